@@ -1,4 +1,4 @@
-"""The .nnf circuits of c2d (also written by dsharp) and of d4."""
+"""The .nnf circuits of c2d (also written by dsharp) and of d4 (also written by p2d)."""
 
 from array import array
 from collections.abc import Iterator
@@ -14,6 +14,12 @@ from fptkc.files import Text
 from fptkc.formats.records import Record, records
 
 _LINES_AT_ONCE = 1024
+
+_Nodes = dict[int, tuple[int, str]]
+"""The line and the keyword of each node of a d4 file."""
+
+_Arcs = dict[int, list[tuple[int, int, list[int]]]]
+"""The line, the end and the literals of the arcs that leave each node."""
 
 
 @dataclass(frozen=True)
@@ -95,8 +101,8 @@ def _read_c2d(text: Text, header: Record, rest: Iterator[Record], given: int | N
 
 
 def _read_d4(text: Text, rest: Iterator[Record], given: int | None, budget: Budget) -> Listing:
-    nodes: dict[int, tuple[int, str]] = {}
-    arcs: dict[int, list[tuple[int, int, list[int]]]] = {}
+    nodes: _Nodes = {}
+    arcs: _Arcs = {}
     largest = 0
     for line, keyword, numbers in rest:
         if keyword in ("o", "a", "t", "f") and numbers[1:] == [0]:
@@ -113,24 +119,19 @@ def _read_d4(text: Text, rest: Iterator[Record], given: int | None, budget: Budg
     for source, leaving in arcs.items():
         if source not in nodes or nodes[source][1] in "tf":
             raise text.error(leaving[0][0], f"an arc leaves {source}, which is no `o` or `a` node")
-    if 1 not in nodes:
-        raise text.error(1, "the root, node 1, is not declared")
-    if 1 not in arcs and nodes[1][1] in "oa" and len(nodes) > 1:
-        raise text.error(nodes[1][0], "no arc leaves the root; the file is cut short")
+    root = _root(text, nodes, arcs)
 
     made, lines = GateList(), array("i")
     leaves: dict[int, int] = {}
     placed: dict[int, int] = {}
     entered: set[int] = set()
-    pending = [1]
+    pending = [root]
     while pending:
         budget.check()
         node = pending[-1]
         if node not in entered:
             entered.add(node)
             for line, target, _ in arcs.get(node, ()):
-                if target not in nodes:
-                    raise text.error(line, f"this arc ends at {target}, which is not declared")
                 if target in entered and target not in placed:
                     raise text.error(line, "this arc closes a cycle; a circuit has none")
                 pending.append(target)
@@ -150,8 +151,28 @@ def _read_d4(text: Text, rest: Iterator[Record], given: int | None, budget: Budg
         notes.append(f"{text.name}: taking {largest} variables, the largest named; --vars sets it")
     if arcs.keys() - placed.keys():
         notes.append(f"{text.name}: the root does not reach all nodes; check that it is whole")
-    gates = made.verbatim(largest if given is None else given, placed[1])
+    gates = made.verbatim(largest if given is None else given, placed[root])
     return Listing(gates, lines, tuple(notes))
+
+
+def _root(text: Text, nodes: _Nodes, arcs: _Arcs) -> int:
+    """The node that no arc enters. Of several it is node 1, with which d4 begins."""
+    unentered = dict(nodes)
+    for line, target, _ in chain.from_iterable(arcs.values()):
+        if target not in nodes:
+            raise text.error(line, f"this arc ends at {target}, which is not declared")
+        unentered.pop(target, None)
+    if not unentered:
+        raise text.error(line, "an arc enters every node, so there is a cycle and no root")
+    root = 1 if 1 in unentered else next(iter(unentered))
+    line, keyword = nodes[root]
+    if root not in arcs and keyword in "oa" and len(nodes) > 1:
+        raise text.error(line, "no arc leaves the root; the file is cut short")
+    if len(unentered) > 1 and (root != 1 or root not in arcs):
+        other = next(node for node in unentered if node != root)
+        cause = f"no arc enters node {root} or node {other}, so the root is unclear"
+        raise text.error(line, f"{cause}; is the file cut short?")
+    return root
 
 
 def _require_literals(text: Text, line: int, literals: list[int], variables: int | None) -> None:
