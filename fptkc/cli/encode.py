@@ -5,7 +5,8 @@ from argparse import ArgumentParser, Namespace
 from fptkc.budget import Budget
 from fptkc.cli import options
 from fptkc.encode.encoding import encode, merged_decomposition
-from fptkc.files import read_text, write_text
+from fptkc.files import read_text
+from fptkc.files.writing import write_together
 from fptkc.formats import dimacs, pace
 from fptkc.formats.detect import read_theory
 from fptkc.td.graphs import incidence_graph
@@ -38,6 +39,5 @@ def run(arguments: Namespace, budget: Budget) -> None:
             merged = merged_decomposition(encoding, budget)
     budget.report("writing")
     arguments.bar.close()
-    if merged is not None:
-        write_text(td_out, budget.watch(pace.write_decomposition(merged)))
-    write_text(arguments.output, budget.watch(dimacs.write(theory, budget)))
+    outputs = [] if merged is None else [(td_out, budget.watch(pace.write_decomposition(merged)))]
+    write_together([*outputs, (arguments.output, budget.watch(dimacs.write(theory, budget)))])

@@ -9,14 +9,15 @@ from fptkc.compiled.circuit import Circuit
 from fptkc.constraints import Formula
 from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
-from fptkc.files import Text, write_text
+from fptkc.files import Text
+from fptkc.files.writing import Output
 from fptkc.formats import nnf, sidecar
 from fptkc.formats import vtree as vtree_format
 
 
 def read_circuit(text: Text, budget: Budget, *, variables: int | None = None) -> Circuit:
     """Read a c2d or d4 file and the .vars file beside it. Refuse it if counts would be wrong."""
-    beside = sidecar.read_beside(text.name, budget)
+    beside = sidecar.read_beside(text, budget)
     if beside and variables not in (None, beside.visible):
         raise InputError(f"{text.name}.vars declares {beside.visible} variables; leave out --vars")
     listing = nnf.read(text, budget, variables=beside.visible if beside else variables)
@@ -52,6 +53,7 @@ def write_circuit(
     beside = Theory(
         free, free.variables, circuit._names, circuit.weights, None, circuit._multiplier
     )
-    sidecar.write_both(os.fsdecode(path), nnf.write(gates), beside, budget)
+    others: list[Output] = []
     if vtree is not None and circuit.vtree is not None:
-        write_text(vtree, budget.watch(vtree_format.write(circuit.vtree)))
+        others.append((vtree, budget.watch(vtree_format.write(circuit.vtree))))
+    sidecar.write_both(os.fsdecode(path), nnf.write(gates), beside, budget, others)

@@ -1,18 +1,27 @@
-"""F.nnf.vars holds what F.nnf cannot: names and weights in .cons syntax, and a multiplier."""
+"""F.nnf.vars holds what F.nnf cannot: names and weights in .cons syntax, and a multiplier.
 
+Two files cannot be replaced in one step. So this one carries its circuit's checksum and is put in
+place first: a run that is killed in between leaves a pair that the reader refuses.
+"""
+
+import hashlib
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 
 from fptkc.budget import Budget
 from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
-from fptkc.files import read_text, write_text
-from fptkc.files.compression import SUFFIXES
+from fptkc.files import Text, read_text
+from fptkc.files.compression import BLOCK, SUFFIXES
+from fptkc.files.writing import Output, write_together
 from fptkc.formats.numbers import format_integer, parse_integer
 
 _SUFFIX = ".vars"
 _MULTIPLIER = "# every count is multiplied by "
+_CHECKSUM = "# belongs to the circuit with checksum "
+_CHECKSUM_DIGITS = 16
 
 
 def _places(name: str) -> Iterator[str]:
@@ -24,13 +33,20 @@ def _places(name: str) -> Iterator[str]:
             yield from (stem + _SUFFIX, stem + _SUFFIX + suffix)
 
 
-def read_beside(name: str, budget: Budget) -> Theory | None:
+def read_beside(circuit: Text, budget: Budget) -> Theory | None:
     """What the file beside a circuit says of its variables, if there is one."""
-    if not (beside := next(filter(os.path.isfile, _places(name)), None)):
+    if not (beside := next(filter(os.path.isfile, _places(circuit.name)), None)):
         return None
     from fptkc.formats import cons
 
     text = read_text(beside, budget)
+    stated = re.search(rf"(?mi)^[ \t]*{_CHECKSUM}(\S*)", text.content)
+    if stated and not _has_checksum(circuit, stated[1].lower(), budget):
+        raise text.error(
+            text.line_at(stated.start()),
+            f"this file was written for another circuit than {circuit.name}, which is older, cut "
+            "short or changed; compile again, or remove this line if the two do belong together",
+        )
     theory = cons.read(text, budget)
     if len(theory.formula) or theory.show is not None:
         raise InputError(f"{text.name}: only `vars` and `weight` lines can go beside a circuit")
@@ -40,36 +56,56 @@ def read_beside(name: str, budget: Budget) -> Theory | None:
     return theory.replace(multiplier=multiplier, notes=text.notes + theory.notes)
 
 
-def write_both(name: str, circuit: Iterable[str], theory: Theory, budget: Budget) -> None:
+def _has_checksum(circuit: Text, checksum: str, budget: Budget) -> bool:
+    """Whether the circuit is the one that was written, but for comments, spacing and case."""
+    content = circuit.content
+    verbatim = (content[start : start + BLOCK] for start in range(0, len(content), BLOCK))
+    lines = (line.split() for _, line, _ in circuit.lines(budget))
+    respaced = (" ".join(words) + "\n" for words in lines if words and words[0][0] not in "cC%#")
+    for pieces in (verbatim, respaced):
+        digest = hashlib.sha256()
+        for piece in pieces:
+            digest.update(piece.lower().encode())
+        if digest.hexdigest()[:_CHECKSUM_DIGITS] == checksum:
+            return True
+    return False
+
+
+def write_both(
+    name: str, circuit: Iterable[str], theory: Theory, budget: Budget, others: Sequence[Output] = ()
+) -> None:
     """Write a circuit's lines, and beside them the variables of a theory without constraints.
 
     A stream has nothing beside it. It goes without names, and is refused if counts would change.
+    The `others` are written with the two, all or none.
     """
-    if name in ("-", "/dev/stdout") or (os.path.exists(name) and not os.path.isfile(name)):
-        if theory.weights or theory.multiplier != 1:
-            raise InputError("this circuit's weights or multiplier need a second file; name a file")
-        write_text(name, budget.watch(circuit))
-        return
-    lines = []
-    if theory.multiplier != 1:
-        lines.append(f"{_MULTIPLIER}{format_integer(theory.multiplier)}\n")
+    beside = name + _SUFFIX
+    is_stream = name in ("-", "/dev/stdout") or (os.path.exists(name) and not os.path.isfile(name))
+    if is_stream and (theory.weights or theory.multiplier != 1):
+        raise InputError("this circuit's weights or multiplier need a second file; name a file")
     # A file that belongs to an earlier circuit must not be taken for this one's.
-    misleading = any(os.path.isfile(place) for place in _places(name) if place != name + _SUFFIX)
-    if lines or theory.names or theory.weights or misleading:
-        from fptkc.formats import cons
+    misleading = any(os.path.isfile(place) for place in _places(name) if place != beside)
+    is_needed = theory.names or theory.weights or theory.multiplier != 1 or misleading
+    if is_stream or not (is_needed or os.path.isfile(beside)):
+        write_together([(name, budget.watch(circuit)), *others])
+        return
+    from fptkc.formats import cons
 
-        lines += [*budget.watch(cons.write(theory.replace(multiplier=1)))] or [""]
+    digest = hashlib.sha256()
 
-    def then_the_variables() -> Iterable[str]:
-        # The circuit takes its place only after its last line, so a failure up to here, in either
-        # file, leaves both as they were.
-        yield from budget.watch(circuit)
-        if lines:
-            write_text(name + _SUFFIX, lines)
-        elif os.path.lexists(name + _SUFFIX):
-            try:
-                os.remove(name + _SUFFIX)
-            except OSError as error:
-                raise InputError(f"{name}{_SUFFIX}: cannot remove it: {error.strerror}") from None
+    def summed() -> Iterator[str]:
+        for piece in budget.watch(circuit):
+            digest.update(piece.lower().encode())
+            yield piece
 
-    write_text(name, then_the_variables())
+    def variables() -> Iterator[str]:
+        yield f"{_CHECKSUM}{digest.hexdigest()[:_CHECKSUM_DIGITS]}\n"
+        if theory.multiplier != 1:
+            yield f"{_MULTIPLIER}{format_integer(theory.multiplier)}\n"
+        yield from budget.watch(cons.write(theory.replace(multiplier=1)))
+
+    write_together([(name, summed()), (beside, variables()), *others])
+    if not is_needed:
+        # It was there to guard the change of circuits, and does no harm if it stays.
+        with suppress(OSError):
+            os.remove(beside)
