@@ -27,6 +27,23 @@ def integer(value: object) -> int:
     return int(number)
 
 
+def shape_of(shape: Any) -> tuple[int, ...]:
+    """The sizes of an array. Indices, such as `range(3)`, would be a shape without elements."""
+    sizes = shape.tolist() if hasattr(shape, "tolist") else shape
+    are_indices = isinstance(sizes, list) and len(sizes) > 1 and sizes == list(range(len(sizes)))
+    sizes = sizes if isinstance(sizes, tuple | list) else [sizes]
+    if are_indices or any(
+        isinstance(size, Iterable) and not isinstance(size, str) for size in map(scalar, sizes)
+    ):
+        raise InputError(
+            f"{excerpt(repr(shape))} is not a shape; give the sizes and not the indices, "
+            "as in 10 or (4, 5)"
+        )
+    if min(map(integer, sizes), default=-1) < 0:
+        raise InputError("a shape is one or more sizes of 0 or more, such as 10 or (4, 5)")
+    return tuple(map(integer, sizes))
+
+
 def flattened(items: Iterable[Any]) -> Iterator[Any]:
     """The leaves of nested iterables and arrays. Strings and mappings are leaves."""
     stack = [iter(items)]

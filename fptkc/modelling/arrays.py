@@ -1,16 +1,32 @@
-"""NumPy arrays of expressions, whose comparisons give conditions instead of truth values."""
+"""NumPy arrays of expressions, whose comparisons give conditions instead of truth values.
+
+Where no variable takes part, NumPy would answer with Python's own numbers, for which `~True` is -2
+and `all` of nothing is -1. Such answers become constant expressions here.
+"""
 
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
+from fptkc.modelling.arguments import scalar
+from fptkc.modelling.expressions import Expression, as_bit, condition, constant, weighted_sum
+
 _COMPARISONS = (np.less, np.less_equal, np.equal, np.not_equal, np.greater_equal, np.greater)
 _LOGICAL: dict[np.ufunc, np.ufunc] = {
     np.logical_and: np.bitwise_and,
     np.logical_or: np.bitwise_or,
     np.logical_xor: np.bitwise_xor,
+    np.logical_not: np.invert,
 }
+_NEUTRAL: dict[np.ufunc, int] = {
+    np.add: 0,
+    np.multiply: True,
+    np.bitwise_and: True,
+    np.bitwise_or: False,
+    np.bitwise_xor: False,
+}
+_SUMS_OF_PRODUCTS = (np.dot, np.vdot, np.inner, np.tensordot, np.einsum, np.convolve, np.correlate)
 
 
 class Array(np.ndarray[Any, np.dtype[np.object_]]):
@@ -19,33 +35,52 @@ class Array(np.ndarray[Any, np.dtype[np.object_]]):
     __array_priority__ = 1
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: Any, *inputs: Any, **options: Any) -> Any:
-        if ufunc in _COMPARISONS or ufunc in _LOGICAL:
-            options["dtype"] = object
+        operands = list(map(_plain, inputs))
         if "out" in options:
             options["out"] = tuple(map(_plain, options["out"]))
-        return _wrapped(
-            getattr(_LOGICAL.get(ufunc, ufunc), method)(*map(_plain, inputs), **options)
-        )
+        # `np.zeros_like(x, dtype=int)` is of this class too, and holds plain numbers.
+        if not any(np.asarray(x).dtype == object for x in operands):
+            return _wrapped(getattr(ufunc, method)(*operands, **options))
+        ufunc = _LOGICAL.get(ufunc, ufunc)
+        is_logical = ufunc in _LOGICAL.values()
+        if is_logical or ufunc in _COMPARISONS:
+            options["dtype"] = object
+        if is_logical and method != "at":
+            operands = [_conditions(x) if isinstance(x, Array) else x for x in inputs]
+        if method == "reduce" and ufunc in _NEUTRAL and (not self.size or "where" in options):
+            options.setdefault("initial", _NEUTRAL[ufunc])
+        result = getattr(ufunc, method)(*operands, **options)
+        is_elementwise = method in ("__call__", "outer") and not ufunc.signature
+        if is_elementwise and ufunc not in _COMPARISONS:
+            return _wrapped(result)
+        return _expressions(result)
 
     def __array_function__(self, func: Any, types: Any, args: Any, kwargs: Any) -> Any:
-        return _wrapped(super().__array_function__(func, types, args, kwargs))
+        result = super().__array_function__(func, types, args, kwargs)
+        if func in _SUMS_OF_PRODUCTS and self.dtype == object:
+            return _expressions(0 if result is None else result)  # `vdot` of nothing is None.
+        return _wrapped(result)
+
+    def dot(self, other: Any, /, out: Any = None) -> Any:
+        """The same as `np.dot`."""
+        return np.dot(self, other, out)
 
     def implies(self, other: object) -> Any:
         """Each condition implies its counterpart."""
-        return np.frompyfunc(lambda a, b: a.implies(b), 2, 1)(self, other)
+        return np.frompyfunc(lambda a, b: _condition(a).implies(b), 2, 1)(self, other)
 
     def iff(self, other: object) -> Any:
         """Each condition is equivalent to its counterpart."""
-        return np.frompyfunc(lambda a, b: a.iff(b), 2, 1)(self, other)
+        return np.frompyfunc(lambda a, b: _condition(a).iff(b), 2, 1)(self, other)
 
     def isin(self, values: Any) -> "Array":
         """Each value is one of these integers."""
         kept = values if isinstance(values, range) else list(values)
-        return mapped(lambda element: element.isin(kept), self)
+        return mapped(lambda element: _expression(element).isin(kept), self)
 
     def between(self, low: Any, high: Any) -> Any:
         """Each value is at least `low` and at most `high`, which may be arrays."""
-        return np.frompyfunc(lambda e, a, b: e.between(a, b), 3, 1)(self, low, high)
+        return np.frompyfunc(lambda e, a, b: _expression(e).between(a, b), 3, 1)(self, low, high)
 
 
 def shaped(elements: Sequence[object], shape: tuple[int, ...]) -> Array:
@@ -56,6 +91,29 @@ def shaped(elements: Sequence[object], shape: tuple[int, ...]) -> Array:
 def mapped(function: Callable[[Any], object], array: Any) -> Array:
     """The function applied to each element."""
     return shaped([function(element) for element in np.asarray(array).flat], array.shape)
+
+
+def _condition(value: object) -> Any:
+    return condition(as_bit(scalar(value)))
+
+
+def _conditions(array: Array) -> object:
+    return _plain(mapped(_condition, array))
+
+
+def _expression(value: Any) -> Any:
+    if isinstance(value, Expression) or not isinstance(number := scalar(value), int):
+        return value
+    return constant(number) if isinstance(number, bool) else weighted_sum((1, number))
+
+
+def _expressions(result: Any) -> Any:
+    """A result with expressions for its numbers. An array changes in place, as `out=` needs."""
+    if not isinstance(result, np.ndarray):
+        return _expression(result)
+    if result.dtype == object:
+        result[...] = mapped(_expression, result)
+    return _wrapped(result)
 
 
 def _plain(value: object) -> object:

@@ -75,7 +75,7 @@ class Expression:
     __rand__ = _operator(lambda a, b: And((condition(b), condition(a))))
     __or__ = _operator(lambda a, b: Or((condition(a), condition(b))))
     __ror__ = _operator(lambda a, b: Or((condition(b), condition(a))))
-    __xor__ = __rxor__ = _operator(lambda a, b: Parity((condition(a), condition(_bit(b)))))
+    __xor__ = __rxor__ = _operator(lambda a, b: Parity((condition(a), condition(as_bit(b)))))
 
     def __neg__(self) -> "Expression":
         return weighted_sum((-1, self))
@@ -276,6 +276,9 @@ def product(first: Expression, second: object) -> Expression:
     """An expression times an integer, or the product of two multiples of conditions."""
     if not isinstance(second, Expression):
         return weighted_sum((integer(second), first))
+    for number, other in ((first, second), (second, first)):
+        if isinstance(number, Sum) and not number.operands:
+            return weighted_sum((number.data[0], other))
     factor, sides = 1, []
     for side in (first, second):
         while isinstance(side, Sum) and side.data[1:] == (0,) and side.operands:
@@ -359,7 +362,8 @@ def _single(first: Condition, other: object) -> Condition:
     return conditions([first, other])[1]
 
 
-def _bit(value: object) -> object:
+def as_bit(value: object) -> object:
+    """0 and 1 as False and True. All else stays as it is."""
     return bool(value) if type(value) is int and value in (0, 1) else value
 
 

@@ -10,7 +10,7 @@ from fptkc import limits
 from fptkc.constraints import Constraint, Formula
 from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
-from fptkc.modelling.arguments import flattened, integer, scalar
+from fptkc.modelling.arguments import flattened, scalar, shape_of
 from fptkc.modelling.clauses import clause_formula
 from fptkc.modelling.draft import Draft, moved
 from fptkc.modelling.expressions import Expression, Literal, Reference, condition
@@ -81,9 +81,7 @@ class Model:
         """Declare a NumPy array of variables, named like `x[0]` or `g[2,3]`."""
         from fptkc.modelling.arrays import shaped
 
-        sizes, stem = tuple(map(integer, flattened([shape]))), _checked(name)
-        if min(sizes, default=-1) < 0:
-            raise InputError("a shape is one or more sizes of 0 or more, such as 10 or (4, 5)")
+        sizes, stem = shape_of(shape), _checked(name)
         limits.require(self._naming.count + math.prod(sizes), limits.VARIABLES, "variables")
         indices = itertools.product(*(map(str, range(size * all(sizes))) for size in sizes))
         return shaped(self._declare([f"{stem}[{','.join(index)}]" for index in indices]), sizes)
