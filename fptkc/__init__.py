@@ -6,6 +6,14 @@ from fptkc import lazy
 from fptkc.errors import Error, InputError, LimitError
 
 if TYPE_CHECKING:
+    from fptkc import circuit as circuit
+    from fptkc import constraints as constraints
+    from fptkc import dp as dp
+    from fptkc import encode as encode
+    from fptkc import languages as languages
+    from fptkc import reasoning as reasoning
+    from fptkc import simplify as simplify
+    from fptkc import td as td
     from fptkc.budget import Budget
     from fptkc.compiled import Circuit
     from fptkc.counting.plan import Plan
