@@ -52,4 +52,4 @@ def circuit_of(
         multiplier=theory.multiplier,
         system=system,
         notes=() if compiled.vtree is not None else [_UNSTRUCTURED],
-    )
+    )._trusted()

@@ -9,7 +9,7 @@ from itertools import islice
 
 import pytest
 
-from fptkc.circuit import GateList, Vtree, check_smooth, check_vtree, queries
+from fptkc.circuit import GateList, Vtree, check_smooth, check_vtree, forget, queries
 from fptkc.compiled import Circuit
 from fptkc.errors import InputError, LimitError
 from fptkc.modelling import Model
@@ -280,3 +280,29 @@ def test_a_semiring_sees_the_multiplier_as_the_count_does(multiplier):
     either = from_clauses([[1, 2]], "ab", multiplier=multiplier)
     integers = {"add": operator.add, "multiply": operator.mul, "zero": 0, "one": 1}
     assert either.evaluate(lambda *_: 1, **integers) == 3 * multiplier
+
+
+def test_forgetting_gives_the_right_count_or_a_refusal():
+    outcomes = Counter()
+    for rng, circuit, *_ in cases(400):
+        keep = rng.randint(0, circuit.gates.variables)
+        rest = Circuit(forget(circuit.gates, keep))
+        expected = len({tuple(model.values())[:keep] for model in circuit.models()})
+        assert rest.is_consistent() == bool(expected)
+        try:
+            assert rest.count() == expected
+            outcomes["counted"] += 1
+        except InputError:
+            outcomes["refused"] += 1
+    assert min(outcomes["counted"], outcomes["refused"]) > 10
+
+
+@pytest.mark.parametrize(
+    "query", ["count", "count_by_size", "weighted_count", "marginals", "sample", "models"]
+)
+def test_overlapping_gates_are_refused_whatever_is_made_of_them(query):
+    either = Circuit(forget(from_clauses([[1, 3], [2, -3]], "abc").gates, 2))
+    assert either.entails([1, 2])
+    for circuit in (either, either.smooth(), pickle.loads(pickle.dumps(either))):
+        with pytest.raises(InputError, match="two children of this OR"):
+            getattr(circuit, query)()

@@ -14,6 +14,7 @@ from fptkc._native import circuit as native
 from fptkc.budget import Budget
 from fptkc.circuit.gates import AND, Gates
 from fptkc.circuit.properties import Violation
+from fptkc.errors import InputError
 
 _SMALL_EDGES = 50_000
 _PROPAGATIONS_BETWEEN_CHECKS = 200_000
@@ -27,6 +28,15 @@ class UndecidedError(Exception):
 def check_deterministic(gates: Gates, budget: Budget | None = None) -> Violation | None:
     """An OR with an assignment that makes two of its children true, if there is one."""
     return find_overlap(gates, budget or Budget(), quick=False)
+
+
+def require_deterministic(gates: Gates, budget: Budget) -> None:
+    """Refuse gates in which a count would take some model twice."""
+    if fault := check_deterministic(gates, budget):
+        raise InputError(
+            f"gate {fault.gate}: {fault.cause}, so the circuit cannot be counted; forget only "
+            "variables that the others define, or count the system with show="
+        )
 
 
 def find_overlap(gates: Gates, budget: Budget, *, quick: bool) -> Violation | None:

@@ -20,13 +20,14 @@ Cache = dict[frozenset[int], int]
 
 
 def compile_cnf(
-    clauses: Sequence[Sequence[int]], variables: int, dtree: Vtree, budget: Budget | None = None
+    clauses: Iterable[Iterable[int]], variables: int, dtree: Vtree, budget: Budget | None = None
 ) -> Gates:
     """Compile clauses along a binary tree whose leaves are their numbers, counted from 1.
 
     The size is linear in the number of clauses and exponential in the width of the tree.
     """
     budget = budget or Budget()
+    clauses = [set(clause) for clause in budget.watch(clauses)]
     if sorted(dtree.leaves()) != list(range(1, len(clauses) + 1)):
         raise InputError(f"the leaves of the tree must be the clause numbers 1 to {len(clauses)}")
     if not all(0 < abs(literal) <= variables for clause in clauses for literal in clause):

@@ -107,7 +107,8 @@ class GateList:
 def forget(gates: Gates, keep: int, budget: Budget | None = None) -> Gates:
     """Quantify away the variables above `keep`: their literals become true (Lemma 8).
 
-    A deterministic circuit stays so if the kept variables define the forgotten ones.
+    A deterministic circuit stays so if the kept variables define the forgotten ones. Otherwise it
+    may not, and a `Circuit` then refuses to count it.
     """
     images = array("i", range(1, min(keep, gates.variables) + 1))
     images += array("i", [_FORGOTTEN]) * (gates.variables - keep)
@@ -120,7 +121,10 @@ def condition(gates: Gates, literals: Iterable[int], budget: Budget | None = Non
     for literal in literals:
         if not 0 < abs(literal) <= gates.variables:
             raise InputError(f"{literal} is no literal of the variables 1 to {gates.variables}")
-        images[abs(literal) - 1] = _TRUE if literal > 0 else -_TRUE
+        value = _TRUE if literal > 0 else -_TRUE
+        if images[abs(literal) - 1] == -value:
+            raise InputError(f"variable {abs(literal)} cannot be replaced by both values; keep one")
+        images[abs(literal) - 1] = value
     return Gates(gates.variables, *native.combine([(gates, images)], budget or Budget()))
 
 

@@ -1,7 +1,8 @@
 """The public `Circuit`, its answers and its files."""
 
-from fptkc.compiled.circuit import Circuit, Weights
+from fptkc.compiled.circuit import Circuit
 from fptkc.compiled.literal_counts import LiteralCounts
+from fptkc.compiled.numbered import Weights
 from fptkc.modelling.answers import Name
 
 __all__ = ["Circuit", "LiteralCounts", "Name", "Weights"]

@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 import os
-from array import array
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from itertools import islice
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
-from fptkc._native.circuit import CountingGraph
 from fptkc._native.circuit import count as weigh
 from fptkc.budget import Budget
-from fptkc.circuit import properties, queries, weighted
+from fptkc.circuit import queries, weighted
 from fptkc.circuit.gates import Gates
 from fptkc.circuit.vtree import Vtree
 from fptkc.compiled.literal_counts import LiteralCounts
+from fptkc.compiled.numbered import Numbered, Weights, opposites, probabilities
 from fptkc.errors import InputError
 from fptkc.modelling.answers import ByVariable, Name
 
@@ -23,45 +21,21 @@ if TYPE_CHECKING:
     from decimal import Decimal
     from fractions import Fraction
 
-    from fptkc.modelling.naming import Naming
     from fptkc.plot.panels import Panel
 
-Weights: TypeAlias = Mapping[Any, Any] | None
 Value = TypeVar("Value")
 
-_NOTHING: Mapping[int, Any] = MappingProxyType({})
 
-
-class Circuit:
+class Circuit(Numbered):
     """A deterministic, decomposable circuit (d-DNNF) with the names and weights of its variables.
 
     Get one from `System.compile` or `fptkc.read`. It never changes. Wherever a literal goes, a
     variable, its name or its signed number will do. Assumed variables stay in the universe.
     `weights=` takes the place of the circuit's own weights, so `weights={}` turns them off.
 
-    Built by hand, the gates are trusted to be deterministic; the first query checks the rest.
+    Built by hand, the gates are checked by the first query that relies on a property of theirs.
     `weights` is then keyed by signed number, and `system` is the tag of the variables' system.
     """
-
-    def __init__(
-        self,
-        gates: Gates,
-        *,
-        names: Mapping[int, str] = _NOTHING,
-        weights: Mapping[int, Fraction] = _NOTHING,
-        vtree: Vtree | None = None,
-        multiplier: int = 1,
-        notes: Iterable[str] = (),
-        system: int | None = None,
-    ) -> None:
-        self._gates, self._multiplier, self._notes = gates, multiplier, tuple(notes)
-        self._names = dict(names) if isinstance(names, dict | MappingProxyType) else names
-        self._weights, self._system = dict(weights), system
-        self._vtree = None if vtree is None else vtree.spanning(gates.variables)
-        self._smooth: Gates | None = None
-        self._graph: CountingGraph | None = None
-        self._models: int | None = None
-        self._resolver: Naming | None = None
 
     def __repr__(self) -> str:
         return repr(self._gates).replace("Gates", "Circuit")
@@ -76,9 +50,6 @@ class Circuit:
 
         vtree = [] if self._vtree is None else self._vtree._panels(budget, self._names)
         return [gates_panel(repr(self)[1:-1], self._gates, self._names, budget), *vtree]
-
-    def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_smooth": None, "_graph": None, "_resolver": None}
 
     @property
     def gates(self) -> Gates:
@@ -111,7 +82,7 @@ class Circuit:
         """The number of models. Repeated counts revisit only the gates above the assumptions."""
         assumed = self._literals(assume)
         if self._graph and timeout is None and memory is None:
-            return self._graph.count_without(_opposites(assumed), None) * self._multiplier
+            return self._graph.count_without(opposites(assumed), None) * self._multiplier
         with Budget(timeout, memory) as budget:
             return self._count(assumed, budget) * self._multiplier
 
@@ -235,11 +206,11 @@ class Circuit:
         """A model of the greatest weight, compared exactly; None if there is no model."""
         with Budget(timeout, memory) as budget:
             given, assumed = (
-                _probabilities(self._weights_or_own(weights, budget)),
+                probabilities(self._weights_or_own(weights, budget)),
                 self._literals(assume),
             )
             whole, _ = weighted.scaled(given, assumed, budget)
-            best = queries.heaviest_model(self._smoothed(budget), whole, assumed, budget)
+            best = queries.heaviest_model(self._dnnf(budget), whole, assumed, budget)
             return None if best is None else next(self._named([best]))
 
     def is_consistent(self, *, assume: object = ()) -> bool:
@@ -277,7 +248,7 @@ class Circuit:
         """
         wanted, assumed = self._literals_or_all(literals), self._literals(assume)
         with Budget(timeout, memory) as budget:
-            return queries.least_false(self._smoothed(budget), wanted, assumed, budget)
+            return queries.least_false(self._dnnf(budget), wanted, assumed, budget)
 
     def minimize(
         self,
@@ -301,7 +272,7 @@ class Circuit:
     def smooth(self, *, timeout: float | None = None, memory: int | str | None = None) -> Circuit:
         """The same models, from smooth gates that mention every variable and keep the vtree."""
         with Budget(timeout, memory) as budget:
-            return self._with_smooth(self._smoothed(budget))
+            return self._with_smooth(self._dnnf(budget))
 
     def write(
         self,
@@ -317,93 +288,6 @@ class Circuit:
         with Budget(timeout, memory) as budget:
             write_circuit(self, path, budget, vtree=vtree)
 
-    # What follows works in signed numbers under a caller's budget, for the rest of the package.
-
-    @property
-    def _naming(self) -> Naming:
-        if self._resolver is None:
-            from fptkc.modelling.naming import Naming
-
-            self._resolver = Naming(self._gates.variables, self._names, self._system)
-        return self._resolver
-
-    def _literals(self, literals: object) -> list[int]:
-        top = self._gates.variables
-        if isinstance(literals, list | tuple) and all(
-            type(literal) is int and 0 < abs(literal) <= top for literal in literals
-        ):
-            return list(literals)
-        return self._naming.literals(literals)
-
-    def _literals_or_all(self, literals: object) -> list[int]:
-        everything = range(1, self._gates.variables + 1)
-        return list(everything) if literals is None else self._literals(literals)
-
-    def _weights_or_own(self, weights: Weights, budget: Budget) -> Mapping[int, Fraction]:
-        return self._weights if weights is None else self._naming.literal_weights(weights, budget)
-
     def _named(self, models: Iterable[bytes]) -> Iterator[dict[Name, bool]]:
         variables = self.variables
         return (ByVariable(zip(variables, map(bool, model), strict=True)) for model in models)
-
-    def _smoothed(self, budget: Budget) -> Gates:
-        if self._smooth is None:
-            self._smooth = properties.smooth(self._gates, self._vtree, budget)
-        budget.report("evaluating the circuit")
-        return self._smooth
-
-    def _count(self, assumed: list[int], budget: Budget) -> int:
-        gates = self._smoothed(budget)
-        if self._models is None and not assumed:
-            self._models = queries.count(gates, (), budget)
-        if self._models is not None and not assumed:
-            return self._models
-        # No gate has more models than the root. If they all fit with ease, they are worth keeping.
-        bits = gates.variables if self._models is None else self._models.bit_length()
-        if self._graph or len(gates) * (bits // 8 + 100) < budget.bytes_left() // 4:
-            return self._weighed({}, [], budget)[0].count_without(_opposites(assumed), budget)
-        return queries.count(gates, assumed, budget)
-
-    def _weighed(
-        self, weights: Mapping[int, Fraction], assumed: Iterable[int], budget: Budget
-    ) -> tuple[CountingGraph, int]:
-        """The counting graph, and the number that its values are to be divided by."""
-        gates = self._smoothed(budget)
-        whole, divisor = weighted.scaled(weights, assumed, budget)
-        if whole:
-            return CountingGraph(gates, whole, budget), divisor
-        self._graph = self._graph or CountingGraph(gates, {}, budget)
-        return self._graph, 1
-
-    def _samples(
-        self,
-        n: int,
-        seed: int | None,
-        weights: Mapping[int, Fraction],
-        assumed: list[int],
-        budget: Budget,
-    ) -> Iterator[bytes]:
-        if not hasattr(n, "__index__") or not 0 <= n < 2**63:
-            raise InputError(f"the number of samples must be a whole number from 0 up, not {n!r}")
-        if seed is not None and not hasattr(seed, "__index__"):
-            raise InputError(f"the seed must be a whole number, not {seed!r}")
-        whole, _ = weighted.scaled(_probabilities(weights), assumed, budget)
-        return islice(queries.samples(self._smoothed(budget), whole, seed, budget), n)
-
-    def _minimized(self, wanted: list[int], assumed: list[int], budget: Budget) -> Circuit:
-        return self._with_smooth(queries.minimize(self._smoothed(budget), wanted, assumed, budget))
-
-    def _with_smooth(self, gates: Gates) -> Circuit:
-        twin = object.__new__(Circuit)
-        twin.__dict__.update(self.__dict__, _gates=gates, _smooth=gates, _graph=None, _models=None)
-        return twin
-
-
-def _opposites(literals: list[int]) -> array[int]:
-    return array("i", [-literal for literal in literals])
-
-
-def _probabilities(weights: Mapping[int, Fraction]) -> Mapping[int, Fraction]:
-    if any(weight.numerator < 0 for weight in weights.values()):
-        raise InputError("a negative weight is no probability; leave out the weights or mend it")
-    return weights

@@ -32,9 +32,11 @@ def read_circuit(text: Text, budget: Budget, *, variables: int | None = None) ->
         cause = f"the circuit is not {lacking}: {fault.cause}; compile it to d-DNNF to count it"
         raise text.error(listing.lines[fault.gate], cause)
     if not beside:
-        return Circuit(listing.gates, notes=notes)
+        return Circuit(listing.gates, notes=notes)._trusted()
     names, weights, multiplier = beside.names, beside.weights, beside.multiplier
-    return Circuit(listing.gates, names=names, weights=weights, multiplier=multiplier, notes=notes)
+    return Circuit(
+        listing.gates, names=names, weights=weights, multiplier=multiplier, notes=notes
+    )._trusted()
 
 
 def write_circuit(
@@ -47,7 +49,7 @@ def write_circuit(
     """`Circuit.write`, under a budget that is already running."""
     if vtree is not None and circuit.vtree is None:
         raise InputError("this circuit has no vtree to write")
-    gates = circuit._smoothed(budget)
+    gates = circuit._dnnf(budget)
     budget.report("writing")
     free = Formula.of(gates.variables, ())
     beside = Theory(

@@ -244,7 +244,7 @@ class ObddAnd(Form):
             multiplier=self._universe.multiplier,
             notes=self._universe.notes,
             system=self._universe.system,
-        )
+        )._trusted()
 
     def _count(self, assumed: list[int], budget: Budget) -> int:
         values = {self._levels[abs(x)]: x > 0 for x in assumed}

@@ -1,0 +1,156 @@
+"""The inside of a `Circuit`: what it holds, and its passes in signed numbers under a budget."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import islice
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, Self, TypeAlias
+
+from fptkc._native.circuit import CountingGraph
+from fptkc.budget import Budget
+from fptkc.circuit import determinism, properties, queries, weighted
+from fptkc.circuit.gates import Gates
+from fptkc.circuit.vtree import Vtree
+from fptkc.errors import InputError
+
+if TYPE_CHECKING:
+    from fractions import Fraction
+
+    from fptkc.modelling.naming import Naming
+
+Weights: TypeAlias = Mapping[Any, Any] | None
+
+_NOTHING: Mapping[int, Any] = MappingProxyType({})
+
+
+class Numbered:
+    """The part of a `Circuit` that the rest of the package uses. It keeps what passes can share."""
+
+    _unchecked = False  # for the pickles that lack it
+
+    def __init__(
+        self,
+        gates: Gates,
+        *,
+        names: Mapping[int, str] = _NOTHING,
+        weights: Mapping[int, Fraction] = _NOTHING,
+        vtree: Vtree | None = None,
+        multiplier: int = 1,
+        notes: Iterable[str] = (),
+        system: int | None = None,
+    ) -> None:
+        self._gates, self._multiplier, self._notes = gates, multiplier, tuple(notes)
+        self._names = dict(names) if isinstance(names, dict | MappingProxyType) else names
+        self._weights, self._system = dict(weights), system
+        self._vtree = None if vtree is None else vtree.spanning(gates.variables)
+        self._unchecked = True
+        self._smooth: Gates | None = None
+        self._graph: CountingGraph | None = None
+        self._models: int | None = None
+        self._resolver: Naming | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_smooth": None, "_graph": None, "_resolver": None}
+
+    @property
+    def _naming(self) -> Naming:
+        if self._resolver is None:
+            from fptkc.modelling.naming import Naming
+
+            self._resolver = Naming(self._gates.variables, self._names, self._system)
+        return self._resolver
+
+    def _literals(self, literals: object) -> list[int]:
+        top = self._gates.variables
+        if isinstance(literals, list | tuple) and all(
+            type(literal) is int and 0 < abs(literal) <= top for literal in literals
+        ):
+            return list(literals)
+        return self._naming.literals(literals)
+
+    def _literals_or_all(self, literals: object) -> list[int]:
+        everything = range(1, self._gates.variables + 1)
+        return list(everything) if literals is None else self._literals(literals)
+
+    def _weights_or_own(self, weights: Weights, budget: Budget) -> Mapping[int, Fraction]:
+        return self._weights if weights is None else self._naming.literal_weights(weights, budget)
+
+    def _trusted(self) -> Self:
+        """Note that the gates come from a compiler or a reader, which vouches for determinism."""
+        self._unchecked = False
+        return self
+
+    def _smoothed(self, budget: Budget) -> Gates:
+        """The smooth gates, for a pass that adds up the children of an OR."""
+        gates = self._dnnf(budget)
+        if self._unchecked:
+            determinism.require_deterministic(self._gates, budget)
+            self._unchecked = False
+        return gates
+
+    def _dnnf(self, budget: Budget) -> Gates:
+        """The smooth gates, for a pass that is right even if the children of an OR overlap."""
+        if self._smooth is None:
+            self._smooth = properties.smooth(self._gates, self._vtree, budget)
+        budget.report("evaluating the circuit")
+        return self._smooth
+
+    def _count(self, assumed: list[int], budget: Budget) -> int:
+        gates = self._smoothed(budget)
+        if self._models is None and not assumed:
+            self._models = queries.count(gates, (), budget)
+        if self._models is not None and not assumed:
+            return self._models
+        # No gate has more models than the root. If they all fit with ease, they are worth keeping.
+        bits = gates.variables if self._models is None else self._models.bit_length()
+        if self._graph or len(gates) * (bits // 8 + 100) < budget.bytes_left() // 4:
+            return self._weighed({}, [], budget)[0].count_without(opposites(assumed), budget)
+        return queries.count(gates, assumed, budget)
+
+    def _weighed(
+        self, weights: Mapping[int, Fraction], assumed: Iterable[int], budget: Budget
+    ) -> tuple[CountingGraph, int]:
+        """The counting graph, and the number that its values are to be divided by."""
+        gates = self._smoothed(budget)
+        whole, divisor = weighted.scaled(weights, assumed, budget)
+        if whole:
+            return CountingGraph(gates, whole, budget), divisor
+        self._graph = self._graph or CountingGraph(gates, {}, budget)
+        return self._graph, 1
+
+    def _samples(
+        self,
+        n: int,
+        seed: int | None,
+        weights: Mapping[int, Fraction],
+        assumed: list[int],
+        budget: Budget,
+    ) -> Iterator[bytes]:
+        if not hasattr(n, "__index__") or not 0 <= n < 2**63:
+            raise InputError(f"the number of samples must be a whole number from 0 up, not {n!r}")
+        if seed is not None and not hasattr(seed, "__index__"):
+            raise InputError(f"the seed must be a whole number, not {seed!r}")
+        whole, _ = weighted.scaled(probabilities(weights), assumed, budget)
+        return islice(queries.samples(self._smoothed(budget), whole, seed, budget), n)
+
+    def _minimized(self, wanted: list[int], assumed: list[int], budget: Budget) -> Self:
+        return self._with_smooth(queries.minimize(self._dnnf(budget), wanted, assumed, budget))
+
+    def _with_smooth(self, gates: Gates) -> Self:
+        twin = object.__new__(type(self))
+        twin.__dict__.update(self.__dict__, _gates=gates, _smooth=gates, _graph=None, _models=None)
+        return twin
+
+
+def opposites(literals: list[int]) -> array[int]:
+    """The literals that these rule out, as the kernels take them."""
+    return array("i", [-literal for literal in literals])
+
+
+def probabilities(weights: Mapping[int, Fraction]) -> Mapping[int, Fraction]:
+    """The weights, if none is negative."""
+    if any(weight.numerator < 0 for weight in weights.values()):
+        raise InputError("a negative weight is no probability; leave out the weights or mend it")
+    return weights
