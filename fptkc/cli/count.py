@@ -58,7 +58,7 @@ def run(arguments: Namespace, budget: Budget) -> None:
             lines = [results.json_line(result, arguments.by_size, monotonic() - budget.started)]
         else:
             lines = results.size_lines(result) if arguments.by_size else [result.total]
-    except LimitError:
+    except (LimitError, MemoryError):
         if arguments.mcc:
             options.answer(arguments, ["s UNKNOWN"])
         raise

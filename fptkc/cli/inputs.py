@@ -50,7 +50,10 @@ def load_theory(arguments: Namespace, budget: Budget) -> Theory:
 
 
 def load_circuit(arguments: Namespace, budget: Budget) -> "Circuit":
-    """Read FILE, and compile it unless it is a circuit. --assume is left to the caller."""
+    """Read FILE, and compile it unless it is a circuit.
+
+    Only the models that --assume leaves are compiled. The caller must still apply it to a circuit.
+    """
     return circuit_for(load_input(arguments, budget), arguments, budget)
 
 
@@ -64,7 +67,7 @@ def circuit_for(found: "Theory | Compiled", arguments: Namespace, budget: Budget
         from fptkc.cli.forms import as_circuit
 
         return as_circuit(found, arguments.file, budget)
-    request = request_for(found, arguments, budget).replace(assumptions=())
+    request = request_for(found, arguments, budget)
     circuit = circuit_of(found, request, "direct", budget)
     options.note(arguments, circuit.notes)
     return circuit

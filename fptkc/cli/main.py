@@ -6,7 +6,6 @@ the one that is asked for gets imported.
 
 import argparse
 import gc
-import io
 import os
 import signal
 import sys
@@ -18,7 +17,7 @@ from typing import NoReturn
 
 import fptkc
 from fptkc.budget import Budget
-from fptkc.cli import options, watchdog
+from fptkc.cli import options, streams, watchdog
 from fptkc.cli.progress import ProgressBar
 from fptkc.errors import InputError, LimitError
 
@@ -42,9 +41,12 @@ COMMANDS = {
 def program() -> NoReturn:
     """Run the process's own command line, and end the process."""
     _own_the_process()
-    status = main(sys.argv[1:], alone=True)
+    try:
+        status = main(sys.argv[1:], alone=True)
+    except SystemExit as ending:  # After help, or an error of usage.
+        status = int(ending.code or 0)
     for stream in (sys.stdout, sys.stderr):
-        with suppress(OSError, AttributeError):
+        with suppress(OSError):
             stream.flush()
     # All files are closed by now, and taking the interpreter apart would outlast a small count.
     os._exit(status)
@@ -60,34 +62,27 @@ def main(words: Sequence[str], *, alone: bool = False) -> int:
         return _fail(f"fptkc: {error}", 3)
     except KeyboardInterrupt:
         return _fail("fptkc: interrupted", 130)
-    except BrokenPipeError:
-        # The reader has what it wanted. Python would complain again when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
     except OSError as error:
         return _fail(f"fptkc: {error.strerror or error}", 2)
 
 
 def _own_the_process() -> None:
     def terminate(number: int, frame: object) -> None:
-        raise LimitError("stopped by SIGTERM")
+        # The system repeats this one every second, which would cut the last message short.
+        signal.signal(signal.SIGXCPU, signal.SIG_IGN)
+        raise LimitError(f"stopped by {signal.Signals(number).name}")
 
-    signal.signal(signal.SIGTERM, terminate)
+    streams.prepare()
+    for number in (signal.SIGTERM, signal.SIGXCPU):
+        signal.signal(number, terminate)
     # Large inputs make millions of objects and no cycles; collecting would only rescan them.
     gc.set_threshold(1_000_000, 100, 100)
-    # Under `python -u`, a write that the watchdog's signal cuts short would lose its rest.
-    if isinstance(raw := getattr(sys.stdout, "buffer", None), io.FileIO):
-        buffered = io.BufferedWriter(raw)
-        sys.stdout = io.TextIOWrapper(buffered, sys.stdout.encoding, line_buffering=True)
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
 
 
 def _run(words: Sequence[str], alone: bool) -> int:
     if not words or words[0] not in COMMANDS:
         overview = _overview()
-        overview.parse_args(words[:1])
+        _parsed(overview, words[:1])
         overview.print_help(sys.stderr)
         return 2
     name = words[0]
@@ -102,7 +97,7 @@ def _run(words: Sequence[str], alone: bool) -> int:
     )
     command.configure(parser)
     options.add_limits(parser)
-    arguments = parser.parse_args(words[1:])
+    arguments = _parsed(parser, words[1:])
     options.check_files(arguments)
     with ProgressBar(sys.stderr, enabled=not arguments.quiet) as bar:
         arguments.bar = bar
@@ -111,9 +106,23 @@ def _run(words: Sequence[str], alone: bool) -> int:
                 budget.count_whole_process()
             if alone:
                 watchdog.start(budget, is_answering=lambda: bar.closed)
-            command.run(arguments, budget)
-    sys.stdout.flush()
+            try:
+                command.run(arguments, budget)
+            except BrokenPipeError:
+                # A reader that has what it wanted is no failure, unless a file is still owed.
+                if not streams.reader_has_left() or options.writes_files(arguments):
+                    raise
     return 0
+
+
+def _parsed(parser: argparse.ArgumentParser, words: Sequence[str]) -> argparse.Namespace:
+    try:
+        return parser.parse_args(words)
+    except SystemExit:
+        # argparse does not say if its help could not be written.
+        with suppress(BrokenPipeError), streams.printing():
+            pass
+        raise
 
 
 def _overview() -> argparse.ArgumentParser:
@@ -128,5 +137,5 @@ def _overview() -> argparse.ArgumentParser:
 
 
 def _fail(message: str, status: int) -> int:
-    print(message, file=sys.stderr)
+    streams.tell(message)
     return status

@@ -11,6 +11,7 @@ from fptkc.cli.assignments import assumed_in, weights_of
 from fptkc.cli.inputs import load_circuit
 from fptkc.compiled import Name
 from fptkc.formats.numbers import format_integer
+from fptkc.modelling.spelling import quote
 
 EXAMPLE = 'fptkc marginals model.cons --assume "a ~b"'
 
@@ -45,10 +46,12 @@ def _csv(rows: list[tuple[Name, tuple[str, str]]]) -> Iterator[str]:
     yield ",".join(_COLUMNS)
     for variable, (count, probability) in rows:
         name = str(variable)
+        if not name.isprintable():
+            name = quote(name)
         # A spreadsheet would run such a cell as a formula; after an apostrophe it is text.
-        if name.startswith(("\t", "\r", "\n")) or name.lstrip().startswith(tuple("=+-@＝＋－＠")):
+        if name.lstrip().startswith(tuple("=+-@＝＋－＠")):
             name = "'" + name
-        if not set(name).isdisjoint(',;"\t\r\n'):
+        if not set(name).isdisjoint(',;"'):
             name = '"' + name.replace('"', '""') + '"'
         yield f"{name},{count},{probability}"
 

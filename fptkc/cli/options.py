@@ -1,11 +1,11 @@
 """The options that several subcommands share, and their way of talking to the user."""
 
 import os
-import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable
 from typing import Any
 
+from fptkc.cli import streams
 from fptkc.errors import InputError
 
 _INPUTS = {"file": "FILE", "td": "--td", "vtree": "--vtree"}
@@ -66,16 +66,22 @@ def check_files(arguments: Namespace) -> None:
         taken[place] = option
 
 
+def writes_files(arguments: Namespace) -> bool:
+    """Whether some output goes elsewhere than to standard output."""
+    return any(getattr(arguments, key, None) not in (None, "-", "/dev/stdout") for key in _OUTPUTS)
+
+
 def note(arguments: Namespace, notes: Iterable[str]) -> None:
     """Print notes on standard error, unless --quiet was given."""
     if not arguments.quiet:
         for text in notes:
             arguments.bar.clear()
-            print(f"note: {text}", file=sys.stderr)
+            streams.tell(f"note: {text}")
 
 
 def answer(arguments: Namespace, lines: Iterable[str]) -> None:
     """Print the lines of an answer on standard output, with the progress bar out of the way."""
     arguments.bar.close()
-    for line in lines:
-        print(line)
+    with streams.printing():
+        for line in lines:
+            print(line)

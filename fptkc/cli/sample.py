@@ -6,6 +6,7 @@ from fptkc.budget import Budget
 from fptkc.cli import options
 from fptkc.cli.assignments import assumed_in, print_models, weights_of
 from fptkc.cli.inputs import load_circuit
+from fptkc.errors import InputError
 
 EXAMPLE = "fptkc sample model.cons -n 5 --seed 1"
 
@@ -16,6 +17,8 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace, budget: Budget) -> None:
+    if arguments.n < 0:
+        raise InputError(f"-n must be 0 or more, not {arguments.n}")
     circuit = load_circuit(arguments, budget)
     weights, assumed = weights_of(arguments, circuit), assumed_in(arguments, circuit)
     drawn = circuit._samples(arguments.n, arguments.seed, weights, assumed, budget)

@@ -67,8 +67,9 @@ def unquote(written: str) -> str:
 
 
 def excerpt(text: str) -> str:
-    """The text, cut to a length that suits a message."""
-    return text if len(text) <= 60 else text[:57] + "..."
+    """The text as it suits a message: short, and with escapes for what does not print."""
+    short = text if len(text) <= 60 else text[:57] + "..."
+    return "".join(c if c.isprintable() else _code(c) for c in short)
 
 
 def _code(character: str) -> str:
@@ -80,4 +81,5 @@ def _unescape(found: re.Match[str]) -> str:
     try:
         return _ESCAPES.get(found[1]) or chr(int(found[1][1:], 16))
     except ValueError:
-        raise InputError(f"{found[0]} is not an escape; write \\\\ for a backslash") from None
+        cause = f"{excerpt(found[0])} is not an escape"
+        raise InputError(f"{cause}; write \\\\ for a backslash") from None

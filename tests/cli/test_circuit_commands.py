@@ -1,9 +1,12 @@
 import csv
 import json
+import os
+import random
 from fractions import Fraction
 
 import pytest
 
+import fptkc
 from fptkc.circuit import Vtree
 from fptkc.cli.main import main
 from fptkc.compiled import Circuit
@@ -113,3 +116,59 @@ def test_a_system_is_compiled_first_and_its_helpers_stay_hidden(run):
         run("diagnose", system, "--healthy", "ok", "--assume", "c ~a")[2] == "predicted: ~ok c ~a b"
     )
     assert all(line.endswith(": yes") for line in run("check", system)[:4])
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["marginals"],
+        ["marginals", "--json"],
+        ["sample"],
+        ["models"],
+        ["diagnose", "--healthy", "1 2", "--assume=-2"],
+        ["compile", "--to", "eadt", "-o", "-"],
+        ["encode"],
+        ["count", "--assume", "\x1b[31m"],
+        ["count", "--assume", '"\\\x1b"'],
+        ["count", "--assume", '"\x1b1".."\x07"'],
+        ["count", "--td", "\x1b[31m.td"],
+    ],
+)
+def test_no_control_character_reaches_the_terminal(words, tmp_path, capsys):
+    (tmp_path / "in").write_text(r'"\u001b[31mRED\u001b]0;title\u0007\u009b" | b')
+    main([words[0], str(tmp_path / "in"), *words[1:]])
+    printed = "".join(capsys.readouterr())
+    assert "\\" in printed
+    assert printed.replace("\n", "").isprintable()
+
+
+def test_an_escaped_name_in_the_marginals_can_be_assumed(run):
+    text = r'"a\u001b\n" | b'
+    name = list(csv.reader(run("marginals", text)))[1][0]
+    assert run("count", text, "--assume", f"~{name}") == ["1"]
+
+
+def hard_unless_151():
+    rng = random.Random(1)
+    clauses = ([v * rng.choice((1, -1)) for v in rng.sample(range(1, 151), 3)] for _ in range(400))
+    return "p cnf 151 400\n" + "".join(f"{a} {b} {c} 151 0\n" for a, b, c in clauses)
+
+
+def test_assumptions_apply_before_compiling(run):
+    text, options = hard_unless_151(), ["--assume", "151", "--timeout", "60"]
+    assert run("sample", text, *options)[0].endswith(" 151")
+    assert run("models", text, "--limit", "1", *options)[0].endswith(" 151")
+    assert run("marginals", text, *options)[-2:] == [f"150,{2**149},0.5", f"151,{2**150},1"]
+    assert run("diagnose", text, "--healthy=-151", *options)[:2] == ["faults: 1", "diagnosis: 151"]
+
+
+@pytest.mark.parametrize("assumed", ["a", "~a ~b", "free ~c", "a ~a"])
+def test_a_system_and_its_circuit_answer_alike_under_assumptions(run, assumed):
+    text = "vars a b c free\na | b | c\nb -> c\nweight a 1/3\nweight free 1/5"
+    for words in (["marginals"], ["models"], ["diagnose", "--healthy", "~c ~b"]):
+        answers = [
+            sorted(run(words[0], source, *words[1:], "--assume", assumed))
+            for source in (text, fptkc.parse(text).compile())
+        ]
+        assert answers[0] == answers[1]
+        os.remove("input.vars")
