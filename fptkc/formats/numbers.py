@@ -5,8 +5,9 @@ parts are short. `place` is the `FILE:LINE` that an error should name.
 """
 
 import re
+from collections.abc import Callable, Iterator
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from fptkc import limits
 from fptkc.errors import InputError
@@ -15,9 +16,15 @@ from fptkc.files.text import excerpt
 if TYPE_CHECKING:
     from fractions import Fraction
 
+    from fptkc.budget import Budget
+
 # Both lie below the least digit limit that Python can be set to, 640.
 _SHORT_DIGITS = 600
 _SHORT_BITS = 1990
+
+_LONG_BITS = 50_000  # From here on, GMP's faster division is worth its import.
+_SHORT_DIGITS_FOR_GMP = 200_000
+_BYTES_PER_BIT = 2  # for GMP, which ends the process if it runs out, and for copies of the text
 
 _DECIMAL = r"([+-]?)(?=[.,]?[0-9])([0-9]*+)(?:[.,]([0-9]*+))?(?:[eE]([+-]?[0-9]++))?"
 
@@ -46,23 +53,35 @@ def parse_integer(token: str, place: str = "") -> int:
     return -value(digits) if token[0] == "-" else value(digits)
 
 
-def format_integer(number: int) -> str:
-    """Write an integer in decimal."""
-    if number.bit_length() <= _SHORT_BITS:
+def format_integer(number: int, budget: "Budget | None" = None) -> str:
+    """Write an integer in decimal. The budget is checked between the divisions."""
+    bits = number.bit_length()
+    if bits <= _SHORT_BITS:
         return str(number)
-    import decimal
+    whole: Callable[[int], Any] = int
+    short = _SHORT_DIGITS
+    if bits > _LONG_BITS:
+        if budget:
+            budget.afford(_BYTES_PER_BIT * bits)
+        from gmpy2 import mpz
 
-    exact = decimal.Context(prec=decimal.MAX_PREC, Emax=decimal.MAX_EMAX)
-    power_of_two = cache(lambda exponent: exact.power(2, exponent))
+        whole, short = mpz, _SHORT_DIGITS_FOR_GMP
+    power_of_five = cache(lambda exponent: whole(5) ** exponent)
 
-    def value(part: int, bits: int) -> decimal.Decimal:
-        if bits <= _SHORT_BITS or not part:
-            return decimal.Decimal(part)
-        low = bits // 2
-        high = value(part >> low, bits - low)
-        return exact.fma(high, power_of_two(low), value(part & ((1 << low) - 1), low))
+    def pieces(part: Any, digits: int) -> Iterator[str]:
+        if budget:
+            budget.check()
+        if digits <= short:
+            yield str(part).zfill(digits)
+            return
+        # To divide by 10**low, shift by `low` bits and divide by the shorter 5**low.
+        low = digits // 2
+        high, rest = divmod(part >> low, power_of_five(low))
+        yield from pieces(high, digits - low)
+        yield from pieces(rest << low | part & (whole(1) << low) - 1, low)
 
-    return "-" * (number < 0) + str(value(abs(number), number.bit_length()))
+    most = bits * 30103 // 100_000 + 1  # log10(2) is a little under 0.30103.
+    return "-" * (number < 0) + "".join(pieces(abs(whole(number)), most)).lstrip("0")
 
 
 def parse_weight(token: str, place: str = "") -> "Fraction":

@@ -2,8 +2,10 @@ import random
 from decimal import Decimal
 from fractions import Fraction
 
+import gmpy2
 import pytest
 
+from fptkc.budget import Budget
 from fptkc.errors import InputError, LimitError
 from fptkc.formats.numbers import format_integer, format_weight, parse_integer, parse_weight
 
@@ -43,3 +45,17 @@ def test_numbers_past_a_limit_are_refused():
 def test_weights_are_written_as_decimals_where_they_can_be():
     for token in ("0", "-7", "0.3", "-0.0625", "12.5", "1/3", "-7/30", "0." + "0" * 5000 + "1"):
         assert format_weight(parse_weight(token)) == token
+
+
+@pytest.mark.parametrize("bits", [1991, 50_000, 50_001, 700_000, 3_000_000])
+def test_long_integers_agree_with_gmp(bits):
+    digits = bits * 3 // 10
+    for number in (1 << bits, 1 - (1 << bits), 10**digits, random.Random(bits).getrandbits(bits)):
+        assert format_integer(number) == gmpy2.mpz(number).digits()
+
+
+def test_writing_a_long_integer_holds_the_limits():
+    with pytest.raises(LimitError, match="memory"):
+        format_integer(1 << 10**8, Budget(memory="50M"))
+    with pytest.raises(LimitError, match="time"):
+        format_integer(1 << 10**6, Budget(timeout=1e-9))
