@@ -2,6 +2,7 @@
 
 import math
 from argparse import ArgumentParser, Namespace
+from array import array
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -15,8 +16,10 @@ from fptkc.circuit import (
     check_vtree,
     find_vtree,
 )
+from fptkc.circuit.unused import Used
 from fptkc.cli import options
-from fptkc.cli.inputs import circuit_for, input_of
+from fptkc.cli.circuits import circuit_for, used_circuit_for
+from fptkc.cli.inputs import input_of
 from fptkc.errors import TimeLimitError
 from fptkc.files import read_text
 from fptkc.formats import nnf, vtree
@@ -42,10 +45,19 @@ def run(arguments: Namespace, budget: Budget) -> None:
     if detect(text) == "nnf":
         listing = nnf.read(text, budget, variables=arguments.vars)
         options.note(arguments, text.notes + listing.notes)
-        gates, lines = listing.gates, listing.lines
+        variables = listing.gates.variables
+        given = None if given is None else given.restrict(range(1, variables + 1))
+        used = Used.among(variables, budget, listing.gates.labels, given.labels if given else ())
+        gates, lines = used.gates(listing.gates, budget), listing.lines
+        given = given and replace(given, labels=array("i", map(used.new, given.labels)))
     else:
         # The text is in hand, and standard input cannot be read twice.
-        circuit = circuit_for(input_of(text, arguments, budget), arguments, budget)
+        found = input_of(text, arguments, budget)
+        if given is None:
+            circuit, used = used_circuit_for(found, (), arguments, budget)
+        else:
+            circuit = circuit_for(found, arguments, budget)
+            used = Used.all(circuit.gates.variables)
         gates, lines = circuit._smoothed(budget), None
     structure = find_vtree(gates, budget) if given is None else check_vtree(gates, given, budget)
     faults = {
@@ -78,7 +90,7 @@ def run(arguments: Namespace, budget: Budget) -> None:
     for name, fault in faults.items():
         if fault:
             place = f"line {lines[fault.gate]}" if lines else f"gate {fault.gate}"
-            witnesses[name] = f"{place}: {fault.cause}"
+            witnesses[name] = f"{place}: {used.restored(fault.cause)}"
     if arguments.json:
         import json
 

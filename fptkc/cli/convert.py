@@ -9,6 +9,8 @@ from fptkc.formats.detect import format_of, read_theory, write_theory
 
 EXAMPLE = "fptkc convert roster.cons roster.opb"
 
+_BYTES_PER_NAME = 100  # Every writer holds all the names at once.
+
 
 def configure(parser: ArgumentParser) -> None:
     options.add_file(parser)
@@ -18,7 +20,13 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace, budget: Budget) -> None:
-    format_of(arguments.output)  # A wrong extension is refused before the reading.
+    kind = format_of(arguments.output)  # A wrong extension is refused before the reading.
     theory = read_theory(read_text(arguments.file, budget), budget)
     options.note(arguments, theory.notes)
+    budget.report("writing")
+    budget.afford(_BYTES_PER_NAME * len(theory.names))
+    if kind == "dimacs" and theory.formula.others:
+        from fptkc.encode.encoding import clauses_for
+
+        theory = theory.replace(formula=clauses_for(theory.formula, budget, keep_clauses=True))
     write_theory(theory, arguments.output, budget)

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 EXAMPLE = 'fptkc count roster.cons --assume "a ~b" --timeout 60'
 
+_BYTES_PER_SIZE = 200  # for a variable in the tally, and for its line of the answer
+
 
 def configure(parser: ArgumentParser) -> None:
     options.add_file(parser, "assume", "json", "td", "vars", "unweighted", "unprojected")
@@ -47,8 +49,9 @@ def run(arguments: Namespace, budget: Budget) -> None:
         )
         options.note(arguments, _what_applies(weighted, projected))
         answer = _count(found, found.weights if weighted else {}, arguments, budget)
+        budget.report("writing the count")
         kind = "p" * projected + "w" * weighted + "mc"
-        result = results.Result(answer, kind, exact=arguments.exact or not weighted)
+        result = results.Result(answer, kind, arguments.exact or not weighted, budget)
         if arguments.mcc:
             satisfiable = bool(answer.counts[0]) or (
                 weighted and bool(_count(found, {}, arguments, budget).counts[0])
@@ -112,17 +115,20 @@ def _count_compiled(
         raise InputError(
             f"{arguments.file} is compiled already; leave out --engine, --join and --scheduler"
         )
-    if isinstance(found, Circuit):
-        variables, names = found.gates.variables, found._names
-    else:
-        variables, names = found._universe.variables, found._universe.names
+    variables, names = inputs.variables_of(found)
     assumed = inputs.assumptions(arguments, variables, names)
+    multiplier = found._multiplier if isinstance(found, Circuit) else 1
+    if arguments.by_size:
+        budget.report("counting by size")
+        budget.afford(_BYTES_PER_SIZE * variables)
+    elif isinstance(found, Circuit):
+        found, used = found._without_unused([*assumed, *weights], budget)
+        assumed, multiplier = list(map(used.new, assumed)), multiplier << used.dropped
+        weights = {used.new(literal): weight for literal, weight in weights.items()}
     measure = _measure(weights, range(1, variables + 1), arguments)
     if not isinstance(found, Circuit):
         from fptkc.cli import forms
 
         return forms.count(found, measure, assumed, budget)
     gates = found._smoothed(budget)
-    return Answer(
-        answers.count_gates(gates, measure, assumed, found._multiplier, budget), "circuit", None
-    )
+    return Answer(answers.count_gates(gates, measure, assumed, multiplier, budget), "circuit", None)

@@ -1,13 +1,15 @@
 """`fptkc diagnose`: the fewest faults that explain an observation, and what they predict."""
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from itertools import chain
 
 from fptkc.budget import Budget
-from fptkc.cli import options
-from fptkc.cli.assignments import assumed_in
-from fptkc.cli.inputs import literals_of, load_circuit
-from fptkc.reasoning import Revision, diagnose
+from fptkc.cli import inputs, options
+from fptkc.cli.circuits import used_circuit_for
+from fptkc.compiled import Name
+from fptkc.modelling.naming import Naming
+from fptkc.reasoning import diagnose
 
 EXAMPLE = 'fptkc diagnose device.cons --healthy "ok1 ok2" --assume "a ~c"'
 
@@ -24,30 +26,34 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace, budget: Budget) -> None:
-    circuit = load_circuit(arguments, budget)
-    healthy = literals_of("--healthy", arguments.healthy, circuit.gates.variables, circuit._names)
-    found = diagnose(circuit, healthy, assume=assumed_in(arguments, circuit), budget=budget)
+    source = inputs.load_input(arguments, budget)
+    variables, names = inputs.variables_of(source)
+    healthy = inputs.literals_of("--healthy", arguments.healthy, variables, names)
+    assumed = inputs.assumptions(arguments, variables, names)
+    circuit, used = used_circuit_for(source, healthy + assumed, arguments, budget)
+    found = diagnose(circuit, map(used.new, healthy), assume=map(used.new, assumed), budget=budget)
+    diagnoses = (map(used.old, faults) for faults in (found._overturned(budget) if found else ()))
+    values = enumerate(map(found.entailed.get, circuit.variables) if found else (), 1)
+    predicted = [used.old(v if value else -v) for v, value in values if value is not None]
+
+    def named(literals: Iterable[int]) -> dict[Name, bool]:
+        return {names.get(abs(x), abs(x)): x > 0 for x in literals}
+
+    def spelled(literals: Iterable[int]) -> str:
+        return " ".join(map(Naming(variables, names).spell, literals)) or "(none)"
+
     if arguments.json:
         import json
 
         fields = {
             "faults": found.cardinality if found else None,
-            "diagnoses": list(found.alternatives(budget=budget)) if found else [],
-            "predicted": found.entailed if found else {},
+            "diagnoses": list(map(named, diagnoses)),
+            "predicted": named(predicted),
         }
         options.answer(arguments, [json.dumps(fields)])
     elif found:
-        options.answer(arguments, _lines(found, budget))
+        first, last = f"faults: {found.cardinality}", f"predicted: {spelled(predicted)}"
+        middle = (f"diagnosis: {spelled(faults)}" for faults in diagnoses)
+        options.answer(arguments, chain([first], middle, [last]))
     else:
         options.answer(arguments, ["no diagnosis: no set of faults explains the observation"])
-
-
-def _lines(found: Revision, budget: Budget) -> Iterator[str]:
-    def spelled(literals: Iterable[int]) -> str:
-        return " ".join(map(found.circuit._naming.spell, literals)) or "(none)"
-
-    yield f"faults: {found.cardinality}"
-    for faults in found._overturned(budget):
-        yield f"diagnosis: {spelled(faults)}"
-    values = enumerate(map(found.entailed.get, found.circuit.variables), 1)
-    yield f"predicted: {spelled(v if value else -v for v, value in values if value is not None)}"

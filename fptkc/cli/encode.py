@@ -4,12 +4,12 @@ from argparse import ArgumentParser, Namespace
 
 from fptkc.budget import Budget
 from fptkc.cli import options
-from fptkc.encode.encoding import encode, merged_decomposition
+from fptkc.encode.encoding import clauses_for, encode, merged_decomposition
 from fptkc.files import read_text
 from fptkc.files.writing import write_together
 from fptkc.formats import dimacs, pace
 from fptkc.formats.detect import read_theory
-from fptkc.td.graphs import incidence_graph
+from fptkc.td.graphs import BYTES_PER_VERTEX, incidence_graph
 
 EXAMPLE = "fptkc encode roster.cons -o roster.cnf --td-out roster.td"
 
@@ -30,9 +30,12 @@ def run(arguments: Namespace, budget: Budget) -> None:
     options.note(arguments, theory.notes)
     given = merged = None
     if arguments.td is not None:
+        budget.afford(BYTES_PER_VERTEX * theory.formula.variables)
         graph = incidence_graph(theory.formula, budget=budget)
         given = pace.read_decomposition(read_text(arguments.td, budget), budget, graph=graph)
-    if theory.formula.others or td_out is not None:
+    if theory.formula.others and given is None and td_out is None:
+        theory = theory.replace(formula=clauses_for(theory.formula, budget))
+    elif theory.formula.others or td_out is not None:
         encoding = encode(theory.formula, given, budget=budget)
         theory = theory.replace(formula=encoding.formula)
         if td_out is not None:

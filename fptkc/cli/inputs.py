@@ -1,8 +1,7 @@
-"""From a command's FILE and shared options to a theory or a circuit, and a request."""
+"""From a command's FILE and shared options to a theory or a compiled form, and a request."""
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 from fptkc.budget import Budget
 from fptkc.cli import options
@@ -10,10 +9,7 @@ from fptkc.constraints.theory import Theory
 from fptkc.counting.request import ENGINES, JOINS, Request, projection
 from fptkc.errors import InputError
 from fptkc.files import Text, read_text
-from fptkc.loading import Compiled, circuit_of, load
-
-if TYPE_CHECKING:
-    from fptkc.compiled import Circuit
+from fptkc.loading import Compiled, load
 
 
 def add_method(parser: ArgumentParser) -> None:
@@ -49,28 +45,15 @@ def load_theory(arguments: Namespace, budget: Budget) -> Theory:
     return found
 
 
-def load_circuit(arguments: Namespace, budget: Budget) -> "Circuit":
-    """Read FILE, and compile it unless it is a circuit.
-
-    Only the models that --assume leaves are compiled. The caller must still apply it to a circuit.
-    """
-    return circuit_for(load_input(arguments, budget), arguments, budget)
-
-
-def circuit_for(found: "Theory | Compiled", arguments: Namespace, budget: Budget) -> "Circuit":
-    """What FILE holds, as a circuit."""
+def variables_of(found: "Theory | Compiled") -> tuple[int, Mapping[int, str]]:
+    """How many variables the user has in what FILE holds, and their names."""
+    if isinstance(found, Theory):
+        return found.visible, found.names
     from fptkc.compiled import Circuit
 
     if isinstance(found, Circuit):
-        return found
-    if not isinstance(found, Theory):
-        from fptkc.cli.forms import as_circuit
-
-        return as_circuit(found, arguments.file, budget)
-    request = request_for(found, arguments, budget)
-    circuit = circuit_of(found, request, "direct", budget)
-    options.note(arguments, circuit.notes)
-    return circuit
+        return found.gates.variables, found._names
+    return found._universe.variables, found._universe.names
 
 
 def assumptions(arguments: Namespace, variables: int, names: Mapping[int, str]) -> list[int]:
@@ -97,8 +80,9 @@ def request_for(theory: Theory, arguments: Namespace, budget: Budget) -> Request
     decomposition = None
     if getattr(arguments, "td", None):
         from fptkc.formats.pace import read_decomposition
-        from fptkc.td.graphs import incidence_graph
+        from fptkc.td.graphs import BYTES_PER_VERTEX, incidence_graph
 
+        budget.afford(BYTES_PER_VERTEX * theory.formula.variables)
         graph = incidence_graph(theory.formula, budget=budget)
         decomposition = read_decomposition(read_text(arguments.td, budget), budget, graph=graph)
     return Request(

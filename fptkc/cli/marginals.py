@@ -8,7 +8,7 @@ from fptkc.budget import Budget
 from fptkc.circuit.weighted import to_decimal
 from fptkc.cli import options
 from fptkc.cli.assignments import assumed_in, weights_of
-from fptkc.cli.inputs import load_circuit
+from fptkc.cli.circuits import load_circuit
 from fptkc.compiled import Name
 from fptkc.formats.numbers import format_integer
 from fptkc.modelling.spelling import quote
@@ -34,7 +34,7 @@ def run(arguments: Namespace, budget: Budget) -> None:
     def cells(part: int) -> tuple[str, str]:
         budget.check()
         scaled = part * circuit._multiplier
-        count = f"{to_decimal(scaled, divisor):g}" if weights else format_integer(scaled)
+        count = f"{to_decimal(scaled, divisor):g}" if weights else format_integer(scaled, budget)
         return count, f"{to_decimal(part, total):g}" if total else ""
 
     # A limit that is met halfway must not leave half a table behind.

@@ -8,7 +8,7 @@ from fptkc.budget import Budget
 from fptkc.circuit import queries
 from fptkc.cli import options
 from fptkc.cli.assignments import assumed_in, print_models
-from fptkc.cli.inputs import load_circuit
+from fptkc.cli.circuits import load_circuit
 from fptkc.errors import InputError
 
 EXAMPLE = "fptkc models model.cons --limit 10"

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from fptkc.budget import Budget
 from fptkc.counting.answers import Answer
 from fptkc.dp.measure import Number
 from fptkc.formats.numbers import format_integer
@@ -13,6 +14,7 @@ class Result(NamedTuple):
     answer: Answer
     kind: str
     exact: bool
+    budget: Budget
 
     @property
     def total(self) -> str:
@@ -23,9 +25,8 @@ class Result(NamedTuple):
     def text(self, number: Number) -> str:
         """An integer, `p/q`, or 15 significant digits with an unbounded exponent."""
         if self.exact:
-            numerator = format_integer(number.numerator)
-            whole = number.denominator == 1
-            return numerator if whole else f"{numerator}/{format_integer(number.denominator)}"
+            parts = [number.numerator] + [number.denominator] * (number.denominator != 1)
+            return "/".join([format_integer(part, self.budget) for part in parts])
         from fptkc.dp.reals import context
 
         rounded = context(15).normalize(_decimal(number))
@@ -71,7 +72,8 @@ def competition_lines(result: Result, satisfiable: bool) -> list[str]:
     form = (
         "double prec-sci" if not result.exact else "arb frac" if "w" in result.kind else "arb int"
     )
-    total = result.total + "/1" * (form == "arb frac" and "/" not in result.total)
+    total = result.total
+    total += "/1" * (form == "arb frac" and "/" not in total)
     return [
         "s SATISFIABLE" if satisfiable else "s UNSATISFIABLE",
         f"c s type {result.kind}",

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from fptkc.budget import Budget
 from fptkc.cli import options
 from fptkc.cli.assignments import assumed_in, print_models, weights_of
-from fptkc.cli.inputs import load_circuit
+from fptkc.cli.circuits import load_circuit
 from fptkc.errors import InputError
 
 EXAMPLE = "fptkc sample model.cons -n 5 --seed 1"

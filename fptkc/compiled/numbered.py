@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import islice
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Self, TypeAlias
@@ -12,6 +12,7 @@ from fptkc._native.circuit import CountingGraph
 from fptkc.budget import Budget
 from fptkc.circuit import determinism, properties, queries, weighted
 from fptkc.circuit.gates import Gates
+from fptkc.circuit.unused import Used
 from fptkc.circuit.vtree import Vtree
 from fptkc.errors import InputError
 
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 Weights: TypeAlias = Mapping[Any, Any] | None
 
 _NOTHING: Mapping[int, Any] = MappingProxyType({})
+_BYTES_PER_VARIABLE = 100  # for the four gates that smoothing gives an unused one
 
 
 class Numbered:
@@ -93,11 +95,25 @@ class Numbered:
     def _dnnf(self, budget: Budget) -> Gates:
         """The smooth gates, for a pass that is right even if the children of an OR overlap."""
         if self._smooth is None:
+            budget.report("smoothing")
+            budget.afford(_BYTES_PER_VARIABLE * (self._gates.variables - len(self._gates)))
             self._smooth = properties.smooth(self._gates, self._vtree, budget)
         budget.report("evaluating the circuit")
         return self._smooth
 
+    def _without_unused(self, literals: Collection[int], budget: Budget) -> tuple[Self, Used]:
+        """The bare gates over their own variables and those of the literals, if that is fewer."""
+        used = Used.among(self._gates.variables, budget, self._gates.labels, literals)
+        # A vtree has a leaf for each variable, and a check must name variables as the user does.
+        if not used.dropped or self._vtree is not None or self._unchecked:
+            return self, Used.all(used.variables)
+        return type(self)(used.gates(self._gates, budget))._trusted(), used
+
     def _count(self, assumed: list[int], budget: Budget) -> int:
+        if self._smooth is None:
+            rest, used = self._without_unused(assumed, budget)
+            if used.dropped:
+                return rest._count(list(map(used.new, assumed)), budget) << used.dropped
         gates = self._smoothed(budget)
         if self._models is None and not assumed:
             self._models = queries.count(gates, (), budget)

@@ -5,6 +5,7 @@ import os
 from fptkc.budget import Budget
 from fptkc.circuit import properties
 from fptkc.circuit.determinism import UndecidedError, find_overlap
+from fptkc.circuit.unused import Used
 from fptkc.compiled.circuit import Circuit
 from fptkc.constraints import Formula
 from fptkc.constraints.theory import Theory
@@ -22,15 +23,17 @@ def read_circuit(text: Text, budget: Budget, *, variables: int | None = None) ->
         raise InputError(f"{text.name}.vars declares {beside.visible} variables; leave out --vars")
     listing = nnf.read(text, budget, variables=beside.visible if beside else variables)
     notes = text.notes + listing.notes + (beside.notes if beside else ())
-    lacking, fault = "decomposable", properties.check_decomposable(listing.gates, budget)
+    used = Used.among(listing.gates.variables, budget, listing.gates.labels)
+    gates = used.gates(listing.gates, budget)
+    lacking, fault = "decomposable", properties.check_decomposable(gates, budget)
     try:
         if not fault:
-            lacking, fault = "deterministic", find_overlap(listing.gates, budget, quick=True)
+            lacking, fault = "deterministic", find_overlap(gates, budget, quick=True)
     except UndecidedError:
         notes += (f"{text.name}: determinism is assumed, not proved; `fptkc check` decides it",)
     if fault:
-        cause = f"the circuit is not {lacking}: {fault.cause}; compile it to d-DNNF to count it"
-        raise text.error(listing.lines[fault.gate], cause)
+        cause = f"the circuit is not {lacking}: {used.restored(fault.cause)}"
+        raise text.error(listing.lines[fault.gate], f"{cause}; compile it to d-DNNF to count it")
     if not beside:
         return Circuit(listing.gates, notes=notes)._trusted()
     names, weights, multiplier = beside.names, beside.weights, beside.multiplier

@@ -9,6 +9,7 @@ from typing import Any
 
 from fptkc import limits
 from fptkc.budget import Budget
+from fptkc.circuit.unused import Used
 from fptkc.constraints import Constraint, Formula, clause
 from fptkc.encode.choice import chosen_forest
 from fptkc.encode.from_monoid import constraint_sdnnf
@@ -18,6 +19,7 @@ from fptkc.td.decomposition import TreeDecomposition, hand_up
 from fptkc.td.graphs import incidence_graph
 from fptkc.td.orders import forest_width
 
+_BYTES_PER_VARIABLE = 300  # for its place in the orders that are tried, and in the layout
 _SHORT_CLAUSE = 6
 
 
@@ -108,6 +110,7 @@ def encode(
     """
     budget = budget or Budget()
     budget.report("encoding")
+    budget.afford(_BYTES_PER_VARIABLE * formula.variables)
     originals = variables = formula.variables
     graph = incidence_graph(formula, budget=budget)
     if decomposition is None:
@@ -137,6 +140,17 @@ def encode(
             clauses.extend((*literals, 0))
             steps.append(~own_step[originals + index])
     return Encoding(Formula(variables, clauses), originals, layout, steps)
+
+
+def clauses_for(formula: Formula, budget: Budget, *, keep_clauses: bool = False) -> Formula:
+    """The formula of `encode` alone, for which the unused variables cost nothing."""
+    used = Used.among(formula.variables, budget, formula.scopes)
+    made = encode(used.formula(formula, budget), keep_clauses=keep_clauses, budget=budget).formula
+    if not used.dropped:
+        return made
+    variables = made.variables + used.dropped
+    limits.require(variables, limits.VARIABLES, "variables in the encoding")
+    return Formula(variables, array("i", map(used.old, budget.watch(made.scopes))))
 
 
 def merged_decomposition(encoding: Encoding, budget: Budget) -> TreeDecomposition:

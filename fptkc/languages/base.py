@@ -17,6 +17,7 @@ from fptkc.errors import InputError
 from fptkc.files import write_text
 from fptkc.modelling import Model
 from fptkc.modelling.answers import Name
+from fptkc.modelling.names import Names
 from fptkc.modelling.naming import Naming
 
 if TYPE_CHECKING:
@@ -44,8 +45,8 @@ class Universe:
     @staticmethod
     def of(theory: Theory, system: int | None = None) -> Universe:
         """The visible variables of a theory."""
-        names, weights = dict(theory.names), dict(theory.weights)
-        return Universe(theory.visible, names, weights, theory.multiplier, (), system)
+        names = theory.names if isinstance(theory.names, Names) else dict(theory.names)
+        return Universe(theory.visible, names, dict(theory.weights), theory.multiplier, (), system)
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in self.__dict__.items() if key != "naming"}

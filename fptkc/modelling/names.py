@@ -87,7 +87,8 @@ class Names(Mapping[int, str]):
         import heapq
 
         spans = (range(first, first + len(run.numbers)) for first, run in self._runs)
-        return heapq.merge(self._names, *spans)
+        # `merge` ends by handing over to a range, in which no signal would be noticed.
+        return (variable for variable in heapq.merge(self._names, *spans))
 
     def __len__(self) -> int:
         return len(self._names) + sum(len(run.numbers) for _, run in self._runs)

@@ -18,6 +18,9 @@ from fptkc.record import Record
 if TYPE_CHECKING:
     import networkx
 
+BYTES_PER_VERTEX = 300
+"""What a decomposition takes at least: even an isolated vertex has a bag, and an edge to it."""
+
 
 class Graph(Record):
     """A simple graph on the vertices 0..len(graph) - 1. Build one with `Graph.of`.

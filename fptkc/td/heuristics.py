@@ -9,7 +9,7 @@ from fptkc.budget import Budget
 from fptkc.errors import InputError
 from fptkc.td import orders
 from fptkc.td.decomposition import TreeDecomposition
-from fptkc.td.graphs import Graph
+from fptkc.td.graphs import BYTES_PER_VERTEX, Graph
 from fptkc.td.portfolio_run import PortfolioRun
 
 if TYPE_CHECKING:
@@ -41,6 +41,7 @@ def decompose(
         raise InputError(f"the time to search must be zero or more seconds, not {seconds}")
     budget = budget or Budget()
     budget.report("decomposing")
+    budget.afford(BYTES_PER_VERTEX * len(graph))
     numbered = graph if isinstance(graph, Graph) else Graph.from_networkx(graph)
     if heuristic == "auto":
         order = _search(numbered, min(seconds, budget.seconds_left() / 2), seed, budget)

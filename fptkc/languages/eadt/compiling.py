@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 from fptkc.budget import Budget
+from fptkc.circuit.unused import Used
 from fptkc.constraints import Formula
 from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
@@ -66,9 +67,14 @@ def compile_theory(
     universe = universe or theory_of(theory)[1]
     budget.report(f"compiling to {language.upper()}")
     affine, splits = language in ("eadt", "adt"), language in ("eadt", "edt")
-    numbering = AffineClauses(theory.formula.variables, theory.visible)
+    used = Used.among(theory.formula.variables, budget, theory.formula.scopes)
+    numbering = AffineClauses(len(used.kept), used.up_to(theory.visible))
     compiler = _Compiler(numbering, clause_size if affine else 1, splits, budget)
-    return Eadt(compiler.compile(theory.formula, affine), universe)
+    tree = compiler.compile(used.formula(theory.formula, budget), affine)
+    if used.dropped:
+        nodes = (node._replace(clause=tuple(map(used.old, node.clause))) for node in tree.nodes)
+        tree = Tree(tuple(budget.watch(nodes)), tree.root)
+    return Eadt(tree, universe)
 
 
 class _Compiler:

@@ -23,6 +23,7 @@ from fptkc.td.graphs import mixed_graph
 from fptkc.td.orders import elimination_tree, min_fill
 
 _LARGEST_CLIQUE = 8
+_BYTES_PER_VARIABLE = 250  # for its place in the order, which lists the unused ones too
 
 
 def compile_obdd_and(
@@ -48,6 +49,7 @@ def compile_source(
     theory, universe = theory_of(source)
     bound, visible = checked_bound(bound), theory.visible
     budget.report("ordering the variables")
+    budget.afford(_BYTES_PER_VARIABLE * visible)
     propagated = propagate(theory.formula, (), budget)
     fixed, formula = propagated or ((), Formula.of(visible, [Clause(())]))
     suggested = _min_fill_order(formula, budget)

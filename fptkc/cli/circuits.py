@@ -1,0 +1,56 @@
+"""From a command's FILE to the circuit that it queries.
+
+Of a system, only the models that --assume leaves are compiled. A command must still apply the
+assumptions, since FILE may be a circuit already.
+"""
+
+from argparse import Namespace
+from collections.abc import Sequence
+
+from fptkc.budget import Budget
+from fptkc.circuit.unused import Used
+from fptkc.cli import inputs, options
+from fptkc.compiled import Circuit
+from fptkc.constraints.theory import Theory
+from fptkc.counting.request import Request
+from fptkc.loading import Compiled, circuit_of
+
+_BYTES_PER_VARIABLE = 300  # for its gates, and for its words in the answer
+
+
+def load_circuit(arguments: Namespace, budget: Budget) -> Circuit:
+    """Read FILE, and compile it unless it is a circuit, for an answer that lists every variable."""
+    found = inputs.load_input(arguments, budget)
+    budget.report("listing the variables")
+    budget.afford(_BYTES_PER_VARIABLE * inputs.variables_of(found)[0])
+    return circuit_for(found, arguments, budget)
+
+
+def circuit_for(found: "Theory | Compiled", arguments: Namespace, budget: Budget) -> Circuit:
+    """What FILE holds, as a circuit."""
+    if isinstance(found, Circuit):
+        return found
+    if isinstance(found, Theory):
+        return _compiled(found, inputs.request_for(found, arguments, budget), arguments, budget)
+    from fptkc.cli.forms import as_circuit
+
+    return as_circuit(found, arguments.file, budget)
+
+
+def used_circuit_for(
+    found: "Theory | Compiled", literals: Sequence[int], arguments: Namespace, budget: Budget
+) -> tuple[Circuit, Used]:
+    """`circuit_for`, less the unused variables. `literals` must hold those of --assume."""
+    if not isinstance(found, Theory) or arguments.td:
+        return circuit_for(found, arguments, budget)._without_unused(literals, budget)
+    used = Used.among(found.formula.variables, budget, found.formula.scopes, literals)
+    theory = Theory(used.formula(found.formula, budget), used.up_to(found.visible))
+    request = inputs.request_for(found, arguments, budget)
+    request = request.replace(assumptions=list(map(used.new, request.assumptions)))
+    return _compiled(theory, request, arguments, budget), used
+
+
+def _compiled(theory: Theory, request: Request, arguments: Namespace, budget: Budget) -> Circuit:
+    circuit = circuit_of(theory, request, "direct", budget)
+    options.note(arguments, circuit.notes)
+    return circuit
