@@ -7,12 +7,14 @@ from array import array
 from bisect import bisect_left
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 
 from fptkc.budget import Budget
 from fptkc.circuit.gates import Gates
 from fptkc.constraints import Formula
 
 _FEW = 10_000  # So many unused variables cost less than renumbering may.
+_SPARE = 2  # So many are kept to stand for the rest.
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,9 @@ class Used:
         if variables <= sum(map(len, mentions)) + _FEW:
             return Used.all(variables)
         found = {abs(literal) for literals in mentions for literal in budget.watch(literals)}
-        return Used(variables, sorted(found - {0}))
+        # Smoothing gives the unused variables gates, which bear on a circuit's properties.
+        spare = list(islice((v for v in range(1, variables + 1) if v not in found), _SPARE))
+        return Used(variables, sorted(found.union(spare) - {0}))
 
     @staticmethod
     def all(variables: int) -> Used:

@@ -1,6 +1,7 @@
 """A few variables spread among very many give the answers that they give alone."""
 
 import re
+from itertools import product
 
 import pytest
 
@@ -27,15 +28,22 @@ def run(tmp_path, monkeypatch, capsys):
     return run
 
 
-@pytest.mark.parametrize("text", [CNF, NNF, OVERLAP])
+CHECKS = [["check"], ["check", "--json"]]
+DIAGNOSES = [
+    ["diagnose", "--healthy", "{b} {c}", "--assume=-{a}"],
+    ["diagnose", "--healthy=-{a} -{b} -{c}", "--json"],
+]
+
+
+@pytest.mark.parametrize("text", [CNF, "p cnf {n} 1\n{a} 0\n", "p cnf {n} 0\n"])
+def test_a_system_has_the_verdicts_of_its_whole_circuit(run, text):
+    few, many = (run(text, numbers, "check")[1] for numbers in (FEW | {"n": 12}, MANY))
+    assert "lnnf: no" in many
+    assert re.sub(r" \(.*", "", many) == re.sub(r" \(.*", "", few)
+
+
 @pytest.mark.parametrize(
-    "words",
-    [
-        ["check"],
-        ["check", "--json"],
-        ["diagnose", "--healthy", "{b} {c}", "--assume=-{a}"],
-        ["diagnose", "--healthy=-{a} -{b} -{c}", "--json"],
-    ],
+    ("text", "words"), [*product([NNF, OVERLAP], CHECKS + DIAGNOSES), *product([CNF], DIAGNOSES)]
 )
 def test_verdicts_and_diagnoses_keep_the_users_numbers(run, text, words):
     status, *printed = run(text, MANY, *words)
