@@ -50,7 +50,9 @@ def run(arguments: Namespace, budget: Budget) -> None:
         options.note(arguments, _what_applies(weighted, projected))
         answer = _count(found, found.weights if weighted else {}, arguments, budget)
         budget.report("writing the count")
-        kind = "p" * projected + "w" * weighted + "mc"
+        declared = (found.task or "") if arguments.mcc and isinstance(found, Theory) else ""
+        kind = "p" * (projected or ("p" in declared and not arguments.unprojected))
+        kind += "w" * (weighted or ("w" in declared and not arguments.unweighted)) + "mc"
         result = results.Result(answer, kind, arguments.exact or not weighted, budget)
         if arguments.mcc:
             satisfiable = bool(answer.counts[0]) or (

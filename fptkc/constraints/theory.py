@@ -1,7 +1,7 @@
 """A formula with what its author says about it: names, weights and a projection."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from fptkc.constraints.formula import Formula
 from fptkc.record import EMPTY, Record
@@ -17,7 +17,8 @@ class Theory(Record):
     function of the visible ones, so they change no count. A variable missing from `names` goes by
     its number. `weights` is keyed by literal and has both literals of a variable or neither; the
     others weigh 1. `show` is the projection set, if any. Every count is scaled by `multiplier`.
-    `notes` are warnings about the source, for standard error.
+    `notes` are warnings about the source, for standard error. `task` is the kind of count that the
+    source asks for, if any: "mc", "wmc", "pmc" or "pwmc". It changes no count.
     """
 
     formula: Formula
@@ -27,3 +28,8 @@ class Theory(Record):
     show: frozenset[int] | None = None
     multiplier: int = 1
     notes: tuple[str, ...] = ()
+    task: str | None = None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A pickle from an earlier release lacks the fields that came later.
+        vars(self).update(self._defaults | state)

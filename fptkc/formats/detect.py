@@ -26,12 +26,18 @@ _OPENINGS = (
     ("obdd_and", r"obdd-and[ \t]+\d"),
     ("nnf", r"nnf[ \t]+\d|[oatf][ \t]+\d+[ \t]+0[ \t]*$"),
     ("opb", r"\*|#variable=|(?:min|max|soft) *:|[+-]? *\d[\d\s+~*x-]*+(?:[<>!]?=|[<>])[^;\n#]*;"),
-    ("alist", r"\d+[ \t]+0*[1-9]\d*[ \t]*\n\s*\d+[ \t]+\d+[ \t]*$"),
+    ("alist", r"\d+[ \t]+0*[1-9]\d*[ \t]*(?:#.*)?(?:\s*+[c%#].*+)*+\n\s*\d+[ \t]+\d+[ \t]*(?:#|$)"),
     # Lines of DIMACS with no header before them: its reader can say what is missing.
-    ("dimacs", r"p[ \t]*[a-z]*[ck]nf\+?[ \t]+\d|p[ \t]+cnf\b|w[ \t]+-?\d+[ \t]+[-\d.e \t]+$"),
+    ("dimacs", r"p[ \t]*[a-z]*[cdk]nf\+?[ \t]+\d|p[ \t]+cnf\b|w[ \t]+-?\d+[ \t]+[-\d.e \t]+$"),
     ("dimacs", r"(?:(?:[xhk]|vp)[ \t]*)?(?:-?\d+[ \t]+)++0[ \t]*$"),
 )
+# A constraint over names that ends in `;`, which no .cons statement does. It may have a label.
+_NAMED_OPB = r"""(?:\s*+\#.*+)*+(?:"[^"\n]*+"|[\w\s\[\].,:@+~*-])++[<>!=]=?[-+\d.e\s]++;"""
+_ONLY_IN_CONS = r"(?im)[|&^({]|->|\b(?:true|false|not|mod)\b|^[ \t]*(?:vars|weight|show|let) +\w"
+_UVL_OPENINGS = ("features", "namespace", "imports", "include", "//", "/*")
+_OPENING = 1 << 20
 _NOT_CONSTRAINTS = {
+    "uvl": "a UVL feature model, which is not read; export it as DIMACS",
     "nnf": "a circuit (.nnf), not a system of constraints; `fptkc count` and the queries take it",
     "eadt": "an affine decision tree, not a system of constraints; `fptkc count` takes it",
     "obdd_and": "a decision diagram, not a system of constraints; `fptkc count` takes it",
@@ -43,31 +49,73 @@ _EXTENSIONS = {".cons": "cons", ".cnf": "dimacs", ".dimacs": "dimacs", ".opb": "
 
 
 def detect(text: Text) -> str:
-    """One of "dimacs", "opb", "alist", "cons", "nnf", "eadt", "obdd_and", "gr", "td", "vtree"."""
+    """The name of the format: "dimacs", "opb", "alist", "cons", or a key of `_NOT_CONSTRAINTS`."""
     start = _body_start(text)
     if text.content.startswith("p cnf", start):
         return "dimacs"
-    opening = text.content[start : start + (1 << 20)]
+    opening = text.content[start : start + _OPENING]
+    lowered = opening.lower()
+    kind = "cons"
     # Most .cons files open with a longer word, and are spared compiling the patterns.
-    if opening[:4].isalpha() and opening[:4].lower() not in (
-        "vtre",
-        "soft",
-        "pcnf",
-        "eadt",
-        "obdd",
-    ):
-        return "cons"
-    flags = re.IGNORECASE | re.MULTILINE | re.ASCII
-    return next((kind for kind, form in _OPENINGS if re.match(form, opening, flags)), "cons")
+    if not opening[:4].isalpha() or lowered.startswith(("vtre", "soft", "pcnf", "eadt", "obdd")):
+        flags = re.IGNORECASE | re.MULTILINE | re.ASCII
+        kind = next((kind for kind, form in _OPENINGS if re.match(form, opening, flags)), kind)
+    if kind in ("cons", "opb") and any(word in lowered for word in ("cnf", "dnf", "knf")):
+        from fptkc.formats.dimacs.titles import has_header_below
+
+        if has_header_below(opening):
+            return "dimacs"
+    if kind == "cons" and lowered.startswith(_UVL_OPENINGS):
+        from fptkc.formats.foreign import is_uvl
+
+        if is_uvl(text.content[: start + _OPENING]):
+            return "uvl"
+    return "opb" if kind == "cons" and _is_named_opb(text.content[:_OPENING]) else kind
+
+
+def _is_named_opb(opening: str) -> bool:
+    """Whether the text is OPB, and not a .cons file with a stray semicolon."""
+    if ";" not in opening or not re.match(_NAMED_OPB, opening):
+        return False
+    bare = re.sub(r'(?m)"[^"\n]*"|(?:#|(?:^|(?<=;))[ \t]*\*).*', "", opening)
+    return not re.search(_ONLY_IN_CONS, bare)
 
 
 def read_theory(text: Text, budget: Budget | None = None) -> Theory:
     """Read a system of constraints in any format. Its notes include those on the decoding."""
     kind = detect(text)
     if kind in _NOT_CONSTRAINTS:
-        raise text.error(text.line_at(_body_start(text)), f"this is {_NOT_CONSTRAINTS[kind]}")
-    theory: Theory = import_module(f"fptkc.formats.{kind}").read(text, budget or Budget())
+        raise _refusal(text, f"this is {_NOT_CONSTRAINTS[kind]}")
+    # The alist reader heeds no layout, so a few matrices would pass it.
+    if kind == "alist" and (cause := _foreign_cause(text, kind)):
+        raise _refusal(text, cause)
+    try:
+        theory: Theory = import_module(f"fptkc.formats.{kind}").read(text, budget or Budget())
+    except InputError:
+        if cause := _foreign_cause(text, kind):
+            raise _refusal(text, cause) from None
+        raise
     return theory.replace(notes=tuple(dict.fromkeys(text.notes + theory.notes)))
+
+
+def _foreign_cause(text: Text, kind: str) -> str | None:
+    """Why the text is refused, if it is not of the kind that it was taken for."""
+    from fptkc.formats import foreign
+
+    start = _body_start(text)
+    cause = foreign.named(text.content[start : start + _OPENING])
+    if kind != "cons" or cause not in (None, foreign.UNKNOWN):
+        return cause
+    # The name only picks the message: a fault in a .cons file is explained as one.
+    if re.search(r"(?i)\.cons(\.\w+)?$", text.name):
+        return None
+    is_cons = text.name == "<string>" or foreign.resembles_cons(text.content[:_OPENING])
+    return cause if is_cons else foreign.UNKNOWN
+
+
+def _refusal(text: Text, cause: str) -> InputError:
+    start = _body_start(text)
+    return text.error(text.line_at(start) if start < len(text.content) else 1, cause)
 
 
 def write_theory(

@@ -1,24 +1,39 @@
 """Comments that name variables, such as `c 12 Engine`, told from those like `c 12 clauses`."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from fptkc.budget import Budget
 from fptkc.formats.numbers import is_integer
 
+_TYPED = r"(\S+)\s+(?:(?:hidden|choice)_)?(?:bool|nonbool|tristate)(?:\s.*)?"
+
 
 def names_among(
-    comments: Sequence[tuple[int, str]], variables: int, budget: Budget
-) -> dict[int, str]:
-    """The names in comments that open with a number, given as that number and the rest.
+    comments: Sequence[tuple[int, str]],
+    declared: Sequence[tuple[int, str]],
+    variables: int,
+    budget: Budget,
+) -> Mapping[int, str]:
+    """The `declared` names, and those in comments that open with a number, given with the rest.
 
-    A quoted text or a single word is a name. A lower-case plural is one only among many others,
-    and several words only if every variable has a comment.
+    A quoted text or a single word is a name, and so is a word before one of Kclause's types. A
+    lower-case plural is one only among many others, and several words only if every variable has
+    a comment.
     """
     comments = [
         (number, rest)
         for number, rest in budget.watch(comments)
         if 0 < number <= variables and not is_integer(rest.split(None, 1)[0])
     ]
+    typed = [
+        (number, found)
+        for number, rest in budget.watch(comments)
+        if ("bool" in rest or "tristate" in rest) and not _is_quoted(rest)
+        if (found := re.fullmatch(_TYPED, rest))
+    ]
+    certain = [pair for pair in declared if 0 < pair[0] <= variables]
+    certain += [(number, found[1]) for number, found in typed]
     sure = [pair for pair in budget.watch(comments) if _is_quoted(pair[1]) or _is_word(pair[1])]
     plurals = [pair for pair in sure if _is_plural(pair[1])]
     if plurals:
@@ -29,11 +44,15 @@ def names_among(
         sure += plurals
     names: dict[int, str] = {}
     taken = set()
-    for number, rest in budget.watch(sure):
+    for number, rest in budget.watch(certain + sure):
         if number not in names and (name := unquoted(rest)) not in taken:
             names[number] = name
             taken.add(name)
-    return names
+    if not typed:
+        return names
+    from fptkc.formats.typed_names import TypedNames
+
+    return TypedNames(names, {unquoted(found[0]): number for number, found in reversed(typed)})
 
 
 def name_comments(names: Mapping[int, str], mark: str) -> Iterator[str]:

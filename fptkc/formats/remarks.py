@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 from fptkc import limits
 from fptkc.budget import Budget
 from fptkc.constraints.formula import Formula
-from fptkc.constraints.sums import clause
 from fptkc.constraints.theory import Theory
 from fptkc.files.text import Text, excerpt
+from fptkc.formats.directives import COMPLEX, is_complex, is_prose, misspelling
 from fptkc.formats.names import name_comments, names_among
 from fptkc.formats.numbers import format_weight, is_integer, parse_integer, parse_weight
 
@@ -41,13 +41,16 @@ class Remarks:
         self.notes: list[str] = []
         self.dialect: Dialect | None = None
         self.show: set[int] | None = None
-        self.multiplier: int | None = None
+        self.multiplier: int | Fraction | None = None
         self.largest = 0
         self._largest_line = 0
         self._weights: dict[int, Fraction] = {}
         self._weight_line = 0
         self._parsed: dict[str, Fraction] = {}
+        self._multiplier_line = 0
+        self._defined: set[int] = set()
         self._numbered: list[tuple[int, str]] = []
+        self._declared: list[tuple[int, str]] = []
 
     def note(self, line: int, warning: str) -> None:
         """Warn about a line."""
@@ -70,22 +73,42 @@ class Remarks:
         if len(words) < 2:
             return
         first, second = words[0].lower(), words[1].lower()
-        if first == "p" and second == "weight":
-            self.weight_line(line, words[2:], Dialect.COMPLEMENT)
-        elif first == "p" and second == "show":
-            self.show_line(line, words[2:])
+        if first == "p":
+            self._directive(line, second, words[2:])
+        elif first in ("pshow", "poptshow", "pweight"):
+            raise self.text.error(line, f"write `p {first[1:]}`, with a space")
         elif first == "ind" and is_integer(second):
-            self.show_line(line, words[1:])
+            if not is_prose(words[2:4]):
+                self.show_line(line, words[1:])
+        elif first == "varname":
+            if len(words) > 2 and is_integer(number := second.removeprefix("x")[:12]):
+                self._declared.append((int(number), body.split(None, 2)[2].rstrip()))
         elif first == "must" and " ".join(words[1:3]).lower() == "multiply by":
             self._multiply(line, words[3:])
         elif is_integer(number := first.removesuffix("$")) and len(number) < 12:
             self._numbered.append((int(number), body.split(None, 1)[1].rstrip()))
 
+    def _directive(self, line: int, keyword: str, words: Sequence[str]) -> None:
+        if keyword == "weight":
+            self.weight_line(line, words, Dialect.COMPLEMENT)
+        elif keyword == "show":
+            self.show_line(line, words)
+        elif keyword == "optshow":
+            self._defined.update(self._variables(line, words))
+        elif cause := misspelling(keyword, words):
+            raise self.text.error(line, cause)
+
     def weight_line(self, line: int, words: Sequence[str], dialect: Dialect) -> None:
         """Take `LITERAL WEIGHT`, with or without a final 0."""
         if len(words) < 2 or list(words[2:]) not in ([], ["0"]):
+            self.require_real(line, words[1:])
             raise self.text.error(line, "a weight line needs a literal, a weight and a final 0")
         self.weigh(line, self.literal(line, words[0]), words[1], dialect)
+
+    def require_real(self, line: int, words: Sequence[str]) -> None:
+        """Refuse the words of a weight if they are a complex number."""
+        if is_complex(words):
+            raise self.text.error(line, COMPLEX)
 
     def weigh(self, line: int, literal: int, token: str, dialect: Dialect) -> None:
         """Give a literal its weight."""
@@ -99,6 +122,8 @@ class Remarks:
         self.mention(line, abs(literal))
         if token not in self._parsed:
             self.budget.check()
+            if token[-1] in "ijIJ)":
+                self.require_real(line, [token])
             self._parsed[token] = parse_weight(token, self.text.place(line))
         weight = self._parsed[token]
         if (old := self._weights.setdefault(literal, weight)) is not weight and old != weight:
@@ -106,29 +131,37 @@ class Remarks:
 
     def show_line(self, line: int, words: Sequence[str]) -> None:
         """Take variables of the projection, with or without a final 0."""
+        self.show = self.show or set()
+        self.show.update(self._variables(line, words))
+
+    def _variables(self, line: int, words: Sequence[str]) -> list[int]:
         listed = words[:-1] if words and words[-1] == "0" else words
         variables = [self.literal(line, word) for word in self.budget.watch(listed)]
         if min(variables, default=1) < 0:
             raise self.text.error(line, "a projection lists variables; drop the minus signs")
         self.mention(line, max(variables, default=0))
-        self.show = self.show or set()
-        self.show.update(variables)
+        return variables
 
     def theory(self, formula: Formula, visible: int) -> Theory:
         """The formula, with all that was said about its first `visible` variables."""
         self.require_within(visible)
         weights = self._completed_weights(visible) if self.dialect else {}
         show = None if self.show is None else frozenset(self.show)
+        if show is not None:
+            # The shown variables define these, so showing them too only lets their weights apply.
+            show |= {variable for variable in self._defined if variable in weights}
         if show is not None and any(
             abs(literal) not in show and weight != 1
             for literal, weight in self.budget.watch(weights.items())
         ):
             self.note(self._weight_line, "weights of variables outside the projection do not apply")
-        names = names_among(self._numbered, visible, self.budget)
-        multiplier = 1 if self.multiplier is None else self.multiplier
-        if not multiplier:  # A preprocessor's way to say that there is no model.
-            formula, multiplier = formula.extended([clause(())]), 1
-        return Theory(formula, visible, names, weights, show, multiplier, tuple(self.notes))
+        names = names_among(self._numbered, self._declared, visible, self.budget)
+        theory = Theory(formula, visible, names, weights, show, 1, tuple(self.notes))
+        if self.multiplier is None:
+            return theory
+        from fptkc.formats.scaling import scaled
+
+        return scaled(theory, self.multiplier, self.text.place(self._multiplier_line))
 
     def literal(self, line: int, word: str) -> int:
         """Read a nonzero number."""
@@ -143,17 +176,12 @@ class Remarks:
             self.largest, self._largest_line = variable, line
 
     def _multiply(self, line: int, words: list[str]) -> None:
-        place = self.text.place(line)
-        token = "".join(words[:-1] if len(words) in (2, 4) and words[-1] == "0" else words)
-        base, is_power, power = token.replace("^", "**").partition("**")
-        if not base.isdigit() or not (power.isdigit() if is_power else words[1:] in ([], ["0"])):
-            raise self.text.error(line, "MUST MULTIPLY BY needs a whole number, like 12 or 2**5")
+        from fptkc.formats.scaling import parse_factor
+
+        self.require_real(line, words)
         if self.multiplier is not None:
             raise self.text.error(line, "a second MUST MULTIPLY BY; give their product once")
-        exponent = parse_integer(power or "1", place)
-        limits.require(exponent, limits.EXPONENT, "factors in a power", place)
-        limits.require(len(base) * exponent, limits.DIGITS, "digits in one number", place)
-        self.multiplier = parse_integer(base, place) ** exponent
+        self.multiplier, self._multiplier_line = parse_factor(words, self.text.place(line)), line
 
     def _completed_weights(self, variables: int) -> "dict[int, Fraction]":
         weights, line, one = self._weights, self._weight_line, parse_weight("1")

@@ -21,7 +21,9 @@ HAMMING = """# The (7, 4) Hamming code
 """
 
 
-@pytest.mark.parametrize("content", [HAMMING, HAMMING.replace(" 0", "")])
+@pytest.mark.parametrize(
+    "content", [HAMMING, HAMMING.replace(" 0", ""), HAMMING.replace("\n", " # a\n\n# b\n")]
+)
 def test_the_solutions_are_the_codewords_with_or_without_padding(content):
     weights = sorted(sum(word.values()) for word in solutions(read(content).formula))
     assert weights == [0] + [3] * 7 + [4] * 7 + [7]

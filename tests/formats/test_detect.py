@@ -36,3 +36,59 @@ def test_what_is_no_system_is_refused_by_name(kind, name):
 
 def test_notes_on_the_decoding_reach_the_theory():
     assert read_theory(Text("f", "p cnf 1 0", ("legacy",))).notes == ("legacy",)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("features\n\tBike\n\t\toptional\n\t\t\tBell\n", "UVL"),
+        ('// shop\nnamespace S\n\nfeatures // all\n\n  "A b" {abstract}\n', "UVL"),
+        ("imports\n  parts\nfeatures\n  Bike\n", "UVL"),
+        ('<?xml version="1.0"?>\n<opsa-mef></opsa-mef>', "Open-PSA"),
+        ("c two variables\nsdd 1\nL 0 0 1", "sentential"),
+        ("3 2 4\n2 2\n1 2 1\n", "binary"),
+        ("1 1 0 1 0\n1 0 1 1 0\n", "0/1 matrix"),
+        ("1,1,0\n0,1,1\n", "0/1 matrix"),
+        ("1 1\n1 1\n1 1\n1 1\n", "0/1 matrix"),
+        ("[1 0 1]\n[0 1 1]\n", "0/1 matrix"),
+        ("# H\n1101\n0110\n", "0/1 matrix"),
+        ("1.000000000000000000e+00 0.000000000000000000e+00\n" * 2, "0/1 matrix"),
+        ("4 2 3\n\n0 1 -1 0\n2 -1 0 1\n", "format was not recognised.*DIMACS"),
+        ("MARKOV\n2\n2 2\n", "format was not recognised"),
+        ('{\n "clauses": [[1, 2]]\n}', "format was not recognised"),
+        ("<html><p>a | b</p></html>", "format was not recognised"),
+        ("(set-logic QF_BV)\n(assert (and a b))", "format was not recognised"),
+        ("aag 3 2 0 1 1\n2\n4\n", "format was not recognised"),
+        ("Dear reader, hello.", "format was not recognised"),
+    ],
+)
+def test_a_format_that_is_not_read_is_named(content, message):
+    with pytest.raises(InputError, match=rf"^f:\d: .*{message}"):
+        read_theory(Text("f", content))
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("f.cons", "a b", "1: expected an operator"),
+        ("f.cons.gz", "a b", "1: expected an operator"),
+        ("f", "a | b c", "1: expected an operator"),
+        ("f", "a b\nc -> d", "1: expected an operator"),
+        ("f", "(a && b", "1: unexpected '&&'"),
+        ("f", "vars a\na a", "2: expected an operator"),
+        ("f", "a + b >= 1;\na | b", "1: .*no semicolon"),
+        ("f", "a + b >= 1;\nweight a 0.3", "1: .*no semicolon"),
+        ("f.cons", "<= 2", "1: expected a variable"),
+        ("f", "1 0", "1: the header is missing"),
+    ],
+)
+def test_a_typo_keeps_its_own_message(name, content, message):
+    with pytest.raises(InputError, match=f"^{name}:{message}"):
+        read_theory(Text(name, content))
+
+
+@pytest.mark.parametrize(
+    "content", ["features\nBike", "  features\n  Bike", "features\n  a | b", "a\n# p cnf 1 1 ;"]
+)
+def test_cons_files_that_resemble_other_formats_are_still_read(content):
+    assert detect(Text("f", content)) == "cons"

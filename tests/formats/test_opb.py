@@ -29,6 +29,14 @@ RELATIONS = {">=": operator.ge, "<=": operator.le, "=": operator.eq, "!=": opera
         ("* w 1 3", 16),
         ("+1 x1 +1 x2 >= 1 ;\n* p show 1 0\n* ind 3 0", 4),
         ("preserved: x1 ;", 2),
+        ("* w 3 is the width of the board\n+1 x1 +1 x2 >= 1 ;", 6),
+        ("first: +1 x1 +1 x2 >= 1 ;\n@second -1 x2 +1 x3 >= 0 ;\nx9 : 1 x1 >= 0;", 4),
+        ("0.5 x1 + 1.25 x2 + 0.75 x3 <= 1.25 ;", 5),
+        ("0.1 x1 + 0.2 x2 = 0.3 ;", 2),
+        ("min: 0.5 x1 ;\nx1 - .5x2 + ~x3 > - 0.25 ;", 7),
+        ("+1e+03 x1 +999 x2 >= 1e3 ;", 4),
+        ("+1 x1 >= 1\n+1 x2\n+1 x3 >= 2", 1),
+        ("+1 x1 >= 1\n", 4),
         ("preserved: x1 x2 ;", 4),
         (f"+{'9' * 5000} x1 +1 x2 >= 1{'0' * 5000} ;", 2),
     ],
@@ -43,6 +51,22 @@ def test_named_variables_are_numbered_by_first_use():
     assert theory.notes == ("f:1: not all variables are x1, x2, ..., so each is read as a name",)
 
 
+@pytest.mark.parametrize(
+    ("content", "count", "names"),
+    [
+        ("1 tea 1 milk >= 1 ;\n1 ~milk 1 sugar >= 1 ;\n", 4, ["tea", "milk", "sugar"]),
+        ("c1: cake + g[1,2] >= 0.5;\n* a note (or two)\n", 3, ["cake", "g[1,2]"]),
+        ("P1:+P1N1+P1N2>=1;\nN1:-P1N1>=0;", 1, ["P1N1", "P1N2"]),
+        ("@first +1 x1 >= 1 ;", 1, []),
+        ("#variable= 3 #constraint= 2\nr + g + b >= 1\n2 r + b <= 2", 5, ["r", "g", "b"]),
+        ("* #variable= 2 #constraint= 0\n* varname x2 left\n", 4, ["left"]),
+    ],
+)
+def test_other_tools_files_give_their_counts_and_names(content, count, names):
+    theory = read(content)
+    assert (total(theory), list(theory.names.values())) == (count, names)
+
+
 def test_without_a_header_the_largest_variable_counts_with_a_note():
     theory = read("+1 x1 x4 >= 1 ;")
     assert (theory.visible, total(theory)) == (4, 4)
@@ -54,10 +78,16 @@ def test_without_a_header_the_largest_variable_counts_with_a_note():
     [
         ("+1 x4 >= 1 ;", "variable x4 is above"),
         ("+1 x1 >= 1", "the final `;` is missing"),
-        ("+1 x1 >= 1\n+1 x2 >= 1 ;", "one integer and then `;`"),
+        ("+1 x1 >= 1 +1 x2 >= 1 ;", "one number and then `;`"),
+        ("+1 x1 >= x2 ;", "one number and then `;`"),
+        ("min: +1 x1\n", "the final `;` is missing"),
+        ("+1 x1 a: +1 x2 >= 1 ;", "':' does not belong"),
+        ("* w 1 0.5 0.5", "complex"),
+        ("* w 1 nan", "a weight line"),
+        ("* p shows x1 0", "'p shows' is no known"),
         ("+1 x1 ;", "a constraint needs a bound"),
-        ("+1.5 x1 >= 1 ;", ".* does not belong"),
-        ("+1e3 x1 >= 1 ;", ".* does not belong"),
+        ("+1,5 x1 >= 1 ;", ".* does not belong"),
+        ("+1O x1 >= 1 ;", ".* does not belong"),
         ("x1 * 3 x2 >= 1 ;", "'3' does not belong"),
         ("+1 x1 +2 >= 1 ;", "a variable must follow"),
         ("x1 x2 >= 1 ;", "some tools read"),

@@ -27,3 +27,9 @@ def test_the_stored_circuit_respects_the_stored_vtree(capsys):
     circuit, vtree = FOLDER / "stored.nnf", FOLDER / "stored.vtree"
     assert main(["check", str(circuit), "--vtree", str(vtree)]) == 0
     assert re.search(r"structured\W+yes", capsys.readouterr().out)
+
+
+def test_a_stored_system_can_be_extended_and_gains_newer_fields():
+    system = pickle.loads((FOLDER / "stored.system.pickle").read_bytes())
+    system.var("another")
+    assert (system.count(), system.theory().task) == (146, None)

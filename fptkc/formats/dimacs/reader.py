@@ -12,12 +12,13 @@ from fptkc.constraints.theory import Theory
 from fptkc.files.text import Text, excerpt
 from fptkc.formats.comparisons import RELATION, compared
 from fptkc.formats.dimacs.body import Body
+from fptkc.formats.directives import COMPLEX, is_prose
 from fptkc.formats.numbers import is_integer, parse_integer
 from fptkc.formats.remarks import Dialect, Remarks, out_of_range
 
 _BATCH = 1 << 18
 _KINDS_OF_2020 = ("wcnf", "pcnf", "wpcnf", "pwcnf")
-_KINDS = ("cnf", "knf", "cnf+", "xcnf", *_KINDS_OF_2020)
+_KINDS = ("cnf", "dnf", "knf", "cnf+", "xcnf", *_KINDS_OF_2020)
 _MAXSAT = (
     "this is MaxSAT, where a weight opens each clause, and it has no count; "
     "keep the hard clauses, without their weights, under `p cnf`"
@@ -26,7 +27,7 @@ _NO_HEADER = "the header is missing; put `p cnf VARIABLES CLAUSES` before the cl
 
 
 def read(text: Text, budget: Budget | None = None) -> Theory:
-    """Read DIMACS CNF, KNF or CNF+, with XOR lines, weights, a projection and names."""
+    """Read DIMACS CNF, DNF, KNF or CNF+, with XOR lines, weights, a projection and names."""
     return _Reader(text, budget or Budget()).read()
 
 
@@ -44,6 +45,9 @@ class _Reader:
     def read(self) -> Theory:
         number = 1
         for number, line, end in self.text.lines(self.budget):
+            if _is_title(line.strip()):
+                self.remarks.note(number, f"skipped {excerpt(line.strip())}, above the header")
+                continue
             self._line(number, line)
             if self.kind:
                 self._scan(end, number + 1)
@@ -52,8 +56,12 @@ class _Reader:
             raise self.text.error(number, _NO_HEADER)
         self._weigh_w_lines()
         formula = self.body.formula(self.variables, self.declared, self.header_line)
-        self._check_task()
-        return self.remarks.theory(formula, self.variables)
+        if self.kind == "dnf":
+            from fptkc.formats.dimacs.terms import disjunction
+
+            formula = disjunction(formula, self.budget)
+        task = self._checked_task()
+        return self.remarks.theory(formula, self.variables).replace(task=task)
 
     def _scan(self, offset: int, number: int) -> None:
         content, body = self.text.content, self.body
@@ -78,6 +86,8 @@ class _Reader:
         if mark == "c":
             if line[1:2].isspace():
                 self._comment(number, line[2:])
+            elif line[1:2] in "rRpP" and line[2:3].isspace():
+                self._joined_comment(number, line[1].lower(), line[2:].split())
         elif line == "%" and self.body.scopes:
             self.body.end_here(number)
         elif mark in "%#":
@@ -103,6 +113,9 @@ class _Reader:
         kind, *sizes = _without_comment(line)[1:].lower().split() or [""]
         if kind == "wcnf" and len(sizes) == 3:
             raise self.text.error(number, _MAXSAT)
+        if kind in ("sat", "satx", "sate", "satex"):
+            cause = "this is DIMACS's SAT format, which is not read; write CNF, or a .cons file"
+            raise self.text.error(number, cause)
         if kind not in _KINDS:
             raise self.text.error(number, f"{excerpt('p ' + kind)} is not read; write `p cnf`")
         if len(sizes) not in (2, 3) or not all(size.isdigit() for size in sizes):
@@ -117,13 +130,25 @@ class _Reader:
         first, *rest = comment.lower().split(None, 1)
         if first == "t" and rest in (["mc"], ["wmc"], ["pmc"], ["pwmc"], ["wpmc"]):
             self.task = number, rest[0]
+        elif first == "t" and rest and rest[0].startswith("amc"):
+            other = "algebraic counting (`c t amc`) is not read; the tasks are mc, wmc, pmc, pwmc"
+            raise self.text.error(number, COMPLEX if "complex" in rest[0] else other)
         elif first == "weights" and rest and re.fullmatch(r"[-+.]*\d[-+.,/e\d\s]*", rest[0]):
             self.w_lines.append((number, comment))
         else:
             self.remarks.comment(number, comment)
 
+    def _joined_comment(self, number: int, letter: str, words: list[str]) -> None:
+        """Take a line that opens with `cr`, a projection, or with `cp`, which lacks a space."""
+        if letter == "r" and is_integer(words[0]) and not is_prose(words[1:3]):
+            self.remarks.show_line(number, words)
+        elif letter == "p" and words[0].lower() in ("show", "optshow", "weight"):
+            raise self.text.error(number, f"write `c p {words[0]}`, with a space")
+
     def _constraint(self, number: int, mark: str, line: str) -> None:
         body = self.body
+        if self.kind == "dnf" and (mark in "xkd" or _has_relation(line)):
+            raise self.text.error(number, "under `p dnf` a line is a term: literals, and then 0")
         if _has_relation(line):
             self._comparison(number, line[mark == "w" :])
             body.lines += 1
@@ -194,8 +219,8 @@ class _Reader:
             variable = index // 2 + 1
             self.remarks.weigh(number, -variable if index % 2 else variable, word, dialect)
 
-    def _check_task(self) -> None:
-        """Compare what the header or `c t` announces with what the file holds."""
+    def _checked_task(self) -> str | None:
+        """What the header or `c t` announces, after comparing it with what the file holds."""
         remarks, scopes = self.remarks, self.body.scopes
         if self.kind == "wcnf" and not remarks.dialect and scopes:
             # MaxSAT's oldest header has no third number, and only its clauses give it away.
@@ -209,6 +234,17 @@ class _Reader:
             remarks.note(line, f"`c t {task}` announces no weights, but the file's weights apply")
         if self.task and remarks.show is not None and "p" not in task:
             remarks.note(line, f"`c t {task}` announces no projection, but the file's applies")
+        if not self.task and self.kind not in _KINDS_OF_2020:
+            return None
+        return "p" * ("p" in task) + "w" * ("w" in task) + "mc"
+
+
+def _is_title(line: str) -> bool:
+    if line[:1] in "cC%#" or line.startswith("p "):
+        return False
+    from fptkc.formats.dimacs.titles import is_title
+
+    return is_title(line)
 
 
 def _has_relation(line: str) -> bool:

@@ -1,5 +1,6 @@
 """Read OPB. A product of literals becomes a helper variable that is equivalent to it."""
 
+import math
 import re
 from collections.abc import Iterator
 
@@ -12,8 +13,9 @@ from fptkc.constraints.sums import clause
 from fptkc.constraints.theory import Theory
 from fptkc.files.text import Text, excerpt
 from fptkc.formats.comparisons import RELATION, compared
+from fptkc.formats.directives import is_prose
 from fptkc.formats.names import unquoted
-from fptkc.formats.numbers import is_integer, parse_integer
+from fptkc.formats.numbers import is_integer, parse_integer, parse_weight
 from fptkc.formats.remarks import Dialect, Remarks, out_of_range
 
 _TOKEN = re.compile(
@@ -21,12 +23,15 @@ _TOKEN = re.compile(
     |(?P<variable>~?x-?[0-9]++(?![^\Wx]|x\D|\[))
     |(?P<relation>{RELATION})
     |(?P<keyword>(?:min|max|soft|preserved)\s*:)
-    |(?P<name>"(?:[^"\\]|\\.)*+"|[^\W\d][\w\[\]]*+)
+    |(?P<name>"(?:[^"\\]|\\.)*+"|[^\W\d](?:\[\w+(?:,\w+)+\]|[\w\[\]])*+)
+    |(?P<decimal>[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:e[+-]?[0-9]++)?+(?![.,/]|[^\Wx]))
+    |(?P<label>@[^\s;]+)
     |(?P<last>;(?=\s*[*#]))
-    |(?P<mark>[-+~*;])
+    |(?P<mark>[-+~*;:])
     |(?P<other>\S+)""",
     re.VERBOSE | re.IGNORECASE,
 )
+_NUMBERS = ("number", "decimal")
 _SIZE = re.compile(r"#\s*(variable|constraint)s?\s*=\s*(\d+)", re.IGNORECASE | re.ASCII)
 _WEIGHT = re.compile(r"w\s+(~?)x?(-?\d+)\s+([-+]?[\d.][^\s;<>=]*)(?:\s+0)?\s*;?", re.IGNORECASE)
 
@@ -60,16 +65,8 @@ class _Reader:
         self.constraints: list[Constraint | tuple[list[Term], str, int]] = []
 
     def read(self) -> Theory:
-        statement: list[Token] = []
-        for token in self._tokens():
-            if token[2] != ";":
-                statement.append(token)
-            elif statement:
-                self._statement(statement)
-                statement = []
-        if statement:
+        for statement in self._statements():
             self._statement(statement)
-            raise self.text.error(statement[-1][0], "the final `;` is missing; is the file cut?")
         remarks = self.remarks
         line, declared = self.sizes.get("constraint", (0, len(self.constraints)))
         remarks.compare_size(line, declared, len(self.constraints), "constraints")
@@ -85,6 +82,28 @@ class _Reader:
         if remarks.dialect or remarks.show:
             raise self.text.error(1, "weights and projections need variables called x1, x2, ...")
         return theory.replace(names={number: name for name, number in self.numbers.items()})
+
+    def _statements(self) -> Iterator[list[Token]]:
+        """A statement ends with `;`, or with the line of its bound."""
+        statement: list[Token] = []
+        omits_semicolons = self.text.content.startswith("#variable=")  # As p2d's files do.
+        for token in self._tokens():
+            if token[2] == ";":
+                if statement:
+                    yield statement
+                statement = []
+            elif statement and token[0] > statement[-1][0] and _ends_in_bound(statement):
+                yield statement
+                statement, omits_semicolons = [token], True
+            else:
+                statement.append(token)
+        if statement:
+            yield statement
+            # In a last line without its end, the bound may have lost digits.
+            line = statement[-1][0]
+            is_whole = omits_semicolons or line <= self.text.content.count("\n")
+            if not (is_whole and _ends_in_bound(statement)):
+                raise self.text.error(line, "the final `;` is missing; is the file cut?")
 
     def _tokens(self) -> Iterator[Token]:
         for number, line, _ in self.text.lines(self.budget):
@@ -114,7 +133,9 @@ class _Reader:
         elif weight := _WEIGHT.fullmatch(body):
             self._weigh(number, weight, Dialect.PBCOUNT)
         elif re.match(r"[wW]\s+~?x?-?\d+(\s|$)", body):
-            raise self.text.error(number, "a weight line reads `* w LITERAL WEIGHT`")
+            if not is_prose(rest := body.split()[2:]):
+                self.remarks.require_real(number, rest)
+                raise self.text.error(number, "a weight line reads `* w LITERAL WEIGHT`")
         else:
             self.remarks.comment(number, body)
 
@@ -123,38 +144,53 @@ class _Reader:
         self.remarks.weigh(number, -literal if weight[1] else literal, weight[3], dialect)
 
     def _statement(self, tokens: list[Token]) -> None:
+        label = 2 if tokens[1:2] and tokens[1][2] == ":" else int(tokens[0][1] == "label")
+        tokens = tokens[label:] or tokens
         line, kind, word = tokens[0]
         keyword = word.lower()[:3] if kind == "keyword" else ""
         if keyword == "sof" or word.startswith("["):
             cause = "this is WBO, whose soft constraints have no count; keep only the hard ones"
             raise self.text.error(line, cause)
         if keyword == "pre":
-            shown = [x for token in tokens[1:] for x in self._terms([token])[0][1]]
+            shown = [x for token in tokens[1:] for x in self._terms([token], 1)[0][1]]
             self.remarks.show_line(line, list(map(str, shown)))
         elif keyword:
-            self._terms(tokens[1:])
+            self._terms(tokens[1:], self._scale(tokens))
             self.remarks.note(line, "the objective is ignored: all solutions count")
         else:
             self._constraint(tokens)
 
+    def _scale(self, tokens: list[Token]) -> int:
+        """The least factor that makes all the numbers of a statement whole."""
+        decimals = [token for token in tokens if token[1] == "decimal"]
+        values = (parse_weight(word, self.text.place(line)) for line, _, word in decimals)
+        return math.lcm(*(value.denominator for value in self.budget.watch(values)))
+
+    def _number(self, line: int, word: str, scale: int) -> int:
+        place = self.text.place(line)
+        if is_integer(word):
+            return parse_integer(word, place) * scale
+        return int(parse_weight(word, place) * scale)
+
     def _constraint(self, tokens: list[Token]) -> None:
         at = next((i for i, token in enumerate(tokens) if token[1] == "relation"), len(tokens))
-        terms = self._terms(tokens[:at])
+        scale = self._scale(tokens)
+        terms = self._terms(tokens[:at], scale)
         if at == len(tokens):
             raise self.text.error(tokens[0][0], "a constraint needs a bound, as in `+1 x1 >= 1 ;`")
         line, _, relation = tokens[at]
         right = [word for _, _, word in tokens[at + 1 : at + 4]]
         if right[:1] in (["+"], ["-"]):
             right[:2] = ["".join(right[:2])]
-        if len(right) != 1 or not is_integer(right[0]):
-            raise self.text.error(line, f"one integer and then `;` must follow `{relation}`")
-        bound = parse_integer(right[0], self.text.place(line))
+        if len(right) != 1 or tokens[-1][1] not in _NUMBERS:
+            raise self.text.error(line, f"one number and then `;` must follow `{relation}`")
+        bound = self._number(line, right[0], scale)
         if all(len(literals) == 1 for _, literals in terms):
             self.constraints.append(compared([(c, x) for c, (x,) in terms], relation, bound))
         else:
             self.constraints.append((terms, relation, bound))
 
-    def _terms(self, tokens: list[Token]) -> list[Term]:
+    def _terms(self, tokens: list[Token], scale: int) -> list[Term]:
         terms: list[Term] = []
         sign = polarity = 1
         is_open = False  # Whether a literal would join the last term.
@@ -162,7 +198,7 @@ class _Reader:
         for line, kind, word in self.budget.watch(tokens):
             if kind in ("variable", "name"):
                 if not is_open:
-                    terms.append((sign, []))
+                    terms.append((sign * scale, []))
                 elif is_bare:
                     cause = "some tools read variables side by side with no coefficient as a sum"
                     raise self.text.error(line, f"{cause}; write `+1 x1 +1 x2`, or `+1 x1 x2`")
@@ -173,15 +209,15 @@ class _Reader:
                 polarity, lacks_literal = -polarity, True
             elif word == "*" and is_open:
                 lacks_literal, is_bare = True, False
-            elif kind == "number" and not lacks_literal:
-                terms.append((sign * parse_integer(word, self.text.place(line)), []))
+            elif kind in _NUMBERS and not lacks_literal:
+                terms.append((sign * self._number(line, word, scale), []))
                 sign, is_open, lacks_literal, is_bare = 1, True, True, False
             elif word in ("+", "-") and not lacks_literal:
                 sign, is_open = -sign if word == "-" else sign, False
             else:
                 raise self.text.error(
                     line,
-                    f"{excerpt(word)} does not belong here; a term is an integer and "
+                    f"{excerpt(word)} does not belong here; a term is a number and "
                     "variables, like `+3 x1 ~x2`, and a constraint ends with `;`",
                 )
         if tokens and tokens[-1][1] not in ("variable", "name"):
@@ -224,3 +260,8 @@ class _Reader:
         for factors, helper in self.budget.watch(products.items()):
             constraints += reified(-helper, clause(-factor for factor in factors))
         return Formula.of(visible + len(products), self.budget.watch(constraints))
+
+
+def _ends_in_bound(tokens: list[Token]) -> bool:
+    before = [kind for _, kind, word in tokens[-3:-1] if word not in ("+", "-")]
+    return tokens[-1][1] in _NUMBERS and before[-1:] == ["relation"]
