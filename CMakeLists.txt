@@ -32,3 +32,17 @@ foreach(module ${modules})
   target_link_libraries(${name} PRIVATE kernels)
   install(TARGETS ${name} LIBRARY DESTINATION fptkc/_native)
 endforeach()
+
+# Record which sources the kernels were built from, for fptkc/_native/__init__.py to compare.
+install(CODE "set(native [[${CMAKE_SOURCE_DIR}/native]])")
+install(CODE "set(record [[${CMAKE_BINARY_DIR}/sources.sha256]])")
+install(CODE [[
+  file(GLOB_RECURSE names RELATIVE "${native}" "${native}/*.cpp" "${native}/*.hpp")
+  list(FILTER names EXCLUDE REGEX "(^|/)[.]")
+  file(WRITE "${record}" "")
+  foreach(name ${names})
+    file(SHA256 "${native}/${name}" digest)
+    file(APPEND "${record}" "${digest}  ${name}\n")
+  endforeach()
+]])
+install(FILES "${CMAKE_BINARY_DIR}/sources.sha256" DESTINATION fptkc/_native)

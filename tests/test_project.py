@@ -12,7 +12,8 @@ def layers():
     """The names in the first column of the architecture page's first table, in order."""
     page = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
     rows = page.split("| Layer |")[1].split("\n\n")[0].splitlines()[2:]
-    return ["_native", *(name for row in rows for name in re.findall(r"`(\w+)", row.split("|")[1]))]
+    names = (name for row in rows for name in re.findall(r"`(\w+)", row.split("|")[1]))
+    return ["errors", "_native", *names]
 
 
 def imported(path):
