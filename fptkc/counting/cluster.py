@@ -7,12 +7,13 @@ import re
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from threading import Thread
 from time import monotonic, sleep
 from typing import Any, TypeVar
 
 from fptkc import __version__, machine
+from fptkc._native import build_digest
 from fptkc.budget import Budget
 from fptkc.counting.workers import Job, Outcome, Submit, Workers, run_slice
 from fptkc.errors import Error, InputError, LimitError
@@ -26,6 +27,13 @@ _POLL_SECONDS = 0.05
 _WORKER_SHARE = 0.75  # Dask pauses a worker at 80% of its memory limit, and kills it at 95%.
 _SMALL_JOB = 1 << 18
 _ADDRESS = re.compile(r"(?:[a-z]+://)?(?:[\w.-]+|\[[0-9a-fA-F:.]+\]):([0-9]{1,5})/?")
+_TLS_SETTINGS = "distributed.comm.tls.ca-file, .client.cert and .client.key in Dask's configuration"
+_LOST = "the connection to the Dask scheduler was lost"
+_BUILD = f"{__version__} (build {build_digest()})"
+
+# A worker can join at any time, and shuts down on a task that names a function which it lacks. So
+# a task is this expression, which needs only the standard library to arrive, and then merely fails.
+_TASK = "find(name)(*arguments)"
 
 
 @contextmanager
@@ -55,11 +63,7 @@ def connect(address: str, budget: Budget) -> Iterator[Any]:
         except Error:
             raise
         except Exception as error:  # What answers at a wrong port can fail in any way.
-            cause = "" if isinstance(error, OSError) else f" ({error})"
-            raise InputError(
-                f"cannot reach a Dask scheduler at {address}{cause}; "
-                "check the address, and that `dask scheduler` is running"
-            ) from None
+            raise InputError(_unreachable(address, error)) from None
         try:
             Cluster(client, budget)
             yield client
@@ -67,17 +71,46 @@ def connect(address: str, budget: Budget) -> Iterator[Any]:
             wait([_start(client.close)], 0.5)
 
 
+def _unreachable(address: str, error: Exception) -> str:
+    """Why connecting failed: the TLS settings, or else the address."""
+    from ssl import SSLError
+
+    from distributed import Security
+    from distributed.comm import CommClosedError
+
+    encrypted = address.startswith(("tls://", "wss://"))
+    try:
+        settings = Security().get_connection_args("client")
+    except (OSError, ValueError) as fault:
+        return f"cannot load the TLS certificates ({fault}); check {_TLS_SETTINGS}"
+    if encrypted and not settings["ssl_context"]:
+        return f"{address} needs TLS certificates; set {_TLS_SETTINGS}"
+    if settings["require_encryption"] and not encrypted:
+        return f"Dask is configured to require encryption; use tls://, not {address}"
+    if isinstance(cause := error.__cause__ or error.__context__, SSLError):
+        return (
+            f"the TLS handshake with {address} failed ({cause.reason}); "
+            f"check that the scheduler uses TLS, and {_TLS_SETTINGS}"
+        )
+    if isinstance(error, CommClosedError):
+        advice = f"it accepts {_TLS_SETTINGS}" if encrypted else "it does not need tls://"
+        return f"{address} closed the connection; check that it is a Dask scheduler, and {advice}"
+    detail = "" if isinstance(error, OSError) else f" ({error})"
+    return (
+        f"cannot reach a Dask scheduler at {address}{detail}; "
+        "check the address, and that `dask scheduler` is running"
+    )
+
+
 @contextmanager
 def _quiet() -> Iterator[None]:
-    """Keep Dask from logging, with tracebacks, the failures that our errors explain."""
-    levels = {log: log.level for log in map(logging.getLogger, ("distributed", "asyncio"))}
-    for logger in levels:
-        logger.setLevel(logging.CRITICAL)
+    """Keep Dask's many loggers from printing, with tracebacks, what our errors explain."""
+    before = logging.root.manager.disable
+    logging.disable(logging.ERROR)
     try:
         yield
     finally:
-        for logger, level in levels.items():
-            logger.setLevel(level)
+        logging.disable(before)
 
 
 def _start(call: Callable[[], Result]) -> "Future[Result]":
@@ -110,10 +143,10 @@ class Cluster(Workers):
         client = self._executor
         if client.asynchronous:
             raise InputError("the executor must be a Dask client made without asynchronous=True")
-        self._seen, self._asked = monotonic(), monotonic()
+        self._seen = self._asked = monotonic()
         self._census: Future[dict[str, int]] | None = None
         with self.failures():
-            while not (rooms := _within(self._budget, self._rooms, _DESERTED_SECONDS)):
+            while not (rooms := self._ask(self._rooms)):
                 if monotonic() > self._seen + _JOIN_SECONDS:
                     raise InputError(
                         f"the Dask scheduler has no workers; start one with "
@@ -123,22 +156,41 @@ class Cluster(Workers):
                 self._budget.report("waiting for workers")
         return sum(threads for threads, _ in rooms), min(room // n for n, room in rooms)
 
+    def _ask(self, call: Callable[[], Result]) -> Result:
+        return _within(self._budget.with_alarm(self._check_connection), call, _DESERTED_SECONDS)
+
+    def _check_connection(self) -> None:
+        # A client that is trying to connect again holds back all calls and tasks, without an error.
+        if self._executor.status != "running":
+            raise LimitError(_LOST)
+
     def _rooms(self) -> list[tuple[int, int]]:
-        """Each worker's threads and spare memory, once all are known to run this version."""
+        """Each worker's threads and spare memory, once all are known to run this build."""
+        self._check_builds()
+        return list(self._executor.run(_room, on_error="ignore").values())
+
+    def _check_builds(self) -> None:
         client = self._executor
-        # Nothing of ours can be sent until we know that it can be imported there.
-        ask = (pkgutil.resolve_name, "fptkc:__version__")
-        answers = client.run(*ask, on_error="return")
-        versions = {f"worker {address}": answer for address, answer in answers.items()}
-        try:
-            versions["scheduler"] = client.run_on_scheduler(*ask)
-        except (ImportError, AttributeError) as error:
-            versions["scheduler"] = error
-        for place, version in versions.items():
-            if version != __version__ and not isinstance(version, OSError):
-                has = f"has fptkc {version}" if isinstance(version, str) else "lacks fptkc"
-                raise InputError(f"the Dask {place} {has}; install fptkc {__version__} there")
-        return list(client.run(_room, on_error="ignore").values())
+        for name, ours in ("fptkc:__version__", __version__), (f"{__name__}:_BUILD", _BUILD):
+            # Nothing of ours can be sent until we know that it can be imported there.
+            answers = client.run(pkgutil.resolve_name, name, on_error="return")
+            places = {f"worker {address}": answer for address, answer in answers.items()}
+            try:
+                places["scheduler"] = client.run_on_scheduler(pkgutil.resolve_name, name)
+            except (ImportError, AttributeError) as error:
+                places["scheduler"] = error
+            for place, theirs in places.items():
+                if theirs == ours or isinstance(theirs, OSError):
+                    continue
+                if isinstance(theirs, str):
+                    fault = f"has fptkc {theirs}"
+                elif ours == _BUILD:
+                    fault = f"has another build of fptkc ({theirs})"
+                else:
+                    fault = "lacks fptkc"
+                raise InputError(
+                    f"the Dask {place} {fault}; install fptkc {_BUILD} there, and restart it"
+                )
 
     @contextmanager
     def running(self, job: Job) -> Iterator[Submit]:
@@ -148,11 +200,16 @@ class Cluster(Workers):
         if len(shipped) > _SMALL_JOB:
             with warnings.catch_warnings(action="ignore", category=UserWarning):
                 shipped = client.submit(bytes, shipped, pure=False)
-        yield lambda literals: client.submit(
-            _count_slice, shipped, literals, self._budget.seconds_left(), pure=False
-        )
+
+        def submit(literals: tuple[int, ...]) -> Any:
+            arguments = [_BUILD, shipped, literals, self._budget.seconds_left()]
+            names = {"find": pkgutil.resolve_name, "name": f"{__name__}:_count_if_same_build"}
+            return client.submit(eval, _TASK, {**names, "arguments": arguments}, pure=False)
+
+        yield submit
 
     def watch(self) -> None:
+        self._check_connection()
         now = monotonic()
         if self._census and self._census.done():
             census, self._census = self._census, None
@@ -161,7 +218,9 @@ class Cluster(Workers):
         if not self._census and now > self._asked + 0.5:
             self._census, self._asked = _start(self._executor.nthreads), now
         if now > self._seen + _DESERTED_SECONDS:
-            raise LimitError(f"the Dask cluster has had no workers for {_DESERTED_SECONDS:g} s")
+            silent = self._census and now > self._asked + _DESERTED_SECONDS / 2
+            fault = "scheduler has not answered" if silent else "cluster has had no workers"
+            raise LimitError(f"the Dask {fault} for {_DESERTED_SECONDS:g} s")
 
     def cancel(self, futures: "list[Future[Outcome]]") -> None:
         if futures:
@@ -170,7 +229,6 @@ class Cluster(Workers):
     @contextmanager
     def failures(self) -> Iterator[None]:
         from distributed import KilledWorker
-        from distributed.client import ClosedClientError
 
         try:
             yield
@@ -178,12 +236,22 @@ class Cluster(Workers):
             raise LimitError(
                 "several Dask workers died on the same part of the count; see their logs"
             ) from error
-        except (OSError, CancelledError, ClosedClientError) as error:
-            raise LimitError("the connection to the Dask scheduler was lost") from error
-        except ImportError as error:
+        except (ImportError, AttributeError) as error:
+            self._check_connection()
+            with suppress(OSError):
+                self._ask(self._check_builds)  # Names a worker that has joined with another build.
+            if isinstance(error, AttributeError):
+                raise
             raise InputError(
                 f"a Dask worker cannot import what the count needs: {error}"
             ) from error
+        except (OSError, CancelledError) as error:
+            raise LimitError(_LOST) from error
+        except Error:
+            raise
+        except Exception:  # What a closed client raises differs between versions of Dask.
+            self._check_connection()
+            raise
 
 
 def _ceiling(worker: Any) -> int:
@@ -196,9 +264,14 @@ def _room(dask_worker: Any) -> tuple[int, int]:
     return dask_worker.state.nthreads, max(_ceiling(dask_worker) - machine.resident_bytes(), 0)
 
 
-def _count_slice(job: bytes, literals: tuple[int, ...], seconds: float) -> Outcome:
+def _count_if_same_build(
+    build: str, job: bytes, literals: tuple[int, ...], seconds: float
+) -> Outcome:
+    """Clients of other builds call this too, so its first argument must stay."""
     from distributed import get_worker
 
+    if build != _BUILD:
+        raise ImportError(f"it has fptkc {_BUILD}, not {build}")
     worker = get_worker()
     task = worker.state.tasks[worker.get_current_task()]
 

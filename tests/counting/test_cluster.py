@@ -2,9 +2,14 @@
 
 import json
 import os
+import random
+import re
+import shutil
+import signal
 import socket
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from fractions import Fraction
@@ -13,9 +18,11 @@ from pathlib import Path
 
 import pytest
 import sliced
+from dask import config
 from sliced import count_part, plan_for, random_cnf
 
 import fptkc
+from fptkc import _native
 from fptkc.budget import Budget
 from fptkc.counting import cluster
 from fptkc.counting.cluster import Cluster, connect
@@ -30,11 +37,17 @@ FORMULA = random_cnf(12, 20)
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
 
+def environment(*first_paths):
+    paths = [*first_paths, Path(sliced.__file__).parent, Path(fptkc.__file__).parents[1]]
+    return {**os.environ, "PYTHONPATH": os.pathsep.join(map(str, paths))}
+
+
 class Dask(ExitStack):
     """A scheduler and its workers, kept from test to test. All end with the context."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, *options):
         super().__init__()
+        self.options = options
         self.folder, self.scheduler, self.workers = folder, None, {}
 
     def with_workers(self, number):
@@ -51,17 +64,21 @@ class Dask(ExitStack):
             sliced.wait_until(lambda: file.exists() and file.read_text().rstrip().endswith("\n}"))
             self.address = json.loads(file.read_text())["address"]
         while len(self.workers) < number:
-            options = ["--nthreads", "1", "--no-nanny", "--memory-limit", "1GiB"]
-            worker = self._start("worker", self.address, *options, "--local-directory", self.folder)
-            self.workers[worker.pid] = worker
+            self.add_worker()
         return self.address
 
-    def _start(self, *arguments):
-        paths = [Path(sliced.__file__).parent, Path(fptkc.__file__).parents[1]]
+    def add_worker(self, *first_paths):
+        options = ["--nthreads", "1", "--no-nanny", "--memory-limit", "1GiB"]
+        options += ["--local-directory", self.folder]
+        worker = self._start("worker", self.address, *options, paths=first_paths)
+        self.workers[worker.pid] = worker
+        return worker
+
+    def _start(self, *arguments, paths=()):
         process = subprocess.Popen(
-            [sys.executable, "-m", "dask", *arguments, *LOOPBACK],
+            [sys.executable, "-m", "dask", *arguments, *LOOPBACK, *self.options],
             cwd=self.folder,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(map(str, paths))},
+            env=environment(*paths),
         )
         self.callback(process.wait)
         self.callback(process.kill)
@@ -158,6 +175,82 @@ def test_a_worker_killed_in_the_middle_of_a_slice_loses_nothing(
         assert counted.result() == [len(truth.models(FORMULA))]
 
 
+@pytest.mark.parametrize(
+    ("file", "addition", "fault"),
+    [
+        ("machine.py", "# One more line.", r"has fptkc \S+ \(build \w+\)"),
+        (Path(cluster.__file__), "del _BUILD, _count_if_same_build", "has another build"),
+        ("__init__.py", "raise ImportError", "lacks fptkc"),
+    ],
+    ids=["changed", "older", "missing"],
+)
+def test_a_worker_that_joins_late_with_another_build_is_named_and_counts_nothing(
+    dask, tmp_path, monkeypatch, file, addition, fault
+):
+    package = Path(fptkc.__file__).parent
+    other = shutil.copytree(package, tmp_path / "site/fptkc")
+    shutil.copytree(_native.__path__[0], other / "_native", dirs_exist_ok=True)
+    with open(other / (package / file).relative_to(package), "a") as source:
+        print(addition, file=source)
+    monkeypatch.setattr(cluster, "_JOIN_SECONDS", 60)
+    with connect(dask.with_workers(1), Budget()) as client, ThreadPoolExecutor(1) as thread:
+        counted = thread.submit(count, client, partial(sliced.linger, tmp_path), Budget(60))
+        sliced.wait_until(lambda: sliced.names(tmp_path, "started"))
+        (first,) = client.nthreads()
+        late = dask.add_worker(other.parent)
+        try:
+            error = counted.exception()
+            (second,) = client.nthreads().keys() - {first}
+        finally:
+            dask.workers.pop(late.pid).kill()
+            sliced.wait_until(lambda: len(client.nthreads()) == 1)
+    assert isinstance(error, InputError) and re.search(f"worker {second} {fault}", str(error))
+    assert len(sliced.names(tmp_path, "started")) == 1
+
+
+def test_a_closed_client_is_reported(client):
+    workers = Cluster(client, Budget())
+    client.close()
+    with pytest.raises(LimitError, match="was lost"):
+        Cluster(client, Budget())
+    with pytest.raises(LimitError, match="was lost"), workers.failures():
+        client.submit(int)
+
+
+def test_a_scheduler_that_hangs_is_not_taken_for_one_without_workers(client, dask, monkeypatch):
+    workers = Cluster(client, Budget())
+    monkeypatch.setattr(cluster, "_DESERTED_SECONDS", 60)
+    dask.scheduler.send_signal(signal.SIGSTOP)
+    try:
+        os.waitpid(dask.scheduler.pid, os.WUNTRACED)
+        clock = iter(time.monotonic() + seconds for seconds in (1, 70))
+        monkeypatch.setattr(cluster, "monotonic", lambda: next(clock))
+        workers.watch()
+        with pytest.raises(LimitError, match="scheduler has not answered for 60 s"):
+            workers.watch()
+    finally:
+        dask.scheduler.send_signal(signal.SIGCONT)
+
+
+def test_the_command_says_in_one_line_that_the_scheduler_is_lost(client, dask, tmp_path):
+    rng = random.Random(1)
+    rows = ([v * rng.choice((1, -1)) for v in rng.sample(range(1, 121), 3)] for _ in range(240))
+    lines = ["p cnf 120 240", *(f"{a} {b} {c} 0" for a, b, c in rows)]
+    (tmp_path / "hard.cnf").write_text("\n".join(lines))
+    command = [sys.executable, "-m", "fptkc", "count", "hard.cnf", "--scheduler", dask.address]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    sliced.wait_until(lambda: not any(client.processing().values()))
+    with subprocess.Popen(
+        [*command, "--timeout", "120"], cwd=tmp_path, env=environment(), **pipes
+    ) as counting:
+        sliced.wait_until(lambda: any(client.processing().values()))
+        dask.scheduler.kill()
+        dask.scheduler.wait()
+        output = counting.communicate()
+    assert output == ("", "fptkc: the connection to the Dask scheduler was lost\n")
+    assert counting.returncode == 3
+
+
 def test_a_scheduler_that_dies_is_reported(dask, tmp_path, monkeypatch):
     def kill_once_started(stage, fraction):
         if sliced.names(tmp_path, "started"):
@@ -203,3 +296,50 @@ def test_a_missing_extra_names_its_install_command(no_scheduler, monkeypatch):
     command = r'pip install "\.\[distributed\]"'
     with pytest.raises(InputError, match=command), connect(no_scheduler, Budget()):
         pass
+
+
+def certificate(folder, name):
+    """A file with a key, and a certificate that is its own authority."""
+    key, signed = folder / f"{name}.key", folder / f"{name}.pem"
+    words = f"openssl req -x509 -newkey rsa:2048 -nodes -subj /CN={name}".split()
+    subprocess.run([*words, "-keyout", key, "-out", signed], check=True, capture_output=True)
+    signed.write_text(signed.read_text() + key.read_text())
+    return str(signed)
+
+
+def tls_settings(authority, own):
+    return config.set(
+        {"distributed.comm.tls.ca-file": authority, "distributed.comm.tls.client.cert": own}
+    )
+
+
+def refusal(address):
+    with pytest.raises(InputError) as caught, connect(address, Budget()):
+        pass
+    return str(caught.value)
+
+
+def test_tls_without_certificates_names_the_settings(no_scheduler, tmp_path):
+    address, empty = no_scheduler.replace("tcp", "tls"), tmp_path / "empty.pem"
+    assert "needs TLS certificates; set distributed.comm.tls.ca-file" in refusal(address)
+    empty.touch()
+    for file in empty, tmp_path / "absent.pem":
+        with tls_settings(str(file), str(file)):
+            assert "cannot load the TLS certificates" in refusal(address)
+    with config.set({"distributed.comm.require-encryption": True}):
+        assert "use tls://" in refusal(no_scheduler)
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="needs openssl to make certificates")
+def test_tls_counts_with_the_right_certificates_and_blames_wrong_ones(tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster, "_JOIN_SECONDS", 60)
+    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 60)
+    right, wrong = certificate(tmp_path, "right"), certificate(tmp_path, "wrong")
+    with Dask(tmp_path, "--protocol", "tls", "--tls-ca-file", right, "--tls-cert", right) as dask:
+        address = dask.with_workers(1)
+        with tls_settings(right, right), connect(address, Budget()) as client:
+            assert count(client, count_part) == [len(truth.models(FORMULA))]
+        for authority, own in (wrong, right), (right, wrong):
+            with tls_settings(authority, own):
+                assert "distributed.comm.tls.ca-file" in refusal(address)
+        assert "tls://" in refusal(address.replace("tls", "tcp"))
