@@ -55,11 +55,7 @@ def connect(address: str, budget: Budget) -> Iterator[Any]:
         ) from None
     with _quiet():
         try:
-            client = _within(
-                budget,
-                lambda: Client(address.rstrip("/"), set_as_default=False),
-                _CONNECT_SECONDS,
-            )
+            client = _within(budget, lambda: _open(Client, address), _CONNECT_SECONDS)
         except Error:
             raise
         except Exception as error:  # What answers at a wrong port can fail in any way.
@@ -69,6 +65,18 @@ def connect(address: str, budget: Budget) -> Iterator[Any]:
             yield client
         finally:
             wait([_start(client.close)], 0.5)
+
+
+def _open(kind: Any, address: str) -> Any:
+    """A client. If it fails it is closed now: by the garbage collector, that can deadlock Dask."""
+    client = kind.__new__(kind)
+    try:
+        client.__init__(address.rstrip("/"), set_as_default=False)
+    except Exception:
+        with suppress(Exception):
+            client.close()
+        raise
+    return client
 
 
 def _unreachable(address: str, error: Exception) -> str:

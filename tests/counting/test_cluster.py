@@ -19,6 +19,7 @@ from pathlib import Path
 import pytest
 import sliced
 from dask import config
+from distributed import Client
 from sliced import count_part, plan_for, random_cnf
 
 import fptkc
@@ -317,6 +318,15 @@ def refusal(address):
     with pytest.raises(InputError) as caught, connect(address, Budget()):
         pass
     return str(caught.value)
+
+
+def test_a_client_that_fails_to_start_is_not_left_to_the_garbage_collector(
+    no_scheduler, monkeypatch
+):
+    made, start = [], Client.start
+    monkeypatch.setattr(Client, "start", lambda self, **more: (made.append(self), start(self)))
+    refusal(no_scheduler.replace("tcp", "tls"))
+    assert [client.status for client in made] == ["closed"]
 
 
 def test_tls_without_certificates_names_the_settings(no_scheduler, tmp_path):
