@@ -26,7 +26,9 @@ def write(theory: Theory) -> Iterator[str]:
             "this system has helper variables that a .cons file cannot define; write .cnf instead"
         )
     words = _Words(theory)
-    yield from words.listing("vars", range(1, visible + 1))
+    # Of each run of unnamed variables, the two ends are enough to write its range.
+    ends = {1, visible, *(named + step for named in theory.names for step in (-1, 0, 1))}
+    yield from words.listing("vars", ((v, v) for v in sorted(ends) if 1 <= v <= visible))
     for helper, (_, value) in defined.items():
         yield f"let {words[helper]} = {words.part(value)}\n"
     used = {index for index, _ in defined.values()}
@@ -38,7 +40,7 @@ def write(theory: Theory) -> Iterator[str]:
     for literal in sorted(theory.weights, key=lambda literal: (abs(literal), -literal)):
         yield f"weight {words[literal]} {format_weight(theory.weights[literal])}\n"
     if theory.show is not None:
-        yield from words.listing("show", sorted(theory.show))
+        yield from words.listing("show", enumerate(sorted(theory.show)))
 
 
 class _Words(dict[int, str]):
@@ -64,10 +66,10 @@ class _Words(dict[int, str]):
         name = self._names.get(variable)
         return f"@{variable}" if name is None else quote(name)
 
-    def listing(self, keyword: str, variables: Iterable[int]) -> Iterator[str]:
-        """Lines that list the variables, with ranges where the names count up."""
+    def listing(self, keyword: str, variables: Iterable[tuple[int, int]]) -> Iterator[str]:
+        """Lines that list (position, variable) pairs, with ranges where the names count up."""
         line = keyword
-        for item in _ranges(map(self._variable, variables)):
+        for item in _ranges((position, self._variable(v)) for position, v in variables):
             if len(line) + len(item) >= _WIDTH and line != keyword:
                 yield line + "\n"
                 line = keyword
@@ -141,8 +143,8 @@ def _accepted_counts(custom: Custom) -> Ranges:
     return clipped(((k, k) for k, state in enumerate(states) if state in system.accepting), size)
 
 
-def _ranges(words: Iterable[str]) -> Iterator[str]:
-    """Shorten each run of three or more words such as x1 x2 x3."""
+def _ranges(words: Iterable[tuple[int, str]]) -> Iterator[str]:
+    """Shorten each run of three or more words such as x1 x2 x3, given with their positions."""
     numbered = re.compile(r"([^\"]*[^0-9\"-])(0|[1-9][0-9]{0,15})(\]?)")
 
     def run(entry: tuple[int, str]) -> object:
@@ -151,7 +153,7 @@ def _ranges(words: Iterable[str]) -> Iterator[str]:
             return entry[0]
         return found[1], int(found[2]) - entry[0], found[3]
 
-    for _, group in groupby(enumerate(words), run):
+    for _, group in groupby(words, run):
         entries = iter(group)
         start, first = next(entries)
         end, last = max(entries, default=(start, first))

@@ -87,3 +87,15 @@ def test_names_that_look_like_ranges_are_kept(names):
 def test_what_cannot_be_kept_is_refused(theory, cause):
     with pytest.raises(InputError, match=cause):
         written(theory)
+
+
+@pytest.mark.parametrize(
+    ("size", "names", "listed"),
+    [
+        (10**8, {}, "@1..@100000000"),
+        (10**8, {3: "x3", 5: "x5", 9: "a"}, "@1 @2 x3 @4 x5 @6..@8 a @10..@100000000"),
+        (7, {1: "x1", 2: "x2", 3: "x3", 7: "x7"}, "x1..x3 @4..@6 x7"),
+    ],
+)
+def test_unnamed_variables_are_written_as_ranges_without_visiting_each(size, names, listed):
+    assert written(Theory(Formula.of(size, []), size, names)) == f"vars {listed}\n"
