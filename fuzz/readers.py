@@ -65,7 +65,7 @@ SEEDS = [
 def compiled_seeds():
     """A tree and a diagram, as they are written."""
     system = fptkc.parse("a ^ b ^ c\nc | d\ne + f + g <= 1\nweight a 0.3")
-    yield "".join(eadt.write(fptkc.languages.compile_eadt(system)))
+    yield "".join(fptkc.languages.compile_eadt(system)._lines())
     yield "".join(obdd_and.write(fptkc.languages.compile_obdd_and(system)))
 
 

@@ -6,7 +6,7 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from fptkc import plot
 from fptkc.budget import Budget
 from fptkc.cli import inputs, options
-from fptkc.compiled.storage import write_circuit
+from fptkc.compiled.writing import write_circuit
 from fptkc.counting.compiling import ROUTES
 from fptkc.errors import InputError
 from fptkc.loading import circuit_of

@@ -283,7 +283,7 @@ class Circuit(Numbered):
         memory: int | str | None = None,
     ) -> None:
         """Write smooth c2d .nnf, any names and weights to PATH.vars, and the vtree if asked."""
-        from fptkc.compiled.storage import write_circuit
+        from fptkc.compiled.writing import write_circuit
 
         with Budget(timeout, memory) as budget:
             write_circuit(self, path, budget, vtree=vtree)

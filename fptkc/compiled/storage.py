@@ -1,19 +1,13 @@
-"""Circuits in and out of files, with their names and weights beside them."""
-
-import os
+"""A stored circuit, read with the names and weights beside it, and checked."""
 
 from fptkc.budget import Budget
 from fptkc.circuit import properties
 from fptkc.circuit.determinism import UndecidedError, find_overlap
 from fptkc.circuit.unused import Used
 from fptkc.compiled.circuit import Circuit
-from fptkc.constraints import Formula
-from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
 from fptkc.files import Text
-from fptkc.files.writing import Output
 from fptkc.formats import nnf, sidecar
-from fptkc.formats import vtree as vtree_format
 
 
 def read_circuit(text: Text, budget: Budget, *, variables: int | None = None) -> Circuit:
@@ -40,25 +34,3 @@ def read_circuit(text: Text, budget: Budget, *, variables: int | None = None) ->
     return Circuit(
         listing.gates, names=names, weights=weights, multiplier=multiplier, notes=notes
     )._trusted()
-
-
-def write_circuit(
-    circuit: Circuit,
-    path: str | os.PathLike[str],
-    budget: Budget,
-    *,
-    vtree: str | os.PathLike[str] | None = None,
-) -> None:
-    """`Circuit.write`, under a budget that is already running."""
-    if vtree is not None and circuit.vtree is None:
-        raise InputError("this circuit has no vtree to write")
-    gates = circuit._dnnf(budget)
-    budget.report("writing")
-    free = Formula.of(gates.variables, ())
-    beside = Theory(
-        free, free.variables, circuit._names, circuit.weights, None, circuit._multiplier
-    )
-    others: list[Output] = []
-    if vtree is not None and circuit.vtree is not None:
-        others.append((vtree, budget.watch(vtree_format.write(circuit.vtree))))
-    sidecar.write_both(os.fsdecode(path), nnf.write(gates), beside, budget, others)

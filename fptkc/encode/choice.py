@@ -13,6 +13,7 @@ from fptkc.constraints import Constraint, Formula, Guarded, Linear, Table
 from fptkc.encode.futures import subtree_sums
 from fptkc.encode.vtrees import Forest, lay_out
 from fptkc.td import orders
+from fptkc.td.forests import sweep_forest
 from fptkc.td.graphs import Graph
 
 _SIZE_FACTOR, _SIZE_SLACK = 2, 5000
@@ -35,8 +36,8 @@ def chosen_forest(formula: Formula, graph: Graph, budget: Budget) -> Forest:
 
 def _candidates(formula: Formula, graph: Graph, budget: Budget) -> Iterator[Forest]:
     n = formula.variables
-    yield orders.sweep_forest(graph, range(n), budget)
-    yield orders.sweep_forest(graph, orders.breadth_first(graph, budget=budget), budget)
+    yield sweep_forest(graph, range(n), budget)
+    yield sweep_forest(graph, orders.breadth_first(graph, budget=budget), budget)
     weights = [1.0] * len(graph)
     for index, constraint in formula.others.items():
         weights[n + index] = math.log2(max(constraint.states, 2))

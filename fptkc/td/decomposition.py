@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from fptkc._native import td as native
 from fptkc.budget import Budget
 from fptkc.errors import InputError
+from fptkc.td.forests import elimination_tree, sweep_forest
 from fptkc.td.graphs import Graph, vertex_array
-from fptkc.td.orders import elimination_tree, sweep_forest
 
 if TYPE_CHECKING:
     import networkx

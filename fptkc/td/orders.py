@@ -2,11 +2,11 @@
 
 from array import array
 from collections.abc import Iterable
-from itertools import pairwise
 
 from fptkc._native import td as native
 from fptkc.budget import Budget
 from fptkc.errors import InputError
+from fptkc.td.forests import elimination_tree as elimination_tree
 from fptkc.td.graphs import Graph, vertex_array
 
 _WIDEST_TO_IMPROVE = 400
@@ -103,15 +103,6 @@ def portfolio(
     return PortfolioRun(graph, seconds, seed, budget or Budget()).order()
 
 
-def elimination_tree(
-    graph: Graph, order: Iterable[int], *, budget: Budget | None = None
-) -> "array[int]":
-    """Each vertex's parent, or -1: the first to go of the neighbours that it has when it goes."""
-    return native.elimination_tree(
-        graph.offsets, graph.neighbours, vertex_array(order), budget or Budget()
-    )
-
-
 def elimination_width(graph: Graph, order: Iterable[int], *, budget: Budget | None = None) -> int:
     """The most neighbours that a vertex has when it goes; -1 for the empty graph."""
     order = vertex_array(order)
@@ -126,25 +117,3 @@ def forest_width(
         graph.offsets, graph.neighbours, order, parents, budget or Budget()
     )
     return max(sizes, default=-1)
-
-
-def sweep_forest(
-    graph: Graph, along: Iterable[int], budget: Budget
-) -> tuple["array[int]", "array[int]"]:
-    """The order and the parents of one chain through the vertices `along`.
-
-    Each other vertex follows the last of its neighbours among those.
-    """
-    listed = vertex_array(along)
-    place = {vertex: 2 * index for index, vertex in enumerate(listed)}
-    if len(place) < len(listed) or not all(0 <= vertex < len(graph) for vertex in listed):
-        raise InputError("a sweep must list vertices of the graph, none of them twice")
-    keys = [
-        place[v] if v in place else 1 + max((place.get(u, -2) for u in graph[v]), default=-2)
-        for v in budget.watch(graph)
-    ]
-    order = array("i", sorted(graph, key=keys.__getitem__))
-    parents = array("i", [-1]) * len(graph)
-    for vertex, following in pairwise(order):
-        parents[vertex] = following
-    return order, parents

@@ -7,7 +7,6 @@ from affine import parsed, rows
 
 import fptkc
 from fptkc.languages.eadt import compile_eadt
-from fptkc.languages.eadt import text as eadt
 
 from truth import random_formula
 
@@ -18,9 +17,9 @@ def test_trees_come_back_as_they_were_written():
     rng = random.Random(1)
     for _ in range(40):
         formula, models = random_formula(rng)
-        lines = list(eadt.write(compile_eadt(formula).negate()))
+        lines = list(compile_eadt(formula).negate()._lines())
         again = parsed("".join(lines))
-        assert list(eadt.write(again)) == lines
+        assert list(again._lines()) == lines
         assert rows(again.negate().models()) == rows(models)
 
 

@@ -13,7 +13,7 @@ from fptkc.languages.base import Form, Universe, as_term
 from fptkc.languages.eadt import transforms
 from fptkc.languages.eadt.decomposability import find_fault
 from fptkc.languages.eadt.models import models
-from fptkc.languages.eadt.tree import DECISION, FALSE, TRUE, Builder, Tree
+from fptkc.languages.eadt.tree import AND, DECISION, FALSE, OR, TRUE, Builder, Tree
 from fptkc.languages.eadt.weighted import total_weight
 from fptkc.modelling.answers import ByVariable, Name
 
@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from decimal import Decimal
     from fractions import Fraction
 
+VERSION = 1  # of the text format
+LETTERS = ("f", "t", "d", "a", "o")  # By kind.
 _KINDS = ("false", "true", "decision", "and", "or")
 
 
@@ -173,9 +175,13 @@ class Eadt(Form):
             return both._count([], budget) == self._count([], budget) == other._count([], budget)
 
     def _lines(self) -> Iterator[str]:
-        from fptkc.languages.eadt import text
+        from fptkc.languages import declarations
 
-        return text.write(self)
+        yield f"eadt {VERSION} {self._universe.variables}\n"
+        yield from declarations.write(self._universe)
+        for kind, clause, children in self._tree.preorder():
+            numbers = (len(children),) if kind in (AND, OR) else clause
+            yield " ".join([LETTERS[kind].upper(), *map(str, numbers)]) + "\n"
 
     def _count(self, assumed: list[int], budget: Budget | None) -> int:
         if self._packed is None:

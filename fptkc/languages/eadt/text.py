@@ -1,8 +1,7 @@
-"""Affine decision trees as text: a header, then a node a line, each before its children."""
+"""Read an affine decision tree: a header, then a node a line, each before its children."""
 
 import re
 from array import array
-from collections.abc import Iterator
 
 from fptkc import limits
 from fptkc.budget import Budget
@@ -10,18 +9,15 @@ from fptkc.files import Text
 from fptkc.formats.records import Record, records
 from fptkc.languages import declarations
 from fptkc.languages.eadt.decomposability import find_fault
-from fptkc.languages.eadt.form import Eadt
-from fptkc.languages.eadt.tree import AND, DECISION, OR, Builder, Node
-
-_VERSION = 1
-_LETTERS = ("f", "t", "d", "a", "o")  # By kind.
+from fptkc.languages.eadt.form import LETTERS, VERSION, Eadt
+from fptkc.languages.eadt.tree import DECISION, Builder, Node
 
 
 def read(text: Text, budget: Budget) -> Eadt:
     """Read a tree. Refuse it if its counts would be wrong."""
     later = re.search(r"(?im)^[ \t]*eadt[ \t]+(\d{1,9})\b", text.content)
-    if later and int(later[1]) > _VERSION:
-        cause = f"this is version {later[1]} of the eadt format, and fptkc reads {_VERSION}"
+    if later and int(later[1]) > VERSION:
+        cause = f"this is version {later[1]} of the eadt format, and fptkc reads {VERSION}"
         raise text.error(text.line_at(later.start()), f"{cause}; upgrade fptkc")
     declared, body = declarations.split(text, budget)
     rest = records(body, budget)
@@ -58,19 +54,10 @@ def read(text: Text, budget: Budget) -> Eadt:
     return Eadt(tree, described)
 
 
-def write(eadt: Eadt) -> Iterator[str]:
-    """The lines of the file."""
-    yield f"eadt {_VERSION} {eadt._universe.variables}\n"
-    yield from declarations.write(eadt._universe)
-    for kind, clause, children in eadt._tree.preorder():
-        numbers = (len(children),) if kind in (AND, OR) else clause
-        yield " ".join([_LETTERS[kind].upper(), *map(str, numbers)]) + "\n"
-
-
 def _read_header(text: Text, header: Record) -> int:
     line, keyword, numbers = header
-    if keyword != "eadt" or len(numbers) != 2 or numbers[0] != _VERSION or numbers[1] < 0:
-        raise text.error(line, f"the header must read `eadt {_VERSION} VARIABLES`")
+    if keyword != "eadt" or len(numbers) != 2 or numbers[0] != VERSION or numbers[1] < 0:
+        raise text.error(line, f"the header must read `eadt {VERSION} VARIABLES`")
     limits.require(numbers[1], limits.VARIABLES, "variables", text.place(line))
     return numbers[1]
 
@@ -79,9 +66,9 @@ def _read_node(text: Text, record: Record, variables: int) -> tuple[int, tuple[i
     """The kind, the affine clause and the number of children."""
     line, keyword, numbers = record
     if keyword in ("f", "t") and not numbers:
-        return _LETTERS.index(keyword), (), 0
+        return LETTERS.index(keyword), (), 0
     if keyword in ("a", "o") and len(numbers) == 1 and numbers[0] > 0:
-        return _LETTERS.index(keyword), (), numbers[0]
+        return LETTERS.index(keyword), (), numbers[0]
     if keyword != "d" or not numbers:
         raise text.error(line, "expected `D VARIABLES`, `A CHILDREN`, `O CHILDREN`, `T` or `F`")
     clause = tuple(sorted(set(numbers)))
