@@ -9,6 +9,7 @@ from itertools import islice
 
 import pytest
 
+from fptkc.budget import Budget
 from fptkc.circuit import GateList, Vtree, check_smooth, check_vtree, forget, queries
 from fptkc.compiled import Circuit
 from fptkc.errors import InputError, LimitError
@@ -142,12 +143,15 @@ def test_smoothing_keeps_the_models_and_the_vtree():
 @pytest.mark.parametrize(
     ("scale", "caution"), [(None, 0.0), (None, 1.0), (1, 0.1), (10**30, 0.0), (10**30, 1.0)]
 )
-def test_samples_follow_their_distribution(scale, caution, monkeypatch):
-    monkeypatch.setattr(queries, "_CAUTION", caution)
+def test_samples_follow_their_distribution(scale, caution):
     weights = {1: 3 * scale, -1: scale, 3: scale, -3: 2 * scale + 1} if scale else {}
     circuit = from_clauses([[1, 2, 3], [-1, 4], [-3, -4, 5]], [1, 2, 3, 4, 5, 6])
     models = having(models_of(circuit.gates), [-6])
-    drawn = Counter(rows(circuit.sample(6000, seed=1, weights=weights, assume=[-6])))
+    if caution:
+        stream = queries.samples(circuit.smooth().gates, {**weights, 6: 0}, 1, Budget(), caution)
+        drawn = Counter(tuple(map(bool, model)) for model in islice(stream, 6000))
+    else:
+        drawn = Counter(rows(circuit.sample(6000, seed=1, weights=weights, assume=[-6])))
     assert sorted(drawn) == rows(models)
     unit = Fraction(6000, sum(weight(model, weights) for model in models))
     pairs = [(drawn[tuple(model.values())], unit * weight(model, weights)) for model in models]

@@ -18,9 +18,6 @@ from fptkc.errors import InputError
 
 Value = TypeVar("Value")
 
-# At 1, every choice of a sample is made from exact values: slowly, with the same distribution.
-_CAUTION = 0.0
-
 
 def count(gates: Gates, assumed: Iterable[int], budget: Budget) -> int:
     """The models with the assumed literals (Theorem 1), in memory that follows the width."""
@@ -100,14 +97,17 @@ def models(gates: Gates, assumed: Collection[int], budget: Budget) -> Iterator[b
 
 
 def samples(
-    gates: Gates, weights: dict[int, int], seed: int | None, budget: Budget
+    gates: Gates, weights: dict[int, int], seed: int | None, budget: Budget, caution: float = 0.0
 ) -> Iterator[bytes]:
-    """Independent models without end, each with a probability proportional to its weight."""
+    """Independent models without end, each with a probability proportional to its weight.
+
+    At `caution` 1, every choice is made from exact values: slowly, with the same distribution.
+    """
     from random import Random
 
     random = Random(None if seed is None else hex(seed))
     words = array("i", [random.getrandbits(31) for _ in range(8)])
-    yield from _checked(native.Sampler(gates, weights, words, _CAUTION, budget).next, budget)
+    yield from _checked(native.Sampler(gates, weights, words, caution, budget).next, budget)
     raise InputError("there is no model of positive weight to draw; loosen the assumptions")
 
 

@@ -28,7 +28,7 @@ from fptkc.languages import separability
 
 EXAMPLE = "fptkc check model.nnf --vtree model.vtree"
 
-_SECONDS_A_TEST = 10
+_SECONDS_PER_TEST = 10
 _WORDS = {False: "no", None: "undecided"}
 
 
@@ -51,7 +51,7 @@ def run(arguments: Namespace, budget: Budget) -> None:
         gates, lines = used.gates(listing.gates, budget), listing.lines
         given = given and replace(given, labels=array("i", map(used.new, given.labels)))
     else:
-        # The text is in hand, and standard input cannot be read twice.
+        # The text is already read, and standard input cannot be read twice.
         found = input_of(text, arguments, budget)
         if given is None:
             circuit, used = used_circuit_for(found, (), arguments, budget)
@@ -77,10 +77,12 @@ def run(arguments: Namespace, budget: Budget) -> None:
         "lnnf": separability.check_lnnf,
     }
     for done, (name, test) in enumerate(tests.items()):
-        # These can be far harder than the others, whose verdicts they must not take with them.
+        # These can be far harder than the others, so each has its own time limit.
         budget.report("checking separability", done / len(tests))
         left = budget.seconds_left()
-        seconds = _SECONDS_A_TEST if math.isinf(left) else max(left, 1e-3) / (len(tests) - done + 1)
+        seconds = (
+            _SECONDS_PER_TEST if math.isinf(left) else max(left, 1e-3) / (len(tests) - done + 1)
+        )
         try:
             faults[name] = test(gates, Budget(seconds, max(budget.bytes_left(), 1), budget.jobs))
             verdicts[name] = not faults[name]

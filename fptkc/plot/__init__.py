@@ -16,8 +16,6 @@ from fptkc.plot.panels import Panel
 
 __all__ = ["svg", "write"]
 
-_NOTEBOOK_SECONDS = 10
-
 
 class Drawable(Protocol):
     """What has a picture."""
@@ -57,10 +55,10 @@ def prepare(path: str | os.PathLike[str]) -> None:
     _require_extra()
 
 
-def inline(subject: Drawable) -> str | None:
+def inline(subject: Drawable, seconds: float = 10) -> str | None:
     """The picture for a notebook, which shows the text form when it gets None."""
     try:
-        return svg(subject, budget=Budget(_NOTEBOOK_SECONDS)) if find_spec("matplotlib") else None
+        return svg(subject, budget=Budget(seconds)) if find_spec("matplotlib") else None
     except LimitError:
         return None
 

@@ -6,7 +6,6 @@ import sys
 import pytest
 
 import fptkc
-from fptkc.cli import check
 from fptkc.cli.main import main
 from fptkc.languages import Eadt, ObddAnd
 
@@ -93,7 +92,7 @@ def test_check_reports_separability_with_witnesses(run, tmp_path):
     assert verdicts["witnesses"]["ce-separable"].startswith("line 8: this AND entails the clause")
 
 
-def test_a_hard_separability_test_leaves_the_other_verdicts(run, tmp_path, monkeypatch):
+def test_a_hard_separability_test_leaves_the_other_verdicts(run, tmp_path):
     # Thirteen pigeons in twelve holes: line v - 1 is literal v, and line 155 + v its opposite.
     clauses = [range(12 * p, 12 * p + 12) for p in range(13)]
     pairs = itertools.combinations(range(13), 2)
@@ -103,8 +102,7 @@ def test_a_hard_separability_test_leaves_the_other_verdicts(run, tmp_path, monke
     lines.append(f"A {len(clauses)} {' '.join(map(str, range(312, len(lines))))}")
     edges = sum(map(len, clauses)) + len(clauses)
     (tmp_path / "hard").write_text("\n".join([f"nnf {len(lines)} {edges} 156", *lines, ""]))
-    monkeypatch.setattr(check, "_SECONDS_A_TEST", 0.05)
-    printed = run("check hard")
+    printed = run("check hard --timeout 4")
     assert printed[0].startswith("decomposable: no")
     assert printed[4].startswith("co-separable: undecided")
 

@@ -11,6 +11,7 @@ from fptkc import limits
 from fptkc.budget import Budget
 from fptkc.errors import InputError, LimitError, MemoryLimitError, TimeLimitError
 from fptkc.files import Text, read_text
+from fptkc.files.compression import BLOCK
 
 CLEAN = "vars café b\ncafé | b\n"
 PACKERS = [gzip.compress, bz2.compress, lzma.compress]
@@ -54,9 +55,11 @@ def test_look_alikes_are_replaced_except_in_quoted_names():
 
 
 @pytest.mark.parametrize("end", ["\r\n", "\r"])
-def test_block_borders_split_no_character_and_no_line_end(read, monkeypatch, end):
-    monkeypatch.setattr("fptkc.files.reading.BLOCK", 7)
-    assert read((CLEAN * 99).replace("\n", end).encode()).content == CLEAN * 99
+def test_block_borders_split_no_character_and_no_line_end(read, end):
+    tail = CLEAN.replace("\n", end).encode()
+    for before in range(len(tail) + 1):
+        padding = "#" * (BLOCK - before)
+        assert read(padding.encode() + tail * 2).content.removeprefix(padding) == CLEAN * 2
 
 
 @pytest.mark.parametrize("pack", PACKERS)

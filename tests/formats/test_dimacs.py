@@ -9,6 +9,7 @@ from fptkc.budget import Budget
 from fptkc.errors import InputError, LimitError, MemoryLimitError
 from fptkc.files import Text
 from fptkc.formats import dimacs
+from fptkc.formats.dimacs.reader import _Reader
 
 import truth
 
@@ -190,8 +191,10 @@ def test_only_some_numbered_comments_are_names(comments, names):
 
 
 @pytest.mark.parametrize("comment", ["plain", "é", "∧", "😀"])
-def test_any_layout_gives_the_same_numbers_across_batches(monkeypatch, comment):
-    monkeypatch.setattr("fptkc.formats.dimacs.reader._BATCH", 20)
+def test_any_layout_gives_the_same_numbers_across_batches(comment):
+    def read_in_batches(content):
+        return _Reader(Text("f", content), Budget(), batch=20).read()
+
     rng = random.Random(1)
     numbers = []
     for _ in range(300):
@@ -199,10 +202,10 @@ def test_any_layout_gives_the_same_numbers_across_batches(monkeypatch, comment):
         numbers.append(0)
     gaps = [" ", " ", "\t", "  ", "\n", " \n\n ", f"\nc {comment} 1 0\n"]
     content = "p cnf 999 300\n" + "".join(f"{x}{rng.choice(gaps)}" for x in numbers)
-    theory = read(content)
+    theory = read_in_batches(content)
     assert (theory.formula.scopes.tolist(), theory.notes) == (numbers, ())
     with pytest.raises(InputError, match=f"^f:{content.count(chr(10)) + 2}: variable 1000"):
-        read(content + "\n1000 0")
+        read_in_batches(content + "\n1000 0")
 
 
 def test_a_typed_name_goes_by_its_first_word_and_by_the_whole_text():

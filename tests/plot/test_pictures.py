@@ -120,8 +120,7 @@ def test_a_notebook_falls_back_to_text(monkeypatch):
     with monkeypatch.context() as patch:
         patch.setitem(sys.modules, "matplotlib", None)
         assert plan._repr_svg_() is None
-    monkeypatch.setattr(plot, "_NOTEBOOK_SECONDS", 1e-9)
-    assert plan._repr_svg_() is None
+    assert plot.inline(plan, seconds=1e-9) is None
 
 
 def test_a_limit_leaves_the_old_file(tmp_path):

@@ -16,7 +16,6 @@ from fptkc.formats.directives import COMPLEX, is_prose
 from fptkc.formats.numbers import is_integer, parse_integer
 from fptkc.formats.remarks import Dialect, Remarks, out_of_range
 
-_BATCH = 1 << 18
 _KINDS_OF_2020 = ("wcnf", "pcnf", "wpcnf", "pwcnf")
 _KINDS = ("cnf", "dnf", "knf", "cnf+", "xcnf", *_KINDS_OF_2020)
 _MAXSAT = (
@@ -32,8 +31,9 @@ def read(text: Text, budget: Budget | None = None) -> Theory:
 
 
 class _Reader:
-    def __init__(self, text: Text, budget: Budget) -> None:
+    def __init__(self, text: Text, budget: Budget, batch: int = 1 << 18) -> None:
         self.text = text
+        self.batch = batch  # characters for each call of the native scanner
         self.budget = budget
         self.remarks = Remarks(text, budget)
         self.body = Body(self.remarks)
@@ -68,7 +68,7 @@ class _Reader:
         while offset < len(content):
             self.budget.report("reading", offset / len(content))
             offset, lines, filled, numbers, zeros, others = scan(
-                content, offset, offset + _BATCH, self.variables, self.budget
+                content, offset, offset + self.batch, self.variables, self.budget
             )
             taken = zeros_taken = 0
             for begin, end, lines_before, before, zeros_before in self.budget.watch(others):

@@ -24,8 +24,7 @@ from fptkc.simplify.units import propagate
 
 _LANGUAGES = ("eadt", "adt", "edt", "dt")
 _DEEPEST_PAIRS = 5  # Implied equivalences are sought down to this depth, as in the paper.
-_FEWEST_FOR_ORACLE = 8
-_SHRINKAGE_FOR_NEW_ORACLE = 4
+_SHRINKAGE_FOR_NEW_SOLVER = 4
 
 _Forced = list[tuple[Sequence[int], bool]]
 """Equations, in order: some variables, and their sum."""
@@ -58,8 +57,9 @@ def compile_theory(
     universe: Universe | None = None,
     language: str = "eadt",
     clause_size: int = 2,
+    solver_from: int = 8,
 ) -> Eadt:
-    """`compile_eadt`, under a budget that is already running."""
+    """`compile_eadt` under a running budget. Parts of size `solver_from` up get a SAT solver."""
     if language not in _LANGUAGES:
         raise InputError(f"there is no language {language!r}; choose from {', '.join(_LANGUAGES)}")
     if not hasattr(clause_size, "__index__") or clause_size < 1:
@@ -69,7 +69,7 @@ def compile_theory(
     affine, splits = language in ("eadt", "adt"), language in ("eadt", "edt")
     used = Used.among(theory.formula.variables, budget, theory.formula.scopes)
     numbering = AffineClauses(len(used.kept), used.up_to(theory.visible))
-    compiler = _Compiler(numbering, clause_size if affine else 1, splits, budget)
+    compiler = _Compiler(numbering, clause_size if affine else 1, splits, solver_from, budget)
     tree = compiler.compile(used.formula(theory.formula, budget), affine)
     if used.dropped:
         nodes = (node._replace(clause=tuple(map(used.old, node.clause))) for node in tree.nodes)
@@ -78,9 +78,11 @@ def compile_theory(
 
 
 class _Compiler:
-    def __init__(self, numbering: AffineClauses, bound: int, splits: bool, budget: Budget) -> None:
+    def __init__(
+        self, numbering: AffineClauses, bound: int, splits: bool, solver_from: int, budget: Budget
+    ) -> None:
         self._numbering, self._bound, self._splits, self._budget = numbering, bound, splits, budget
-        self._builder, self._activity = Builder(), Activity()
+        self._builder, self._activity, self._solver_from = Builder(), Activity(), solver_from
 
     def compile(self, formula: Formula, affine: bool) -> Tree:
         budget, root = self._budget, FALSE
@@ -95,45 +97,45 @@ class _Compiler:
         return self._builder.finish(root, budget)
 
     def _expand(
-        self, formula: Ecnf, decided: int, oracle: Filter | None, witnesses: Witnesses, depth: int
+        self, formula: Ecnf, decided: int, solver: Filter | None, witnesses: Witnesses, depth: int
     ) -> Descent:
         """Lines 1 to 4, for the formula in which the literal `decided`, if any, is true."""
         facts: list[tuple[int, int]] | None = []
-        if oracle:
+        if solver:
             pairs = self._bound > 1 and depth <= _DEEPEST_PAIRS
-            facts = oracle.implied(formula.occurrences(self._budget), witnesses, pairs)
+            facts = solver.implied(formula.occurrences(self._budget), witnesses, pairs)
         simplified = None if facts is None else self._simplified(formula, decided, facts)
         if simplified is None:
             return FALSE
         formula, forced = simplified
         children = []
         for part in formula.components(self._budget) if self._splits else [formula]:
-            children.append((yield self._branch(part, oracle, witnesses, depth)))
+            children.append((yield self._branch(part, solver, witnesses, depth)))
             if children[-1] == FALSE:
                 return FALSE
         return self._demanding(forced, self._builder.gate(AND, children))
 
     def _branch(
-        self, formula: Ecnf, oracle: Filter | None, witnesses: Witnesses, depth: int
+        self, formula: Ecnf, solver: Filter | None, witnesses: Witnesses, depth: int
     ) -> Descent:
         """Lines 5 and 6, for one component."""
         if len(formula) < 2 and not formula.others:
             return self._any_of(formula.clauses[0]) if formula.clauses else TRUE
-        if len(formula) < _FEWEST_FOR_ORACLE:
-            oracle = None
-        elif oracle is None:
+        if len(formula) < self._solver_from:
+            solver = None
+        elif solver is None:
             return (yield self._expand(formula, 0, Filter(formula, self._budget), [], depth))
-        elif len(formula) * _SHRINKAGE_FOR_NEW_ORACLE < oracle.size:
-            oracle = Filter(formula, self._budget)
+        elif len(formula) * _SHRINKAGE_FOR_NEW_SOLVER < solver.size:
+            solver = Filter(formula, self._budget)
         variables = self._activity.choose(formula, self._bound, self._budget)
         on_helpers = variables[0] > self._numbering.visible
-        literal, path = self._numbering.literal(variables), oracle.path if oracle else []
+        literal, path = self._numbering.literal(variables), solver.path if solver else []
         children = []
         for decided in (-literal, literal):
             path.append(decided)
             is_odd = decided > 0
             kept = [each for each in witnesses if len(each.intersection(variables)) % 2 == is_odd]
-            children.append((yield self._expand(formula, decided, oracle, kept, depth + 1)))
+            children.append((yield self._expand(formula, decided, solver, kept, depth + 1)))
             path.pop()
             if children[-1] == FALSE:
                 self._activity.bump(variables)

@@ -10,11 +10,10 @@ from fptkc.languages.descent import Descent, Stack
 from fptkc.languages.obdd_and.guide import Guide
 from fptkc.languages.obdd_and.store import AND, BUNDLE, FALSE, Node, Store
 
-_SECONDS_A_TURN = 0.05
 _RESULTS_PER_DEAD_END = 8
 
 
-def conjoin(store: Store, factors: Sequence[int], visible: int) -> int:
+def conjoin(store: Store, factors: Sequence[int], visible: int, turn_seconds: float = 0.05) -> int:
     """The conjunction, with the variables from level `visible` on quantified away.
 
     Where the search meets many dead ends, a second one that a SAT solver guides takes turns with
@@ -23,10 +22,10 @@ def conjoin(store: Store, factors: Sequence[int], visible: int) -> int:
     """
     search = _Search(store, visible)
     plain, guided = Stack(search.conjoin(factors, None), store.budget), None
-    while (node := plain.advance(_SECONDS_A_TURN)) is None:
+    while (node := plain.advance(turn_seconds)) is None:
         if search.dead_ends * _RESULTS_PER_DEAD_END > len(search.known):
             guided = guided or Stack(search.guided(factors), store.budget)
-            if (node := guided.advance(_SECONDS_A_TURN)) is not None:
+            if (node := guided.advance(turn_seconds)) is not None:
                 break
     return node
 

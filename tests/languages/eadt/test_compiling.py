@@ -8,8 +8,10 @@ from affine import rows, truth_table
 
 import fptkc
 from fptkc import constraints as c
+from fptkc.budget import Budget
 from fptkc.constraints.theory import Theory
 from fptkc.languages import compile_eadt, compile_obdd_and
+from fptkc.languages.base import theory_of
 from fptkc.languages.eadt import compiling
 
 from truth import assignments, models, random_formula, random_literal, value
@@ -24,8 +26,12 @@ SETTINGS = [("eadt", 1), ("eadt", 2), ("eadt", 4), ("adt", 3), ("edt", 2), ("dt"
 
 
 @pytest.fixture(params=[1, 1000], ids=["with a solver", "without"])
-def _solver(request, monkeypatch):
-    monkeypatch.setattr(compiling, "_FEWEST_FOR_ORACLE", request.param)
+def compiled(request):
+    def compiled(source, **options):
+        theory, _ = theory_of(source)
+        return compiling.compile_theory(theory, Budget(), solver_from=request.param, **options)
+
+    return compiled
 
 
 def check(tree, expected, rng):
@@ -48,38 +54,35 @@ def sparse_formula(rng, variables=8):
     return c.Formula.of(variables, constraints)
 
 
-@pytest.mark.usefixtures("_solver")
 @pytest.mark.parametrize(("language", "size"), SETTINGS)
-def test_every_kind_of_constraint_compiles_to_an_equivalent_tree(language, size):
+def test_every_kind_of_constraint_compiles_to_an_equivalent_tree(compiled, language, size):
     rng = random.Random(f"{language}{size}")
     for _ in range(20):
         formula, expected = random_formula(rng, 7, 6)
-        tree = compile_eadt(formula, language=language, clause_size=size)
+        tree = compiled(formula, language=language, clause_size=size)
         assert tree.language in SUBSETS[language]
         check(tree, expected, rng)
 
 
-@pytest.mark.usefixtures("_solver")
 @pytest.mark.parametrize("size", [1, 2, 3])
-def test_components_below_affine_decisions_stay_independent(size):
+def test_components_below_affine_decisions_stay_independent(compiled, size):
     rng, languages = random.Random(size), set()
     for _ in range(10):
         formula = sparse_formula(rng)
-        tree = compile_eadt(formula, clause_size=size)
+        tree = compiled(formula, clause_size=size)
         languages.add(tree.language)
         check(tree, models(formula), rng)
     assert "eadt" in languages
 
 
-@pytest.mark.usefixtures("_solver")
 @pytest.mark.parametrize(("language", "size"), SETTINGS)
-def test_helpers_are_quantified_away(language, size):
+def test_helpers_are_quantified_away(compiled, language, size):
     rng = random.Random(f"helpers{language}{size}")
     for _ in range(15):
         formula, found = random_formula(rng, 8, 6)
         visible = rng.randint(1, formula.variables)
         shown = {tuple(model.values())[:visible] for model in found}
-        tree = compile_eadt(Theory(formula, visible), language=language, clause_size=size)
+        tree = compiled(Theory(formula, visible), language=language, clause_size=size)
         check(tree, [dict(enumerate(row, 1)) for row in shown], rng)
 
 
