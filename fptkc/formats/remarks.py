@@ -13,8 +13,8 @@ from fptkc.constraints.formula import Formula
 from fptkc.constraints.theory import Theory
 from fptkc.files.text import Text, excerpt
 from fptkc.formats.directives import COMPLEX, is_complex, is_prose, misspelling
-from fptkc.formats.names import name_comments, names_among
 from fptkc.formats.numbers import format_weight, is_integer, parse_integer, parse_weight
+from fptkc.formats.variable_comments import name_comments, names_among
 
 if TYPE_CHECKING:
     from fractions import Fraction

@@ -84,7 +84,7 @@ def theory_of(source: Source) -> tuple[Theory, Universe]:
     return theory, Universe.of(theory, system)
 
 
-class Form(ABC):
+class CompiledForm(ABC):
     """A Boolean function in some language, with the names and weights of its variables.
 
     It never changes. Wherever a literal goes, a variable, its name or its signed number will do.

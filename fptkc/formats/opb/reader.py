@@ -14,9 +14,9 @@ from fptkc.constraints.theory import Theory
 from fptkc.files.text import Text, excerpt
 from fptkc.formats.comparisons import RELATION, compared
 from fptkc.formats.directives import is_prose
-from fptkc.formats.names import unquoted
 from fptkc.formats.numbers import is_integer, parse_integer, parse_weight
 from fptkc.formats.remarks import Dialect, Remarks, out_of_range
+from fptkc.formats.variable_comments import unquoted
 
 _TOKEN = re.compile(
     rf"""(?P<number>[+-]?[0-9]++(?![.,/]|[^\Wx]))

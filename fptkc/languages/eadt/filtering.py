@@ -9,7 +9,7 @@ from random import Random
 
 from fptkc.budget import Budget
 from fptkc.languages.eadt.extended import ALWAYS, Ecnf
-from fptkc.languages.oracle import Oracle
+from fptkc.languages.sat_solver import SatSolver
 from fptkc.simplify.implied import implied_clauses
 
 _SLICES_FOR_A_MODEL = 20
@@ -19,7 +19,7 @@ Witnesses = list[set[int]]
 """Models found so far, each as its true literals. Those of a node serve the nodes below it."""
 
 
-class Filter(Oracle):
+class Filter(SatSolver):
     """Answers for one formula under `path`, the literals decided since the filter was made."""
 
     def __init__(self, formula: Ecnf, budget: Budget) -> None:

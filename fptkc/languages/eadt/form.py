@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from fptkc._native.eadt import share_of_models
 from fptkc.budget import Budget
 from fptkc.errors import InputError
-from fptkc.languages.base import Form, Universe, as_term
+from fptkc.languages.base import CompiledForm, Universe, as_term
 from fptkc.languages.eadt import transforms
 from fptkc.languages.eadt.decomposability import find_fault
 from fptkc.languages.eadt.models import models
@@ -26,7 +26,7 @@ LETTERS = ("f", "t", "d", "a", "o")  # By kind.
 _KINDS = ("false", "true", "decision", "and", "or")
 
 
-class Eadt(Form):
+class Eadt(CompiledForm):
     """A tree that decides on XORs of variables, with affine decomposable AND and OR nodes.
 
     Get one from `compile_eadt` or `fptkc.read`. Operations on two trees, and `forget`, are

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from fptkc.budget import Budget
 from fptkc.errors import InputError
-from fptkc.languages.base import Form, Universe, as_term
+from fptkc.languages.base import CompiledForm, Universe, as_term
 from fptkc.languages.obdd_and import listings
 from fptkc.languages.obdd_and.conjunction import conjoin
 from fptkc.languages.obdd_and.store import FALSE, Listing, Store, kind_of
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from fptkc.compiled import Circuit, Weights
 
 
-class ObddAnd(Form):
+class ObddAnd(CompiledForm):
     """A reduced ordered BDD whose every node is decomposed as finely as its `bound` allows.
 
     Get one from `compile_obdd_and` or `fptkc.read`. For one order and one bound, a function has

@@ -15,10 +15,10 @@ class Guide:
     """The decisions made so far, each with a model that bears it out."""
 
     def __init__(self, store: Store, factors: Sequence[int]) -> None:
-        from fptkc.languages.oracle import Oracle
+        from fptkc.languages.sat_solver import SatSolver
 
-        self._store, self._oracle = store, Oracle(store.budget)
-        self._variables: dict[int, int] = defaultdict(self._oracle.fresh)
+        self._store, self._sat = store, SatSolver(store.budget)
+        self._variables: dict[int, int] = defaultdict(self._sat.fresh)
         self._selectors: dict[int, int] = {}
         self._undefined: list[int] = []
         self._path: list[int] = []
@@ -35,10 +35,10 @@ class Guide:
 
     def begin(self) -> Descent:
         """Whether the factors have a model."""
-        while (found := self._oracle.attempt(self._path)) is None:
+        while (found := self._sat.attempt(self._path)) is None:
             yield None
         if found:
-            self._models.append(self._oracle.model())
+            self._models.append(self._sat.model())
         return found
 
     def enter(self, level: int, value: bool) -> Descent:
@@ -64,12 +64,12 @@ class Guide:
             level, low, high = found
             clause.append(self._variables[level] * (1 if high == TRUE else -1))
             node = low if high == TRUE else high
-        self._oracle.add(clause if node == FALSE else [*clause, self._selector(node)])
+        self._sat.add(clause if node == FALSE else [*clause, self._selector(node)])
 
     def _selector(self, node: int) -> int:
         """A variable that implies the node."""
         if node not in self._selectors:
-            self._selectors[node] = self._oracle.fresh()
+            self._selectors[node] = self._sat.fresh()
             self._undefined.append(node)
         return self._selectors[node]
 
@@ -84,4 +84,4 @@ class Guide:
             variable = self._variables[label]
             clauses = [[off, variable, below[0]], [off, -variable, below[1]], [off, *below]]
         for clause in clauses:
-            self._oracle.add(clause)
+            self._sat.add(clause)

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from fptkc.budget import Budget
 from fptkc.circuit.gates import AND, Gates
 from fptkc.circuit.properties import Violation, check_decomposable
-from fptkc.languages.oracle import Oracle
+from fptkc.languages.sat_solver import SatSolver
 from fptkc.languages.separability.procedures import co, complement, possible, upwards
 
 _LITERALS_SHOWN = 20
@@ -23,7 +23,7 @@ def check_co(gates: Gates, budget: Budget | None = None) -> Violation | None:
     if not check_decomposable(gates, budget) or not co(gates, budget):
         return None
     solver = _Solver(gates, len(gates) - 1, budget)
-    if solver.oracle.solve([solver.outputs[len(gates) - 1]]):
+    if solver.sat.solve([solver.outputs[len(gates) - 1]]):
         return None
     gate = solver.culprit((), budget)
     return Violation(gate, "this AND has no model, although each of its children has one")
@@ -102,14 +102,14 @@ def _missed_clause(gates: Gates, top: int, budget: Budget) -> tuple[int, ...] | 
     real model with that term, and each one found rules out all the terms that it agrees with.
     """
     real, apparent = _Solver(gates, top, budget), _Solver(gates, top, budget, two_sided=True)
-    apparent.oracle.add([apparent.outputs[top]])
-    while apparent.oracle.solve():
-        allowed = apparent.oracle.model()
+    apparent.sat.add([apparent.outputs[top]])
+    while apparent.sat.solve():
+        allowed = apparent.sat.model()
         term = [-x for x, leaf in apparent.leaves.items() if not allowed[leaf]]
-        if not real.oracle.solve([real.outputs[top], *(real.leaves[x] for x in term)]):
-            core = real.oracle.core()
+        if not real.sat.solve([real.outputs[top], *(real.leaves[x] for x in term)]):
+            core = real.sat.core()
             return tuple(sorted((-x for x in term if real.leaves[x] in core), key=abs))
-        apparent.oracle.add(-apparent.leaves[x] for x in real.implicant(budget))
+        apparent.sat.add(-apparent.leaves[x] for x in real.implicant(budget))
     return None
 
 
@@ -121,25 +121,25 @@ class _Solver:
 
     def __init__(self, gates: Gates, top: int, budget: Budget, two_sided: bool = False) -> None:
         self._gates, self._top = gates, top
-        self.oracle = oracle = Oracle(budget)
+        self.sat = sat = SatSolver(budget)
         self.leaves: dict[int, int] = {}
         self.outputs: dict[int, int] = {}
         for gate in sorted(budget.watch(gates.below([top]))):
             if label := gates.labels[gate]:
                 if label not in self.leaves:
-                    self.leaves[label] = oracle.fresh()
-                    self.leaves[-label] = oracle.fresh() if two_sided else -self.leaves[label]
-                    oracle.add([self.leaves[label], self.leaves[-label]])
+                    self.leaves[label] = sat.fresh()
+                    self.leaves[-label] = sat.fresh() if two_sided else -self.leaves[label]
+                    sat.add([self.leaves[label], self.leaves[-label]])
                 self.outputs[gate] = self.leaves[label]
                 continue
-            output = self.outputs[gate] = oracle.fresh()
+            output = self.outputs[gate] = sat.fresh()
             inputs = [self.outputs[child] for child in gates.inputs(gate)]
             for needed in ([x] for x in inputs) if gates.kinds[gate] == AND else [inputs]:
-                oracle.add([-output, *needed])
+                sat.add([-output, *needed])
 
     def implicant(self, budget: Budget) -> set[int]:
         """Literals of the last model that are enough to make the top true."""
-        gates, model = self._gates, self.oracle.model()
+        gates, model = self._gates, self.sat.model()
 
         def holds(gate: int) -> bool:
             return model[abs(self.outputs[gate])] == (self.outputs[gate] > 0)
@@ -159,7 +159,7 @@ class _Solver:
         missed = possible(gates, set(clause), budget)
 
         def hides(gate: int) -> bool:
-            return bool(missed[gate]) and not self.oracle.solve([self.outputs[gate], *against])
+            return bool(missed[gate]) and not self.sat.solve([self.outputs[gate], *against])
 
         gate = self._top
         while (child := next(filter(hides, gates.inputs(gate)), None)) is not None:

@@ -9,7 +9,7 @@ from fptkc.budget import Budget
 _PROPAGATIONS_AT_A_TIME = 200_000
 
 
-class Oracle:
+class SatSolver:
     """Clauses over variables that `fresh` hands out, and questions under assumptions."""
 
     def __init__(self, budget: Budget) -> None:
