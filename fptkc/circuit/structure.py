@@ -13,6 +13,7 @@ from collections.abc import Iterator, Sequence
 from fptkc.budget import Budget
 from fptkc.circuit.gates import AND, Gates
 from fptkc.circuit.properties import Violation, check_decomposable, check_vtree
+from fptkc.circuit.union_find import leader
 from fptkc.circuit.vtree import Vtree, VtreeNodes
 
 Demand = tuple[int, Sequence[int]]
@@ -87,24 +88,19 @@ def _sides(
 ) -> Iterator[tuple[list[int], list[Demand]]]:
     """The classes of variables that must stay together, each with the demands left inside it."""
     leaders = {variable: variable for variable in variables}
-
-    def leader(variable: int) -> int:
-        while leaders[variable] != variable:
-            leaders[variable] = leaders[leaders[variable]]
-            variable = leaders[variable]
-        return variable
-
     for gate in budget.watch(gates.below(child for _, apart in demands for child in apart)):
         for child in gates.inputs(gate):
             if some_variable[child]:
-                leaders[leader(some_variable[child])] = leader(some_variable[gate])
+                leaders[leader(leaders, some_variable[child])] = leader(
+                    leaders, some_variable[gate]
+                )
     classes, inside = defaultdict(list), defaultdict[int, list[Demand]](list)
     for variable in variables:
-        classes[leader(variable)].append(variable)
+        classes[leader(leaders, variable)].append(variable)
     for gate, apart in budget.watch(demands):
         together = defaultdict(list)
         for child in apart:
-            together[leader(some_variable[child])].append(child)
+            together[leader(leaders, some_variable[child])].append(child)
         for side, children in together.items():
             inside[side].append((gate, children))
     return ((members, inside[side]) for side, members in classes.items())

@@ -56,7 +56,7 @@ def detect(text: Text) -> str:
     opening = text.content[start : start + _OPENING]
     lowered = opening.lower()
     kind = "cons"
-    # Most .cons files open with a longer word, and are spared compiling the patterns.
+    # Most .cons files open with a longer word, so the patterns need not be compiled.
     if not opening[:4].isalpha() or lowered.startswith(("vtre", "soft", "pcnf", "eadt", "obdd")):
         flags = re.IGNORECASE | re.MULTILINE | re.ASCII
         kind = next((kind for kind, form in _OPENINGS if re.match(form, opening, flags)), kind)
@@ -86,7 +86,7 @@ def read_theory(text: Text, budget: Budget | None = None) -> Theory:
     kind = detect(text)
     if kind in _NOT_CONSTRAINTS:
         raise _refusal(text, f"this is {_NOT_CONSTRAINTS[kind]}")
-    # The alist reader heeds no layout, so a few matrices would pass it.
+    # The alist reader ignores line breaks, so a few matrices would pass it.
     if kind == "alist" and (cause := _foreign_cause(text, kind)):
         raise _refusal(text, cause)
     try:

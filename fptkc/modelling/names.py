@@ -87,7 +87,7 @@ class Names(Mapping[int, str]):
         import heapq
 
         spans = (range(first, first + len(run.numbers)) for first, run in self._runs)
-        # `merge` ends by handing over to a range, in which no signal would be noticed.
+        # `merge` yields its last range from C code, which does not check for signals.
         return (variable for variable in heapq.merge(self._names, *spans))
 
     def __len__(self) -> int:

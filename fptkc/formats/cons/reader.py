@@ -67,7 +67,7 @@ class _Reader:
         for start in source.lines_opening("vars"):
             source.skip_to(start)
             line, number = next(source.lines()), source.line
-            # The usual line spares a small file the making of the tokens' pattern.
+            # Handling the usual line here avoids compiling the token pattern for a small file.
             if usual := re.fullmatch(rf"vars {_PLAIN_ITEM}\s*", line):
                 items: Iterator[tuple[str, str, str | None]] = iter([("name", usual[1], usual[2])])
             elif next(tokens := source.tokens(line))[0] == "vars":

@@ -223,7 +223,7 @@ class _Reader:
         """What the header or `c t` announces, after comparing it with what the file holds."""
         remarks, scopes = self.remarks, self.body.scopes
         if self.kind == "wcnf" and not remarks.dialect and scopes:
-            # MaxSAT's oldest header has no third number, and only its clauses give it away.
+            # MaxSAT's oldest header has no third number, and only its clauses identify it.
             starts = (x for i, x in enumerate(self.budget.watch(scopes)) if not scopes[i - 1])
             if all(first > 0 for first in starts):
                 raise self.text.error(self.header_line, f"with no `w` line, {_MAXSAT}")

@@ -95,7 +95,7 @@ class Builder:
 
     def decide(self, variables: Iterable[int], value: bool, then: int, otherwise: int) -> int:
         """`then` where the XOR of the variables has that value, and elsewhere `otherwise`."""
-        # A gate may owe its decomposability to this decision, even if both branches are equal.
+        # A gate may be decomposable only under this decision, even if both branches are equal.
         if then == otherwise and not self._has_gates[then]:
             return then
         children = (otherwise, then) if value else (then, otherwise)

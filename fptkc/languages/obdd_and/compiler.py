@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from fptkc.budget import Budget
+from fptkc.circuit.union_find import leader
 from fptkc.circuit.vtree import VtreeNodes
 from fptkc.constraints import Clause, Constraint, Formula
 from fptkc.constraints.base import State
@@ -108,11 +109,10 @@ def _bundles(store: Store, formula: Formula, levels: dict[int, int]) -> list[int
         for node, scope in buckets[top]:
             members.add(node)
             for level in scope:
-                while leaders[level] != level:
-                    leaders[level] = level = leaders[leaders[level]]
-                leaders[level] = top
-                if level in bundles:
-                    members.add(bundles.pop(level))
+                least = leader(leaders, level)
+                leaders[least] = top
+                if least in bundles:
+                    members.add(bundles.pop(least))
         bundles[top] = store.bundle(members)
     return list(bundles.values())
 
