@@ -135,13 +135,6 @@ def read_decomposition(
     return found
 
 
-def write_graph(graph: Graph) -> Iterator[str]:
-    """The lines of a .gr file."""
-    yield f"p tw {len(graph)} {len(graph.neighbours) // 2}\n"
-    for u, v in graph.edges():
-        yield f"{u + 1} {v + 1}\n"
-
-
 def write_decomposition(decomposition: TreeDecomposition) -> Iterator[str]:
     """The lines of a .td file, for a decomposition whose vertices are numbered from 0."""
     vertices = decomposition.vertex_count()

@@ -5,12 +5,16 @@ walks an expression keeps its own stack.
 """
 
 from collections.abc import Callable, Iterable
+from functools import cache
 from math import inf
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from fptkc.errors import InputError
 from fptkc.modelling.arguments import flattened, integer, scalar
 from fptkc.modelling.spelling import excerpt, quote
+
+if TYPE_CHECKING:
+    from fptkc.modelling.elementwise import Elementwise
 
 Spans: TypeAlias = tuple[tuple[Any, Any], ...]
 """Inclusive ranges of integers, whose ends may be infinite."""
@@ -35,9 +39,7 @@ def _operator(build: Callable[[Any, Any], Any]) -> Callable[["Expression", Any],
         if isinstance(other, Expression):
             return build(self, other)
         if getattr(other, "ndim", 0):
-            from fptkc.modelling.arrays import mapped
-
-            return mapped(lambda element: method(self, element), other)
+            return array_type()._mapped(lambda element: method(self, element), other)
         return build(self, scalar(other))
 
     return method
@@ -374,3 +376,23 @@ def _rebuild(rows: list[tuple[type[Expression], list[int], Any, int]]) -> Expres
         node.operands, node.data, node.system = tuple(nodes[i] for i in places), data, system
         nodes.append(node)
     return nodes[-1]
+
+
+@cache
+def array_type() -> "type[Elementwise]":
+    """The class `arrays.Array`. It is made on first use, since it needs NumPy."""
+    from fptkc.modelling.elementwise import Elementwise
+
+    def expression(value: Any) -> Any:
+        if isinstance(value, Expression) or not isinstance(number := scalar(value), int):
+            return value
+        return constant(number) if isinstance(number, bool) else weighted_sum((1, number))
+
+    class Array(Elementwise):
+        """An array of expressions. It slices, sums and broadcasts like any other."""
+
+        __module__, __qualname__ = "fptkc.modelling.arrays", "Array"
+        _expression = staticmethod(expression)
+        _condition = staticmethod(lambda value: condition(as_bit(scalar(value))))
+
+    return Array

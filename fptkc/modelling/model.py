@@ -79,12 +79,14 @@ class Model:
 
     def vars(self, name: str, shape: int | Sequence[int]) -> "Array":
         """Declare a NumPy array of variables, named like `x[0]` or `g[2,3]`."""
-        from fptkc.modelling.arrays import shaped
+        from fptkc.modelling.arrays import Array
 
         sizes, stem = shape_of(shape), _checked(name)
         limits.require(self._naming.count + math.prod(sizes), limits.VARIABLES, "variables")
         indices = itertools.product(*(map(str, range(size * all(sizes))) for size in sizes))
-        return shaped(self._declare([f"{stem}[{','.join(index)}]" for index in indices]), sizes)
+        return Array._shaped(
+            self._declare([f"{stem}[{','.join(index)}]" for index in indices]), sizes
+        )
 
     def add(self, *constraints: object) -> None:
         """Require conditions, given singly or in any iterables or arrays. An error adds none."""

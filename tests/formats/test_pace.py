@@ -22,7 +22,6 @@ def test_graphs_are_read_with_comments_loops_and_parallel_edges(content):
 
 @pytest.mark.parametrize("graph", [PATH, td.Graph.of(0, []), td.Graph.of(4, [(1, 3)])])
 def test_what_is_written_reads_back(graph):
-    assert pace.read_graph(Text("g.gr", "".join(pace.write_graph(graph)))) == graph
     nice = td.nice(td.decompose(graph))
     text = Text("g.td", "".join(pace.write_decomposition(nice)))
     again = pace.read_decomposition(text, graph=graph)

@@ -1,0 +1,115 @@
+"""NumPy arrays of expressions, whose comparisons give conditions instead of truth values.
+
+Where no variable takes part, NumPy would answer with Python's own numbers, for which `~True` is -2
+and `all` of nothing is -1. Such answers become constant expressions here.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+_COMPARISONS = (np.less, np.less_equal, np.equal, np.not_equal, np.greater_equal, np.greater)
+_LOGICAL: dict[np.ufunc, np.ufunc] = {
+    np.logical_and: np.bitwise_and,
+    np.logical_or: np.bitwise_or,
+    np.logical_xor: np.bitwise_xor,
+    np.logical_not: np.invert,
+}
+_NEUTRAL: dict[np.ufunc, int] = {
+    np.add: 0,
+    np.multiply: True,
+    np.bitwise_and: True,
+    np.bitwise_or: False,
+    np.bitwise_xor: False,
+}
+_SUMS_OF_PRODUCTS = (np.dot, np.vdot, np.inner, np.tensordot, np.einsum, np.convolve, np.correlate)
+
+
+class Elementwise(np.ndarray[Any, np.dtype[np.object_]]):
+    """An array of expressions. It slices, sums and broadcasts like any other.
+
+    The subclass that `expressions.array_type` makes says how an element becomes an expression.
+    """
+
+    _expression: ClassVar["staticmethod[[Any], Any]"]
+    _condition: ClassVar["staticmethod[[Any], Any]"]
+    __array_priority__ = 1
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: Any, *inputs: Any, **options: Any) -> Any:
+        operands = list(map(_plain, inputs))
+        if "out" in options:
+            options["out"] = tuple(map(_plain, options["out"]))
+        # `np.zeros_like(x, dtype=int)` is of this class too, and holds plain numbers.
+        if not any(np.asarray(x).dtype == object for x in operands):
+            return self._wrapped(getattr(ufunc, method)(*operands, **options))
+        ufunc = _LOGICAL.get(ufunc, ufunc)
+        is_logical = ufunc in _LOGICAL.values()
+        if is_logical or ufunc in _COMPARISONS:
+            options["dtype"] = object
+        if is_logical and method != "at":
+            operands = [
+                _plain(self._mapped(self._condition, x)) if isinstance(x, Elementwise) else x
+                for x in inputs
+            ]
+        if method == "reduce" and ufunc in _NEUTRAL and (not self.size or "where" in options):
+            options.setdefault("initial", _NEUTRAL[ufunc])
+        result = getattr(ufunc, method)(*operands, **options)
+        is_elementwise = method in ("__call__", "outer") and not ufunc.signature
+        if is_elementwise and ufunc not in _COMPARISONS:
+            return self._wrapped(result)
+        return self._expressions(result)
+
+    def __array_function__(self, func: Any, types: Any, args: Any, kwargs: Any) -> Any:
+        result = super().__array_function__(func, types, args, kwargs)
+        if func in _SUMS_OF_PRODUCTS and self.dtype == object:
+            return self._expressions(0 if result is None else result)  # `vdot` of nothing is None.
+        return self._wrapped(result)
+
+    def dot(self, other: Any, /, out: Any = None) -> Any:
+        """The same as `np.dot`."""
+        return np.dot(self, other, out)
+
+    def implies(self, other: object) -> Any:
+        """Each condition implies its counterpart."""
+        return np.frompyfunc(lambda a, b: self._condition(a).implies(b), 2, 1)(self, other)
+
+    def iff(self, other: object) -> Any:
+        """Each condition is equivalent to its counterpart."""
+        return np.frompyfunc(lambda a, b: self._condition(a).iff(b), 2, 1)(self, other)
+
+    def isin(self, values: Any) -> Self:
+        """Each value is one of these integers."""
+        kept = values if isinstance(values, range) else list(values)
+        return self._mapped(lambda element: self._expression(element).isin(kept), self)
+
+    def between(self, low: Any, high: Any) -> Any:
+        """Each value is at least `low` and at most `high`, which may be arrays."""
+        return np.frompyfunc(lambda e, a, b: self._expression(e).between(a, b), 3, 1)(
+            self, low, high
+        )
+
+    @classmethod
+    def _shaped(cls, elements: Sequence[object], shape: tuple[int, ...]) -> Self:
+        """The elements as an array, row by row."""
+        return np.fromiter(elements, object, len(elements)).reshape(shape).view(cls)
+
+    @classmethod
+    def _mapped(cls, function: Callable[[Any], object], array: Any) -> Self:
+        return cls._shaped([function(element) for element in np.asarray(array).flat], array.shape)
+
+    def _expressions(self, result: Any) -> Any:
+        """A result with expressions for its numbers. An array changes in place, as `out=` needs."""
+        if not isinstance(result, np.ndarray):
+            return self._expression(result)
+        if result.dtype == object:
+            result[...] = self._mapped(self._expression, result)
+        return self._wrapped(result)
+
+    def _wrapped(self, value: object) -> object:
+        is_plain = type(value) is np.ndarray and value.dtype == object
+        return np.asarray(value).view(type(self)) if is_plain else value
+
+
+def _plain(value: object) -> object:
+    return value.view(np.ndarray) if isinstance(value, Elementwise) else value
