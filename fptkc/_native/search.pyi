@@ -1,10 +1,13 @@
 from array import array
+from collections.abc import Mapping
 from enum import Enum
 from typing import TypeAlias
 
 from fptkc.budget import Budget
 
 _Ints: TypeAlias = array[int]
+# By literal: a number in the words of native/numbers, or a polynomial as its coefficients.
+Weights: TypeAlias = Mapping[int, bytes | list[bytes]]
 
 class Values(Enum):
     INTEGERS = 0
@@ -13,6 +16,8 @@ class Values(Enum):
     GATES = 3
 
 class Search:
+    """`tuning` has an attribute for each number of native/search/tuning.hpp."""
+
     def __init__(
         self,
         variables: int,
@@ -21,15 +26,17 @@ class Search:
         order: _Ints,
         hidden: _Ints,
         values: Values,
-        weights: dict[int, bytes],
+        weights: Weights,
         visible: int,
         cache_bytes: int,
+        tuning: object,
         budget: Budget,
         /,
     ) -> None: ...
     def advance(self, allowance: float, threads: int, /) -> bool: ...
     def follow(self, order: _Ints, /) -> None: ...
-    def result(self) -> bytes: ...
+    def result(self) -> list[bytes]:
+        """The coefficients of a polynomial, or else one number."""
     def gates(self) -> tuple[_Ints, _Ints, _Ints, _Ints]: ...
     @property
     def progress(self) -> float: ...

@@ -1,4 +1,5 @@
 from array import array
+from typing import TypeAlias
 
 from fptkc.budget import Budget
 
@@ -16,6 +17,14 @@ def condition(
 def components(
     variables: int, scopes: array[int], others: array[int], small: int, budget: Budget, /
 ) -> list[tuple[array[int], array[int], array[int]]]: ...
+
+_Equations: TypeAlias = list[tuple[list[int], bool]]
+
+def echelon(variables: int, given: _Equations, whole: bool, budget: Budget, /) -> _Equations | None:
+    """Independent XORs of rising variables, no two with the same last one; or None if they clash.
+
+    Each is a given one plus some before it. Unless `whole`, only their number is meaningful.
+    """
 
 class Cnf:
     """Clauses under rewriting; see native/simplify/cnf.hpp, and techniques.hpp for the methods.

@@ -11,6 +11,7 @@ from fptkc.constraints.packing import body_of, is_arithmetic, pack
 from fptkc.dp.candidates import candidates
 from fptkc.dp.measure import Counts, Measure
 from fptkc.dp.plans import Task
+from fptkc.search.tuning import SearchTuning
 from fptkc.search.values import Coding
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ class _Search:
         self,
         formula: Formula,
         kind: native.Values,
-        weights: dict[int, bytes],
+        weights: "native.Weights",
         visible: int,
         budget: Budget,
         show: frozenset[int] | None,
@@ -46,7 +47,7 @@ class _Search:
         hidden = array("i", () if show is None else (v for v in every if v not in show))
         arrays = plain.scopes, pack(plain, budget), order, hidden
         self.native = native.Search(
-            plain.variables, *arrays, kind, weights, visible, cache_bytes, budget
+            plain.variables, *arrays, kind, weights, visible, cache_bytes, SearchTuning, budget
         )
 
     def advance(self, allowance: float, threads: int = 1) -> bool:

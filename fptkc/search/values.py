@@ -1,6 +1,4 @@
-"""A measure in the words of native/search/values.hpp: weights go in, and counts come out."""
-
-from collections.abc import Iterator
+"""A measure in the words of native/numbers: weights go in, and counts come out."""
 
 from fptkc._native.search import Values
 from fptkc.budget import Budget
@@ -13,6 +11,7 @@ class Coding:
 
     def __init__(self, measure: Measure, budget: Budget) -> None:
         self._measure = measure
+        self.weights: dict[int, bytes | list[bytes]]
         given = measure.weights
         if given and not measure.exact and all(w.numerator >= 0 for w in given.values()):
             from fptkc.dp.reals import to_words
@@ -29,30 +28,17 @@ class Coding:
         for variable in budget.watch(measure.marked()):
             for x in (variable, -variable):
                 coefficients = [0] * (x in measure.tally) + [integers.get(x, 1)]
-                self.weights[x] = _word(len(coefficients)) + b"".join(map(_integer, coefficients))
+                self.weights[x] = [_integer(each) for each in coefficients]
 
-    def counts(self, words: bytes) -> Counts:
+    def counts(self, words: list[bytes]) -> Counts:
         """What a search's result stands for."""
         if self.kind == Values.FLOATS:
             from fptkc.dp.reals import from_words
 
-            return [from_words(words)]
-        totals = _integers(words[8:] if self.kind == Values.POLYNOMIALS else words)
+            return [from_words(words[0])]
+        totals = (int.from_bytes(each, "little", signed=True) for each in words)
         return [self._measure.number(total, self._denominator) for total in totals]
 
 
-def _word(number: int) -> bytes:
-    return number.to_bytes(8, "little")
-
-
 def _integer(number: int) -> bytes:
-    limbs = number.bit_length() // 64 + 1
-    return _word(2 * limbs + (number < 0)) + abs(number).to_bytes(8 * limbs, "little")
-
-
-def _integers(words: bytes) -> Iterator[int]:
-    end = 0
-    while (start := end + 8) < len(words):
-        limbs, negative = divmod(int.from_bytes(words[end:start], "little"), 2)
-        end = start + 8 * limbs
-        yield (-1) ** negative * int.from_bytes(words[start:end], "little")
+    return number.to_bytes(8 * (number.bit_length() // 64 + 1), "little", signed=True)

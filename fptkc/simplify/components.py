@@ -11,21 +11,24 @@ from fptkc.constraints import Formula
 _SMALL = 20
 
 
-class Component(NamedTuple):
+class Subformula(NamedTuple):
     """A formula whose variable i stands for `variables[i - 1]`. Each occurs in some constraint."""
 
     formula: Formula
     variables: Sequence[int]
 
 
-def components(formula: Formula, budget: Budget) -> list[Component]:
+Component = Subformula
+
+
+def components(formula: Formula, budget: Budget) -> list[Subformula]:
     """The connected parts. Small ones come first, as one: planning each would outlast counting."""
     indices = array("i", sorted(formula.others))
     parts = native.components(formula.variables, formula.scopes, indices, _SMALL, budget)
-    found: list[Component] = []
+    found: list[Subformula] = []
     for variables, clauses, others in budget.watch(parts):
         if len(variables) == formula.variables and len(parts) <= 2 and not found:
-            return [Component(formula, variables)] if len(formula) else []
+            return [Subformula(formula, variables)] if len(formula) else []
         part = Formula(len(variables), clauses)
         if others:
             number = {
@@ -34,5 +37,5 @@ def components(formula: Formula, budget: Budget) -> list[Component]:
             renamed = (formula.others[index].renamed(number.__getitem__) for index in others)
             part = part.extended(budget.watch(renamed))
         if len(part):
-            found.append(Component(part, variables))
+            found.append(Subformula(part, variables))
     return found

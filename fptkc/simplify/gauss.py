@@ -1,11 +1,8 @@
-"""Gaussian elimination over GF(2): the rank of pure XOR systems, and narrower forms of mixed ones.
-
-A row is kept as its first column and an integer: bit 0 is the right-hand side, and bit i + 1 the
-column i places on. So banded systems stay small however many variables they have.
-"""
+"""Gaussian elimination over GF(2): the rank of XOR systems, and narrower forms of mixed ones."""
 
 from collections.abc import Container, Iterable, Mapping
 
+from fptkc._native import simplify as native
 from fptkc.budget import Budget
 from fptkc.constraints import Constraint, Formula, Xor, clause, xor
 from fptkc.constraints.sums import FALSE
@@ -19,8 +16,9 @@ def xors_of(formula: Formula) -> list[Xor]:
 
 def count_affine(formula: Formula, budget: Budget) -> int:
     """The number of models of a formula that has nothing but XORs."""
-    column = {variable: variable for variable in range(1, formula.variables + 1)}
-    rows = _echelon(xors_of(formula), column, budget)
+    column = {v: formula.variables - v for v in range(1, formula.variables + 1)}
+    equations = _equations(xors_of(formula), column, budget)
+    rows = native.echelon(formula.variables, equations, False, budget)
     return 0 if rows is None else 1 << formula.variables - len(rows)
 
 
@@ -37,46 +35,30 @@ def eliminated(formula: Formula, kept: Container[int], budget: Budget) -> Formul
     mentioned = sorted({variable for each in xors for variable in each.variables})
     private = [v for v in mentioned if v not in shared and v not in kept]
     variables = private + [v for v in mentioned if v in shared or v in kept]
-    rows = _echelon(xors, {variable: i for i, variable in enumerate(variables)}, budget)
-    if rows is None:
+    # The kernel makes the last columns differ, so the first pass numbers the variables backwards.
+    last = len(variables) - 1
+    column = {variable: last - i for i, variable in enumerate(variables)}
+    if (rows := native.echelon(last + 1, _equations(xors, column, budget), True, budget)) is None:
         return Formula.of(formula.variables, [FALSE])
 
-    made: list[Constraint] = [clause([-variables[first]]) for first in rows if first < len(private)]
-    ending_at: dict[int, tuple[int, int]] = {}
-    for first in sorted((first for first in rows if first >= len(private)), reverse=True):
-        row = rows[first]
-        while (last := first + row.bit_length()) in ending_at:
-            later, other = ending_at[last]
-            row ^= (other >> 1 << later - first + 1) | other & 1
-            budget.check()
-        ending_at[last] = first, row
-        digits = bin(row)[:1:-1]
-        members = (variables[first + i] for i, digit in enumerate(digits[1:]) if digit == "1")
-        made.append(xor(members, odd=digits[0] == "1"))
+    firsts = (last - columns[-1] for columns, _ in rows)
+    made: list[Constraint] = [clause([-variables[i]]) for i in firsts if i < len(private)]
+    rows.sort(key=lambda row: row[0][-1])
+    forwards = [
+        ([last - c for c in reversed(columns)], odd)
+        for columns, odd in budget.watch(rows)
+        if last - columns[-1] >= len(private)
+    ]
+    shortened = native.echelon(last + 1, forwards, True, budget)
+    assert shortened is not None, "independent equations have a solution"
+    made += (xor((variables[i] for i in places), odd) for places, odd in budget.watch(shortened))
     return rest.extended(reversed(made))
 
 
-def _echelon(
+def _equations(
     xors: Iterable[Xor], column: Mapping[int, int], budget: Budget
-) -> dict[int, int] | None:
-    """Independent rows by their first column, or None if the XORs contradict each other."""
-    rows: dict[int, int] = {}
-    for each in xors:
-        columns = [column[variable] for variable in each.variables]
-        first = min(columns, default=0)
-        row = (
-            sum(2 << c - first for c in columns)
-            | (each.odd + sum(x < 0 for x in each.literals)) % 2
-        )
-        while row > 1 and first in rows:
-            row ^= rows[first]
-            rest = row >> 1
-            skip = max((rest & -rest).bit_length() - 1, 0)
-            first, row = first + skip, rest >> skip << 1 | row & 1
-            budget.check()
-        if row == 1:
-            return None
-        if row:
-            rows[first] = row
-        budget.check()
-    return rows
+) -> list[tuple[list[int], bool]]:
+    return [
+        (sorted(column[v] for v in c.variables), sum(x < 0 for x in c.literals) % 2 != c.odd)
+        for c in budget.watch(xors)
+    ]

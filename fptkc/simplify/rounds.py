@@ -13,7 +13,7 @@ from fptkc.constraints.sums import FALSE, TRUE
 from fptkc.errors import InputError
 from fptkc.simplify.result import Simplified, Step
 from fptkc.simplify.roles import projection_of, roles_of
-from fptkc.simplify.schedule import Schedule
+from fptkc.simplify.techniques import TechniqueRunner
 from fptkc.simplify.units import clauses_of, propagate, tables_as_clauses
 
 _WORK_PER_SECOND = 7e8
@@ -106,8 +106,8 @@ class _Rounds:
 
             cnf.hint(implied := hints(others, int(self._work / 4 / _WORK_PER_NUMBER), budget))
             self._work -= _WORK_PER_NUMBER * len(implied)
-        schedule = Schedule(cnf, self._work, eliminate, seed, budget)
-        schedule.run_all() if searching else schedule.run_cheap()
+        runner = TechniqueRunner(cnf, self._work, eliminate, seed, budget)
+        runner.run_all() if searching else runner.run_cheap()
         cnf.is_projected()
         self.formula, self.roles = Formula(formula.variables, cnf.output(budget)), cnf.roles()
         if others and not cnf.contradictory:
@@ -121,7 +121,7 @@ class _Rounds:
         self.steps.append(cnf.undo())
         self.only_merged &= not cnf.eliminations
         self._work -= cnf.spent
-        return schedule.finished
+        return runner.finished
 
 
 def _frozen(constraint: Constraint) -> Sequence[int]:

@@ -6,7 +6,7 @@
 namespace fptkc {
 namespace {
 
-void push(Gates& gates, GateMemory& memory, uint8_t kind, int32_t label,
+void push(Gates& gates, MemoryClaim& memory, uint8_t kind, int32_t label,
           std::span<const Gate> inputs) {
     memory.make_room(gates.kinds, 1);
     memory.make_room(gates.labels, 1);
@@ -48,7 +48,7 @@ public:
     Gates gates;
 
 private:
-    GateMemory memory_;
+    MemoryClaim memory_;
     std::vector<Gate> slots_;
 };
 
@@ -94,14 +94,18 @@ Gate GateBuilder::append(GateKind kind, int32_t label, std::span<const Gate> inp
     if (size() == std::numeric_limits<Gate>::max()) {
         throw LimitExceeded("too many gates: the limit is 2,147,483,647");
     }
+    assert((kind == literal_gate) == (label != 0));
+    assert(
+        std::ranges::all_of(inputs, [&](Gate input) { return input > truth && input < size(); }));
     push(gates_, memory_, kind, label, inputs);
     return size() - 1;
 }
 
 Gates GateBuilder::finish(Gate root) const {
+    assert(root >= 0 && root < size());
     enum Fate : uint8_t { dead, merged, kept };
     const GatesView old = gates_.view();
-    const GateMemory memory(guard_, (root + int64_t(1)) * (sizeof(Fate) + sizeof(Gate)));
+    const MemoryClaim memory(guard_, (root + int64_t(1)) * (sizeof(Fate) + sizeof(Gate)));
     std::vector<Fate> fates(root + 1, dead);
     fates[root] = kept;
     size_t survivors = 0;

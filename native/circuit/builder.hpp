@@ -45,7 +45,7 @@ private:
     Gate append(GateKind kind, int32_t label, std::span<const Gate> inputs);
 
     Guard& guard_;
-    GateMemory memory_;
+    MemoryClaim memory_;
     Gates gates_;
     std::vector<Gate> leaves_;  // By literal index; `falsity` until the literal is asked for.
     std::vector<Gate> kept_;

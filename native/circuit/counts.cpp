@@ -1,6 +1,5 @@
 #include "circuit/counts.hpp"
 
-#include <numeric>
 #include <utility>
 
 namespace fptkc::circuit {
@@ -8,29 +7,28 @@ namespace fptkc::circuit {
 CountingGraph::CountingGraph(GatesView gates, int32_t variables, const Weights<Integer>& weights,
                              Guard& guard)
     : gates_(gates) {
-    GateMemory memory(guard, 8 * (int64_t(variables) + gates.size()) + 4 * gates.children.size());
+    MemoryClaim memory(guard, 8 * (int64_t(variables) + gates.size()) + 4 * gates.children.size());
     values_ = evaluate(gates, weights, false, memory, guard);
     leaves_.assign(2 * size_t(variables), -1);
-    first_parent_.assign(gates.size() + size_t(1), 0);
-    parents_.resize(gates.children.size());
-    for (Gate child : gates.children) ++first_parent_[child];
-    std::partial_sum(first_parent_.begin(), first_parent_.end(), first_parent_.begin());
+    parents_ = Rows<Gate>::grouped(gates.size(), [&](auto emit) {
+        for (Gate gate = 0; gate < gates.size(); ++gate, guard.tick(5)) {
+            for (Gate input : gates.inputs(gate)) emit(input, gate);
+        }
+    });
     for (Gate gate = 0; gate < gates.size(); ++gate) {
-        guard.tick(10);
         if (gates.labels[gate]) leaves_[literal_index(gates.labels[gate])] = gate;
-        for (Gate input : gates.inputs(gate)) parents_[--first_parent_[input]] = gate;
     }
 }
 
 Integer CountingGraph::count_without(std::span<const int32_t> literals, Guard& guard) const {
-    GateMemory memory(guard, gates_.size() * sizeof(Gate));
+    MemoryClaim memory(guard, gates_.size() * sizeof(Gate));
     std::vector<uint64_t> stale(gates_.size() / 64 + 1);
     std::vector<Gate> slots(gates_.size());  // Into `changed`; 0 for a gate that kept its value.
     std::vector<Integer> changed(2);
     constexpr Gate zero_slot = 1;
     auto change = [&](Gate gate, Gate slot) {
         slots[gate] = slot;
-        for (Gate parent : parents(gate)) stale[parent / 64] |= uint64_t(1) << parent % 64;
+        for (Gate parent : parents_[gate]) stale[parent / 64] |= uint64_t(1) << parent % 64;
     };
     auto value_of = [&](Gate gate) -> const Integer& {
         return slots[gate] ? changed[slots[gate]] : values_[gate];
@@ -58,7 +56,7 @@ Integer CountingGraph::count_without(std::span<const int32_t> literals, Guard& g
 }
 
 std::vector<Integer> CountingGraph::differentiate(std::span<const uint8_t> skipped,
-                                                  GateMemory& memory, Guard& guard) const {
+                                                  MemoryClaim& memory, Guard& guard) const {
     memory.add(gates_.size() * (sizeof(Integer) + 1));
     std::vector<Integer> derivatives(gates_.size()), suffixes;
     std::vector<Gate> factors, units;
@@ -123,7 +121,7 @@ std::vector<Integer> CountingGraph::differentiate(std::span<const uint8_t> skipp
 }
 
 std::vector<Integer> CountingGraph::derivatives(Guard& guard) const {
-    GateMemory memory(guard, leaves_.size() * sizeof(Integer) + gates_.size());
+    MemoryClaim memory(guard, leaves_.size() * sizeof(Integer) + gates_.size());
     auto by_gate = differentiate(std::vector<uint8_t>(gates_.size()), memory, guard);
     std::vector<Integer> by_literal(leaves_.size());
     for (size_t index = 0; index < leaves_.size(); ++index) {
@@ -134,9 +132,9 @@ std::vector<Integer> CountingGraph::derivatives(Guard& guard) const {
 
 std::vector<Integer> CountingGraph::marginals(Guard& guard) const {
     // A variable's two parts add up to the total, so the leaf with more parents is left out.
-    GateMemory memory(guard, variables() * sizeof(Integer) + gates_.size());
+    MemoryClaim memory(guard, variables() * sizeof(Integer) + gates_.size());
     std::vector<uint8_t> skipped(gates_.size());
-    auto readers = [&](Gate leaf) { return leaf < 0 ? -1 : int64_t(parents(leaf).size()); };
+    auto readers = [&](Gate leaf) { return leaf < 0 ? -1 : int64_t(parents_[leaf].size()); };
     for (size_t index = 0; index < leaves_.size(); index += 2) {
         const Gate leaf = leaves_[index + (readers(leaves_[index + 1]) > readers(leaves_[index]))];
         if (leaf >= 0) skipped[leaf] = true;

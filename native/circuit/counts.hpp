@@ -2,6 +2,7 @@
 #pragma once
 
 #include "circuit/evaluate.hpp"
+#include "common/rows.hpp"
 
 namespace fptkc::circuit {
 
@@ -26,17 +27,13 @@ public:
 private:
     size_t variables() const { return leaves_.size() / 2; }
     // By gate. Only the leaves that are not `skipped` are left with their derivative.
-    std::vector<Integer> differentiate(std::span<const uint8_t> skipped, GateMemory& memory,
+    std::vector<Integer> differentiate(std::span<const uint8_t> skipped, MemoryClaim& memory,
                                        Guard& guard) const;
-    std::span<const Gate> parents(Gate gate) const {
-        return {parents_.data() + first_parent_[gate], parents_.data() + first_parent_[gate + 1]};
-    }
 
     GatesView gates_;
     std::vector<Integer> values_;
     std::vector<Gate> leaves_;  // By literal index; -1 for a literal that does not occur.
-    std::vector<int64_t> first_parent_;
-    std::vector<Gate> parents_;
+    Rows<Gate> parents_;
 };
 
 }  // namespace fptkc::circuit

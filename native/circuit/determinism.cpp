@@ -7,9 +7,9 @@ namespace {
 
 // Proves that two gates have no common model. Every rule is sound on any NNF: an OR excludes a
 // gate if all its children do, and an AND does if one of them does.
-class Excluder {
+class DisjointnessProver {
 public:
-    Excluder(GatesView gates, int32_t variables, int64_t effort, Guard& guard)
+    DisjointnessProver(GatesView gates, int32_t variables, int64_t effort, Guard& guard)
         : gates_(gates),
           effort_(effort),
           guard_(guard),
@@ -144,7 +144,7 @@ private:
     GatesView gates_;
     int64_t effort_;
     Guard& guard_;
-    GateMemory memory_;
+    MemoryClaim memory_;
     std::vector<int32_t> least_;  // The least variable below each gate.
     std::vector<uint8_t> is_false_;
     std::vector<uint64_t> stamps_;
@@ -165,8 +165,8 @@ std::vector<Gate> doubtful_gates(GatesView gates, int32_t variables, int64_t eff
     }
     auto clear_by_pairs = [&](int64_t steps) {
         if (doubtful.empty()) return;
-        Excluder excluder(gates, variables, steps, guard);
-        std::erase_if(doubtful, [&](Gate g) { return excluder.children_exclude_each_other(g); });
+        DisjointnessProver prover(gates, variables, steps, guard);
+        std::erase_if(doubtful, [&](Gate g) { return prover.children_exclude_each_other(g); });
     };
     // Pairs are cheap where ORs are narrow, and lists where few gates overlap.
     clear_by_pairs(std::min<int64_t>(effort, 10 * gates.children.size()));
@@ -178,7 +178,7 @@ std::vector<Gate> doubtful_gates(GatesView gates, int32_t variables, int64_t eff
 std::optional<std::pair<Gate, Model>> find_overlap(GatesView gates, int32_t variables,
                                                    std::span<const Gate> suspects, Guard& guard) {
     // Each bit of a word belongs to one assignment.
-    const GateMemory memory(guard, 16 * int64_t(gates.size()) + 8 * int64_t(variables));
+    const MemoryClaim memory(guard, 16 * int64_t(gates.size()) + 8 * int64_t(variables));
     std::vector<uint64_t> words(gates.size()), assignments(variables);
     std::mt19937_64 random;
     for (int round = 0; round < 4; ++round) {

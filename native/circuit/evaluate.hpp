@@ -7,46 +7,14 @@
 #include <unordered_map>
 
 #include "circuit/gates.hpp"
-#include "circuit/integer.hpp"
+#include "numbers/integer.hpp"
+#include "numbers/real.hpp"
 
 namespace fptkc::circuit {
 
 // By literal. The others weigh one.
 template <class Number>
 using Weights = std::unordered_map<int32_t, Number>;
-
-// mantissa * 2^exponent, not negative. Each operation errs by at most 2^-64 of its result.
-struct Estimate {
-    uint64_t mantissa = 0;  // 0, or with its highest bit set.
-    int64_t exponent = 0;
-
-    static Estimate one() { return {uint64_t(1) << 63, -63}; }
-    int64_t heap_bytes() const { return 0; }
-
-    void add(Estimate other) {
-        if (!mantissa || (other.mantissa && other.exponent > exponent)) std::swap(*this, other);
-        if (!other.mantissa || exponent - other.exponent > 64) return;
-        const Wide smaller = Wide(other.mantissa) << 62 >> (exponent - other.exponent);
-        round((Wide(mantissa) << 62) + smaller, exponent - 62);
-    }
-
-    void multiply(Estimate other, Guard&) {
-        if (!mantissa || !other.mantissa)
-            *this = {};
-        else
-            round(Wide(mantissa) * other.mantissa, exponent + other.exponent);
-    }
-
-private:
-    using Wide = unsigned __int128;
-
-    void round(Wide value, int64_t scale) {
-        const int shift = std::bit_width(uint64_t(value >> 64));
-        const Wide rounded = ((value >> (shift - 1)) + 1) >> 1;
-        const int overflow = int(rounded >> 64);
-        *this = {uint64_t(rounded >> overflow), scale + shift + overflow};
-    }
-};
 
 // The least cost of a model (Theorem 5).
 struct Cost {
@@ -94,7 +62,7 @@ struct IgnoreValues {
 // `visit(gate, values)` sees each gate's value beside its children's.
 template <class Number, class Visit = IgnoreValues>
 std::vector<Number> evaluate(GatesView gates, const Weights<Number>& weights, bool root_only,
-                             GateMemory& memory, Guard& guard, Visit visit = {}) {
+                             MemoryClaim& memory, Guard& guard, Visit visit = {}) {
     memory.add(gates.size() * (sizeof(Number) + root_only * sizeof(Gate)));
     std::vector<Gate> last_parent(root_only ? gates.size() : 0);
     for (Gate gate = 0; root_only && gate < gates.size(); ++gate) {
@@ -124,7 +92,7 @@ std::vector<Number> evaluate(GatesView gates, const Weights<Number>& weights, bo
 
 template <class Number>
 Number evaluate_root(GatesView gates, const Weights<Number>& weights, Guard& guard) {
-    GateMemory memory(guard);
+    MemoryClaim memory(guard);
     return std::move(evaluate(gates, weights, true, memory, guard).back());
 }
 

@@ -1,10 +1,7 @@
 // A circuit in negation normal form as flat arrays: children first, the root last.
 #pragma once
 
-#include <algorithm>
-#include <cstdint>
 #include <span>
-#include <vector>
 
 #include "common/guard.hpp"
 
@@ -51,32 +48,6 @@ struct Gates {
     std::vector<Gate> children;
 
     GatesView view() const { return {kinds, labels, offsets, children}; }
-};
-
-// Memory taken from a guard, and given back when the claim goes out of scope.
-class GateMemory {
-public:
-    explicit GateMemory(Guard& guard, int64_t bytes = 0) : guard_(guard) { add(bytes); }
-    GateMemory(const GateMemory&) = delete;
-    ~GateMemory() { guard_.release(bytes_); }
-
-    void add(int64_t bytes) {
-        guard_.claim(bytes);
-        bytes_ += bytes;
-    }
-
-    // Makes sure that `more` items can be appended without an allocation that nobody claimed.
-    template <class T>
-    void make_room(std::vector<T>& items, size_t more) {
-        if (items.size() + more <= items.capacity()) return;
-        const size_t capacity = std::max(items.size() + more, items.capacity() * 3 / 2 + 16);
-        add((capacity - items.capacity()) * sizeof(T));
-        items.reserve(capacity);
-    }
-
-private:
-    Guard& guard_;
-    int64_t bytes_ = 0;
 };
 
 }  // namespace fptkc

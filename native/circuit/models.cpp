@@ -24,15 +24,16 @@ Model model_along(GatesView gates, int32_t variables, Choose&& choose, Guard& gu
     return model;
 }
 
-Estimate estimate_of(const Integer& weight) {
+Real estimate_of(const Integer& weight) {
     if (weight.is_zero()) return {};
+    assert(!weight.negative());
     const auto limbs = weight.limbs();
     const int spare = std::countl_zero(limbs.back());
     const uint64_t lower = spare && limbs.size() > 1 ? limbs.end()[-2] >> (64 - spare) : 0;
     return {limbs.back() << spare | lower, 64 * (int64_t(limbs.size()) - 1) - spare};
 }
 
-double share_of(Estimate part, Estimate whole) {
+double share_of(Real part, Real whole) {
     if (!part.mantissa) return 0;
     const int scale = int(std::max<int64_t>(part.exponent - whole.exponent, -200));
     return std::ldexp(double(part.mantissa) / double(whole.mantissa), scale);
@@ -43,9 +44,9 @@ double share_of(Estimate part, Estimate whole) {
 Sampler::Sampler(GatesView gates, int32_t variables, Weights<Integer> weights,
                  std::span<const int32_t> seed, double caution, Guard& guard)
     : gates_(gates), variables_(variables), weights_(std::move(weights)) {
-    Weights<Estimate> leaves;
+    Weights<Real> leaves;
     for (const auto& [literal, weight] : weights_) leaves[literal] = estimate_of(weight);
-    GateMemory memory(guard);
+    MemoryClaim memory(guard);
     estimates_ = evaluate(gates, leaves, false, memory, guard);
     // A model's weight meets each leaf and edge at most once, with an error of 2^-63 each. This is
     // over twice that, for a ratio of two estimates, with 2^-49 for the doubles.
@@ -56,13 +57,14 @@ Sampler::Sampler(GatesView gates, int32_t variables, Weights<Integer> weights,
 
 std::optional<Model> Sampler::next(Guard& guard) {
     if (!estimates_.back().mantissa) return std::nullopt;
-    return model_along(gates_, variables_, [&](Gate gate) { return choose(gate, guard); }, guard);
+    return model_along(
+        gates_, variables_, [&](Gate gate) { return choose(gate, guard); }, guard);
 }
 
 Gate Sampler::choose(Gate gate, Guard& guard) {
     const uint64_t first_bits = random_();
     const double point = std::ldexp(double(first_bits), -64);
-    Estimate covered;
+    Real covered;
     for (Gate input : gates_.inputs(gate)) {
         guard.tick(10);
         covered.add(estimates_[input]);
@@ -90,14 +92,15 @@ Gate Sampler::choose_exactly(Gate gate, uint64_t first_bits, Guard& guard) {
             if (point.negative()) return;
         }
     };
-    GateMemory memory(guard);
+    MemoryClaim memory(guard);
     evaluate(below, weights_, true, memory, guard, pick);
+    assert(chosen >= 0);
     return chosen;
 }
 
 std::optional<Model> heaviest_model(GatesView gates, int32_t variables,
                                     const Weights<Heaviest>& weights, Guard& guard) {
-    GateMemory memory(guard, gates.size() * sizeof(Gate));
+    MemoryClaim memory(guard, gates.size() * sizeof(Gate));
     std::vector<Gate> choices(gates.size());
     auto remember = [&](Gate gate, const std::vector<Heaviest>& best) {
         if (gates.kinds[gate] != or_gate) return;
@@ -108,7 +111,8 @@ std::optional<Model> heaviest_model(GatesView gates, int32_t variables,
     if (evaluate(gates, weights, true, memory, guard, remember).back().value.is_zero()) {
         return std::nullopt;
     }
-    return model_along(gates, variables, [&](Gate gate) { return choices[gate]; }, guard);
+    return model_along(
+        gates, variables, [&](Gate gate) { return choices[gate]; }, guard);
 }
 
 ModelOdometer::ModelOdometer(GatesView gates, int32_t variables)

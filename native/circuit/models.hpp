@@ -33,7 +33,7 @@ private:
     GatesView gates_;
     int32_t variables_;
     Weights<Integer> weights_;
-    std::vector<Estimate> estimates_;
+    std::vector<Real> estimates_;
     double error_;
     std::mt19937_64 random_;
 };
@@ -42,7 +42,7 @@ private:
 std::optional<Model> heaviest_model(GatesView gates, int32_t variables,
                                     const Weights<Heaviest>& weights, Guard& guard);
 
-// Turns the choices at the ORs like an odometer. No gate but the root may be false.
+// Steps through the choices at the ORs in lexicographic order. No gate but the root may be false.
 class ModelOdometer {
 public:
     ModelOdometer(GatesView gates, int32_t variables);

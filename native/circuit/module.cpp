@@ -2,7 +2,6 @@
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 
-#include <cstring>
 #include <string_view>
 
 #include "circuit/counts.hpp"
@@ -23,16 +22,14 @@ std::span<const int32_t> numbers_of(nb::handle array) {
 }
 
 Integer integer_of(nb::handle number) {
-    const nb::object magnitude = number.attr("__abs__")();
-    std::vector<uint64_t> limbs(nb::cast<size_t>(magnitude.attr("bit_length")()) / 64 + 1);
-    const nb::bytes bytes(magnitude.attr("to_bytes")(8 * limbs.size(), "little"));
-    std::memcpy(limbs.data(), bytes.c_str(), bytes.size());
-    return Integer(std::move(limbs), !magnitude.equal(number));
+    const size_t limbs = nb::cast<size_t>(number.attr("bit_length")()) / 64 + 1;
+    return Integer::read(
+        to_words(number.attr("to_bytes")(8 * limbs, "little", nb::arg("signed") = true)));
 }
 
 nb::object integer_to_python(const Integer& integer) {
-    const nb::bytes bytes(integer.limbs().data(), integer.limbs().size_bytes());
-    const nb::object magnitude = nb::int_(0).attr("from_bytes")(bytes, nb::str("little"));
+    const nb::object magnitude =
+        nb::int_(0).attr("from_bytes")(to_bytes(integer.limbs()), nb::str("little"));
     return integer.negative() ? -magnitude : magnitude;
 }
 
@@ -57,13 +54,6 @@ nb::list integers_to_python(const std::vector<Integer>& integers, nb::handle bud
 
 nb::object model_to_python(const std::optional<Model>& model) {
     return model ? nb::object(nb::bytes(model->data(), model->size())) : nb::none();
-}
-
-template <class Convert>
-auto weights_of(nb::dict source, Convert&& convert) {
-    Weights<decltype(convert(source))> weights;
-    for (auto [literal, weight] : source) weights[nb::cast<int32_t>(literal)] = convert(weight);
-    return weights;
 }
 
 Cost cost_of(nb::handle cost) { return cost.is_none() ? Cost() : Cost{nb::cast<int32_t>(cost)}; }
@@ -176,9 +166,9 @@ void bind_passes(nb::module_& module) {
     module.def("estimate", [](nb::handle source, nb::dict weights, nb::handle budget) {
         auto convert = [](nb::handle pair) {
             const auto [mantissa, exponent] = nb::cast<std::pair<uint64_t, int64_t>>(pair);
-            return Estimate{mantissa, exponent};
+            return Real{mantissa, exponent};
         };
-        const Estimate total = root_value(source, weights_of(weights, convert), budget);
+        const Real total = root_value(source, weights_of(weights, convert), budget);
         return std::pair(total.mantissa, total.exponent);
     });
     module.def("least_cost", [](nb::handle source, nb::dict costs, nb::handle budget) {

@@ -40,7 +40,7 @@ std::vector<uint32_t> shapes_of(GatesView gates, std::span<const Gate> suspects,
 void clear_by_overlaps(GatesView gates, std::vector<Gate>& suspects, int64_t effort, Guard& guard) {
     const int64_t fixed_bytes = 200 * int64_t(gates.size()) + 8 * gates.children.size();
     if (suspects.empty() || fixed_bytes > guard.bytes_left() / 2) return;
-    const GateMemory memory(guard, fixed_bytes);
+    const MemoryClaim memory(guard, fixed_bytes);
     int64_t entries_left = std::min<int64_t>(guard.bytes_left() / 16, 1 << 27);
     const std::vector<uint32_t> shapes = shapes_of(gates, suspects, guard);
 

@@ -6,7 +6,7 @@ namespace fptkc::circuit {
 
 Gate substitute(GatesView gates, std::span<const int32_t> images, GateBuilder& builder,
                 Guard& guard) {
-    const GateMemory memory(guard, gates.size() * sizeof(Gate));
+    const MemoryClaim memory(guard, gates.size() * sizeof(Gate));
     std::vector<Gate> copies(gates.size()), inputs;
     for (Gate gate = 0; gate < gates.size(); ++gate) {
         guard.tick(20);
@@ -26,7 +26,7 @@ Gate substitute(GatesView gates, std::span<const int32_t> images, GateBuilder& b
 }
 
 Gates minimize(GatesView gates, const Weights<Cost>& costs, Guard& guard) {
-    GateMemory memory(guard, gates.size() * sizeof(Gate));
+    MemoryClaim memory(guard, gates.size() * sizeof(Gate));
     const std::vector<Cost> least = evaluate(gates, costs, false, memory, guard);
     GateBuilder builder(guard);
     std::vector<Gate> copies(gates.size(), builder.falsity), inputs;

@@ -128,6 +128,7 @@ Scopes::Set Scopes::subtract(Set a, Set b, int level) {
 }
 
 int32_t Scopes::first_variable(Set set) const {
+    assert(set != 0);
     size_t word = 0;
     for (int level = height_; level > 0; --level) {
         const int which = !half(set, 0);
@@ -138,8 +139,9 @@ int32_t Scopes::first_variable(Set set) const {
 }
 
 Gates Scopes::smoothed() {
+    assert(!not_decomposable);
     GateBuilder builder(guard_);
-    GateMemory memory(guard_, sizeof(Gate) * (int64_t(gates_.size()) + 2 * int64_t(variables_)));
+    MemoryClaim memory(guard_, sizeof(Gate) * (int64_t(gates_.size()) + 2 * int64_t(variables_)));
     std::vector<Gate> either(variables_ + size_t(1), builder.falsity);
     auto either_way = [&](int32_t variable) {
         guard_.tick(20);

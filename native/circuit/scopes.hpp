@@ -12,14 +12,14 @@
 namespace fptkc::circuit {
 
 // A gate that lacks a property, and a variable that shows it.
-using Witness = std::optional<std::pair<Gate, int32_t>>;
+using Violation = std::optional<std::pair<Gate, int32_t>>;
 
 class Scopes {
 public:
     Scopes(GatesView gates, int32_t variables, Guard& guard);
 
     // The first gates that the root reaches and that lack the property.
-    Witness not_decomposable, not_smooth;
+    Violation not_decomposable, not_smooth;
 
     // The same function, smooth and mentioning every variable. Needs decomposability.
     Gates smoothed();
@@ -39,7 +39,7 @@ private:
     GatesView gates_;
     int32_t variables_;
     Guard& guard_;
-    GateMemory memory_;
+    MemoryClaim memory_;
     std::vector<uint8_t> reached_;
     std::vector<int32_t> positions_, order_;  // Of a variable; and the variable at a position.
     int height_ = 0;

@@ -75,8 +75,9 @@ void Placement::sort_placed(Gate gate, std::vector<Gate>& inputs) const {
 }
 
 Gates Placement::smoothed() {
+    assert(!stray);
     GateBuilder builder(guard_);
-    GateMemory memory(guard_, sizeof(Gate) * (gates_.size() + parents_.size()));
+    MemoryClaim memory(guard_, sizeof(Gate) * (gates_.size() + parents_.size()));
     std::vector<Gate> tautologies;
     for (size_t node = 0; node < parents_.size(); ++node) {
         guard_.tick(20);
@@ -105,6 +106,7 @@ Gates Placement::smoothed() {
         while (from.node != target) {
             guard_.tick(20);
             const Node parent = parents_[from.node];
+            assert(parent > from.node && parent <= target);
             const Node left = vtree_.left[parent], right = vtree_.right[parent];
             from = {from.node == left ? builder.conjoin(from.gate, tautologies[right])
                                       : builder.conjoin(tautologies[left], from.gate),

@@ -33,7 +33,7 @@ private:
     GatesView gates_;
     VtreeView vtree_;
     Guard& guard_;
-    GateMemory memory_;
+    MemoryClaim memory_;
     std::vector<Node> parents_;
     std::vector<int32_t> first_, last_;  // The ends of a subtree, as in-order ranks.
     std::vector<Node> maxima_;           // A segment tree over the nodes in that order.

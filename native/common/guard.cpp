@@ -3,8 +3,6 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include <algorithm>
-
 #if __has_include(<malloc.h>)
 #include <malloc.h>
 #endif

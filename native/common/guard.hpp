@@ -1,12 +1,15 @@
 // How a kernel keeps to its limits and stays interruptible.
 #pragma once
 
+#include <algorithm>
 #include <atomic>
+#include <cassert>
 #include <chrono>
 #include <cstdint>
 #include <functional>
 #include <stdexcept>
 #include <thread>
+#include <vector>
 
 namespace fptkc {
 
@@ -64,6 +67,32 @@ private:
     std::thread::id caller_ = std::this_thread::get_id();
     std::chrono::steady_clock::time_point due_ = std::chrono::steady_clock::now() + interval;
     static constexpr std::chrono::milliseconds interval{20};
+};
+
+// Memory taken from a guard, and given back when the claim goes out of scope.
+class MemoryClaim {
+public:
+    explicit MemoryClaim(Guard& guard, int64_t bytes = 0) : guard_(guard) { add(bytes); }
+    MemoryClaim(const MemoryClaim&) = delete;
+    ~MemoryClaim() { guard_.release(bytes_); }
+
+    void add(int64_t bytes) {
+        guard_.claim(bytes);
+        bytes_ += bytes;
+    }
+
+    // Makes sure that `more` items can be appended without an allocation that nobody claimed.
+    template <class T>
+    void make_room(std::vector<T>& items, size_t more) {
+        if (items.size() + more <= items.capacity()) return;
+        const size_t capacity = std::max(items.size() + more, items.capacity() * 3 / 2 + 16);
+        add((capacity - items.capacity()) * sizeof(T));
+        items.reserve(capacity);
+    }
+
+private:
+    Guard& guard_;
+    int64_t bytes_ = 0;
 };
 
 }  // namespace fptkc

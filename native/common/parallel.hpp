@@ -1,4 +1,4 @@
-// Independent tasks on several threads, with the caller still answering to its guard.
+// Independent tasks on several threads, while the caller keeps polling its guard.
 #pragma once
 
 #include <atomic>

@@ -1,7 +1,5 @@
 #include "common/problem.hpp"
 
-#include <numeric>
-
 namespace fptkc {
 
 namespace {
@@ -14,12 +12,12 @@ Problem::Problem(int32_t variables, std::span<const int32_t> scopes,
     guard.claim(int64_t{20} * scopes.size() + int64_t{17} * variables);
     rules_[tautology_rule].kind = Kind::sum;
     rules_[tautology_rule].ranges = {{0, 0}};
-    literals_.reserve(scopes.size());
+    bodies_.items.reserve(scopes.size());
     std::vector<int8_t> signs(variables + size_t{1});
     for (auto start = scopes.begin(); start != scopes.end();) {
         const auto end = std::find(start, scopes.end(), 0);
-        auto stranger = [&](int32_t literal) { return std::abs(int64_t{literal}) > variables; };
-        if (end == scopes.end() || std::any_of(start, end, stranger)) {
+        auto is_unknown = [&](int32_t literal) { return std::abs(int64_t{literal}) > variables; };
+        if (end == scopes.end() || std::any_of(start, end, is_unknown)) {
             throw std::invalid_argument("a scope lacks its 0, or names an unknown variable");
         }
         if (!records.empty() && records[0] == constraints()) {
@@ -27,7 +25,7 @@ Problem::Problem(int32_t variables, std::span<const int32_t> scopes,
         } else {
             add_clause({start, end}, signs);
         }
-        starts_.push_back(literals_.size());
+        bodies_.end_row();
         guard.tick(10 * (end - start) + 10);
         start = end + 1;
     }
@@ -39,14 +37,14 @@ void Problem::add_clause(std::span<const int32_t> scope, std::vector<int8_t>& si
     for (const int32_t literal : scope) {
         int8_t& seen = signs[std::abs(literal)];
         const int8_t sign = literal > 0 ? 1 : -1;
-        if (!seen) literals_.push_back(literal);
+        if (!seen) bodies_.items.push_back(literal);
         tautology |= seen == -sign;
         seen = sign;
     }
     for (const int32_t literal : scope) signs[std::abs(literal)] = 0;
-    if (tautology) literals_.resize(starts_.back());
+    if (tautology) bodies_.items.resize(bodies_.offsets.back());
     rule_of_.push_back(tautology ? tautology_rule : clause_rule);
-    totals_.push_back(literals_.size() - starts_.back());
+    totals_.push_back(bodies_.items.size() - bodies_.offsets.back());
 }
 
 size_t Problem::add_record(std::span<const int32_t> scope, std::span<const int64_t> record) {
@@ -61,7 +59,7 @@ size_t Problem::add_record(std::span<const int32_t> scope, std::span<const int64
         rule.ranges.push_back({record[next], record[next + 1]});
     }
     for (const int32_t variable : scope.subspan(rule.guard != 0)) {
-        literals_.push_back(record[next] < 0 ? -variable : variable);
+        bodies_.items.push_back(record[next] < 0 ? -variable : variable);
         rule.weights.push_back(std::abs(record[next++]));
     }
     totals_.push_back(std::accumulate(rule.weights.begin(), rule.weights.end(), int64_t{0}));
@@ -80,20 +78,14 @@ void Problem::rewrite(std::vector<std::pair<int32_t, Rule>> changes, int32_t add
 }
 
 void Problem::index_occurrences() {
-    auto each = [&](auto&& visit) {
+    occurrences_ = Rows<Occurrence>::grouped(variables_ + size_t{1}, [&](auto visit) {
         for (int32_t c = 0; c < constraints(); ++c) {
             if (rule(c).guard) visit(std::abs(rule(c).guard), Occurrence{c, Occurrence::as_guard});
             int32_t position = 0;
             for (const int32_t literal : literals(c))
                 visit(std::abs(literal), Occurrence{c, position++});
         }
-    };
-    firsts_.assign(variables_ + size_t{3}, 0);
-    each([&](int32_t variable, Occurrence) { ++firsts_[variable + 2]; });
-    std::partial_sum(firsts_.begin(), firsts_.end(), firsts_.begin());
-    occurrences_.resize(firsts_.back());
-    each(
-        [&](int32_t variable, Occurrence found) { occurrences_[firsts_[variable + 1]++] = found; });
+    });
 }
 
 }  // namespace fptkc

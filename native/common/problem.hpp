@@ -1,14 +1,11 @@
 // A formula as the kernels see it. fptkc/constraints/packing.py writes the arrays it is read from.
 #pragma once
 
-#include <algorithm>
-#include <cstdint>
 #include <cstdlib>
-#include <span>
 #include <utility>
-#include <vector>
 
 #include "common/guard.hpp"
+#include "common/rows.hpp"
 
 namespace fptkc {
 
@@ -69,20 +66,17 @@ public:
 
     int32_t variables() const { return variables_; }
     int32_t constraints() const { return static_cast<int32_t>(rule_of_.size()); }
-    size_t incidences() const { return literals_.size(); }
+    size_t incidences() const { return bodies_.items.size(); }
 
     const Rule& rule(int32_t constraint) const { return rules_[rule_of_[constraint]]; }
-    std::span<const int32_t> literals(int32_t constraint) const {
-        return {literals_.data() + starts_[constraint], literals_.data() + starts_[constraint + 1]};
-    }
+    std::span<const int32_t> literals(int32_t constraint) const { return bodies_[constraint]; }
     // A number below incidences() for each literal of each body.
     size_t incidence(int32_t constraint, int32_t position) const {
-        return starts_[constraint] + position;
+        return bodies_.offsets[constraint] + position;
     }
     int64_t total_weight(int32_t constraint) const { return totals_[constraint]; }
     std::span<const Occurrence> occurrences(int32_t variable) const {
-        return {occurrences_.data() + firsts_[variable],
-                occurrences_.data() + firsts_[variable + 1]};
+        return occurrences_[variable];
     }
 
     // Gives some constraints new rules, whose guards may be among `added` new variables.
@@ -94,11 +88,11 @@ private:
     void index_occurrences();
 
     int32_t variables_;
-    std::vector<int32_t> literals_, rule_of_;
-    std::vector<size_t> starts_{0}, firsts_;
+    Rows<int32_t> bodies_;
+    std::vector<int32_t> rule_of_;
     std::vector<int64_t> totals_;
     std::vector<Rule> rules_;
-    std::vector<Occurrence> occurrences_;
+    Rows<Occurrence> occurrences_;
 };
 
 inline Outlook Rule::outlook(int64_t sum, int64_t remaining) const {

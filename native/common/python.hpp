@@ -4,12 +4,10 @@
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 
-#include <cstring>
-#include <span>
 #include <unordered_map>
-#include <vector>
 
 #include "common/guard.hpp"
+#include "numbers/limbs.hpp"
 
 namespace fptkc {
 
@@ -64,15 +62,21 @@ inline Guard interruptible() {
     return Guard(check, INT64_MAX);
 }
 
-// Numbers by literal, from a dict of their little-endian 64-bit words.
-inline std::unordered_map<int32_t, std::vector<uint64_t>> to_weights(nb::dict given) {
-    std::unordered_map<int32_t, std::vector<uint64_t>> weights;
-    for (const auto [literal, value] : given) {
-        const auto bytes = nb::cast<nb::bytes>(value);
-        auto& words = weights[nb::cast<int32_t>(literal)];
-        words.resize(bytes.size() / 8);
-        std::memcpy(words.data(), bytes.data(), 8 * words.size());
-    }
+// Numbers travel as bytes: the words of numbers/integer.hpp or numbers/real.hpp, little-endian.
+inline Words to_words(nb::handle number) {
+    const auto bytes = nb::cast<nb::bytes>(number);
+    Words words(bytes.size() / 8);
+    std::copy_n(bytes.c_str(), 8 * words.size(), reinterpret_cast<char*>(words.data()));
+    return words;
+}
+
+inline nb::bytes to_bytes(WordSpan words) { return nb::bytes(words.data(), words.size_bytes()); }
+
+// A dict by literal, with each value converted.
+template <class Convert>
+auto weights_of(nb::dict source, Convert&& convert) {
+    std::unordered_map<int32_t, decltype(convert(source))> weights;
+    for (auto [literal, weight] : source) weights[nb::cast<int32_t>(literal)] = convert(weight);
     return weights;
 }
 

@@ -22,8 +22,6 @@ struct Factors {
     bool phases = false;
 };
 
-using Words = std::vector<uint64_t>;
-
 // By literal; a variable has both its literals or neither, and then they weigh 1.
 using Weights = std::unordered_map<int32_t, Words>;
 
@@ -62,7 +60,7 @@ public:
                      std::span<const Move> moves) = 0;
 
     // A finished value, as its reader expects it.
-    virtual Words result(std::span<const uint64_t> value) { return {value.begin(), value.end()}; }
+    virtual Words result(WordSpan value) { return {value.begin(), value.end()}; }
 
     // Whether every single product matters: one thread, one product a pass, sides never swapped.
     virtual bool structural() const { return false; }
@@ -82,8 +80,8 @@ public:
     // The primes that hold values of that many bits.
     virtual const Primes& primes(int64_t bits) = 0;
     virtual size_t primes_needed(int64_t bits) const = 0;
-    virtual void split(std::span<const uint64_t> value, std::span<uint64_t> residues) const = 0;
-    virtual void unite(std::span<const uint64_t> residues, std::span<uint64_t> value) const = 0;
+    virtual void split(WordSpan value, std::span<uint64_t> residues) const = 0;
+    virtual void unite(WordSpan residues, std::span<uint64_t> value) const = 0;
 };
 
 // Two's complement limbs, lowest first, as many as a proven bound demands. A phase is a sign.

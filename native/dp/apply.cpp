@@ -2,8 +2,8 @@
 // is a key and a tag that says where its value comes from; values are touched only at the end.
 #include "dp/apply.hpp"
 
-#include "dp/selection.hpp"
-#include "dp/sieves.hpp"
+#include "common/bits.hpp"
+#include "dp/vector_filters.hpp"
 
 namespace fptkc::dp {
 
@@ -43,7 +43,7 @@ public:
 
 private:
     size_t words() const { return Fixed ? Fixed : pass_.words; }
-    const Sieves* sieves() const { return Fixed == 1 ? context_.sieves : nullptr; }
+    const VectorFilters* filters() const { return Fixed == 1 ? context_.filters : nullptr; }
     size_t size() const { return words() + 1; }
     static uint32_t at(uint32_t word) { return Fixed == 1 ? 0 : word; }
     static uint64_t get(Field field, const uint64_t* entry) {
@@ -106,8 +106,7 @@ private:
             if (kept == some && alive == ~uint64_t{0} >> (64 - few)) {
                 kept += few * size();
             } else {
-                each_selected(alive,
-                              [&](size_t i) { copy(kept, some + i * size()), kept += size(); });
+                each_bit(alive, [&](size_t i) { copy(kept, some + i * size()), kept += size(); });
             }
         }
         return (kept - entries) / size();
@@ -138,9 +137,10 @@ private:
         return alive;
     }
 
-    // Without sieves, entries are dearer to move than to test, so a few tests share one move.
+    // Without vector filters, entries are dearer to move than to test, so a few tests share one
+    // move.
     size_t filter(std::span<const Instruction> tests, uint64_t* entries, size_t count) const {
-        if (!sieves()) {
+        if (!filters()) {
             return keep(entries, count, [&](uint64_t* some, size_t few) {
                 uint64_t alive = ~uint64_t{0};
                 for (const Instruction& each : tests) {
@@ -153,18 +153,19 @@ private:
         }
         for (const Instruction& each : tests) {
             if (const auto* bits = std::get_if<Bits>(&each)) {
-                count = sieves()->bits(entries, count, *bits);
+                count = filters()->bits(entries, count, *bits);
             } else {
                 const auto& parts = std::get<Forbid>(each).parts;
-                count = parts.empty() ? 0 : sieves()->forbid(entries, count, parts[0]);
+                count = parts.empty() ? 0 : filters()->forbid(entries, count, parts[0]);
             }
         }
         return count;
     }
 
     size_t filter(const Transition& step, uint64_t* entries, size_t count) const {
-        if (sieves() && !step.tabulated.empty() && step.tabulated.size() <= Sieves::largest_table)
-            return sieves()->tabulated(entries, count, step);
+        if (filters() && !step.tabulated.empty() &&
+            step.tabulated.size() <= VectorFilters::largest_table)
+            return filters()->tabulated(entries, count, step);
         const Field state = step.state, input = step.input, guard = step.guard;
         auto by = [&](auto next) {
             return keep(entries, count, [=, length = size()](uint64_t* some, size_t few) {
@@ -194,7 +195,8 @@ private:
             if (!is_new) return known->second;
             try {
                 meter_.spend(3000);
-                return known->second = context_.oracle(*step.operation, guard_is_true, from, value);
+                return known->second =
+                           context_.opaque_transition(*step.operation, guard_is_true, from, value);
             } catch (...) {
                 step.memo->known[on].erase(known);  // An abandoned pass is run again.
                 throw;
@@ -208,6 +210,7 @@ private:
         const uint64_t period = context_.period;
         for (uint64_t* entry = entries; entry != entries + count * size(); entry += size()) {
             const uint64_t angle = turns[get(second, entry) << first.bits | get(first, entry)];
+            assert(angle < period);
             const uint64_t tag = entry[words()] + (angle << phase_shift);
             entry[words()] = static_cast<uint16_t>(tag >> phase_shift) >= period
                                  ? tag - (period << phase_shift)
@@ -240,8 +243,8 @@ private:
             const uint32_t word = at(bits.word);
             const uint64_t set = value << field.shift;
             uint64_t* to = made + filled * size();
-            if (sieves()) {
-                filled += sieves()->branch(to, entries, count, set, each);
+            if (filters()) {
+                filled += filters()->branch(to, entries, count, set, each);
                 continue;
             }
             const uint64_t set_there = word == at(field.word) ? set : 0;
@@ -251,7 +254,7 @@ private:
                 const uint64_t alive = select(std::min<size_t>(64, count - done), [&](size_t i) {
                     return ((some[i * length + word] | set_there) & each.need) == each.want;
                 });
-                each_selected(alive, [&](size_t i) {
+                each_bit(alive, [&](size_t i) {
                     copy(to, some + i * length);
                     if (Fixed != 1) to[at(field.word)] |= set;
                     to[word] = ((some[i * length + word] | set_there) & each.keep) ^ each.flip;
@@ -288,6 +291,7 @@ private:
     }
 
     void store(const uint64_t* entries, size_t count) {
+        assert(count <= batch);
         Move* const moves = workspace_.moves.data();
         const size_t length = words();
         const size_t before = target_.rows;
@@ -311,6 +315,7 @@ private:
                 rows[i], static_cast<uint32_t>(tag), static_cast<uint16_t>(tag >> phase_shift),
                 static_cast<uint8_t>(tag >> from_shift), static_cast<uint8_t>(tag >> label_shift)};
         }
+        assert(before <= target_.rows && target_.rows <= before + count);
         std::fill(target_.value(before), target_.value(target_.rows), 0);
         const Factors factors{pass_.other, pass_.weights ? &*pass_.weights : nullptr, pass_.phases};
         context_.algebra.add(target_, *source_, first_, factors, {moves, count});
@@ -373,6 +378,7 @@ Block apply(const Pass& pass, std::span<const Block> blocks, const Context& cont
         default:
             run(Pipeline<0>(pass, context, meter, workspace, target, rows));
     }
+    assert(context.algebra.bits(target) <= bits + 1);
     if (pass.phases || (pass.weights && context.algebra.may_vanish(*pass.weights)))
         drop_zeros(target);
     return target;

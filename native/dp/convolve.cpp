@@ -90,6 +90,7 @@ public:
             size_t cell = 0;
             for (const Axis& axis : axes_)
                 cell += (axis.field[side].get(row.key) - axis.low[side]) * axis.stride;
+            assert(cell < cells_);
             algebra_.split({row.value, row.stride}, residues_);
             for (size_t p = 0; p < residues_.size(); ++p) {
                 dense[p * cells_ + cell] =

@@ -1,12 +1,12 @@
 // Weighted counts in floating point.
-#include "common/real.hpp"
 #include "dp/algebra.hpp"
+#include "numbers/real.hpp"
 
 namespace fptkc::dp {
 
 namespace {
 
-Real load(const uint64_t* words) { return {words[0], static_cast<int64_t>(words[1])}; }
+Real load(const uint64_t* words) { return Real::read({words, 2}); }
 
 class Floats final : public Algebra {
 public:
@@ -19,13 +19,14 @@ public:
 
     bool may_vanish(const Block& weights) const override {
         for (size_t row = 0; row < weights.rows; ++row) {
-            if (!load(weights.value(row)).mantissa) return true;
+            if (load(weights.value(row)).is_zero()) return true;
         }
         return false;
     }
 
     void add(Block& target, const Block& source, size_t first, const Factors& factors,
              std::span<const Move> moves) override {
+        assert(!factors.phases && target.stride == 2);
         const uint64_t* terms = source.value(first);
         const uint64_t* other = factors.other ? factors.other->value(0) : nullptr;
         const uint64_t* weights = factors.weights ? factors.weights->value(0) : nullptr;

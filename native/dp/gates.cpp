@@ -18,6 +18,7 @@ public:
 
     void add(Block& target, const Block& source, size_t first, const Factors& factors,
              std::span<const Move> moves) override {
+        assert(!factors.phases && !(factors.other && factors.weights));
         auto gate = [](const Block& block, size_t row) {
             return static_cast<Gate>(*block.value(row));
         };

@@ -1,5 +1,8 @@
 // Exact integers in two's complement. Sums and products wrap around at the target's length, which
 // is right because the executor has proven that the true results fit.
+//
+// The words and the limb loops are those of numbers/integer.hpp, but rows are added in place, at
+// one length. A table of `Integer` takes 3 times the instructions at one limb, and 7 times at four.
 #include <array>
 #include <bit>
 
@@ -34,14 +37,8 @@ inline void accumulate(uint64_t* target, size_t length, Number source, uint64_t 
 inline void add_product(uint64_t* target, size_t length, Number a, Number b) {
     if (a.length > b.length) std::swap(a, b);
     for (size_t i = 0; i < std::min(a.length, length); ++i) {
-        const uint64_t factor = a.limbs[i];
         const size_t end = std::min(b.length, length - i);
-        uint64_t carry = 0;
-        for (size_t j = 0; j < end; ++j) {
-            const Wide sum = Wide{factor} * b.limbs[j] + target[i + j] + carry;
-            target[i + j] = static_cast<uint64_t>(sum);
-            carry = static_cast<uint64_t>(sum >> 64);
-        }
+        uint64_t carry = add_multiple(target + i, {b.limbs, end}, a.limbs[i]);
         for (size_t j = i + end; carry && j < length; ++j) carry = (target[j] += carry) < carry;
     }
     // Read without its sign, a negative number is too large by 2^(64 length).
@@ -101,10 +98,12 @@ public:
         if (length == source.stride && length <= 12 && !factors.phases) {
             constexpr auto kernels = []<size_t... Less>(std::index_sequence<Less...>) {
                 return std::array{add_alike<Less + 1>...};
-            }(std::make_index_sequence<12>());
+            }
+            (std::make_index_sequence<12>());
             return kernels[length - 1](target.value(0), source.value(first), moves);
         }
         for (const Move& move : moves) {
+            assert(move.phase <= 1 && move.to < target.rows);
             const Number term{source.value(first + move.from), source.stride};
             accumulate(target.value(move.to), length, term, -uint64_t{move.phase});
         }
@@ -115,10 +114,10 @@ public:
         return primes_;
     }
     size_t primes_needed(int64_t bits) const override { return Primes::needed(bits); }
-    void split(std::span<const uint64_t> value, std::span<uint64_t> residues) const override {
+    void split(WordSpan value, std::span<uint64_t> residues) const override {
         for (size_t i = 0; i < residues.size(); ++i) residues[i] = primes_[i].reduce(value);
     }
-    void unite(std::span<const uint64_t> residues, std::span<uint64_t> value) const override {
+    void unite(WordSpan residues, std::span<uint64_t> value) const override {
         primes_.unite(residues, value);
     }
 

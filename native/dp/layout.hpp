@@ -2,6 +2,7 @@
 #pragma once
 
 #include <bit>
+#include <cassert>
 #include <cstdint>
 #include <unordered_map>
 #include <vector>
@@ -23,6 +24,7 @@ struct Field {
 struct Layout {
     Field allocate(uint64_t largest) {
         Field field{0, 0, static_cast<uint8_t>(std::bit_width(largest))};
+        assert(field.bits < 64);
         for (; field.bits; ++field.word) {
             if (field.word == used.size()) used.push_back(0);
             uint64_t starts = ~used[field.word];
@@ -34,7 +36,10 @@ struct Layout {
         }
         return field;
     }
-    void release(Field field) { used[field.word] &= ~field.mask(); }
+    void release(Field field) {
+        assert((used[field.word] & field.mask()) == field.mask());
+        used[field.word] &= ~field.mask();
+    }
     size_t words() const {
         size_t count = used.size();
         while (count > 1 && !used[count - 1]) --count;

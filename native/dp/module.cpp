@@ -11,8 +11,8 @@
 #include "dp/gates.hpp"
 #include "dp/lanes.hpp"
 #include "dp/run.hpp"
-#include "dp/sieves.hpp"
 #include "dp/transformed.hpp"
+#include "dp/vector_filters.hpp"
 
 namespace fptkc::dp {
 
@@ -49,7 +49,8 @@ struct Execution {
         if (transformed.period > 1 && values != Values::integers) {
             throw std::invalid_argument("only integers can go through the transforms");
         }
-        auto oracle = [this](const Operation& operation, bool guard, int64_t state, int64_t input) {
+        auto opaque_transition = [this](const Operation& operation, bool guard, int64_t state,
+                                        int64_t input) {
             const std::lock_guard one_at_a_time(asking);
             const nb::gil_scoped_acquire acquired;
             return nb::cast<int64_t>(this->ask(operation.subject, operation.seen, operation.unread,
@@ -58,8 +59,8 @@ struct Execution {
         const Problem& problem = *program->schedule.problem;
         const int32_t first_selector = problem.variables() - transformed.selectors + 1;
         run.emplace(program->schedule,
-                    Context{problem, *algebra, guard, oracle, first_selector, transformed.period,
-                            unit ? vector_sieves() : nullptr},
+                    Context{problem, *algebra, guard, opaque_transition, first_selector,
+                            transformed.period, unit ? vector_filters() : nullptr},
                     joins, jobs);
     }
 
@@ -169,10 +170,10 @@ NB_MODULE(dp, module) {
     nb::class_<Execution>(module, "Run")
         .def("__init__",
              [](Execution* self, std::shared_ptr<Program> program, Values values, nb::dict weights,
-                int64_t size, Joins joins, int jobs, size_t unit, nb::object oracle,
+                int64_t size, Joins joins, int jobs, size_t unit, nb::object opaque_transition,
                 nb::object budget) {
-                 new (self) Execution(program, values, to_weights(weights), size, joins, jobs, unit,
-                                      oracle, budget);
+                 new (self) Execution(program, values, weights_of(weights, to_words), size, joins,
+                                      jobs, unit, opaque_transition, budget);
              })
         .def("advance",
              [](Execution& e, double allowance, double limit) {
@@ -182,7 +183,7 @@ NB_MODULE(dp, module) {
              [](Execution& e) {
                  nb::dict rows;
                  for (const auto& [state, words] : e.resume([&] { return e.run->result(); })) {
-                     rows[nb::int_(state)] = nb::bytes(words.data(), 8 * words.size());
+                     rows[nb::int_(state)] = to_bytes(words);
                  }
                  return rows;
              })

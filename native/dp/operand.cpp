@@ -98,6 +98,7 @@ Operand::Operand(const Problem& problem, Layout& layout, const Layout& theirs, B
         largest_group = std::max<size_t>(largest_group, starts[group]);
         starts[group] += starts[group - 1];
     }
+    assert(done == count && starts[groups.rows + 1] == count);
     done = 0;
     for (Block& used_up : blocks) {
         const Block block = std::move(used_up);

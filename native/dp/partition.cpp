@@ -54,6 +54,7 @@ Blocks partition(const Blocks& blocks, const Words& mask, size_t parts, int jobs
             taken += end - begin;
         }
     }
+    assert(parts > 1 && std::has_single_bit(parts));
     const int shift = 64 - std::countr_zero(parts);
     std::vector<std::vector<size_t>> places(tasks.size(), std::vector<size_t>(parts));
     auto each_row = [&](auto&& visit) {
@@ -82,6 +83,7 @@ Blocks partition(const Blocks& blocks, const Words& mask, size_t parts, int jobs
         for (size_t w = 0; w < words; ++w) target.key(place)[w] = block.key(row)[w];
         target.set_value(place, block.value(row), block.stride);
     });
+    assert(count_rows(result) == total);
     return result;
 }
 

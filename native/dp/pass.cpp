@@ -63,6 +63,7 @@ public:
         auto operand = std::make_unique<Operand>(problem_, layout_, other.layout,
                                                  std::move(other.blocks), context_.guard);
         for (const Field& field : operand->new_fields) touch(field);
+        assert(!pass_.other && !pass_.merges);
         pass_.other = &operand->rows;
         pass_.growth_bits +=
             std::bit_width(operand->largest_group) + context_.algebra.bits(operand->rows);
@@ -97,6 +98,7 @@ private:
     Field allocate(uint64_t largest) { return touch(layout_.allocate(largest)); }
     Field field_of(int32_t literal) const { return layout_.columns.at(std::abs(literal)); }
     Field take(std::unordered_map<int32_t, Field>& fields, int32_t name) {
+        assert(fields.contains(name));
         const Field field = touch(fields.extract(name).mapped());
         layout_.release(field);
         pass_.merges = true;
@@ -188,6 +190,7 @@ private:
         if (variable >= context_.first_selector) {
             turn(field, {}, [&](uint64_t value, uint64_t) { return value * context_.period / 2; });
         } else if (context_.algebra.weighs(variable)) {
+            assert(labelled_.size() < 8);
             pass_.instructions.emplace(earliest_reading(field),
                                        Label{field, static_cast<int>(labelled_.size())});
             labelled_.push_back(variable);
@@ -197,6 +200,7 @@ private:
 
     void open(const Operation& operation) {
         const Rule& rule = problem_.rule(operation.subject);
+        assert(!layout_.columns.contains(~operation.subject));
         const Field field = layout_.columns[~operation.subject] = allocate(rule.top);
         if (is_spectral(operation)) branch(field, rule.modulus);
         just_opened_ = &operation;

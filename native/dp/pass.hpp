@@ -15,20 +15,21 @@ namespace fptkc::dp {
 
 // The next state of an opaque constraint, or Rule::dead. `input` is the value of the variable that
 // the operation reads, or for a combine the other side's state.
-using Oracle = std::function<int64_t(const Operation&, bool guard, int64_t state, int64_t input)>;
+using OpaqueTransition =
+    std::function<int64_t(const Operation&, bool guard, int64_t state, int64_t input)>;
 
-struct Sieves;
+struct VectorFilters;
 
 // What all the passes of one run share.
 struct Context {
     const Problem& problem;
     Algebra& algebra;
     Guard& guard;
-    Oracle oracle;
-    int32_t first_selector;  // variables from here on weigh -1 when true
-    int32_t period;          // a full turn of phase
-    const Sieves* sieves;    // or null, for the portable loops
-    int fusion = 1;          // how many variables may be introduced while rows wait to be merged
+    OpaqueTransition opaque_transition;
+    int32_t first_selector;        // variables from here on weigh -1 when true
+    int32_t period;                // a full turn of phase
+    const VectorFilters* filters;  // or null, for the portable loops
+    int fusion = 1;  // how many variables may be introduced while rows wait to be merged
 };
 
 // Repeats each row with every value of a field.
@@ -73,7 +74,7 @@ struct Transition {
     Field state, input, guard;
     bool guard_flip = true;  // what to XOR onto the guard's field; without a guard that reads 0
     int64_t if_false = 0, slope = 1;  // the input adds if_false + slope * input to the sum
-    bool closes = false, clears_input = false;
+    bool closes = false;
     std::vector<int32_t> tabulated;  // by (guard, input, state), where that is small
     std::unique_ptr<Memo> memo;      // for an opaque constraint
 

@@ -53,6 +53,7 @@ public:
     void add(Block& target, const Block& source, size_t first, const Factors& factors,
              std::span<const Move> moves) override {
         const Planes planes{length_, target.stride / length_, source.stride / length_};
+        assert(!factors.phases && target.stride % length_ == 0);
         Words carries(length_);
         for (const Move& move : moves) {
             const size_t shift = factors.weights ? *factors.weights->value(move.label) : 0;

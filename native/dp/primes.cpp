@@ -27,6 +27,7 @@ bool is_prime(const Prime& candidate) {
 
 Prime::Prime(uint64_t modulus) : modulus(modulus), one(-modulus % modulus), inverse_(modulus) {
     for (int i = 0; i < 5; ++i) inverse_ *= 2 - modulus * inverse_;
+    assert(modulus * inverse_ == 1);
     one_squared_ = static_cast<uint64_t>(Wide{one} * one % modulus);
 }
 
@@ -38,7 +39,7 @@ uint64_t Prime::power(uint64_t base, uint64_t exponent) const {
     return result;
 }
 
-uint64_t Prime::reduce(std::span<const uint64_t> limbs) const {
+uint64_t Prime::reduce(WordSpan limbs) const {
     // Horner's rule in base 2^64, where `enter` multiplies by the base.
     uint64_t result = limbs.back() >> 63 ? subtract(0, one) : 0;
     for (size_t i = limbs.size(); i-- > 0;) result = add(enter(result), enter(limbs[i]));
@@ -46,6 +47,7 @@ uint64_t Prime::reduce(std::span<const uint64_t> limbs) const {
 }
 
 uint64_t Prime::root_of_unity(uint64_t order) const {
+    assert((modulus - 1) % order == 0);
     std::vector<uint64_t> factors;
     for (uint64_t rest = order, factor = 2; rest > 1; ++factor) {
         if (rest % factor == 0) factors.push_back(factor);
@@ -77,9 +79,10 @@ void Primes::extend(size_t count) {
     }
 }
 
-void Primes::unite(std::span<const uint64_t> residues, std::span<uint64_t> limbs) const {
+void Primes::unite(WordSpan residues, std::span<uint64_t> limbs) const {
     // Digits in mixed radix. Only the top one is signed: `needed` leaves it a bit to spare.
     thread_local std::vector<uint64_t> digits;
+    assert(!residues.empty() && residues.size() <= primes_.size());
     digits.resize(residues.size());
     for (size_t i = 0; i < residues.size(); ++i) {
         const Prime& prime = primes_[i];
@@ -94,14 +97,7 @@ void Primes::unite(std::span<const uint64_t> residues, std::span<uint64_t> limbs
     const bool negative = digits.back() > top_modulus / 2;
     std::ranges::fill(limbs, negative ? ~uint64_t{0} : 0);
     limbs[0] = negative ? digits.back() - top_modulus : digits.back();
-    for (size_t i = digits.size() - 1; i-- > 0;) {
-        Wide carry = digits[i];
-        for (uint64_t& limb : limbs) {
-            carry += Wide{limb} * primes_[i].modulus;
-            limb = static_cast<uint64_t>(carry);
-            carry >>= 64;
-        }
-    }
+    for (size_t i = digits.size() - 1; i-- > 0;) scale(limbs, primes_[i].modulus, digits[i]);
 }
 
 }  // namespace fptkc::dp

@@ -1,13 +1,9 @@
 // Arithmetic modulo 62-bit primes that have the roots of unity which the transforms need.
 #pragma once
 
-#include <cstdint>
-#include <span>
-#include <vector>
+#include "numbers/limbs.hpp"
 
 namespace fptkc::dp {
-
-using Wide = unsigned __int128;
 
 // Residues are held in Montgomery form: x stands as x * 2^64.
 struct Prime {
@@ -25,7 +21,7 @@ struct Prime {
     uint64_t invert(uint64_t a) const { return power(a, modulus - 2); }
     uint64_t enter(uint64_t plain) const { return multiply(plain, one_squared_); }
     uint64_t leave(uint64_t a) const { return multiply(a, 1); }
-    uint64_t reduce(std::span<const uint64_t> signed_limbs) const;
+    uint64_t reduce(WordSpan signed_limbs) const;
 
     // A primitive root of unity. The order must divide modulus - 1.
     uint64_t root_of_unity(uint64_t order) const;
@@ -51,7 +47,7 @@ public:
     const Prime& operator[](size_t index) const { return primes_[index]; }
 
     // The Chinese remainder theorem, by Garner's method: the integer nearest to 0, as signed limbs.
-    void unite(std::span<const uint64_t> residues, std::span<uint64_t> limbs) const;
+    void unite(WordSpan residues, std::span<uint64_t> limbs) const;
 
 private:
     uint64_t step_, candidate_;

@@ -54,7 +54,7 @@ public:
         }
     }
 
-    Words result(std::span<const uint64_t> value) override {
+    Words result(WordSpan value) override {
         Words limbs(count_);
         primes_.unite(value, limbs);
         return limbs;
@@ -62,10 +62,10 @@ public:
 
     const Primes& primes(int64_t) override { return primes_; }
     size_t primes_needed(int64_t) const override { return count_; }
-    void split(std::span<const uint64_t> value, std::span<uint64_t> residues) const override {
+    void split(WordSpan value, std::span<uint64_t> residues) const override {
         std::ranges::copy(value, residues.begin());
     }
-    void unite(std::span<const uint64_t> residues, std::span<uint64_t> value) const override {
+    void unite(WordSpan residues, std::span<uint64_t> value) const override {
         std::ranges::copy(residues, value.begin());
     }
 

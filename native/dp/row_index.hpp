@@ -3,8 +3,8 @@
 
 #include <bit>
 
+#include "common/bits.hpp"
 #include "dp/block.hpp"
-#include "dp/selection.hpp"
 
 namespace fptkc::dp {
 
@@ -54,8 +54,8 @@ private:
 
     size_t words() const { return Fixed ? Fixed : block_.words; }
 
-    // Each key first claims its home slot, or trusts the row that is there. Only then are the keys
-    // compared, all at once, and the few that were wrong probe on.
+    // Each key first claims its home slot, or assumes that the row there is its own. Only then are
+    // the keys compared, all at once, and the few that were wrong probe on.
     void insert_few(const uint64_t* __restrict key, size_t spacing, size_t count,
                     uint32_t* __restrict found) {
         uint32_t* const __restrict slots = slots_.data();
@@ -70,6 +70,7 @@ private:
                 difference |= keys[row * length + w] ^ key[i * spacing + w];
             return difference != 0;
         };
+        assert(count <= 64 && block_.rows + count <= mask_);
         size_t homes[64];
         for (size_t i = 0; i < count; ++i) prefetch(homes[i] = home(key + i * spacing));
         uint32_t rows = static_cast<uint32_t>(block_.rows);
@@ -81,8 +82,8 @@ private:
             rows += is_new;
         }
         rows = static_cast<uint32_t>(block_.rows);
-        each_selected(claimed, [&](size_t i) { append(rows++, i); });
-        each_selected(select(count, [&](size_t i) { return differs(found[i], i); }), [&](size_t i) {
+        each_bit(claimed, [&](size_t i) { append(rows++, i); });
+        each_bit(select(count, [&](size_t i) { return differs(found[i], i); }), [&](size_t i) {
             size_t slot = (homes[i] + 1) & mask;
             while (slots[slot] != absent && differs(slots[slot], i)) slot = (slot + 1) & mask;
             if (slots[slot] == absent) append(slots[slot] = rows++, i);

@@ -11,7 +11,7 @@ namespace fptkc::dp {
 namespace {
 
 constexpr size_t part_bytes = 96 << 10;  // with its successor and index, this stays in the cache
-constexpr size_t most_parts = 2048, longest_stretch = 48, small_operand = 32;
+constexpr size_t most_parts = 2048, most_passes_on_parts = 48, small_operand = 32;
 
 }  // namespace
 
@@ -69,7 +69,7 @@ void Run::step(Table& table, int64_t allowance) {
         return run_in_parts(table, allowance);
     Blocks result;
     result.push_back(apply(passes_[0], table.blocks, context_, meter_, workspaces_[0]));
-    retire(table, 1, std::move(result));
+    finish_passes(table, 1, std::move(result));
 }
 
 // Compiles the next pass when none is waiting, which is when a join can still choose its way.
@@ -107,7 +107,7 @@ void Run::run_in_parts(Table& table, int64_t allowance) {
     const Sample sample(table.blocks, static_cast<size_t>(8 * wanted) + 64);
 
     // As many passes as leave enough bits untouched to cut by.
-    const size_t most = std::clamp<size_t>(allowance / (64 * rows), 1, longest_stretch);
+    const size_t most = std::clamp<size_t>(allowance / (64 * rows), 1, most_passes_on_parts);
     Words mask(words, ~uint64_t{0});
     size_t count = 0;
     for (; count < most; ++count) {
@@ -128,7 +128,7 @@ void Run::run_in_parts(Table& table, int64_t allowance) {
     Blocks result;
     if (!count) {
         result.push_back(apply(passes_[0], table.blocks, context_, meter_, workspaces_[0]));
-        return retire(table, 1, std::move(result));
+        return finish_passes(table, 1, std::move(result));
     }
     table.blocks = partition(table.blocks, mask, parts, jobs_, meter_);
     for (size_t part = 0; part < parts; ++part) result.emplace_back(context_.guard, 0, 0);
@@ -140,10 +140,11 @@ void Run::run_in_parts(Table& table, int64_t allowance) {
         }
         result[part].shrink();
     });
-    retire(table, count, std::move(result));
+    finish_passes(table, count, std::move(result));
 }
 
-void Run::retire(Table& table, size_t passes, Blocks blocks) {
+void Run::finish_passes(Table& table, size_t passes, Blocks blocks) {
+    assert(passes <= passes_.size() && passes_[0].end > done_);
     const double before = count_rows(std::exchange(table.blocks, std::move(blocks)));
     const size_t rows = count_rows(table.blocks), end = passes_[passes - 1].end;
     passes_.erase(passes_.begin(), passes_.begin() + passes);
@@ -152,7 +153,7 @@ void Run::retire(Table& table, size_t passes, Blocks blocks) {
     context_.guard.tick(2000);
     if (rows > 1000 && !context_.algebra.structural()) {
         // Where few rows merge, little is lost by merging less often. But a table that is growing
-        // takes short passes, since one that has to be given up teaches the forecast nothing.
+        // takes short passes, since one that has to be given up does not improve the forecast.
         const double surplus = static_cast<double>(meter_.stored) / meter_.kept;
         const bool growing = std::pow(rows / before, 1.0 / passes) > 1.9;
         const int change = growing || surplus > 2.6 ? -1 : surplus < 2;
@@ -176,6 +177,7 @@ double Run::progress() const {
 std::vector<std::pair<int64_t, Words>> Run::result() const {
     std::vector<std::pair<int64_t, Words>> rows;
     if (empty_) return rows;
+    assert(done_ == operations_.size() && passes_.empty());
     const Table& table = tables_.at(result_);
     const auto& columns = table.layout.columns;
     const Field tally = columns.empty() ? Field{} : columns.begin()->second;

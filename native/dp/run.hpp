@@ -1,4 +1,4 @@
-// Executes a schedule. A run can be paused and resumed, so that several plans can be raced.
+// Executes a schedule. A run can be paused and resumed, so that several plans can be compared.
 #pragma once
 
 #include <deque>
@@ -36,7 +36,7 @@ private:
     void compile(Table& table);
     bool try_transform(Table& table);
     void run_in_parts(Table& table, int64_t allowance);
-    void retire(Table& table, size_t passes, Blocks blocks);
+    void finish_passes(Table& table, size_t passes, Blocks blocks);
 
     std::span<const Operation> operations_;
     const int32_t result_;

@@ -12,7 +12,7 @@ struct Forest {
         : root(static_cast<int32_t>(order.size())),
           first(root + 1, -1),
           next(root + 1, -1),
-          twig(root + 1, true) {
+          is_inline(root + 1, true) {
         std::vector<int32_t> size(root + 1, 1);
         std::vector<bool> listed(root + 1);
         auto above = [&](int32_t vertex) { return parent[vertex] < 0 ? root : parent[vertex]; };
@@ -24,13 +24,14 @@ struct Forest {
             listed[vertex] = true;
             size[above(vertex)] += size[vertex];
             if (above(vertex) >= variables || vertex < variables || size[vertex] > 1) {
-                twig[above(vertex)] = false;
+                is_inline[above(vertex)] = false;
             }
         }
         for (size_t index = order.size(); index-- > 0;) {
             const int32_t vertex = order[index];
             int32_t* link = &first[above(vertex)];
-            if (*link >= 0 && !twig[*link] && (twig[vertex] || size[*link] > size[vertex])) {
+            if (*link >= 0 && !is_inline[*link] &&
+                (is_inline[vertex] || size[*link] > size[vertex])) {
                 link = &next[*link];
             }
             next[vertex] = std::exchange(*link, vertex);
@@ -39,9 +40,9 @@ struct Forest {
 
     int32_t root;
     std::vector<int32_t> first, next;
-    // A leaf, or a variable above leaves that are constraints. A twig gets no table of its own:
-    // running it on its parent's table is cheaper than a join.
-    std::vector<bool> twig;
+    // A leaf, or a variable above leaves that are constraints. Such a vertex gets no table of its
+    // own: running it on its parent's table is cheaper than a join.
+    std::vector<bool> is_inline;
 };
 
 // Joins the tables into the largest, small ones with each other first. Selects the result.
@@ -85,13 +86,14 @@ Schedule make_schedule(std::shared_ptr<const Problem> problem, std::span<const i
     std::vector<Visit> path{{forest.root, forest.first[forest.root], 0}};
     std::vector<int32_t> tables;
     while (!path.empty()) {
-        if (scheduler.overgrown()) {
+        if (scheduler.is_too_long()) {
             schedule.complete = false;
             break;
         }
         if (const int32_t child = path.back().child; child >= 0) {
             path.back().child = forest.next[child];
-            if (!forest.twig[child]) path.push_back({child, forest.first[child], tables.size()});
+            if (!forest.is_inline[child])
+                path.push_back({child, forest.first[child], tables.size()});
             continue;
         }
         const Visit visit = path.back();
@@ -100,7 +102,7 @@ Schedule make_schedule(std::shared_ptr<const Problem> problem, std::span<const i
         tables.resize(visit.first_table);
         tables.push_back(schedule.result);
         for (int32_t child = forest.first[visit.vertex]; child >= 0; child = forest.next[child]) {
-            if (!forest.twig[child]) continue;
+            if (!forest.is_inline[child]) continue;
             for (int32_t leaf = forest.first[child]; leaf >= 0; leaf = forest.next[leaf]) {
                 eliminate(leaf);
             }

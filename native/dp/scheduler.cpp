@@ -12,7 +12,8 @@ Scheduler::Scheduler(Schedule& schedule, Arithmetic arithmetic, Guard& guard)
       problem_(*schedule.problem),
       arithmetic_(arithmetic),
       guard_(guard),
-      roomy_(6 * (problem_.incidences() + problem_.variables() + problem_.constraints()) + 200'000),
+      usual_operations_(
+          6 * (problem_.incidences() + problem_.variables() + problem_.constraints()) + 200'000),
       place_(size_t{1} + problem_.variables() + problem_.constraints(), -1),
       is_read_(problem_.incidences()),
       is_touched_(problem_.constraints()),
@@ -25,6 +26,7 @@ Column* Scheduler::find(int32_t name) {
 }
 
 Column& Scheduler::add(Column column) {
+    assert(!find(column.name));
     Shape& shape = shapes_[table_];
     place_[column.name + problem_.constraints()] = static_cast<int32_t>(shape.columns.size());
     schedule_.width = std::max(schedule_.width, static_cast<int32_t>(shape.columns.size()));
@@ -35,6 +37,7 @@ Column& Scheduler::add(Column column) {
 void Scheduler::remove(int32_t name) {
     Shape& shape = shapes_[table_];
     int32_t& index = place_[name + problem_.constraints()];
+    assert(index >= 0 && shape.columns[index].name == name);
     shape.bits -= shape.columns[index].bits;
     shape.columns[index] = shape.columns.back();
     place_[shape.columns.back().name + problem_.constraints()] = index;
@@ -141,6 +144,7 @@ void Scheduler::describe(Operation& operation, Column& column) {
     const int32_t constraint = ~column.name;
     operation.unread = static_cast<int32_t>(problem_.literals(constraint).size()) - column.count;
     operation.remaining = problem_.total_weight(constraint) - column.weight;
+    assert(operation.unread >= 0 && operation.remaining >= 0);
     operation.seen = column.seen;
     Shape& shape = shapes_[table_];
     shape.resize(column, state_bits(problem_, column));
@@ -174,6 +178,7 @@ void Scheduler::close_if_done(int32_t constraint) {
 }
 
 void Scheduler::use(int32_t variable) {
+    assert(find(variable)->count < std::ssize(problem_.occurrences(variable)));
     if (++find(variable)->count == std::ssize(problem_.occurrences(variable))) {
         finished_.push_back(variable);
     }
@@ -218,7 +223,7 @@ void Scheduler::check_those_on(int32_t variable, const std::vector<int32_t>* wit
         if (rule.kind == Kind::spectral || rule.kind == Kind::tally || find(~constraint)) continue;
         if (std::ranges::any_of(literals, absent) || (rule.guard && absent(rule.guard))) continue;
         if (is_touched_[constraint]) {
-            if (schedule_.operations.size() > roomy_) continue;
+            if (schedule_.operations.size() > usual_operations_) continue;
             if (with && std::ranges::all_of(literals, inside)) continue;
         }
         checked_at_[constraint] = round_;
@@ -261,13 +266,14 @@ double Scheduler::log_pairs(int32_t other) {
 }
 
 void Scheduler::join(int32_t other) {
+    assert(other != table_ && finished_.empty());
     const double pairs = log_pairs(other);
     const Shape right = std::exchange(shapes_[other], {});
     Shape& shape = shapes_[table_];
     const double product_work =
         merge_work + shape.limbs() * right.limbs() * (1 + std::pow(arithmetic_.lanes, 2) / 4);
     shape.log_rows = pairs;
-    shape.credit = 0;
+    shape.removable = 0;
     shape.forgotten += right.forgotten;
     ++schedule_.joins;
     const size_t join_index = schedule_.operations.size();
@@ -285,6 +291,7 @@ void Scheduler::join(int32_t other) {
         }
         ours->count += theirs.count;
         ours->weight += theirs.weight;
+        assert(!(ours->seen & theirs.seen));
         ours->seen |= theirs.seen;
         if (theirs.name < 0) {
             shared.push_back(~theirs.name);

@@ -1,4 +1,4 @@
-// Writes the operations for one vertex or one join at a time, and keeps the books on what is read.
+// Writes the operations for one vertex or one join at a time, and records what is read.
 #pragma once
 
 #include "dp/schedule.hpp"
@@ -22,7 +22,7 @@ public:
     // Log2 of the pairs of rows that joining with `other` is expected to visit.
     double log_pairs(int32_t other);
 
-    bool overgrown() const { return schedule_.operations.size() > 4 * roomy_; }
+    bool is_too_long() const { return schedule_.operations.size() > 4 * usual_operations_; }
 
 private:
     Column* find(int32_t name);
@@ -45,7 +45,7 @@ private:
     const Problem& problem_;
     const Arithmetic arithmetic_;
     Guard& guard_;
-    const size_t roomy_;  // beyond this many operations, optional checks are left out
+    const size_t usual_operations_;  // beyond this many operations, optional checks are left out
 
     std::vector<Shape> shapes_;
     int32_t table_ = -1;

@@ -33,9 +33,9 @@ inline double state_bits(const Problem& problem, const Column& column) {
 
 struct Shape {
     std::vector<Column> columns;
-    double bits = 0;      // the sum over the columns: a true bound on log2 of the rows
-    double log_rows = 0;  // the estimate, which also expects checks to drop rows
-    double credit = 0;    // how much of the latest growth those checks may take back
+    double bits = 0;       // the sum over the columns: a true bound on log2 of the rows
+    double log_rows = 0;   // the estimate, which also expects checks to drop rows
+    double removable = 0;  // how much of the latest growth those checks may remove
     int64_t forgotten = 0;
 
     void resize(Column& column, double to) {
@@ -44,11 +44,11 @@ struct Shape {
     }
     void grow(double by) {
         log_rows += by;
-        credit = 0.95 * by;
+        removable = 0.95 * by;
     }
     void filter(double share_kept) {
-        const double loss = std::min(credit, -std::log2(share_kept));
-        credit -= loss;
+        const double loss = std::min(removable, -std::log2(share_kept));
+        removable -= loss;
         log_rows -= loss;
     }
     void merge_rows() { log_rows = std::clamp(log_rows, 0.0, std::max(bits, 0.0)); }

@@ -12,8 +12,9 @@ nb::tuple share(Array<int32_t> words, int32_t root, int32_t variables, Array<int
         nb::gil_scoped_release released;
         return share_of_models(view(words), root, variables, view(literals), guard);
     }();
-    const auto limbs = found.numerator.limbs();
-    return nb::make_tuple(nb::bytes(limbs.data(), limbs.size_bytes()), found.exponent);
+    Words numerator;
+    found.numerator.write(numerator);
+    return nb::make_tuple(to_bytes(numerator), found.exponent);
 }
 
 }  // namespace

@@ -1,17 +1,13 @@
 // Counting on an extended affine decision tree, by Gaussian elimination along its paths.
 #pragma once
 
-#include <cstdint>
-#include <span>
-
-#include "circuit/integer.hpp"
-#include "common/guard.hpp"
+#include "numbers/integer.hpp"
 
 namespace fptkc::eadt {
 
 // numerator / 2^exponent
 struct Share {
-    circuit::Integer numerator;
+    Integer numerator;
     int64_t exponent = 0;
 };
 

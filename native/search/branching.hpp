@@ -11,16 +11,16 @@ public:
     Branching(const Instance& instance, const Guide& guide, Residual& residual);
 
     void follow(const Guide& guide);
-    void note_conflict(std::span<const Var> involved);
+    void note_conflict(std::span<const Variable> involved);
 
     // A shown variable of the loaded component.
-    Var choose();
+    Variable choose();
 
 private:
     const Instance& instance_;
     const Residual& residual_;
     std::vector<double> closeness_, conflicts_, full_degree_;
-    double trust_ = 100;
+    double guide_weight_ = 100;
     double step_ = 1;  // what a conflict adds; it grows, so that the older ones fade
 };
 

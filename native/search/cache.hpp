@@ -1,45 +1,56 @@
-// The counts of components, for all the threads of a search. A key's hash picks its shard, and each
-// shard has a lock of its own, so that threads seldom meet.
+// The counts of components, for all the threads of a search. A key's hash picks its part, and each
+// part has a lock of its own, so that threads seldom meet.
 #pragma once
 
-#include <memory>
-#include <mutex>
+#include <deque>
 
-#include "search/shard.hpp"
+#include "search/cache_part.hpp"
 
 namespace fptkc::search {
 
 class Cache {
 public:
     // It keeps within `most_bytes`, and leaves a third of the guard's memory to others.
-    Cache(int64_t most_bytes, Guard& guard);
+    Cache(int64_t most_bytes, Guard& guard) : guard_(guard), capacity_{most_bytes} {
+        while (parts_.size() < part_count) parts_.emplace_back(capacity_, guard);
+    }
 
     // Copies the value, if the key is there.
-    bool find(Words key, uint64_t hash, std::vector<uint64_t>& value);
+    bool find(WordSpan key, uint64_t hash, Words& value) {
+        const auto [part, lock] = locked_part(hash);
+        const WordSpan found = part.find(key, hash);
+        value.assign(found.begin(), found.end());
+        return !found.empty();
+    }
 
-    // For a value that is not empty.
-    void store(Words key, uint64_t hash, Words value);
+    void store(WordSpan key, uint64_t hash, WordSpan value) {
+        const auto [part, lock] = locked_part(hash);
+        if (!is_shared || part.find(key, hash).empty()) part.store(key, hash, value);
+    }
 
     // The rest is only for times when no thread is at work.
 
     // Gives memory back if others have taken so much that the cache is over its share.
-    void make_way();
-    uint64_t evictions() const;
+    void shrink() {
+        while (capacity_.taken && guard_.bytes_left() < capacity_.taken / 4) {
+            for (CachePart& part : parts_) part.evict();
+        }
+    }
+    uint64_t evictions() const { return capacity_.evictions; }
 
     bool is_shared = false;
 
 private:
-    struct alignas(64) Locked {
-        Locked(Shard::Room& room, Guard& guard) : shard(room, guard) {}
-        std::mutex mutex;
-        Shard shard;
-    };
+    static constexpr size_t part_count = 32;
 
-    Locked& part_for(uint64_t hash);
+    std::pair<CachePart&, std::unique_lock<std::mutex>> locked_part(uint64_t hash) {
+        CachePart& part = parts_[CachePart::unused_bits(hash) % part_count];
+        return {part, is_shared ? std::unique_lock(part.mutex) : std::unique_lock<std::mutex>()};
+    }
 
     Guard& guard_;
-    Shard::Room room_;
-    std::vector<std::unique_ptr<Locked>> parts_;
+    CachePart::Capacity capacity_;
+    std::deque<CachePart> parts_;
 };
 
 }  // namespace fptkc::search

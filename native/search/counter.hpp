@@ -20,27 +20,30 @@ public:
         : guard_(guard),
           memory_(guard),
           values_(std::move(values)),
-          solver_(instance, guard),
+          solver_(instance.variables, instance.truth, instance.sums, guard),
           residual_(instance, shown, solver_, guard),
           branching_(instance, guide, residual_),
-          witness_(instance, solver_, residual_, branching_),
-          autarky_(instance, residual_, witness_, solver_),
-          shortcuts_(instance, values_, weights, residual_, solver_, guard),
-          cache_(cache) {}
+          finder_(instance, solver_, residual_, branching_),
+          autarky_(instance, residual_, finder_, solver_),
+          shortcuts_(instance, weights, residual_, solver_, guard),
+          cache_(cache) {
+        instance.load(solver_, guard);
+    }
 
     // Takes up the whole instance. The root is a frame with one branch and no decision.
     void start() {
         const bool consistent = solver_.propagate();
         open_root(residual_.whole());
-        if (consistent) seek_witness();
+        if (consistent) seek_model();
     }
 
     void take(const Job& job) {
+        assert(!is_busy() && !seeking_);
         solver_.backtrack(0);
-        solver_.work += job.context.size() + job.model.size() / 16;
+        solver_.work += job.context.size() + solver_.trail().origins.size() / 8;
         const Trail& trail = solver_.trail();
         bool consistent = solver_.propagate();
-        for (const Lit literal : job.context) {
+        for (const Literal literal : job.context) {
             if (consistent && trail.is_open(literal)) {
                 solver_.decide(literal);
                 consistent = solver_.propagate();
@@ -48,10 +51,10 @@ public:
             consistent &= trail.is_true(literal);
         }
         if (!consistent || (job.branch && trail.is_true(*job.branch)))
-            throw std::logic_error("a job does not agree with its witness");
-        witness_.adopt(job.model);
-        open_root(job.patches);
-        if (!job.branch) return seek_witness();
+            throw std::logic_error("a job does not agree with its model");
+        finder_.adopt(job.model);
+        open_root(job.words);
+        if (!job.branch) return seek_model();
         if (trail.is_open(*job.branch)) open_last_branch(*job.branch);
     }
 
@@ -64,24 +67,27 @@ public:
 
     // Drops the root, and with it all but the current branch of the frame above, the next root.
     Handover<Value> hand_over() {
+        assert(can_hand_over());
         Frame &root = frames_[0], &next = frames_[1];
         const Trail& trail = solver_.trail();
         const size_t above = trail.level() < next.level ? 0 : trail.since(next.level).size();
-        auto job = [&](std::vector<Patch> patches, std::optional<Lit> branch, double share) {
+        auto job = [&](std::vector<ComponentWord> words, std::optional<Literal> branch,
+                       double share) {
             return Job{{trail.literals.begin(), trail.literals.end() - above},
-                       witness_.model(),
-                       std::move(patches),
+                       finder_.model(),
+                       std::move(words),
                        branch,
                        share};
         };
-        const auto first = patches_.begin() + starts_[root.component + 1];
-        const auto own = patches_.begin() + starts_[next.component];
-        const auto end = patches_.begin() + starts_[next.component + 1];
-        const double all = patches_.begin() + root.parts_end - first, half = (end - own) / all / 2;
+        const auto first = component_words_.begin() + starts_[root.component + 1];
+        const auto own = component_words_.begin() + starts_[next.component];
+        const auto end = component_words_.begin() + starts_[next.component + 1];
+        const double all = component_words_.begin() + root.parts_end - first,
+                     half = (end - own) / all / 2;
         Handover<Value> given{std::move(root.product), std::exchange(next.sum, {}), {}, {}, half};
         if (first != own) given.parts = job(united({first, own}), {}, (own - first) / all);
         if (!std::exchange(next.is_last_branch, true))
-            given.branch = job({own, end}, negated(next.decision), half);
+            given.branch = job({own, end}, ~next.decision, half);
         frames_.erase(frames_.begin());
         return given;
     }
@@ -99,7 +105,7 @@ public:
     Values& values() { return values_; }
     uint64_t work() const { return solver_.work; }
 
-    // Each branch stands for half of its component, and each part for its share of the patches.
+    // Each branch stands for half of its component, and each part for its share of the words.
     double progress() const {
         double done = frames_.empty(), share = 1;
         for (size_t depth = 0; depth + 1 < frames_.size() && share > 1e-18; ++depth) {
@@ -127,41 +133,42 @@ private:
     struct Frame {
         size_t component = 0, key = 0, parts_end = 0;
         uint64_t hash = 0;
-        Attempt attempt{};
+        CostRecord record{};
         uint32_t level = 0;  // of its decision
-        Lit decision = 0;
+        Literal decision{};
         bool is_last_branch = false;
         Value sum{}, product{};
     };
 
     size_t components() const { return starts_.size() - 1; }
-    Component component(size_t index) const {
-        return std::span(patches_).subspan(starts_[index], starts_[index + 1] - starts_[index]);
+    ComponentWords component(size_t index) const {
+        return std::span(component_words_)
+            .subspan(starts_[index], starts_[index + 1] - starts_[index]);
     }
     void keep_components(size_t count) {
         starts_.resize(count + 1);
-        patches_.resize(starts_.back());
+        component_words_.resize(starts_.back());
     }
 
-    void open_root(Component patches) {
+    void open_root(ComponentWords words) {
         frames_.assign(1, {.is_last_branch = true});
         keys_.clear();
-        patches_.assign(patches.begin(), patches.end());
-        starts_ = {0, patches_.size()};
+        component_words_.assign(words.begin(), words.end());
+        starts_ = {0, component_words_.size()};
     }
 
-    void open_last_branch(Lit literal) {
+    void open_last_branch(Literal literal) {
         solver_.decide(literal);
-        solver_.propagate() ? seek_witness() : witness_.retreat();
+        solver_.propagate() ? seek_model() : finder_.learn_and_leave();
     }
 
     void step(uint64_t limit) {
         Frame& frame = frames_.back();
         if (seeking_) {
-            const Witness::Verdict verdict = witness_.seek(limit);
-            seeking_ = verdict == Witness::Verdict::paused;
-            if (verdict == Witness::Verdict::found) split();
-            if (verdict == Witness::Verdict::none) residual_.unload();
+            const ModelFinder::Outcome outcome = finder_.seek(limit);
+            seeking_ = outcome == ModelFinder::Outcome::paused;
+            if (outcome == ModelFinder::Outcome::found) split();
+            if (outcome == ModelFinder::Outcome::none) residual_.unload();
         } else if (components() > frame.component + 1 && !values_.is_zero(frame.product)) {
             enter_part();
         } else {
@@ -169,10 +176,10 @@ private:
         }
     }
 
-    void seek_witness() {
+    void seek_model() {
         residual_.load(component(frames_.back().component));
         residual_.apply(solver_.trail().since(frames_.back().level));
-        witness_.begin();
+        finder_.begin();
         seeking_ = true;
     }
 
@@ -182,44 +189,47 @@ private:
         autarky_.remove();
         const Parts& parts = residual_.split();
         frame.product = values_.leaf(parts.fixed, parts.free);
-        for (const size_t end : parts.ends) starts_.push_back(patches_.size() + end);
-        memory_.make_room(patches_, parts.patches.size());
-        patches_.insert(patches_.end(), parts.patches.begin(), parts.patches.end());
-        frame.parts_end = patches_.size();
+        for (const size_t end : parts.ends) starts_.push_back(component_words_.size() + end);
+        memory_.make_room(component_words_, parts.words.size());
+        component_words_.insert(component_words_.end(), parts.words.begin(), parts.words.end());
+        frame.parts_end = component_words_.size();
         solver_.work += 60;
     }
 
-    // Takes the top component from the cache or by a shortcut, or opens the branch that the witness
+    // Takes the top component from the cache or by a shortcut, or opens the branch that the model
     // is in.
     void enter_part() {
         const size_t index = components() - 1, key = keys_.size();
         memory_.make_room(keys_, 2 * component(index).size());
         residual_.write_key(component(index), keys_);
-        const uint64_t hash = Shard::hash(Words(keys_).subspan(key));
+        const uint64_t hash = CachePart::hash(WordSpan(keys_).subspan(key));
         solver_.work += 100;
-        if (cache_.find(Words(keys_).subspan(key), hash, words_)) {
+        if (cache_.find(WordSpan(keys_).subspan(key), hash, words_)) {
             ++hits_;
-            solver_.work += 5 * words_.size();
+            solver_.work += 5 + 5 * words_.size();
             return leave_part(index, key, values_.read(words_));
         }
         residual_.load(component(index));
         Frame frame{.component = index, .key = key, .hash = hash};
-        if (auto count = shortcuts_.count(frame.attempt)) {
+        if (auto count = shortcuts_.count(frame.record)) {
             residual_.unload();
             frame.sum = std::move(*count);
             return finish(frame);
         }
         ++decisions_;
-        frame.decision = witness_.literal(branching_.choose());
+        frame.decision = finder_.literal(branching_.choose());
+        assert(residual_.has(frame.decision.variable()));
+        assert(residual_.is_shown(frame.decision.variable()));
         solver_.decide(frame.decision);
         frame.level = solver_.trail().level();
-        if (!solver_.propagate()) throw std::logic_error("the search lost its witness");
+        if (!solver_.propagate()) throw std::logic_error("the search lost its model");
         memory_.make_room(frames_, 1);
         frames_.push_back(std::move(frame));
         split();
     }
 
     void leave_part(size_t index, size_t key, const Value& value) {
+        assert(index + 1 == components() && index > frames_.back().component);
         keep_components(index);
         keys_.resize(key);
         values_.multiply(frames_.back().product, value);
@@ -234,39 +244,39 @@ private:
             result_ = std::move(frame.sum);
             return frames_.clear();
         }
+        assert(frame.level > 0 && solver_.trail().level() + 1 >= frame.level);
         solver_.backtrack(frame.level - 1);
-        if (!std::exchange(frame.is_last_branch, true))
-            return open_last_branch(negated(frame.decision));
+        if (!std::exchange(frame.is_last_branch, true)) return open_last_branch(~frame.decision);
         const Frame done = std::move(frame);
         frames_.pop_back();
         finish(done);
     }
 
     void finish(const Frame& done) {
-        shortcuts_.book(done.attempt);
+        shortcuts_.record_cost(done.record);
         words_.clear();
         values_.write(done.sum, words_);
-        cache_.store(Words(keys_).subspan(done.key), done.hash, words_);
-        solver_.work += 150 + 20 * words_.size();
+        cache_.store(WordSpan(keys_).subspan(done.key), done.hash, words_);
+        solver_.work += 170 + 20 * words_.size();
         leave_part(done.component, done.key, done.sum);
     }
 
     Guard& guard_;
-    GateMemory memory_;
+    MemoryClaim memory_;
     Values values_;
-    Solver solver_;
+    sat::Solver solver_;
     Residual residual_;
     Branching branching_;
-    Witness witness_;
+    ModelFinder finder_;
     Autarky autarky_;
     Shortcuts<Values> shortcuts_;
     Cache& cache_;
 
     std::vector<Frame> frames_;
-    std::vector<Patch> patches_;  // the stack of components,
-    std::vector<size_t> starts_;  // and where each begins and the last ends
-    std::vector<uint64_t> keys_, words_;
-    bool seeking_ = false;  // the top frame's branch has no witness yet
+    std::vector<ComponentWord> component_words_;  // the stack of components,
+    std::vector<size_t> starts_;                  // and where each begins and the last ends
+    Words keys_, words_;
+    bool seeking_ = false;  // the top frame's branch has no model yet
     uint64_t decisions_ = 0, hits_ = 0;
     Value result_{};
 };

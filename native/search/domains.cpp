@@ -9,12 +9,12 @@ constexpr size_t most_domains = 200;
 }  // namespace
 
 // A long clause passes for a domain if each of its literals forces enough others to be one.
-Domains::Domains(const Instance& instance, Solver& solver, const Residual& residual)
+Domains::Domains(const Instance& instance, sat::Solver& solver, const Residual& residual)
     : solver_(solver), residual_(residual), domain_of_(instance.variables, none) {
-    std::vector<size_t> forces(instance.truth + size_t{2});
+    ByLiteral<size_t> forces(instance.variables);
     for (const auto& [first, second] : instance.pairs) {
-        ++forces[negated(first)];
-        ++forces[negated(second)];
+        ++forces[~first];
+        ++forces[~second];
     }
     for (const Sum& sum : instance.sums) {
         const auto& wanted = sum.wanted[true];
@@ -25,24 +25,24 @@ Domains::Domains(const Instance& instance, Solver& solver, const Residual& resid
             const Range range =
                 flipped ? Range{size - wanted[0].high, size - wanted[0].low} : wanted[0];
             if (range.high != 1) continue;
-            std::vector<Lit> values;
+            std::vector<Literal> values;
             for (const Term& term : sum.terms) values.push_back(term.literal ^ flipped);
-            for (const Lit value : values) forces[value] += size - 1;
+            for (const Literal value : values) forces[value] += size - 1;
             if (range.low == 1) add(values);
         }
     }
     for (size_t c = 0; c < instance.clauses.size(); ++c) {
         const auto clause = instance.clauses[c];
-        if (std::ranges::all_of(clause, [&](Lit x) { return forces[x] + 1 >= clause.size(); }))
+        if (std::ranges::all_of(clause, [&](Literal x) { return forces[x] + 1 >= clause.size(); }))
             add(clause);
     }
 }
 
-void Domains::add(std::span<const Lit> values) {
+void Domains::add(Literals values) {
     if (values.size() < fewest_values) return;
-    for (const Lit value : values) {
-        domains_.push(value);
-        domain_of_[var_of(value)] = static_cast<uint32_t>(domains_.size());
+    for (const Literal value : values) {
+        domains_.items.push_back(value);
+        domain_of_[value.variable()] = static_cast<uint32_t>(domains_.size());
     }
     domains_.end_row();
 }
@@ -50,7 +50,7 @@ void Domains::add(std::span<const Lit> values) {
 bool Domains::focus() {
     focused_.clear();
     size_t variables = 0;
-    residual_.each_variable([&](Var v) {
+    residual_.each_variable([&](Variable v) {
         ++variables;
         if (domain_of_[v] != none) focused_.push_back(domain_of_[v]);
     });
@@ -62,26 +62,26 @@ bool Domains::focus() {
     return !focused_.empty();
 }
 
-std::optional<Lit> Domains::choose(const ActivityHeap& heap) const {
+std::optional<Literal> Domains::choose(const sat::ActivityHeap& heap) const {
     const Trail& trail = solver_.trail();
-    std::optional<Lit> best;
+    std::optional<Literal> best;
     double best_score = -1;
     for (const uint32_t index : focused_) {
         const auto values = domains_[index];
         solver_.work += 5 + 2 * values.size();
-        if (std::ranges::any_of(values, [&](Lit x) { return trail.is_true(x); })) continue;
+        if (std::ranges::any_of(values, [&](Literal x) { return trail.is_true(x); })) continue;
         double total = 0, most = -1, open = 0;
-        Lit busiest = 0;
-        for (const Lit x : values) {
+        Literal most_active;
+        for (const Literal x : values) {
             if (trail.is_false(x)) continue;
-            const double activity = heap.activity(var_of(x));
+            const double activity = heap.activity(x.variable());
             total += activity;
             ++open;
-            if (activity > most) most = activity, busiest = x;
+            if (activity > most) most = activity, most_active = x;
         }
         const double score = total / (open * open * open);
-        if (score > best_score && residual_.has(var_of(busiest)))
-            best_score = score, best = busiest;
+        if (score > best_score && residual_.has(most_active.variable()))
+            best_score = score, best = most_active;
     }
     return best;
 }

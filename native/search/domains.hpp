@@ -8,29 +8,29 @@
 
 #include <optional>
 
-#include "search/heap.hpp"
+#include "sat/heap.hpp"
 #include "search/residual.hpp"
 
 namespace fptkc::search {
 
 class Domains {
 public:
-    Domains(const Instance& instance, Solver& solver, const Residual& residual);
+    Domains(const Instance& instance, sat::Solver& solver, const Residual& residual);
 
     // Turns to the domains of the loaded component, and says whether they make up most of it.
     bool focus();
 
-    // An open value of the most pressing of those, unless all have their value.
-    std::optional<Lit> choose(const ActivityHeap& heap) const;
+    // An open value of the best of those, unless all have their value.
+    std::optional<Literal> choose(const sat::ActivityHeap& heap) const;
 
 private:
     static constexpr uint32_t none = ~uint32_t{0};
 
-    void add(std::span<const Lit> values);
+    void add(Literals values);
 
-    Solver& solver_;
+    sat::Solver& solver_;
     const Residual& residual_;
-    Rows<Lit> domains_;
+    Rows<Literal> domains_;
     std::vector<uint32_t> domain_of_;  // by variable: one that has it
     std::vector<uint32_t> focused_;
 };

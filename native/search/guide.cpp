@@ -47,21 +47,6 @@ Vertices with_constraints_placed(td::RowsView graph, std::span<const Vertex> giv
     return order;
 }
 
-Vertices preorder_of(td::Forest forest) {
-    Vertices size(forest.order.size(), 1), next(size.size()), preorder(size.size());
-    for (const Vertex v : forest.order) {
-        if (forest.parent[v] >= 0) size[forest.parent[v]] += size[v];
-    }
-    Vertex next_root = 0;
-    for (auto v = forest.order.rbegin(); v != forest.order.rend(); ++v) {
-        Vertex& place = forest.parent[*v] < 0 ? next_root : next[forest.parent[*v]];
-        preorder[place] = *v;
-        next[*v] = place + 1;
-        place += size[*v];
-    }
-    return preorder;
-}
-
 // By vertex: its place on the path from its tree's centroid up to the root, or -1 if it is off it.
 Vertices path_from_centroids(td::Forest forest, Vertex variables) {
     Vertices below(forest.order.size()), total(below.size()), place(below.size(), -1);
@@ -140,7 +125,7 @@ Vertices nested_depths(td::RowsView graph, td::Forest forest, Guard& guard) {
             if (has_large_child[v]) continue;
             is_cut[v] = true;
             depth[v] = std::min(depth[v], level);
-            for (const Vertex u : separators.view()[v]) depth[u] = std::min(depth[u], level);
+            for (const Vertex u : separators[v]) depth[u] = std::min(depth[u], level);
         }
         std::erase_if(left, [&](Vertex v) { return is_cut[v]; });
     }
@@ -151,12 +136,12 @@ Vertices nested_depths(td::RowsView graph, td::Forest forest, Guard& guard) {
 
 Guide make_guide(const Problem& problem, std::span<const int32_t> given, Guard& guard) {
     const td::Rows rows = incidence_graph(problem, guard);
-    const td::RowsView graph = rows.view();
+    const td::RowsView graph = rows;
     const Vertices order = with_constraints_placed(graph, given, problem.variables());
     const Vertices parent = td::elimination_tree(graph, order, guard);
     const td::Forest forest{order, parent};
     const Vertices separator = td::separator_sizes(graph, forest, guard);
-    Guide guide{depths(graph, forest, separator, problem.variables()), preorder_of(forest)};
+    Guide guide{depths(graph, forest, separator, problem.variables()), td::preorder(forest)};
     for (const Vertex size : separator) guide.width = std::max(guide.width, size);
     // Peeling a long tree bag by bag takes quadratic time. Halving it multiplies the states of each
     // part by those of a further separator, which is the smaller price if the tree is very narrow.

@@ -17,25 +17,28 @@ std::vector<Range> complement(const std::vector<Range>& ranges, int64_t last) {
 
 }  // namespace
 
-Instance::Instance(const Problem& problem, const Guide& guide, Guard& guard)
-    : variables(problem.variables()),
-      truth(positive(variables)),
+Instance::Instance(const Problem& problem, const Guide& guide, const Tuning& tuning, Guard& guard)
+    : tuning(tuning),
+      variables(problem.variables()),
+      truth(Literal::of(variables)),
       bytes(int64_t{64} * problem.incidences() + int64_t{256} * variables) {
     guard.claim(bytes);
-    std::vector<Var> number(variables + size_t{1});
+    std::vector<Variable> number(variables + size_t{1});
     for (const int32_t vertex : guide.preorder) {
         if (vertex >= problem.variables()) continue;
-        number[vertex + 1] = static_cast<Var>(names.size());
+        number[vertex + 1] = static_cast<Variable>(names.size());
         names.push_back(vertex + 1);
     }
+    assert(names.size() == variables);
     auto inner = [&](int32_t literal) {
-        return positive(number[std::abs(literal)]) + (literal < 0);
+        return Literal::of(number[std::abs(literal)], literal > 0);
     };
 
-    std::vector<std::pair<Var, int32_t>> by_deepest;
+    std::vector<std::pair<Variable, int32_t>> by_deepest;
     for (int32_t c = 0; c < problem.constraints(); ++c) {
-        Var deepest = 0;
-        for (const int32_t x : problem.literals(c)) deepest = std::max(deepest, var_of(inner(x)));
+        Variable deepest = 0;
+        for (const int32_t x : problem.literals(c))
+            deepest = std::max(deepest, inner(x).variable());
         by_deepest.emplace_back(deepest, c);
     }
     std::ranges::sort(by_deepest);
@@ -45,12 +48,10 @@ Instance::Instance(const Problem& problem, const Guide& guide, Guard& guard)
         const auto literals = problem.literals(c);
         guard.tick(20 * literals.size() + 20);
         if (rule.kind == Kind::clause && literals.size() > 2) {
-            for (const int32_t literal : literals) clauses.push(inner(literal));
+            for (const int32_t literal : literals) clauses.items.push_back(inner(literal));
             clauses.end_row();
         } else if (rule.kind == Kind::clause) {
-            auto at = [&](size_t i) {
-                return i < literals.size() ? inner(literals[i]) : negated(truth);
-            };
+            auto at = [&](size_t i) { return i < literals.size() ? inner(literals[i]) : ~truth; };
             pairs.emplace_back(at(0), at(1));
         } else if (rule.kind == Kind::sum || rule.kind == Kind::modulo) {
             const int64_t total = problem.total_weight(c);
@@ -66,6 +67,12 @@ Instance::Instance(const Problem& problem, const Guide& guide, Guard& guard)
             throw std::invalid_argument("the search takes clauses, sums and modulo constraints");
         }
     }
+}
+
+void Instance::load(sat::Solver& solver, Guard& guard) const {
+    for (const auto& [first, second] : pairs) solver.add_pair(first, second);
+    for (size_t c = 0; c < clauses.size(); ++c, guard.tick(100)) solver.add_clause(clauses[c]);
+    solver.fix_clauses();
 }
 
 }  // namespace fptkc::search

@@ -10,10 +10,10 @@ namespace fptkc::search {
 // To count some components, or one branch of a component. That count depends only on the context,
 // and not on what either counter has learned, because the context is known to have a model.
 struct Job {
-    std::vector<Lit> context;
-    std::vector<int8_t> model;  // of the whole instance, with the context and against the branch
-    std::vector<Patch> patches;
-    std::optional<Lit> branch;
+    std::vector<Literal> context;
+    ByLiteral<int8_t> model;  // of the whole instance, with the context and against the branch
+    std::vector<ComponentWord> words;
+    std::optional<Literal> branch;
     double share = 0;  // of the work that it was cut from
 };
 
@@ -26,15 +26,15 @@ struct Handover {
     double share_of_the_rest;
 };
 
-// Several components as one, from their patches in any order.
-inline std::vector<Patch> united(std::vector<Patch> patches) {
-    std::ranges::sort(patches, {}, &Patch::word);
-    std::vector<Patch> merged;
-    for (const Patch& patch : patches) {
-        if (merged.empty() || merged.back().word != patch.word)
-            merged.push_back({0, 0, patch.word});
-        merged.back().mask |= patch.mask;
-        merged.back().shortened |= patch.shortened;
+// Several components as one, from their words in any order.
+inline std::vector<ComponentWord> united(std::vector<ComponentWord> words) {
+    std::ranges::sort(words, {}, &ComponentWord::word);
+    std::vector<ComponentWord> merged;
+    for (const ComponentWord& entry : words) {
+        if (merged.empty() || merged.back().word != entry.word)
+            merged.push_back({0, 0, entry.word});
+        merged.back().mask |= entry.mask;
+        merged.back().shortened |= entry.shortened;
     }
     return merged;
 }

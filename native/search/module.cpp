@@ -1,11 +1,8 @@
 // fptkc._native.search: the top-down counter. See fptkc/_native/search.pyi.
-#include <cstring>
-#include <memory>
-#include <optional>
-
 #include "circuit/python.hpp"
-#include "common/python.hpp"
-#include "search/team.hpp"
+#include "numbers/polynomial.hpp"
+#include "numbers/real.hpp"
+#include "search/parallel_search.hpp"
 
 namespace fptkc::search {
 
@@ -13,48 +10,50 @@ namespace {
 
 enum class Values { integers, floats, polynomials, gates };
 
+Words polynomial_words(nb::handle coefficients) {
+    Polynomial polynomial;
+    for (nb::handle each : coefficients)
+        polynomial.coefficients.push_back(Integer::read(to_words(each)));
+    Words words;
+    polynomial.write(words);
+    return words;
+}
+
 // A search with all that it refers to.
 struct Execution {
     Execution(int32_t variables, Array<int32_t> scopes, Array<int64_t> records,
               Array<int32_t> order, Array<int32_t> hidden, Values values, nb::dict given,
-              int32_t visible, int64_t cache_bytes, nb::object budget)
-        : budget(budget),
+              int32_t visible, int64_t cache_bytes, nb::handle tuning, nb::object budget)
+        : values(values),
+          budget(budget),
           guard(guard_of(budget)),
           spare(guard.bytes_left()),
           granted(spare),
-          weights(to_weights(given)) {
+          weights(weights_of(given, values == Values::polynomials ? polynomial_words : to_words)) {
+        const Tuning numbers{[=](const char* name) { return nb::cast<double>(tuning.attr(name)); }};
         const nb::gil_scoped_release released;
         problem.emplace(variables, view(scopes), view(records), guard);
         const Guide guide = guide_along(view(order));
-        instance.emplace(*problem, guide, guard);
+        instance.emplace(*problem, guide, numbers, guard);
         std::vector<bool> is_hidden(variables + size_t{1}), shown;
         for (const int32_t variable : view(hidden)) is_hidden.at(variable) = true;
         for (const int32_t name : instance->names) shown.push_back(!is_hidden[name]);
         auto count = [&](auto make) {
             using Kind = decltype(make(guard));
-            search = std::make_unique<Team<Kind>>(*instance, guide, shown, make, weights,
-                                                  cache_bytes, guard);
+            search = std::make_unique<ParallelSearch<Kind>>(*instance, guide, shown, make, weights,
+                                                            cache_bytes, guard);
         };
-        switch (values) {
-            case Values::integers:
-                count(numbers<IntegerArithmetic>());
-                break;
-            case Values::floats:
-                count(numbers<RealArithmetic>());
-                break;
-            case Values::polynomials:
-                count(numbers<PolynomialArithmetic>());
-                break;
-            case Values::gates:
-                builder.emplace(guard);
-                count([this, visible](Guard&) { return Circuits(*instance, *builder, visible); });
-                break;
-        }
+        if (values == Values::integers) count(maker<Numbers<Integer, dp::make_integers>>());
+        if (values == Values::floats) count(maker<Numbers<Real, dp::make_floats>>());
+        if (values == Values::polynomials) count(maker<Numbers<Polynomial>>());
+        if (values != Values::gates) return;
+        builder.emplace(guard);
+        count([this, visible](Guard&) { return Circuits(*instance, *builder, visible); });
     }
 
-    template <class Arithmetic>
-    std::function<Numbers<Arithmetic>(Guard&)> numbers() {
-        return [this](Guard& pace) { return Numbers<Arithmetic>(*instance, weights, pace); };
+    template <class Kind>
+    std::function<Kind(Guard&)> maker() {
+        return [this](Guard& own) { return Kind(*instance, weights, own); };
     }
 
     // What making a guide claims is free again once it is made.
@@ -85,6 +84,7 @@ struct Execution {
         return result;
     }
 
+    const Values values;
     nb::object budget;
     Guard guard;
     int64_t spare, granted;  // bytes, as of the last resumption
@@ -112,7 +112,7 @@ NB_MODULE(search, module) {
 
     nb::class_<Execution>(module, "Search")
         .def(nb::init<int32_t, Array<int32_t>, Array<int64_t>, Array<int32_t>, Array<int32_t>,
-                      Values, nb::dict, int32_t, int64_t, nb::object>())
+                      Values, nb::dict, int32_t, int64_t, nb::handle, nb::object>())
         .def("advance",
              [](Execution& e, double allowance, int threads) {
                  if (e.builder) threads = 1;  // The gates go into one builder.
@@ -125,7 +125,15 @@ NB_MODULE(search, module) {
         .def("result",
              [](Execution& e) {
                  const auto words = e.resume([&] { return e.search->result(); });
-                 return nb::bytes(words.data(), 8 * words.size());
+                 nb::list numbers;
+                 if (e.values != Values::polynomials)
+                     return numbers.append(to_bytes(words)), numbers;
+                 for (const Integer& coefficient : Polynomial::read(words).coefficients) {
+                     Words own;
+                     coefficient.write(own);
+                     numbers.append(to_bytes(own));
+                 }
+                 return numbers;
              })
         .def("gates",
              [](Execution& e) {

@@ -1,6 +1,7 @@
 #include "search/residual.hpp"
 
 #include <cstring>
+#include <utility>
 
 namespace fptkc::search {
 
@@ -8,16 +9,16 @@ namespace {
 
 uint32_t words_for(size_t bits) { return static_cast<uint32_t>((bits + 63) / 64); }
 
-Rows<Bits> as_bits(std::vector<std::vector<uint32_t>> sets, Guard& guard) {
-    Rows<Bits> rows;
+Rows<SetWord> as_bits(std::vector<std::vector<uint32_t>> sets, Guard& guard) {
+    Rows<SetWord> rows;
     for (auto& set : sets) {
         guard.tick(20 * set.size() + 10);
         std::ranges::sort(set);
         for (size_t i = 0; i < set.size();) {
-            Bits bits{0, set[i] / 64};
+            SetWord bits{0, set[i] / 64};
             for (; i < set.size() && set[i] / 64 == bits.word; ++i)
                 bits.mask |= uint64_t{1} << set[i] % 64;
-            rows.push(bits);
+            rows.items.push_back(bits);
         }
         rows.end_row();
     }
@@ -45,7 +46,7 @@ uint8_t* write_mask(uint64_t mask, uint8_t* out) {
 
 }  // namespace
 
-Residual::Residual(const Instance& instance, const std::vector<bool>& shown, Solver& solver,
+Residual::Residual(const Instance& instance, const std::vector<bool>& shown, sat::Solver& solver,
                    Guard& guard)
     : instance_(instance),
       solver_(solver),
@@ -59,23 +60,20 @@ Residual::Residual(const Instance& instance, const std::vector<bool>& shown, Sol
       queue_(size_t{64} * words_ + 1),
       key_(size_t{16} * words_ + 10 * instance.sums.size() + 16) {
     std::vector<std::vector<uint32_t>> neighbours(size_t{64} * words_);
-    std::vector<std::vector<uint32_t>> clauses_with(instance.truth + size_t{2});
-    auto link = [&](uint32_t vertex, Lit literal) {
-        neighbours[vertex].push_back(var_of(literal));
-        neighbours[var_of(literal)].push_back(vertex);
+    std::vector<std::vector<uint32_t>> clauses_with(2 * (instance.variables + size_t{1}));
+    auto link = [&](uint32_t vertex, Literal literal) {
+        neighbours[vertex].push_back(literal.variable());
+        neighbours[literal.variable()].push_back(vertex);
         guard.tick(30);
     };
-    std::vector<std::vector<Lit>> partners(clauses_with.size());
-    for (const auto& [first, second] : instance.pairs) {
-        link(var_of(first), second);
-        partners[first].push_back(second);
-        partners[second].push_back(first);
-    }
-    partners_ = Rows(partners);
+    for (const auto& [first, second] : instance.pairs) link(first.variable(), second);
+    partners_ = Rows<Literal>::grouped(clauses_with.size(), [&](auto emit) {
+        for (const auto& [a, b] : instance.pairs) emit(a.index, b), emit(b.index, a);
+    });
     for (uint32_t c = 0; c < instance.clauses.size(); ++c) {
-        for (const Lit literal : instance.clauses[c]) {
+        for (const Literal literal : instance.clauses[c]) {
             link(64 * clause_word_ + c, literal);
-            clauses_with[literal].push_back(64 * clause_word_ + c);
+            clauses_with[literal.index].push_back(64 * clause_word_ + c);
         }
     }
     for (uint32_t s = 0; s < instance.sums.size(); ++s) {
@@ -84,51 +82,54 @@ Residual::Residual(const Instance& instance, const std::vector<bool>& shown, Sol
     }
     neighbours_ = as_bits(std::move(neighbours), guard);
     clauses_with_ = as_bits(std::move(clauses_with), guard);
-    for (Var v = 0; v < instance.variables; ++v) shown_[v / 64] |= uint64_t{shown[v]} << v % 64;
+    for (Variable v = 0; v < instance.variables; ++v)
+        shown_[v / 64] |= uint64_t{shown[v]} << v % 64;
 }
 
-std::vector<Patch> Residual::whole() const {
-    std::vector<Patch> patches;
+std::vector<ComponentWord> Residual::whole() const {
+    std::vector<ComponentWord> words;
     auto add = [&](size_t vertex) {
         const auto word = static_cast<uint32_t>(vertex / 64);
-        if (patches.empty() || patches.back().word != word) patches.push_back({0, 0, word});
-        patches.back().mask |= uint64_t{1} << vertex % 64;
+        if (words.empty() || words.back().word != word) words.push_back({0, 0, word});
+        words.back().mask |= uint64_t{1} << vertex % 64;
     };
-    for (Var v = 0; v < instance_.variables; ++v) add(v);
+    for (Variable v = 0; v < instance_.variables; ++v) add(v);
     for (size_t c = 0; c < instance_.clauses.size(); ++c) add(64 * clause_word_ + c);
     for (uint32_t s = 0; s < instance_.sums.size(); ++s) {
         if (!solver_.sums().is_settled(s)) add(64 * sum_word_ + s);
     }
-    return patches;
+    return words;
 }
 
-void Residual::load(Component component) {
+void Residual::load(ComponentWords component) {
+    assert(std::ranges::is_sorted(component, {}, &ComponentWord::word));
     loaded_ = component;
-    for (const Patch& patch : component) {
-        alive_[patch.word] = patch.mask;
-        shortened_[patch.word] = patch.shortened;
+    for (const ComponentWord& entry : component) {
+        assert(entry.mask && !alive_[entry.word]);
+        alive_[entry.word] = entry.mask;
+        shortened_[entry.word] = entry.shortened;
     }
     parts_.fixed.clear();
     solver_.work += 4 * component.size();
 }
 
 void Residual::unload() {
-    for (const Patch& patch : loaded_) alive_[patch.word] = 0;
+    for (const ComponentWord& entry : loaded_) alive_[entry.word] = 0;
 }
 
 // A learned clause may force a literal of another component. That one will find it for itself.
-void Residual::apply(std::span<const Lit> literals) {
-    const Sums& sums = solver_.sums();
-    for (const Lit literal : literals) {
-        const Var v = var_of(literal);
+void Residual::apply(Literals literals) {
+    const sat::Sums& sums = solver_.sums();
+    for (const Literal literal : literals) {
+        const Variable v = literal.variable();
         if (!has(v)) continue;
         satisfy(literal);
         if (is_shown(v)) parts_.fixed.push_back(literal);
-        const auto shortened = clauses_with_[negated(literal)];
+        const auto shortened = clauses_with_[(~literal).index];
         for (const auto& [mask, word] : shortened) shortened_[word] |= mask;
         solver_.work += 2 * shortened.size();
         if (sum_word_ == words_) continue;
-        for (const Sums::Use& use : sums.uses(v)) {
+        for (const sat::Sums::Use& use : sums.uses(v)) {
             solver_.work += 10;
             if (!has_sum(use.sum) || !sums.is_settled(use.sum)) continue;
             alive_[sum_word_ + use.sum / 64] ^= uint64_t{1} << use.sum % 64;
@@ -136,27 +137,28 @@ void Residual::apply(std::span<const Lit> literals) {
     }
 }
 
-void Residual::satisfy(Lit literal) {
-    alive_[var_of(literal) / 64] ^= uint64_t{1} << var_of(literal) % 64;
-    for (const auto& [mask, word] : clauses_with_[literal]) alive_[word] &= ~mask;
-    solver_.work += 15 + 2 * clauses_with_[literal].size();
+void Residual::satisfy(Literal literal) {
+    assert(has(literal.variable()));
+    alive_[literal.variable() / 64] ^= uint64_t{1} << literal.variable() % 64;
+    for (const auto& [mask, word] : clauses_with_[literal.index]) alive_[word] &= ~mask;
+    solver_.work += 15 + 2 * clauses_with_[literal.index].size();
 }
 
 const Parts& Residual::split() {
     parts_.free.clear();
-    parts_.patches.clear();
+    parts_.words.clear();
     parts_.ends.clear();
     uint32_t variable_words = 0;
-    for (const Patch& patch : loaded_) {
-        if (!holds_variables(patch)) break;
-        variable_words += alive_[patch.word] != 0;
+    for (const ComponentWord& entry : loaded_) {
+        if (!holds_variables(entry)) break;
+        variable_words += alive_[entry.word] != 0;
     }
-    for (const Patch& patch : loaded_) {
-        if (!holds_variables(patch)) break;
-        while (alive_[patch.word] & shown_[patch.word]) {
-            const size_t reached = flood(patch.word, variable_words);
+    for (const ComponentWord& entry : loaded_) {
+        if (!holds_variables(entry)) break;
+        while (alive_[entry.word] & shown_[entry.word]) {
+            const size_t reached = flood(entry.word, variable_words);
             if (reached == 1) {
-                parts_.free.push_back(64 * patch.word + std::countr_zero(queue_[0].mask));
+                parts_.free.push_back(64 * entry.word + std::countr_zero(queue_[0].mask));
             } else {
                 gather(reached, !variable_words);
             }
@@ -170,14 +172,14 @@ const Parts& Residual::split() {
 // queue's length. It stops when no word has a variable left: all else then belongs here too.
 size_t Residual::flood(uint32_t first, uint32_t& variable_words) {
     uint64_t* const alive = alive_.data();
-    Bits *head = queue_.data(), *tail = head;
+    SetWord *head = queue_.data(), *tail = head;
     const uint64_t seeds = alive[first] & shown_[first];
     *tail++ = {seeds & -seeds, first};
     const uint32_t clause_word = clause_word_;
     uint32_t left = variable_words - !(alive[first] ^= head->mask);
     uint64_t steps = 0;
     do {
-        const Bits from = *head++;
+        const SetWord from = *head++;
         each_bit(from.word, from.mask, [&](uint32_t vertex) {
             const auto neighbours = neighbours_[vertex];
             steps += 3 + neighbours.size();
@@ -197,7 +199,7 @@ size_t Residual::flood(uint32_t first, uint32_t& variable_words) {
 
 void Residual::gather(size_t reached, bool with_the_rest) {
     auto emit = [&](uint32_t word, uint64_t mask) {
-        if (mask) parts_.patches.push_back({mask, shortened_[word] & mask, word});
+        if (mask) parts_.words.push_back({mask, shortened_[word] & mask, word});
     };
     gathered_words_.clear();
     for (const auto& [mask, word] : std::span(queue_).first(reached)) {
@@ -205,19 +207,19 @@ void Residual::gather(size_t reached, bool with_the_rest) {
         gathered_[word] |= mask;
     }
     if (with_the_rest) {
-        for (const Patch& patch : loaded_) {
-            emit(patch.word, std::exchange(gathered_[patch.word], 0) | alive_[patch.word]);
+        for (const ComponentWord& entry : loaded_) {
+            emit(entry.word, std::exchange(gathered_[entry.word], 0) | alive_[entry.word]);
         }
     }
     std::ranges::sort(gathered_words_);
     for (const uint32_t word : gathered_words_) emit(word, std::exchange(gathered_[word], 0));
-    parts_.ends.push_back(parts_.patches.size());
+    parts_.ends.push_back(parts_.words.size());
     solver_.work += 40 + 2 * reached;
 }
 
 // A clause that has lost no literal is left exactly if its variables are, so it goes unsaid. Each
 // gap between words is at least 1, so the zeros that fill the last word cannot be mistaken.
-void Residual::write_key(Component component, std::vector<uint64_t>& keys) {
+void Residual::write_key(ComponentWords component, Words& keys) {
     uint8_t* out = key_.data();
     uint32_t previous = 0;
     for (const auto& [mask, shortened, word] : component) {
@@ -229,6 +231,7 @@ void Residual::write_key(Component component, std::vector<uint64_t>& keys) {
                  [&](uint32_t sum) { out = write_number(solver_.sums().state(sum), out); });
     }
     const size_t bytes = out - key_.data(), start = keys.size();
+    assert(bytes > 0 && bytes <= key_.size());
     keys.resize(start + (bytes + 7) / 8);
     std::memcpy(keys.data() + start, key_.data(), bytes);
     solver_.work += 30 + 4 * bytes;

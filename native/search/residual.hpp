@@ -5,31 +5,21 @@
 #pragma once
 
 #include <array>
-#include <bit>
 
-#include "search/solver.hpp"
+#include "common/bits.hpp"
+#include "search/instance.hpp"
 
 namespace fptkc::search {
 
-// The members of a set among the vertices 64 * word ... 64 * word + 63.
-struct Bits {
-    uint64_t mask;
-    uint32_t word;
-};
-
-// The same for a component, with those of its clauses that have lost a literal.
-struct Patch {
+// A component's members among the vertices 64 * word ... 64 * word + 63, and those of its clauses
+// among them that have lost a literal.
+struct ComponentWord {
     uint64_t mask, shortened;
     uint32_t word;
 };
 
-// A component's patches rise by word, and none is empty.
-using Component = std::span<const Patch>;
-
-template <class Visit>
-void each_bit(uint32_t word, uint64_t mask, Visit&& visit) {
-    for (; mask; mask &= mask - 1) visit(64 * word + std::countr_zero(mask));
-}
+// In rising order, and none empty.
+using ComponentWords = std::span<const ComponentWord>;
 
 // Without the instruction, which portable builds lack, std::popcount is a call.
 constexpr uint32_t count_bits(uint64_t mask) {
@@ -40,51 +30,51 @@ constexpr uint32_t count_bits(uint64_t mask) {
 
 // The parts of a component after a branch. Only shown variables are reported.
 struct Parts {
-    std::vector<Lit> fixed;
-    std::vector<Var> free;
-    std::vector<Patch> patches;
-    std::vector<size_t> ends;  // of each component that has a shown variable, in `patches`
+    std::vector<Literal> fixed;
+    std::vector<Variable> free;
+    std::vector<ComponentWord> words;
+    std::vector<size_t> ends;  // of each component that has a shown variable, in `words`
 };
 
 // Holds one component at a time: `load` it, `apply` literals, and then `split` or `unload` it.
 class Residual {
 public:
     // `shown` says by variable whether it is counted.
-    Residual(const Instance& instance, const std::vector<bool>& shown, Solver& solver,
+    Residual(const Instance& instance, const std::vector<bool>& shown, sat::Solver& solver,
              Guard& guard);
 
-    std::vector<Patch> whole() const;
+    std::vector<ComponentWord> whole() const;
 
-    void load(Component component);
-    void apply(std::span<const Lit> literals);
+    void load(ComponentWords component);
+    void apply(Literals literals);
     // Drops an open literal's variable and the clauses with that literal.
-    void satisfy(Lit literal);
+    void satisfy(Literal literal);
     const Parts& split();
     void unload();
 
     // Equal keys mean equal constraints on the same variables. Appends whole words.
-    void write_key(Component component, std::vector<uint64_t>& keys);
+    void write_key(ComponentWords component, Words& keys);
 
-    Component loaded() const { return loaded_; }
+    ComponentWords loaded() const { return loaded_; }
     bool has(uint32_t vertex) const { return alive_[vertex / 64] >> vertex % 64 & 1; }
     bool has_sum(uint32_t sum) const { return has(64 * sum_word_ + sum); }
-    bool holds_variables(const Patch& patch) const { return patch.word < clause_word_; }
-    bool holds_sums(const Patch& patch) const { return patch.word >= sum_word_; }
-    bool is_shown(Var variable) const { return shown_[variable / 64] >> variable % 64 & 1; }
+    bool holds_variables(const ComponentWord& entry) const { return entry.word < clause_word_; }
+    bool holds_sums(const ComponentWord& entry) const { return entry.word >= sum_word_; }
+    bool is_shown(Variable variable) const { return shown_[variable / 64] >> variable % 64 & 1; }
     uint64_t shown(uint32_t word) const { return shown_[word]; }
 
     // Whether some clause that is left has the literal.
-    bool occurs(Lit literal) const {
+    bool occurs(Literal literal) const {
         solver_.work += 8;
-        for (const auto& [mask, word] : clauses_with_[literal]) {
+        for (const auto& [mask, word] : clauses_with_[literal.index]) {
             if (mask & alive_[word]) return true;
         }
-        return std::ranges::any_of(partners_[literal],
-                                   [&](Lit other) { return has(var_of(other)); });
+        return std::ranges::any_of(partners_[literal.index],
+                                   [&](Literal other) { return has(other.variable()); });
     }
 
     // How many constraints that are left mention the variable.
-    uint32_t degree(Var variable) const {
+    uint32_t degree(Variable variable) const {
         uint32_t degree = 0;
         for (const auto& [mask, word] : neighbours_[variable])
             degree += count_bits(mask & alive_[word]);
@@ -94,8 +84,8 @@ public:
 
     // The first long clause with that literal that is left and passes the test, or an empty span.
     template <class Test>
-    std::span<const Lit> find_clause(Lit literal, Test&& test) const {
-        for (const auto& [mask, word] : clauses_with_[literal]) {
+    Literals find_clause(Literal literal, Test&& test) const {
+        for (const auto& [mask, word] : clauses_with_[literal.index]) {
             for (uint64_t left = mask & alive_[word]; left; left &= left - 1) {
                 const auto clause =
                     instance_.clauses[64 * (word - clause_word_) + std::countr_zero(left)];
@@ -108,10 +98,10 @@ public:
 
     // The same for pairs too, saying only whether there is one.
     template <class Test>
-    bool any_clause(Lit literal, Test&& test) const {
-        solver_.work += 5 + 2 * partners_[literal].size();
-        for (const Lit other : partners_[literal]) {
-            if (has(var_of(other)) && test(std::array{literal, other})) return true;
+    bool any_clause(Literal literal, Test&& test) const {
+        solver_.work += 5 + 2 * partners_[literal.index].size();
+        for (const Literal other : partners_[literal.index]) {
+            if (has(other.variable()) && test(std::array{literal, other})) return true;
         }
         return !find_clause(literal, test).empty();
     }
@@ -123,19 +113,19 @@ public:
     }
     template <class Visit>
     void each_hidden(Visit&& visit) const {
-        for (const Patch& patch : loaded_) {
-            if (!holds_variables(patch)) break;
-            each_bit(patch.word, alive_[patch.word] & ~shown_[patch.word], visit);
+        for (const ComponentWord& entry : loaded_) {
+            if (!holds_variables(entry)) break;
+            each_bit(entry.word, alive_[entry.word] & ~shown_[entry.word], visit);
         }
     }
     // With its false literals.
     template <class Visit>
     void each_clause(Visit&& visit) const {
-        each_variable([&](Var v) {
-            for (const Lit literal : {positive(v), negated(positive(v))}) {
-                solver_.work += 5 + 2 * partners_[literal].size();
-                for (const Lit other : partners_[literal]) {
-                    if (other > literal && has(var_of(other))) visit(std::array{literal, other});
+        each_variable([&](Variable v) {
+            for (const Literal literal : {Literal::of(v), ~Literal::of(v)}) {
+                solver_.work += 5 + 2 * partners_[literal.index].size();
+                for (const Literal other : partners_[literal.index]) {
+                    if (other > literal && has(other.variable())) visit(std::array{literal, other});
                 }
             }
         });
@@ -149,9 +139,9 @@ public:
 private:
     template <class Visit>
     void each_between(uint32_t first, uint32_t end, Visit&& visit) const {
-        for (const Patch& patch : loaded_) {
-            if (patch.word >= end) break;
-            if (patch.word >= first) each_bit(patch.word - first, alive_[patch.word], visit);
+        for (const ComponentWord& entry : loaded_) {
+            if (entry.word >= end) break;
+            if (entry.word >= first) each_bit(entry.word - first, alive_[entry.word], visit);
         }
     }
 
@@ -159,15 +149,15 @@ private:
     void gather(size_t reached, bool with_the_rest);
 
     const Instance& instance_;
-    Solver& solver_;
+    sat::Solver& solver_;
     const uint32_t clause_word_, sum_word_, words_;
-    Rows<Bits> neighbours_;    // by vertex
-    Rows<Bits> clauses_with_;  // by literal
-    Rows<Lit> partners_;       // by literal: the other halves of its pairs
-    std::vector<uint64_t> shown_, alive_, shortened_, gathered_;
-    Component loaded_;
+    Rows<SetWord> neighbours_;    // by vertex
+    Rows<SetWord> clauses_with_;  // by literal
+    Rows<Literal> partners_;      // by literal: the other halves of its pairs
+    Words shown_, alive_, shortened_, gathered_;
+    ComponentWords loaded_;
     Parts parts_;
-    std::vector<Bits> queue_;
+    std::vector<SetWord> queue_;
     std::vector<uint32_t> gathered_words_;
     std::vector<uint8_t> key_;
 };

@@ -19,7 +19,7 @@ public:
     // Starts again from the top under a new guide, with all that was cached and learned.
     virtual void follow(Guide guide) = 0;
 
-    virtual std::vector<uint64_t> result() const = 0;
+    virtual Words result() const = 0;
     virtual double progress() const = 0;
     virtual Statistics statistics() const = 0;
 };

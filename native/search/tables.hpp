@@ -10,29 +10,27 @@ namespace fptkc::search {
 
 class Tables {
 public:
-    // The `weights` are the problem's, in the words of the algebra that `make_algebra` makes.
-    struct Setup {
-        std::unique_ptr<dp::Algebra> (*make_algebra)(dp::Weights) = nullptr;
-        dp::Weights weights;
-    };
+    using MakeAlgebra = std::unique_ptr<dp::Algebra> (*)(dp::Weights);
 
-    Tables(const Instance& instance, const Residual& residual, Solver& solver, Setup setup,
-           Guard& guard);
+    Tables(const Instance& instance, const Residual& residual, sat::Solver& solver,
+           MakeAlgebra make_algebra, const dp::Weights& weights, Guard& guard);
 
     // The count of the loaded component, all of it shown, in the algebra's words or none for zero;
     // unless that takes more work than `limit`, or more memory than there is.
-    std::optional<dp::Words> count(uint64_t limit);
+    std::optional<Words> count(uint64_t limit);
 
 private:
-    int32_t local(Lit x) const { return x & 1 ? -numbers_[var_of(x)] : numbers_[var_of(x)]; }
+    int32_t local(Literal x) const {
+        return x.positive() ? numbers_[x.variable()] : -numbers_[x.variable()];
+    }
     void write_sum(uint32_t sum);
-    std::optional<dp::Words> run(int32_t variables, dp::Weights weights, uint64_t limit,
-                                 Guard& guard);
+    std::optional<Words> run(int32_t variables, dp::Weights weights, uint64_t limit, Guard& guard);
 
     const Instance& instance_;
     const Residual& residual_;
-    Solver& solver_;
-    const Setup setup_;
+    sat::Solver& solver_;
+    const MakeAlgebra make_algebra_;
+    const dp::Weights& weights_;
     Guard& guard_;
     std::vector<int32_t> numbers_, scopes_;
     std::vector<int64_t> records_;

@@ -28,7 +28,7 @@ template <class Vector>
     Rows open[TruthTable::most_variables + 1], found{};
     open[0] = std::bit_cast<Rows>(plan.start);
     uint64_t count = 0, values = 0, steps = 0;
-    auto harvest = [&]() __attribute__((always_inline)) {
+    auto count_found = [&]() __attribute__((always_inline)) {
         for (const uint64_t word : std::bit_cast<Block>(found).words) count += count_bits(word);
         found = Rows{};
     };
@@ -62,9 +62,9 @@ template <class Vector>
         if (!untried) break;
         depth = std::bit_width(untried) - 1;
         values = (values | uint64_t{1} << depth) & ((uint64_t{2} << depth) - 1);
-        if (depth < plan.shown) harvest();
+        if (depth < plan.shown) count_found();
     }
-    harvest();
+    count_found();
     spent = steps;
     return steps <= limit ? std::optional(count) : std::nullopt;
 }
@@ -97,22 +97,23 @@ std::optional<uint64_t> walk_fastest(const TruthTable::Plan& plan, uint64_t limi
 TruthTable::TruthTable(size_t variables, const Residual& residual, uint64_t& work)
     : residual_(residual), work_(work), places_(variables) {}
 
-// The busiest variables are tried first, since they prune most. The idlest fill the block.
+// The variables in most clauses are tried first, since they prune most. The last fill the block.
 void TruthTable::place_variables() {
     ranked_.clear();
     size_t shown = 0;
-    residual_.each_variable([&](Var v) {
+    residual_.each_variable([&](Variable v) {
         const uint64_t rank = uint64_t{residual_.is_shown(v)} << 31 | residual_.degree(v);
         ranked_.push_back(rank << 32 | v);
         shown += residual_.is_shown(v);
     });
+    assert(ranked_.size() <= most_variables && shown > 0);
     std::ranges::sort(ranked_, std::greater{});
     const size_t along = std::min(shown, block_variables);
     plan_.shown = shown - along;
     plan_.tried = 0;
     for (size_t i = 0; i < ranked_.size(); ++i) {
         const bool in_block = i >= plan_.shown && i < shown;
-        places_[static_cast<Var>(ranked_[i])] = in_block ? ~(i - plan_.shown) : plan_.tried++;
+        places_[static_cast<Variable>(ranked_[i])] = in_block ? ~(i - plan_.shown) : plan_.tried++;
     }
     for (size_t i = 0; i < 2 * plan_.tried; ++i) plan_.filters[i].clear();
     plan_.start.words.fill(~uint64_t{0});
@@ -123,16 +124,17 @@ void TruthTable::place_variables() {
     work_ += 100 + 30 * ranked_.size();
 }
 
-void TruthTable::add(std::span<const Lit> clause) {
+void TruthTable::add(Literals clause) {
     Filter filter{0, 0, static_cast<uint32_t>(plan_.rows.size())};
     Block rows{};
-    for (const Lit x : clause) {
-        if (!residual_.has(var_of(x))) continue;
-        if (const int place = places_[var_of(x)]; place >= 0) {
+    for (const Literal x : clause) {
+        if (!residual_.has(x.variable())) continue;
+        if (const int place = places_[x.variable()]; place >= 0) {
             filter.mask |= uint64_t{1} << place;
-            filter.failing |= uint64_t{x & 1} << place;
+            filter.failing |= uint64_t{!x.positive()} << place;
         } else {
-            for (size_t i = 0; i < 8; ++i) rows.words[i] |= columns[2 * ~place + (x & 1)].words[i];
+            for (size_t i = 0; i < 8; ++i)
+                rows.words[i] |= columns[2 * ~place + !x.positive()].words[i];
         }
     }
     work_ += 15 + 8 * clause.size();
@@ -147,7 +149,7 @@ void TruthTable::add(std::span<const Lit> clause) {
 
 std::optional<uint64_t> TruthTable::count(uint64_t limit) {
     place_variables();
-    residual_.each_clause([&](std::span<const Lit> clause) { add(clause); });
+    residual_.each_clause([&](Literals clause) { add(clause); });
     uint64_t steps = 0;
     const auto count = walk_fastest(plan_, limit / 2, steps);
     work_ += 2 * steps;

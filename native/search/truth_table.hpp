@@ -40,12 +40,12 @@ public:
 
 private:
     void place_variables();
-    void add(std::span<const Lit> clause);
+    void add(Literals clause);
 
     const Residual& residual_;
     uint64_t& work_;
     std::vector<int8_t> places_;  // by variable: its depth, or the complement of its block variable
-    std::vector<uint64_t> ranked_;
+    Words ranked_;
     Plan plan_;
 };
 

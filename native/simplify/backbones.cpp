@@ -10,7 +10,7 @@ namespace fptkc::simplify {
 
 namespace {
 
-constexpr int64_t easy_conflicts = 30, first_conflicts = 300, endless = int64_t{1} << 60;
+constexpr int64_t easy_conflicts = 30, first_conflicts = 300, unlimited = int64_t{1} << 60;
 
 class Classes {
 public:
@@ -21,16 +21,16 @@ public:
           active_(active_variables(cnf)),
           members_(active_),
           leaders_(cnf.variables() + size_t{1}),
-          heirs_(leaders_.size()),
+          new_leaders_(leaders_.size()),
           first_(leaders_.size()) {}
 
     bool run() {
         // Most encodings have few true variables, but another seed should take another path.
-        for (const Variable v : active_) wishes_.push_back(Literal::of(v, false));
-        for (size_t i = wishes_.size(); i > 1; --i)
-            std::swap(wishes_[i - 1], wishes_[random_() % i]);
-        solver_.prefer(wishes_);
-        const Answer answer = solver_.solve({}, endless);
+        for (const Variable v : active_) preferred_.push_back(Literal::of(v, false));
+        for (size_t i = preferred_.size(); i > 1; --i)
+            std::swap(preferred_[i - 1], preferred_[random_() % i]);
+        solver_.prefer(preferred_);
+        const Answer answer = solver_.solve({}, unlimited);
         bool complete = answer == Answer::no;
         if (answer == Answer::yes) {
             for (const Variable v : active_)
@@ -48,7 +48,7 @@ public:
 
 private:
     bool is_open(Variable v) {
-        return leaders_[v] != v && !solver_.is_fixed(v) && !cnf_.facts(v).loose;
+        return leaders_[v] != v && !solver_.is_fixed(v) && !cnf_.facts(v).flippable;
     }
 
     // Asks about each variable in the constant's class, or each in the other classes.
@@ -60,6 +60,7 @@ private:
                 const Literal a = first_[v], b = first_[leaders_[v]];
                 Answer answer = constant ? ask({~a}, conflicts) : ask({~a, b}, conflicts);
                 if (answer == Answer::no && !constant) answer = ask({a, ~b}, conflicts);
+                assert(answer != Answer::yes || !is_open(v) || first_[leaders_[v]] != b);
                 if (answer == Answer::yes) continue;
                 if (answer == Answer::no) {
                     leaders_[v] = v;
@@ -75,7 +76,7 @@ private:
     }
 
     Answer ask(std::initializer_list<Literal> literals, int64_t conflicts) {
-        const int64_t before = solver_.conflicts();
+        const int64_t before = solver_.conflicts;
         const Answer answer = solver_.solve(literals, conflicts);
         if (answer == Answer::no) {
             std::vector<Literal> clause;
@@ -84,20 +85,20 @@ private:
         } else if (answer == Answer::yes) {
             split();
             // A distant model splits more, but where models are hard to find, a near one must do.
-            if (solver_.conflicts() - before <= easy_conflicts) scatter();
+            if (int64_t(solver_.conflicts) - before <= easy_conflicts) prefer_distant_model();
         }
         return answer;
     }
 
-    void scatter() {
-        wishes_.clear();
+    void prefer_distant_model() {
+        preferred_.clear();
         for (const Variable v : members_) {
-            if (!leaders_[v] && is_open(v)) wishes_.push_back(~first_[v]);
+            if (!leaders_[v] && is_open(v)) preferred_.push_back(~first_[v]);
         }
         for (const Variable v : members_) {
-            if (leaders_[v] && is_open(v)) wishes_.push_back(first_[v] ^ (random_() & 1));
+            if (leaders_[v] && is_open(v)) preferred_.push_back(first_[v] ^ (random_() & 1));
         }
-        solver_.prefer(wishes_);
+        solver_.prefer(preferred_);
     }
 
     // Those that differ from their leader in this model follow the first of them from now on.
@@ -105,23 +106,23 @@ private:
         auto differs = [&](Variable v) { return v && solver_.value(first_[v]) < 0; };
         std::erase_if(members_, [&](Variable v) { return !is_open(v); });
         cnf_.effort.spend(25 * members_.size());
-        for (const Variable v : members_) heirs_[leaders_[v]] = 0;
+        for (const Variable v : members_) new_leaders_[leaders_[v]] = 0;
         for (const Variable v : members_) {
             Variable& leader = leaders_[v];
-            note_if_loose(cnf_, solver_, v);
-            if (differs(v) == differs(leader) || cnf_.facts(v).loose) continue;
-            if (!heirs_[leader]) heirs_[leader] = v;
-            leader = heirs_[leader];
+            note_if_flippable(cnf_, solver_, v);
+            if (differs(v) == differs(leader) || cnf_.facts(v).flippable) continue;
+            if (!new_leaders_[leader]) new_leaders_[leader] = v;
+            leader = new_leaders_[leader];
         }
     }
 
     Cnf& cnf_;
     Solver solver_;
     std::mt19937_64 random_;
-    std::vector<Variable> active_, members_, leaders_, heirs_;
+    std::vector<Variable> active_, members_, leaders_, new_leaders_;
     std::vector<Literal> first_;  // each variable's literal in the first model
     int64_t for_backbones_ = first_conflicts, for_pairs_ = first_conflicts;  // conflicts a question
-    std::vector<Literal> wishes_;
+    std::vector<Literal> preferred_;
     std::vector<std::pair<Literal, Literal>> equal_;
 };
 

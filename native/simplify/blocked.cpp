@@ -33,6 +33,7 @@ bool drop_blocked(Cnf& cnf) {
         for (const ClauseId c : cnf.occurrences(literal)) {
             if (cnf.effort.exhausted()) return false;
             if (!is_blocked(c, literal)) continue;
+            assert(cnf.facts(literal.variable()).role == Role::hidden);
             cnf.remember(literal, cnf.literals(c));
             cnf.remove(c);
             ++cnf.eliminations;

@@ -1,6 +1,5 @@
 #include "simplify/cnf.hpp"
 
-#include <algorithm>
 #include <array>
 #include <utility>
 
@@ -9,7 +8,7 @@ namespace fptkc::simplify {
 namespace {
 
 // The number of variables, once there is known to be room for them.
-Variable afforded(std::span<const uint8_t> roles, Guard& guard) {
+Variable claimed(std::span<const uint8_t> roles, Guard& guard) {
     guard.claim(int64_t{96} * roles.size());
     return Variable(roles.size() - 1);
 }
@@ -18,16 +17,14 @@ Variable afforded(std::span<const uint8_t> roles, Guard& guard) {
 
 Cnf::Cnf(std::span<const int32_t> clauses, std::span<const uint8_t> roles,
          std::span<const int32_t> frozen, Guard& guard)
-    : facts_(afforded(roles, guard) + size_t{1}),
+    : facts_(claimed(roles, guard) + size_t{1}),
+      equal_(2 * facts_.size()),
       occurrences_(variables()),
       counts_(variables()),
       values_(variables()),
       marks_(variables()) {
     effort.allow(guard, 0);
-    for (Variable v = 0; v <= variables(); ++v) {
-        facts_[v].role = Role(roles[v]);
-        images_.push_back(Literal::of(v));
-    }
+    for (Variable v = 0; v <= variables(); ++v) facts_[v].role = Role(roles[v]);
     for (const int32_t v : frozen) {
         facts_.at(std::abs(v)).frozen = true;
         facts_.at(std::abs(v)).rigid |= v < 0;
@@ -53,20 +50,13 @@ const std::vector<ClauseId>& Cnf::occurrences(Literal literal) {
         effort.spend(3 * list.size());
         std::erase_if(list, [&](ClauseId c) { return !clauses_[c].live; });
     }
+    assert(list.size() == counts_[literal]);
     return list;
-}
-
-Literal Cnf::representative(Literal literal) {
-    auto step = [&](Literal x) { return images_[x.variable()] ^ !x.positive(); };
-    for (; step(literal) != literal; literal = step(literal)) {
-        images_[literal.variable()] = step(images_[literal.variable()]);
-    }
-    return literal;
 }
 
 bool Cnf::is_active(Variable v) const {
     const Literal literal = Literal::of(v);
-    return !values_[literal] && images_[v] == literal && (count(v) || facts_[v].frozen);
+    return !values_[literal] && equal_.is_root(literal.index) && (count(v) || facts_[v].frozen);
 }
 
 void Cnf::add(Literals literals, ClauseId rank) {
@@ -125,12 +115,13 @@ void Cnf::merge(Literal a, Literal b) {
     if (values_[a]) return assign(b ^ (values_[a] < 0));
     if (values_[b]) return assign(a ^ (values_[b] < 0));
     if (a.variable() == b.variable()) return;
-    auto standing = [&](Literal x) { return std::pair(facts_[x.variable()].role, ~x.variable()); };
-    if (standing(a) < standing(b)) std::swap(a, b);
+    auto priority = [&](Literal x) { return std::pair(facts_[x.variable()].role, ~x.variable()); };
+    if (priority(a) < priority(b)) std::swap(a, b);
+    assert(!values_[a] && !values_[b]);
     const Literal goes = Literal::of(b.variable()), stays = a ^ !b.positive();
     Facts& facts = facts_[goes.variable()];
     if (facts.rigid) return;
-    images_[goes.variable()] = stays;
+    for (const bool sign : {false, true}) equal_.link((goes ^ sign).index, (stays ^ sign).index);
     facts_[stays.variable()].frozen |= facts.frozen;
     if (facts.role != Role::kept) {
         facts.removed = true;
@@ -169,6 +160,7 @@ void Cnf::settle() {
 }
 
 void Cnf::remember(Literal witness, Literals literals) {
+    assert(facts_[witness.variable()].role != Role::kept);
     undo.push_back(witness.to_signed());
     for (const Literal literal : literals) {
         if (literal != witness) undo.push_back(literal.to_signed());
@@ -190,6 +182,7 @@ bool Cnf::is_projected() {
 
 std::vector<int32_t> Cnf::output() {
     if (contradictory) return {0};
+    assert(units_.empty() && stale_.empty());
     std::vector<ClauseId> live;
     for (ClauseId c = 0; c < end(); ++c) {
         if (clauses_[c].live) live.push_back(c);

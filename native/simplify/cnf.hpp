@@ -2,8 +2,9 @@
 // it.
 #pragma once
 
+#include "common/union_find.hpp"
+#include "sat/literal.hpp"
 #include "simplify/effort.hpp"
-#include "simplify/literal.hpp"
 
 namespace fptkc::simplify {
 
@@ -28,11 +29,11 @@ public:
 
     struct Facts {
         Role role = Role::counted;
-        bool frozen = false;   // a constraint that is not a clause mentions it
-        bool rigid = false;    // and cannot take another variable in its place
-        bool removed = false;  // it is pinned false, and `undo` gives its value
-        bool loose = false;    // two models differ in it alone, so nothing defines it
-        uint64_t gained = 0;   // `changes` when it last gained a clause
+        bool frozen = false;     // a constraint that is not a clause mentions it
+        bool rigid = false;      // and cannot take another variable in its place
+        bool removed = false;    // it is pinned false, and `undo` gives its value
+        bool flippable = false;  // two models differ in it alone, so nothing defines it
+        uint64_t gained = 0;     // `changes` when it last gained a clause
     };
 
     // `roles` is by variable, from 0. The clauses are runs that end in 0. The rigid ones among the
@@ -53,7 +54,7 @@ public:
     size_t count(Literal literal) const { return counts_[literal]; }
     size_t count(Variable v) const { return count(Literal::of(v)) + count(~Literal::of(v)); }
     int value(Literal literal) const { return values_[literal]; }
-    Literal representative(Literal literal);
+    Literal representative(Literal literal) { return {equal_.root(literal.index)}; }
     bool is_active(Variable v) const;
 
     // These take effect in full at the next `settle`.
@@ -87,7 +88,8 @@ private:
     void propagate();
 
     std::vector<Facts> facts_;
-    std::vector<Literal> pool_, images_, units_, scratch_;
+    UnionFind equal_;  // of literals
+    std::vector<Literal> pool_, units_, scratch_;
     std::vector<Clause> clauses_;
     std::vector<ClauseId> stale_;
     ByLiteral<std::vector<ClauseId>> occurrences_;

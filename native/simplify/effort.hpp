@@ -19,6 +19,7 @@ public:
     }
 
     void claim(size_t bytes) { guard_->claim(int64_t(bytes)); }
+    Guard& guard() { return *guard_; }
     bool exhausted() const { return spent_ >= limit_; }
     int64_t spent() const { return spent_; }
 

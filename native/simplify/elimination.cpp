@@ -2,10 +2,10 @@
 // it is hidden or defined (Lagniez, Lonca and Marquis, "Improving Model Counting by Leveraging
 // Definability"). A gate that nothing reads has no resolvents, so whole cones of them go in turn.
 #include <array>
-#include <bit>
 #include <optional>
 #include <queue>
 
+#include "common/bits.hpp"
 #include "simplify/gates.hpp"
 #include "simplify/techniques.hpp"
 
@@ -36,7 +36,7 @@ public:
             queued_[v] = false;
             if (pairs(v) > cost) {
                 enqueue(v);
-            } else if (is_candidate(v) && is_worth_it(v)) {
+            } else if (is_candidate(v) && should_eliminate(v)) {
                 resolve_away(v);
             }
         }
@@ -53,7 +53,7 @@ private:
         const Cnf::Facts& facts = cnf_.facts(v);
         if (facts.role == Role::kept || facts.frozen || !cnf_.count(v)) return false;
         return pairs(v) <= std::max(most_pairs, cnf_.count(v)) &&
-               !(facts.role == Role::counted && facts.loose);
+               !(facts.role == Role::counted && facts.flippable);
     }
 
     void enqueue(Variable v) {
@@ -71,7 +71,7 @@ private:
     }
 
     // The dearer tests come later. Leaves the resolvents ready.
-    bool is_worth_it(Variable v) {
+    bool should_eliminate(Variable v) {
         const bool counts = cnf_.facts(v).role == Role::counted;
         // One resolvent is quicker to find than a gate, unless a long clause must be read for it.
         if (bounds_.growth < 0 && !has_long_clause(v) && !resolve(v, {})) return false;
@@ -163,20 +163,17 @@ private:
             cnf_.effort.spend(10 + 2 * literals.size());
             return bits;
         };
-        auto each = [](uint64_t bits, auto&& visit) {
-            for (; bits; bits &= bits - 1) visit(std::countr_zero(bits));
-        };
         auto discount = [&](Variable around) {
             for (const Literal side : {Literal::of(around), ~Literal::of(around)}) {
                 for (const ClauseId c : cnf_.occurrences(side)) {
                     const uint64_t bits = members(cnf_.literals(c));
-                    each(bits, [&](int i) { fresh[i] &= ~bits; });
+                    each_bit(bits, [&](int i) { fresh[i] &= ~bits; });
                 }
             }
         };
         for (size_t r = 0; r + 1 < ends_.size(); ++r) {
             const uint64_t bits = members(resolvent(r));
-            each(bits, [&](int i) { fresh[i] |= bits; });
+            each_bit(bits, [&](int i) { fresh[i] |= bits; });
         }
         discount(v);
         // A pair is seen from either end, so the busiest neighbour need not be looked at.
@@ -195,6 +192,7 @@ private:
 
     void resolve_away(Variable v) {
         const Literal pivot = Literal::of(v);
+        assert(cnf_.facts(v).role != Role::kept && !cnf_.facts(v).frozen);
         ClauseId rank = 0;
         neighbours_.clear();
         for (const Literal side : {pivot, ~pivot}) {

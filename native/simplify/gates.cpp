@@ -120,17 +120,17 @@ Answer is_defined(Cnf& cnf, Solver& solver, Variable v, int64_t conflicts) {
     if (flips == Answer::yes) {
         cnf.effort.spend(2 * size_t{cnf.variables()});
         for (Variable other = 1; other <= cnf.variables(); ++other) {
-            if (cnf.count(other)) note_if_loose(cnf, solver, other);
+            if (cnf.count(other)) note_if_flippable(cnf, solver, other);
         }
     }
     solver.add({~selector});
     return flips == Answer::unknown ? flips : flips == Answer::yes ? Answer::no : Answer::yes;
 }
 
-void note_if_loose(Cnf& cnf, const Solver& solver, Variable v) {
-    if (cnf.facts(v).loose || cnf.facts(v).frozen) return;
+void note_if_flippable(Cnf& cnf, const Solver& solver, Variable v) {
+    if (cnf.facts(v).flippable || cnf.facts(v).frozen) return;
     const Literal own = Literal::of(v, solver.value(Literal::of(v)) > 0);
-    cnf.facts(v).loose = std::ranges::all_of(cnf.occurrences(own), [&](ClauseId c) {
+    cnf.facts(v).flippable = std::ranges::all_of(cnf.occurrences(own), [&](ClauseId c) {
         cnf.effort.spend(20);
         return std::ranges::any_of(cnf.literals(c),
                                    [&](Literal x) { return x != own && solver.value(x) > 0; });

@@ -44,7 +44,7 @@ bool reads_only(Cnf& cnf, ClauseId c, Variable v, Role role);
 // the formula, from which variables have since been resolved away.
 Answer is_defined(Cnf& cnf, Solver& solver, Variable v, int64_t conflicts);
 
-// Marks v as loose if the solver's model would stay one with v flipped.
-void note_if_loose(Cnf& cnf, const Solver& solver, Variable v);
+// Marks v as flippable if the solver's model would stay one with v flipped.
+void note_if_flippable(Cnf& cnf, const Solver& solver, Variable v);
 
 }  // namespace fptkc::simplify

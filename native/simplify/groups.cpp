@@ -8,9 +8,9 @@ namespace fptkc::simplify {
 
 namespace {
 
-class Clashes {
+class ExclusionGraph {
 public:
-    explicit Clashes(Cnf& cnf) : cnf_(cnf), edges_(cnf.variables()) {
+    explicit ExclusionGraph(Cnf& cnf) : cnf_(cnf), edges_(cnf.variables()) {
         cnf.effort.claim(size_t{48} * cnf.variables() + size_t{32} * cnf.end());
         for (ClauseId c = 0; c < cnf.end(); ++c) {
             const Literals pair = cnf.literals(c);
@@ -107,6 +107,6 @@ private:
 
 }  // namespace
 
-Groups extract_groups(Cnf& cnf) { return Clashes(cnf).extract(); }
+Groups extract_groups(Cnf& cnf) { return ExclusionGraph(cnf).extract(); }
 
 }  // namespace fptkc::simplify

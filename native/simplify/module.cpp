@@ -1,4 +1,9 @@
 // fptkc._native.simplify. See fptkc/_native/simplify.pyi.
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/vector.h>
+
+#include "common/echelon.hpp"
 #include "common/python.hpp"
 #include "simplify/propagate.hpp"
 #include "simplify/scopes.hpp"
@@ -25,6 +30,30 @@ nb::object by_variable(Cnf& cnf, Read&& read) {
     std::vector<Item> items;
     for (Variable v = 0; v <= cnf.variables(); ++v) items.push_back(Item(read(v)));
     return to_array(items);
+}
+
+// Rising variables, and the parity of their sum.
+using Equations = std::vector<std::pair<std::vector<int32_t>, bool>>;
+
+std::optional<Equations> echelon(int32_t variables, Equations given, bool whole,
+                                 nb::handle budget) {
+    return run_guarded(budget, [&](Guard& guard) -> std::optional<Equations> {
+        Echelon rows(variables, guard);
+        for (const auto& [members, odd] : given) {
+            const bool rest = rows.reduce(members) != odd;
+            if (rows.is_settled() && rest) return std::nullopt;
+            if (!rows.is_settled()) rows.push(rest);
+        }
+        Equations result(rows.rank());
+        for (size_t row = 0; whole && row < rows.rank(); ++row) {
+            std::vector<int32_t> members;
+            for (const auto& [mask, word] : rows.sum(row))
+                each_bit(word, mask, [&](int32_t v) { members.push_back(v), guard.tick(4); });
+            guard.claim(44 * members.size());  // with the Python integers that they become
+            result[row] = {std::move(members), rows.value(row)};
+        }
+        return result;
+    });
 }
 
 void define_cnf(nb::module_& module) {
@@ -88,6 +117,7 @@ void define_cnf(nb::module_& module) {
 NB_MODULE(simplify, module) {
     translate_errors();
     define_cnf(module);
+    module.def("echelon", echelon);
     module.def("propagate", [](int32_t variables, Array<int32_t> scopes, Array<int64_t> records,
                                Array<int32_t> assumptions, nb::handle budget) {
         const auto forced = run_guarded(budget, [&](Guard& guard) {

@@ -6,9 +6,9 @@ namespace fptkc::simplify {
 
 namespace {
 
-class Propagator {
+class ConstraintPropagator {
 public:
-    Propagator(const Problem& problem, Guard& guard)
+    ConstraintPropagator(const Problem& problem, Guard& guard)
         : problem_(problem), guard_(guard), values_(problem.variables() + size_t{1}) {
         guard.claim(4 * problem.incidences() + int64_t{24} * problem.constraints());
         by_weight_.resize(problem.incidences());
@@ -102,7 +102,7 @@ private:
 
 std::optional<std::vector<int32_t>> propagate(const Problem& problem,
                                               std::span<const int32_t> assumptions, Guard& guard) {
-    Propagator propagator(problem, guard);
+    ConstraintPropagator propagator(problem, guard);
     if (!propagator.run(assumptions)) return {};
     return std::move(propagator.trail);
 }

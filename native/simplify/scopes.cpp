@@ -1,8 +1,6 @@
 #include "simplify/scopes.hpp"
 
-#include <algorithm>
-#include <cstdlib>
-#include <utility>
+#include "common/union_find.hpp"
 
 namespace fptkc::simplify {
 
@@ -45,31 +43,25 @@ std::vector<int32_t> condition(int32_t variables, std::span<const int32_t> scope
 
 std::vector<Part> components(int32_t variables, std::span<const int32_t> scopes,
                              std::span<const int32_t> others, int32_t small, Guard& guard) {
-    guard.claim(12 * scopes.size() + 16 * size_t(variables));
-    // Union-find. A root holds minus its size, and a variable that has not occurred holds 0.
-    std::vector<int32_t> above(variables + size_t{1});
-    auto root_of = [&](int32_t v) {
-        if (!above[v]) above[v] = -1;
-        for (; above[v] > 0; v = above[v]) {
-            if (above[above[v]] > 0) above[v] = above[above[v]];
-        }
-        return v;
-    };
+    guard.claim(12 * scopes.size() + 20 * size_t(variables));
+    UnionFind sets(variables + size_t{1});
+    std::vector<bool> occurs(variables + size_t{1});
     each_run(scopes, others, guard, [&](int32_t, auto run, bool) {
+        const uint32_t root = run.empty() ? 0 : sets.root(std::abs(run[0]));
         for (const int32_t literal : run) {
-            int32_t a = root_of(std::abs(run[0])), b = root_of(std::abs(literal));
-            if (a == b) continue;
-            if (above[a] > above[b]) std::swap(a, b);
-            above[a] += std::exchange(above[b], a);
+            occurs[std::abs(literal)] = true;
+            sets.link(sets.root(std::abs(literal)), root);
         }
     });
+    std::vector<int32_t> size(occurs.size());
+    for (int32_t v = 1; v <= variables; ++v) ++size[sets.root(v)];
 
     std::vector<Part> parts(1);
-    std::vector<int32_t> part_of(above.size()), number(above.size());
+    std::vector<int32_t> part_of(size.size()), number(size.size());
     for (int32_t v = 1; v <= variables; ++v, guard.tick(5)) {
-        if (!above[v]) continue;
-        const int32_t root = root_of(v);
-        if (-above[root] > small && !part_of[root]) {
+        if (!occurs[v]) continue;
+        const int32_t root = sets.root(v);
+        if (size[root] > small && !part_of[root]) {
             part_of[root] = static_cast<int32_t>(parts.size());
             parts.emplace_back();
         }
@@ -78,7 +70,7 @@ std::vector<Part> components(int32_t variables, std::span<const int32_t> scopes,
         number[v] = static_cast<int32_t>(members.size());
     }
     each_run(scopes, others, guard, [&](int32_t index, auto run, bool is_clause) {
-        Part& part = parts[run.empty() ? 0 : part_of[root_of(std::abs(run[0]))]];
+        Part& part = parts[run.empty() ? 0 : part_of[sets.root(std::abs(run[0]))]];
         if (!is_clause) return part.others.push_back(index);
         for (const int32_t x : run) part.clauses.push_back(x > 0 ? number[x] : -number[-x]);
         part.clauses.push_back(0);

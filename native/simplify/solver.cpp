@@ -5,11 +5,16 @@
 namespace fptkc::simplify {
 
 namespace {
+constexpr uint64_t recent = 33, usual = 10000;  // the conflicts over which glue is averaged
+constexpr uint64_t first_interval = 2000, interval_growth = 300;  // conflicts between reductions
+constexpr double activity_decay = 0.95;
 
-constexpr int64_t recent = 33, usual = 10000;  // the conflicts over which glue is averaged
-constexpr uint32_t lasting_glue = 3;
-constexpr int deepest_minimisation = 30;
-
+// The number of variables, once there is known to be room for them.
+Variable claimed(Variable variables, Effort& effort) {
+    effort.claim(size_t{150} * variables);
+    effort.spend(size_t{30} * variables);
+    return variables;
+}
 }  // namespace
 
 std::vector<Variable> active_variables(const Cnf& cnf) {
@@ -20,181 +25,171 @@ std::vector<Variable> active_variables(const Cnf& cnf) {
     return active;
 }
 
-Solver::Solver(Variable variables, std::vector<Variable> open, Effort& effort)
-    : Trail(variables, effort),
-      activity_(variables),
-      phases_(variables + size_t{1}),
-      marks_(phases_.size()),
-      open_variables_(std::move(open)) {
-    activity_.sweep(open_variables_);
+void each_hint(Cnf& cnf, const std::function<void(Literals)>& visit) {
+    each_clause(cnf.hints, [&](std::vector<Literal>& literals) {
+        for (Literal& literal : literals) literal = cnf.representative(literal);
+        std::ranges::sort(literals);
+        literals.erase(std::unique(literals.begin(), literals.end()), literals.end());
+        std::erase_if(literals, [&](Literal x) { return cnf.value(x) < 0; });
+        const bool satisfied = std::ranges::any_of(literals, [&](Literal x) {
+            return cnf.value(x) > 0 || std::ranges::binary_search(literals, ~x);
+        });
+        if (!satisfied) visit(literals);
+    });
 }
+
+Propagator::Propagator(Variable variables, Effort& effort)
+    : sat::Solver(claimed(variables, effort), Literal::of(0), {}, effort.guard()), effort_(effort) {
+    propagate();
+}
+
+std::vector<uint32_t> Propagator::load(Cnf& cnf) {
+    std::vector<uint32_t> places(cnf.end());
+    for (ClauseId c = 0; c < cnf.end(); ++c) {
+        if (cnf.clause(c).live) places[c] = attach(cnf.literals(c));
+    }
+    each_hint(cnf, [&](Literals hint) { add(hint); });
+    return places;
+}
+
+uint32_t Propagator::attach(Literals literals) {
+    assert(std::ranges::none_of(literals, [&](Literal x) { return !x.variable(); }));
+    unclaimed_ += literals.size() == 2 ? 16 : 64 + 8 * literals.size();
+    if (unclaimed_ > 1 << 16) effort_.claim(std::exchange(unclaimed_, 0));
+    effort_.spend(70 + 2 * literals.size());
+    if (literals.size() > 2) return add_clause(literals);
+    add_pair(literals[0], literals[1]);
+    return no_clause;
+}
+
+void Propagator::add(Literals literals) {
+    backtrack(0);
+    open_.clear();
+    for (const Literal literal : literals) {
+        if (value(literal) > 0) return;
+        if (!value(literal)) open_.push_back(literal);
+    }
+    if (open_.size() > 1) return void(attach(open_));
+    if (!open_.empty()) assign(open_[0], {});
+    contradictory = contradictory || open_.empty() || !propagate_and_spend();
+}
+
+bool Propagator::propagate_and_spend() {
+    const bool consistent = propagate();
+    effort_.spend(std::exchange(work, 0));
+    return consistent;
+}
+
+void Propagator::export_units(Cnf& cnf) {
+    backtrack(0);
+    cnf.contradictory |= contradictory;
+    for (const Literal literal : trail().literals) {
+        const Variable v = literal.variable();
+        if (v && v <= cnf.variables() && !cnf.facts(v).removed) cnf.assign(literal);
+    }
+    cnf.settle();
+}
+
+Solver::Solver(Variable variables, std::vector<Variable> open, Effort& effort)
+    : Propagator(variables, effort),
+      heap_(variables + size_t{1}, activity_decay),
+      open_variables_(std::move(open)),
+      order_(open_variables_),
+      phases_(variables + size_t{1}),
+      reduce_at_(first_interval) {}
 
 Solver::Solver(Cnf& cnf) : Solver(cnf.variables(), active_variables(cnf), cnf.effort) { load(cnf); }
 
-void Solver::add(Literals literals) {
-    undo(0);
-    Trail::add(literals);
-}
-
 Literal Solver::selector() {
-    grow();
-    activity_.grow();
     phases_.push_back(false);
-    marks_.push_back(unseen);
-    return Literal::of(Variable(phases_.size() - 1));
+    heap_.grow(phases_.size());
+    return Literal::of(add_variable());
 }
 
 void Solver::prefer(Literals literals) {
     undo(0);
-    std::vector<Variable> order;
+    order_.clear();
     for (const Literal literal : literals) {
         phases_[literal.variable()] = literal.positive();
-        order.push_back(literal.variable());
+        order_.push_back(literal.variable());
     }
-    order.insert(order.end(), open_variables_.begin(), open_variables_.end());
-    effort_.spend(order.size());
-    activity_.sweep(std::move(order));
+    order_.insert(order_.end(), open_variables_.begin(), open_variables_.end());
+    swept_ = 0;
+    effort_.spend(order_.size());
 }
 
-void Solver::undo(size_t target) {
-    if (target >= level()) return;
-    effort_.spend(8 * since(target + 1).size());
-    for (const Literal literal : since(target + 1)) {
+void Solver::undo(size_t level) {
+    if (level >= trail().level()) return;
+    work += 8 * trail().since(level + 1).size();
+    for (const Literal literal : trail().since(level + 1)) {
         phases_[literal.variable()] = literal.positive();
-        activity_.release(literal.variable());
+        if (heap_.activity(literal.variable()) != 0) heap_.insert(literal.variable());
     }
-    backtrack(target);
+    swept_ = 0;
+    backtrack(level);
 }
 
-Answer Solver::solve(Literals assumptions, int64_t conflicts) {
+// Or 0, if all have values.
+Variable Solver::next_open() {
+    while (!heap_.empty()) {
+        work += 60;
+        if (const Variable v = heap_.pop(); !value(Literal::of(v))) return v;
+    }
+    for (; swept_ < order_.size(); ++swept_, work += 2) {
+        if (!value(Literal::of(order_[swept_]))) return order_[swept_];
+    }
+    return 0;
+}
+
+Answer Solver::solve(Literals assumptions, int64_t most_conflicts) {
     undo(std::ranges::mismatch(assumed_, assumptions).in1 - assumed_.begin());
     assumed_.assign(assumptions.begin(), assumptions.end());
-    effort_.spend(50 + assumptions.size());
-    const int64_t give_up_at = conflicts_ + conflicts;
-    int64_t restarted_at = conflicts_;
+    work += 50 + assumptions.size();
+    const uint64_t give_up_at = conflicts + most_conflicts;
+    uint64_t restarted_at = conflicts;
     while (!contradictory) {
-        if (const Reference conflict = propagate(); conflict != none) {
-            learn(conflict);
+        if (!propagate_and_spend()) {
+            resolve_conflict();
             continue;
         }
-        if (conflicts_ > give_up_at || effort_.exhausted()) return Answer::unknown;
-        // As in Glucose: restart when the clauses learnt lately are worse than usual.
-        if (conflicts_ > restarted_at + 2 && recent_glue_ > 1.1 * usual_glue_) {
-            restarted_at = conflicts_;
+        if (conflicts > give_up_at || effort_.exhausted()) return Answer::unknown;
+        // As in Glucose: restart when the clauses learned lately are worse than usual.
+        if (conflicts > restarted_at + 2 && recent_glue_ > 1.1 * usual_glue_) {
+            restarted_at = conflicts;
             undo(assumptions.size());
         }
-        if (conflicts_ >= reduce_at_) reduce();
-        Literal decision;
-        if (level() < assumptions.size()) {
-            decision = assumptions[level()];
-            if (value(decision) < 0) return Answer::no;
-        } else {
-            size_t work = 10;
-            const Variable v =
-                activity_.next([&](Variable x) { return !value(Literal::of(x)); }, work);
-            effort_.spend(work);
-            if (!v) return Answer::yes;
-            decision = Literal::of(v, phases_[v]);
+        if (conflicts >= reduce_at_) {
+            reduce_at_ = conflicts + first_interval + interval_growth * ++reductions_;
+            undo(0);
+            mark_satisfied();
+            reduce();
         }
-        starts_.push_back(trail_.size());
-        if (!value(decision)) assign(decision, none);
+        if (trail().level() < assumptions.size()) {
+            const Literal next = assumptions[trail().level()];
+            if (value(next) < 0) return Answer::no;
+            value(next) ? open_level() : decide(next);
+        } else if (const Variable v = next_open()) {
+            work += 10;
+            decide(Literal::of(v, phases_[v]));
+        } else {
+            assert(std::ranges::all_of(assumptions, [&](Literal x) { return value(x) > 0; }));
+            return Answer::yes;
+        }
     }
     return Answer::no;
 }
 
-void Solver::learn(Reference conflict) {
-    ++conflicts_;
-    contradictory |= level() == 0;
+void Solver::resolve_conflict() {
+    contradictory = trail().level() == 0;
     if (contradictory) return;
-    undo(analyse(conflict));
-    activity_.decay();
-    if (learnt_.size() == 1) return assign(learnt_[0], none);
-    const Reference clause = attach(learnt_);
-    std::ranges::sort(levels_);
-    glue(clause) = uint32_t(1 + std::unique(levels_.begin(), levels_.end()) - levels_.begin());
-    recent_glue_ += (glue(clause) - recent_glue_) / recent;
-    usual_glue_ += (glue(clause) - usual_glue_) / std::min(conflicts_, usual);
-    assign(learnt_[0], clause);
-}
-
-// Leaves the clause of the first unique implication point in `learnt_`, and gives the level to go
-// to.
-size_t Solver::analyse(Reference conflict) {
-    learnt_.assign(1, Literal{});
-    auto at = trail_.end();
-    for (size_t pending = 0;; conflict = reason(at->variable())) {
-        effort_.spend(40 + 6 * literals(conflict).size());
-        for (const Literal literal : literals(conflict)) {
-            const Variable v = literal.variable();
-            if (marks_[v] || level(v) == 0) continue;
-            marks_[v] = seen;
-            marked_.push_back(v);
-            activity_.bump(v);
-            if (level(v) == level()) {
-                ++pending;
-            } else {
-                learnt_.push_back(literal);
-            }
-        }
-        do --at;
-        while (!marks_[at->variable()]);
-        if (--pending == 0) break;
-    }
-    learnt_[0] = ~*at;
-    learnt_.erase(std::remove_if(learnt_.begin() + 1, learnt_.end(),
-                                 [&](Literal literal) { return is_implied(literal, 0); }),
-                  learnt_.end());
-    for (const Variable v : marked_) marks_[v] = unseen;
-    marked_.clear();
-    levels_.clear();
-    for (size_t i = 1; i < learnt_.size(); ++i) {
-        levels_.push_back(uint32_t(level(learnt_[i].variable())));
-        if (levels_.back() > level(learnt_[1].variable())) std::swap(learnt_[1], learnt_[i]);
-    }
-    effort_.spend(200 + 20 * learnt_.size());
-    return learnt_.size() > 1 ? level(learnt_[1].variable()) : 0;
-}
-
-// Whether the rest of the learnt clause makes this literal false.
-bool Solver::is_implied(Literal literal, int depth) {
-    const Variable v = literal.variable();
-    if (level(v) == 0 || (depth && marks_[v] == seen)) return true;
-    if (reason(v) == none || marks_[v] == needed || depth > deepest_minimisation) return false;
-    effort_.spend(20 + 4 * literals(reason(v)).size());
-    const bool implied = std::ranges::all_of(literals(reason(v)), [&](Literal other) {
-        return other.variable() == v || is_implied(other, depth + 1);
-    });
-    if (depth) {
-        marks_[v] = implied ? seen : needed;
-        marked_.push_back(v);
-    }
-    return implied;
-}
-
-// Drops the satisfied clauses and the worse half of the learnt ones, and packs the arena.
-void Solver::reduce() {
-    reduce_at_ = conflicts_ + 2000 + 300 * ++reductions_;
-    undo(0);
-    std::vector<std::pair<uint32_t, Reference>> learnt;
-    for (Reference c = header; c < arena_.size(); c += header + arena_[c].index) {
-        if (glue(c) > lasting_glue) learnt.emplace_back(glue(c), ~c);
-    }
-    std::ranges::sort(learnt);
-    constexpr uint32_t dropped = ~uint32_t{0};
-    for (size_t i = learnt.size() / 2; i < learnt.size(); ++i) glue(~learnt[i].second) = dropped;
-
-    for (Literal x; x.variable() < origins_.size(); ++x.index) watches_[x].clear();
-    Reference packed = header;
-    for (Reference c = header, next; c < arena_.size(); c = next) {
-        next = c + header + arena_[c].index;
-        auto is_true = [&](Literal literal) { return value(literal) > 0; };
-        if (glue(c) == dropped || std::ranges::any_of(literals(c), is_true)) continue;
-        if (packed != c)
-            std::copy(arena_.begin() + c, arena_.begin() + next, arena_.begin() + packed);
-        watch(packed);
-        packed += next - c;
-    }
-    arena_.resize(packed);
+    const uint32_t level = analyse();
+    heap_.bump(involved());
+    undo(level);
+    learn(true);
+    work += 200 + 15 * involved().size();
+    if (!glue()) return;
+    recent_glue_ += (glue() + 1 - recent_glue_) / recent;
+    usual_glue_ += (glue() + 1 - usual_glue_) / std::min(conflicts, usual);
 }
 
 }  // namespace fptkc::simplify

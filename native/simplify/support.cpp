@@ -8,14 +8,14 @@ namespace fptkc::simplify {
 namespace {
 
 // Two copies of a formula, which share the variables of at least a given role.
-class Twins {
+class TwoCopies {
 public:
-    Twins(Cnf& cnf, Role shared)
+    TwoCopies(Cnf& cnf, Role shared)
         : solver(2 * cnf.variables(), both(cnf, shared), cnf.effort), cnf_(cnf), shared_(shared) {
         std::vector<Literal> copy;
         auto add = [&](Literals literals) {
             copy.clear();
-            for (const Literal literal : literals) copy.push_back(twin(literal));
+            for (const Literal literal : literals) copy.push_back(in_second_copy(literal));
             solver.add(literals);
             if (!std::ranges::equal(copy, literals)) solver.add(copy);
         };
@@ -25,7 +25,7 @@ public:
         each_hint(cnf, add);
     }
 
-    Literal twin(Literal literal) const {
+    Literal in_second_copy(Literal literal) const {
         const bool is_shared = cnf_.facts(literal.variable()).role >= shared_;
         return is_shared ? literal : copy_of(literal);
     }
@@ -92,7 +92,7 @@ bool find_defined(Cnf& cnf, int64_t conflicts) {
     follow_gates(cnf);
     auto open = active_with(cnf, Role::hidden);
     if (open.empty() || !conflicts || cnf.effort.exhausted()) return open.empty();
-    Twins twins(cnf, Role::defined);
+    TwoCopies copies(cnf, Role::defined);
     std::vector<uint8_t> settled(cnf.variables() + size_t{1});
     // Each proof helps the next, so the easy ones come first.
     for (int64_t limit = std::min<int64_t>(10, conflicts); !open.empty(); limit *= 10) {
@@ -101,16 +101,17 @@ bool find_defined(Cnf& cnf, int64_t conflicts) {
             if (settled[v]) continue;
             const Literal x = Literal::of(v);
             const Answer differs =
-                twins.solver.solve({x, ~twins.copy_of(x)}, std::min(limit, conflicts));
+                copies.solver.solve({x, ~copies.copy_of(x)}, std::min(limit, conflicts));
             if (differs == Answer::no) {
-                twins.solver.add({twins.link(v)});
+                copies.solver.add({copies.link(v)});
                 cnf.facts(v).role = Role::defined;
                 settled[v] = true;
             } else if (differs == Answer::yes) {
                 cnf.effort.spend(5 * open.size());
                 for (const Variable other : open) {
                     const Literal y = Literal::of(other);
-                    settled[other] |= twins.solver.value(y) != twins.solver.value(twins.copy_of(y));
+                    settled[other] |=
+                        copies.solver.value(y) != copies.solver.value(copies.copy_of(y));
                 }
             }
         }
@@ -125,20 +126,20 @@ bool shrink_support(Cnf& cnf, int64_t conflicts) {
     if (untested.empty()) return true;
     // The last is tested first. Variables with few clauses are the best to lose: they resolve away.
     std::ranges::stable_sort(untested, std::greater{}, [&](Variable v) { return cnf.count(v); });
-    Twins twins(cnf, Role::kept);
+    TwoCopies copies(cnf, Role::kept);
     std::vector<Literal> assumptions;
-    for (const Variable v : untested) assumptions.push_back(twins.link(v));
+    for (const Variable v : untested) assumptions.push_back(copies.link(v));
     bool complete = true;
     for (; !untested.empty(); untested.pop_back()) {
         if (cnf.effort.exhausted()) return false;
         const Variable v = untested.back();
-        if (cnf.facts(v).loose) continue;
+        if (cnf.facts(v).flippable) continue;
         // The links of the variables that stay follow those of the untested ones.
         const size_t place = untested.size() - 1;
         const Literal link = assumptions[place], x = Literal::of(v);
         assumptions.erase(assumptions.begin() + place);
-        assumptions.insert(assumptions.end(), {x, ~twins.copy_of(x)});
-        const Answer differs = twins.solver.solve(assumptions, conflicts);
+        assumptions.insert(assumptions.end(), {x, ~copies.copy_of(x)});
+        const Answer differs = copies.solver.solve(assumptions, conflicts);
         assumptions.resize(assumptions.size() - 2);
         if (differs == Answer::no) {
             cnf.facts(v).role = Role::defined;
@@ -147,7 +148,7 @@ bool shrink_support(Cnf& cnf, int64_t conflicts) {
             assumptions.push_back(link);
         }
         if (differs == Answer::yes) {
-            for (const Variable other : untested) note_if_loose(cnf, twins.solver, other);
+            for (const Variable other : untested) note_if_flippable(cnf, copies.solver, other);
         }
         complete &= differs != Answer::unknown;
     }

@@ -1,27 +1,30 @@
 // Vivification: make a clause's literals false one by one, and propagate the other clauses.
 // A conflict shows that the clause is redundant; a literal that turns false by itself is spare.
+#include "simplify/solver.hpp"
 #include "simplify/techniques.hpp"
-#include "simplify/trail.hpp"
 
 namespace fptkc::simplify {
 
 namespace {
 
-using Reference = Trail::Reference;
+using sat::Reason;
 
 class Vivifier {
 public:
     explicit Vivifier(Cnf& cnf)
-        : cnf_(cnf), trail_(cnf.variables(), cnf.effort), references_(trail_.load(cnf)) {}
+        : cnf_(cnf),
+          solver_(cnf.variables(), cnf.effort),
+          trail_(solver_.trail()),
+          places_(solver_.load(cnf)) {}
 
     bool run() {
-        const auto candidates = schedule();
+        const auto candidates = sorted_candidates();
         auto next = candidates.begin();
-        for (; next != candidates.end() && !trail_.contradictory && !cnf_.effort.exhausted();
+        for (; next != candidates.end() && !solver_.contradictory && !cnf_.effort.exhausted();
              ++next) {
             vivify(next->clause, next->literals);
         }
-        trail_.export_units(cnf_);
+        solver_.export_units(cnf_);
         return next == candidates.end();
     }
 
@@ -33,7 +36,7 @@ private:
 
     // Frequent literals come first, and clauses that begin alike follow each other, so that they
     // share decisions. Binary clauses gain least and come last.
-    std::vector<Candidate> schedule() {
+    std::vector<Candidate> sorted_candidates() {
         std::vector<Candidate> candidates;
         for (ClauseId c = 0; c < cnf_.end() && !cnf_.effort.exhausted(); ++c) {
             if (!cnf_.clause(c).live || cnf_.clause(c).vivified) continue;
@@ -52,65 +55,74 @@ private:
     }
 
     // Keeps the decisions that this clause would make too, as far as they did not use it.
-    void reuse_decisions(Reference clause, Literals literals) {
-        size_t level = 0;
-        for (const Literal literal : literals.first(literals.size() - 1)) {
-            if (level < trail_.level() && trail_.since(level + 1)[0] == ~literal) {
+    void reuse_decisions(uint32_t place, Literals literals) {
+        uint32_t level = 0;
+        for (const Literal x : literals.first(literals.size() - 1)) {
+            if (level < trail_.level() && trail_.since(level + 1)[0] == ~x) {
                 ++level;
-            } else if (trail_.value(literal) >= 0 || trail_.level(literal.variable()) > level) {
+            } else if (!trail_.is_false(x) || trail_.origin(x).level > level) {
                 break;
             }
         }
-        for (const Literal literal : literals) {
-            const Variable v = literal.variable();
-            if (trail_.value(literal) > 0 && trail_.reason(v) == clause && trail_.level(v)) {
-                level = std::min(level, trail_.level(v) - 1);
-            }
+        for (const Literal x : literals) {
+            const auto& [since, position, reason] = trail_.origin(x);
+            const Reason own = literals.size() > 2
+                                   ? Reason{Reason::clause, place}
+                                   : Reason{Reason::pair, literals[literals[0] == x].index};
+            if (trail_.is_true(x) && since && reason == own) level = std::min(level, since - 1);
         }
-        trail_.backtrack(level);
+        solver_.backtrack(level);
     }
 
     bool fails(Literal literal) {
-        if (trail_.decide(literal) == Trail::none) return false;
-        trail_.backtrack(trail_.level() - 1);
+        if (solver_.assume(literal)) return false;
+        solver_.backtrack(trail_.level() - 1);
         return true;
     }
 
+    // Says whether the other clauses imply this one, and leaves its literals that are `needed_`.
+    bool is_redundant(Literals literals) {
+        needed_.clear();
+        for (const Literal x : literals) {
+            if (trail_.is_false(x)) {
+                const auto& [since, position, reason] = trail_.origin(x);
+                if (since && reason.kind == Reason::decision) needed_.push_back(x);
+                continue;
+            }
+            if (x == literals.back() && trail_.is_open(x)) {
+                if (fails(x)) break;
+                solver_.backtrack(trail_.level() - 1);
+            }
+            if (trail_.is_true(x) || fails(~x)) return true;
+            needed_.push_back(x);
+        }
+        return false;
+    }
+
     void vivify(ClauseId c, Literals literals) {
-        const Reference clause = references_[c];
+        const bool is_pair = literals.size() == 2;
         cnf_.clause(c).vivified = true;
         cnf_.effort.spend(50 + 10 * literals.size());
-        reuse_decisions(clause, literals);
-        trail_.ignored = clause;
-        needed_.clear();
-        bool redundant = false;
-        for (const Literal literal : literals) {
-            const bool decided = trail_.value(literal) < 0 && trail_.level(literal.variable()) &&
-                                 trail_.reason(literal.variable()) == Trail::none;
-            if (trail_.value(literal) < 0 && !decided) continue;
-            if (!decided) {
-                const bool is_last = literal == literals.back();
-                if (is_last && !trail_.value(literal)) {
-                    if (fails(literal)) break;
-                    trail_.backtrack(trail_.level() - 1);
-                }
-                redundant = trail_.value(literal) > 0 || fails(~literal);
-            }
-            needed_.push_back(literal);
-            if (redundant) break;
+        reuse_decisions(places_[c], literals);
+        if (is_pair) solver_.remove_pair(literals[0], literals[1]);
+        solver_.ignored = places_[c];
+        const bool redundant = is_redundant(literals);
+        solver_.ignored = Propagator::no_clause;
+        if (!redundant && needed_.size() == literals.size()) {
+            if (is_pair) solver_.add_pair(literals[0], literals[1]);
+            return;
         }
-        trail_.ignored = Trail::none;
-        if (!redundant && needed_.size() == literals.size()) return;
-        trail_.detach(clause);
+        if (!is_pair) solver_.remove_clause(places_[c]);
         cnf_.remove(c);
         if (redundant) return;
-        trail_.add(needed_);
+        solver_.add(needed_);
         cnf_.replace(c, needed_);
     }
 
     Cnf& cnf_;
-    Trail trail_;
-    std::vector<Reference> references_;
+    Propagator solver_;
+    const sat::Trail& trail_;
+    std::vector<uint32_t> places_;  // by clause
     std::vector<Literal> needed_;
 };
 

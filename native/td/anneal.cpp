@@ -13,9 +13,9 @@ namespace {
 
 using Node = int32_t;
 
-// The inverse temperature at the start and at the end, and the price of each vertex by which a
-// bag keeps the decomposition from being narrower than the best so far.
-constexpr double first_coldness = 3.3, last_coldness = 4.6, price_of_excess = 0.8;
+// The inverse temperature, beta, at the start and at the end, and the price of each vertex by which
+// a bag keeps the decomposition from being narrower than the best so far.
+constexpr double first_beta = 3.3, last_beta = 4.6, price_of_excess = 0.8;
 
 // Small bags matter little, and get a turn only once in this many sweeps.
 constexpr unsigned sweeps_between_small_turns = 8;
@@ -53,7 +53,7 @@ public:
         return largest_;
     }
 
-    // Offers a rotation at every node. `accept` hears the sizes of two bags before and after.
+    // Offers a rotation at every node. `accept` gets the sizes of two bags before and after.
     template <class Accept>
     void sweep(Random& random, Accept& accept) {
         const int least = ++sweeps_ % sweeps_between_small_turns ? 2 * largest_bag() / 5 : 0;
@@ -168,6 +168,7 @@ private:
         }
         spend(20 + 5 * (lower_size + upper_size));
         if (!accept(upper.bag_size, lower.bag_size, upper_size, lower_size)) return;
+        assert(boundary_end - boundary_.data() <= lower_size);
         std::swap(a, b);
         lower.boundary.assign(boundary_.data(), boundary_end);
         resize_bag(upper, upper_size);
@@ -193,19 +194,20 @@ private:
 };
 
 // Metropolis' rule on log2 of the rows of two bags. Tables stand in for the logarithms.
-class Judge {
+class MetropolisRule {
 public:
-    explicit Judge(Random& random) : random_(random) {
+    explicit MetropolisRule(Random& random) : random_(random) {
         for (int i = 0; i < std::ssize(of_gap_); ++i) of_gap_[i] = std::log2(1 + std::exp2(-i));
-        for (size_t i = 0; i < luck_.size(); ++i) luck_[i] = -std::log((i + 0.5) / luck_.size());
+        for (size_t i = 0; i < thresholds_.size(); ++i)
+            thresholds_[i] = -std::log((i + 0.5) / thresholds_.size());
     }
 
     bool operator()(int upper, int lower, int new_upper, int new_lower) {
         const double rise = cost(new_upper, new_lower) - cost(upper, lower);
-        return rise <= 0 || coldness * rise < luck_[(random_() >> 32) % luck_.size()];
+        return rise <= 0 || beta * rise < thresholds_[(random_() >> 32) % thresholds_.size()];
     }
 
-    double coldness = first_coldness;
+    double beta = first_beta;
     int wanted_size = 0;
 
 private:
@@ -218,7 +220,7 @@ private:
 
     Random& random_;
     std::array<double, 16> of_gap_;
-    std::array<double, 4096> luck_;
+    std::array<double, 4096> thresholds_;
 };
 
 // `clock(tree)` gives the seconds so far.
@@ -227,18 +229,18 @@ Vertices anneal(RowsView graph, std::span<const Vertex> order, double seconds, u
                 Guard& guard, Clock clock) {
     EdgeTree tree(graph, order, guard);
     Random random(seed);
-    Judge judge(random);
+    MetropolisRule rule(random);
     Vertices best(order.begin(), order.end());
-    judge.wanted_size = tree.largest_bag() - 1;
+    rule.wanted_size = tree.largest_bag() - 1;
     for (double spent; (spent = clock(tree)) < seconds;) {
-        judge.coldness = std::lerp(first_coldness, last_coldness, spent / seconds);
-        tree.sweep(random, judge);
-        if (tree.largest_bag() <= judge.wanted_size) {
-            judge.wanted_size = tree.largest_bag() - 1;
+        rule.beta = std::lerp(first_beta, last_beta, spent / seconds);
+        tree.sweep(random, rule);
+        if (tree.largest_bag() <= rule.wanted_size) {
+            rule.wanted_size = tree.largest_bag() - 1;
             best = tree.order();
         }
     }
-    return tree.largest_bag() == judge.wanted_size + 1 ? tree.order() : best;
+    return tree.largest_bag() == rule.wanted_size + 1 ? tree.order() : best;
 }
 
 }  // namespace

@@ -10,21 +10,21 @@ namespace {
 
 constexpr int most_restarts = 5;
 
-struct Search {
+struct Sweep {
     Vertices order;
     size_t last_level = 0;  // where in `order` the farthest vertices begin
     int levels = 0;
 };
 
 // Searches the unseen vertices that `start` reaches, and leaves `seen` as it was.
-Search search_from(RowsView graph, Vertex start, std::vector<uint8_t>& seen, Guard& guard) {
-    Search search{{start}};
-    Vertices& order = search.order;
+Sweep sweep_from(RowsView graph, Vertex start, std::vector<uint8_t>& seen, Guard& guard) {
+    Sweep sweep{{start}};
+    Vertices& order = sweep.order;
     seen[start] = true;
     for (size_t next = 0, level_end = 0; next < order.size(); ++next) {
         if (next == level_end) {
-            search.last_level = std::exchange(level_end, order.size());
-            ++search.levels;
+            sweep.last_level = std::exchange(level_end, order.size());
+            ++sweep.levels;
         }
         const size_t first_new = order.size();
         for (const Vertex u : graph[order[next]]) {
@@ -35,15 +35,15 @@ Search search_from(RowsView graph, Vertex start, std::vector<uint8_t>& seen, Gua
         guard.tick(10 + 5 * graph[order[next]].size());
     }
     for (const Vertex v : order) seen[v] = false;
-    return search;
+    return sweep;
 }
 
-Search search_from_far_end(RowsView graph, Vertex near, std::vector<uint8_t>& seen, Guard& guard) {
-    Search best = search_from(graph, near, seen, guard);
+Sweep sweep_from_far_end(RowsView graph, Vertex near, std::vector<uint8_t>& seen, Guard& guard) {
+    Sweep best = sweep_from(graph, near, seen, guard);
     for (int round = 0; round < most_restarts && best.levels > 1; ++round) {
         const Vertex far = std::ranges::min(std::span(best.order).subspan(best.last_level), {},
                                             [&](Vertex v) { return graph[v].size(); });
-        Search other = search_from(graph, far, seen, guard);
+        Sweep other = sweep_from(graph, far, seen, guard);
         if (other.levels <= best.levels) break;
         best = std::move(other);
     }
@@ -65,13 +65,13 @@ Vertices breadth_first(RowsView graph, Vertex start, Guard& guard) {
         seen[v] = v != start && graph[v].size() > hub_degree;
         if (seen[v]) hubs.push_back(v);
     }
-    const auto take = [&](const Search& search) {
-        for (const Vertex v : search.order) seen[v] = true;
-        order.insert(order.end(), search.order.begin(), search.order.end());
+    const auto take = [&](const Sweep& sweep) {
+        for (const Vertex v : sweep.order) seen[v] = true;
+        order.insert(order.end(), sweep.order.begin(), sweep.order.end());
     };
-    if (start >= 0) take(search_from(graph, start, seen, guard));
+    if (start >= 0) take(sweep_from(graph, start, seen, guard));
     for (Vertex v = 0; v < graph.size(); ++v) {
-        if (!seen[v]) take(search_from_far_end(graph, v, seen, guard));
+        if (!seen[v]) take(sweep_from_far_end(graph, v, seen, guard));
     }
     order.insert(order.end(), hubs.begin(), hubs.end());
     return order;

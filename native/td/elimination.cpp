@@ -1,8 +1,6 @@
 #include "td/elimination.hpp"
 
-#include <algorithm>
-#include <numeric>
-#include <stdexcept>
+#include "common/union_find.hpp"
 
 namespace fptkc::td {
 namespace {
@@ -18,19 +16,13 @@ Vertices positions(std::span<const Vertex> order, Vertex vertices) {
     return position;
 }
 
-// Union-find in which the caller picks the representative.
-class Ancestors {
-public:
-    explicit Ancestors(Vertex size) : up_(size) { std::iota(up_.begin(), up_.end(), 0); }
-    void link(Vertex root, Vertex parent) { up_[root] = parent; }
-    Vertex top(Vertex v) {
-        while (up_[v] != v) v = up_[v] = up_[up_[v]];
-        return v;
+Vertices subtree_sizes(Forest forest) {
+    Vertices size(forest.order.size(), 1);
+    for (const Vertex v : forest.order) {
+        if (forest.parent[v] >= 0) size[forest.parent[v]] += size[v];
     }
-
-private:
-    Vertices up_;
-};
+    return size;
+}
 
 // Reorders so that each subtree is contiguous, and checks that the forest fits the graph.
 Vertices postorder(RowsView graph, Forest forest) {
@@ -42,40 +34,42 @@ Vertices postorder(RowsView graph, Forest forest) {
         valid = up == -1 || (up >= 0 && up < graph.size() && position[up] > position[v]);
     }
     if (!valid) throw std::invalid_argument("each vertex needs a later parent, or -1");
-    Vertices size(order.size(), 1), next(order.size()), end(order.size()), result(order.size());
-    for (const Vertex v : order) {
-        if (parent[v] >= 0) size[parent[v]] += size[v];
-    }
-    Vertex next_root = 0;
-    for (size_t i = order.size(); i-- > 0;) {
-        const Vertex v = order[i];
-        Vertex& free = parent[v] < 0 ? next_root : next[parent[v]];
-        next[v] = free;
-        free += size[v];
-        end[v] = free;
-        result[free - 1] = v;
-    }
+    const Vertices result = preorder(forest), place = positions(result, graph.size());
+    const Vertices size = subtree_sizes(forest);
     for (Vertex v = 0; v < graph.size(); ++v) {
         for (const Vertex u : graph[v]) {
-            if (end[u] < end[v] && end[u] <= end[v] - size[v]) {
+            if (place[u] >= place[v] + size[v]) {
                 throw std::invalid_argument("each edge must join a vertex to an ancestor");
             }
         }
     }
-    return result;
+    return {result.rbegin(), result.rend()};
 }
 
 }  // namespace
+
+Vertices preorder(Forest forest) {
+    const Vertices size = subtree_sizes(forest);
+    Vertices next(size.size()), result(size.size());
+    Vertex next_root = 0;
+    for (auto v = forest.order.rbegin(); v != forest.order.rend(); ++v) {
+        Vertex& place = forest.parent[*v] < 0 ? next_root : next[forest.parent[*v]];
+        result[place] = *v;
+        next[*v] = place + 1;
+        place += size[*v];
+    }
+    return result;
+}
 
 Vertices elimination_tree(RowsView graph, std::span<const Vertex> order, Guard& guard) {
     guard.claim(12 * int64_t{graph.size()});
     const Vertices position = positions(order, graph.size());
     Vertices parent(graph.size(), -1);
-    Ancestors gone(graph.size());
+    UnionFind gone(graph.size());
     for (const Vertex v : order) {
         for (const Vertex u : graph[v]) {
             if (position[u] > position[v]) continue;
-            if (const Vertex root = gone.top(u); root != v) {
+            if (const Vertex root = gone.root(u); root != v) {
                 parent[root] = v;
                 gone.link(root, v);
             }
@@ -93,15 +87,16 @@ Vertices separator_sizes(RowsView graph, Forest forest, Guard& guard) {
     guard.claim(32 * int64_t{graph.size()});
     Vertices degree(graph.size(), 0), previous(graph.size(), -1);
     std::vector<bool> done(graph.size());
-    Ancestors finished(graph.size());
+    UnionFind finished(graph.size());
     for (const Vertex v : postorder(graph, forest)) {
         for (const Vertex u : graph[v]) {
             if (done[u]) continue;
             ++degree[v];
-            --degree[previous[u] < 0 ? u : finished.top(previous[u])];
+            --degree[previous[u] < 0 ? u : Vertex(finished.root(previous[u]))];
             previous[u] = v;
         }
         done[v] = true;
+        assert(degree[v] >= 0);
         if (parent[v] >= 0) {
             degree[parent[v]] += degree[v];
             finished.link(v, parent[v]);
@@ -126,6 +121,7 @@ Rows separators(RowsView graph, Forest forest, Guard& guard) {
         for (Vertex v : graph[u]) {
             for (; position[v] < position[u] && last[v] != u; v = parent[v]) {
                 last[v] = u;
+                assert(next[v] < rows.offsets[v + 1]);
                 rows.items[next[v]++] = u;
                 guard.tick(5);
             }

@@ -16,6 +16,9 @@ struct Forest {
     std::span<const Vertex> parent;
 };
 
+// The vertices, each subtree in one stretch after its root.
+Vertices preorder(Forest forest);
+
 // The size of each vertex's separator.
 Vertices separator_sizes(RowsView graph, Forest forest, Guard& guard);
 

@@ -1,30 +1,7 @@
 #include "td/graph.hpp"
 
-#include <algorithm>
-#include <cstdlib>
-#include <numeric>
-#include <stdexcept>
-
 namespace fptkc::td {
 namespace {
-
-// A counting sort: `each(emit)` calls emit(row, item) for every entry, and is run twice.
-template <class Each>
-Rows grouped(Vertex count, Guard& guard, Each each) {
-    guard.claim(16 * int64_t{count});
-    Rows rows;
-    rows.offsets.assign(size_t(count) + 1, 0);
-    each([&](Vertex row, Vertex) { ++rows.offsets[row + 1]; });
-    std::partial_sum(rows.offsets.begin(), rows.offsets.end(), rows.offsets.begin());
-    guard.claim(4 * rows.offsets.back());
-    rows.items.resize(rows.offsets.back());
-    std::vector<int64_t> next = rows.offsets;
-    each([&](Vertex row, Vertex item) {
-        guard.tick(4);
-        rows.items[next[row]++] = item;
-    });
-    return rows;
-}
 
 // Appends rows without repeats or loops.
 class GraphBuilder {
@@ -82,9 +59,10 @@ Rows distinct_variables(Vertex variables, std::span<const int32_t> scopes, Guard
 }  // namespace
 
 Rows transposed(RowsView rows, Vertex columns, Guard& guard) {
-    return grouped(columns, guard, [&](auto emit) {
+    guard.claim(16 * int64_t{columns} + 4 * std::ssize(rows.items));
+    return Rows::grouped(columns, [&](auto emit) {
         for (Vertex row = 0; row < rows.size(); ++row) {
-            for (const Vertex column : rows[row]) emit(column, row);
+            for (const Vertex column : rows[row]) emit(column, row), guard.tick(2);
         }
     });
 }
@@ -94,12 +72,13 @@ Rows graph_of_edges(Vertex vertices, std::span<const Vertex> ends, Guard& guard)
     if (ends.size() % 2 || std::ranges::any_of(ends, is_unknown)) {
         throw std::invalid_argument("an edge needs two ends among the vertices");
     }
-    const Rows repeated = grouped(vertices, guard, [&](auto emit) {
-        for (size_t i = 0; i < ends.size(); ++i) emit(ends[i], ends[i ^ 1]);
+    guard.claim(16 * int64_t{vertices} + 4 * std::ssize(ends));
+    const Rows repeated = Rows::grouped(vertices, [&](auto emit) {
+        for (size_t i = 0; i < ends.size(); ++i, guard.tick(2)) emit(ends[i], ends[i ^ 1]);
     });
     GraphBuilder builder(vertices, guard);
     for (Vertex v = 0; v < vertices; ++v) {
-        builder.add(repeated.view()[v]);
+        builder.add(repeated[v]);
         builder.end_row();
     }
     return builder.finish();
@@ -107,18 +86,17 @@ Rows graph_of_edges(Vertex vertices, std::span<const Vertex> ends, Guard& guard)
 
 Rows graph_of_scopes(Vertex variables, std::span<const int32_t> scopes, int64_t clique_limit,
                      bool constraint_vertices, Guard& guard) {
-    const Rows scope_rows = distinct_variables(variables, scopes, guard);
-    const RowsView scope = scope_rows.view();
+    const Rows scope = distinct_variables(variables, scopes, guard);
     const Rows occurrences = transposed(scope, variables, guard);
     const auto is_clique = [&](Vertex c) { return std::ssize(scope[c]) <= clique_limit; };
-    for (Vertex c = 0; c < scope.size(); ++c) {
+    for (Vertex c = 0; c < std::ssize(scope); ++c) {
         const int64_t size = std::ssize(scope[c]);
         if (is_clique(c) && 8 * size * size > guard.bytes_left()) throw MemoryExceeded();
     }
     const Vertex constraints = constraint_vertices ? scope.size() : 0;
     GraphBuilder builder(variables + constraints, guard);
     for (Vertex v = 0; v < variables; ++v) {
-        for (const Vertex c : occurrences.view()[v]) {
+        for (const Vertex c : occurrences[v]) {
             const Vertex own = variables + c;
             if (is_clique(c)) {
                 builder.add(scope[c]);

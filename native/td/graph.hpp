@@ -1,34 +1,30 @@
 // Undirected graphs as compressed rows, and the graphs of a formula.
 #pragma once
 
-#include <cstdint>
-#include <span>
-#include <vector>
-
 #include "common/guard.hpp"
+#include "common/rows.hpp"
 
 namespace fptkc::td {
 
 using Vertex = int32_t;
 using Vertices = std::vector<Vertex>;
 
-// Row v is items[offsets[v] .. offsets[v + 1]). In a graph it lists v's neighbours.
+using Rows = fptkc::Rows<Vertex>;
+
+// Rows in arrays that someone else owns. In a graph, row v lists v's neighbours.
 struct RowsView {
+    RowsView(std::span<const int64_t> offsets, std::span<const Vertex> items)
+        : offsets(offsets), items(items) {}
+    RowsView(const Rows& rows) : RowsView(rows.offsets, rows.items) {}
+
     std::span<const int64_t> offsets;
     std::span<const Vertex> items;
 
     Vertex size() const { return static_cast<Vertex>(offsets.size() - 1); }
     std::span<const Vertex> operator[](Vertex v) const {
+        assert(v >= 0 && v < size());
         return items.subspan(offsets[v], offsets[v + 1] - offsets[v]);
     }
-};
-
-struct Rows {
-    std::vector<int64_t> offsets{0};
-    Vertices items;
-
-    void end_row() { offsets.push_back(static_cast<int64_t>(items.size())); }
-    RowsView view() const { return {offsets, items}; }
 };
 
 // Row c of the result lists, in increasing order, the rows that hold c.

@@ -12,14 +12,14 @@
 namespace fptkc::td {
 namespace {
 
-// Effort counts steps of inner loops. It is a leaky bucket: each elimination pays some back, so
-// a narrow graph of any size never runs dry, while a wide one soon does.
+// Effort counts steps of inner loops. Each elimination restores some, so a narrow graph of any size
+// never runs out of it, while a wide one soon does.
 constexpr int64_t base_effort = 20'000'000, effort_per_entry = 10, effort_per_elimination = 5000;
 
 // The vertex of least score, the first among equals.
-class Tournament {
+class TournamentTree {
 public:
-    explicit Tournament(const std::vector<double>& scores)
+    explicit TournamentTree(const std::vector<double>& scores)
         : leaves_(std::bit_ceil(scores.size())), nodes_(2 * leaves_, {out, 0}) {
         for (Vertex v = 0; v < std::ssize(scores); ++v) nodes_[leaves_ + v] = {scores[v], v};
         for (size_t node = leaves_ - 1; node > 0; --node) nodes_[node] = winner(node);
@@ -54,12 +54,13 @@ class Eliminator {
 public:
     Eliminator(RowsView graph, std::vector<double> weights, bool by_fill, Guard& guard)
         : guard_(guard),
+          memory_(guard),
           by_fill_(by_fill),
           size_(graph.size()),
           words_(size_ / 64 + 1),
           hub_degree_(std::max(8, size_ / 256)),
           weight_(std::move(weights)) {
-        claim(160 * int64_t{size_} + 4 * std::ssize(graph.items));
+        memory_.add(160 * int64_t{size_} + 4 * std::ssize(graph.items));
         lists_.resize(size_);
         rows_.resize(size_);
         scratch_.resize(words_);
@@ -74,18 +75,17 @@ public:
             guard_.tick(30 + graph[v].size());
         }
     }
-    Eliminator(const Eliminator&) = delete;
-    ~Eliminator() { guard_.release(claimed_); }
 
     // Eliminates until `keep` vertices are left. Stops early, returning false, if out of effort.
     bool run(Vertex keep, int64_t effort, Vertices& order) {
         effort_ = effort;
         if (by_fill_) count_fill();
         const std::vector<double>& scores = by_fill_ ? fill_ : around_;
-        Tournament queue(scores);
+        TournamentTree queue(scores);
         for (Vertex left = size_; left > keep; --left) {
             if (effort_ < 0) return false;
             const Vertex v = queue.best();
+            assert(!gone_[v]);
             queue.remove(v);
             eliminate(v);
             order.push_back(v);
@@ -114,11 +114,6 @@ private:
     static bool test(const Bits& bits, Vertex v) { return bits[v >> 6] >> (v & 63) & 1; }
     static void flip(Bits& bits, Vertex v) { bits[v >> 6] ^= uint64_t{1} << (v & 63); }
 
-    void claim(int64_t bytes) {
-        guard_.claim(bytes);
-        claimed_ += bytes;
-    }
-
     void spend(int64_t steps) {
         effort_ -= steps;
         guard_.tick(2 * steps);
@@ -133,7 +128,7 @@ private:
 
     void promote(Vertex v) {
         if (is_hub(v) || std::ssize(lists_[v]) < hub_degree_) return;
-        claim(8 * words_);
+        memory_.add(8 * words_);
         rows_[v].resize(words_);
         for (const Vertex u : neighbours(v)) flip(rows_[v], u);
     }
@@ -188,6 +183,7 @@ private:
     }
 
     void add_edge(Vertex a, Bits& bits, Vertex b) {
+        assert(a != b && !gone_[a] && !gone_[b]);
         if (by_fill_) {
             const double edge = weight_[a] * weight_[b];
             double common = 0;
@@ -218,7 +214,7 @@ private:
             for (size_t j = i + 1; j < clique.size(); ++j) {
                 if (!test(bits, clique[j])) add_edge(a, bits, clique[j]);
             }
-            claim(16 * (lists_[a].size() - before));
+            memory_.add(16 * (lists_[a].size() - before));
             spend(clique.size() - i);
             close(a);
         }
@@ -240,9 +236,10 @@ private:
     }
 
     Guard& guard_;
+    MemoryClaim memory_;
     bool by_fill_;
     Vertex size_;
-    int64_t words_, hub_degree_, effort_ = 0, claimed_ = 0;
+    int64_t words_, hub_degree_, effort_ = 0;
     // Weights are small whole numbers, so the sums in these doubles are exact.
     std::vector<double> weight_, around_, fill_;
     std::vector<Vertices> lists_;
@@ -279,6 +276,7 @@ Vertices greedy_order(RowsView graph, std::span<const double> weights, bool by_f
         throw std::invalid_argument("there must be one weight for each vertex");
     }
     guard.claim(24 * int64_t{graph.size()} + 8 * std::ssize(graph.items));
+    [[maybe_unused]] const size_t vertices = graph.size();
     Vertices order, names(graph.size());
     std::iota(names.begin(), names.end(), 0);
     Rows rest;
@@ -286,11 +284,11 @@ Vertices greedy_order(RowsView graph, std::span<const double> weights, bool by_f
         std::mt19937_64 random(seed);
         for (size_t i = 1; i < names.size(); ++i) std::swap(names[i], names[random() % (i + 1)]);
         rest = renumbered(names, graph.size(), guard, [&](Vertex v) { return graph[v]; });
-        graph = rest.view();
+        graph = rest;
     }
     const int64_t effort = base_effort + effort_per_entry * std::ssize(graph.items);
     // Each round works on what is left, renumbered, so that rows of bits shrink with the graph.
-    for (bool hopeless = false; !names.empty() && !hopeless;) {
+    for (bool out_of_effort = false; !names.empty() && !out_of_effort;) {
         std::vector<double> weight(names.size(), 1);
         for (size_t v = 0; v < names.size() && !weights.empty(); ++v) {
             weight[v] = whole_weight(weights[names[v]]);
@@ -299,7 +297,7 @@ Vertices greedy_order(RowsView graph, std::span<const double> weights, bool by_f
         Vertices gone, kept;
         const Vertex keep = graph.size() > 512 ? graph.size() / 4 : 0;
         if (!eliminator.run(keep, by_fill ? effort : effort / 3, gone)) {
-            hopeless = !std::exchange(by_fill, false);
+            out_of_effort = !std::exchange(by_fill, false);
         }
         for (const Vertex v : gone) order.push_back(names[v]);
         for (Vertex v = 0; v < graph.size(); ++v) {
@@ -307,7 +305,7 @@ Vertices greedy_order(RowsView graph, std::span<const double> weights, bool by_f
         }
         rest = renumbered(kept, graph.size(), guard,
                           [&](Vertex v) -> const Vertices& { return eliminator.neighbours(v); });
-        graph = rest.view();
+        graph = rest;
         for (Vertex& v : kept) v = names[v];
         names = std::move(kept);
     }
@@ -315,6 +313,7 @@ Vertices greedy_order(RowsView graph, std::span<const double> weights, bool by_f
     std::iota(by_degree.begin(), by_degree.end(), 0);
     std::ranges::stable_sort(by_degree, {}, [&](Vertex v) { return graph[v].size(); });
     for (const Vertex v : by_degree) order.push_back(names[v]);
+    assert(order.size() == vertices);
     return order;
 }
 

@@ -26,7 +26,7 @@ struct CliqueTree {
     CliqueTree(RowsView graph, std::span<const Vertex> order, Guard& guard) {
         const Vertices parent = elimination_tree(graph, order, guard);
         const Rows rows = separators(graph, {order, parent}, guard);
-        const RowsView later = rows.view();
+        const RowsView later = rows;
         home.assign(graph.size(), -1);
         for (const Vertex v : order) {
             if (home[v] < 0) {
@@ -43,9 +43,9 @@ struct CliqueTree {
     }
 };
 
-class Search {
+class LocalSearch {
 public:
-    Search(RowsView graph, std::span<const Vertex> order, uint64_t seed, Guard& guard)
+    LocalSearch(RowsView graph, std::span<const Vertex> order, uint64_t seed, Guard& guard)
         : graph_(graph), guard_(guard), random_(seed), number_(graph.size(), -1) {
         add(CliqueTree(graph, order, guard));
     }
@@ -58,8 +58,8 @@ public:
         std::vector<double> noise(vertices_.size());
         const size_t spread = 1 + below(24);
         for (double& weight : noise) weight = 2 + below(spread) / 4.0;
-        const Vertices order = greedy_order(torso.view(), noise, true, random_() | 1, passing);
-        CliqueTree tree(torso.view(), order, passing);
+        const Vertices order = greedy_order(torso, noise, true, random_() | 1, passing);
+        CliqueTree tree(torso, order, passing);
 
         double before = 0, after = 0;
         for (const Node node : region_) before += std::pow(cost_base, bags_[node].size());
@@ -90,6 +90,7 @@ public:
                 if (other != parent) stack.emplace_back(other, node);
             }
         }
+        assert(std::ssize(result) == graph_.size());
         std::ranges::reverse(result);
         return result;
     }
@@ -225,7 +226,7 @@ Vertices improved_order(RowsView graph, std::span<const Vertex> order, double se
     const auto started = std::chrono::steady_clock::now();
     if (graph.size() == 0) return {};
     guard.claim(128 * int64_t{graph.size()});
-    Search search(graph, order, seed, guard);
+    LocalSearch search(graph, order, seed, guard);
     while (std::chrono::steady_clock::now() - started < std::chrono::duration<double>(seconds)) {
         search.step();
     }

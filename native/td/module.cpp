@@ -17,7 +17,7 @@ using Numbers = Array<int32_t>;
 
 nb::object to_python(const Vertices& vertices) { return to_array(vertices); }
 
-nb::object to_python(const Rows& rows) {
+nb::object to_python(const td::Rows& rows) {
     return nb::make_tuple(to_array(rows.offsets), to_array(rows.items));
 }
 

@@ -20,6 +20,7 @@ from fptkc.dp.measure import Measure
 from fptkc.dp.race import Race
 from fptkc.errors import TimeLimitError
 from fptkc.search.runs import SearchRun, compile_by_search
+from fptkc.search.tuning import SearchTuning
 
 import truth
 
@@ -162,6 +163,38 @@ def test_defined_helpers_leave_no_trace_in_a_circuit():
     circuit = compile_by_search(c.Formula.of(5, [*gates, c.clause([4, 5])]), 3, Budget())
     assert circuit.variables == 3
     assert queries.count(circuit, (), Budget()) == 7
+
+
+@pytest.mark.parametrize("tally", [frozenset(), frozenset([1])])
+def test_weights_at_the_borders_of_limbs_keep_their_signs(tally):
+    formula = c.Formula.of(3, [c.clause([1, 2]), c.clause([-2, 3])])
+    for border in (2**63, 2**64, 2**127, 2**128):
+        for weight in (border - 1, border, -border, -border - 1):
+            weights = {1: Fraction(weight), -1: Fraction(0), 2: Fraction(1), -2: Fraction(0)}
+            counts = searched(formula, Measure(weights, tally, True)).counts()
+            assert trimmed(counts) == [0] * len(tally) + [weight]
+
+
+def route(formula, allowance=math.inf):
+    run = searched(formula, Measure(), allowance)
+    return run.work, run.native.decisions, run.native.conflicts, run.counts()
+
+
+def test_one_thread_takes_one_route_wherever_it_pauses():
+    formula = local_formula(random.Random(2), 70, 20, 2.3)
+    whole = route(formula)
+    assert whole[1] > 100
+    assert route(formula) == route(formula, 1e4) == whole
+
+
+def test_the_tuning_changes_the_route_and_not_the_count(monkeypatch):
+    formula = local_formula(random.Random(2), 70, 20, 2.3)
+    usual = route(formula)
+    monkeypatch.setattr(SearchTuning, "reduction_conflicts", 1)
+    monkeypatch.setattr(SearchTuning, "repair_conflicts", 0)
+    other = route(formula)
+    assert other[0] != usual[0]
+    assert other[-1] == usual[-1]
 
 
 def test_learning_and_forgetting_agree_with_the_tables():

@@ -82,6 +82,32 @@ def test_the_rank_of_xors_gives_their_count():
         assert gauss.count_affine(formula, Budget()) == len(truth.models(formula))
 
 
+def test_long_xors_keep_their_span_and_end_up_with_distinct_ends():
+    rng, size = random.Random(4), 200
+    for count, length in ((150, 3), (60, 90), (230, 9)):
+        true = {v for v in range(1, size + 1) if rng.random() < 0.5}
+        scopes = [rng.sample(range(1, size + 1), length) for _ in range(count)]
+        xors = [c.xor(scope, len(true.intersection(scope)) % 2 == 1) for scope in scopes]
+        formula = c.Formula.of(size, xors)
+        rows = list(gauss.eliminated(formula, range(1, size + 1), Budget()))
+        assert gauss.count_affine(formula, Budget()) == 2 ** (size - len(rows))
+        assert len(rows) == rank_of(xors) == rank_of(xors + rows)
+        assert all(row.holds({v: v in true for v in row.variables}) for row in rows)
+        for end in (min, max):
+            assert len({end(row.variables) for row in rows}) == len(rows)
+        assert gauss.count_affine(formula.extended([xors[0].negated()]), Budget()) == 0
+
+
+def rank_of(xors):
+    basis = []
+    for each in xors:
+        row = sum(1 << v for v in each.variables)
+        for other in basis:
+            row = min(row, row ^ other)
+        basis += [row] * bool(row)
+    return len(basis)
+
+
 def test_gaussian_elimination_keeps_the_count_for_each_value_of_the_kept_variables():
     for rng, formula, _ in random_cases():
         formula = formula.extended(random_xors(rng, formula.variables + 1), variables=1)

@@ -8,7 +8,7 @@
 
 namespace fptkc::dp {
 
-struct Sieves {
+struct VectorFilters {
     static constexpr size_t largest_table = 64;
 
     // Sets the bits `set` in each key, and then applies one case of a `Bits`.
@@ -19,6 +19,6 @@ struct Sieves {
 };
 
 // Null where the processor lacks the instructions. The passes then use their portable loops.
-const Sieves* vector_sieves();
+const VectorFilters* vector_filters();
 
 }  // namespace fptkc::dp

@@ -1,31 +1,19 @@
-#include "circuit/integer.hpp"
+#include "numbers/integer.hpp"
 
-#include <algorithm>
 #include <bit>
 #include <utility>
 
-namespace fptkc::circuit {
+namespace fptkc {
 namespace {
-
-using Wide = unsigned __int128;
-using Limbs = std::span<const uint64_t>;
 
 constexpr size_t karatsuba_limbs = 32;
 
-// Returns the carry out of `sum`, which is at least as long as `term`.
-bool add_into(std::span<uint64_t> sum, Limbs term) {
-    uint64_t carry = 0;
-    size_t i = 0;
-    for (; i < term.size(); ++i) {
-        const uint64_t partial = sum[i] + term[i], whole = partial + carry;
-        carry = (partial < term[i]) | (whole < partial);
-        sum[i] = whole;
-    }
-    for (; carry && i < sum.size(); ++i) carry = ++sum[i] == 0;
-    return carry;
+void negate(std::span<uint64_t> twos_complement) {
+    bool carry = true;
+    for (uint64_t& limb : twos_complement) carry &= !(limb = ~limb + carry);
 }
 
-void subtract_from(std::span<uint64_t> rest, Limbs term) {
+void subtract_from(std::span<uint64_t> rest, WordSpan term) {
     uint64_t borrow = 0;
     size_t i = 0;
     for (; i < term.size(); ++i) {
@@ -33,26 +21,27 @@ void subtract_from(std::span<uint64_t> rest, Limbs term) {
         borrow = (rest[i] < term[i]) | (partial < borrow);
         rest[i] = whole;
     }
-    for (; borrow; ++i) borrow = rest[i]-- == 0;
+    for (; borrow && i < rest.size(); ++i) borrow = rest[i]-- == 0;
+    assert(!borrow);
 }
 
-Limbs significant(Limbs limbs) {
+WordSpan significant(WordSpan limbs) {
     while (!limbs.empty() && !limbs.back()) limbs = limbs.first(limbs.size() - 1);
     return limbs;
 }
 
-std::vector<uint64_t> sum_of_halves(Limbs limbs, size_t half) {
-    std::vector<uint64_t> sum(half + 1);
+Words sum_of_halves(WordSpan limbs, size_t half) {
+    Words sum(half + 1);
     std::ranges::copy(limbs.first(half), sum.begin());
     add_into(sum, limbs.subspan(half));
     return sum;
 }
 
 // Recurses on halves, so to a logarithmic depth.
-std::vector<uint64_t> product_of(Limbs a, Limbs b, Guard& guard) {
-    std::vector<uint64_t> product(a.size() + b.size());
+Words product_of(WordSpan a, WordSpan b, Guard& guard) {
+    Words product(a.size() + b.size());
     std::span<uint64_t> out = product;
-    for (Limbs* factor : {&a, &b}) {
+    for (WordSpan* factor : {&a, &b}) {
         for (; !factor->empty() && !factor->front(); out = out.subspan(1)) {
             *factor = factor->subspan(1);
         }
@@ -60,14 +49,7 @@ std::vector<uint64_t> product_of(Limbs a, Limbs b, Guard& guard) {
     if (a.size() < b.size()) std::swap(a, b);
     if (b.size() < karatsuba_limbs) {
         guard.tick(a.size() * b.size());
-        for (size_t j = 0; j < b.size(); ++j) {
-            Wide carry = 0;
-            for (size_t i = 0; i < a.size(); ++i, carry >>= 64) {
-                carry += Wide(a[i]) * b[j] + out[i + j];
-                out[i + j] = uint64_t(carry);
-            }
-            out[a.size() + j] = uint64_t(carry);
-        }
+        for (size_t j = 0; j < b.size(); ++j) out[a.size() + j] = add_multiple(&out[j], a, b[j]);
         return product;
     }
     const size_t half = (a.size() + 1) / 2;
@@ -89,19 +71,41 @@ std::vector<uint64_t> product_of(Limbs a, Limbs b, Guard& guard) {
 
 }  // namespace
 
-Integer::Integer(std::vector<uint64_t> limbs, bool negative)
-    : large_(std::move(limbs)), negative_(negative) {
+Integer::Integer(Words limbs, bool negative) : large_(std::move(limbs)), negative_(negative) {
     trim();
 }
 
+Integer Integer::power_of_two(size_t exponent) {
+    if (exponent < 64) return uint64_t{1} << exponent;
+    Words limbs(exponent / 64 + 1);
+    limbs.back() = uint64_t{1} << exponent % 64;
+    return {std::move(limbs), false};
+}
+
+Integer Integer::read(WordSpan words) {
+    const bool negative = !words.empty() && words.back() >> 63;
+    if (words.size() == 1 && !negative) return words[0];
+    Words limbs(words.begin(), words.end());
+    if (negative) negate(limbs);
+    return {std::move(limbs), negative};
+}
+
+void Integer::write(Words& words) const {
+    const size_t start = words.size();
+    words.insert(words.end(), limbs().begin(), limbs().end());
+    if (words.back() >> 63) words.push_back(0);
+    if (negative_) negate(std::span(words).subspan(start));
+}
+
 Integer Integer::below(const Integer& bound, std::mt19937_64& random) {
-    const Limbs limbs = bound.limbs();
+    assert(!bound.is_zero() && !bound.negative());
+    const WordSpan limbs = bound.limbs();
     const int spare_bits = std::countl_zero(limbs.back());
     while (true) {
         Integer drawn = random() >> spare_bits;
         if (drawn.small_ > limbs.back()) continue;
         if (limbs.size() > 1) {
-            std::vector<uint64_t> all(limbs.size(), drawn.small_);
+            Words all(limbs.size(), drawn.small_);
             std::generate(all.begin(), all.end() - 1, std::ref(random));
             drawn = Integer(std::move(all), false);
         }
@@ -110,7 +114,7 @@ Integer Integer::below(const Integer& bound, std::mt19937_64& random) {
 }
 
 std::strong_ordering Integer::compare_magnitude(const Integer& other) const {
-    const Limbs a = limbs(), b = other.limbs();
+    const WordSpan a = limbs(), b = other.limbs();
     if (a.size() != b.size()) return a.size() <=> b.size();
     size_t i = a.size() - 1;
     while (i && a[i] == b[i]) --i;
@@ -134,7 +138,7 @@ void Integer::add_large(const Integer& other, bool negative) {
         widen(1);
         subtract_from(large_, other.limbs());
     } else {
-        std::vector<uint64_t> rest(other.limbs().begin(), other.limbs().end());
+        Words rest(other.limbs().begin(), other.limbs().end());
         subtract_from(rest, limbs());
         *this = Integer(std::move(rest), negative);
     }
@@ -151,15 +155,9 @@ void Integer::multiply_large(const Integer& other, Guard& guard) {
         }
         widen(1);
         guard.tick(large_.size());
-        Wide carry = 0;
-        for (uint64_t& limb : large_) {
-            carry += Wide(limb) * factor;
-            limb = uint64_t(carry);
-            carry >>= 64;
-        }
-        if (carry) {
+        if (const uint64_t carry = scale(large_, factor, 0)) {
             widen(large_.size() + 1);
-            large_.back() = uint64_t(carry);
+            large_.back() = carry;
         }
     } else {
         large_ = product_of(large_, other.large_, guard);
@@ -182,7 +180,8 @@ void Integer::trim() {
         small_ = large_[0];
         large_.clear();
     }
+    assert(large_.empty() || !small_);
     negative_ &= !is_zero();
 }
 
-}  // namespace fptkc::circuit
+}  // namespace fptkc

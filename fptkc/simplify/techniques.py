@@ -6,17 +6,17 @@ from fptkc._native.simplify import Cnf
 from fptkc.budget import Budget
 
 # The bounds of an elimination: how many clauses it may add, and how many new pairs of neighbours
-# beyond those that cannot widen the formula. The gentlest go first, which also orders them well.
+# beyond those that cannot widen the formula. The tightest go first, which also orders them well.
 _UNREAD = (-1, 0)
-_LADDER = ((0, 0), (0, 4), (0, 12))
-# Under a projection the tables cannot run at all, so losing a hidden variable is worth some width.
-_PROJECTED_LADDER = ((0, 1 << 12), (16, 1 << 12))
+_RISING_BOUNDS = ((0, 0), (0, 4), (0, 12))
+# Under a projection the tables cannot run, so removing a hidden variable is worth some width.
+_PROJECTED_BOUNDS = ((0, 1 << 12), (16, 1 << 12))
 
 _WORK_PER_CONFLICT_OF_A_PROOF = 2_000_000
 _FEWEST_CONFLICTS = 100
 
 
-class Schedule:
+class TechniqueRunner:
     """Runs techniques on a `Cnf` until they find nothing or `work` is spent."""
 
     def __init__(self, cnf: Cnf, work: float, eliminate: bool, seed: int, budget: Budget) -> None:
@@ -35,7 +35,7 @@ class Schedule:
         """The techniques that take about linear time."""
         # Gates are easiest to see before any of their clauses is strengthened.
         self._resolve(1, _UNREAD, 0)
-        self._tidy()
+        self._merge_and_subsume()
         self._resolve(0.3, _UNREAD, 0)
 
     def run_all(self) -> None:
@@ -44,44 +44,44 @@ class Schedule:
         self.run_cheap()
         self._run(0.1, cnf.probe)
         self._cut_short.discard(cnf.probe)  # The backbones include all that it could find.
-        self._tidy()
-        self._lose_hidden(())
+        self._merge_and_subsume()
+        self._remove_hidden(())
         # Backbones make all the rest cheaper, and what their solver learns is lost when it stops.
         # Where they are out of reach, so are proofs of definitions.
         conflicts = self._conflicts if self._run(0.8, cnf.find_backbones, self._seed) else 0
-        for bounds in _LADDER:
+        for bounds in _RISING_BOUNDS:
             changes = -1
             while changes != cnf.changes:
                 changes = cnf.changes
-                self._tidy()
+                self._merge_and_subsume()
                 self._resolve(0.4, bounds, 0)
                 self._run(0.2, cnf.vivify)
-                if bounds == _LADDER[-1] and changes == cnf.changes:
+                if bounds == _RISING_BOUNDS[-1] and changes == cnf.changes:
                     self._resolve(0.5, bounds, conflicts)
-            self._lose_hidden(_PROJECTED_LADDER if bounds == _LADDER[0] else ())
+            self._remove_hidden(_PROJECTED_BOUNDS if bounds == _RISING_BOUNDS[0] else ())
         if self._eliminate and cnf.is_projected():
             self._run(0.5, cnf.shrink_support, self._conflicts)
-            self._lose_hidden(_PROJECTED_LADDER)
+            self._remove_hidden(_PROJECTED_BOUNDS)
 
-    def _tidy(self) -> None:
+    def _merge_and_subsume(self) -> None:
         changes = -1
         while changes != self._cnf.changes:
             self._run(0.2, self._cnf.merge_equivalences)
             changes = self._cnf.changes
             self._run(0.2, self._cnf.subsume)
 
-    def _lose_hidden(self, ladder: tuple[tuple[int, int], ...]) -> None:
+    def _remove_hidden(self, all_bounds: tuple[tuple[int, int], ...]) -> None:
         """Definitions are looked for first, since dropping blocked clauses destroys them."""
         cnf = self._cnf
         if cnf.is_projected():
             self._run(0.3, cnf.find_defined, self._conflicts)
-        for bounds in ladder:
+        for bounds in all_bounds:
             changes = -1
             while self._eliminate and changes != cnf.changes and cnf.is_projected():
                 changes = cnf.changes
                 self._resolve(0.3, bounds, 0)
                 self._run(0.2, cnf.drop_blocked)
-                self._tidy()
+                self._merge_and_subsume()
                 self._run(0.1, cnf.vivify)
 
     def _resolve(self, share: float, bounds: tuple[int, int], conflicts: int) -> None:

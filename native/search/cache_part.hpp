@@ -1,39 +1,37 @@
 // A part of the cache: counts under their whole keys. When memory runs short, it forgets.
 #pragma once
 
-#include <span>
-#include <vector>
+#include <mutex>
 
 #include "common/guard.hpp"
+#include "numbers/limbs.hpp"
 
 namespace fptkc::search {
 
-using Words = std::span<const uint64_t>;
-
-class Shard {
+class alignas(64) CachePart {
 public:
-    // The bytes of all the shards of a cache.
-    struct Room {
+    // The bytes and the evictions of all the parts of a cache.
+    struct Capacity {
         const int64_t most;
-        std::atomic<int64_t> taken = 0;
+        std::atomic<int64_t> taken = 0, evictions = 0;
     };
 
-    Shard(Room& room, Guard& guard) : room_(room), guard_(guard) {}
+    CachePart(Capacity& capacity, Guard& guard) : capacity_(capacity), guard_(guard) {}
 
-    static uint64_t hash(Words key);
+    static uint64_t hash(WordSpan key);
     // Its lowest bits choose no slot and tag none.
     static uint64_t unused_bits(uint64_t hash) { return hash >> (64 - tag_shift); }
 
     // The value, which lasts until the next `store`; or an empty span.
-    Words find(Words key, uint64_t hash);
+    WordSpan find(WordSpan key, uint64_t hash);
 
     // For a key that is not there, and a value that is not empty.
-    void store(Words key, uint64_t hash, Words value);
+    void store(WordSpan key, uint64_t hash, WordSpan value);
 
     // Of the older half, only the entries that were hit since the last time stay, and count as new.
     void evict();
 
-    uint64_t evictions = 0;
+    std::mutex mutex;
 
 private:
     // An entry is this word, the key and the value.
@@ -49,12 +47,12 @@ private:
     void index(uint64_t hash, size_t page, size_t place);
     void reindex(size_t slots);
 
-    Room& room_;
+    Capacity& capacity_;
     Guard& guard_;
     int64_t bytes_ = 0;
     size_t entries_ = 0;
-    std::vector<std::vector<uint64_t>> pages_;  // the oldest first
-    std::vector<uint64_t> slots_;
+    std::vector<Words> pages_;  // the oldest first
+    Words slots_;
 };
 
 }  // namespace fptkc::search

@@ -1,12 +1,13 @@
 // Literals as indices: variable v is 2v, and its negation 2v + 1.
 #pragma once
 
+#include <compare>
 #include <cstdint>
 #include <cstdlib>
 #include <span>
 #include <vector>
 
-namespace fptkc::simplify {
+namespace fptkc {
 
 using Variable = uint32_t;
 
@@ -34,9 +35,12 @@ public:
     void grow(Variable variables) { items_.resize(2 * (size_t{variables} + 1)); }
     Item& operator[](Literal literal) { return items_[literal.index]; }
     const Item& operator[](Literal literal) const { return items_[literal.index]; }
+    const Item* data() const { return items_.data(); }
+    auto begin() { return items_.begin(); }
+    auto end() { return items_.end(); }
 
 private:
     std::vector<Item> items_;
 };
 
-}  // namespace fptkc::simplify
+}  // namespace fptkc

@@ -1,35 +1,43 @@
 // Variables by their activity in recent conflicts, the most active first.
 #pragma once
 
-#include "search/instance.hpp"
+#include <cassert>
 
-namespace fptkc::search {
+#include "sat/literal.hpp"
+
+namespace fptkc::sat {
 
 class ActivityHeap {
 public:
-    explicit ActivityHeap(size_t variables) : activity_(variables), places_(variables, absent) {}
+    // Each conflict counts `decay` times as much as the next.
+    ActivityHeap(size_t variables, double decay) : decay_(decay) { grow(variables); }
+    void grow(size_t variables) {
+        activity_.resize(variables);
+        places_.resize(variables, absent);
+    }
 
-    double activity(Var variable) const { return activity_[variable]; }
+    double activity(Variable variable) const { return activity_[variable]; }
     bool empty() const { return heap_.empty(); }
 
-    void bump(std::span<const Var> variables) {
-        for (const Var variable : variables) {
+    void bump(std::span<const Variable> variables) {
+        for (const Variable variable : variables) {
             activity_[variable] += step_;
             if (places_[variable] != absent) rise(variable, places_[variable]);
         }
-        if ((step_ /= decay) < 1e100) return;
+        if ((step_ /= decay_) < 1e100) return;
         for (double& activity : activity_) activity /= step_;
         step_ = 1;
     }
 
-    void insert(Var variable) {
+    void insert(Variable variable) {
         if (places_[variable] != absent) return;
         heap_.push_back(variable);
         rise(variable, heap_.size() - 1);
     }
 
-    Var pop() {
-        const Var top = heap_[0], last = heap_.back();
+    Variable pop() {
+        assert(!empty() && places_[heap_[0]] == 0);
+        const Variable top = heap_[0], last = heap_.back();
         heap_.pop_back();
         size_t place = 0;
         for (size_t child; (child = 2 * place + 1) < heap_.size(); place = child) {
@@ -44,20 +52,19 @@ public:
     }
 
     void clear() {
-        for (const Var variable : heap_) places_[variable] = absent;
+        for (const Variable variable : heap_) places_[variable] = absent;
         heap_.clear();
     }
 
 private:
     static constexpr uint32_t absent = ~uint32_t{0};
-    static constexpr double decay = 0.98;
 
-    void put(Var variable, size_t place) {
+    void put(Variable variable, size_t place) {
         heap_[place] = variable;
         places_[variable] = static_cast<uint32_t>(place);
     }
 
-    void rise(Var variable, size_t place) {
+    void rise(Variable variable, size_t place) {
         for (; place && activity_[heap_[(place - 1) / 2]] < activity_[variable];
              place = (place - 1) / 2) {
             put(heap_[(place - 1) / 2], place);
@@ -67,8 +74,8 @@ private:
 
     std::vector<double> activity_;
     std::vector<uint32_t> places_;
-    std::vector<Var> heap_;
-    double step_ = 1;
+    std::vector<Variable> heap_;
+    double decay_, step_ = 1;
 };
 
-}  // namespace fptkc::search
+}  // namespace fptkc::sat

@@ -1,4 +1,4 @@
-#include "search/pressure.hpp"
+#include "search/backbone_heuristic.hpp"
 
 #include <cmath>
 
@@ -20,9 +20,9 @@ bool lacks_structure(const Instance& instance) {
         literals += instance.clauses[c].size();
     }
     if (!instance.sums.empty() || literals > most_literals) return false;
-    std::vector<std::pair<Var, Var>> meetings;
-    auto meet = [&](Lit x, Lit y) {
-        meetings.emplace_back(var_of(std::min(x, y)), var_of(std::max(x, y)));
+    std::vector<std::pair<Variable, Variable>> meetings;
+    auto meet = [&](Literal x, Literal y) {
+        meetings.emplace_back(std::min(x, y).variable(), std::max(x, y).variable());
     };
     for (const auto& [first, second] : instance.pairs) meet(first, second);
     for (size_t c = 0; c < instance.clauses.size(); ++c) {
@@ -40,21 +40,22 @@ bool lacks_structure(const Instance& instance) {
 
 }  // namespace
 
-Pressure::Pressure(const Instance& instance, Solver& solver, const Residual& residual)
-    : solver_(solver), residual_(residual), suits_(lacks_structure(instance)) {
-    if (!suits_) return;
+BackboneHeuristic::BackboneHeuristic(const Instance& instance, sat::Solver& solver,
+                                     const Residual& residual)
+    : solver_(solver), residual_(residual), applies_(lacks_structure(instance)) {
+    if (!applies_) return;
     literals_.resize(most_literals + 1);
-    need_.resize(instance.truth + size_t{2});
+    need_.grow(instance.variables);
     next_need_ = need_;
 }
 
-bool Pressure::focus() {
-    if (!suits_) return false;
+bool BackboneHeuristic::focus() {
+    if (!applies_) return false;
     variables_.clear();
     clauses_.clear();
     pairs_.clear();
-    residual_.each_variable([&](Var v) { variables_.push_back(v); });
-    residual_.each_clause([&](std::span<const Lit> clause) {
+    residual_.each_variable([&](Variable v) { variables_.push_back(v); });
+    residual_.each_clause([&](Literals clause) {
         clause.size() == 2 ? pairs_.push_back({clause[0], clause[1]}) : clauses_.push_back(clause);
     });
     clauses_.insert(clauses_.end(), pairs_.begin(), pairs_.end());
@@ -62,18 +63,18 @@ bool Pressure::focus() {
     return true;
 }
 
-std::optional<Lit> Pressure::choose() {
-    if (!suits_) return std::nullopt;
+std::optional<Literal> BackboneHeuristic::choose() {
+    if (!applies_) return std::nullopt;
     const int8_t* const values = solver_.trail().values.data();
     ends_.resize(clauses_.size() + 1);
     uint32_t end = 0, left = 0;
     for (const auto clause : clauses_) {
         const uint32_t start = end;
         bool satisfied = false;
-        for (const Lit x : clause) {
+        for (const Literal x : clause) {
             literals_[end] = x;
-            end += !values[x];
-            satisfied |= values[x] > 0;
+            end += !values[x.index];
+            satisfied |= values[x.index] > 0;
         }
         ends_[left] = end = satisfied ? start : end;
         left += !satisfied;
@@ -83,35 +84,35 @@ std::optional<Lit> Pressure::choose() {
 
     // A clause relies on a literal as far as the negations of its other literals are relied on.
     constexpr float least_need = 0.1f;
-    for (const Var v : variables_) need_[positive(v)] = need_[negated(positive(v))] = 1;
+    for (const Variable v : variables_) need_[Literal::of(v)] = need_[~Literal::of(v)] = 1;
     for (int round = 0; round < rounds; ++round) {
-        for (const Var v : variables_)
-            next_need_[positive(v)] = next_need_[negated(positive(v))] = 0;
+        for (const Variable v : variables_)
+            next_need_[Literal::of(v)] = next_need_[~Literal::of(v)] = 0;
         for (uint32_t c = 0, start = 0; c < left; start = ends_[c++]) {
             const auto clause = std::span(literals_).subspan(start, ends_[c] - start);
             float product = 1;
-            for (const Lit x : clause) product *= need_[negated(x)] * (1 / pair_weight);
-            for (const Lit x : clause) next_need_[x] += product / need_[negated(x)];
+            for (const Literal x : clause) product *= need_[~x] * (1 / pair_weight);
+            for (const Literal x : clause) next_need_[x] += product / need_[~x];
         }
         float total = 1e-20f, open = 0;
-        for (const Var v : variables_) {
-            total += next_need_[positive(v)] + next_need_[negated(positive(v))];
-            open += 2 * !values[positive(v)];
+        for (const Variable v : variables_) {
+            total += next_need_[Literal::of(v)] + next_need_[~Literal::of(v)];
+            open += 2 * !values[Literal::of(v).index];
         }
         const float scale = open / total;
-        for (const Var v : variables_) {
-            for (const Lit x : {positive(v), negated(positive(v))})
+        for (const Variable v : variables_) {
+            for (const Literal x : {Literal::of(v), ~Literal::of(v)})
                 need_[x] = least_need + scale * next_need_[x];
         }
     }
-    std::optional<Lit> best;
+    std::optional<Literal> best;
     float best_score = 0;
-    for (const Var v : variables_) {
-        const Lit x = positive(v);
-        const float score = need_[x] * need_[negated(x)];
-        if (values[x] || score <= best_score) continue;
+    for (const Variable v : variables_) {
+        const Literal x = Literal::of(v);
+        const float score = need_[x] * need_[~x];
+        if (values[x.index] || score <= best_score) continue;
         best_score = score;
-        best = need_[x] >= need_[negated(x)] ? x : negated(x);
+        best = need_[x] >= need_[~x] ? x : ~x;
     }
     return best;
 }

@@ -1,8 +1,8 @@
-#include "dp/sieves.hpp"
+#include "dp/vector_filters.hpp"
 
 #ifndef __x86_64__
 
-const fptkc::dp::Sieves* fptkc::dp::vector_sieves() { return nullptr; }
+const fptkc::dp::VectorFilters* fptkc::dp::vector_filters() { return nullptr; }
 
 #else
 
@@ -40,8 +40,8 @@ constexpr __mmask8 keys = 0x55;
 
 // `test(entries, present)` may alter the keys that are present, and gives those that stay.
 template <class Test>
-[[gnu::target("avx512bw")]] inline size_t sift(uint64_t* to, const uint64_t* from, size_t count,
-                                               Test test) {
+[[gnu::target("avx512bw")]] inline size_t compress(uint64_t* to, const uint64_t* from, size_t count,
+                                                   Test test) {
     size_t kept = 0;
     for (size_t done = 0; done < count; done += 4) {
         const auto lanes =
@@ -57,54 +57,57 @@ template <class Test>
 
 [[gnu::target("avx512bw")]] size_t branch(uint64_t* to, const uint64_t* from, size_t count,
                                           uint64_t set, Bits::Case each) {
-    return sift(to, from, count,
-                [=](Vector& entries, __mmask8 present) __attribute__((target("avx512bw"))) {
-                    entries |= in_keys(set);
-                    return apply(each, present, entries);
-                });
+    return compress(
+        to, from,
+        count, [=](Vector & entries, __mmask8 present) __attribute__((target("avx512bw"))) {
+            entries |= in_keys(set);
+            return apply(each, present, entries);
+        });
 }
 
 [[gnu::target("avx512bw")]] size_t bits(uint64_t* all, size_t count, const Bits& step) {
-    return sift(all, all, count,
-                [step](Vector& entries, __mmask8 present) __attribute__((target("avx512bw"))) {
-                    const __mmask8 on = _mm512_mask_test_epi64_mask(present, entries,
-                                                                    in_keys(step.selector.mask()));
-                    const __mmask8 pass_off = apply(step.cases[0], present & ~on, entries);
-                    return pass_off | apply(step.cases[1], on, entries);
-                });
+    return compress(
+        all, all,
+        count, [step](Vector & entries, __mmask8 present) __attribute__((target("avx512bw"))) {
+            const __mmask8 on =
+                _mm512_mask_test_epi64_mask(present, entries, in_keys(step.selector.mask()));
+            const __mmask8 pass_off = apply(step.cases[0], present & ~on, entries);
+            return pass_off | apply(step.cases[1], on, entries);
+        });
 }
 
 [[gnu::target("avx512bw")]] size_t forbid(uint64_t* all, size_t count, Forbid::Part part) {
-    return sift(all, all, count,
-                [=](Vector& entries, __mmask8 present) __attribute__((target("avx512bw"))) {
-                    return _mm512_mask_cmpneq_epi64_mask(present, entries & in_keys(part.mask),
-                                                         in_keys(part.pattern));
-                });
+    return compress(
+        all, all,
+        count, [=](Vector & entries, __mmask8 present) __attribute__((target("avx512bw"))) {
+            return _mm512_mask_cmpneq_epi64_mask(present, entries & in_keys(part.mask),
+                                                 in_keys(part.pattern));
+        });
 }
 
 // The table sits in two registers, since gathering from memory is slower than the portable loop.
 [[gnu::target("avx512bw")]] size_t tabulated(uint64_t* all, size_t count, const Transition& step) {
     const Field state = step.state, input = step.input, guard = step.guard;
-    uint16_t table[Sieves::largest_table] = {};
+    uint16_t table[VectorFilters::largest_table] = {};
     std::ranges::copy(step.tabulated, table);
     const Vector low = _mm512_loadu_si512(table), high = _mm512_loadu_si512(table + 32);
-    return sift(all, all, count,
-                [=](Vector& entries, __mmask8 present) __attribute__((target("avx512bw"))) {
-                    const Vector from = get(state, entries);
-                    const Vector index = shifted(get(guard, entries), input.bits + state.bits) |
-                                         shifted(get(input, entries), state.bits) | from;
-                    const Vector to = _mm512_maskz_permutex2var_epi16(0x01010101, low, index, high);
-                    entries ^= shifted(from ^ to, state.shift);
-                    return _mm512_mask_cmpneq_epi64_mask(present, to,
-                                                         in_keys(uint16_t(Rule::dead)));
-                });
+    return compress(
+        all, all,
+        count, [=](Vector & entries, __mmask8 present) __attribute__((target("avx512bw"))) {
+            const Vector from = get(state, entries);
+            const Vector index = shifted(get(guard, entries), input.bits + state.bits) |
+                                 shifted(get(input, entries), state.bits) | from;
+            const Vector to = _mm512_maskz_permutex2var_epi16(0x01010101, low, index, high);
+            entries ^= shifted(from ^ to, state.shift);
+            return _mm512_mask_cmpneq_epi64_mask(present, to, in_keys(uint16_t(Rule::dead)));
+        });
 }
 
 }  // namespace
 
-const Sieves* vector_sieves() {
-    static constexpr Sieves sieves{branch, bits, forbid, tabulated};
-    return __builtin_cpu_supports("avx512bw") ? &sieves : nullptr;
+const VectorFilters* vector_filters() {
+    static constexpr VectorFilters filters{branch, bits, forbid, tabulated};
+    return __builtin_cpu_supports("avx512bw") ? &filters : nullptr;
 }
 
 }  // namespace fptkc::dp

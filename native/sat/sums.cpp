@@ -1,6 +1,6 @@
-#include "search/sums.hpp"
+#include "sat/sums.hpp"
 
-namespace fptkc::search {
+namespace fptkc::sat {
 
 namespace {
 
@@ -16,16 +16,15 @@ bool meets(const std::vector<Range>& ranges, int64_t low, int64_t high) {
 
 }  // namespace
 
-Sums::Sums(const Instance& instance, const Trail& trail)
-    : sums_(instance.sums), trail_(trail), truth_(instance.truth) {
-    std::vector<std::vector<Use>> uses(instance.variables + size_t{1});
-    for (uint32_t s = 0; s < sums_.size(); ++s) {
-        const Sum& sum = sums_[s];
-        if (sum.guard != truth_) uses[var_of(sum.guard)].push_back({s, sum.guard, 0});
-        for (const auto& [weight, x] : sum.terms) uses[var_of(x)].push_back({s, x, weight});
-        totals_.push_back({0, sum.total});
-    }
-    uses_ = Rows(uses);
+Sums::Sums(std::span<const Sum> sums, Literal truth, const Trail& trail)
+    : sums_(sums), trail_(trail), truth_(truth) {
+    for (const Sum& sum : sums) totals_.push_back({0, sum.total});
+    uses_ = Rows<Use>::grouped(trail.origins.size(), [&](auto emit) {
+        for (uint32_t s = 0; s < sums.size(); ++s) {
+            if (const Literal x = sums[s].guard; x != truth) emit(x.variable(), {s, x, 0});
+            for (const auto& [weight, x] : sums[s].terms) emit(x.variable(), {s, x, weight});
+        }
+    });
 }
 
 bool Sums::accepts(const Sum& sum, bool guard, int64_t value) {
@@ -40,11 +39,11 @@ bool Sums::is_possible(uint32_t s, bool guard) const {
     return (sum.modulus && open) || meets(sum.wanted[guard], low, low + open);
 }
 
-bool Sums::propagate(uint32_t s, std::vector<Lit>& forced) const {
+bool Sums::propagate(uint32_t s, std::vector<Literal>& forced) const {
     const Sum& sum = sums_[s];
     if (trail_.is_open(sum.guard)) {
         if (!is_possible(s, true)) {
-            forced.push_back(negated(sum.guard));
+            forced.push_back(~sum.guard);
         } else if (sum.reified && !is_possible(s, false)) {
             forced.push_back(sum.guard);
         }
@@ -60,7 +59,7 @@ bool Sums::propagate(uint32_t s, std::vector<Lit>& forced) const {
             sum.terms, [&](const Term& term) { return trail_.is_open(term.literal); });
         if (last.weight < open) return true;
         const bool without = accepts(sum, guard, low), with = accepts(sum, guard, low + open);
-        if (with != without) forced.push_back(with ? last.literal : negated(last.literal));
+        if (with != without) forced.push_back(with ? last.literal : ~last.literal);
         return with || without;
     }
     const auto& wanted = sum.wanted[guard];
@@ -71,46 +70,46 @@ bool Sums::propagate(uint32_t s, std::vector<Lit>& forced) const {
     const int64_t may_gain = end[-1].high - low, may_lose = low + open - first->low;
     for (const auto& [weight, literal] : sum.terms) {
         if (weight <= std::min(may_gain, may_lose)) break;
-        if (trail_.is_open(literal))
-            forced.push_back(weight > may_gain ? negated(literal) : literal);
+        if (trail_.is_open(literal)) forced.push_back(weight > may_gain ? ~literal : literal);
     }
     return true;
 }
 
-void Sums::explain(uint32_t s, Lit forced, std::vector<Lit>& clause) const {
+void Sums::explain(uint32_t s, Literal forced, std::vector<Literal>& clause) const {
     const Sum& sum = sums_[s];
     const size_t before =
         forced == truth_ ? trail_.literals.size() : trail_.origin(forced).position;
     // The assignment under which the sum fails: what came before, and the forced literal false.
-    auto held = [&](Lit x) {
-        return x == negated(forced) || (trail_.is_true(x) && trail_.origin(x).position < before);
+    auto held = [&](Literal x) {
+        return x == ~forced || (trail_.is_true(x) && trail_.origin(x).position < before);
     };
-    auto blame = [&](Lit x) {
-        if (x != negated(forced)) clause.push_back(negated(x));
+    auto add_cause = [&](Literal x) {
+        if (x != ~forced) clause.push_back(~x);
     };
     const bool guard = held(sum.guard);
-    blame(guard ? sum.guard : negated(sum.guard));
+    add_cause(guard ? sum.guard : ~sum.guard);
     if (sum.modulus) {
         for (const auto& [weight, x] : sum.terms) {
-            if (held(x) || held(negated(x))) blame(held(x) ? x : negated(x));
+            if (held(x) || held(~x)) add_cause(held(x) ? x : ~x);
         }
         return;
     }
     int64_t low = 0, high = sum.total;
     for (const auto& [weight, x] : sum.terms) {
         low += held(x) ? weight : 0;
-        high -= held(negated(x)) ? weight : 0;
+        high -= held(~x) ? weight : 0;
     }
-    // The sum is caught in a gap. Light literals are let off while it stays there without them.
+    // The sum lies in a gap. Light literals are left out while it stays there without them.
     const auto& wanted = sum.wanted[guard];
     const auto above = range_from(wanted, low);
+    assert(above == wanted.end() || above->low > high);
     int64_t spare_true = above == wanted.begin() ? sum.total : low - above[-1].high - 1;
     int64_t spare_false = above == wanted.end() ? sum.total : above->low - high - 1;
     for (auto term = sum.terms.rbegin(); term != sum.terms.rend(); ++term) {
-        const Lit x = term->literal;
-        if (var_of(x) == var_of(forced)) continue;
-        if (held(x) && (spare_true -= term->weight) < 0) blame(x);
-        if (held(negated(x)) && (spare_false -= term->weight) < 0) blame(negated(x));
+        const Literal x = term->literal;
+        if (x.variable() == forced.variable()) continue;
+        if (held(x) && (spare_true -= term->weight) < 0) add_cause(x);
+        if (held(~x) && (spare_false -= term->weight) < 0) add_cause(~x);
     }
 }
 
@@ -124,4 +123,4 @@ uint64_t Sums::state(uint32_t s) const {
     return 3 * static_cast<uint64_t>(reached(s)) + (trail_.values[sums_[s].guard] + 1);
 }
 
-}  // namespace fptkc::search
+}  // namespace fptkc::sat

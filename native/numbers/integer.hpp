@@ -1,29 +1,31 @@
-// Signed integers of any size. Most gates count little, so one limb needs no allocation.
+// Signed integers of any size. Most counts are small, so one limb needs no allocation.
 #pragma once
 
 #include <compare>
-#include <cstdint>
 #include <random>
-#include <span>
-#include <vector>
 
 #include "common/guard.hpp"
+#include "numbers/limbs.hpp"
 
-namespace fptkc::circuit {
+namespace fptkc {
 
 class Integer {
 public:
     Integer(uint64_t value = 0) : small_(value) {}
-    Integer(std::vector<uint64_t> limbs, bool negative);
+    Integer(Words limbs, bool negative);
     static Integer one() { return 1; }
+    static Integer power_of_two(size_t exponent);
+
+    // The words of an integer, for Python, the tables and the search's cache, are its limbs in
+    // two's complement. No words are zero. Writing appends at least one.
+    static Integer read(WordSpan words);
+    void write(Words& words) const;
 
     // Uniform in [0, bound), for a positive bound.
     static Integer below(const Integer& bound, std::mt19937_64& random);
 
     // The magnitude, least significant limb first; never empty.
-    std::span<const uint64_t> limbs() const {
-        return large_.empty() ? std::span(&small_, 1) : std::span<const uint64_t>(large_);
-    }
+    WordSpan limbs() const { return large_.empty() ? std::span(&small_, 1) : WordSpan(large_); }
     bool negative() const { return negative_; }
     bool is_zero() const { return small_ == 0 && large_.empty(); }
     bool is_one() const { return small_ == 1 && !negative_; }
@@ -61,9 +63,9 @@ private:
     void widen(size_t size);
     void trim();
 
-    uint64_t small_ = 0;           // 0 while `large_` is in use.
-    std::vector<uint64_t> large_;  // Empty, or two limbs and more.
-    bool negative_ = false;        // Never for zero.
+    uint64_t small_ = 0;     // 0 while `large_` is in use.
+    Words large_;            // Empty, or two limbs and more.
+    bool negative_ = false;  // Never for zero.
 };
 
-}  // namespace fptkc::circuit
+}  // namespace fptkc

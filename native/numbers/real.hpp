@@ -2,8 +2,10 @@
 // cannot underflow. Each operation rounds to nearest, within 2^-63 of its result.
 #pragma once
 
-#include <cstdint>
-#include <utility>
+#include <bit>
+
+#include "common/guard.hpp"
+#include "numbers/limbs.hpp"
 
 namespace fptkc {
 
@@ -12,11 +14,29 @@ struct Real {
     uint64_t mantissa = 0;
     int64_t exponent = 0;
 
-    static constexpr Real one() { return {uint64_t{1} << 63, -63}; }
+    Real() = default;
+    Real(uint64_t mantissa, int64_t exponent) : mantissa(mantissa), exponent(exponent) {
+        assert(mantissa >> 63 || (!mantissa && !exponent));
+    }
+    explicit Real(uint64_t count)
+        : Real(count ? Real(count << std::countl_zero(count), -std::countl_zero(count)) : Real()) {}
+    static Real power_of_two(size_t exponent) {
+        return {uint64_t{1} << 63, int64_t(exponent) - 63};
+    }
+    static Real one() { return power_of_two(0); }
+
+    // Its words are the mantissa and the exponent. No words are zero.
+    static Real read(WordSpan words) { return words.empty() ? Real() : Real(words[0], words[1]); }
+    void write(Words& words) const { words.push_back(mantissa), words.push_back(exponent); }
+
+    bool is_zero() const { return !mantissa; }
+    int64_t heap_bytes() const { return 0; }
+    void add(Real other) { *this = *this + other; }
+    void multiply(Real other, Guard&) { *this = *this * other; }
 
     // Neither operation branches: in a table, zeros and the larger side come in no order.
     friend Real operator*(Real a, Real b) {
-        const auto product = static_cast<unsigned __int128>(a.mantissa) * b.mantissa;
+        const auto product = Wide{a.mantissa} * b.mantissa;
         const uint64_t high = product >> 64, low = product, shift = ~high >> 63;
         const uint64_t mantissa = (high << shift) | ((low >> 63) & shift);
         const int64_t exponent = a.exponent + b.exponent + 64 - shift;
@@ -41,7 +61,7 @@ private:
         return b ^ ((a ^ b) & -int64_t{first});
     }
 
-    // A mantissa of all ones stays, to keep its place.
+    // A mantissa of all ones is not rounded up, which would overflow it.
     static uint64_t rounded(uint64_t mantissa, uint64_t next_bit) {
         return mantissa + (next_bit & (mantissa != ~uint64_t{0}));
     }

@@ -7,16 +7,20 @@
 #include <cstdint>
 #include <vector>
 
+#include "search/tuning.hpp"
+
 namespace fptkc::search {
 
 enum Method : uint8_t { by_branching, by_truth_table, by_tables, methods };
 
-class Economy {
+class MethodChooser {
 public:
     struct Choice {
         Method method;
         uint64_t limit;  // of the work, after which the search branches after all
     };
+
+    explicit MethodChooser(const Tuning& tuning) : tuning_(tuning) {}
 
     Choice choose(size_t variables, bool truth_table_fits, bool tables_fit, uint64_t work_so_far);
 
@@ -39,6 +43,7 @@ private:
 
     static size_t class_of(size_t variables);
 
+    const Tuning& tuning_;
     std::vector<SizeClass> classes_;
     uint64_t wasted_ = 0, well_spent_ = 0;
 };

@@ -1,21 +1,20 @@
-#include "search/shard.hpp"
+#include "search/cache_part.hpp"
 
-#include <algorithm>
 #include <bit>
 
 namespace fptkc::search {
 
-uint64_t Shard::hash(Words key) {
+uint64_t CachePart::hash(WordSpan key) {
     uint64_t hash = key.size();
     for (const uint64_t word : key) {
-        const auto product = static_cast<unsigned __int128>(hash ^ word) * 0x9e3779b97f4a7c15;
+        const auto product = Wide{hash ^ word} * 0x9e3779b97f4a7c15;
         hash = static_cast<uint64_t>(product) ^ static_cast<uint64_t>(product >> 64);
     }
     return hash * 0xd6e8feb86659fd93;
 }
 
-// The hash's high bits choose the slot, and its low bits tell most strangers apart.
-Words Shard::find(Words key, uint64_t hash) {
+// The hash's high bits choose the slot, and its low bits tell most other keys apart.
+WordSpan CachePart::find(WordSpan key, uint64_t hash) {
     if (slots_.empty()) return {};
     const size_t mask = slots_.size() - 1;
     for (size_t i = hash >> std::countl_zero(mask); slots_[i]; i = (i + 1) & mask) {
@@ -24,7 +23,7 @@ Words Shard::find(Words key, uint64_t hash) {
         auto& page = pages_[(slot >> place_bits) % (1 << page_bits) - 1];
         uint64_t* const entry = page.data() + slot % (1 << place_bits);
         auto header = std::bit_cast<Header>(*entry);
-        if (!std::ranges::equal(key, Words(entry + 1, header.key_words))) continue;
+        if (!std::ranges::equal(key, WordSpan(entry + 1, header.key_words))) continue;
         header.was_hit = true;
         *entry = std::bit_cast<uint64_t>(header);
         return {entry + 1 + key.size(), header.value_words};
@@ -32,7 +31,8 @@ Words Shard::find(Words key, uint64_t hash) {
     return {};
 }
 
-void Shard::store(Words key, uint64_t hash, Words value) {
+void CachePart::store(WordSpan key, uint64_t hash, WordSpan value) {
+    assert(!value.empty() && hash == CachePart::hash(key));
     const size_t words = 1 + key.size() + value.size();
     if (!make_room(words)) {
         evict();
@@ -45,18 +45,19 @@ void Shard::store(Words key, uint64_t hash, Words value) {
     page.insert(page.end(), value.begin(), value.end());
 }
 
-bool Shard::may_take(int64_t bytes) const {
-    const int64_t taken = room_.taken + bytes;
-    return taken <= room_.most && guard_.bytes_left() - bytes >= taken / 2;
+bool CachePart::may_take(int64_t bytes) const {
+    const int64_t taken = capacity_.taken + bytes;
+    return taken <= capacity_.most && guard_.bytes_left() - bytes >= taken / 2;
 }
 
-void Shard::account(int64_t bytes) {
+void CachePart::account(int64_t bytes) {
     bytes > 0 ? guard_.claim(bytes) : guard_.release(-bytes);
     bytes_ += bytes;
-    room_.taken += bytes;
+    assert(bytes_ >= 0);
+    capacity_.taken += bytes;
 }
 
-bool Shard::make_room(size_t words) {
+bool CachePart::make_room(size_t words) {
     if (3 * entries_ >= 2 * slots_.size()) {
         const size_t slots = std::max<size_t>(16, 2 * slots_.size());
         if (!may_take(8 * (slots - slots_.size()))) return false;
@@ -71,36 +72,37 @@ bool Shard::make_room(size_t words) {
     return true;
 }
 
-void Shard::index(uint64_t hash, size_t page, size_t place) {
+void CachePart::index(uint64_t hash, size_t page, size_t place) {
     const size_t mask = slots_.size() - 1;
+    assert(entries_ < mask && place < 1 << place_bits);
     size_t i = hash >> std::countl_zero(mask);
     while (slots_[i]) i = (i + 1) & mask;
     slots_[i] = hash << tag_shift | (page + 1) << place_bits | place;
     ++entries_;
 }
 
-void Shard::reindex(size_t slots) {
+void CachePart::reindex(size_t slots) {
     account(8 * (static_cast<int64_t>(slots) - static_cast<int64_t>(slots_.size())));
-    slots_ = std::vector<uint64_t>();
+    slots_ = Words();
     slots_.resize(slots);
     entries_ = 0;
     for (size_t p = 0; p < pages_.size(); ++p) {
         guard_.poll();
         for (size_t place = 0; place < pages_[p].size();) {
             const auto header = std::bit_cast<Header>(pages_[p][place]);
-            index(hash(Words(pages_[p]).subspan(place + 1, header.key_words)), p, place);
+            index(hash(WordSpan(pages_[p]).subspan(place + 1, header.key_words)), p, place);
             place += size_t{1} + header.key_words + header.value_words;
         }
     }
 }
 
-void Shard::evict() {
-    ++evictions;
+void CachePart::evict() {
+    ++capacity_.evictions;
     const size_t old = (pages_.size() + 1) / 2;
     for (size_t p = 0; p < old; ++p) {
         guard_.poll();
-        const std::vector<uint64_t> page = std::move(pages_[p]);
-        std::vector<uint64_t> kept;
+        const Words page = std::move(pages_[p]);
+        Words kept;
         for (auto entry = page.begin(); entry != page.end();) {
             auto header = std::bit_cast<Header>(*entry);
             const auto end = entry + 1 + header.key_words + header.value_words;

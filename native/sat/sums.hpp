@@ -1,37 +1,56 @@
 // Propagation on sums, with or without a modulus or a guard. Reasons are worked out on demand.
 #pragma once
 
-#include "search/trail.hpp"
+#include "common/problem.hpp"
+#include "common/rows.hpp"
+#include "sat/trail.hpp"
 
-namespace fptkc::search {
+namespace fptkc::sat {
+
+struct Term {
+    int64_t weight;
+    Literal literal;
+};
+
+// A constraint that is not a clause: a sum in some ranges, perhaps modulo a number.
+struct Sum {
+    std::vector<Term> terms;  // the heaviest first
+    Literal guard;            // the true literal if there is none
+    bool reified;
+    int64_t modulus, total;
+    std::vector<Range> wanted[2];  // by the guard's value: the sums that make it right
+};
 
 class Sums {
 public:
     struct Use {
         uint32_t sum;
-        Lit literal;
+        Literal literal;
         int64_t weight;  // 0 for the guard
     };
 
-    Sums(const Instance& instance, const Trail& trail);
+    Sums(std::span<const Sum> sums, Literal truth, const Trail& trail);
 
-    std::span<const Use> uses(Var variable) const { return uses_[variable]; }
+    size_t terms(uint32_t sum) const { return sums_[sum].terms.size(); }
+
+    std::span<const Use> uses(Variable variable) const { return uses_[variable]; }
 
     // Keeps the running totals: `sign` is 1 when the literal becomes true, and -1 when it is
     // undone.
-    void count(Lit literal, int sign) {
-        for (const Use& use : uses(var_of(literal))) {
+    void count(Literal literal, int sign) {
+        for (const Use& use : uses(literal.variable())) {
             Totals& totals = totals_[use.sum];
             totals.reached += use.literal == literal ? sign * use.weight : 0;
             totals.open -= sign * use.weight;
+            assert(totals.reached >= 0 && totals.open >= 0);
         }
     }
 
     // Appends the literals that the sum forces. Returns false if it can no longer hold.
-    bool propagate(uint32_t sum, std::vector<Lit>& forced) const;
+    bool propagate(uint32_t sum, std::vector<Literal>& forced) const;
 
     // Appends false literals that leave the sum no way but `forced`; or, for `truth`, none at all.
-    void explain(uint32_t sum, Lit forced, std::vector<Lit>& clause) const;
+    void explain(uint32_t sum, Literal forced, std::vector<Literal>& clause) const;
 
     // After propagation: whether the sum holds whatever becomes of its open variables.
     bool is_settled(uint32_t sum) const;
@@ -55,11 +74,11 @@ private:
     }
     bool is_possible(uint32_t sum, bool guard) const;
 
-    const std::vector<Sum>& sums_;
+    const std::span<const Sum> sums_;
     const Trail& trail_;
-    const Lit truth_;
+    const Literal truth_;
     Rows<Use> uses_;
     std::vector<Totals> totals_;
 };
 
-}  // namespace fptkc::search
+}  // namespace fptkc::sat

@@ -1,0 +1,63 @@
+// Polynomials with integer coefficients, for counts by size.
+#pragma once
+
+#include "numbers/integer.hpp"
+
+namespace fptkc {
+
+struct Polynomial {
+    Polynomial() = default;
+    explicit Polynomial(Integer constant) : coefficients{std::move(constant)} {}
+    static Polynomial power_of_two(size_t exponent) {
+        return Polynomial(Integer::power_of_two(exponent));
+    }
+
+    // Its words are the number of coefficients, and for each its number of words and those words.
+    static Polynomial read(WordSpan words) {
+        Polynomial result;
+        result.coefficients.resize(words[0]);
+        words = words.subspan(1);
+        for (Integer& coefficient : result.coefficients) {
+            coefficient = Integer::read(words.subspan(1, words[0]));
+            words = words.subspan(1 + words[0]);
+        }
+        assert(words.empty());
+        return result;
+    }
+    void write(Words& words) const {
+        words.push_back(coefficients.size());
+        for (const Integer& coefficient : coefficients) {
+            words.push_back(0);
+            const size_t start = words.size();
+            coefficient.write(words);
+            words[start - 1] = words.size() - start;
+        }
+    }
+
+    bool is_zero() const { return coefficients.empty(); }
+
+    void add(const Polynomial& other) {
+        const auto& terms = other.coefficients;
+        coefficients.resize(std::max(coefficients.size(), terms.size()));
+        for (size_t i = 0; i < terms.size(); ++i) coefficients[i].add(terms[i]);
+    }
+
+    void multiply(const Polynomial& other, Guard& guard) {
+        const auto &a = coefficients, &b = other.coefficients;
+        std::vector<Integer> product(a.empty() || b.empty() ? 0 : a.size() + b.size() - 1);
+        for (size_t i = 0; i < a.size(); ++i) {
+            if (a[i].is_zero()) continue;
+            guard.tick(10 * b.size());
+            for (size_t j = 0; j < b.size(); ++j) {
+                Integer term = b[j];
+                term.multiply(a[i], guard);
+                product[i + j].add(term);
+            }
+        }
+        coefficients = std::move(product);
+    }
+
+    std::vector<Integer> coefficients;  // the constant first
+};
+
+}  // namespace fptkc
