@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from fptkc import td as td
     from fptkc.budget import Budget
     from fptkc.compiled import Circuit
-    from fptkc.counting.plan import Plan
     from fptkc.modelling import (
         accepted_by,
         all_of,
@@ -28,6 +27,7 @@ if TYPE_CHECKING:
         table,
         xor,
     )
+    from fptkc.solve.plan import Plan
     from fptkc.system import System, parse, read
 
 __version__ = "0.1.0"
@@ -55,6 +55,6 @@ __all__ = [
 
 if not TYPE_CHECKING:
     __getattr__ = lazy.exports(
-        __name__, __all__, "budget", "modelling", "system", "counting.plan", "compiled"
+        __name__, __all__, "budget", "modelling", "system", "solve.plan", "compiled"
     )
     __dir__ = __all__.copy

@@ -7,7 +7,7 @@ from time import monotonic
 from typing import Self, TypeVar
 
 from fptkc import machine
-from fptkc.errors import InputError, MemoryLimitError, TimeLimitError
+from fptkc.errors import CancelledError, InputError, MemoryLimitError, TimeLimitError
 
 Item = TypeVar("Item")
 
@@ -29,6 +29,16 @@ def format_bytes(size: float) -> str:
     """Write a memory size for people."""
     power = min(int(math.log(max(size, 1), 1024)), len(_UNITS) - 1)
     return f"{size / 1024**power:.4g} {_UNITS[power]}{'B' if power else ''}"
+
+
+def format_seconds(seconds: float) -> str:
+    """Write an estimate of time for people."""
+    if seconds < 0.01:
+        return "under 0.01 s"
+    if seconds > 365 * 86400:
+        return "more than a year"
+    size, unit = (3600, "h") if seconds > 7200 else (60, "min") if seconds > 120 else (1, "s")
+    return f"about {float(f'{seconds / size:.2g}'):g} {unit}"
 
 
 class Budget:
@@ -58,7 +68,6 @@ class Budget:
         self._baseline = machine.resident_bytes()
         self._next_look = self.started
         self._progress = progress
-        self._alarm: Callable[[], None] | None = None
         self._stage: tuple[str, float | None] = ("starting", None)
 
     def __enter__(self) -> Self:
@@ -91,8 +100,6 @@ class Budget:
         now = monotonic()
         if now - self.started > self.timeout:
             raise TimeLimitError(f"the time limit of {self.timeout:g} s passed while {self.stage}")
-        if self._alarm:
-            self._alarm()
         if now >= self._next_look:
             self._next_look = now + _SECONDS_BETWEEN_LOOKS
             self.afford(0)
@@ -103,11 +110,9 @@ class Budget:
         """Hold all of the process's memory against the limit, not only what it takes from now."""
         self._baseline = -min(self.memory // 12, _GROWTH_BETWEEN_LOOKS)
 
-    def with_alarm(self, alarm: Callable[[], None]) -> Self:
+    def with_alarm(self, alarm: Callable[[], None]) -> "Budget":
         """The same limits, under which each check also calls `alarm`, which may raise."""
-        twin = object.__new__(type(self))
-        vars(twin).update(vars(self), _alarm=alarm)
-        return twin
+        return Allotment(self, alarm=alarm)
 
     def afford(self, size: int) -> None:
         """Raise a `LimitError` unless `size` more bytes fit."""
@@ -124,3 +129,47 @@ class Budget:
             if not index & 63:
                 self.check()
             yield item
+
+
+class Allotment(Budget):
+    """What one task gets of a budget. Setting `cancelled` stops the task at its next check.
+
+    Its reports go to `listener`, or else to the parent. With a `room` it is for a kernel that
+    accounts for its own memory, on any thread: the others' growth is not held against it.
+    """
+
+    def __init__(
+        self,
+        parent: Budget,
+        *,
+        room: int | None = None,
+        listener: Callable[[str, float | None], None] | None = None,
+        alarm: Callable[[], None] | None = None,
+    ) -> None:
+        self.timeout, self.started = parent.timeout, parent.started
+        self.memory, self.jobs = parent.memory, parent.jobs
+        self._parent, self._room, self._listener, self._alarm = parent, room, listener, alarm
+        self.cancelled = False
+
+    @property
+    def stage(self) -> str:
+        return self._parent.stage
+
+    def bytes_left(self) -> int:
+        return self._parent.bytes_left() if self._room is None else self._room
+
+    def report(self, stage: str, fraction: float | None = None) -> None:
+        if self._room is None:
+            (self._listener or self._parent.report)(stage, fraction)
+        self.check()
+
+    def check(self) -> None:
+        if self.cancelled:
+            raise CancelledError
+        if self._alarm:
+            self._alarm()
+        if self._room is None or self.seconds_left() < 0:
+            self._parent.check()
+
+    def count_whole_process(self) -> None:
+        self._parent.count_whole_process()

@@ -19,3 +19,7 @@ class TimeLimitError(LimitError):
 
 class MemoryLimitError(LimitError):
     """The work does not fit in the memory allowed; another way of doing it still might."""
+
+
+class CancelledError(Exception):
+    """Stops a task whose result is no longer wanted. Whoever cancelled the task catches it."""

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from fptkc.budget import Budget
 from fptkc.constraints.theory import Theory
-from fptkc.counting.request import Request
+from fptkc.engines.question import Question
 from fptkc.errors import InputError
 from fptkc.files import Text
 from fptkc.formats.detect import detect, read_theory
@@ -37,13 +37,13 @@ def load(text: Text, variables: int | None, budget: Budget) -> "Theory | Compile
 
 
 def circuit_of(
-    theory: Theory, request: Request, via: str, budget: Budget, system: int | None = None
+    theory: Theory, question: Question, via: str, budget: Budget, system: int | None = None
 ) -> "Circuit":
     """The theory compiled, with its names and weights. `system` is the tag of its variables."""
     from fptkc.compiled import Circuit
-    from fptkc.counting.compiling import compile_theory
+    from fptkc.solve.routes import compile_theory
 
-    compiled = compile_theory(theory, request, via, budget)
+    compiled = compile_theory(theory, question, via, budget).value
     return Circuit(
         compiled.gates,
         names=theory.names,

@@ -11,7 +11,9 @@ import sys
 from collections.abc import Iterator
 from functools import cache
 
-_PROC = "/proc"
+PROC = "/proc"
+"""Where the kernel's reports are mounted."""
+
 _PAGE = os.sysconf("SC_PAGE_SIZE")
 _LEAST_BYTES = 16 << 20  # A group that looks full can often swap, so small counts are still tried.
 _MEMORY_LIMITS = ("memory.max", "memory.high", "memory.limit_in_bytes")
@@ -34,7 +36,7 @@ def resident_bytes() -> int:
         import psutil
 
         return int(psutil.Process().memory_info().rss)
-    if pages := _text(f"{_PROC}/self/statm").split():
+    if pages := _text(f"{PROC}/self/statm").split():
         return int(pages[1]) * _PAGE
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
 
@@ -55,9 +57,9 @@ def available_bytes() -> int:
         import psutil
 
         bounds.append(psutil.virtual_memory().available)
-    elif found := re.search(r"MemAvailable: *(\d+)", _text(f"{_PROC}/meminfo")):
+    elif found := re.search(r"MemAvailable: *(\d+)", _text(f"{PROC}/meminfo")):
         bounds.append(int(found[1]) * 1024)
-    pages = _numbers(f"{_PROC}/self", "statm")
+    pages = _numbers(f"{PROC}/self", "statm")
     for kind, field in _STATM_FIELDS.items():
         if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
             bounds.append(limit - (pages[field] * _PAGE if pages else 0))
@@ -86,14 +88,14 @@ def _groups(controller: str) -> list[str]:
     """The folders of this process's control group and of its ancestors, from the bottom up."""
     paths = {
         name: path
-        for names, path in re.findall(r"(?m)^\d+:(.*?):(.*)$", _text(f"{_PROC}/self/cgroup"))
+        for names, path in re.findall(r"(?m)^\d+:(.*?):(.*)$", _text(f"{PROC}/self/cgroup"))
         for name in names.split(",")
     }
     # A controller is either in a version 1 tree, or in the version 2 tree, which has no name.
     tree = controller if controller in paths else ""
     steps = paths.get(tree, "..").rstrip("/").split("/")
     found: list[str] = []
-    for trees, top, folder in _mounts(_PROC):
+    for trees, top, folder in _mounts(PROC):
         if tree in trees and steps[: len(top)] == top and ".." not in steps[len(top) :]:
             ends = range(len(steps), len(top) - 1, -1)
             found += ["/".join([folder, *steps[len(top) : end]]) for end in ends]

@@ -7,22 +7,21 @@ from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, overload
 from fptkc.budget import Budget
 from fptkc.constraints import Formula
 from fptkc.constraints.theory import Theory
-from fptkc.counting import answers
-from fptkc.counting.request import Request, projection
-from fptkc.dp.measure import Measure
+from fptkc.engines.question import Question
 from fptkc.errors import InputError
 from fptkc.files import Text, read_text
 from fptkc.formats.detect import read_theory, write_theory
 from fptkc.loading import Compiled, circuit_of, load
 from fptkc.modelling import Model
 from fptkc.modelling.arguments import integer
+from fptkc.solve import asking
 
 if TYPE_CHECKING:
     from decimal import Decimal
     from fractions import Fraction
 
     from fptkc.compiled import Circuit
-    from fptkc.counting.plan import Plan
+    from fptkc.solve.plan import Plan
     from fptkc.td import TreeDecomposition
 
 
@@ -35,7 +34,7 @@ class Options(TypedDict, total=False):
     memory: int | str | None
     jobs: int | None
     seed: int
-    engine: Literal["auto", "dp", "compile", "search"]
+    engine: str
     join: Literal["auto", "naive", "transform"]
     decomposition: "TreeDecomposition | None"
     executor: Any
@@ -68,7 +67,7 @@ class System(Model):
     def count(self, **options: Unpack[Options]) -> int:
         """The exact number of solutions. Weights do not apply."""
         with _budget(options) as budget:
-            return int(answers.count(self.theory(), self._request(options), budget).counts[0])
+            return int(asking.count(self.theory(), self._question(options, budget), budget).value)
 
     @overload
     def weighted_count(
@@ -98,15 +97,15 @@ class System(Model):
         """
         from fractions import Fraction
 
-        from fptkc.dp.reals import context
+        from fptkc.arithmetic.reals import context
 
         theory = self.theory()
         with _budget(options) as budget:
             given = (
                 theory.weights if weights is None else self._naming.literal_weights(weights, budget)
             )
-            request = self._request(options).replace(measure=Measure(given, exact=exact))
-            total = answers.count(theory, request, budget).counts[0]
+            question = asking.weighed(self._question(options, budget), given, budget, exact=exact)
+            total = asking.count(theory, question, budget).value
         return Fraction(total) if exact else context(15).normalize(total)
 
     def count_by_size(
@@ -120,16 +119,16 @@ class System(Model):
 
         The entries are ints. Given `weights`, they are exact weighted counts.
         """
-        from fptkc.counting.tally import with_tally
-
         theory, show = self.theory(), self._show(options)
         everything = range(1, theory.visible + 1) if show is None else show
-        counted = list(everything) if literals is None else self.literals(literals)
+        counted = everything if literals is None else self.literals(literals)
         with _budget(options) as budget:
             given = {} if weights is None else self._naming.literal_weights(weights, budget)
-            request = self._request(options).replace(measure=Measure(given))
-            counts = answers.count(*with_tally(theory, request, counted, budget), budget).counts
-        return counts + [0] * (len(counted) + 1 - len(counts))
+            question = self._question(options | {"show": show and sorted(show)}, budget)
+            mentioned = len(theory.formula.scopes)
+            question = asking.weighed(question, given, budget, sizes=counted, mentioned=mentioned)
+            sums = asking.count(theory, question, budget).value
+        return [sums.get(size, 0) for size in range(len(counted) + 1)]
 
     def polynomial(
         self,
@@ -148,10 +147,10 @@ class System(Model):
 
     def plan(self, **options: Unpack[Options]) -> "Plan":
         """How `count` would go about it: components, widths, engines, time and memory."""
-        from fptkc.counting.plan import plan
+        from fptkc.solve.plan import plan
 
         with _budget(options) as budget:
-            return plan(self.theory(), self._request(options), budget)
+            return plan(self.theory(), self._question(options, budget), budget)
 
     def compile(
         self, *, via: Literal["direct", "tseitin"] = "direct", **options: Unpack[Options]
@@ -161,8 +160,8 @@ class System(Model):
         The direct route compiles the constraints' own tables. "tseitin" goes through their CNF.
         """
         with _budget(options) as budget:
-            request = self._request(options)
-            return circuit_of(self.theory(), request, via, budget, system=self._tag)
+            question = self._question(options, budget)
+            return circuit_of(self.theory(), question, via, budget, system=self._tag)
 
     def write(
         self,
@@ -179,15 +178,16 @@ class System(Model):
         show = options.get("show")
         return self.theory().show if show is None else frozenset(map(abs, self.literals(show)))
 
-    def _request(self, options: Options) -> Request:
-        return Request(
-            Measure(),
-            self.literals(options.get("assume", ())),
-            projection(self.theory(), self._show(options)),
-            options.get("engine", "auto"),
-            options.get("join", "auto"),
-            options.get("decomposition"),
-            integer(options.get("seed") or 0),
+    def _question(self, options: Options, budget: Budget) -> Question:
+        return asking.question_for(
+            self.theory(),
+            budget,
+            assumptions=self.literals(options.get("assume", ())),
+            show=self._show(options),
+            engine=options.get("engine", "auto"),
+            join=options.get("join", "auto"),
+            decomposition=options.get("decomposition"),
+            seed=integer(options.get("seed") or 0),
             executor=options.get("executor"),
         )
 

@@ -35,7 +35,7 @@ def linux(tmp_path, monkeypatch):
             (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / name).write_bytes(os.fsencode(f"{text}\n"))
 
-    monkeypatch.setattr(machine, "_PROC", str(tmp_path / "proc"))
+    monkeypatch.setattr(machine, "PROC", str(tmp_path / "proc"))
     monkeypatch.setattr(sys, "platform", "linux")
     monkeypatch.setattr(os, "sched_getaffinity", lambda pid: range(64), raising=False)
     monkeypatch.setattr(resource, "getrlimit", lambda kind: (resource.RLIM_INFINITY,) * 2)

@@ -1,6 +1,7 @@
 import ast
 import re
 import tomllib
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import fptkc
@@ -34,6 +35,36 @@ def test_imports_run_one_way():
         if order.index(name) > order.index(own)
     ]
     assert not upward
+
+
+def modules_run_by(path):
+    """The package's modules that a file imports anywhere, unless only for a type checker."""
+    pending = [ast.parse(path.read_text(encoding="utf-8"))]
+    while pending:
+        node = pending.pop()
+        if isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING":
+            continue
+        pending += ast.iter_child_nodes(node)
+        if isinstance(node, ast.ImportFrom) and node.module.split(".")[0] == "fptkc":
+            place = ROOT.joinpath(*node.module.split("."))
+            for alias in node.names:
+                own = place / alias.name
+                files = own.with_suffix(".py"), own / "__init__.py", place.with_suffix(".py")
+                yield next(filter(Path.exists, files), place / "__init__.py")
+
+
+def test_no_imports_run_in_a_circle():
+    graph = {path: set(modules_run_by(path)) for path in (ROOT / "fptkc").rglob("*.py")}
+    assert len(list(TopologicalSorter(graph).static_order())) >= len(graph)
+
+
+def test_the_portfolio_knows_no_engine():
+    known = {
+        path.name
+        for path in modules_run_by(ROOT / "fptkc/solve/portfolio.py")
+        if "engines" in path.parts
+    }
+    assert known == {"base.py", "question.py"}
 
 
 def test_the_version_is_the_same_everywhere():

@@ -159,7 +159,7 @@ def test_a_system_is_usable_after_each_limit_and_unchanged_by_queries():
     before = pickle.loads(pickle.dumps(system)).theory()
     with pytest.raises(fptkc.LimitError, match="time limit"):
         system.count(timeout=0.2)
-    with pytest.raises(fptkc.LimitError, match=r"too wide .* width \d+.* estimated"):
+    with pytest.raises(fptkc.LimitError, match=r"too wide .*\nTried dp .*width \d+.* memory"):
         system.count(memory="30M", engine="dp", timeout=60)
     assert system.count(assume=list(system.variables)) in (0, 1)
     assert system.theory() == before

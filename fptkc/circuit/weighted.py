@@ -6,12 +6,11 @@ every model alike, and the exact passes need integers only.
 
 from __future__ import annotations
 
-import math
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from fptkc._native import circuit as native
+from fptkc.arithmetic.wire import whole_weights
 from fptkc.budget import Budget
 from fptkc.circuit.gates import Gates
 
@@ -24,17 +23,8 @@ def scaled(
     weights: Mapping[int, Fraction | int], assumed: Iterable[int], budget: Budget
 ) -> tuple[dict[int, int], int]:
     """Whole weights, 0 for the literals that `assumed` rules out, and the divisor of any total."""
-    whole: dict[int, int] = {}
-    scales: Counter[int] = Counter()
-    for variable in budget.watch(set(map(abs, weights))):
-        pair = {literal: weights.get(literal, 1) for literal in (variable, -variable)}
-        scale = math.lcm(*(weight.denominator for weight in pair.values()))
-        whole |= {x: weight.numerator * (scale // weight.denominator) for x, weight in pair.items()}
-        scales[scale] += 1
-    powers = [scale**times for scale, times in budget.watch(scales.items())]
-    while len(powers) > 1:
-        powers = [math.prod(powers[i : i + 2]) for i in budget.watch(range(0, len(powers), 2))]
-    return whole | {-literal: 0 for literal in assumed}, math.prod(powers)
+    whole, scale = whole_weights(weights, budget)
+    return whole | {-literal: 0 for literal in assumed}, scale
 
 
 def estimate(

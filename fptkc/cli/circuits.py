@@ -12,7 +12,7 @@ from fptkc.circuit.unused import Used
 from fptkc.cli import inputs, options
 from fptkc.compiled import Circuit
 from fptkc.constraints.theory import Theory
-from fptkc.counting.request import Request
+from fptkc.engines.question import Question
 from fptkc.loading import Compiled, circuit_of
 
 _BYTES_PER_VARIABLE = 300  # for its gates, and for its words in the answer
@@ -31,7 +31,7 @@ def circuit_for(found: "Theory | Compiled", arguments: Namespace, budget: Budget
     if isinstance(found, Circuit):
         return found
     if isinstance(found, Theory):
-        return _compiled(found, inputs.request_for(found, arguments, budget), arguments, budget)
+        return _compiled(found, inputs.question_of(found, arguments, budget), arguments, budget)
     from fptkc.cli.forms import as_circuit
 
     return as_circuit(found, arguments.file, budget)
@@ -45,12 +45,12 @@ def used_circuit_for(
         return circuit_for(found, arguments, budget)._without_unused(literals, budget)
     used = Used.among(found.formula.variables, budget, found.formula.scopes, literals)
     theory = Theory(used.formula(found.formula, budget), used.up_to(found.visible))
-    request = inputs.request_for(found, arguments, budget)
-    request = request.replace(assumptions=list(map(used.new, request.assumptions)))
-    return _compiled(theory, request, arguments, budget), used
+    question = inputs.question_of(found, arguments, budget)
+    question = question.replace(assumptions=list(map(used.new, question.assumptions)))
+    return _compiled(theory, question, arguments, budget), used
 
 
-def _compiled(theory: Theory, request: Request, arguments: Namespace, budget: Budget) -> Circuit:
-    circuit = circuit_of(theory, request, "direct", budget)
+def _compiled(theory: Theory, question: Question, arguments: Namespace, budget: Budget) -> Circuit:
+    circuit = circuit_of(theory, question, "direct", budget)
     options.note(arguments, circuit.notes)
     return circuit

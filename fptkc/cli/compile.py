@@ -7,9 +7,9 @@ from fptkc import plot
 from fptkc.budget import Budget
 from fptkc.cli import inputs, options
 from fptkc.compiled.writing import write_circuit
-from fptkc.counting.compiling import ROUTES
 from fptkc.errors import InputError
 from fptkc.loading import circuit_of
+from fptkc.solve.routes import ROUTES
 
 EXAMPLE = "fptkc compile roster.cons -o roster.nnf --vtree-out roster.vtree"
 
@@ -52,10 +52,10 @@ def run(arguments: Namespace, budget: Budget) -> None:
     theory = inputs.load_theory(arguments, budget)
     compiled: plot.Drawable
     if arguments.to == "d-sdnnf":
-        request = inputs.request_for(theory, arguments, budget)
+        question = inputs.question_of(theory, arguments, budget)
         if arguments.vtree_out is not None:
-            request = request.replace(engine="dp")
-        compiled = circuit = circuit_of(theory, request, arguments.via or "direct", budget)
+            question = question.by(engine="dp")
+        compiled = circuit = circuit_of(theory, question, arguments.via or "direct", budget)
         options.note(arguments, circuit.notes)
         write_circuit(circuit, arguments.output, budget, vtree=arguments.vtree_out)
     else:

@@ -5,13 +5,14 @@ from collections.abc import Mapping
 from time import monotonic
 from typing import TYPE_CHECKING
 
+from fptkc.algebra.numbers import Exact
 from fptkc.budget import Budget
 from fptkc.cli import inputs, options, results
 from fptkc.constraints.theory import Theory
-from fptkc.counting import answers
-from fptkc.counting.answers import Answer
-from fptkc.dp.measure import Measure
+from fptkc.engines.question import Question
 from fptkc.errors import InputError, LimitError
+from fptkc.solve import asking
+from fptkc.solve.answers import Answer
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -19,8 +20,6 @@ if TYPE_CHECKING:
     from fptkc.loading import Compiled
 
 EXAMPLE = 'fptkc count roster.cons --assume "a ~b" --timeout 60'
-
-_BYTES_PER_SIZE = 200  # for a variable in the tally, and for its line of the answer
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -55,8 +54,8 @@ def run(arguments: Namespace, budget: Budget) -> None:
         kind += "w" * (weighted or ("w" in declared and not arguments.unweighted)) + "mc"
         result = results.Result(answer, kind, arguments.exact or not weighted, budget)
         if arguments.mcc:
-            satisfiable = bool(answer.counts[0]) or (
-                weighted and bool(_count(found, {}, arguments, budget).counts[0])
+            satisfiable = bool(answer.value) or (
+                weighted and bool(_count(found, {}, arguments, budget).value)
             )
             lines = results.competition_lines(result, satisfiable)
         elif arguments.json:
@@ -78,11 +77,17 @@ def _what_applies(weighted: bool, projected: bool) -> list[str]:
     return ["the file's projection applies; --unprojected leaves it out"] if projected else []
 
 
-def _measure(
-    weights: "Mapping[int, Fraction]", sized: "range | frozenset[int]", arguments: Namespace
-) -> Measure:
-    tally = frozenset(sized if arguments.by_size else ())
-    return Measure(weights, tally, exact=arguments.exact or arguments.by_size or not weights)
+def _weighed(
+    question: Question,
+    weights: "Mapping[int, Fraction]",
+    variables: int,
+    arguments: Namespace,
+    budget: Budget,
+    mentioned: int | None = None,
+) -> Question:
+    shown = range(1, variables + 1) if question.show is None else question.show
+    sizes, exact = shown if arguments.by_size else None, arguments.exact or not weights
+    return asking.weighed(question, weights, budget, exact=exact, sizes=sizes, mentioned=mentioned)
 
 
 def _count(
@@ -93,20 +98,21 @@ def _count(
 ) -> Answer:
     if not isinstance(found, Theory):
         return _count_compiled(found, weights, arguments, budget)
-    request = inputs.request_for(found, arguments, budget)
-    sized = range(1, found.visible + 1) if request.show is None else request.show
-    request = request.replace(measure=_measure(weights, sized, arguments))
+    question = inputs.question_of(found, arguments, budget)
+    mentioned = len(found.formula.scopes)
+    question = _weighed(question, weights, found.visible, arguments, budget, mentioned)
     if arguments.scheduler is None:
-        return answers.count(found, request, budget)
-    from fptkc.counting.cluster import connect
+        return asking.count(found, question, budget)
+    from fptkc.engines.slices.cluster import connect
 
     with connect(arguments.scheduler, budget) as executor:
-        return answers.count(found, request.replace(executor=executor), budget)
+        return asking.count(found, question.by(executor=executor), budget)
 
 
 def _count_compiled(
     found: "Compiled", weights: "Mapping[int, Fraction]", arguments: Namespace, budget: Budget
 ) -> Answer:
+    from fptkc.algebra.evaluation import evaluate
     from fptkc.compiled import Circuit
 
     if (
@@ -119,18 +125,24 @@ def _count_compiled(
         )
     variables, names = inputs.variables_of(found)
     assumed = inputs.assumptions(arguments, variables, names)
-    multiplier = found._multiplier if isinstance(found, Circuit) else 1
-    if arguments.by_size:
-        budget.report("counting by size")
-        budget.afford(_BYTES_PER_SIZE * variables)
-    elif isinstance(found, Circuit):
+    multiplier = found._multiplier if isinstance(found, Circuit) else found._universe.multiplier
+    if isinstance(found, Circuit) and not arguments.by_size:
         found, used = found._without_unused([*assumed, *weights], budget)
         assumed, multiplier = list(map(used.new, assumed)), multiplier << used.dropped
         weights = {used.new(literal): weight for literal, weight in weights.items()}
-    measure = _measure(weights, range(1, variables + 1), arguments)
-    if not isinstance(found, Circuit):
-        from fptkc.cli import forms
+    plain = Question(Exact(factors=[multiplier]))
+    algebra = _weighed(plain, weights, variables, arguments, budget).algebra
+    if isinstance(found, Circuit):
+        return Answer(evaluate(found._smoothed(budget), algebra, assumed, budget), "circuit", None)
+    from fptkc.languages.obdd_and import ObddAnd
 
-        return forms.count(found, measure, assumed, budget)
-    gates = found._smoothed(budget)
-    return Answer(answers.count_gates(gates, measure, assumed, multiplier, budget), "circuit", None)
+    budget.report("counting")
+    engine = "obdd-and" if isinstance(found, ObddAnd) else "eadt"
+    if not weights and not arguments.by_size:
+        return Answer(found._count_under(assumed, budget) * multiplier, engine, None)
+    if isinstance(found, ObddAnd):
+        gates = found._as_circuit(budget)._smoothed(budget)
+        return Answer(evaluate(gates, algebra, assumed, budget), engine, None)
+    if arguments.by_size:
+        raise InputError("an affine tree cannot be counted by size; give --by-size the system")
+    return Answer(found._weighted_count(weights, assumed, arguments.exact, budget), engine, None)

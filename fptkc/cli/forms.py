@@ -2,15 +2,12 @@
 
 import math
 from argparse import Namespace
-from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from fptkc.budget import Budget
 from fptkc.cli.inputs import assumptions
 from fptkc.constraints import clause
 from fptkc.constraints.theory import Theory
-from fptkc.counting.answers import Answer, count_gates
-from fptkc.dp.measure import Measure
 from fptkc.errors import InputError
 from fptkc.files import write_text
 from fptkc.languages.obdd_and import ObddAnd
@@ -39,24 +36,6 @@ def compile_to_file(theory: Theory, arguments: Namespace, budget: Budget) -> "Ea
     budget.report("writing")
     write_text(arguments.output, budget.watch(form._lines()))
     return form
-
-
-def count(
-    form: "Eadt | ObddAnd", measure: Measure, assumed: Sequence[int], budget: Budget
-) -> Answer:
-    """Sum a measure over the models that have the assumed literals."""
-    budget.report("counting")
-    multiplier = form._universe.multiplier
-    engine = "obdd-and" if isinstance(form, ObddAnd) else "eadt"
-    if not measure.weights and not measure.tally:
-        return Answer([form._count_under(assumed, budget) * multiplier], engine, None)
-    if isinstance(form, ObddAnd):
-        gates = form._as_circuit(budget)._smoothed(budget)
-        return Answer(count_gates(gates, measure, assumed, multiplier, budget), engine, None)
-    if measure.tally:
-        raise InputError("an affine tree cannot be counted by size; give --by-size the system")
-    total = form._weighted_count(measure.weights, list(assumed), measure.exact, budget)
-    return Answer([total], engine, None)
 
 
 def as_circuit(form: "Eadt | ObddAnd", name: str, budget: Budget) -> "Circuit":

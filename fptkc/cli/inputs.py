@@ -1,4 +1,4 @@
-"""From a command's FILE and shared options to a theory or a compiled form, and a request."""
+"""From a command's FILE and shared options to a theory or a compiled form, and a question."""
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping
@@ -6,10 +6,11 @@ from collections.abc import Mapping
 from fptkc.budget import Budget
 from fptkc.cli import options
 from fptkc.constraints.theory import Theory
-from fptkc.counting.request import ENGINES, JOINS, Request, projection
+from fptkc.engines.question import JOINS, Question
 from fptkc.errors import InputError
 from fptkc.files import Text, read_text
 from fptkc.loading import Compiled, load
+from fptkc.solve.asking import ENGINES, question_for
 
 
 def add_method(parser: ArgumentParser) -> None:
@@ -75,8 +76,8 @@ def literals_of(
         raise InputError(f"{option}: {error}") from None
 
 
-def request_for(theory: Theory, arguments: Namespace, budget: Budget) -> Request:
-    """The request for a plain count under the options that the command has."""
+def question_of(theory: Theory, arguments: Namespace, budget: Budget) -> Question:
+    """The plain count under the options that the command has."""
     decomposition = None
     if getattr(arguments, "td", None):
         from fptkc.formats.pace import read_decomposition
@@ -85,9 +86,11 @@ def request_for(theory: Theory, arguments: Namespace, budget: Budget) -> Request
         budget.afford(BYTES_PER_VERTEX * theory.formula.variables)
         graph = incidence_graph(theory.formula, budget=budget)
         decomposition = read_decomposition(read_text(arguments.td, budget), budget, graph=graph)
-    return Request(
+    return question_for(
+        theory,
+        budget,
         assumptions=assumptions(arguments, theory.visible, theory.names),
-        show=None if getattr(arguments, "unprojected", False) else projection(theory, theory.show),
+        show=None if getattr(arguments, "unprojected", False) else theory.show,
         engine=getattr(arguments, "engine", "auto"),
         join=getattr(arguments, "join", "auto"),
         decomposition=decomposition,

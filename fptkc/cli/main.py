@@ -9,8 +9,8 @@ import gc
 import os
 import signal
 import sys
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from functools import partial
 from importlib import import_module
 from typing import NoReturn
@@ -99,7 +99,8 @@ def _run(words: Sequence[str], alone: bool) -> int:
     options.add_limits(parser)
     arguments = _parsed(parser, words[1:])
     options.check_files(arguments)
-    with ProgressBar(sys.stderr, enabled=not arguments.quiet) as bar:
+    shown = not (arguments.quiet or arguments.verbose)
+    with ProgressBar(sys.stderr, enabled=shown) as bar, _logging(arguments.verbose):
         arguments.bar = bar
         with Budget(arguments.timeout, arguments.memory, arguments.jobs, bar.show) as budget:
             if alone and arguments.memory is not None:
@@ -113,6 +114,28 @@ def _run(words: Sequence[str], alone: bool) -> int:
                 if not streams.reader_has_left() or options.writes_files(arguments):
                     raise
     return 0
+
+
+@contextmanager
+def _logging(verbose: bool) -> Iterator[None]:
+    if not verbose:
+        yield
+        return
+    import logging
+
+    class Teller(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            streams.tell(record.getMessage())
+
+    logger, handler = logging.getLogger("fptkc"), Teller()
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
 
 
 def _parsed(parser: argparse.ArgumentParser, words: Sequence[str]) -> argparse.Namespace:

@@ -48,6 +48,11 @@ def add_limits(parser: ArgumentParser) -> None:
     )
     group.add_argument("--jobs", metavar="N", type=int, help="use N cores (default: all)")
     group.add_argument("--seed", metavar="N", type=int, help="fix the random choices")
+    group.add_argument(
+        "--verbose",
+        action="store_true",
+        help="tell on standard error what is tried, and why it wins",
+    )
     group.add_argument("--quiet", action="store_true", help="no notes and no progress bar")
 
 

@@ -7,8 +7,8 @@ from dataclasses import asdict
 from fptkc import plot
 from fptkc.budget import Budget
 from fptkc.cli import inputs, options
-from fptkc.counting.plan import plan
-from fptkc.dp.measure import Measure
+from fptkc.solve.asking import weighed
+from fptkc.solve.plan import plan
 
 EXAMPLE = "fptkc plan roster.cons --memory 4G"
 
@@ -27,10 +27,10 @@ def run(arguments: Namespace, budget: Budget) -> None:
     if arguments.plot is not None:
         plot.prepare(arguments.plot)
     theory = inputs.load_theory(arguments, budget)
-    request = inputs.request_for(theory, arguments, budget)
+    question = inputs.question_of(theory, arguments, budget)
     if theory.weights and not arguments.unweighted:
-        request = request.replace(measure=Measure(theory.weights, exact=False))
-    made = plan(theory, request, budget)
+        question = weighed(question, theory.weights, budget, exact=False)
+    made = plan(theory, question, budget)
     if arguments.plot:
         plot.write(made, arguments.plot, budget=budget)
     if arguments.json:

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
+from fptkc.arithmetic.wire import Number
 from fptkc.budget import Budget
-from fptkc.counting.answers import Answer
-from fptkc.dp.measure import Number
 from fptkc.formats.numbers import format_integer
+from fptkc.solve.answers import Answer
 
 
 class Result(NamedTuple):
@@ -19,31 +19,23 @@ class Result(NamedTuple):
     @property
     def total(self) -> str:
         """The count over all sizes."""
-        counts = self.answer.counts
-        return self.text(counts[0] if len(counts) == 1 else sum(counts))
+        value = self.answer.value
+        return self.text(sum(value.values()) if isinstance(value, dict) else value)
 
     def text(self, number: Number) -> str:
         """An integer, `p/q`, or 15 significant digits with an unbounded exponent."""
         if self.exact:
             parts = [number.numerator] + [number.denominator] * (number.denominator != 1)
             return "/".join([format_integer(part, self.budget) for part in parts])
-        from fptkc.dp.reals import context
+        from fptkc.arithmetic.reals import context, rounded
 
-        rounded = context(15).normalize(_decimal(number))
-        return format(rounded, "f" if -5 < rounded.adjusted() < 15 else "e") if rounded else "0"
-
-
-def _decimal(number: Number) -> Number:
-    from fptkc.dp.reals import to_decimal
-
-    return (
-        to_decimal(number.numerator, number.denominator) if hasattr(number, "numerator") else number
-    )
+        short = context(15).normalize(rounded(number))
+        return format(short, "f" if -5 < short.adjusted() < 15 else "e") if short else "0"
 
 
 def size_lines(result: Result) -> list[str]:
     """`k count` for each size whose count is not 0."""
-    return [f"{size} {result.text(n)}" for size, n in enumerate(result.answer.counts) if n]
+    return [f"{size} {result.text(n)}" for size, n in sorted(result.answer.value.items()) if n]
 
 
 def json_line(result: Result, by_size: bool, seconds: float) -> str:
@@ -65,9 +57,9 @@ def json_line(result: Result, by_size: bool, seconds: float) -> str:
 
 def competition_lines(result: Result, satisfiable: bool) -> list[str]:
     """The output of the Model Counting Competition."""
-    from fptkc.dp.reals import context
+    from fptkc.arithmetic.reals import context, rounded
 
-    value = _decimal(result.answer.counts[0])
+    value = rounded(result.answer.value)
     logarithm = format(context(15).log10(value.copy_abs()), "f") if value else "-inf"
     form = (
         "double prec-sci" if not result.exact else "arb frac" if "w" in result.kind else "arb int"

@@ -42,7 +42,7 @@ def pack(
 ) -> "array[int]":
     """The records. Bodies that are not `arithmetic` become opaque: Python is asked about them.
 
-    The constraint at index `tally`, if any, only counts its true variables.
+    The constraint at index `tally`, if any, only keeps its sum.
     """
     records = array("q")
     for index, constraint in budget.watch(sorted(formula.others.items())):
@@ -52,7 +52,8 @@ def pack(
         ranges: Ranges = ()
         modulus = 0
         if index == tally:
-            kind, weights, top = _TALLY, [1] * len(body.variables), len(body.variables)
+            assert isinstance(body, Linear)
+            kind, weights, top = _TALLY, _signed(body.literals, list(body.weights)), body.total
         elif not body.variables:
             kind, weights, top = _SUM, [], 0
             ranges = ((0, 0),) if body.accepts(body.start) else ()

@@ -1,18 +1,22 @@
 """The native tables as a stage of their own, with no simplification before them."""
 
+from typing import TYPE_CHECKING
+
 from fptkc.budget import Budget
 from fptkc.constraints import Formula
-from fptkc.dp.measure import Measure
-from fptkc.dp.plans import Join
-from fptkc.dp.race import Race
-from fptkc.dp.runs import JOINS
-from fptkc.errors import InputError
-from fptkc.td import TreeDecomposition, incidence_graph, validate
+from fptkc.constraints.theory import Theory
+from fptkc.engines.question import Join
+from fptkc.simplify.components import Subformula
+from fptkc.solve.answers import portfolio_for
+from fptkc.solve.asking import question_for
+
+if TYPE_CHECKING:
+    from fptkc.td import TreeDecomposition
 
 
 def count_tables(
     formula: Formula,
-    decomposition: TreeDecomposition | None = None,
+    decomposition: "TreeDecomposition | None" = None,
     *,
     join: Join = "auto",
     budget: Budget | None = None,
@@ -21,15 +25,10 @@ def count_tables(
 
     `join` is "naive" (Theorem 7), "transform" (Theorems 8 and 9) or "auto", the cheaper.
     """
-    if join not in JOINS:
-        raise InputError(f"there is no join {join!r}; choose from {', '.join(JOINS)}")
     with budget or Budget() as budget:
-        forest = None
-        if decomposition is not None:
-            validate(decomposition, incidence_graph(formula, budget=budget), budget=budget)
-            forest = decomposition.elimination_forest(budget=budget)
-        race = Race(formula, Measure(), budget, join=join, forest=forest)
-        for allowance in race.rounds():
-            race.plan(allowance)
-            race.run(allowance)
-        return sum(race.counts or ())
+        theory = Theory(formula, formula.variables)
+        question = question_for(theory, budget, engine="dp", join=join, decomposition=decomposition)
+        whole = Subformula(formula, range(1, formula.variables + 1))
+        winner = portfolio_for(whole, question.by(rewrites=False, slices=False), budget).run()
+        assert winner
+        return int(winner.sums().get(0, 0))

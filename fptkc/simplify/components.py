@@ -18,9 +18,6 @@ class Subformula(NamedTuple):
     variables: Sequence[int]
 
 
-Component = Subformula
-
-
 def components(formula: Formula, budget: Budget) -> list[Subformula]:
     """The connected parts. Small ones come first, as one: planning each would outlast counting."""
     indices = array("i", sorted(formula.others))

@@ -15,8 +15,8 @@ from fptkc.simplify.result import Simplified, Step
 from fptkc.simplify.roles import projection_of, roles_of
 from fptkc.simplify.techniques import TechniqueRunner
 from fptkc.simplify.units import clauses_of, propagate, tables_as_clauses
+from fptkc.tuning import TUNING
 
-_WORK_PER_SECOND = 7e8
 _NUMBERS_IN_CACHE = 1e6  # Beyond that, each step waits for memory.
 _WORST_SLOWDOWN = 4
 _MOST_WORK = 1e17
@@ -45,7 +45,7 @@ def simplify(
     budget = budget or Budget()
     budget.report("simplifying")
     slowdown = min(1 + len(formula.scopes) / _NUMBERS_IN_CACHE, _WORST_SLOWDOWN)
-    work = min(seconds * _WORK_PER_SECOND / slowdown, _MOST_WORK)
+    work = min(seconds / TUNING.seconds_per_work / slowdown, _MOST_WORK)
     rounds = _Rounds(formula, roles_of(formula.variables, kept, show), work, budget)
     finished = rounds.run(eliminate, int(seed) % (1 << 63))
     shown, defined = projection_of(rounds.roles)

@@ -10,6 +10,7 @@ from fptkc.td.forests import elimination_tree as elimination_tree
 from fptkc.td.graphs import Graph, vertex_array
 
 _WIDEST_TO_IMPROVE = 400
+_LARGEST_TO_CUT = 50_000  # Beyond, a single step of FlowCutter can take seconds.
 _SPARSE_DEGREE = 8
 
 
@@ -101,6 +102,18 @@ def portfolio(
     from fptkc.td.portfolio_run import PortfolioRun
 
     return PortfolioRun(graph, seconds, seed, budget or Budget()).order()
+
+
+def cut(graph: Graph, seconds: float, seed: int, budget: Budget) -> "array[int] | None":
+    """FlowCutter's order, annealed. Both count their steps, so that the order repeats."""
+    from fptkc.td.portfolio_run import PortfolioRun
+
+    found = None
+    if len(graph) + len(graph.neighbours) <= _LARGEST_TO_CUT:
+        steps = int(6000 * seconds**0.65) + 1  # Later steps are longer.
+        found = PortfolioRun(graph, seconds, seed, budget, steps).order()
+    start = found or min_fill(graph, seed=seed, budget=budget)
+    return annealed(graph, start, seconds / 2 if found else seconds, seed, budget)
 
 
 def elimination_width(graph: Graph, order: Iterable[int], *, budget: Budget | None = None) -> int:

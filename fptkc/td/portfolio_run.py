@@ -1,8 +1,10 @@
 """goatd's portfolio of heuristics, run in a thread because it cannot be interrupted."""
 
+import math
 from array import array
 from threading import Thread
 from time import monotonic
+from typing import Any
 
 from fptkc.budget import Budget
 from fptkc.td.decomposition import TreeDecomposition
@@ -14,13 +16,18 @@ _BYTES_PER_ENTRY = 400
 
 
 class PortfolioRun:
-    """A run that starts at once and takes about `seconds`. The caller may work meanwhile."""
+    """A run that starts at once and takes about `seconds`. The caller may work meanwhile.
 
-    def __init__(self, graph: Graph, seconds: float, seed: int, budget: Budget) -> None:
-        self._budget = budget
+    With `steps` it is that many steps of FlowCutter instead, however long they take.
+    """
+
+    def __init__(
+        self, graph: Graph, seconds: float, seed: int, budget: Budget, steps: int = 0
+    ) -> None:
+        self._budget, self._steps = budget, steps
         self._found: TreeDecomposition | None = None
         seconds = max(min(seconds, budget.seconds_left()), 0)
-        self._give_up = monotonic() + 1.25 * seconds + _GRACE_SECONDS
+        self._give_up = math.inf if steps else monotonic() + 1.25 * seconds + _GRACE_SECONDS
         self._thread = Thread(target=self._run, args=(graph, seconds, seed), daemon=True)
         if _BYTES_PER_ENTRY * (len(graph) + len(graph.neighbours)) <= budget.bytes_left():
             self._thread.start()
@@ -30,12 +37,13 @@ class PortfolioRun:
             import goatd
         except ImportError:
             return
+        timed = {"budget_ms": max(1, int(500 * seconds))}  # It runs for twice this.
+        how: dict[str, Any] = (
+            {"order": "flowcutter", "steps": self._steps} if self._steps else timed
+        )
         try:
-            found = goatd.decompose(
-                goatd.Graph(len(graph), list(graph.edges())),
-                seed=int(seed) % (1 << 64),
-                budget_ms=max(1, int(500 * seconds)),  # It runs for twice this.
-            )
+            given = goatd.Graph(len(graph), list(graph.edges()))
+            found = goatd.decompose(given, seed=int(seed) % (1 << 64), **how)
         except goatd.Error:  # The graph is too large for it.
             return
         self._found = TreeDecomposition.of(found.bags, found.edges, connect=True)

@@ -11,7 +11,7 @@ import fptkc
 from fptkc import td
 from fptkc.budget import Budget
 from fptkc.circuit import GateList, Vtree
-from fptkc.counting.plan_picture import bags_along, profile_panel
+from fptkc.engines.tables.picture import bags_along, profile_panel
 from fptkc.plot.layout import lay_out
 from fptkc.plot.panels import Edge
 from fptkc.plot.trees import contracted

@@ -1,5 +1,6 @@
 """Plans to slice, and ways to count a slice that other processes can import."""
 
+import math
 import os
 import random
 import time
@@ -7,19 +8,35 @@ from pathlib import Path
 
 from fptkc.budget import Budget
 from fptkc.constraints import Formula, clause
-from fptkc.constraints.theory import Theory
-from fptkc.counting import answers
-from fptkc.dp.candidates import candidates
-from fptkc.dp.plans import Task, plans_along
+from fptkc.engines.base import Attempt, Form
+from fptkc.engines.question import Question
+from fptkc.engines.slices.attempt import Sliced
+from fptkc.engines.tables.candidates import candidates
+from fptkc.engines.tables.engine import Tables
+from fptkc.engines.tables.plans import Task
 from fptkc.errors import InputError
+from fptkc.solve.answers import count_slice as count_part
 
 
-def plan_for(formula, request, rank=0):
-    """A plan along the planner's candidate of that rank."""
-    task = Task.of(formula, request.measure, Budget())
-    stream = candidates(task, 0, Budget())
+class Uncut(Attempt):
+    """An attempt with no cutter of its own."""
+
+    reason, advance = "test", None
+
+
+def tables_for(formula, question=None, rank=0):
+    """The tables' attempt along the planner's candidate of that rank."""
+    question, budget = question or Question(), Budget()
+    stream = candidates(Task.of(formula, question.algebra, budget), question.method, budget)
     forest = [next(stream) for _ in range(rank + 1)][-1].draw()
-    return plans_along(task, "test", forest, request.join, Budget())[-1]
+    return [*Tables(question.by(forest=forest), budget).propose(Form(formula))][-1]
+
+
+def count_in_slices(formula, question, whole, budget, *, count_part, executor=None):
+    form, question = Form(formula, question.show), question.by(executor=executor)
+    attempt = Sliced(whole or Uncut(), form, question, count_part, budget)
+    attempt.advance(math.inf, budget.jobs)
+    return attempt.value(question.algebra)
 
 
 def random_cnf(variables, clauses, seed=1):
@@ -28,32 +45,28 @@ def random_cnf(variables, clauses, seed=1):
     return Formula.of(variables, [clause(v * rng.choice((1, -1)) for v in s) for s in scopes])
 
 
-def count_part(formula, request, budget):
-    return answers.count(Theory(formula, formula.variables), request, budget).counts
-
-
-def refuse(formula, request, budget):
+def refuse(formula, question, budget):
     raise InputError("this part is refused")
 
 
-def linger(folder, formula, request, budget):
+def linger(folder, formula, question, budget):
     """Never finishes. It leaves one file when it starts and another when it is stopped."""
-    Path(folder, f"started {request.assumptions}").touch()
+    Path(folder, f"started {question.assumptions}").touch()
     try:
         while True:
             budget.check()
             time.sleep(0.005)
     finally:
-        Path(folder, f"stopped {request.assumptions}").touch()
+        Path(folder, f"stopped {question.assumptions}").touch()
 
 
-def hang_once(folder, formula, request, budget):
+def hang_once(folder, formula, question, budget):
     """The first part of all names its process and waits to be killed. The others count."""
     try:
         os.symlink(str(os.getpid()), Path(folder, "victim"))
     except FileExistsError:
-        return count_part(formula, request, budget)
-    return linger(folder, formula, request, budget)
+        return count_part(formula, question, budget)
+    return linger(folder, formula, question, budget)
 
 
 def names(folder, word):

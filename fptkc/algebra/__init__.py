@@ -1,0 +1,1 @@
+"""What is summed over the models: counts, weights, polynomials or gates."""

@@ -1,0 +1,116 @@
+"""The protocol of an algebra: it gives each literal a value, and adds and multiplies values.
+
+A model is worth the product of its literals, and a formula the sum of its models. So independent
+parts multiply, and slices add. Engines read the attributes below, and never ask for the class.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Protocol, TypeAlias, TypeVar
+
+from fptkc.arithmetic.wire import Number, Wire, integer_wire
+from fptkc.budget import Budget
+from fptkc.record import EMPTY
+
+if TYPE_CHECKING:
+    from fractions import Fraction
+
+    from fptkc.circuit.gates import Gates
+    from fptkc.circuit.vtree import Vtree
+
+Value = TypeVar("Value")
+
+Sums: TypeAlias = dict[int, Number]
+"""For each degree, the total weight of the models that have it. Zeros may be left out."""
+
+
+class Route(Protocol):
+    """A way through a formula that has come to its end. An algebra reads its value from that."""
+
+    def sums(self) -> Sums:
+        """The sums under the algebra's `weights` and `degrees`."""
+
+    def circuit(self, visible: int) -> "tuple[Gates, Vtree | None]":
+        """A smooth d-DNNF over the variables 1..`visible`, and its vtree if it has one."""
+
+
+class Loose(NamedTuple):
+    """The variables outside all parts: `fixed` literals, and `free` ones that take both values."""
+
+    fixed: Sequence[int]
+    free: int
+    parts: Sequence[Sequence[int]]
+
+    def free_among(self, variables: Collection[int]) -> set[int]:
+        """Which of these variables are free."""
+        return set(variables).difference(map(abs, self.fixed), *self.parts) if variables else set()
+
+
+class Algebra(ABC, Generic[Value]):
+    """The values of the literals, over the variables of one formula."""
+
+    weights: "Mapping[int, Fraction]" = EMPTY
+    """By literal: both of a variable or neither, and then they weigh 1."""
+
+    degrees: Mapping[int, int] = EMPTY
+    """By literal, at most one of a variable. A model's degree is the sum over its literals."""
+
+    reads = "sums"
+    """The method of `Route` that `read` calls. Only engines that have it are asked."""
+
+    subtracts = True
+    """Whether the route may subtract, as transforms do. It then needs the exact `wire`."""
+
+    rounds = False
+    """Whether `wire` gives floats unless it is told otherwise, so that exactness costs extra."""
+
+    sliceable = True
+    """Whether `add` can sum the values of slices."""
+
+    repeatable = False
+    """Whether the value shows the route, which must then not depend on cores or the clock."""
+
+    price: float = 1
+    """How many times the route's work it takes to read the value."""
+
+    def marked(self) -> Collection[int]:
+        """The variables whose values matter. A rewrite may do away with the others."""
+        return {abs(literal) for literal in (*self.degrees, *self.weights)}
+
+    def wire(self, budget: Budget, *, exact: bool = False) -> Wire:
+        """The weights as the kernels take them. `exact` is for a route that subtracts."""
+        return integer_wire(self.weights, budget)
+
+    @abstractmethod
+    def on(self, variables: Sequence[int]) -> "Algebra[Any]":
+        """The algebra of a part whose variable i is `variables[i - 1]`, in ascending order."""
+
+    @abstractmethod
+    def read(self, route: Route) -> Value:
+        """The value of the formula that the route went through."""
+
+    @abstractmethod
+    def zero(self) -> Value:
+        """The value of a formula without models."""
+
+    @abstractmethod
+    def multiply(self, parts: Sequence[Any], loose: Loose, budget: Budget) -> Value:
+        """The value of the whole, from the value of each of `loose.parts` in its own algebra."""
+
+    def is_zero(self, value: Value) -> bool:
+        """Whether a part of this value makes the whole zero."""
+        return not value
+
+    def add(self, values: Sequence[Value]) -> Value:
+        """The value of the whole, from those of slices."""
+        raise NotImplementedError
+
+
+def renumbered(by_literal: Mapping[int, Value], variables: Sequence[int]) -> dict[int, Value]:
+    """The entries of a part whose variable i is `variables[i - 1]`, in the part's numbers."""
+    return {
+        sign * new: by_literal[sign * old]
+        for new, old in enumerate(variables if by_literal else (), 1)
+        for sign in (1, -1)
+        if sign * old in by_literal
+    }

@@ -1,0 +1,1 @@
+"""Exact and rounded numbers, and their way to the kernels and back."""

@@ -1,0 +1,60 @@
+"""Inexact weighted counts: the kernels' wide floats (native/numbers/real.hpp), and Decimals.
+
+Both have exponents that cannot overflow or underflow. The Decimals are far more precise than the
+floats, so they add no error that matters, and they ignore the caller's decimal context.
+"""
+
+import struct
+from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_EVEN, Context, Decimal
+from fractions import Fraction
+from functools import lru_cache
+
+_WORDS = struct.Struct("<Qq")
+
+
+def context(digits: int = 34) -> Context:
+    """Decimal arithmetic of that precision, with the widest exponent."""
+    return Context(digits, ROUND_HALF_EVEN, MIN_EMIN, MAX_EMAX, 0, 0, [], [])
+
+
+def _leading_bits(numerator: int, denominator: int, bits: int) -> tuple[int, int]:
+    """The ratio, rounded down, as a mantissa of `bits` or one more, and a power of two."""
+    exponent = numerator.bit_length() - denominator.bit_length() - bits
+    return (numerator << max(-exponent, 0)) // (denominator << max(exponent, 0)), exponent
+
+
+def _scaled(mantissa: int, exponent: int) -> Decimal:
+    wide = context()
+    return wide.multiply(mantissa, wide.power(2, exponent)) if mantissa else Decimal(0)
+
+
+def to_decimal(numerator: int, denominator: int) -> Decimal:
+    """A ratio of any size, to about 34 digits."""
+    if max(numerator.bit_length(), denominator.bit_length()) < 1000:
+        return context().divide(numerator, denominator)
+    return _scaled(*_leading_bits(numerator, denominator, 128))
+
+
+def rounded(number: Decimal | Fraction | int) -> Decimal:
+    """Any number, to about 34 digits."""
+    return number if isinstance(number, Decimal) else to_decimal(*number.as_integer_ratio())
+
+
+def to_words(weight: Fraction) -> bytes:
+    """The nearest wide float to a weight of at least 0."""
+    return _to_words(*weight.as_integer_ratio())
+
+
+@lru_cache(maxsize=1 << 13)  # Each plan that is tried asks for all the weights.
+def _to_words(numerator: int, denominator: int) -> bytes:
+    if not numerator:
+        return _WORDS.pack(0, 0)
+    mantissa, exponent = _leading_bits(numerator, denominator, 66)
+    extra = mantissa.bit_length() - 64
+    rounded = (mantissa + (1 << extra - 1)) >> extra
+    return _WORDS.pack(min(rounded, (1 << 64) - 1), exponent + extra)
+
+
+def from_words(words: bytes) -> Decimal:
+    """A wide float's value."""
+    return _scaled(*_WORDS.unpack(words))

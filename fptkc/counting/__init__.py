@@ -1,1 +1,0 @@
-"""From a theory to its answer: simplify, split into components, pick their engines, and run."""

@@ -1,0 +1,7 @@
+"""The methods of counting. Each is one module with an `ENGINE` class, and one line in this list."""
+
+MODULES = {
+    "gauss": "fptkc.engines.gauss",
+    "dp": "fptkc.engines.tables.engine",
+    "search": "fptkc.engines.search.engine",
+}

@@ -1,0 +1,224 @@
+"""The protocol between the engines and the portfolio, which schedules them.
+
+An engine looks at a form of a component and proposes attempts, or none. All amounts of work are in
+the unit of `fptkc.tuning`.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from array import array
+from collections.abc import Callable, Iterable, Sequence
+from enum import Enum
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from fptkc.algebra.base import Algebra, Sums, Value
+from fptkc.budget import Budget
+from fptkc.constraints import Formula
+from fptkc.engines.question import Question
+
+if TYPE_CHECKING:
+    from fptkc.circuit.gates import Gates
+    from fptkc.circuit.vtree import Vtree
+    from fptkc.plot.panels import Panel
+
+
+class Form:
+    """A formula with the component's value under the projection `show`, and how it came about.
+
+    It is a `variant` if it was made for some engines' sake, and is not the simplest so far. Engines
+    share the narrowest branching decomposition that any has found, as an `order` and its `width`.
+    """
+
+    def __init__(
+        self,
+        formula: Formula,
+        show: frozenset[int] | None = None,
+        origin: str = "",
+        variant: bool = False,
+    ) -> None:
+        self.formula, self.show, self.origin, self.variant = formula, show, origin, variant
+        self.order: array[int] | None = None
+        self.width = math.inf
+
+    @property
+    def bulk(self) -> int:
+        """The literals, less one of each constraint: units stand in for removed variables."""
+        return max(len(self.formula.scopes) - 2 * len(self.formula), 0)
+
+    @property
+    def vertices(self) -> int:
+        """Those of its incidence graph."""
+        return self.formula.variables + len(self.formula)
+
+    @property
+    def clausal(self) -> bool:
+        """Whether it is mostly clauses."""
+        return 4 * len(self.formula.others) < len(self.formula)
+
+
+class Status(Enum):
+    """How an attempt stands after some work."""
+
+    RUNNING = 1
+    DONE = 2
+    TOO_LARGE = 3
+
+
+class Terms(NamedTuple):
+    """What an attempt asks for if nothing can foresee it: a `share` of the leader's work.
+
+    It starts once that share is above `least`, and the others have had the work of `delay`. While
+    no short forecast is in sight, its turns may be `lead` times as long as the others'.
+    """
+
+    share: float
+    least: float = 0
+    delay: float = 0
+    lead: float = 1
+
+
+class Attempt(ABC):
+    """One way to find a component's value. Once it is done it is a `Route` for the algebra."""
+
+    engine: str
+    reason: str
+    """What `plan` and the log say of it."""
+
+    family = ""
+    """Attempts of one family tend to be good or bad together."""
+
+    estimate = math.inf
+    bytes_estimate: float = 0
+    """The work and the memory that it is expected to need, before it has run."""
+
+    needs_trials = True
+    """Whether running it for a while can show that its estimate is far too high."""
+
+    terms: Terms | None = None
+    """Only for an attempt that has no forecast."""
+
+    width = 0
+    work: float = 0
+    progress: float = 0
+    bytes: float = 0
+    """Its decomposition's width, the work done, the share done, and the most memory held."""
+
+    @abstractmethod
+    def advance(self, work: float, cores: int) -> Status:
+        """Do about that much work. Raising `MemoryLimitError` is the same as `TOO_LARGE`."""
+
+    def forecast(self) -> float:
+        """The work that is left."""
+        return max(self.estimate - self.work, 0)
+
+    def bytes_forecast(self) -> float:
+        """The most memory that it will hold."""
+        return self.bytes_estimate
+
+    def release(self) -> None:  # noqa: B027
+        """Give back all memory. If it is advanced again, it may start afresh."""
+
+    def value(self, algebra: Algebra[Value]) -> Value:
+        """The result, once it is done."""
+        return algebra.read(self)
+
+    def sums(self) -> Sums:
+        """See `Route`."""
+        raise NotImplementedError
+
+    def circuit(self, visible: int) -> "tuple[Gates, Vtree | None]":
+        """See `Route`."""
+        raise NotImplementedError
+
+    def cutter(self, count: "Count", room: int) -> "Cutter | None":
+        """Its own way to be cut into slices of `room` bytes, if it has one."""
+        return None
+
+    def panels(self, where: str, names: Sequence[str], budget: Budget) -> "list[Panel]":
+        """Pictures for a plan, given the names of the component's variables."""
+        return []
+
+
+class Proposal(NamedTuple):
+    """Attempts that take work to find, such as along a decomposition.
+
+    `make` gives them, and any further proposals. It is called once the `price` is worth paying, or
+    `at_once` unless an attempt in hand would finish for less.
+    """
+
+    price: float
+    make: Callable[[], Iterable["Attempt | Proposal"]]
+    family: str = ""
+    at_once: bool = False
+
+
+class Engine(ABC):
+    """A method of counting. An instance serves one component, in all its forms."""
+
+    reads = frozenset({"sums"})
+    """The methods of `Route` that its attempts have."""
+
+    def __init__(self, question: Question, budget: Budget) -> None:
+        self.question, self.budget = question, budget
+        self.algebra, self.tuning = question.algebra, question.method.tuning
+
+    @abstractmethod
+    def propose(self, form: Form) -> Iterable[Attempt | Proposal]:
+        """What it can do with this form, if anything. Whatever takes time goes into a proposal."""
+
+
+Count = Callable[[Formula, Question, Budget], tuple[Any, float]]
+"""Answers a question from the start. It gives the value, and the most memory that was held."""
+
+
+class Slice(NamedTuple):
+    """A part of the models, which its cutter knows by the `key`, with estimates of its cost.
+
+    It can be cut by any of its `candidates`. `bulk` is a smooth log2 of its memory, which also
+    falls when one of many equal peaks does. The slice is about a `share` of all the work, and the
+    whole would have about `parts` slices if it were cut this finely everywhere.
+    """
+
+    key: tuple[int, ...]
+    work: float
+    candidates: Sequence[int]
+    bytes: float = 0
+    bulk: float = 0
+    share: float = 1
+    parts: float = 1
+
+
+Job = Callable[[tuple[int, ...], Budget], tuple[Any, float]]
+"""Counts the slice that has this key, as `Count` does. It can be pickled."""
+
+
+class Cutter(ABC):
+    """Cuts a component into slices that share no model, so that their values add."""
+
+    job: Job
+
+    foresees = True
+    """Whether its slices' work is a true estimate, and not only a rank."""
+
+    @abstractmethod
+    def slice(self, key: tuple[int, ...]) -> Slice | None:
+        """The slice of that key, unless it is plainly empty. The whole has the key ()."""
+
+    @abstractmethod
+    def halves(self, whole: Slice, *, for_memory: bool) -> list[Slice]:
+        """The halves that may have models, the heavier first. The slice must have candidates."""
+
+    def choose_again(self) -> None:  # noqa: B027
+        """Have the job give each slice the choice of engines, if it can."""
+
+    def both(self, whole: Slice, candidate: int) -> list[Slice]:
+        """The halves whose keys go on with the candidate and with its negative."""
+        found = (self.slice((*whole.key, x)) for x in (candidate, -candidate))
+        halves = sorted((half for half in found if half), key=lambda half: -half.work)
+        total = sum(half.work for half in halves)
+        return [
+            half._replace(
+                share=whole.share * half.work / total, parts=whole.parts * total / halves[0].work
+            )
+            for half in halves
+        ]

@@ -1,0 +1,63 @@
+"""What a caller asks, and how the caller wants it answered."""
+
+from array import array
+from collections.abc import Sequence
+from typing import Any, Literal, TypeAlias, get_args
+
+from fptkc.algebra.base import Algebra
+from fptkc.algebra.numbers import Exact
+from fptkc.errors import InputError
+from fptkc.record import Record
+from fptkc.tuning import TUNING, Tuning
+
+Join: TypeAlias = Literal["auto", "naive", "transform"]
+JOINS: tuple[Join, ...] = get_args(Join)
+
+Forest: TypeAlias = "tuple[array[int], array[int]]"
+"""The vertices of an incidence graph, children first, and each one's parent or -1."""
+
+
+class Method(Record):
+    """The caller's choices, none of which changes the answer.
+
+    With a `forest` the formula is run as it stands, along that forest alone unless `replans`.
+    Without `rewrites` a component gets no other forms. Long counts go to the `executor`.
+    A slice is not sliced again.
+    """
+
+    engine: str = "auto"
+    join: Join = "auto"
+    seed: int = 0
+    forest: "Forest | None" = None
+    replans: bool = False
+    rewrites: bool = True
+    executor: Any = None
+    slices: bool = True
+    tuning: Tuning = TUNING
+
+    def _validate(self) -> None:
+        if self.join not in JOINS:
+            raise InputError(f"there is no join {self.join!r}; choose from {', '.join(JOINS)}")
+        if self.executor is not None and not hasattr(self.executor, "submit"):
+            raise InputError("the executor must be a Dask client or an Executor; cores go in jobs=")
+
+
+class Question(Record):
+    """The algebra's sum over the models that make the `assumptions` true, projected on `show`."""
+
+    algebra: Algebra[Any] = Exact()
+    assumptions: Sequence[int] = ()
+    show: frozenset[int] | None = None
+    method: Method = Method()
+
+    def on(self, variables: Sequence[int]) -> "Question":
+        """The question for a part whose variable i is `variables[i - 1]`, its assumptions made."""
+        show = self.show
+        if show is not None:
+            show = frozenset(new for new, old in enumerate(variables, 1) if old in show)
+        everything = show is None or len(show) == len(variables)
+        return Question(self.algebra.on(variables), (), None if everything else show, self.method)
+
+    def by(self, **choices: Any) -> "Question":
+        """The same question, with other choices of method."""
+        return self.replace(method=self.method.replace(**choices))

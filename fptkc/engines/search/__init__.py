@@ -1,0 +1,1 @@
+"""Branching with learning and a cache, for what is too wide for the tables or is projected."""

@@ -1,0 +1,1 @@
+"""Any attempt, cut into slices: to fit in memory, or to run on many workers."""

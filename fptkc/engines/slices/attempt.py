@@ -1,0 +1,145 @@
+"""The attempt that counts a component slice by slice, here or on an executor."""
+
+import sys
+import time
+from collections.abc import Generator, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, closing, suppress
+from typing import Any
+
+from fptkc.budget import Allotment, Budget
+from fptkc.engines.base import Attempt, Count, Cutter, Form, Slice, Status
+from fptkc.engines.question import Method, Question
+from fptkc.engines.slices.queue import Slices
+from fptkc.engines.slices.root import RootCutter
+from fptkc.engines.slices.workers import Outcome, Unfinished, Workers
+from fptkc.errors import MemoryLimitError
+
+_SECONDS_BETWEEN_POLLS = 0.005
+
+
+class Sliced(Attempt):
+    """Does in slices what the attempt `whole` would do, or else whatever suits each slice."""
+
+    engine = "slices"
+
+    def __init__(
+        self, whole: Attempt, form: Form, question: Question, count: Count, budget: Budget
+    ) -> None:
+        self._whole, self._form, self._question = whole, form, question
+        self._count, self._budget, self._values = count, budget, list[Any]()
+        self.width, self.bytes_estimate = whole.width, whole.bytes_estimate
+        place = "to fit in memory" if question.method.executor is None else "for the executor"
+        self.reason, self.panels = f"{whole.reason}, cut {place}", whole.panels  # type: ignore[method-assign]
+        self._counted = self._count_all()
+
+    def advance(self, work: float, cores: int) -> Status:
+        end = self.work + work
+        for one, value in self._counted:
+            self._values.append(value)
+            self.progress = min(self.progress + one.share, 1)
+            self.work += max(one.work, one.share * min(self.estimate, 1e18))
+            if self.work >= end:
+                return Status.RUNNING
+        return Status.DONE
+
+    def release(self) -> None:
+        self._counted.close()
+
+    def value(self, algebra: Any) -> Any:
+        return algebra.add(self._values)
+
+    def _count_all(self) -> Generator[tuple[Slice, Any], None, None]:
+        method, budget = self._question.method, self._budget
+        budget.report("slicing")
+        workers = None if method.executor is None else _workers(method, budget)
+        room = workers.memory if workers else budget.bytes_left()
+        # If slices fail here, the portfolio turns to other engines. On workers each slice must.
+        free = workers is not None and method.engine == "auto" and method.forest is None
+        if cutter := self._whole.cutter(self._count, room):
+            whole = cutter.slice(())
+            if not free or not whole:
+                return (yield from self._count_by(cutter, whole, room, workers))
+            if whole.work > method.tuning.worth_choosing_again:
+                cutter.choose_again()
+            if whole.work < method.tuning.out_of_reach:
+                with suppress(MemoryLimitError):
+                    return (yield from self._count_by(cutter, whole, room, workers))
+        self._values.clear()
+        cutter = RootCutter(self._form, self._question, self._count, budget)
+        yield from self._count_by(cutter, cutter.slice(()), room, workers)
+
+    def _count_by(
+        self, cutter: Cutter, whole: Slice | None, room: int, workers: Workers | None
+    ) -> Iterator[tuple[Slice, Any]]:
+        budget = self._budget
+        if whole is None:
+            return
+        with ExitStack() as stack:
+            if not workers and not cutter.foresees and budget.jobs > 1:
+                workers = Workers(stack.enter_context(ThreadPoolExecutor(budget.jobs)), budget)
+            slices = Slices(cutter, whole, room, self._question.method.tuning, budget)
+            counted = _on_workers(slices, workers, budget) if workers else _here(slices, budget)
+            yield from stack.enter_context(closing(counted))
+
+
+def _workers(method: Method, budget: Budget) -> Workers:
+    executor = method.executor
+    if (dask := sys.modules.get("distributed")) and isinstance(executor, dask.Client):
+        from fptkc.engines.slices.cluster import Cluster
+
+        return Cluster(executor, budget, method.tuning)
+    return Workers(executor, budget)
+
+
+def _here(slices: Slices, budget: Budget) -> Generator[tuple[Slice, Any], None, None]:
+    """One slice at a time with all the cores and memory, which makes for the fewest slices."""
+    done = share = shown = 0.0
+
+    def report(stage: str, fraction: float | None) -> None:
+        nonlocal shown  # It never goes back, though a slice may have to be cut and begun again.
+        shown = max(shown, done + share * (fraction or 0) * (stage != "planning"))
+        budget.report("counting in slices", min(shown, 1))
+
+    while one := slices.take():
+        counted, share = None, one.share
+        with suppress(MemoryLimitError):  # The traceback holds the tables, so it has to go first.
+            counted = slices.job(one.key, Allotment(budget, listener=report))
+        if counted is None:
+            slices.did_not_fit(one)
+        else:
+            slices.fitted(one, counted[1])
+            done += one.share
+            yield one, counted[0]
+
+
+def _on_workers(
+    slices: Slices, workers: Workers, budget: Budget
+) -> Generator[tuple[Slice, Any], None, None]:
+    """A slice for each thread is out at a time, so that none waits behind a slow one."""
+    slices.spread(workers.threads)
+    running: dict[Future[Outcome], Slice] = {}
+    done, upcoming = 0.0, slices.take()
+    with workers.failures(), workers.running(slices.job) as submit:
+        try:
+            while running or upcoming:
+                budget.report("counting in slices", min(done, 1))
+                workers.watch()
+                if upcoming and len(running) < workers.threads:
+                    running[submit(upcoming.key)], upcoming = upcoming, None
+                elif future := next((future for future in running if future.done()), None):
+                    one = running.pop(future)
+                    match future.result():
+                        case Unfinished.TOO_LARGE:
+                            slices.did_not_fit(one)
+                        case Unfinished.STOPPED:
+                            running[submit(one.key)] = one
+                        case value, used:
+                            slices.fitted(one, used)
+                            done += one.share
+                            yield one, value
+                else:
+                    time.sleep(_SECONDS_BETWEEN_POLLS)
+                upcoming = upcoming or slices.take()
+        finally:
+            workers.cancel(list(running))

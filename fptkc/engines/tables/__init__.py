@@ -1,0 +1,1 @@
+"""Dynamic programming on sparse tables, along an elimination forest of the incidence graph."""

@@ -1,0 +1,131 @@
+"""The tables' proposals: a plan along each candidate forest, with and without a dense counter."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache, partial
+from typing import TYPE_CHECKING
+
+from fptkc.budget import Budget
+from fptkc.engines.base import Attempt, Count, Cutter, Engine, Form, Proposal, Status
+from fptkc.engines.question import Forest, Question
+from fptkc.engines.tables.candidates import ANNEALING, Candidate, candidates
+from fptkc.engines.tables.dense import dense_form
+from fptkc.engines.tables.plans import TablePlan, Task, plans_along
+from fptkc.engines.tables.runs import TableRun
+from fptkc.errors import MemoryLimitError
+
+if TYPE_CHECKING:
+    from fptkc.circuit.gates import Gates
+    from fptkc.circuit.vtree import Vtree
+
+
+class Tables(Engine):
+    """Takes whatever is not projected."""
+
+    reads = frozenset({"sums", "circuit"})
+
+    def __init__(self, question: Question, budget: Budget) -> None:
+        super().__init__(question, budget)
+        self._seen: list[tuple[str, bool, float]] = []
+        self.sliceable: TablePlan | None = None  # the best plan without a dense counter
+
+    def propose(self, form: Form) -> Iterator[Attempt | Proposal]:
+        if form.show is not None:
+            return
+        algebra, method, budget = self.algebra, self.question.method, self.budget
+        task = cache(partial(Task.of, form.formula, algebra, budget))
+        if method.forest is not None:
+            yield from self._along(form, task(), "given decomposition", method.forest)
+            if not method.replans:
+                return
+
+        def first(dense: bool) -> Iterator[Attempt | Proposal]:
+            if not dense:
+                yield from self._draw(form, task(), form.origin, None, None)
+            elif method.join == "auto" and (found := dense_form(form.formula, algebra, budget)):
+                origin = f"{form.origin} with a dense counter".strip()
+                counted = Task.of(found[0], algebra, budget, found[1])
+                yield from self._draw(form, counted, origin, None, None)
+
+        price = self.tuning.plan_price_per_literal * len(form.formula.scopes)
+        yield Proposal(price + self.tuning.plan_price, partial(first, False), at_once=True)
+        yield Proposal(1, partial(first, True), at_once=True)
+
+    def _draw(
+        self,
+        form: Form,
+        task: Task,
+        origin: str,
+        candidate: Candidate | None,
+        rest: Iterator[Candidate] | None,
+    ) -> Iterator[Attempt | Proposal]:
+        """The plans along one candidate, by default the first, and the proposal of the next."""
+        rest = rest or candidates(task, self.question.method, self.budget)
+        candidate = candidate or next(rest)
+        if forest := candidate.draw():
+            yield from self._along(form, task, f"{candidate.origin} {origin}".strip(), forest)
+        after = next(rest)
+        yield Proposal(
+            after.price, partial(self._draw, form, task, origin, after, rest), after.family
+        )
+
+    def _along(self, form: Form, task: Task, origin: str, forest: Forest) -> Iterator[Attempt]:
+        for plan in plans_along(task, origin, forest, self.question.method, self.budget):
+            schedule, best = plan.schedule, self.sliceable
+            if not task.counter and (not best or schedule.work < best.schedule.work):
+                self.sliceable = plan
+            if schedule.joins and task.formula is form.formula and schedule.width < form.width:
+                form.order, form.width = plan.forest[0], schedule.width
+            if self._is_new(origin, plan.transformed, schedule.work + 1):
+                yield _Run(plan, self)
+
+    def _is_new(self, origin: str, transformed: bool, work: float) -> bool:
+        """Whether a plan promises anything that an earlier one does not."""
+        for *way, earlier in self._seen:
+            if work == earlier or (way == [origin, transformed] and 0.85 < work / earlier < 1.5):
+                return False
+        self._seen.append((origin, transformed, work))
+        return True
+
+
+class _Run(TableRun):
+    """A run that can turn to the engine's other plans."""
+
+    def __init__(self, plan: TablePlan, engine: Tables) -> None:
+        super().__init__(plan, engine.question.method, engine.budget)
+        self._engine = engine
+
+    def cutter(self, count: Count, room: int) -> Cutter | None:
+        from fptkc.engines.tables.cutter import Recipe, TableCutter
+
+        plan = self._engine.sliceable if self.plan.task.counter else self.plan
+        if plan is None:
+            return None
+        exponent = 1.0
+        if plan.schedule.complete and plan.schedule.bytes > room / 2:
+            # The estimates are often far too high. A short trial shows by how much.
+            trial = TableRun(plan, self._method, self._budget)
+            with suppress(MemoryLimitError):
+                trial.advance(2 * self._method.tuning.first_look, self._budget.jobs)
+            exponent = min(trial.log_rows() / max(plan.schedule.log_rows, 1), 1)
+        question = self._engine.question.by(executor=None, slices=False)
+        return TableCutter(Recipe.of(plan, question), exponent, count, self._budget)
+
+    def circuit(self, visible: int) -> "tuple[Gates, Vtree | None]":
+        """Along an annealed plan, if the circuit is large enough to pay for a better one."""
+        method, budget, task = self._method, self._budget, self.plan.task
+        tuning, best = method.tuning, self
+        worth = min(task.algebra.price * tuning.planning_share * self.work, tuning.most_annealing)
+        if method.forest is None and worth >= tuning.least_annealing:
+            stream = candidates(task, method, budget)
+            found = next(x for x in stream if x.origin == ANNEALING and x.price > worth / 3)
+            with suppress(MemoryLimitError):  # The plan in hand stands.
+                if found.price <= 2 * worth and (forest := found.draw()):
+                    other = _Run(plans_along(task, "", forest, method, budget)[0], self._engine)
+                    if other.advance(0.9 * self.work, budget.jobs) is Status.DONE:
+                        best = min(best, other, key=lambda run: run.work)
+        self.width = best.width
+        return TableRun.circuit(best, visible)
+
+
+ENGINE = Tables

@@ -1,0 +1,68 @@
+"""A plan for the tables: an elimination forest of the incidence graph, scheduled and priced."""
+
+from array import array
+from typing import Any, NamedTuple
+
+from fptkc._native import dp as native
+from fptkc.algebra.base import Algebra
+from fptkc.budget import Budget
+from fptkc.constraints import Formula, Linear
+from fptkc.constraints.packing import pack
+from fptkc.engines.question import Forest, Method
+from fptkc.engines.tables.dense import Counter
+from fptkc.engines.tables.opaque import stays_native
+from fptkc.record import Record
+
+
+class Task(NamedTuple):
+    """A formula in the kernels' form. Degrees are tallied by one more constraint, the last."""
+
+    formula: Formula
+    algebra: Algebra[Any]
+    problem: native.Problem
+    counter: Counter | None = None
+
+    @staticmethod
+    def of(
+        formula: Formula, algebra: Algebra[Any], budget: Budget, counter: Counter | None = None
+    ) -> "Task":
+        """The task of summing over the models of the formula and of a dense counter."""
+        tally = -1
+        if algebra.degrees and not counter:
+            tally, literals = len(formula), tuple(sorted(algebra.degrees, key=abs))
+            weights = tuple(map(algebra.degrees.__getitem__, literals))
+            formula = formula.extended([Linear(literals, weights, ())])
+        records = pack(formula, budget, stays_native, tally)
+        problem = native.Problem(formula.variables, formula.scopes, records, budget)
+        return Task(formula, algebra, problem, counter)
+
+
+class TablePlan(Record):
+    """One way to run a task. If `transformed`, what it joins stays in the transform domain."""
+
+    task: Task
+    origin: str
+    forest: Forest
+    schedule: native.Schedule
+    transformed: bool = False
+
+
+def plans_along(
+    task: Task, origin: str, forest: Forest, method: Method, budget: Budget
+) -> list[TablePlan]:
+    """The plans that follow a forest and join as asked; `origin` says how the forest was found."""
+    # The formula's last constraints may be missing from the forest. They become roots.
+    added = range(len(forest[0]), task.formula.variables + len(task.formula))
+    forest = forest[0] + array("i", added), forest[1] + array("i", [-1]) * len(added)
+    join = method.join if task.algebra.subtracts else "naive"
+    transforms = join != "naive" and not task.algebra.rounds and not task.counter
+    lanes = task.counter.length if task.counter else 0
+    direct = native.Schedule(task.problem, *forest, array("i"), transforms, lanes, budget)
+    plans = [TablePlan(task, origin, forest, direct)]
+    long = direct.work > method.tuning.worth_transforming
+    worthwhile = join == "transform" or (join == "auto" and long)
+    if worthwhile and not lanes and direct.complete and direct.combined:
+        kept = native.Schedule(task.problem, *forest, direct.combined, True, 0, budget)
+        if kept.period > 1:
+            plans = [*plans[: join == "auto"], TablePlan(task, origin, forest, kept, True)]
+    return plans

@@ -1,0 +1,115 @@
+"""A plan in progress on the native executor."""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from fptkc._native import dp as native
+from fptkc.algebra.base import Sums
+from fptkc.arithmetic.wire import to_words
+from fptkc.budget import Budget
+from fptkc.engines.base import Attempt, Status
+from fptkc.engines.question import Method
+from fptkc.engines.tables.opaque import Transitions
+from fptkc.engines.tables.plans import TablePlan
+
+if TYPE_CHECKING:
+    from fptkc.circuit.gates import Gates
+    from fptkc.circuit.vtree import Vtree
+    from fptkc.plot.panels import Panel
+
+_JOINS = {
+    "auto": native.Joins.CHEAPEST,
+    "naive": native.Joins.PAIRS,
+    "transform": native.Joins.TRANSFORMS,
+}
+_WORK_BETWEEN_REPORTS = 1e8
+
+
+class TableRun(Attempt):
+    """Sums the task's algebra along a plan. The tables are made at the first `advance`."""
+
+    engine = "dp"
+
+    def __init__(self, plan: TablePlan, method: Method, budget: Budget) -> None:
+        self.plan, self._method, self._budget = plan, method, budget
+        self.native: native.Run | None = None
+        schedule = plan.schedule
+        self.reason = plan.origin + ", in the transform domain" * plan.transformed
+        self.family, self.width = "tree" if schedule.joins else "sweep", schedule.width
+        self.estimate = schedule.work if schedule.complete else math.inf
+        self.bytes_estimate = schedule.bytes
+
+    def advance(self, work: float, cores: int) -> Status:
+        self.native = run = self.native or self._start(cores)
+        try:
+            return Status.DONE if self._work_on(run, work) else Status.RUNNING
+        finally:
+            self.work, self.progress, self.bytes = run.work, run.progress, run.peak_bytes
+
+    def forecast(self) -> float:
+        return self.native.forecast() if self.native else self.estimate
+
+    def bytes_forecast(self) -> float:
+        return self.bytes_estimate * 2 ** min(self.log_rows() - self.plan.schedule.log_rows, 100)
+
+    def log_rows(self) -> float:
+        """Log2 of the largest table's rows: the estimate, corrected by the tables made so far."""
+        rows = self.plan.schedule.log_rows
+        return self.native.corrected_log_rows(rows) if self.native else rows
+
+    def release(self) -> None:
+        self.native, self.work, self.bytes = None, 0, 0
+
+    def sums(self) -> Sums:
+        assert self.native
+        rows, counter = self.native.result(), self.plan.task.counter
+        if counter:
+            return counter.sums(rows[0]) if rows else {}
+        return {degree: self._wire.number(words, self._multiple) for degree, words in rows.items()}
+
+    def circuit(self, visible: int) -> "tuple[Gates, Vtree | None]":
+        """A d-SDNNF. A variable's literal enters where it is forgotten (Theorem 3)."""
+        from fptkc.circuit.gates import Gates
+        from fptkc.circuit.vtree import Vtree
+
+        self.release()
+        self._budget.report("compiling")
+        run = self._native_run(native.Values.GATES, {}, visible, 1)
+        self._work_on(run, math.inf)
+        return Gates(visible, *run.gates()), Vtree(*self.plan.schedule.vtree(visible))
+
+    def panels(self, where: str, names: Sequence[str], budget: Budget) -> "list[Panel]":
+        from fptkc.engines.tables.picture import table_panels
+
+        task, sizes = self.plan.task, self.plan.schedule.profile()
+        return table_panels(where, task.formula, self.plan.forest, sizes, names, budget)
+
+    def _start(self, cores: int) -> native.Run:
+        plan, task = self.plan, self.plan.task
+        if counter := task.counter:
+            shifts = {x: to_words(shift) for x, shift in counter.shifts.items()}
+            return self._native_run(native.Values.POLYNOMIALS, shifts, counter.length, cores)
+        subtracts = plan.transformed or self._method.join == "transform"
+        self._wire = wire = task.algebra.wire(self._budget, exact=subtracts)
+        self._multiple = math.prod(plan.schedule.moduli)
+        bits = task.formula.variables + self._multiple.bit_length() + wire.bits
+        return self._native_run(native.Values[wire.kind], wire.weights, bits, cores)
+
+    def _native_run(
+        self, values: native.Values, weights: dict[int, bytes], size: int, cores: int
+    ) -> native.Run:
+        task, unit = self.plan.task, len(native.vector_units()) - 1
+        joins = _JOINS[self._method.join if task.algebra.subtracts else "naive"]
+        ask = Transitions(task.formula.others)
+        return native.Run(
+            self.plan.schedule, values, weights, size, joins, cores, unit, ask, self._budget
+        )
+
+    def _work_on(self, run: native.Run, work: float) -> bool:
+        start = run.work
+        while (left := start + work - run.work) > 0:
+            self._budget.report(self._budget.stage, run.progress)
+            if run.advance(min(left, _WORK_BETWEEN_REPORTS), left + work):
+                return True
+        return False

@@ -1,1 +1,0 @@
-"""Branching and slicing, for components that are too wide for the tables."""

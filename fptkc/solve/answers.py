@@ -1,0 +1,91 @@
+"""The answer to a question: each component gets a portfolio, and the algebra multiplies."""
+
+from collections.abc import Iterable
+from importlib import import_module
+from typing import Any, NamedTuple, NoReturn
+
+from fptkc import engines
+from fptkc.budget import Allotment, Budget
+from fptkc.constraints import Formula
+from fptkc.engines.base import Attempt, Engine
+from fptkc.engines.question import Question
+from fptkc.errors import InputError
+from fptkc.simplify.components import Subformula
+from fptkc.solve.forms import Forms
+from fptkc.solve.parts import take_apart
+from fptkc.solve.portfolio import Portfolio
+from fptkc.solve.report import log
+
+
+class Answer(NamedTuple):
+    """The value, the engines that gave it, and the most width and memory that any needed."""
+
+    value: Any
+    engine: str
+    width: int | None
+    bytes: float = 0
+
+
+def answer(formula: Formula, question: Question, budget: Budget) -> Answer:
+    """Sum the question's algebra over the formula."""
+    algebra, parts = question.algebra, take_apart(formula, question, budget)
+    values, names, width, size = [], set(), 0, 0.0
+    for component in parts.components if parts else ():
+        asked = question.on(component.variables)
+        winner = portfolio_for(component, asked, budget).run() or refuse(asked)
+        values.append(winner.value(asked.algebra))
+        names.add(winner.engine)
+        width, size = max(width, winner.width), max(size, winner.bytes)
+        winner.release()
+        if asked.algebra.is_zero(values[-1]):
+            parts = None
+            break
+    value = algebra.multiply(values, parts.loose, budget) if parts else algebra.zero()
+    return Answer(value, joined_names(names), width, size)
+
+
+def count_slice(formula: Formula, question: Question, budget: Budget) -> tuple[Any, float]:
+    """What a worker does with its slice."""
+    found = answer(formula, question, budget)
+    return found.value, found.bytes
+
+
+def portfolio_for(component: Subformula, question: Question, budget: Budget) -> Portfolio:
+    """The portfolio of the engines that may take a component. The question is in its numbers."""
+    formula, shared = component.formula, Allotment(budget)
+    log(budget, f"component of {formula.variables:,} variables")
+    forms = Forms(formula, question, shared)
+
+    def divide(whole: Attempt) -> Attempt | None:
+        if not (question.method.slices and question.algebra.sliceable):
+            return None
+        from fptkc.engines.slices.attempt import Sliced
+
+        return Sliced(whole, forms.simplest, question, count_slice, shared)
+
+    chosen = [kind(question, shared) for kind in _engines_for(question)]
+    return Portfolio(chosen, forms, divide, question, shared)
+
+
+def _engines_for(question: Question) -> list[type[Engine]]:
+    method, names = question.method, list(engines.MODULES)
+    if method.engine != "auto":
+        names = [method.engine]
+    elif method.forest is not None or (method.join != "auto" and question.algebra.subtracts):
+        # A join or a decomposition asks for the tables, if they can do the job at all.
+        names = names if question.show is not None else ["dp"]
+    kinds = (import_module(engines.MODULES[name]).ENGINE for name in names)
+    return [kind for kind in kinds if question.algebra.reads in kind.reads]
+
+
+def refuse(question: Question) -> NoReturn:
+    """Say that the forced engine has nothing to propose."""
+    task = "project" if question.show is not None else "take"
+    raise InputError(
+        f"the engine {question.method.engine} cannot {task} this system; use the engine auto"
+    )
+
+
+def joined_names(names: Iterable[str]) -> str:
+    """The engines of several components, joined by `+`."""
+    return "+".join(sorted(set(names))) or "dp"

@@ -1,0 +1,92 @@
+"""From a theory and a user's options to a question, and to its answer."""
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from fptkc import engines
+from fptkc.algebra.base import Algebra
+from fptkc.algebra.numbers import Exact, Rounded, uneven
+from fptkc.budget import Budget
+from fptkc.constraints.theory import Theory
+from fptkc.engines.question import Join, Method, Question
+from fptkc.errors import InputError
+from fptkc.solve.answers import Answer, answer
+
+if TYPE_CHECKING:
+    from fractions import Fraction
+
+    from fptkc.td import TreeDecomposition
+
+_BYTES_PER_SIZE = 200  # for a variable's degree, and for its entry in the answer
+
+ENGINES = ("auto", "compile", *engines.MODULES)
+"""What a user can force. "compile" counts on a circuit."""
+
+
+def question_for(
+    theory: Theory,
+    budget: Budget,
+    *,
+    assumptions: Sequence[int] = (),
+    show: frozenset[int] | None = None,
+    engine: str = "auto",
+    join: Join = "auto",
+    decomposition: "TreeDecomposition | None" = None,
+    seed: int = 0,
+    executor: Any = None,
+) -> Question:
+    """The plain count under these options. The theory's own projection does not apply."""
+    if engine not in ENGINES:
+        raise InputError(f"there is no engine {engine!r}; choose from {', '.join(ENGINES)}")
+    method = Method(engine, join, seed, executor=executor)
+    if engine not in ("auto", "compile", "dp") and join != "auto":
+        raise InputError(f"the engine {engine} has no joins; leave out the join or the engine")
+    if decomposition is not None:
+        from fptkc.td import incidence_graph, validate
+
+        if not hasattr(decomposition, "bags"):
+            raise InputError("the decomposition must be an fptkc.td.TreeDecomposition")
+        validate(decomposition, incidence_graph(theory.formula, budget=budget), budget=budget)
+        method = method.replace(forest=decomposition.elimination_forest(budget=budget))
+    if show is not None and sum(v <= theory.visible for v in show) == theory.visible:
+        show = None  # Hiding only helpers changes no count.
+    return Question(Exact(factors=[theory.multiplier]), assumptions, show, method)
+
+
+def weighed(
+    question: Question,
+    weights: "Mapping[int, Fraction]",
+    budget: Budget,
+    *,
+    exact: bool = True,
+    sizes: Collection[int] | None = None,
+    mentioned: int | None = None,
+) -> Question:
+    """A plain count under weights, and by the number of true literals among `sizes`.
+
+    At most `mentioned` variables are in some constraint.
+    """
+    assert isinstance(question.algebra, Exact)
+    weights, factors = uneven(weights, question.show, budget)
+    scaled = [*factors, *question.algebra.factors]
+    algebra: Algebra[Any] = (Exact if exact else Rounded)(weights, scaled)
+    if sizes is not None:
+        from fptkc.algebra.polynomials import Polynomials, afford_binomials, sizes_of
+
+        if question.show is not None and not question.show.issuperset(map(abs, sizes)):
+            raise InputError("sizes can be counted only over variables that are shown")
+        if isinstance(sizes, range) and mentioned is not None:
+            afford_binomials(len(sizes) - mentioned, budget)
+        budget.afford(_BYTES_PER_SIZE * len(sizes))
+        degrees, lowest = sizes_of(sizes, budget)
+        algebra = Polynomials(degrees, weights, scaled, lowest)
+    return question.replace(algebra=algebra)
+
+
+def count(theory: Theory, question: Question, budget: Budget) -> Answer:
+    """Answer a question whose value is a number or a polynomial."""
+    if question.method.engine == "compile":
+        from fptkc.solve.routes import count_on_circuit
+
+        return count_on_circuit(theory, question, budget)
+    return answer(theory.formula, question, budget)

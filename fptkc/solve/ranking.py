@@ -1,0 +1,106 @@
+"""The attempts that have a forecast, best first, and the proposals that may yield better ones."""
+
+import math
+from collections.abc import Iterable
+
+from fptkc.engines.base import Attempt, Proposal
+from fptkc.solve.forecasts import Forecast
+from fptkc.tuning import Tuning
+
+
+class Ranking:
+    """`spent` is the work on all proposals and attempts. The value costs `price` times the run."""
+
+    def __init__(self, price: float, tuning: Tuning) -> None:
+        self._price, self._tuning = price, tuning
+        self.forecasts: list[Forecast] = []
+        self.proposals: list[tuple[Proposal, object]] = []
+        self.spent = 0.0
+        self._overruns: dict[tuple[str, object], dict[Forecast, float]] = {}
+
+    @property
+    def leader(self) -> Forecast | None:
+        """The one that is expected to finish first."""
+        return self.forecasts[0] if self.forecasts else None
+
+    @property
+    def left(self) -> float:
+        """The work that the leader has left."""
+        return self.forecasts[0].left if self.forecasts else math.inf
+
+    @property
+    def doubt(self) -> float:
+        """The doubt in the leader's forecast."""
+        return self.forecasts[0].doubt if self.forecasts else 1
+
+    def add(self, attempt: Attempt, source: object) -> None:
+        """Rank a new attempt. If all of its family have outrun their estimates, it will too."""
+        overruns = self._overruns.get((attempt.family, source), {}).values()
+        forecast = Forecast(attempt, source, self._tuning)
+        if (
+            attempt.needs_trials
+            and (least := min(overruns, default=1)) > self._tuning.tolerated_slip
+        ):
+            forecast.left *= least
+        self.forecasts.append(forecast)
+        self.sort()
+
+    def revise(self, forecast: Forecast) -> None:
+        """Learn from the work that an attempt has done."""
+        forecast.revise()
+        kin = self._overruns.setdefault((forecast.attempt.family, forecast.source), {})
+        kin[forecast] = forecast.overrun
+
+    def sort(self) -> None:
+        """Rank anew, and drop the worst if too many hold memory."""
+        self.forecasts.sort(key=lambda forecast: forecast.cautious)
+        tried = [forecast for forecast in self.forecasts if forecast.attempt.work]
+        self.drop(tried[self._tuning.most_on_trial :])
+
+    def drop(self, forecasts: Iterable[Forecast]) -> None:
+        """Give these up."""
+        for forecast in list(forecasts):
+            self.forecasts.remove(forecast)
+            forecast.attempt.release()
+
+    def held_beside(self, attempt: Attempt) -> float:
+        """The memory that the others hold."""
+        return sum(each.attempt.bytes for each in self.forecasts if each.attempt is not attempt)
+
+    def settled(self, more: float = 0) -> bool:
+        """Whether planning has had its share, or would have had after that much more work."""
+        if (leader := self.leader) is None:
+            return False
+        done, tuning = leader.attempt.work, self._tuning
+        share = tuning.planning_share * (done + math.sqrt(leader.left * leader.cautious))
+        if self._price > 1:
+            share = self._price * share + tuning.least_planning_for_reuse
+        return self.spent - done + more > share
+
+    def affordable(self, most: float) -> tuple[Proposal, object] | None:
+        """Take out the cheapest proposal, if it costs no more and planning has work to spare."""
+        found = min(self.proposals, key=self._charge, default=None)
+        if found is None or (charge := self._charge(found)) > most or self.settled(charge):
+            return None
+        self.proposals.remove(found)
+        return found
+
+    def is_worth_a_trial(self, forecast: Forecast, allowance: float) -> bool:
+        """Whether it could still be the best. The less it has run, the less is known of it."""
+        work, tuning = forecast.attempt.work, self._tuning
+        reach = tuning.reach_of_trials[(work > 0) + (work > allowance / 30)]
+        return self.left > tuning.hopeless or forecast.left < reach * self.left
+
+    def _charge(self, pending: tuple[Proposal, object]) -> float:
+        """The price, raised where the proposal is unlikely to beat the leader."""
+        (proposal, source), tuning = pending, self._tuning
+        kin = [each.left for each in self.forecasts if each.attempt.family == proposal.family]
+        behind = len(kin) > 1 and self.left < min(min(kin) / tuning.far_behind, tuning.hopeless)
+        other = (
+            self.leader is not None and source is not self.leader.source and bool(proposal.family)
+        )
+        return (
+            proposal.price
+            * (tuning.surcharge_on_family if behind else 1)
+            * (tuning.surcharge_on_other_forms if other else 1)
+        )

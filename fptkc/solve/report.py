@@ -1,0 +1,100 @@
+"""Why a count went as it did: the lines of the `fptkc` logger, and the messages of limits."""
+
+import sys
+from time import monotonic
+
+from fptkc.budget import Budget, format_bytes, format_seconds
+from fptkc.engines.base import Attempt, Form
+from fptkc.errors import LimitError
+from fptkc.solve.forecasts import Forecast
+from fptkc.tuning import Tuning
+
+
+def log(budget: Budget, text: str) -> None:
+    """Nobody can listen without `logging`, so a count does not pay for importing it."""
+    if logging := sys.modules.get("logging"):
+        logging.getLogger("fptkc").info("%7.3f s  %s", monotonic() - budget.started, text)
+
+
+class Report:
+    """Follows the attempts on one component."""
+
+    def __init__(self, tuning: Tuning, budget: Budget) -> None:
+        self._tuning, self._budget = tuning, budget
+        self._numbers: dict[Attempt, int] = {}
+        self._too_large: set[Attempt] = set()
+
+    def form(self, form: Form) -> None:
+        """The engines get a new form."""
+        constraints = len(form.formula)
+        size = f"{constraints:,} constraints, {len(form.formula.scopes) - constraints:,} literals"
+        shown = "" if form.show is None else f", {len(form.show):,} variables shown"
+        log(self._budget, f"form {form.origin or 'as given'}: {size}{shown}")
+
+    def entered(self, attempt: Attempt) -> None:
+        """An attempt comes into consideration."""
+        if attempt not in self._numbers:
+            self._numbers[attempt] = len(self._numbers) + 1
+            ahead = f"width {attempt.width}, estimate {attempt.estimate:.2g}"
+            self._say(attempt, f"{attempt.reason}, {'no forecast' if attempt.terms else ahead}")
+
+    def advanced(self, forecast: Forecast) -> None:
+        """An attempt has worked."""
+        slip = f", doubted for a slip of {forecast.doubt:.3g}" * (forecast.doubt > 1)
+        text = f"work {forecast.attempt.work:.2g}, forecast {forecast.left:.2g} more{slip}"
+        self._say(forecast.attempt, text)
+
+    def had_turn(self, attempt: Attempt) -> None:
+        """An attempt without a forecast has been waited for."""
+        self._say(attempt, f"work {attempt.work:.2g}, {attempt.progress:.0%} done")
+
+    def did_not_fit(self, forecast: Forecast) -> None:
+        """An attempt has run out of memory."""
+        self._too_large.add(forecast.attempt)
+        self._say(forecast.attempt, f"out of memory after work {forecast.attempt.work:.2g}")
+
+    def won(self, winner: Attempt, forecasts: list[Forecast]) -> None:
+        """An attempt is done, and the others lose."""
+        self._say(winner, f"won after work {winner.work:.2g}")
+        left = {forecast.attempt: forecast.left for forecast in forecasts}
+        for attempt in self._numbers:
+            if attempt in left and attempt is not winner:
+                why = f"{'forecast' if attempt.work else 'estimate'} {left[attempt]:.2g} more"
+                self._say(attempt, f"lost after work {attempt.work:.2g}, with the {why}")
+            elif attempt.terms and attempt is not winner:
+                self._say(
+                    attempt, f"lost after work {attempt.work:.2g}, {attempt.progress:.0%} done"
+                )
+
+    def instead_of(self, best: Forecast | None) -> str:
+        """What to add to the reason for an attempt without a forecast."""
+        return f"; {best.attempt.engine} would take {self._time(best.left)}" if best else ""
+
+    def too_large(self) -> str:
+        """The cause, when no attempt fits."""
+        return f"too wide for the memory limit of {format_bytes(self._budget.memory)}"
+
+    def explained(self, error: LimitError, best: Forecast | None) -> LimitError:
+        """The error, with what was tried and what the user could change."""
+        tried = [
+            f"{attempt.engine} ({attempt.progress:.0%} done, no forecast)"
+            for attempt in self._numbers
+            if attempt.terms
+        ]
+        if best:
+            attempt, size = best.attempt, best.bytes
+            memory = f"about {format_bytes(size)}" if size < 2**53 else "more than any machine has"
+            needs = f"{self._time(best.left)} still to go, memory {memory}"
+            tried.insert(0, f"{attempt.engine} ({attempt.reason}; width {attempt.width}, {needs})")
+        cause = str(error)
+        if not tried or "\nTried " in cause or "limit" not in cause:
+            return error
+        more = "time or jobs, use a cluster" if "time limit" in cause else "memory"
+        advice = f"allow more {more}, fix some variables (assume), or leave the engine to auto"
+        return type(error)(f"{error}\nTried {' and '.join(tried)}.\nYou could {advice}.")
+
+    def _time(self, work: float) -> str:
+        return format_seconds(work * self._tuning.seconds_per_work)
+
+    def _say(self, attempt: Attempt, text: str) -> None:
+        log(self._budget, f"  #{self._numbers.get(attempt, 0)} {attempt.engine}: {text}")

@@ -1,0 +1,220 @@
+"""The portfolio's decisions, on attempts that only pretend to work."""
+
+import logging
+import math
+import threading
+
+import pytest
+
+from fptkc.budget import Allotment, Budget
+from fptkc.constraints import Formula
+from fptkc.engines.base import Attempt, Engine, Form, Proposal, Status, Terms
+from fptkc.engines.question import Question
+from fptkc.errors import InputError, MemoryLimitError, TimeLimitError
+from fptkc.solve.portfolio import Portfolio
+
+
+class Fake(Attempt):
+    """Is done after the work that it `needs`, or out of memory if it `overflows` before."""
+
+    reason, width = "pretending", 7
+
+    def __init__(self, engine, needs, estimate=None, overflows=math.inf, size=0, terms=None):
+        self.engine, self.needs, self.overflows, self.terms = engine, needs, overflows, terms
+        self.estimate, self.bytes_estimate = needs if estimate is None else estimate, size
+        self.released = False
+
+    def advance(self, work, cores):
+        self.work = min(self.work + work, self.needs, self.overflows)
+        self.progress = self.work / min(self.needs, 1e30)
+        if self.work == self.overflows:
+            raise MemoryLimitError("no room")
+        return Status.DONE if self.work == self.needs else Status.RUNNING
+
+    def forecast(self):
+        return self.needs - self.work
+
+    def release(self):
+        self.released = True
+
+
+class Slipping(Fake):
+    """Always claims to be a third done."""
+
+    def forecast(self):
+        return 2 * self.work
+
+
+class Offers(Engine):
+    def __init__(self, *items):
+        self.items = items
+
+    def propose(self, form):
+        return self.items
+
+
+class OneForm:
+    simplest, finished, spent = Form(Formula.of(0, [])), True, 0
+
+    def more(self, forecast, elapsed):
+        return []
+
+
+def portfolio(*items, divide=lambda attempt: None, budget=None, jobs=1, executor=None):
+    question = Question().by(executor=executor)
+    budget = budget or Allotment(Budget(jobs=jobs))
+    return Portfolio([Offers(*items)], OneForm(), divide, question, budget)
+
+
+def test_without_attempts_there_is_no_winner():
+    assert portfolio().run() is None
+
+
+def test_the_best_estimate_wins_and_the_others_get_little():
+    slow, fast = Fake("slow", 1e12), Fake("fast", 1e9)
+    assert portfolio(slow, fast).run() is fast
+    assert slow.work < fast.work / 10
+    assert slow.released and not fast.released
+
+
+def test_a_trial_corrects_an_estimate_that_is_far_too_high():
+    steady, sparse = Fake("steady", 1e10), Fake("sparse", 1e8, estimate=1e15)
+    assert portfolio(steady, sparse).run() is sparse
+    assert steady.work < 1e8
+
+
+@pytest.mark.parametrize(("ahead", "bought"), [(1e8, False), (1e11, True)])
+def test_a_proposal_is_made_only_if_the_work_ahead_pays_for_it(ahead, bought):
+    better = Fake("better", 1e6)
+    winner = portfolio(Fake("first", ahead), Proposal(1e8, lambda: [better])).run()
+    assert (winner is better) == bought
+
+
+def test_nothing_is_planned_beside_an_attempt_that_costs_less():
+    free = Fake("free", 1)
+    assert portfolio(free, Proposal(100, pytest.fail, at_once=True)).run() is free
+
+
+def test_an_attempt_without_a_forecast_gets_its_share_and_no_more():
+    known, blind = Fake("known", 1e10), Fake("blind", math.inf, terms=Terms(0.25))
+    assert portfolio(known, blind).run() is known
+    assert 0.05 * known.work < blind.work < 0.26 * known.work
+
+
+def test_it_does_not_start_for_less_than_it_asks():
+    blind = Fake("blind", 1, terms=Terms(0.25, least=1e9))
+    assert portfolio(Fake("known", 1e9), blind).run() is not blind
+    assert not blind.work
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_it_gets_nearly_all_the_work_where_the_forecast_is_hopeless(jobs):
+    hopeless, blind = Fake("hopeless", 1e20), Fake("blind", 1e10, terms=Terms(0.25))
+    assert portfolio(hopeless, blind, jobs=jobs).run() is blind
+    assert hopeless.work <= 1e8
+
+
+def test_a_forecast_that_keeps_slipping_loses_the_lead():
+    slipping = Slipping("slipping", math.inf, estimate=1e9)
+    blind = Fake("blind", 1e11, terms=Terms(0.25))
+    assert portfolio(slipping, blind).run() is blind
+    assert slipping.work < blind.work / 3
+
+
+def test_estimates_are_doubted_where_all_others_of_their_family_were_far_too_low():
+    first, later = (Fake(name, 1e13, estimate=1e7) for name in ("first", "later"))
+    blind = Fake("blind", 1e11, terms=Terms(0.25))
+    start = Proposal(1, lambda: [first, Proposal(5e9, lambda: [later])], at_once=True)
+    assert portfolio(start, blind).run() is blind
+    assert later.released and first.work + later.work < blind.work / 10
+
+
+def test_before_a_long_run_it_has_its_share_first():
+    known, blind = Fake("known", 1e11), Fake("blind", 3e10, terms=Terms(0.4, lead=8))
+    assert portfolio(known, blind).run() is blind
+    assert known.work < blind.work / 4
+
+
+def test_the_same_attempts_take_the_same_route_on_one_core():
+    def route():
+        items = [Slipping("a", 3e10, 1e9), Fake("b", 4e10, 1e13), Fake("c", 2e10, terms=Terms(0.4))]
+        return portfolio(*items).run().engine, [item.work for item in items]
+
+    assert route() == route()
+
+
+def test_an_end_on_another_thread_stops_the_leader_in_the_middle_of_its_work():
+    budget, entered = Allotment(Budget(60, jobs=2)), threading.Event()
+
+    class Endless(Fake):
+        def advance(self, work, cores):
+            while self.work:
+                entered.set()
+                budget.check()
+            return super().advance(work, cores)
+
+    class Waiting(Fake):
+        def advance(self, work, cores):
+            assert entered.wait(60)
+            return Status.DONE
+
+    blind = Waiting("blind", 1, terms=Terms(1))
+    assert portfolio(Endless("endless", 1e9), blind, budget=budget).run() is blind
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_an_error_on_any_thread_reaches_the_caller(jobs):
+    class Broken(Fake):
+        def advance(self, work, cores):
+            raise InputError("broken")
+
+    with pytest.raises(InputError, match="broken"):
+        portfolio(Fake("slow", 1e30), Broken("blind", 1, terms=Terms(1)), jobs=jobs).run()
+
+
+def test_a_smaller_attempt_takes_over_from_one_that_does_not_fit():
+    large, small = Fake("large", 1e9, overflows=1e8, size=1e9), Fake("small", 1e12, size=1e6)
+    assert portfolio(large, small).run() is small
+
+
+def test_what_does_not_fit_is_sliced():
+    large, sliced = Fake("large", 1e9, overflows=1e8, size=1e9), Fake("slices", 2e9)
+    assert portfolio(large, divide={large: sliced}.get).run() is sliced
+
+
+@pytest.mark.parametrize(("needs", "sent"), [(1e7, False), (1e10, True)])
+def test_only_long_work_goes_to_an_executor(needs, sent):
+    class Executor:
+        submit = None
+
+    local, sliced = Fake("local", needs), Fake("slices", needs)
+    winner = portfolio(local, divide={local: sliced}.get, executor=Executor()).run()
+    assert winner is (sliced if sent else local)
+
+
+def test_a_limit_says_what_was_tried_and_what_to_change():
+    with pytest.raises(MemoryLimitError, match=r"too wide.*\nTried large .*width 7.*\n.*memory"):
+        portfolio(Fake("large", 1e9, overflows=1e8, size=1e9)).run()
+
+    class Late(Fake):
+        def advance(self, work, cores):
+            raise TimeLimitError("past the time limit")
+
+    with pytest.raises(TimeLimitError, match=r"limit\nTried slow .*about 20 min.*\n.*more time"):
+        portfolio(Late("slow", 1e12)).run()
+
+
+def test_a_plan_names_the_likely_winner_without_finishing():
+    slow, blind = Fake("slow", 5e10), Fake("blind", math.inf, terms=Terms(0.1))
+    assert portfolio(slow, blind).plan(1e8)[:2] == (slow, 5e10)
+    assert slow.work < 1e9
+    attempt, total, _ = portfolio(Fake("hopeless", 1e20), blind).plan(1e8)
+    assert attempt is blind and math.isnan(total)
+
+
+def test_the_log_tells_each_attempt_and_why_it_won_or_lost(caplog):
+    with caplog.at_level(logging.INFO, "fptkc"):
+        portfolio(Fake("slow", 1e12), Fake("fast", 1e9)).run()
+    assert "#1 slow: pretending, width 7, estimate 1e+12" in caplog.text
+    assert "#2 fast: won after work 1e+09" in caplog.text
+    assert "#1 slow: lost after work" in caplog.text
