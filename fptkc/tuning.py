@@ -20,6 +20,9 @@ class Tuning(Record):
     planning_share: float = 1 / 16
     # A circuit's size matters to every later query, so even a small one gets a few plans.
     least_planning_for_reuse: float = 5e6
+    # What it takes to import an engine and have it look at a form.
+    asking_price: float = 3e5
+    asking_per_sum: float = 500
     # Forecasts above this are too rough to rule out another attempt.
     hopeless: float = 1e11
     # While an attempt without a forecast runs, one that needs this many more rounds is not run.
@@ -114,6 +117,10 @@ class Tuning(Record):
     worth_transforming: float = 2e6
     # Building, tidying and storing a circuit takes about this many times the work of counting.
     gate_price: float = 100
+    # A reverse pass, with the tables that it makes again, takes about this many times a count.
+    reverse_price: float = 3
+    # What setting up one more count takes, where a question is answered by recounting.
+    recount_price: float = 3e6
     # The bounds on annealing the plan of a circuit: less finds nothing, and more little else.
     least_annealing: float = 1e8
     most_annealing: float = 5e9

@@ -5,7 +5,7 @@ parts multiply, and slices add. Engines read the attributes below, and never ask
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Protocol, TypeAlias, TypeVar
 
 from fptkc.arithmetic.wire import Number, Wire, integer_wire
@@ -14,6 +14,7 @@ from fptkc.record import EMPTY
 
 if TYPE_CHECKING:
     from fractions import Fraction
+    from random import Random
 
     from fptkc.circuit.gates import Gates
     from fptkc.circuit.vtree import Vtree
@@ -24,6 +25,31 @@ Sums: TypeAlias = dict[int, Number]
 """For each degree, the total weight of the models that have it. Zeros may be left out."""
 
 
+class Derivatives(NamedTuple):
+    """A total weight, and its derivative by the weight of both literals of each marked variable."""
+
+    total: Number
+    by_literal: dict[int, Number]
+
+
+class Best(NamedTuple):
+    """An optimum, how many models reach it, and one of them, as a byte for each variable."""
+
+    value: Number
+    count: int  # type: ignore[assignment]
+    model: bytes
+
+
+class Models(Protocol):
+    """A set of models of positive weight, not empty, each as a byte for each variable."""
+
+    def draw(self, n: int, random: "Random") -> list[bytes]:
+        """Independent models, each with a probability exactly proportional to its weight."""
+
+    def __iter__(self) -> Iterator[bytes]:
+        """Each model once, lazily."""
+
+
 class Route(Protocol):
     """A way through a formula that has come to its end. An algebra reads its value from that."""
 
@@ -32,6 +58,18 @@ class Route(Protocol):
 
     def circuit(self, visible: int) -> "tuple[Gates, Vtree | None]":
         """A smooth d-DNNF over the variables 1..`visible`, and its vtree if it has one."""
+
+    def gradient(self) -> Derivatives:
+        """The derivatives under the algebra's `weights`."""
+
+    def models(self) -> Models | None:
+        """The models under the algebra's `weights`. They outlast the route."""
+
+    def cheapest(self) -> Best | None:
+        """The models of the least sum of the algebra's `costs`."""
+
+    def heaviest(self) -> Best | None:
+        """A model of the greatest product of the algebra's `gains`."""
 
 
 class Loose(NamedTuple):
@@ -54,6 +92,13 @@ class Algebra(ABC, Generic[Value]):
 
     degrees: Mapping[int, int] = EMPTY
     """By literal, at most one of a variable. A model's degree is the sum over its literals."""
+
+    costs: Mapping[int, int] = EMPTY
+    gains: "Mapping[int, Fraction]" = EMPTY
+    """By literal, what an optimum adds or multiplies. They do not enter the sums."""
+
+    numbers: "Algebra[Any] | None" = None
+    """An algebra of sums from which, by counting under assumptions, the value can also be had."""
 
     reads = "sums"
     """The method of `Route` that `read` calls. Only engines that have it are asked."""
@@ -114,3 +159,8 @@ def renumbered(by_literal: Mapping[int, Value], variables: Sequence[int]) -> dic
         for sign in (1, -1)
         if sign * old in by_literal
     }
+
+
+def renumbered_set(chosen: Collection[int], variables: Sequence[int]) -> set[int]:
+    """Those of a part's variables that are chosen, in the part's numbers."""
+    return {new for new, old in enumerate(variables, 1) if old in chosen}

@@ -53,9 +53,11 @@ class Rounded(Exact):
     exact algebra, for all its slices too, and is rounded when it is multiplied.
     """
 
-    @property
-    def rounds(self) -> bool:  # type: ignore[override]
-        return bool(self.weights)
+    def __init__(
+        self, weights: "Mapping[int, Fraction]" = EMPTY, factors: Sequence[Number] = ()
+    ) -> None:
+        super().__init__(weights, factors)
+        self.rounds = bool(weights)
 
     def on(self, variables: Sequence[int]) -> Exact:
         weights = renumbered(self.weights, variables)

@@ -7,13 +7,13 @@ Maintenance and Belief Revision". A model is one byte for each variable.
 from __future__ import annotations
 
 from array import array
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from functools import reduce
 from typing import TypeVar
 
 from fptkc._native import circuit as native
 from fptkc.budget import Budget
-from fptkc.circuit.gates import AND, Gates
+from fptkc.circuit.gates import AND, GateList, Gates
 from fptkc.errors import InputError
 
 Value = TypeVar("Value")
@@ -88,6 +88,31 @@ def least_false(
 def minimize(gates: Gates, wanted: Iterable[int], assumed: Iterable[int], budget: Budget) -> Gates:
     """Keep the models with the assumed literals and the fewest wanted ones false (Theorem 6)."""
     return Gates(gates.variables, *native.minimize(gates, _costs(wanted, assumed), budget))
+
+
+def cheapest(
+    gates: Gates, costs: Mapping[int, int], assumed: Collection[int], budget: Budget
+) -> Gates | None:
+    """The models with the assumed literals and the least sum of costs; None if there is none."""
+    given: dict[int, int | None] = {**costs, **{-literal: None for literal in assumed}}
+    if sum(costs.values()) < 1 << 62:
+        if native.least_cost(gates, given, budget) is None:
+            return None
+        return Gates(gates.variables, *native.minimize(gates, given, budget))
+    kept, least = GateList(), list[int | None]()  # Costs beyond a machine word.
+    for gate, label in budget.watch(enumerate(gates.labels)):
+        inputs = gates.inputs(gate)
+        below = [cost for child in inputs if (cost := least[child]) is not None]
+        if label:
+            least.append(given.get(label, 0))
+            kept.literal(label)
+        elif gates.kinds[gate] == AND:
+            least.append(sum(below) if len(below) == len(inputs) else None)
+            kept.conjoin(inputs)
+        else:
+            least.append(min(below, default=None))
+            kept.disjoin(child for child in inputs if least[child] == least[-1])
+    return None if least[-1] is None else kept.finish(gates.variables, len(gates) - 1, budget)
 
 
 def models(gates: Gates, assumed: Collection[int], budget: Budget) -> Iterator[bytes]:

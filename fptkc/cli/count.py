@@ -112,7 +112,7 @@ def _count(
 def _count_compiled(
     found: "Compiled", weights: "Mapping[int, Fraction]", arguments: Namespace, budget: Budget
 ) -> Answer:
-    from fptkc.algebra.evaluation import evaluate
+    from fptkc.algebra.on_gates import evaluate
     from fptkc.compiled import Circuit
 
     if (

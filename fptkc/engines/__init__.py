@@ -5,3 +5,6 @@ MODULES = {
     "dp": "fptkc.engines.tables.engine",
     "search": "fptkc.engines.search.engine",
 }
+
+AT_ONCE = ("gauss", "dp", "search")
+"""The others are asked only once the work ahead pays for importing them."""

@@ -9,16 +9,14 @@ from abc import ABC, abstractmethod
 from array import array
 from collections.abc import Callable, Iterable, Sequence
 from enum import Enum
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
-from fptkc.algebra.base import Algebra, Sums, Value
+from fptkc.algebra.base import Algebra, Route, Sums, Value
 from fptkc.budget import Budget
 from fptkc.constraints import Formula
 from fptkc.engines.question import Question
 
 if TYPE_CHECKING:
-    from fptkc.circuit.gates import Gates
-    from fptkc.circuit.vtree import Vtree
     from fptkc.plot.panels import Panel
 
 
@@ -120,14 +118,10 @@ class Attempt(ABC):
 
     def value(self, algebra: Algebra[Value]) -> Value:
         """The result, once it is done."""
-        return algebra.read(self)
+        return algebra.read(cast(Route, self))
 
     def sums(self) -> Sums:
-        """See `Route`."""
-        raise NotImplementedError
-
-    def circuit(self, visible: int) -> "tuple[Gates, Vtree | None]":
-        """See `Route`."""
+        """See `Route`, which has the other methods that an attempt may offer."""
         raise NotImplementedError
 
     def cutter(self, count: "Count", room: int) -> "Cutter | None":
@@ -152,11 +146,14 @@ class Proposal(NamedTuple):
     at_once: bool = False
 
 
+EVERY_READING = frozenset({"sums", "circuit", "gradient", "models", "cheapest", "heaviest"})
+
+
 class Engine(ABC):
     """A method of counting. An instance serves one component, in all its forms."""
 
     reads = frozenset({"sums"})
-    """The methods of `Route` that its attempts have."""
+    """The methods of `Route` that its attempts have. The others are had by recounting."""
 
     def __init__(self, question: Question, budget: Budget) -> None:
         self.question, self.budget = question, budget
@@ -207,6 +204,10 @@ class Cutter(ABC):
     @abstractmethod
     def halves(self, whole: Slice, *, for_memory: bool) -> list[Slice]:
         """The halves that may have models, the heavier first. The slice must have candidates."""
+
+    def total(self, values: Sequence[Any], algebra: Algebra[Value]) -> Value:
+        """The value of the whole, from what the job gave for each slice."""
+        return algebra.add(values)
 
     def choose_again(self) -> None:  # noqa: B027
         """Have the job give each slice the choice of engines, if it can."""

@@ -73,8 +73,10 @@ class Ranking:
             return False
         done, tuning = leader.attempt.work, self._tuning
         share = tuning.planning_share * (done + math.sqrt(leader.left * leader.cautious))
-        if self._price > 1:
-            share = self._price * share + tuning.least_planning_for_reuse
+        share = (
+            self._price * share
+            + tuning.least_planning_for_reuse * (self._price - 1) / tuning.gate_price
+        )
         return self.spent - done + more > share
 
     def affordable(self, most: float) -> tuple[Proposal, object] | None:

@@ -1,7 +1,7 @@
 """From a theory to one circuit: directly, or through its Tseitin CNF."""
 
 from fptkc.algebra.circuits import Circuits, Compilation
-from fptkc.algebra.evaluation import evaluate
+from fptkc.algebra.on_gates import evaluate
 from fptkc.budget import Budget
 from fptkc.circuit.gates import forget
 from fptkc.constraints.theory import Theory

@@ -4,9 +4,9 @@ from array import array
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from fptkc.algebra.base import Sums
+from fptkc.algebra.base import Algebra, Sums, Value
 from fptkc.budget import Allotment, Budget
-from fptkc.engines.base import Attempt, Engine, Form, Status, Terms
+from fptkc.engines.base import EVERY_READING, Attempt, Engine, Form, Status, Terms
 from fptkc.engines.question import Question
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 class Search(Engine):
     """Takes everything. Nothing foresees a search, so it asks for a share of the work."""
 
-    reads = frozenset({"sums", "circuit"})
+    reads = EVERY_READING
     _attempt: "_Search | None" = None
 
     def propose(self, form: Form) -> Iterator[Attempt]:
@@ -36,7 +36,7 @@ class _Search(Attempt):
         self._question, self._budget = question, budget
         self._run: SearchRun | None = None
         self._followed: float = 0  # the width of the order that it follows
-        tuning, for_reuse = question.method.tuning, question.algebra.repeatable
+        tuning, for_reuse = question.method.tuning, question.algebra.reads == "circuit"
         least = tuning.worth_losing_the_vtree if for_reuse else tuning.worth_searching
         if form.clausal:
             delay = tuning.patience_for_a_vtree * for_reuse
@@ -59,6 +59,14 @@ class _Search(Attempt):
 
     def release(self) -> None:
         self._run = None
+
+    def value(self, algebra: Algebra[Value]) -> Value:
+        if algebra.reads in ("sums", "circuit"):
+            return super().value(algebra)
+        from fptkc.algebra.on_gates import OnGates
+
+        gates, _ = self.circuit(self.form.formula.variables)
+        return algebra.read(OnGates(gates, algebra, (), self._budget))
 
     def sums(self) -> Sums:
         assert self._run

@@ -47,7 +47,7 @@ class Sliced(Attempt):
         self._counted.close()
 
     def value(self, algebra: Any) -> Any:
-        return algebra.add(self._values)
+        return self._cutter.total(self._values, algebra)
 
     def _count_all(self) -> Generator[tuple[Slice, Any], None, None]:
         method, budget = self._question.method, self._budget
@@ -72,7 +72,7 @@ class Sliced(Attempt):
     def _count_by(
         self, cutter: Cutter, whole: Slice | None, room: int, workers: Workers | None
     ) -> Iterator[tuple[Slice, Any]]:
-        budget = self._budget
+        self._cutter, budget = cutter, self._budget
         if whole is None:
             return
         with ExitStack() as stack:

@@ -6,7 +6,7 @@ from functools import cache, partial
 from typing import TYPE_CHECKING
 
 from fptkc.budget import Budget
-from fptkc.engines.base import Attempt, Count, Cutter, Engine, Form, Proposal, Status
+from fptkc.engines.base import EVERY_READING, Attempt, Count, Cutter, Engine, Form, Proposal, Status
 from fptkc.engines.question import Forest, Question
 from fptkc.engines.tables.candidates import ANNEALING, Candidate, candidates
 from fptkc.engines.tables.dense import dense_form
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 class Tables(Engine):
     """Takes whatever is not projected."""
 
-    reads = frozenset({"sums", "circuit"})
+    reads = EVERY_READING
 
     def __init__(self, question: Question, budget: Budget) -> None:
         super().__init__(question, budget)

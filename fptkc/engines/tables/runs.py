@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from fptkc._native import dp as native
-from fptkc.algebra.base import Sums
+from fptkc.algebra.base import Algebra, Sums, Value
 from fptkc.arithmetic.wire import to_words
 from fptkc.budget import Budget
 from fptkc.engines.base import Attempt, Status
@@ -60,6 +60,14 @@ class TableRun(Attempt):
 
     def release(self) -> None:
         self.native, self.work, self.bytes = None, 0, 0
+
+    def value(self, algebra: Algebra[Value]) -> Value:
+        if algebra.reads in ("sums", "circuit"):
+            return super().value(algebra)
+        from fptkc.algebra.on_gates import OnGates
+
+        gates, _ = self.circuit(self.plan.task.formula.variables)
+        return algebra.read(OnGates(gates, algebra, (), self._budget))
 
     def sums(self) -> Sums:
         assert self.native

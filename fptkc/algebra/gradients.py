@@ -1,0 +1,97 @@
+"""The total weight together with its derivative by the weight of each literal.
+
+A literal's weight times its derivative is the weight of the models that have it, so this also
+gives all marginals.
+"""
+
+from collections.abc import Collection, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from itertools import accumulate
+from operator import mul
+from typing import Any
+
+from fptkc.algebra.base import Algebra, Derivatives, Loose, Route, renumbered_set
+from fptkc.algebra.numbers import Exact, Rounded
+from fptkc.arithmetic.wire import Number, Wire
+from fptkc.budget import Budget
+from fptkc.tuning import TUNING
+
+
+class Gradients(Algebra[Derivatives]):
+    """The derivatives of a sum of `numbers`, for the `wanted` variables. Weights are on those."""
+
+    numbers: Exact
+    reads = "gradient"
+    subtracts = False
+    price = TUNING.reverse_price
+
+    def __init__(self, numbers: Exact, wanted: Collection[int]) -> None:
+        self.numbers, self.weights, self._wanted = numbers, numbers.weights, wanted
+        self.rounds = numbers.rounds
+
+    def marked(self) -> Collection[int]:
+        return self._wanted
+
+    def wire(self, budget: Budget, *, exact: bool = False) -> Wire:
+        return self.numbers.wire(budget, exact=exact)
+
+    def on(self, variables: Sequence[int]) -> "Gradients":
+        return Gradients(self.numbers.on(variables), renumbered_set(self._wanted, variables))
+
+    def read(self, route: Route) -> Derivatives:
+        return route.gradient()
+
+    def zero(self) -> Derivatives:
+        return Derivatives(0, {x: 0 for v in self._wanted for x in (v, -v)})
+
+    def is_zero(self, value: Derivatives) -> bool:
+        return not value.total and not any(value.by_literal.values())
+
+    def multiply(self, parts: Sequence[Derivatives], loose: Loose, budget: Budget) -> Derivatives:
+        """Each factor's derivatives, times the product of the other factors."""
+        weight, free = self.weights.get, loose.free_among(self._wanted)
+        factors = [
+            Derivatives(total, {own[x - 1] if x > 0 else -own[-x - 1]: d for x, d in by.items()})
+            for (total, by), own in zip(parts, loose.parts, strict=True)
+        ]
+        fixed = (x for x in loose.fixed if abs(x) in self._wanted)
+        factors += (Derivatives(weight(x, 1), {x: 1, -x: 0}) for x in fixed)
+        weighed = [v for v in free if v in self.weights]
+        factors += (Derivatives(weight(v, 1) + weight(-v, 1), {v: 1, -v: 1}) for v in weighed)
+        alike = free.difference(weighed)
+        half = (1 << len(alike)) >> 1
+        factors.append(Derivatives(1 << len(alike), {x: half for v in alike for x in (v, -v)}))
+        factors += (
+            Derivatives(n, {}) for n in (*self.numbers.factors, 1 << loose.free - len(free))
+        )
+        with self._arithmetic():
+            number = self._number
+            totals = [number(factor.total) for factor in factors]
+            before = list(accumulate(budget.watch(totals), mul, initial=1))
+            by_literal, after = {}, 1
+            for index in budget.watch(reversed(range(len(factors)))):
+                others, own = before[index] * after, factors[index].by_literal
+                by_literal.update({x: number(d) * others for x, d in budget.watch(own.items())})
+                after *= totals[index]
+        return Derivatives(before[-1], by_literal)
+
+    def add(self, values: Sequence[Derivatives]) -> Derivatives:
+        add, literals = self.numbers.add, self.zero().by_literal
+        by_literal = {x: add([value.by_literal[x] for value in values]) for x in literals}
+        return Derivatives(add([value.total for value in values]), by_literal)
+
+    def _number(self, number: Number) -> Number:
+        if not isinstance(self.numbers, Rounded):
+            return number
+        from fptkc.arithmetic.reals import rounded
+
+        return rounded(number)
+
+    def _arithmetic(self) -> AbstractContextManager[Any]:
+        if not isinstance(self.numbers, Rounded):
+            return nullcontext()
+        from decimal import localcontext
+
+        from fptkc.arithmetic.reals import context
+
+        return localcontext(context())

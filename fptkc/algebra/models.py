@@ -1,0 +1,136 @@
+"""The algebra whose value is the set of models itself, to draw from or to list.
+
+A model has one byte for each variable. Only the bytes of the algebra's marked variables count.
+"""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from itertools import chain, product, repeat
+from random import Random
+from typing import TYPE_CHECKING, Any
+
+from fptkc.algebra.base import Algebra, Loose, Models, Route, renumbered, renumbered_set
+from fptkc.algebra.numbers import Exact
+from fptkc.arithmetic.wire import whole_weights
+from fptkc.budget import Budget
+from fptkc.record import EMPTY
+from fptkc.tuning import TUNING
+
+if TYPE_CHECKING:
+    from fractions import Fraction
+
+_MOST_KEPT = 1 << 16  # models of a part that are kept, so that it need not be listed again
+
+
+class ModelSets(Algebra[Models | None]):
+    """The models of positive weight over the `wanted` variables, of `variables` in all.
+
+    The value is None if there is none. No weight may be negative.
+    """
+
+    reads = "models"
+    subtracts = sliceable = False
+    repeatable = True  # A seed must give the same samples on any number of cores.
+    price = TUNING.reverse_price
+
+    def __init__(
+        self, variables: int, wanted: Collection[int], weights: "Mapping[int, Fraction]" = EMPTY
+    ) -> None:
+        self._variables, self._wanted, self.weights = variables, wanted, weights
+        self.numbers = Exact(weights)
+
+    def marked(self) -> Collection[int]:
+        return self._wanted
+
+    def on(self, variables: Sequence[int]) -> "ModelSets":
+        wanted = renumbered_set(self._wanted, variables)
+        return ModelSets(len(variables), wanted, renumbered(self.weights, variables))
+
+    def read(self, route: Route) -> Models | None:
+        return route.models()
+
+    def zero(self) -> None:
+        return None
+
+    def multiply(self, parts: Sequence[Any], loose: Loose, budget: Budget) -> Models | None:
+        weight, free = self.weights.get, sorted(loose.free_among(self._wanted))
+        pairs = [(weight(-v, 1), weight(v, 1)) for v in free]
+        if not all(map(any, pairs)) or not all(weight(x, 1) for x in loose.fixed):
+            return None
+        whole, _ = whole_weights({x: weight(x, 1) for v in free for x in (v, -v)}, budget)
+        coins = _Independent([(whole[-v], whole[v]) for v in free], budget)
+        start = assembled(self._variables, loose.fixed, ())
+        return _Product(start, [*parts, coins], [*loose.parts, free], budget)
+
+
+def assembled(
+    variables: int, true: Iterable[int], parts: Iterable[tuple[Sequence[int], bytes]]
+) -> bytes:
+    """The model with these literals, and with each part's values on that part's variables."""
+    model = bytearray(variables)
+    for literal in true:
+        model[abs(literal) - 1] = literal > 0
+    return _filled(model, parts)
+
+
+def _filled(model: bytearray, parts: Iterable[tuple[Sequence[int], bytes]]) -> bytes:
+    for variables, values in parts:
+        for variable, value in zip(variables, values, strict=True):
+            model[variable - 1] = value
+    return bytes(model)
+
+
+class _Independent:
+    """Free variables, each with the whole weights of false and of true."""
+
+    def __init__(self, pairs: Sequence[tuple[int, int]], budget: Budget) -> None:
+        self._pairs, self._budget = pairs, budget
+
+    def draw(self, n: int, random: Random) -> list[bytes]:
+        below, samples = random.randrange, self._budget.watch(range(n))
+        return [bytes(below(no + yes) >= no for no, yes in self._pairs) for _ in samples]
+
+    def __iter__(self) -> Iterator[bytes]:
+        values = ([value for value in (0, 1) if pair[value]] for pair in self._pairs)
+        return map(bytes, product(*values))
+
+
+class _Product:
+    """One model of each part, written over `start`."""
+
+    def __init__(
+        self, start: bytes, parts: list[Models], variables: list[Sequence[int]], budget: Budget
+    ) -> None:
+        self._start, self._parts, self._variables, self._budget = start, parts, variables, budget
+
+    def draw(self, n: int, random: Random) -> list[bytes]:
+        drawn = zip(*(part.draw(n, random) for part in self._parts), strict=True)
+        return [self._model(values) for values in self._budget.watch(drawn)]
+
+    def __iter__(self) -> Iterator[bytes]:
+        """Like an odometer: a part starts again whenever one before it moves on."""
+        wheels = [_again_and_again(part) for part in self._parts]
+        values = [next(wheel) or b"" for wheel in wheels]
+        while True:
+            self._budget.check()
+            yield self._model(values)
+            for index in reversed(range(len(wheels))):
+                moved = next(wheels[index])
+                values[index] = next(wheels[index]) or b"" if moved is None else moved
+                if moved is not None:
+                    break
+            else:
+                return
+
+    def _model(self, values: Sequence[bytes]) -> bytes:
+        return _filled(bytearray(self._start), zip(self._variables, values, strict=True))
+
+
+def _again_and_again(part: Models) -> Iterator[bytes | None]:
+    """The models and then None, without end."""
+    kept: list[bytes] = []
+    for model in part:
+        if len(kept) <= _MOST_KEPT:
+            kept.append(model)
+        yield model
+    for models in repeat(kept if len(kept) <= _MOST_KEPT else part):
+        yield from chain([None], models)

@@ -1,0 +1,104 @@
+"""An algebra's value on a smooth circuit that mentions every variable."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import islice
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from fptkc._native.circuit import CountingGraph, count
+from fptkc.algebra.base import Algebra, Best, Derivatives, Loose, Models, Sums, Value
+from fptkc.algebra.polynomials import plus_polynomial, times_polynomial
+from fptkc.arithmetic.wire import Number, ratio
+from fptkc.budget import Budget
+from fptkc.circuit import queries, weighted
+from fptkc.circuit.gates import Gates
+
+if TYPE_CHECKING:
+    from random import Random
+
+
+def evaluate(
+    gates: Gates, algebra: Algebra[Value], assumed: Sequence[int], budget: Budget
+) -> Value:
+    """The sum over the models that have the assumed literals."""
+    everything = range(1, gates.variables + 1)
+    own = algebra.on(everything)
+    value = own.read(OnGates(gates, own, assumed, budget))
+    return algebra.multiply([value], Loose((), 0, [everything]), budget)
+
+
+class OnGates(NamedTuple):
+    """A smooth circuit as a route, for the models that have the `assumed` literals."""
+
+    gates: Gates
+    algebra: Algebra[Any]
+    assumed: Sequence[int]
+    budget: Budget
+
+    def sums(self) -> Sums:
+        gates, algebra, assumed, budget = self
+        if algebra.rounds:
+            return {0: weighted.estimate(gates, algebra.weights, assumed, 1, budget)}
+        whole, scale = weighted.scaled(algebra.weights, assumed, budget)
+        if not algebra.degrees:
+            return {0: ratio(count(gates, whole, budget), scale)}
+        if not algebra.weights and max(algebra.degrees.values()) == 1:
+            return dict(enumerate(queries.count_by_size(gates, algebra.degrees, assumed, budget)))
+
+        def leaf(literal: int) -> Sums:
+            return {algebra.degrees.get(literal, 0): whole.get(literal, 1)}
+
+        times = partial(times_polynomial, budget=budget)
+        sums = queries.evaluate(gates, leaf, plus_polynomial, times, {}, {0: 1}, budget)
+        return {degree: ratio(total, scale) for degree, total in sums.items()}
+
+    def circuit(self, visible: int) -> tuple[Gates, None]:
+        return self.gates, None
+
+    def gradient(self) -> Derivatives:
+        gates, algebra, assumed, budget = self
+        whole, scale = weighted.scaled(algebra.weights, assumed, budget)
+        graph, barred = CountingGraph(gates, whole, budget), {-literal for literal in assumed}
+        found, by_literal = graph.derivatives(budget), {}
+        for v in budget.watch(algebra.marked()):
+            own = math.lcm(*(algebra.weights.get(x, 1).denominator for x in (v, -v)))
+            for x in (v, -v):
+                by_literal[x] = 0 if x in barred else ratio(found[2 * v - 1 - (x > 0)] * own, scale)
+        return Derivatives(ratio(graph.total(), scale), by_literal)
+
+    def models(self) -> Models | None:
+        gates, algebra, assumed, budget = self
+        whole, _ = weighted.scaled(algebra.weights, assumed, budget)
+        return _ModelsOfGates(gates, whole, budget) if count(gates, whole, budget) else None
+
+    def cheapest(self) -> Best | None:
+        gates, algebra, assumed, budget = self
+        if (kept := queries.cheapest(gates, algebra.costs, assumed, budget)) is None:
+            return None
+        model = next(queries.models(kept, (), budget))
+        cost = sum(cost for x, cost in algebra.costs.items() if model[abs(x) - 1] == (x > 0))
+        return Best(cost, count(kept, {}, budget), model)
+
+    def heaviest(self) -> Best | None:
+        gates, algebra, assumed, budget = self
+        whole, _ = weighted.scaled(algebra.gains, assumed, budget)
+        if (model := queries.heaviest_model(gates, whole, assumed, budget)) is None:
+            return None
+        gains: Iterator[Number] = (
+            w for x, w in algebra.gains.items() if model[abs(x) - 1] == (x > 0)
+        )
+        return Best(math.prod(gains), 1, model)
+
+
+class _ModelsOfGates:
+    def __init__(self, gates: Gates, weights: dict[int, int], budget: Budget) -> None:
+        self._gates, self._weights, self._budget = gates, weights, budget
+
+    def draw(self, n: int, random: "Random") -> list[bytes]:
+        seed = random.getrandbits(256)
+        return list(islice(queries.samples(self._gates, self._weights, seed, self._budget), n))
+
+    def __iter__(self) -> Iterator[bytes]:
+        needed = [-literal for literal, weight in self._weights.items() if not weight]
+        return queries.models(self._gates, needed, self._budget)

@@ -1,0 +1,168 @@
+"""Every question from an engine that can only count: by counting again under assumptions."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from functools import partial
+from random import Random
+from typing import Any
+
+from fptkc.algebra.base import Algebra, Best, Derivatives, Models
+from fptkc.algebra.models import assembled
+from fptkc.algebra.numbers import Exact
+from fptkc.arithmetic.wire import Number, ratio
+from fptkc.budget import Budget
+from fptkc.engines.base import Attempt, Count, Engine, Form, Proposal, Status
+from fptkc.engines.question import Question
+from fptkc.simplify.units import propagate
+
+
+class Recounting(Engine):
+    """Passes on another engine's proposals, at the price of all the counts that they would take."""
+
+    def __init__(
+        self, kind: type[Engine], count: Count, question: Question, budget: Budget
+    ) -> None:
+        super().__init__(question, budget)
+        assert self.algebra.numbers is not None
+        self.count, self.numbers = count, self.algebra.numbers
+        if self.numbers.rounds:  # A difference of two counts must be exact.
+            self.numbers = Exact(self.numbers.weights)
+        self._inner = kind(question.replace(algebra=self.numbers), budget)
+
+    def propose(self, form: Form) -> Iterator[Attempt | Proposal]:
+        return self._priced(form, self._inner.propose(form))
+
+    def _priced(
+        self, form: Form, items: Iterable[Attempt | Proposal]
+    ) -> Iterator[Attempt | Proposal]:
+        for item in items:
+            if isinstance(item, Proposal):
+                yield item._replace(make=partial(self._made, form, item))
+            else:
+                yield _Recounts(item, form, self)
+
+    def _made(self, form: Form, proposal: Proposal) -> Iterator[Attempt | Proposal]:
+        return self._priced(form, proposal.make())
+
+
+class _Recounts(Attempt):
+    """Only the first count competes. Its work is scaled up to stand for the others too."""
+
+    def __init__(self, first: Attempt, form: Form, engine: Recounting) -> None:
+        self._first, self._form, self._engine = first, form, engine
+        self._variables = sorted(engine.algebra.marked())
+        self.engine, self.reason = first.engine, f"{first.reason}, by recounting"
+        self.needs_trials, self.bytes_estimate = first.needs_trials, first.bytes_estimate
+        counts = 1 + len(self._variables)
+        self.estimate = counts * (first.estimate + engine.tuning.recount_price)
+        if engine.algebra.reads == "heaviest":  # Counts bound a model's weight only loosely.
+            self.estimate *= counts
+        self._scale = self.estimate / (first.estimate + 1) if self.estimate < math.inf else 1
+
+    def advance(self, work: float, cores: int) -> Status:
+        first = self._first
+        if first.work * self._scale > (total := self.work + work):
+            self.work = total
+            return Status.RUNNING
+        status = first.advance(work / self._scale, cores)
+        self.work, self.progress, self.bytes = total, first.progress, first.bytes
+        return status
+
+    def release(self) -> None:
+        self._first.release()
+
+    def gradient(self) -> Derivatives:
+        weights, total = self._engine.numbers.weights, self._total()
+        by_literal = {}
+        for v in self._variables:
+            yes, no = weights.get(v, 1), weights.get(-v, 1)
+            others = Exact({x: weight for x, weight in weights.items() if abs(x) != v})
+            by_literal[v] = part = self._under([v], others)
+            if no:
+                by_literal[-v] = ratio(*Fraction(total - yes * part, no).as_integer_ratio())
+            else:
+                by_literal[-v] = self._under([-v], others)
+        return Derivatives(total, by_literal)
+
+    def models(self) -> Models | None:
+        return self if self._total() else None
+
+    def draw(self, n: int, random: Random) -> list[bytes]:
+        """All samples go down one decision tree, so that they share its counts."""
+        drawn = [b""] * n
+        pending: list[tuple[list[int], Number, list[int]]] = [([], self._total(), [*range(n)])]
+        while n and pending:
+            literals, total, samples = pending.pop()
+            if (v := self._next(literals)) is None:
+                for sample in samples:
+                    drawn[sample] = self._model(literals)
+                continue
+            part = self._under([*literals, v])
+            above, below = Fraction(part, total).as_integer_ratio()
+            sides: tuple[list[int], list[int]] = [], []
+            for sample in samples:
+                sides[random.randrange(below) < above].append(sample)
+            halves = ([*literals, -v], total - part, sides[0]), ([*literals, v], part, sides[1])
+            pending += (half for half in halves if half[2])
+        return drawn
+
+    def __iter__(self) -> Iterator[bytes]:
+        pending: list[tuple[list[int], Number]] = [([], self._total())]
+        while pending:
+            literals, total = pending.pop()
+            if (v := self._next(literals)) is None:
+                yield self._model(literals)
+                continue
+            part = self._under([*literals, v])
+            halves = ([*literals, v], part), ([*literals, -v], total - part)
+            pending += (half for half in halves if half[1])
+
+    def cheapest(self) -> Best | None:
+        if not (sums := self._total()):
+            return None
+        least, literals = min(sums), list[int]()
+        while (v := self._next(literals)) is not None:
+            literals.append(v if self._under([*literals, v]).get(least) else -v)
+        return Best(least, sums[least], self._model(literals))
+
+    def heaviest(self) -> Best | None:
+        """Branch and bound: no model weighs more than all together, or than its best literals."""
+        gains, best = self._engine.algebra.gains, None
+        pending: list[list[int]] = [[]] if self._total() else []
+        while pending:
+            literals = pending.pop()
+            rest = [v for v in self._variables if v not in literals and -v not in literals]
+            most = math.prod(gains.get(x, 1) for x in literals)
+            most *= math.prod(max(gains.get(v, 1), gains.get(-v, 1)) for v in rest)
+            if best and (most <= best.value or self._under(literals, Exact(gains)) <= best.value):
+                continue
+            if not best and not self._under(literals):
+                continue
+            if (v := self._next(literals)) is None:
+                weight = math.prod(gains.get(x, 1) for x in literals)
+                best = Best(weight, 1, self._model(literals))
+                continue
+            pending += ([*literals, x] for x in sorted((v, -v), key=lambda x: gains.get(x, 1)))
+        return best
+
+    def _total(self) -> Any:
+        return self._first.value(self._engine.numbers)
+
+    def _under(self, literals: Sequence[int], algebra: Algebra[Any] | None = None) -> Any:
+        engine, form = self._engine, self._form
+        # A seed's samples depend only on the counts, so any engine may take the residues.
+        method = engine.question.method.replace(engine="auto", forest=None, join="auto")
+        question = Question(algebra or engine.numbers, literals, form.show, method)
+        return engine.count(form.formula, question, engine.budget)[0]
+
+    def _next(self, literals: list[int]) -> int | None:
+        """An open variable, once the literals that propagation forces have joined the others."""
+        found = propagate(self._form.formula, literals, self._engine.budget)
+        assert found, "only literals with a model are followed"
+        fixed = set(map(abs, found[0]))
+        literals[:] = [x for x in found[0] if abs(x) in self._engine.algebra.marked()]
+        return next((v for v in self._variables if v not in fixed), None)
+
+    def _model(self, literals: Sequence[int]) -> bytes:
+        return assembled(self._form.formula.variables, literals, ())
