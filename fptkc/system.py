@@ -2,53 +2,38 @@
 
 import os
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, overload
+from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 from fptkc.budget import Budget
 from fptkc.constraints import Formula
 from fptkc.constraints.theory import Theory
-from fptkc.engines.question import Question
 from fptkc.errors import InputError
 from fptkc.files import Text, read_text
 from fptkc.formats.detect import read_theory, write_theory
 from fptkc.loading import Compiled, circuit_of, load
 from fptkc.modelling import Model
 from fptkc.modelling.arguments import integer
+from fptkc.questions.options import Options, listing_options
+from fptkc.questions.public import Questions
+from fptkc.questions.resolver import Resolver
+from fptkc.questions.subject import OfTheory, Weights, narrowed
 from fptkc.solve import asking
 
 if TYPE_CHECKING:
-    from decimal import Decimal
-    from fractions import Fraction
-
     from fptkc.compiled import Circuit
     from fptkc.solve.plan import Plan
-    from fptkc.td import TreeDecomposition
 
 
-class Options(TypedDict, total=False):
-    """The keyword arguments that every query of a `System` takes."""
-
-    assume: object
-    show: object
-    timeout: float | None
-    memory: int | str | None
-    jobs: int | None
-    seed: int
-    engine: str
-    join: Literal["auto", "naive", "transform"]
-    decomposition: "TreeDecomposition | None"
-    executor: Any
-
-
-class System(Model):
+@listing_options
+class System(Model, Questions):
     """Boolean variables and constraints over them. Queries never change a system.
 
     Every query takes these keyword arguments:
 
-    - `assume`: literals to fix. Their variables still count, with one value.
+    - `assume`: literals or any conditions, for the solutions to meet. All variables still count.
     - `show`: count distinct assignments to these variables only, in place of the system's own set.
     - `timeout` in seconds, and `memory` in bytes or as in "4G". Past one, `LimitError` is raised.
-    - `jobs`: how many cores to use; all by default. `seed`: for the planner's random choices.
+    - `jobs`: how many cores to use; all by default. `seed`: for samples, and for the planner.
     - `engine` and `join`: force a way of counting. The answer is the same.
     - `decomposition`: run along this decomposition of `fptkc.td.incidence_graph(self.formula)`.
     - `executor`: spread long counts over a Dask client or a `concurrent.futures.Executor`.
@@ -64,49 +49,12 @@ class System(Model):
         """Warnings about the file that the system was read from."""
         return self.theory().notes
 
-    def count(self, **options: Unpack[Options]) -> int:
-        """The exact number of solutions. Weights do not apply."""
-        with _budget(options) as budget:
-            return int(asking.count(self.theory(), self._question(options, budget), budget).value)
+    @property
+    def weights(self) -> dict[Any, Any]:
+        """A copy of the stored weights. `weights=s.weights | {a: 0.02}` changes one for a query."""
+        from fptkc.modelling.stored_weights import StoredWeights
 
-    @overload
-    def weighted_count(
-        self,
-        weights: Mapping[Any, Any] | None = None,
-        *,
-        exact: Literal[True] = True,
-        **options: Unpack[Options],
-    ) -> "Fraction": ...
-
-    @overload
-    def weighted_count(
-        self, weights: Mapping[Any, Any] | None = None, *, exact: bool, **options: Unpack[Options]
-    ) -> "Fraction | Decimal": ...
-
-    def weighted_count(
-        self,
-        weights: Mapping[Any, Any] | None = None,
-        *,
-        exact: bool = True,
-        **options: Unpack[Options],
-    ) -> "Fraction | Decimal":
-        """The sum over the solutions of the product of their literals' weights.
-
-        `weights` takes the place of the system's own. With `exact=False` the result is a Decimal
-        within 1e-12 of the truth, relatively, whatever its exponent.
-        """
-        from fractions import Fraction
-
-        from fptkc.arithmetic.reals import context
-
-        theory = self.theory()
-        with _budget(options) as budget:
-            given = (
-                theory.weights if weights is None else self._naming.literal_weights(weights, budget)
-            )
-            question = asking.weighed(self._question(options, budget), given, budget, exact=exact)
-            total = asking.count(theory, question, budget).value
-        return Fraction(total) if exact else context(15).normalize(total)
+        return StoredWeights(self.theory().weights, self._naming)
 
     def count_by_size(
         self,
@@ -119,12 +67,10 @@ class System(Model):
 
         The entries are ints. Given `weights`, they are exact weighted counts.
         """
-        theory, show = self.theory(), self._show(options)
-        everything = range(1, theory.visible + 1) if show is None else show
-        counted = everything if literals is None else self.literals(literals)
-        with _budget(options) as budget:
-            given = {} if weights is None else self._naming.literal_weights(weights, budget)
-            question = self._question(options | {"show": show and sorted(show)}, budget)
+        with self._asking(options) as resolver:
+            counted = resolver.shown if literals is None else self.literals(literals)
+            given, subject = resolver.weights(weights, {}), self._subject(resolver, options)
+            theory, question, budget = subject.theory, subject.question, resolver.budget
             mentioned = len(theory.formula.scopes)
             question = asking.weighed(question, given, budget, sizes=counted, mentioned=mentioned)
             sums = asking.count(theory, question, budget).value
@@ -149,8 +95,9 @@ class System(Model):
         """How `count` would go about it: components, widths, engines, time and memory."""
         from fptkc.solve.plan import plan
 
-        with _budget(options) as budget:
-            return plan(self.theory(), self._question(options, budget), budget)
+        with self._asking(options) as resolver:
+            subject = self._subject(resolver, options)
+            return plan(subject.theory, subject.question, resolver.budget)
 
     def compile(
         self, *, via: Literal["direct", "tseitin"] = "direct", **options: Unpack[Options]
@@ -159,9 +106,9 @@ class System(Model):
 
         The direct route compiles the constraints' own tables. "tseitin" goes through their CNF.
         """
-        with _budget(options) as budget:
-            question = self._question(options, budget)
-            return circuit_of(self.theory(), question, via, budget, system=self._tag)
+        with self._asking(options) as resolver:
+            subject = self._subject(resolver, options)
+            return circuit_of(subject.theory, subject.question, via, resolver.budget, self._tag)
 
     def write(
         self,
@@ -174,30 +121,28 @@ class System(Model):
         with Budget(timeout, memory) as budget:
             write_theory(self.theory(), path, budget)
 
-    def _show(self, options: Options) -> frozenset[int] | None:
-        show = options.get("show")
-        return self.theory().show if show is None else frozenset(map(abs, self.literals(show)))
+    def _stored_weights(self) -> Weights:
+        return self.theory().weights
 
-    def _question(self, options: Options, budget: Budget) -> Question:
-        return asking.question_for(
-            self.theory(),
-            budget,
-            assumptions=self.literals(options.get("assume", ())),
-            show=self._show(options),
+    def _new_resolver(self, budget: Budget) -> Resolver:
+        theory = self.theory()
+        return Resolver(self._naming, theory.formula.variables, theory.show, budget)
+
+    def _subject(self, resolver: Resolver, options: Options) -> OfTheory:
+        is_steered = options.get("decomposition") is not None
+        theory = narrowed(self.theory(), resolver, has_decomposition=is_steered)
+        question = asking.question_for(
+            theory,
+            resolver.budget,
+            assumptions=resolver.assumed[:],
+            show=resolver.show,
             engine=options.get("engine", "auto"),
             join=options.get("join", "auto"),
             decomposition=options.get("decomposition"),
             seed=integer(options.get("seed") or 0),
             executor=options.get("executor"),
         )
-
-
-def _budget(options: Options) -> Budget:
-    for name in options.keys() - Options.__annotations__:
-        raise TypeError(
-            f"there is no option {name!r}; there are {', '.join(Options.__annotations__)}"
-        )
-    return Budget(options.get("timeout"), options.get("memory"), options.get("jobs"))
+        return OfTheory(resolver, theory, question)
 
 
 def read(

@@ -36,7 +36,8 @@ def test_every_query_of_a_compiled_form_reads_its_literals_once(compile):
         wanted = set(inspect.signature(method).parameters)
         wanted |= {"assume"} if "options" in wanted else set()
         if name[0] != "_" and (given := wanted & ARGUMENTS.keys()):
-            seed = {"seed": 1} if name == "sample" else {}
+            seed = {key: 1 for key in ("event", "cost") if key in wanted}
+            seed |= {"seed": 1} if name == "sample" else {}
             listed, once = ({key: kind(ARGUMENTS[key]) for key in given} for kind in (list, iter))
             assert plain(method(**once, **seed)) == plain(method(**listed, **seed)), name
             asked += 1

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import islice
+from itertools import accumulate, islice
+from operator import mul
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fptkc._native.circuit import CountingGraph, count
@@ -12,10 +13,13 @@ from fptkc.algebra.polynomials import plus_polynomial, times_polynomial
 from fptkc.arithmetic.wire import Number, ratio
 from fptkc.budget import Budget
 from fptkc.circuit import queries, weighted
-from fptkc.circuit.gates import Gates
+from fptkc.circuit.gates import AND, Gates
 
 if TYPE_CHECKING:
     from random import Random
+
+_BITS_WORTH_ROUNDING = 4096  # With shorter numbers, the kernel's exact pass beats one in Python.
+_BYTES_PER_GATE = 250  # for two Decimals
 
 
 def evaluate(
@@ -25,6 +29,8 @@ def evaluate(
     everything = range(1, gates.variables + 1)
     own = algebra.on(everything)
     value = own.read(OnGates(gates, own, assumed, budget))
+    if own.is_zero(value):
+        return algebra.zero()
     return algebra.multiply([value], Loose((), 0, [everything]), budget)
 
 
@@ -58,6 +64,9 @@ class OnGates(NamedTuple):
 
     def gradient(self) -> Derivatives:
         gates, algebra, assumed, budget = self
+        digits = sum(weight.denominator.bit_length() for weight in algebra.weights.values())
+        if algebra.rounds and digits > _BITS_WORTH_ROUNDING:
+            return self._rounded_gradient()
         whole, scale = weighted.scaled(algebra.weights, assumed, budget)
         graph, barred = CountingGraph(gates, whole, budget), {-literal for literal in assumed}
         found, by_literal = graph.derivatives(budget), {}
@@ -66,6 +75,40 @@ class OnGates(NamedTuple):
             for x in (v, -v):
                 by_literal[x] = 0 if x in barred else ratio(found[2 * v - 1 - (x > 0)] * own, scale)
         return Derivatives(ratio(graph.total(), scale), by_literal)
+
+    def _rounded_gradient(self) -> Derivatives:
+        """Both passes in Decimals. No weight is negative, so nothing cancels."""
+        from decimal import localcontext
+
+        from fptkc.arithmetic.reals import context, rounded
+
+        gates, algebra, assumed, budget = self
+        budget.afford(_BYTES_PER_GATE * len(gates))
+        barred, zero, one = {-literal for literal in assumed}, rounded(0), rounded(1)
+        weights = {x: rounded(w) for x, w in algebra.weights.items()} | dict.fromkeys(barred, zero)
+        found: dict[int, Any] = {x: zero for v in algebra.marked() for x in (v, -v)}
+        values: list[Any] = []
+        with localcontext(context()):
+            for gate, label in budget.watch(enumerate(gates.labels)):
+                below = map(values.__getitem__, gates.inputs(gate))
+                if label:
+                    values.append(weights.get(label, one))
+                else:
+                    values.append(math.prod(below) if gates.kinds[gate] == AND else sum(below))
+            slopes = [zero] * (len(gates) - 1) + [one]
+            for gate in budget.watch(reversed(range(len(gates)))):
+                slope, inputs, label = slopes[gate], gates.inputs(gate), gates.labels[gate]
+                if label in found and label not in barred:
+                    found[label] += slope
+                elif gates.kinds[gate] == AND:
+                    before = list(accumulate(map(values.__getitem__, inputs), mul, initial=one))
+                    for index in reversed(range(len(inputs))):
+                        slopes[inputs[index]] += before[index] * slope
+                        slope *= values[inputs[index]]
+                else:
+                    for child in inputs:
+                        slopes[child] += slope
+        return Derivatives(values[-1], found)
 
     def models(self) -> Models | None:
         gates, algebra, assumed, budget = self

@@ -1,37 +1,58 @@
-"""What the commands that print models and literals share."""
+"""What the commands share that ask a question about the solutions of FILE."""
 
 from argparse import Namespace
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator
 from operator import getitem
 from typing import TYPE_CHECKING
 
+from fptkc.budget import Budget
 from fptkc.cli import inputs, options
-from fptkc.compiled import Circuit
+from fptkc.constraints.theory import Theory
+from fptkc.questions.subject import OfTheory, Subject, Weights
 
 if TYPE_CHECKING:
-    from fractions import Fraction
+    from fptkc.compiled import Circuit
 
 
-def assumed_in(arguments: Namespace, circuit: Circuit) -> list[int]:
-    """The literals of --assume."""
-    return inputs.assumptions(arguments, circuit.gates.variables, circuit._names)
+class Asked:
+    """FILE, as constraints or as a circuit, and the resolver of a question about it."""
 
+    def __init__(self, arguments: Namespace, budget: Budget) -> None:
+        found = inputs.load_input(arguments, budget)
+        if not isinstance(found, Theory):
+            from fptkc.cli.circuits import circuit_for
 
-def weights_of(arguments: Namespace, circuit: Circuit) -> "Mapping[int, Fraction]":
-    """The weights that apply, with a note if there are any."""
-    if arguments.unweighted or not circuit.weights:
-        return {}
-    options.note(arguments, ["the file's weights apply; --unweighted leaves them out"])
-    return circuit.weights
+            found = circuit_for(found, arguments, budget)
+        self.source: Theory | Circuit = found
+        self.resolver, self._arguments = inputs.resolver_for(found, arguments, budget), arguments
+        if self.resolver.show is not None:
+            options.note(arguments, ["the file's projection applies; --unprojected leaves it out"])
 
+    def subject(self) -> Subject:
+        """The solutions that --assume leaves."""
+        source, resolver, arguments = self.source, self.resolver, self._arguments
+        if isinstance(source, Theory):
+            theory = inputs.narrowed_by(resolver, source, arguments).replace(show=resolver.show)
+            return OfTheory(
+                resolver, theory, inputs.question_of(theory, arguments, resolver.budget)
+            )
+        resolver.assume(inputs.assumptions(arguments, *inputs.variables_of(source)))
+        return source._subject(resolver, {})
 
-def print_models(arguments: Namespace, circuit: Circuit, models: Iterable[bytes]) -> None:
-    """Print a model a line as it comes: as literals, or with --json as an object."""
-    if arguments.json:
-        import json
+    def weights(self) -> Weights:
+        """The weights that apply, with a note if there are any."""
+        if self._arguments.unweighted or not self.source.weights:
+            return {}
+        options.note(self._arguments, ["the file's weights apply; --unweighted leaves them out"])
+        return self.source.weights
 
-        options.answer(arguments, map(json.dumps, circuit._named(models)))
-        return
-    spell = circuit._naming.spell
-    words = [(spell(-v), spell(v)) for v in range(1, circuit.gates.variables + 1)]
-    options.answer(arguments, (" ".join(map(getitem, words, model)) for model in models))
+    def lines(self, models: Iterable[bytes]) -> Iterator[str]:
+        """A line for each model as it comes: its literals, or with --json an object."""
+        resolver = self.resolver
+        if self._arguments.json:
+            import json
+
+            return map(json.dumps, resolver.models(models))
+        spell = resolver.naming.spell
+        words = [(spell(-v), spell(v)) for v in resolver.budget.watch(resolver.shown)]
+        return (" ".join(map(getitem, words, resolver.values(model))) for model in models)

@@ -15,16 +15,6 @@ from fptkc.constraints.theory import Theory
 from fptkc.engines.question import Question
 from fptkc.loading import Compiled, circuit_of
 
-_BYTES_PER_VARIABLE = 300  # for its gates, and for its words in the answer
-
-
-def load_circuit(arguments: Namespace, budget: Budget) -> Circuit:
-    """Read FILE, and compile it unless it is a circuit, for an answer that lists every variable."""
-    found = inputs.load_input(arguments, budget)
-    budget.report("listing the variables")
-    budget.afford(_BYTES_PER_VARIABLE * inputs.variables_of(found)[0])
-    return circuit_for(found, arguments, budget)
-
 
 def circuit_for(found: "Theory | Compiled", arguments: Namespace, budget: Budget) -> Circuit:
     """What FILE holds, as a circuit."""

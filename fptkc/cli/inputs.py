@@ -2,15 +2,19 @@
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 from fptkc.budget import Budget
 from fptkc.cli import options
-from fptkc.constraints.theory import Theory
+from fptkc.constraints.theory import IGNORED_OBJECTIVE, Theory
 from fptkc.engines.question import JOINS, Question
 from fptkc.errors import InputError
 from fptkc.files import Text, read_text
 from fptkc.loading import Compiled, load
 from fptkc.solve.asking import ENGINES, question_for
+
+if TYPE_CHECKING:
+    from fptkc.questions.resolver import Resolver
 
 
 def add_method(parser: ArgumentParser) -> None:
@@ -25,17 +29,67 @@ def add_method(parser: ArgumentParser) -> None:
 
 
 def load_input(arguments: Namespace, budget: Budget) -> "Theory | Compiled":
-    """Read FILE, and pass on the notes about it."""
+    """Read FILE, and pass on the notes about it, and apply the conditions of --assume."""
     return input_of(read_text(arguments.file, budget), arguments, budget)
 
 
 def input_of(text: Text, arguments: Namespace, budget: Budget) -> "Theory | Compiled":
     """`load_input`, for a FILE whose text is in hand."""
     found = load(text, getattr(arguments, "vars", None), budget)
-    options.note(arguments, found.notes)
+    optimizes = hasattr(arguments, "minimize")
+    options.note(arguments, (n for n in found.notes if not (optimizes and IGNORED_OBJECTIVE in n)))
     if not isinstance(found, Theory) and getattr(arguments, "td", None):
         raise InputError(f"{arguments.file} is compiled already; leave out --td")
-    return found
+    return _under_conditions(found, arguments, budget)
+
+
+def _under_conditions(
+    found: "Theory | Compiled", arguments: Namespace, budget: Budget
+) -> "Theory | Compiled":
+    """What meets the conditions of --assume. Only its literals are left in the arguments."""
+    if not getattr(arguments, "assume", None):
+        return found
+    try:
+        assumptions(arguments, *variables_of(found))
+        return found
+    except InputError:
+        resolver = resolver_for(found, arguments, budget)
+    try:
+        for text in arguments.assume:
+            resolver.assume(text)
+    except InputError as error:
+        raise InputError(f"--assume: {error}") from None
+    arguments.assume = [f"{'-' * (x < 0)}@{abs(x)}" for x in resolver.assumed]
+    if isinstance(found, Theory):
+        return narrowed_by(resolver, found, arguments)
+    from fptkc.compiled import Circuit
+
+    if isinstance(found, Circuit):
+        return found._narrowed(resolver)
+    from fptkc.languages.obdd_and import ObddAnd
+
+    if isinstance(found, ObddAnd):
+        return found._as_circuit(budget)._narrowed(resolver)
+    raise InputError("--assume: an affine decision tree takes only literals; give it the system")
+
+
+def resolver_for(found: "Theory | Compiled", arguments: Namespace, budget: Budget) -> "Resolver":
+    """A resolver for a question about what FILE holds, under its projection if that applies."""
+    from fptkc.modelling.naming import Naming
+    from fptkc.questions.resolver import Resolver
+
+    naming = Naming(*variables_of(found))
+    if not isinstance(found, Theory):
+        return Resolver(naming, naming.count, None, budget)
+    show = None if getattr(arguments, "unprojected", False) else found.show
+    return Resolver(naming, found.formula.variables, show, budget)
+
+
+def narrowed_by(resolver: "Resolver", theory: Theory, arguments: Namespace) -> Theory:
+    """The theory with the constraints that the resolver has collected."""
+    from fptkc.questions.subject import narrowed
+
+    return narrowed(theory, resolver, has_decomposition=bool(getattr(arguments, "td", None)))
 
 
 def load_theory(arguments: Namespace, budget: Budget) -> Theory:

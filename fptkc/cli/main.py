@@ -32,6 +32,7 @@ COMMANDS = {
     "marginals": "list how often each variable is true",
     "sample": "draw random solutions",
     "models": "list the solutions",
+    "optimum": "find the least or greatest value of a cost",
     "diagnose": "explain an observation by the fewest faults",
     "check": "decide which properties a circuit has",
     "convert": "write a system in another format",

@@ -3,14 +3,14 @@
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from functools import lru_cache
+from typing import Any
 
+from fptkc.arithmetic.reals import context, rounded
 from fptkc.budget import Budget
-from fptkc.circuit.weighted import to_decimal
 from fptkc.cli import options
-from fptkc.cli.assignments import assumed_in, weights_of
-from fptkc.cli.circuits import load_circuit
-from fptkc.compiled import Name
+from fptkc.cli.assignments import Asked
 from fptkc.formats.numbers import format_integer
+from fptkc.modelling.answers import Name
 from fptkc.modelling.spelling import quote
 
 EXAMPLE = 'fptkc marginals model.cons --assume "a ~b"'
@@ -23,22 +23,26 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace, budget: Budget) -> None:
-    circuit = load_circuit(arguments, budget)
-    weights = weights_of(arguments, circuit)
-    graph, divisor = circuit._weighed(weights, assumed_in(arguments, circuit), budget)
-    total = graph.total()
+    asked = Asked(arguments, budget)
+    weights = asked.weights()
+    parts, total = asked.subject().marginals(weights, exact=not weights)
+    whole, wide, narrow = rounded(total), context(), context(15)
     if not total:
         options.note(arguments, ["the count is 0, so nothing has a probability"])
 
+    def short(number: Any) -> str:
+        value = narrow.normalize(number if number else 0)
+        # Normalising writes 100 as 1E+2, which adding 0 undoes.
+        return f"{narrow.add(value, 0) if value.adjusted() < 15 else value:g}"
+
     @lru_cache(maxsize=256)
-    def cells(part: int) -> tuple[str, str]:
+    def cells(part: Any) -> tuple[str, str]:
         budget.check()
-        scaled = part * circuit._multiplier
-        count = f"{to_decimal(scaled, divisor):g}" if weights else format_integer(scaled, budget)
-        return count, f"{to_decimal(part, total):g}" if total else ""
+        count = short(rounded(part)) if weights else format_integer(part, budget)
+        return count, short(wide.divide(rounded(part), whole)) if total else ""
 
     # A limit that is met halfway must not leave half a table behind.
-    rows = list(zip(circuit.variables, map(cells, graph.marginals(budget)), strict=True))
+    rows = list(zip(asked.resolver.names, map(cells, parts), strict=True))
     options.answer(arguments, _json(rows) if arguments.json else _csv(rows))
 
 

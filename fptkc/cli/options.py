@@ -17,10 +17,11 @@ _OUTPUTS = {
 }
 _SHARED: dict[str, dict[str, Any]] = {
     "assume": {
-        "metavar": "LITERALS",
+        "metavar": "CONDITION",
         "action": "append",
         "default": [],
-        "help": 'fix literals, as in "a ~b" or "1 -2"; their variables still count',
+        "help": 'keep the solutions with literals, as in "a ~b" or "1 -2", or with a condition, '
+        'as in "a + b <= 1"',
     },
     "json": {"action": "store_true", "help": "print the answer as JSON"},
     "td": {"metavar": "F.td", "help": "use this decomposition of the incidence graph"},

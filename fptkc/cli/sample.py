@@ -4,8 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from fptkc.budget import Budget
 from fptkc.cli import options
-from fptkc.cli.assignments import assumed_in, print_models, weights_of
-from fptkc.cli.circuits import load_circuit
+from fptkc.cli.assignments import Asked
 from fptkc.errors import InputError
 
 EXAMPLE = "fptkc sample model.cons -n 5 --seed 1"
@@ -19,7 +18,6 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace, budget: Budget) -> None:
     if arguments.n < 0:
         raise InputError(f"-n must be 0 or more, not {arguments.n}")
-    circuit = load_circuit(arguments, budget)
-    weights, assumed = weights_of(arguments, circuit), assumed_in(arguments, circuit)
-    drawn = circuit._samples(arguments.n, arguments.seed, weights, assumed, budget)
-    print_models(arguments, circuit, drawn)
+    asked = Asked(arguments, budget)
+    drawn = asked.subject().samples(arguments.n, arguments.seed, asked.weights())
+    options.answer(arguments, asked.lines(drawn))

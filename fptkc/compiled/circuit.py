@@ -5,20 +5,25 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from types import MappingProxyType
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, Unpack
 
-from fptkc._native.circuit import count as weigh
 from fptkc.budget import Budget
-from fptkc.circuit import queries, weighted
+from fptkc.circuit import queries
 from fptkc.circuit.gates import Gates
 from fptkc.circuit.vtree import Vtree
 from fptkc.compiled.literal_counts import LiteralCounts
-from fptkc.compiled.numbered import Numbered, Weights, opposites, probabilities
+from fptkc.compiled.numbered import Numbered, opposites
+from fptkc.compiled.subject import subject_of
 from fptkc.errors import InputError
 from fptkc.modelling.answers import ByVariable, Name
+from fptkc.modelling.arguments import integer
+from fptkc.modelling.expressions import Reference, weighted_sum
+from fptkc.questions.options import Options, listing_options
+from fptkc.questions.public import Questions
+from fptkc.questions.resolver import Resolver
+from fptkc.questions.subject import Subject, Weights
 
 if TYPE_CHECKING:
-    from decimal import Decimal
     from fractions import Fraction
 
     from fptkc.plot.panels import Panel
@@ -26,12 +31,16 @@ if TYPE_CHECKING:
 Value = TypeVar("Value")
 
 
-class Circuit(Numbered):
+@listing_options
+class Circuit(Numbered, Questions):
     """A deterministic, decomposable circuit (d-DNNF) with the names and weights of its variables.
 
     Get one from `System.compile` or `fptkc.read`. It never changes. Wherever a literal goes, a
     variable, its name or its signed number will do. Assumed variables stay in the universe.
     `weights=` takes the place of the circuit's own weights, so `weights={}` turns them off.
+
+    A literal in `assume` costs nothing. Any other condition first makes a new circuit, larger by up
+    to the square of its number of states. `show` is as hard as a new count.
 
     Built by hand, the gates are checked by the first query that relies on a property of theirs.
     `weights` is then keyed by signed number, and `system` is the tag of the variables' system.
@@ -76,49 +85,39 @@ class Circuit(Numbered):
         """Warnings about the circuit's source, such as that its determinism was assumed."""
         return self._notes
 
-    def count(
-        self, *, assume: object = (), timeout: float | None = None, memory: int | str | None = None
-    ) -> int:
-        """The number of models. Repeated counts revisit only the gates above the assumptions."""
-        assumed = self._literals(assume)
-        if self._graph and timeout is None and memory is None:
-            return self._graph.count_without(opposites(assumed), None) * self._multiplier
-        with Budget(timeout, memory) as budget:
-            return self._count(assumed, budget) * self._multiplier
+    def count(self, **options: Unpack[Options]) -> int:
+        """The number of models. Repeated counts revisit only the gates above assumed literals."""
+        if self._graph and len(options) == ("assume" in options):
+            assumed = options.get("assume", ())
+            if self._are_plain(assumed):
+                return self._graph.count_without(opposites(assumed), None) * self._multiplier
+        return super().count(**options)
 
     def count_by_size(
         self,
         literals: object = None,
         *,
-        assume: object = (),
-        timeout: float | None = None,
-        memory: int | str | None = None,
-    ) -> list[int]:
-        """Entry k counts the models with k of the literals true; by default, of all variables."""
-        counted, assumed = self._literals_or_all(literals), self._literals(assume)
-        with Budget(timeout, memory) as budget:
-            counts = queries.count_by_size(self._smoothed(budget), counted, assumed, budget)
-            return [count * self._multiplier for count in counts]
+        up_to: int | None = None,
+        weights: object = None,
+        **options: Unpack[Options],
+    ) -> list[Any]:
+        """Entry k counts the models with k of the literals true; by default, of all variables.
 
-    def weighted_count(
-        self,
-        weights: Weights = None,
-        *,
-        assume: object = (),
-        exact: bool = True,
-        timeout: float | None = None,
-        memory: int | str | None = None,
-    ) -> Fraction | Decimal:
-        """The sum of the models' weights. `exact=False` is faster, and good to 12 digits."""
-        from fractions import Fraction
-
-        with Budget(timeout, memory) as budget:
-            given, assumed = self._weights_or_own(weights, budget), self._literals(assume)
-            gates = self._smoothed(budget)
-            if not exact:
-                return weighted.estimate(gates, given, assumed, self._multiplier, budget)
-            whole, divisor = weighted.scaled(given, assumed, budget)
-            return Fraction(weigh(gates, whole, budget) * self._multiplier, divisor)
+        The list ends at entry `up_to`, if that is given. With `weights` it holds weighted counts.
+        """
+        if up_to is not None and integer(up_to) < 0:
+            raise InputError(f"up_to must be 0 or more, not {up_to}")
+        with self._asking(options) as resolver:
+            counted = resolver.shown if literals is None else self._literals(literals)
+            top = len(counted) if up_to is None else min(integer(up_to), len(counted))
+            if weights is None and resolver.show is None:
+                gates, budget = self._narrowed(resolver)._smoothed(resolver.budget), resolver.budget
+                counts = queries.count_by_size(gates, counted, resolver.assumed, budget)
+                return [count * self._multiplier for count in counts[: top + 1]]
+            cost = resolver.cost(weighted_sum(*((1, Reference((), x)) for x in counted)))
+            given = resolver.weights(weights, {})
+            found = self._subject(resolver, options).distribution([cost], given)
+            return [found.get((size,), 0) for size in range(top + 1)]
 
     def evaluate(
         self,
@@ -145,73 +144,8 @@ class Circuit(Numbered):
         self, *, assume: object = (), timeout: float | None = None, memory: int | str | None = None
     ) -> LiteralCounts:
         """The counts after asserting, retracting or flipping any one literal, from one pass."""
-        with Budget(timeout, memory) as budget:
-            return LiteralCounts(self, self._literals(assume), budget)
-
-    def marginals(
-        self,
-        *,
-        assume: object = (),
-        weights: Weights = None,
-        timeout: float | None = None,
-        memory: int | str | None = None,
-    ) -> dict[Name, Fraction]:
-        """The probability that each variable is true in a random model, drawn by weight."""
-        from fractions import Fraction
-
-        with Budget(timeout, memory) as budget:
-            given, assumed = self._weights_or_own(weights, budget), self._literals(assume)
-            graph, _ = self._weighed(given, assumed, budget)
-            if not (total := graph.total()):
-                raise InputError("the count is 0, so nothing has a probability")
-            parts = graph.marginals(budget)
-            # Reducing a fraction costs more than the pass did, and many variables share theirs.
-            reduced = {}
-            for part in set(parts):
-                budget.check()
-                reduced[part] = Fraction(part, total)
-            return ByVariable(zip(self.variables, map(reduced.__getitem__, parts), strict=True))
-
-    def sample(
-        self,
-        n: int = 1,
-        *,
-        seed: int | None = None,
-        assume: object = (),
-        weights: Weights = None,
-        timeout: float | None = None,
-        memory: int | str | None = None,
-    ) -> list[dict[Name, bool]]:
-        """Independent models, exactly uniform or, under weights, in proportion to their weight."""
-        with Budget(timeout, memory) as budget:
-            given, assumed = self._weights_or_own(weights, budget), self._literals(assume)
-            return list(self._named(self._samples(n, seed, given, assumed, budget)))
-
-    def models(
-        self, *, assume: object = (), timeout: float | None = None, memory: int | str | None = None
-    ) -> Iterator[dict[Name, bool]]:
-        """Each model once, lazily. The timeout runs from this call."""
-        with Budget(timeout, memory) as budget:
-            gates = self._smoothed(budget)
-            return self._named(queries.models(gates, self._literals(assume), budget))
-
-    def most_probable(
-        self,
-        *,
-        assume: object = (),
-        weights: Weights = None,
-        timeout: float | None = None,
-        memory: int | str | None = None,
-    ) -> dict[Name, bool] | None:
-        """A model of the greatest weight, compared exactly; None if there is no model."""
-        with Budget(timeout, memory) as budget:
-            given, assumed = (
-                probabilities(self._weights_or_own(weights, budget)),
-                self._literals(assume),
-            )
-            whole, _ = weighted.scaled(given, assumed, budget)
-            best = queries.heaviest_model(self._dnnf(budget), whole, assumed, budget)
-            return None if best is None else next(self._named([best]))
+        with self._asking({"assume": assume, "timeout": timeout, "memory": memory}) as resolver:
+            return LiteralCounts(self._narrowed(resolver), resolver.assumed, resolver.budget)
 
     def is_consistent(self, *, assume: object = ()) -> bool:
         """Whether there is a model."""
@@ -246,9 +180,10 @@ class Circuit(Numbered):
         The default is all variables. Pass negated variables to find the fewest true ones. A
         literal that is given twice counts once.
         """
-        wanted, assumed = self._literals_or_all(literals), self._literals(assume)
-        with Budget(timeout, memory) as budget:
-            return queries.least_false(self._dnnf(budget), wanted, assumed, budget)
+        wanted = self._literals_or_all(literals)
+        with self._asking({"assume": assume, "timeout": timeout, "memory": memory}) as resolver:
+            gates = self._narrowed(resolver)._dnnf(resolver.budget)
+            return queries.least_false(gates, wanted, resolver.assumed, resolver.budget)
 
     def minimize(
         self,
@@ -258,15 +193,19 @@ class Circuit(Numbered):
         timeout: float | None = None,
         memory: int | str | None = None,
     ) -> Circuit:
-        """The circuit of the models that reach `minimum_cardinality`."""
-        wanted, assumed = self._literals_or_all(literals), self._literals(assume)
-        with Budget(timeout, memory) as budget:
-            return self._minimized(wanted, assumed, budget)
+        """The circuit of the models that make the fewest of the literals false.
+
+        So `minimize(x)` keeps the models with the most of `x` true, and `minimize(~x)` those with
+        the fewest. For the least value of a cost, use `minimum(x.sum())`.
+        """
+        wanted = self._literals_or_all(literals)
+        with self._asking({"assume": assume, "timeout": timeout, "memory": memory}) as resolver:
+            return self._narrowed(resolver)._minimized(wanted, resolver.assumed, resolver.budget)
 
     def condition(
         self, literals: object, *, timeout: float | None = None, memory: int | str | None = None
     ) -> Circuit:
-        """The circuit of the models that have these literals, over the same variables."""
+        """The circuit of the models that meet literals or conditions, over the same variables."""
         return self.minimize((), assume=literals, timeout=timeout, memory=memory)
 
     def smooth(self, *, timeout: float | None = None, memory: int | str | None = None) -> Circuit:
@@ -287,6 +226,18 @@ class Circuit(Numbered):
 
         with Budget(timeout, memory) as budget:
             write_circuit(self, path, budget, vtree=vtree)
+
+    def _stored_weights(self) -> Weights:
+        return self._weights
+
+    def _new_resolver(self, budget: Budget) -> Resolver:
+        return Resolver(self._naming, self._gates.variables, None, budget)
+
+    def _subject(self, resolver: Resolver, options: Options) -> Subject:
+        for name in ("engine", "join", "decomposition", "executor"):
+            if options.get(name) not in (None, "auto", "compile"):
+                raise InputError(f"a circuit is compiled already; leave out {name}=")
+        return subject_of(self, resolver, options.get("seed"))
 
     def _named(self, models: Iterable[bytes]) -> Iterator[dict[Name, bool]]:
         variables = self.variables

@@ -3,23 +3,23 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Collection, Iterable, Iterator, Mapping
-from itertools import islice
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, Self, TypeAlias, TypeGuard
 
 from fptkc._native.circuit import CountingGraph
 from fptkc.budget import Budget
 from fptkc.circuit import determinism, properties, queries, weighted
-from fptkc.circuit.gates import Gates
+from fptkc.circuit.gates import Gates, forget
 from fptkc.circuit.unused import Used
 from fptkc.circuit.vtree import Vtree
-from fptkc.errors import InputError
+from fptkc.constraints import Formula
 
 if TYPE_CHECKING:
     from fractions import Fraction
 
     from fptkc.modelling.naming import Naming
+    from fptkc.questions.resolver import Resolver
 
 Weights: TypeAlias = Mapping[Any, Any] | None
 
@@ -64,20 +64,19 @@ class Numbered:
             self._resolver = Naming(self._gates.variables, self._names, self._system)
         return self._resolver
 
-    def _literals(self, literals: object) -> list[int]:
+    def _are_plain(self, literals: object) -> TypeGuard[Sequence[int]]:
+        """Whether this is a list of signed numbers, which needs no resolving."""
         top = self._gates.variables
-        if isinstance(literals, list | tuple) and all(
+        return isinstance(literals, list | tuple) and all(
             type(literal) is int and 0 < abs(literal) <= top for literal in literals
-        ):
-            return list(literals)
-        return self._naming.literals(literals)
+        )
+
+    def _literals(self, literals: object) -> list[int]:
+        return list(literals) if self._are_plain(literals) else self._naming.literals(literals)
 
     def _literals_or_all(self, literals: object) -> list[int]:
         everything = range(1, self._gates.variables + 1)
         return list(everything) if literals is None else self._literals(literals)
-
-    def _weights_or_own(self, weights: Weights, budget: Budget) -> Mapping[int, Fraction]:
-        return self._weights if weights is None else self._naming.literal_weights(weights, budget)
 
     def _trusted(self) -> Self:
         """Note that the gates come from a compiler or a reader, which vouches for determinism."""
@@ -136,20 +135,26 @@ class Numbered:
         self._graph = self._graph or CountingGraph(gates, {}, budget)
         return self._graph, 1
 
-    def _samples(
-        self,
-        n: int,
-        seed: int | None,
-        weights: Mapping[int, Fraction],
-        assumed: list[int],
-        budget: Budget,
-    ) -> Iterator[bytes]:
-        if not hasattr(n, "__index__") or not 0 <= n < 2**63:
-            raise InputError(f"the number of samples must be a whole number from 0 up, not {n!r}")
-        if seed is not None and not hasattr(seed, "__index__"):
-            raise InputError(f"the seed must be a whole number, not {seed!r}")
-        whole, _ = weighted.scaled(probabilities(weights), assumed, budget)
-        return islice(queries.samples(self._smoothed(budget), whole, seed, budget), n)
+    def _restricted(self, conditions: Formula, budget: Budget) -> Self:
+        """The models that meet the conditions, over the conditions' helpers too."""
+        if not len(conditions):
+            return self
+        from fptkc.circuit.conditions import restricted
+
+        gates = self._dnnf(budget)
+        for constraint in conditions:
+            budget.report("applying a condition to the circuit")
+            gates = restricted(gates, constraint, budget)
+        twin = self._with_smooth(gates)
+        twin._vtree = None
+        return twin
+
+    def _narrowed(self, resolver: Resolver) -> Self:
+        """The models that meet the resolver's conditions, over the same variables."""
+        twin = self._restricted(resolver.conditions(), resolver.budget)
+        if twin._gates.variables == self._gates.variables:
+            return twin
+        return twin._with_smooth(forget(twin._gates, self._gates.variables, resolver.budget))
 
     def _minimized(self, wanted: list[int], assumed: list[int], budget: Budget) -> Self:
         return self._with_smooth(queries.minimize(self._dnnf(budget), wanted, assumed, budget))
@@ -160,13 +165,6 @@ class Numbered:
         return twin
 
 
-def opposites(literals: list[int]) -> array[int]:
+def opposites(literals: Iterable[int]) -> array[int]:
     """The literals that these rule out, as the kernels take them."""
     return array("i", [-literal for literal in literals])
-
-
-def probabilities(weights: Mapping[int, Fraction]) -> Mapping[int, Fraction]:
-    """The weights, if none is negative."""
-    if any(weight.numerator < 0 for weight in weights.values()):
-        raise InputError("a negative weight is no probability; leave out the weights or mend it")
-    return weights

@@ -1,13 +1,26 @@
 """A formula with what its author says about it: names, weights and a projection."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fptkc.constraints.formula import Formula
 from fptkc.record import EMPTY, Record
 
 if TYPE_CHECKING:
     from fractions import Fraction
+
+IGNORED_OBJECTIVE = "the objective is ignored: all solutions count"
+
+
+class Objective(NamedTuple):
+    """A sum to optimise. Each term is a coefficient and the literals that it multiplies.
+
+    The coefficients are the author's times 10 to the power of `places`, which makes them whole.
+    """
+
+    terms: tuple[tuple[int, tuple[int, ...]], ...]
+    maximize: bool = False
+    places: int = 0
 
 
 class Theory(Record):
@@ -18,7 +31,8 @@ class Theory(Record):
     its number. `weights` is keyed by literal and has both literals of a variable or neither; the
     others weigh 1. `show` is the projection set, if any. Every count is scaled by `multiplier`.
     `notes` are warnings about the source, for standard error. `task` is the kind of count that the
-    source asks for, if any: "mc", "wmc", "pmc" or "pwmc". It changes no count.
+    source asks for, if any: "mc", "wmc", "pmc" or "pwmc". It changes no count, and nor does
+    the `objective`, which is over the user's variables.
     """
 
     formula: Formula
@@ -29,6 +43,7 @@ class Theory(Record):
     multiplier: int = 1
     notes: tuple[str, ...] = ()
     task: str | None = None
+    objective: Objective | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # A pickle from an earlier release lacks the fields that came later.

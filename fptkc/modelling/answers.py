@@ -1,6 +1,12 @@
 """How variables appear in the answers to queries."""
 
-from typing import Any, TypeAlias, TypeVar
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+
+from fptkc.errors import InputError
+
+if TYPE_CHECKING:
+    from fptkc.modelling.naming import Naming
 
 Value = TypeVar("Value")
 
@@ -9,18 +15,55 @@ Name: TypeAlias = str | int
 
 
 class ByVariable(dict[Name, Value]):
-    """A dictionary by name, which a variable of the model indexes as well: `model[x]`."""
+    """A dictionary by name, which a variable or an array of variables indexes as well."""
 
-    def __missing__(self, key: object) -> Value:
-        if (name := _name(key)) is key:
-            raise KeyError(key)
-        return self[name]
+    def __getitem__(self, key: Any) -> Any:
+        if isinstance(key, str | int) or not isinstance(key, Iterable):
+            return super().__getitem__(_name(key))
+        return looked_up(self.__getitem__, key)
 
     def __contains__(self, key: object) -> bool:
         return super().__contains__(_name(key))
 
     def get(self, key: object, default: Any = None, /) -> Any:
         return super().get(_name(key), default)
+
+
+class ByLiteral(Mapping[Any, Value]):
+    """A value for each literal, by any spelling or for an array at once, and their `total`.
+
+    Its keys are texts such as "a" and "~a".
+    """
+
+    def __init__(self, values: Mapping[int, Value], total: Value, naming: "Naming") -> None:
+        self._values, self.total, self._naming = values, total, naming
+
+    def __getitem__(self, key: Any) -> Any:
+        if isinstance(key, Iterable) and not isinstance(key, str):
+            return looked_up(self.__getitem__, key)
+        try:
+            return self._values[self._naming.literal(key)]
+        except (InputError, KeyError):
+            raise KeyError(key) from None
+
+    def __iter__(self) -> Iterator[Name]:
+        naming = self._naming
+        return (naming.spell(x) if abs(x) in naming.names else x for x in self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __repr__(self) -> str:
+        return repr(dict(zip(self, self._values.values(), strict=True)))
+
+
+def looked_up(find: Callable[[Any], Any], keys: Any) -> Any:
+    """A NumPy array of what is found for each key, in the shape of the keys."""
+    import numpy
+
+    if hasattr(keys, "shape"):
+        return numpy.array([find(key) for key in keys.flat]).reshape(keys.shape)
+    return numpy.array([find(key) for key in keys])
 
 
 def _name(key: Any) -> Any:

@@ -81,19 +81,33 @@ class Naming:
                 found.append(self.literal(item))
         return found
 
-    def literal_weights(
-        self, weights: Mapping[Any, Any], budget: Budget | None = None
-    ) -> "dict[int, Fraction]":
-        """Exact weights by signed number. A lone weight w gives the opposite literal 1 - w."""
-        if not isinstance(weights, Mapping):
-            raise InputError("weights go in a dictionary by literal, such as {a: 0.3}")
+    def stated_weights(self, weights: Any, budget: Budget | None = None) -> "dict[int, Fraction]":
+        """Exact weights by signed number, from a dictionary by literal or from pairs.
+
+        An array or tuple of literals takes one weight for all, or an array of weights.
+        """
+        pairs = weights.items() if isinstance(weights, Mapping) else weights
+        if not isinstance(weights, Mapping) and not (
+            isinstance(weights, list | tuple)
+            and all(isinstance(pair, tuple) and len(pair) == 2 for pair in weights)
+        ):
+            raise InputError(
+                "weights go in a dictionary by literal, such as {a: 0.3}, "
+                "or in a list of pairs, such as [(x, probabilities)]"
+            )
         given: dict[int, Fraction] = {}
         budget = budget or Budget()
-        for key, value in weights.items():
+        for key, value in (single for pair in pairs for single in _broadcast(*pair)):
             budget.check()
             literal, weight = self.literal(key), _exact(value)
             if given.setdefault(literal, weight) != weight:
                 raise InputError(f"{self.spell(literal)} has two different weights; keep one")
+        return given
+
+    def literal_weights(self, weights: Any, budget: Budget | None = None) -> "dict[int, Fraction]":
+        """`stated_weights`, where a lone weight w gives the opposite literal 1 - w."""
+        budget = budget or Budget()
+        given = self.stated_weights(weights, budget)
         return given | {
             -x: self.opposite_weight(x, given[x]) for x in budget.watch(given) if -x not in given
         }
@@ -167,6 +181,23 @@ class Naming:
 
     def _range(self, first: str, last: str) -> Iterator[int]:
         return (self._named(name) for run in name_range(first, last) for name in run)
+
+
+def _broadcast(key: Any, value: Any) -> Iterable[tuple[Any, Any]]:
+    """Each literal of a key with its weight."""
+    if isinstance(key, str | int | Literal) or not isinstance(key, Iterable):
+        return [(key, value)]
+    import numpy
+
+    literals = numpy.asarray(key, dtype=object)
+    try:
+        array = value if hasattr(value, "shape") else numpy.array(value, dtype=object)
+        values = numpy.broadcast_to(array, literals.shape)
+    except ValueError:
+        raise InputError(
+            f"these weights do not fit literals of the shape {literals.shape}; give one each"
+        ) from None
+    return zip(literals.flat, values.flat, strict=True)
 
 
 def _exact(weight: object) -> "Fraction":

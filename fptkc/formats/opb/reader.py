@@ -10,7 +10,7 @@ from fptkc.constraints.base import Constraint
 from fptkc.constraints.formula import Formula
 from fptkc.constraints.guards import reified
 from fptkc.constraints.sums import clause
-from fptkc.constraints.theory import Theory
+from fptkc.constraints.theory import IGNORED_OBJECTIVE, Objective, Theory
 from fptkc.files.text import Text, excerpt
 from fptkc.formats.comparisons import RELATION, compared
 from fptkc.formats.directives import is_prose
@@ -63,6 +63,7 @@ class _Reader:
         self.remarks = Remarks(text, budget)
         self.sizes: dict[str, tuple[int, int]] = {}
         self.constraints: list[Constraint | tuple[list[Term], str, int]] = []
+        self.objective: Objective | None = None
 
     def read(self) -> Theory:
         for statement in self._statements():
@@ -76,7 +77,7 @@ class _Reader:
         remarks.require_within(visible)
         if self.numbers and any(re.fullmatch(r"x\d+", name) for name in self.numbers):
             remarks.note(1, "not all variables are x1, x2, ..., so each is read as a name")
-        theory = remarks.theory(self._formula(visible), visible)
+        theory = remarks.theory(self._formula(visible), visible).replace(objective=self.objective)
         if self.numbers is None:
             return theory
         if remarks.dialect or remarks.show:
@@ -155,10 +156,20 @@ class _Reader:
             shown = [x for token in tokens[1:] for x in self._terms([token], 1)[0][1]]
             self.remarks.show_line(line, list(map(str, shown)))
         elif keyword:
-            self._terms(tokens[1:], self._scale(tokens))
-            self.remarks.note(line, "the objective is ignored: all solutions count")
+            self._objective(tokens, keyword == "max")
+            self.remarks.note(line, IGNORED_OBJECTIVE)
         else:
             self._constraint(tokens)
+
+    def _objective(self, tokens: list[Token], maximize: bool) -> None:
+        scale, places, power = self._scale(tokens), 0, 1
+        while power % scale:
+            self.budget.check()
+            places, power = places + 1, power * 10
+        terms = tuple((c, tuple(literals)) for c, literals in self._terms(tokens[1:], power))
+        if self.objective:
+            self.remarks.note(tokens[0][0], "only the first objective is kept")
+        self.objective = self.objective or Objective(terms, maximize, places)
 
     def _scale(self, tokens: list[Token]) -> int:
         """The least factor that makes all the numbers of a statement whole."""

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from fptkc.budget import Budget
 from fptkc.constraints import Clause, Constraint, Formula, Guarded, Linear, Modulo, Table, Xor
-from fptkc.constraints.theory import Theory
+from fptkc.constraints.theory import Objective, Theory
 from fptkc.errors import InputError
 from fptkc.formats.numbers import format_integer
 from fptkc.formats.remarks import remark_lines
@@ -39,7 +39,20 @@ def write(theory: Theory, budget: Budget | None = None) -> Iterator[str]:
             theory = theory.replace(show=theory.show | {bit for _, bit in choice})
     yield f"* #variable= {rows.variables} #constraint= {len(rows.lines)}\n"
     yield from remark_lines(theory, "*", "* w {} {}\n")
+    if theory.objective:
+        yield _objective_line(theory.objective)
     yield from rows.lines
+
+
+def _objective_line(objective: Objective) -> str:
+    """As it was read. Without a constant term, its negated variables have no other spelling."""
+    words, exponent = ["max:" if objective.maximize else "min:"], f"e-{objective.places}"
+    for weight, literals in objective.terms:
+        words.append(
+            "+" * (weight >= 0) + format_integer(weight) + exponent * (objective.places > 0)
+        )
+        words += (f"{'~' * (x < 0)}x{abs(x)}" for x in literals)
+    return " ".join([*words, ";\n"])
 
 
 class _Rows:

@@ -90,7 +90,8 @@ class ObddAnd(CompiledForm):
 
     def weighted_count(self, weights: Weights = None, **options: Any) -> Fraction | Decimal:
         """The sum of the models' weights, as `Circuit.weighted_count`."""
-        return self._queried(options).weighted_count(weights, **options)
+        total: Fraction | Decimal = self._queried(options).weighted_count(weights, **options)
+        return total
 
     def count_by_size(self, literals: object = None, **options: Any) -> list[int]:
         """The models by their number of true literals, as `Circuit.count_by_size`."""
@@ -102,7 +103,7 @@ class ObddAnd(CompiledForm):
 
     def sample(self, n: int = 1, **options: Any) -> list[dict[Name, bool]]:
         """Independent random models, as `Circuit.sample`."""
-        return self._queried(options).sample(n, **options)
+        return list(self._queried(options).sample(n, **options))
 
     def is_equivalent(
         self, other: ObddAnd, *, timeout: float | None = None, memory: int | str | None = None

@@ -1,0 +1,81 @@
+"""A circuit and constraints together: as one circuit, or as one formula."""
+
+from collections import defaultdict
+from collections.abc import Hashable
+from itertools import product
+
+from fptkc.budget import Budget
+from fptkc.circuit.gates import AND, GateList, Gates
+from fptkc.constraints import Constraint, Formula, clause
+
+_Split = dict[Hashable, int]
+"""For each state of the constraint, a gate with those of an old gate's models that reach it."""
+
+
+def restricted(gates: Gates, constraint: Constraint, budget: Budget) -> Gates:
+    """The models of a smooth circuit that meet the constraint, as a smooth circuit.
+
+    A gate that has some of the constraint's variables is split by state. The lowest gates that have
+    them all keep the accepted states, and take in any variables that the circuit lacks so far.
+    """
+    made = GateList()
+    place = {variable: position for position, variable in enumerate(constraint.variables)}
+    new = range(gates.variables + 1, max(place, default=0) + 1)
+    needed, start = sum(v <= gates.variables for v in place), constraint.start
+
+    def leaf(literal: int) -> _Split:
+        position = place.get(abs(literal))
+        state = start if position is None else constraint.element(position, literal > 0)
+        return {state: made.literal(literal)}
+
+    def times(first: _Split, second: _Split) -> _Split:
+        ands = defaultdict(list)
+        for (a, left), (b, right) in budget.watch(product(first.items(), second.items())):
+            ands[constraint.combine(a, b)].append(made.conjoin((left, right)))
+        return {state: made.disjoin(inputs) for state, inputs in ands.items()}
+
+    def closed(split: _Split) -> _Split:
+        for variable in new:
+            yes, no = leaf(variable), leaf(-variable)
+            split = plus([times(split, yes), times(split, no)])
+        return {start: made.disjoin(g for state, g in split.items() if constraint.accepts(state))}
+
+    def plus(parts: list[_Split]) -> _Split:
+        ors = defaultdict(list)
+        for part in parts:
+            for state, gate in part.items():
+                ors[state].append(gate)
+        return {state: made.disjoin(inputs) for state, inputs in ors.items()}
+
+    splits: list[_Split] = []
+    sizes: list[int] = []  # How many of the constraint's variables each gate has.
+    for gate, label in budget.watch(enumerate(gates.labels)):
+        inputs = gates.inputs(gate)
+        size = most = max(map(sizes.__getitem__, inputs), default=0)
+        if label:
+            split, size = leaf(label), int(abs(label) in place)
+        elif gates.kinds[gate] == AND:
+            size = sum(map(sizes.__getitem__, inputs))
+            whole = [c for c in inputs if splits[c].keys() == {start}]
+            split = {start: made.conjoin(splits[c][start] for c in whole)}
+            for child in (c for c in inputs if splits[c].keys() != {start}):
+                split = times(split, splits[child])
+        else:
+            split = plus([splits[child] for child in inputs])
+        splits.append(closed(split) if most < size == needed else split)
+        sizes.append(size)
+    root = splits[-1] if needed else closed(splits[-1])
+    return made.finish(gates.variables + len(new), made.disjoin(root.values()), budget)
+
+
+def as_formula(gates: Gates, conditions: Formula, budget: Budget) -> Formula:
+    """The conditions and the circuit's Tseitin clauses, with a new variable for each gate."""
+    literals, clauses, top = list(gates.labels), list[Constraint](), conditions.variables
+    for gate in budget.watch(range(len(gates))):
+        if not literals[gate]:
+            literals[gate] = top = top + 1
+            sign = -1 if gates.kinds[gate] == AND else 1
+            inputs = [sign * literals[child] for child in gates.inputs(gate)]
+            clauses += (clause((sign * top, -x)) for x in inputs)
+            clauses.append(clause((-sign * top, *inputs)))
+    return conditions.extended([*clauses, clause((literals[-1],))], top - conditions.variables)

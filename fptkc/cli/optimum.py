@@ -1,0 +1,64 @@
+"""`fptkc optimum`: the best value of a cost, how many solutions reach it, and one of them."""
+
+from argparse import ArgumentParser, Namespace
+
+from fptkc.budget import Budget
+from fptkc.cli import options
+from fptkc.cli.assignments import Asked
+from fptkc.constraints.theory import Objective, Theory
+from fptkc.errors import InputError
+from fptkc.formats.numbers import format_integer
+from fptkc.modelling.expressions import And, Expression, Reference, weighted_sum
+
+EXAMPLE = 'fptkc optimum model.cons --minimize "3 a + 2 b - c"'
+
+
+def configure(parser: ArgumentParser) -> None:
+    options.add_file(parser, "assume", "json", "td", "vars", "unprojected")
+    goal = parser.add_mutually_exclusive_group()
+    goal.add_argument(
+        "--minimize", metavar="EXPR", help="a cost, as in a .cons file (default: an OPB objective)"
+    )
+    goal.add_argument("--maximize", metavar="EXPR", help="the same, for the greatest value")
+
+
+def run(arguments: Namespace, budget: Budget) -> None:
+    asked = Asked(arguments, budget)
+    maximize, places = arguments.maximize is not None, 0
+    given = arguments.maximize if maximize else arguments.minimize
+    option = "--maximize" if maximize else "--minimize"
+    if given is None:
+        if not isinstance(asked.source, Theory) or not (objective := asked.source.objective):
+            raise InputError(f"{arguments.file} has no objective; give --minimize or --maximize")
+        given, option = _expression(objective), arguments.file
+        maximize, places = objective.maximize, objective.places
+    try:
+        cost = asked.resolver.cost(given)
+    except InputError as error:
+        raise InputError(f"{option}: {error}") from None
+    value = count = model = None
+    if best := asked.subject().optimum(cost, maximize):
+        value, count = _decimal(int(best.value), places, budget), format_integer(best.count, budget)
+        model = next(asked.lines([best.model]))
+    if arguments.json:
+        fields = (f'"{value}"', count, model) if best else ("null", 0, "null")
+        lines = ['{{"value": {}, "count": "{}", "model": {}}}'.format(*fields)]
+    else:
+        lines = (
+            [f"value: {value}", f"count: {count}", f"model: {model}"] if best else ["no solution"]
+        )
+    options.answer(arguments, lines)
+
+
+def _expression(objective: Objective) -> Expression:
+    def product(literals: tuple[int, ...]) -> Expression:
+        factors = tuple(Reference((), literal) for literal in literals)
+        return factors[0] if len(factors) == 1 else And(factors)
+
+    return weighted_sum(*((weight, product(literals)) for weight, literals in objective.terms))
+
+
+def _decimal(number: int, places: int, budget: Budget) -> str:
+    digits = format_integer(abs(number), budget).zfill(places + 1)
+    point = len(digits) - places
+    return "-" * (number < 0) + f"{digits[:point]}.{digits[point:]}".rstrip("0").rstrip(".")

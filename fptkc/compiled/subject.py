@@ -1,0 +1,55 @@
+"""A circuit as the subject of a question."""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+from fptkc.algebra.base import Algebra
+from fptkc.algebra.on_gates import evaluate
+from fptkc.circuit import queries, weighted
+from fptkc.compiled.numbered import Numbered
+from fptkc.constraints.theory import Theory
+from fptkc.questions.resolver import Resolver
+from fptkc.questions.subject import OfTheory, Subject, Weights
+from fptkc.solve.asking import question_for
+
+
+def subject_of(circuit: Numbered, resolver: Resolver, seed: int | None) -> Subject:
+    """Passes over the gates cannot project, so under a projection the engines get their clauses."""
+    budget, visible = resolver.budget, circuit._gates.variables
+    if resolver.show is None or len(resolver.shown) == visible:
+        return _OfGates(resolver, circuit._restricted(resolver.conditions(), budget))
+    from fptkc.circuit.conditions import as_formula
+
+    formula = as_formula(circuit._gates, resolver.conditions(), budget)
+    theory = Theory(formula, visible, multiplier=circuit._multiplier)
+    question = question_for(
+        theory, budget, assumptions=resolver.assumed[:], show=resolver.show, seed=int(seed or 0)
+    )
+    return OfTheory(resolver, theory, question)
+
+
+class _OfGates(Subject):
+    def __init__(self, resolver: Resolver, circuit: Numbered) -> None:
+        super().__init__(resolver, circuit._gates.variables, circuit._multiplier)
+        self._circuit, self._assumed = circuit, resolver.assumed[:]
+
+    def value(self, algebra: Algebra[Any]) -> Any:
+        circuit, budget = self._circuit, self.budget
+        gates = circuit._dnnf(budget) if algebra.reads == "heaviest" else circuit._smoothed(budget)
+        return evaluate(gates, algebra, self._assumed, budget)
+
+    def total(self, weights: Weights, exact: bool = True) -> Any:
+        if weights:
+            return super().total(weights, exact)
+        return self._circuit._count(self._assumed, self.budget) * self.multiplier
+
+    def models(self) -> Iterator[bytes]:
+        self._listed()
+        return queries.models(self._circuit._smoothed(self.budget), self._assumed, self.budget)
+
+    def _draw(self, n: int, seed: int | None, weights: Weights) -> Iterator[bytes]:
+        self._listed()
+        whole, _ = weighted.scaled(weights, self._assumed, self.budget)
+        gates = self._circuit._smoothed(self.budget)
+        return islice(queries.samples(gates, whole, seed, self.budget), n)

@@ -1,0 +1,50 @@
+"""A system's weights as a dictionary that `|` amends."""
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import Any
+
+from fptkc.errors import InputError
+from fptkc.modelling.answers import looked_up
+from fptkc.modelling.expressions import Literal
+from fptkc.modelling.naming import Naming
+
+
+class StoredWeights(dict[Any, Any]):
+    """Weights by literal. Where `a` and `~a` weigh p and 1 - p, only `a` is listed.
+
+    So `weights | {a: 0.02}` changes a probability as a whole, and else one weight of the two.
+    """
+
+    def __init__(self, weights: Mapping[int, Fraction], naming: Naming) -> None:
+        self._weights, self._naming = weights, naming
+        for x, weight in weights.items():
+            if x > 0 or not self._is_probability(x):
+                self[Literal(naming.system or 0, x, naming.names.get(abs(x)))] = weight
+
+    def __getitem__(self, key: Any) -> Any:
+        if isinstance(key, Iterable) and not isinstance(key, str):
+            return looked_up(self.__getitem__, key)
+        try:
+            number = self._naming.literal(key)
+        except InputError:
+            raise KeyError(key) from None
+        literal = Literal(self._naming.system or 0, number, self._naming.names.get(abs(number)))
+        if literal not in self and ~literal in self:
+            return 1 - super().__getitem__(~literal)
+        return super().__getitem__(literal)
+
+    def __or__(self, changes: Any) -> "StoredWeights":
+        naming = self._naming
+        old = StoredWeights(naming.literal_weights(self), naming)
+        given = naming.stated_weights(changes)
+        kept = {
+            x: w for x, w in old._weights.items() if -x not in given or not old._is_probability(x)
+        }
+        return StoredWeights(naming.literal_weights(kept | given), naming)
+
+    __ior__ = __or__
+
+    def _is_probability(self, literal: int) -> bool:
+        weight = self._weights[literal]
+        return 0 <= weight <= 1 and weight + self._weights[-literal] == 1

@@ -1,0 +1,54 @@
+"""The keyword arguments that every question takes."""
+
+from inspect import Parameter, isfunction, signature
+from typing import TYPE_CHECKING, Any, Literal, TypedDict, TypeVar
+
+from fptkc.budget import Budget
+from fptkc.errors import InputError
+
+if TYPE_CHECKING:
+    from fptkc.td import TreeDecomposition
+
+Class = TypeVar("Class")
+
+
+class Options(TypedDict, total=False):
+    """See `System` for their meanings."""
+
+    assume: object
+    show: object
+    timeout: float | None
+    memory: int | str | None
+    jobs: int | None
+    seed: int | None
+    engine: str
+    join: Literal["auto", "naive", "transform"]
+    decomposition: "TreeDecomposition | None"
+    executor: Any
+
+
+_DEFAULTS = {"assume": (), "engine": "auto", "join": "auto"}
+
+
+def listing_options(kind: Class) -> Class:
+    """Spell out `**options` in the signatures of a class's methods, for `help` and for editors."""
+    options = [
+        Parameter(name, Parameter.KEYWORD_ONLY, default=_DEFAULTS.get(name))
+        for name in Options.__annotations__
+    ]
+    for method in filter(isfunction, vars(kind).values()):
+        *named, last = (whole := signature(method)).parameters.values()
+        if last.kind == Parameter.VAR_KEYWORD:
+            vars(method)["__signature__"] = whole.replace(parameters=[*named, *options])
+    return kind
+
+
+def budget_of(options: Options) -> Budget:
+    """The limits that the options set. An unknown option is refused."""
+    for name in options.keys() - Options.__annotations__:
+        raise TypeError(
+            f"there is no option {name!r}; there are {', '.join(Options.__annotations__)}"
+        )
+    if (seed := options.get("seed")) is not None and not hasattr(seed, "__index__"):
+        raise InputError(f"the seed must be a whole number, not {seed!r}")
+    return Budget(options.get("timeout"), options.get("memory"), options.get("jobs"))

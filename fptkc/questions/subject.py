@@ -1,0 +1,224 @@
+"""Each question as the value of an algebra, in signed numbers, whoever computes that value."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from fptkc.algebra.base import Algebra, Best, Derivatives, Sums
+from fptkc.algebra.numbers import Exact, Rounded, uneven
+from fptkc.arithmetic.wire import Number
+from fptkc.constraints.theory import Theory
+from fptkc.engines.question import Question
+from fptkc.errors import InputError
+from fptkc.questions.costs import Cost, Digits
+from fptkc.questions.resolver import Resolver
+from fptkc.solve import asking
+
+if TYPE_CHECKING:
+    from fractions import Fraction
+
+Weights: TypeAlias = "Mapping[int, Fraction]"
+
+_BYTES_PER_VARIABLE = 300  # for its entries on the way, and in the answer
+_BYTES_PER_DRAW = 1 << 24  # Samples come in batches, whose size must depend on no option.
+_SAMPLES_PER_DRAW = 1 << 16
+_DENSE_DEGREES = 1 << 16  # Up to here, an engine may keep an entry for every degree.
+_WORD_DEGREES = 1 << 60  # Up to here, the tables can keep the degrees that occur, in their keys.
+
+
+class Subject(ABC):
+    """The solutions that a question is about: those that meet what the resolver has collected.
+
+    A model has a byte for each of the `variables`, helpers included.
+    """
+
+    def __init__(self, resolver: Resolver, variables: int, multiplier: int) -> None:
+        self.resolver, self.budget = resolver, resolver.budget
+        self.variables, self.multiplier = variables, multiplier
+
+    @abstractmethod
+    def value(self, algebra: Algebra[Any]) -> Any:
+        """The algebra's sum over the solutions."""
+
+    def total(self, weights: Weights, exact: bool = True) -> Number:
+        """The weighted count."""
+        total: Number = self.value(self._numbers(weights, exact))
+        return total
+
+    def marginals(self, weights: Weights, exact: bool) -> tuple[list[Number], Number]:
+        """For each shown variable the weight of the solutions that have it, and that of all."""
+        numbers = self._numbers(weights, exact)
+        total, by_literal = self._derivatives(numbers)
+        parts, kept = [by_literal[v] for v in self.resolver.shown], numbers.weights
+        if kept:
+            from operator import mul
+
+            from fptkc.arithmetic.reals import context, rounded
+
+            wide = context()
+            times = mul if exact else lambda a, b: wide.multiply(rounded(a), rounded(b))
+            pairs = self.budget.watch(zip(self.resolver.shown, parts, strict=True))
+            parts = [times(part, kept[v]) if v in kept else part for v, part in pairs]
+        return parts, total
+
+    def gradient(self, weights: Weights, exact: bool) -> Derivatives:
+        """The weighted count, and its derivative by the weight of each shown literal."""
+        kind = Exact if exact else Rounded
+        return self._derivatives(kind(self._of_shown(weights), [self.multiplier]))
+
+    def models(self) -> Iterator[bytes]:
+        """Each solution once, lazily."""
+        from fptkc.algebra.models import ModelSets
+
+        return iter(self.value(ModelSets(self.variables, self._listed())) or ())
+
+    def samples(self, n: int, seed: int | None, weights: Weights) -> Iterator[bytes]:
+        """Independent solutions, each in proportion to its weight."""
+        if not hasattr(n, "__index__") or not 0 <= n < 2**63:
+            raise InputError(f"the number of samples must be a whole number from 0 up, not {n!r}")
+        return self._draw(int(n), seed, self._probabilities(weights))
+
+    def heaviest(self, weights: Weights) -> bytes | None:
+        """A solution of the greatest weight."""
+        from fptkc.algebra.optima import Heaviest
+
+        best = self.value(Heaviest(self.variables, self._listed(), self._probabilities(weights)))
+        return best.model if best else None
+
+    def optimum(self, cost: Cost, maximize: bool) -> Best | None:
+        """The least or the greatest value of the cost, how many solutions have it, and one."""
+        from fptkc.algebra.optima import Cheapest
+
+        cost = cost.negated() if maximize else cost
+        wanted = {*self._listed(), *cost.terms}
+        if not (best := self.value(Cheapest(self.variables, wanted, cost.degrees))):
+            return None
+        value = cost.lowest + cost.step * best.value
+        return Best(-value if maximize else value, best.count * self.multiplier, best.model)
+
+    def distribution(self, costs: Sequence[Cost], weights: Weights) -> dict[tuple[int, ...], Any]:
+        """The weighted count for each combination of the costs' values that has one, in order."""
+        from fptkc.algebra.polynomials import Polynomials
+
+        digits, numbers = Digits(costs), self._numbers(weights, True)
+        lowest, step = digits.whole.lowest, digits.whole.step
+        sums = self._sums(Polynomials(digits.whole.degrees, numbers.weights, numbers.factors))
+        found = self.budget.watch(sorted(sums))
+        return {digits.split(lowest + step * d): sums[d] for d in found if sums[d]}
+
+    def _sums(self, algebra: Algebra[Sums]) -> Sums:
+        sums: Sums = self.value(algebra)
+        return sums
+
+    def _draw(self, n: int, seed: int | None, weights: Weights) -> Iterator[bytes]:
+        from random import Random
+
+        from fptkc.algebra.models import ModelSets
+
+        if not n:
+            return iter(())
+        kept, factors = uneven(weights, None, self.budget)
+        models = all(factors) and self.value(ModelSets(self.variables, self._listed(), kept))
+        if not models:
+            raise InputError("there is no model of positive weight to draw; loosen the assumptions")
+        random = Random(None if seed is None else hex(seed))
+        batch = min(_BYTES_PER_DRAW // (self.variables + 1) + 1, _SAMPLES_PER_DRAW)
+        sizes = (min(batch, n - done) for done in range(0, n, batch))
+        return chain.from_iterable(models.draw(size, random) for size in sizes)
+
+    def _numbers(self, weights: Weights, exact: bool) -> Exact:
+        kept, factors = uneven(weights, self.resolver.show, self.budget)
+        return (Exact if exact else Rounded)(kept, [*factors, self.multiplier])
+
+    def _derivatives(self, numbers: Exact) -> Derivatives:
+        from fptkc.algebra.gradients import Gradients
+
+        found: Derivatives = self.value(Gradients(numbers, self._listed()))
+        return found
+
+    def _listed(self) -> "range | frozenset[int]":
+        """The shown variables, if there is room to say something of each."""
+        shown = self.resolver.shown
+        self.budget.report("listing the variables")
+        self.budget.afford(_BYTES_PER_VARIABLE * len(shown))
+        return shown if isinstance(shown, range) else frozenset(shown)
+
+    def _of_shown(self, weights: Weights) -> Weights:
+        show = self.resolver.show
+        return weights if show is None else {x: w for x, w in weights.items() if abs(x) in show}
+
+    def _probabilities(self, weights: Weights) -> Weights:
+        weights = self._of_shown(weights)
+        if any(weight.numerator < 0 for weight in weights.values()):
+            raise InputError(
+                "a negative weight is no probability; leave out the weights or mend it"
+            )
+        return weights
+
+
+class OfTheory(Subject):
+    """The solutions of constraints, from the engines. The theory holds the conditions already."""
+
+    def __init__(self, resolver: Resolver, theory: Theory, question: Question) -> None:
+        super().__init__(resolver, theory.formula.variables, theory.multiplier)
+        self.theory, self.question = theory, question
+
+    def value(self, algebra: Algebra[Any]) -> Any:
+        theory, method = self.theory, self.question.method
+        if method.executor is not None and not algebra.sliceable:
+            raise InputError("models are drawn and listed in this process; leave out the executor")
+        if method.engine == "compile":
+            theory = self._keeping(algebra)
+        return asking.count(theory, self.question.replace(algebra=algebra), self.budget).value
+
+    def _sums(self, algebra: Algebra[Sums]) -> Sums:
+        top, engine = sum(algebra.degrees.values()), self.question.method.engine
+        if top <= _DENSE_DEGREES:
+            return super()._sums(algebra)
+        question = self.question.replace(algebra=algebra)
+        if question.show is not None:
+            return self._sums_by_listing(algebra)
+        if top <= _WORD_DEGREES and engine in ("auto", "dp"):
+            found = asking.count(self.theory, question.by(engine="dp"), self.budget)
+        else:
+            from fptkc.solve.routes import count_on_circuit
+
+            found = count_on_circuit(self._keeping(algebra), question, self.budget)
+        sums: Sums = found.value
+        return sums
+
+    def _sums_by_listing(self, algebra: Algebra[Sums]) -> Sums:
+        """List the assignments to the variables that have degrees, and count under each."""
+        from fptkc.algebra.models import ModelSets
+
+        marked, question = frozenset(map(abs, algebra.degrees)), self.question
+        listing = question.replace(algebra=ModelSets(self.variables, marked), show=marked)
+        sums: Sums = {}
+        for model in asking.count(self.theory, listing, self.budget).value or ():
+            literals = [v if model[v - 1] else -v for v in marked]
+            under = question.replace(
+                algebra=algebra, assumptions=[*question.assumptions, *literals]
+            )
+            for degree, total in asking.count(self.theory, under, self.budget).value.items():
+                sums[degree] = sums.get(degree, 0) + total
+        return sums
+
+    def _keeping(self, algebra: Algebra[Any]) -> Theory:
+        """The theory to compile. The circuit must keep the helpers of a cost."""
+        has_helpers = max(algebra.marked(), default=0) > self.theory.visible
+        return self.theory.replace(visible=self.variables) if has_helpers else self.theory
+
+
+def narrowed(theory: Theory, resolver: Resolver, *, has_decomposition: bool) -> Theory:
+    """The theory with the constraints that the resolver has collected."""
+    added = resolver.conditions()
+    if not len(added):
+        return theory
+    if has_decomposition:
+        raise InputError(
+            "conditions change the graph that the decomposition is of; "
+            "add them to the system, or leave out the decomposition"
+        )
+    helpers = added.variables - theory.formula.variables
+    return theory.replace(formula=theory.formula.extended(added, helpers))
