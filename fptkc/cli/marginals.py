@@ -12,6 +12,7 @@ from fptkc.cli.assignments import Asked
 from fptkc.formats.numbers import format_integer
 from fptkc.modelling.answers import Name
 from fptkc.modelling.spelling import quote
+from fptkc.questions.quotients import short
 
 EXAMPLE = 'fptkc marginals model.cons --assume "a ~b"'
 
@@ -26,20 +27,15 @@ def run(arguments: Namespace, budget: Budget) -> None:
     asked = Asked(arguments, budget)
     weights = asked.weights()
     parts, total = asked.subject().marginals(weights, exact=not weights)
-    whole, wide, narrow = rounded(total), context(), context(15)
+    whole, divide = rounded(total), context().divide
     if not total:
         options.note(arguments, ["the count is 0, so nothing has a probability"])
-
-    def short(number: Any) -> str:
-        value = narrow.normalize(number if number else 0)
-        # Normalising writes 100 as 1E+2, which adding 0 undoes.
-        return f"{narrow.add(value, 0) if value.adjusted() < 15 else value:g}"
 
     @lru_cache(maxsize=256)
     def cells(part: Any) -> tuple[str, str]:
         budget.check()
-        count = short(rounded(part)) if weights else format_integer(part, budget)
-        return count, short(wide.divide(rounded(part), whole)) if total else ""
+        count = f"{short(part):g}" if weights else format_integer(part, budget)
+        return count, f"{short(divide(rounded(part), whole)):g}" if total else ""
 
     # A limit that is met halfway must not leave half a table behind.
     rows = list(zip(asked.resolver.names, map(cells, parts), strict=True))

@@ -16,9 +16,17 @@ def total(number: Any, exact: bool) -> "Fraction | Decimal":
     """A weighted count. Rounded, it has 15 digits and any exponent."""
     from fractions import Fraction
 
+    return Fraction(number) if exact else short(number)
+
+
+def short(number: Any) -> "Decimal":
+    """Any number to 15 digits, without trailing zeros after the point."""
     from fptkc.arithmetic.reals import context, rounded
 
-    return Fraction(number) if exact else context(15).normalize(rounded(number))
+    narrow = context(15)
+    value = narrow.normalize(rounded(number or 0))
+    # Normalising writes 100 as 1E+2, which adding 0 undoes.
+    return narrow.add(value, 0) if value.adjusted() < 15 else value
 
 
 def shares(parts: Sequence[Any], whole: Any, exact: bool, budget: Budget) -> list[Any]:

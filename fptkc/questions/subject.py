@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from fptkc.algebra.base import Algebra, Best, Derivatives, Sums
 from fptkc.algebra.numbers import Exact, Rounded, uneven
+from fptkc.algebra.polynomials import Polynomials
 from fptkc.arithmetic.wire import Number
 from fptkc.constraints.theory import Theory
 from fptkc.engines.question import Question
@@ -99,16 +100,14 @@ class Subject(ABC):
 
     def distribution(self, costs: Sequence[Cost], weights: Weights) -> dict[tuple[int, ...], Any]:
         """The weighted count for each combination of the costs' values that has one, in order."""
-        from fptkc.algebra.polynomials import Polynomials
-
         digits, numbers = Digits(costs), self._numbers(weights, True)
         lowest, step = digits.whole.lowest, digits.whole.step
-        sums = self._sums(Polynomials(digits.whole.degrees, numbers.weights, numbers.factors))
+        sums = self._sums(digits.whole.degrees, numbers)
         found = self.budget.watch(sorted(sums))
         return {digits.split(lowest + step * d): sums[d] for d in found if sums[d]}
 
-    def _sums(self, algebra: Algebra[Sums]) -> Sums:
-        sums: Sums = self.value(algebra)
+    def _sums(self, degrees: Mapping[int, int], numbers: Exact) -> Sums:
+        sums: Sums = self.value(Polynomials(degrees, numbers.weights, numbers.factors))
         return sums
 
     def _draw(self, n: int, seed: int | None, weights: Weights) -> Iterator[bytes]:
@@ -172,13 +171,14 @@ class OfTheory(Subject):
             theory = self._keeping(algebra)
         return asking.count(theory, self.question.replace(algebra=algebra), self.budget).value
 
-    def _sums(self, algebra: Algebra[Sums]) -> Sums:
-        top, engine = sum(algebra.degrees.values()), self.question.method.engine
+    def _sums(self, degrees: Mapping[int, int], numbers: Exact) -> Sums:
+        top, engine = sum(degrees.values()), self.question.method.engine
         if top <= _DENSE_DEGREES:
-            return super()._sums(algebra)
+            return super()._sums(degrees, numbers)
+        if self.question.show is not None:
+            return self._sums_by_listing(degrees, numbers)
+        algebra = Polynomials(degrees, numbers.weights, numbers.factors)
         question = self.question.replace(algebra=algebra)
-        if question.show is not None:
-            return self._sums_by_listing(algebra)
         if top <= _WORD_DEGREES and engine in ("auto", "dp"):
             found = asking.count(self.theory, question.by(engine="dp"), self.budget)
         else:
@@ -188,20 +188,20 @@ class OfTheory(Subject):
         sums: Sums = found.value
         return sums
 
-    def _sums_by_listing(self, algebra: Algebra[Sums]) -> Sums:
+    def _sums_by_listing(self, degrees: Mapping[int, int], numbers: Exact) -> Sums:
         """List the assignments to the variables that have degrees, and count under each."""
         from fptkc.algebra.models import ModelSets
 
-        marked, question = frozenset(map(abs, algebra.degrees)), self.question
+        marked, question = frozenset(map(abs, degrees)), self.question
         listing = question.replace(algebra=ModelSets(self.variables, marked), show=marked)
         sums: Sums = {}
         for model in asking.count(self.theory, listing, self.budget).value or ():
             literals = [v if model[v - 1] else -v for v in marked]
-            under = question.replace(
-                algebra=algebra, assumptions=[*question.assumptions, *literals]
+            under = Question(
+                numbers, [*question.assumptions, *literals], question.show, question.method
             )
-            for degree, total in asking.count(self.theory, under, self.budget).value.items():
-                sums[degree] = sums.get(degree, 0) + total
+            degree = sum(degrees.get(literal, 0) for literal in literals)
+            sums[degree] = sums.get(degree, 0) + asking.count(self.theory, under, self.budget).value
         return sums
 
     def _keeping(self, algebra: Algebra[Any]) -> Theory:
