@@ -57,7 +57,7 @@ class _Recounts(Attempt):
         counts = 1 + len(self._variables)
         self.estimate = counts * (first.estimate + engine.tuning.recount_price)
         if engine.algebra.reads == "heaviest":  # Counts bound a model's weight only loosely.
-            self.estimate *= counts
+            self.estimate *= 2 ** min(counts / 2, 200)
         self._scale = self.estimate / (first.estimate + 1) if self.estimate < math.inf else 1
 
     def advance(self, work: float, cores: int) -> Status:

@@ -1,10 +1,12 @@
 """Gaussian elimination over GF(2): the rank of XOR systems, and narrower forms of mixed ones."""
 
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping, Sequence
+from typing import cast
 
 from fptkc._native import simplify as native
 from fptkc.budget import Budget
 from fptkc.constraints import Constraint, Formula, Xor, clause, xor
+from fptkc.constraints.base import Plain
 from fptkc.constraints.sums import FALSE
 from fptkc.simplify.units import clauses_of
 
@@ -14,12 +16,26 @@ def xors_of(formula: Formula) -> list[Xor]:
     return [constraint for constraint in formula.others.values() if isinstance(constraint, Xor)]
 
 
-def count_affine(formula: Formula, budget: Budget) -> int:
-    """The number of models of a formula that has nothing but XORs."""
-    column = {v: formula.variables - v for v in range(1, formula.variables + 1)}
-    equations = _equations(xors_of(formula), column, budget)
-    rows = native.echelon(formula.variables, equations, False, budget)
-    return 0 if rows is None else 1 << formula.variables - len(rows)
+def is_affine(formula: Formula) -> bool:
+    """Whether it has nothing but XORs, and unit clauses."""
+    xors = xors_of(formula)
+    units = 2 * (len(formula) - len(xors)) + sum(len(each.literals) + 1 for each in xors)
+    if len(xors) < len(formula.others) or units != len(formula.scopes):
+        return False
+    return all(len(each.variables) == 1 for each in formula if not isinstance(each, Xor))
+
+
+def echelon(
+    formula: Formula, order: Sequence[int], whole: bool, budget: Budget
+) -> list[tuple[list[int], bool]] | None:
+    """Independent equations of an affine formula, or None if it has no model.
+
+    Each has ascending places in `order`, of which the last is no other's last, and their sum.
+    Unless they are wanted `whole`, only their number is right.
+    """
+    column = {variable: place for place, variable in enumerate(order)}
+    xors = (c if isinstance(c, Xor) else Xor(cast(Plain, c).literals) for c in formula)
+    return native.echelon(len(order), _equations(xors, column, budget), whole, budget)
 
 
 def eliminated(formula: Formula, kept: Container[int], budget: Budget) -> Formula:

@@ -15,6 +15,11 @@ from fptkc.simplify.units import propagate, tables_as_clauses
 import truth
 
 
+def count_affine(formula, budget):
+    rows = gauss.echelon(formula, range(1, formula.variables + 1), False, budget)
+    return 0 if rows is None else 2 ** (formula.variables - len(rows))
+
+
 def random_cases(count=80):
     for seed in range(count):
         rng = random.Random(seed)
@@ -79,7 +84,7 @@ def test_large_components_stay_apart_and_small_ones_go_together():
 def test_the_rank_of_xors_gives_their_count():
     for seed in range(60):
         formula = c.Formula.of(6, random_xors(random.Random(seed), 6))
-        assert gauss.count_affine(formula, Budget()) == len(truth.models(formula))
+        assert count_affine(formula, Budget()) == len(truth.models(formula))
 
 
 def test_long_xors_keep_their_span_and_end_up_with_distinct_ends():
@@ -90,12 +95,12 @@ def test_long_xors_keep_their_span_and_end_up_with_distinct_ends():
         xors = [c.xor(scope, len(true.intersection(scope)) % 2 == 1) for scope in scopes]
         formula = c.Formula.of(size, xors)
         rows = list(gauss.eliminated(formula, range(1, size + 1), Budget()))
-        assert gauss.count_affine(formula, Budget()) == 2 ** (size - len(rows))
+        assert count_affine(formula, Budget()) == 2 ** (size - len(rows))
         assert len(rows) == rank_of(xors) == rank_of(xors + rows)
         assert all(row.holds({v: v in true for v in row.variables}) for row in rows)
         for end in (min, max):
             assert len({end(row.variables) for row in rows}) == len(rows)
-        assert gauss.count_affine(formula.extended([xors[0].negated()]), Budget()) == 0
+        assert count_affine(formula.extended([xors[0].negated()]), Budget()) == 0
 
 
 def rank_of(xors):
