@@ -37,13 +37,14 @@ class PortfolioRun:
             import goatd
         except ImportError:
             return
-        timed = {"budget_ms": max(1, int(500 * seconds))}  # It runs for twice this.
+        # It runs for twice its budget. FlowCutter takes no seed.
+        timed = {"budget_ms": max(1, int(500 * seconds)), "seed": int(seed) % (1 << 64)}
         how: dict[str, Any] = (
             {"order": "flowcutter", "steps": self._steps} if self._steps else timed
         )
         try:
             given = goatd.Graph(len(graph), list(graph.edges()))
-            found = goatd.decompose(given, seed=int(seed) % (1 << 64), **how)
+            found = goatd.decompose(given, **how)
         except goatd.Error:  # The graph is too large for it.
             return
         self._found = TreeDecomposition.of(found.bags, found.edges, connect=True)
