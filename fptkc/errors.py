@@ -23,3 +23,10 @@ class MemoryLimitError(LimitError):
 
 class CancelledError(Exception):
     """Stops a task whose result is no longer wanted. Whoever cancelled the task catches it."""
+
+
+def require_kind(value: object, kind: type, name: str, hint: str = "") -> None:
+    """Refuse an argument of the wrong class, before it fails somewhere inside."""
+    if not isinstance(value, kind):
+        wanted, given = kind.__name__, type(value).__name__
+        raise InputError(f"`{name}` takes {wanted}, not {given}{'; ' * bool(hint)}{hint}")

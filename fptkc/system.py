@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 from fptkc.budget import Budget
 from fptkc.constraints import Formula
+from fptkc.constraints.formula import FormulaLike, as_formula
 from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
 from fptkc.files import Text, read_text
@@ -20,6 +21,7 @@ from fptkc.questions.subject import OfTheory, Weights, narrowed
 from fptkc.solve import asking
 
 if TYPE_CHECKING:
+    from fptkc.circuit import Vtree
     from fptkc.compiled import Circuit
     from fptkc.solve.plan import Plan
 
@@ -38,6 +40,17 @@ class System(Model, Questions):
     - `decomposition`: run along this decomposition of `fptkc.td.incidence_graph(self.formula)`.
     - `executor`: spread long counts over a Dask client or a `concurrent.futures.Executor`.
     """
+
+    def __init__(self, formula: FormulaLike | None = None) -> None:
+        """An empty system, or one of a `Formula`, whose variables go by their numbers."""
+        super().__init__()
+        if isinstance(formula, Model):
+            raise InputError("this is a System already; copy() gives an independent one")
+        if isinstance(formula, str | os.PathLike):
+            raise InputError("System takes a Formula; for a file use fptkc.read, for text parse")
+        if formula is not None:
+            formula = as_formula(formula)
+            vars(self).update(vars(Model.from_theory(Theory(formula, formula.variables))))
 
     @property
     def formula(self) -> Formula:
@@ -87,9 +100,27 @@ class System(Model, Questions):
         """`count_by_size` as a SymPy polynomial. For a linear code it is the weight enumerator."""
         import sympy
 
+        if not isinstance(symbol, str | sympy.Expr):
+            raise InputError(
+                f"`symbol` is one name or SymPy symbol, not {type(symbol).__name__}; "
+                "for several sums at once, see `distribution`"
+            )
         counts = self.count_by_size(literals, weights=weights, **options)
         variable = sympy.Symbol(symbol) if isinstance(symbol, str) else symbol
         return sympy.Poly([sympy.Rational(count) for count in reversed(counts)], variable)
+
+    def explain(self, **options: Unpack[Options]) -> list[str] | None:
+        """A minimal list of rules that conflict; None if there is a solution.
+
+        Without any one of them the others have a solution. A rule goes by the name that `add` gave
+        it, else by FILE:LINE, else by its text. What is assumed always holds, and is not listed.
+        """
+        from fptkc.questions.explaining import called, conflict
+
+        with self._asking(options) as resolver:
+            subject = self._subject(resolver, options)
+            found = conflict(subject.theory, len(self.formula), subject.question, resolver.budget)
+            return found if found is None else called(found, subject.theory)
 
     def plan(self, **options: Unpack[Options]) -> "Plan":
         """How `count` would go about it: components, widths, engines, time and memory."""
@@ -100,15 +131,26 @@ class System(Model, Questions):
             return plan(subject.theory, subject.question, resolver.budget)
 
     def compile(
-        self, *, via: Literal["direct", "tseitin"] = "direct", **options: Unpack[Options]
+        self,
+        *,
+        via: Literal["direct", "tseitin"] = "direct",
+        vtree: "Vtree | None" = None,
+        **options: Unpack[Options],
     ) -> "Circuit":
         """A d-SDNNF of the solutions, with the system's names and weights, for repeated queries.
 
         The direct route compiles the constraints' own tables. "tseitin" goes through their CNF.
+        Given a `vtree` of the variables' numbers, the circuit follows it, however large that is.
         """
         with self._asking(options) as resolver:
             subject = self._subject(resolver, options)
-            return circuit_of(subject.theory, subject.question, via, resolver.budget, self._tag)
+            theory, question = subject.theory, subject.question
+            if vtree is None:
+                return circuit_of(theory, question, via, resolver.budget, self._tag)
+            from fptkc.solve.own_vtree import following
+
+            theory, question = following(vtree, theory, question, via, resolver.budget)
+            return circuit_of(theory, question, via, resolver.budget, self._tag)._on_vtree(vtree)
 
     def write(
         self,

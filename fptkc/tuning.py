@@ -207,6 +207,13 @@ class Tuning(Record):
     # A slice that runs out of memory has been counted in vain, so it is cut to this part of it.
     slice_margin: float = 0.7
 
+    # --- Explaining a conflict
+
+    # Up to this many rules, the earliest conflict is found. Beyond, the SAT solver's core is cut.
+    most_rules_to_halve: int = 200
+    # The solver does not count work in our unit, so it takes turns with the counter by the clock.
+    first_test_seconds: float = 0.05
+
     # --- Dask. These are in seconds, since they wait for other machines.
 
     # A scheduler that is there answers at once.

@@ -12,7 +12,7 @@ from itertools import count
 
 from fptkc._native import circuit as native
 from fptkc.budget import Budget
-from fptkc.circuit.gates import AND, Gates
+from fptkc.circuit.gates import AND, Gates, require_gates
 from fptkc.circuit.properties import Violation
 from fptkc.errors import InputError
 
@@ -26,6 +26,7 @@ class UndecidedError(Exception):
 
 def check_deterministic(gates: Gates, budget: Budget | None = None) -> Violation | None:
     """An OR with an assignment that makes two of its children true, if there is one."""
+    require_gates(gates)
     return find_overlap(gates, budget or Budget(), quick=False)
 
 

@@ -14,7 +14,7 @@ from itertools import product
 from fptkc.budget import Budget
 from fptkc.circuit.gates import GateList, Gates
 from fptkc.circuit.vtree import Vtree
-from fptkc.errors import InputError
+from fptkc.errors import InputError, require_kind
 
 Cache = dict[frozenset[int], int]
 
@@ -26,6 +26,7 @@ def compile_cnf(
 
     The size is linear in the number of clauses and exponential in the width of the tree.
     """
+    require_kind(dtree, Vtree, "dtree")
     budget = budget or Budget()
     clauses = [set(clause) for clause in budget.watch(clauses)]
     if sorted(dtree.leaves()) != list(range(1, len(clauses) + 1)):

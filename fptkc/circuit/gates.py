@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from fptkc._native import circuit as native
 from fptkc.budget import Budget
-from fptkc.errors import InputError
+from fptkc.errors import InputError, require_kind
 
 LITERAL, AND, OR = range(3)
 
@@ -61,6 +61,11 @@ class Gates:
             pending += new
 
 
+def require_gates(gates: object) -> None:
+    """Refuse anything else, such as the `Circuit` that holds them."""
+    require_kind(gates, Gates, "gates", "a Circuit has them as circuit.gates")
+
+
 class GateList:
     """Collects gates one at a time. Each method returns the number of the new gate."""
 
@@ -110,6 +115,12 @@ def forget(gates: Gates, keep: int, budget: Budget | None = None) -> Gates:
     A deterministic circuit stays so if the kept variables define the forgotten ones. Otherwise it
     may not, and a `Circuit` then refuses to count it.
     """
+    require_gates(gates)
+    if not hasattr(keep, "__index__") or keep < 0:
+        raise InputError(
+            f"`keep` is the number of the last variable to keep, not {keep!r}; "
+            "to forget others, give them the image 0 in `rename`"
+        )
     images = array("i", range(1, min(keep, gates.variables) + 1))
     images += array("i", [_FORGOTTEN]) * (gates.variables - keep)
     return Gates(keep, *native.combine([(gates, images)], budget or Budget()))
@@ -117,6 +128,7 @@ def forget(gates: Gates, keep: int, budget: Budget | None = None) -> Gates:
 
 def condition(gates: Gates, literals: Iterable[int], budget: Budget | None = None) -> Gates:
     """Replace the variables of consistent literals by constants. They stay in the universe."""
+    require_gates(gates)
     images = array("i", range(1, gates.variables + 1))
     for literal in literals:
         if not 0 < abs(literal) <= gates.variables:
@@ -142,9 +154,12 @@ def conjoin(
 
     If each part follows a vtree, the result follows `Vtree.joined` of those, in the same order.
     """
+    if not hasattr(variables, "__index__"):
+        raise InputError(f"`variables` is the number of the new variables, not {variables!r}")
     renamed = [(gates, array("i", images)) for gates, images in parts]
     taken = bytearray(variables + 1)
     for gates, images in renamed:
+        require_gates(gates)
         if len(images) != gates.variables:
             raise InputError(f"{gates.variables} variables need as many images, not {len(images)}")
         for variable in map(abs, filter(None, images)):

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 from fptkc._native import circuit as native
 from fptkc.budget import Budget
-from fptkc.circuit.gates import Gates
+from fptkc.circuit.gates import Gates, require_gates
 from fptkc.circuit.vtree import Vtree
-from fptkc.errors import InputError
+from fptkc.errors import InputError, require_kind
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,7 @@ class Violation:
 
 def check_decomposable(gates: Gates, budget: Budget | None = None) -> Violation | None:
     """The first AND whose children share a variable, if there is one."""
+    require_gates(gates)
     if not (found := native.examine(gates, budget or Budget())[0]):
         return None
     return Violation(found[0], f"two children of this AND share variable {found[1]}", found[1:])
@@ -32,6 +33,7 @@ def check_decomposable(gates: Gates, budget: Budget | None = None) -> Violation 
 
 def check_smooth(gates: Gates, budget: Budget | None = None) -> Violation | None:
     """The first OR whose children differ in their variables, if there is one."""
+    require_gates(gates)
     if not (found := native.examine(gates, budget or Budget())[1]):
         return None
     cause = f"only some children of this OR mention variable {found[1]}"
@@ -40,6 +42,8 @@ def check_smooth(gates: Gates, budget: Budget | None = None) -> Violation | None
 
 def check_vtree(gates: Gates, vtree: Vtree, budget: Budget | None = None) -> Violation | None:
     """The first AND whose children do not lie in separate subtrees, or leaf that is in none."""
+    require_kind(vtree, Vtree, "vtree")
+    require_gates(gates)
     if missing := set(map(abs, gates.labels)) - set(vtree.labels) - {0}:
         gate = next(gate for gate, label in enumerate(gates.labels) if abs(label) in missing)
         variable = abs(gates.labels[gate])
@@ -56,6 +60,9 @@ def smooth(gates: Gates, vtree: Vtree | None = None, budget: Budget | None = Non
     It stays decomposable and deterministic. With a vtree it has binary ANDs and follows
     `vtree.spanning(gates.variables)`.
     """
+    if vtree is not None:
+        require_kind(vtree, Vtree, "vtree")
+    require_gates(gates)
     budget = budget or Budget()
     budget.report("smoothing")
     if vtree is None:

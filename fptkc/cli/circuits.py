@@ -22,7 +22,7 @@ def circuit_for(found: "Theory | Compiled", arguments: Namespace, budget: Budget
         return found
     if isinstance(found, Theory):
         return _compiled(found, inputs.question_of(found, arguments, budget), arguments, budget)
-    from fptkc.cli.forms import as_circuit
+    from fptkc.cli.inputs import as_circuit
 
     return as_circuit(found, arguments.file, budget)
 

@@ -3,9 +3,8 @@
 from argparse import ArgumentParser, Namespace
 
 from fptkc.budget import Budget
-from fptkc.cli import options
-from fptkc.files import read_text
-from fptkc.formats.detect import format_of, read_theory, write_theory
+from fptkc.cli import inputs, options
+from fptkc.formats.detect import format_of, write_theory
 
 EXAMPLE = "fptkc convert roster.cons roster.opb"
 
@@ -13,7 +12,7 @@ _BYTES_PER_NAME = 100  # Every writer holds all the names at once.
 
 
 def configure(parser: ArgumentParser) -> None:
-    options.add_file(parser)
+    options.add_file(parser, "vars")
     parser.add_argument(
         "output", metavar="OUT", help="ends in .cons, .cnf or .opb, then maybe .gz, .bz2 or .xz"
     )
@@ -21,8 +20,7 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace, budget: Budget) -> None:
     kind = format_of(arguments.output)  # A wrong extension is refused before the reading.
-    theory = read_theory(read_text(arguments.file, budget), budget)
-    options.note(arguments, theory.notes)
+    theory = inputs.load_constraints(arguments, budget, clauses=kind != "cons")
     budget.report("writing")
     budget.afford(_BYTES_PER_NAME * len(theory.names))
     if kind == "dimacs" and theory.formula.others:

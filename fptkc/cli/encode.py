@@ -3,19 +3,18 @@
 from argparse import ArgumentParser, Namespace
 
 from fptkc.budget import Budget
-from fptkc.cli import options
+from fptkc.cli import inputs, options
 from fptkc.encode.encoding import clauses_for, encode, merged_decomposition
 from fptkc.files import read_text
 from fptkc.files.writing import write_together
 from fptkc.formats import dimacs, pace
-from fptkc.formats.detect import read_theory
-from fptkc.td.graphs import BYTES_PER_VERTEX, incidence_graph
+from fptkc.td.graphs import BYTES_PER_VERTEX
 
 EXAMPLE = "fptkc encode roster.cons -o roster.cnf --td-out roster.td"
 
 
 def configure(parser: ArgumentParser) -> None:
-    options.add_file(parser, "td")
+    options.add_file(parser, "td", "vars")
     parser.add_argument(
         "-o", "--output", metavar="F.cnf", default="-", help="write here, not to standard output"
     )
@@ -26,13 +25,13 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace, budget: Budget) -> None:
     td_out = arguments.td_out
-    theory = read_theory(read_text(arguments.file, budget), budget)
-    options.note(arguments, theory.notes)
+    theory = inputs.load_constraints(arguments, budget, clauses=True)
     given = merged = None
     if arguments.td is not None:
         budget.afford(BYTES_PER_VERTEX * theory.formula.variables)
-        graph = incidence_graph(theory.formula, budget=budget)
-        given = pace.read_decomposition(read_text(arguments.td, budget), budget, graph=graph)
+        given = pace.read_decomposition(
+            read_text(arguments.td, budget), budget, formula=theory.formula
+        )
     if theory.formula.others and given is None and td_out is None:
         theory = theory.replace(formula=clauses_for(theory.formula, budget))
     elif theory.formula.others or td_out is not None:

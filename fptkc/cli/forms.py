@@ -8,12 +8,10 @@ from fptkc.budget import Budget
 from fptkc.cli.inputs import assumptions
 from fptkc.constraints import clause
 from fptkc.constraints.theory import Theory
-from fptkc.errors import InputError
 from fptkc.files import write_text
 from fptkc.languages.obdd_and import ObddAnd
 
 if TYPE_CHECKING:
-    from fptkc.compiled import Circuit
     from fptkc.languages.eadt import Eadt
 
 
@@ -36,13 +34,3 @@ def compile_to_file(theory: Theory, arguments: Namespace, budget: Budget) -> "Ea
     budget.report("writing")
     write_text(arguments.output, budget.watch(form._lines()))
     return form
-
-
-def as_circuit(form: "Eadt | ObddAnd", name: str, budget: Budget) -> "Circuit":
-    """The form as a d-DNNF, for the commands that query one."""
-    if not isinstance(form, ObddAnd):
-        raise InputError(
-            f"{name} is an affine decision tree, which only `fptkc count` takes; "
-            "give this command the system, or compile it --to d-sdnnf"
-        )
-    return form._as_circuit(budget)

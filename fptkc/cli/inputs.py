@@ -14,6 +14,7 @@ from fptkc.loading import Compiled, load
 from fptkc.solve.asking import ENGINES, question_for
 
 if TYPE_CHECKING:
+    from fptkc.compiled import Circuit
     from fptkc.questions.resolver import Resolver
 
 
@@ -40,10 +41,10 @@ def input_of(text: Text, arguments: Namespace, budget: Budget) -> "Theory | Comp
     options.note(arguments, (n for n in found.notes if not (optimizes and IGNORED_OBJECTIVE in n)))
     if not isinstance(found, Theory) and getattr(arguments, "td", None):
         raise InputError(f"{arguments.file} is compiled already; leave out --td")
-    return _under_conditions(found, arguments, budget)
+    return under_conditions(found, arguments, budget)
 
 
-def _under_conditions(
+def under_conditions(
     found: "Theory | Compiled", arguments: Namespace, budget: Budget
 ) -> "Theory | Compiled":
     """What meets the conditions of --assume. Only its literals are left in the arguments."""
@@ -100,6 +101,32 @@ def load_theory(arguments: Namespace, budget: Budget) -> Theory:
     return found
 
 
+def load_constraints(arguments: Namespace, budget: Budget, *, clauses: bool) -> Theory:
+    """Read FILE. A circuit gives the definitions of its gates, as `clauses` if that is asked."""
+    found = load_input(arguments, budget)
+    if isinstance(found, Theory):
+        return found
+    from fptkc.compiled.exporting import theory_of
+
+    return theory_of(as_circuit(found, arguments.file, budget), budget, clauses=clauses)
+
+
+def as_circuit(form: Compiled, name: str, budget: Budget) -> "Circuit":
+    """The form as a d-DNNF, for the commands that query one."""
+    from fptkc.compiled import Circuit
+
+    if isinstance(form, Circuit):
+        return form
+    from fptkc.languages.obdd_and import ObddAnd
+
+    if not isinstance(form, ObddAnd):
+        raise InputError(
+            f"{name} is an affine decision tree, which only `fptkc count` takes; "
+            "give this command the system, or compile it --to d-sdnnf"
+        )
+    return form._as_circuit(budget)
+
+
 def variables_of(found: "Theory | Compiled") -> tuple[int, Mapping[int, str]]:
     """How many variables the user has in what FILE holds, and their names."""
     if isinstance(found, Theory):
@@ -135,11 +162,12 @@ def question_of(theory: Theory, arguments: Namespace, budget: Budget) -> Questio
     decomposition = None
     if getattr(arguments, "td", None):
         from fptkc.formats.pace import read_decomposition
-        from fptkc.td.graphs import BYTES_PER_VERTEX, incidence_graph
+        from fptkc.td.graphs import BYTES_PER_VERTEX
 
         budget.afford(BYTES_PER_VERTEX * theory.formula.variables)
-        graph = incidence_graph(theory.formula, budget=budget)
-        decomposition = read_decomposition(read_text(arguments.td, budget), budget, graph=graph)
+        decomposition = read_decomposition(
+            read_text(arguments.td, budget), budget, formula=theory.formula
+        )
     return question_for(
         theory,
         budget,

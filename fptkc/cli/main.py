@@ -33,6 +33,7 @@ COMMANDS = {
     "sample": "draw random solutions",
     "models": "list the solutions",
     "optimum": "find the least or greatest value of a cost",
+    "explain": "find a minimal set of lines that conflict",
     "diagnose": "explain an observation by the fewest faults",
     "check": "decide which properties a circuit has",
     "convert": "write a system in another format",

@@ -78,6 +78,11 @@ class Numbered:
         everything = range(1, self._gates.variables + 1)
         return list(everything) if literals is None else self._literals(literals)
 
+    def _on_vtree(self, vtree: Vtree) -> Self:
+        """This circuit, whose vtree is the given one but for the order of siblings."""
+        self._vtree = vtree
+        return self
+
     def _trusted(self) -> Self:
         """Note that the gates come from a compiler or a reader, which vouches for determinism."""
         self._unchecked = False

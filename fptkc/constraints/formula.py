@@ -4,6 +4,7 @@ from array import array
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
+from typing import Protocol, TypeAlias
 
 from fptkc.constraints.base import Constraint
 from fptkc.constraints.sums import Clause, clause
@@ -67,3 +68,23 @@ class Formula(Record, hidden=("scopes", "others")):
         """How many constraints there are of each kind."""
         others = Counter(constraint.kind for constraint in self.others.values())
         return Counter(clause=len(self) - len(self.others)) + others
+
+
+class HasFormula(Protocol):
+    """A system, which every stage takes for its formula."""
+
+    @property
+    def formula(self) -> Formula:
+        """Its constraints."""
+
+
+FormulaLike: TypeAlias = Formula | HasFormula
+
+
+def as_formula(source: FormulaLike) -> Formula:
+    """The formula, or a system's: with its helpers, and without its weights and projection."""
+    formula = getattr(source, "formula", source)
+    if not isinstance(formula, Formula):
+        hint = "; for a circuit, add it to a System" * hasattr(source, "gates")
+        raise InputError(f"expected a System or a Formula, not {type(source).__name__}{hint}")
+    return formula

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fptkc.constraints.formula import Formula
+from fptkc.constraints.origins import Origins
 from fptkc.record import EMPTY, Record
 
 if TYPE_CHECKING:
@@ -23,7 +24,7 @@ class Objective(NamedTuple):
     places: int = 0
 
 
-class Theory(Record):
+class Theory(Record, hidden=("origins",)):
     """What a reader returns and a writer takes.
 
     The user's variables are 1..`visible`. The formula's further variables are helpers, each a
@@ -32,7 +33,7 @@ class Theory(Record):
     others weigh 1. `show` is the projection set, if any. Every count is scaled by `multiplier`.
     `notes` are warnings about the source, for standard error. `task` is the kind of count that the
     source asks for, if any: "mc", "wmc", "pmc" or "pwmc". It changes no count, and nor does
-    the `objective`, which is over the user's variables.
+    the `objective`, which is over the user's variables. `origins` ties constraints to rules.
     """
 
     formula: Formula
@@ -44,6 +45,7 @@ class Theory(Record):
     notes: tuple[str, ...] = ()
     task: str | None = None
     objective: Objective | None = None
+    origins: Origins = Origins()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # A pickle from an earlier release lacks the fields that came later.

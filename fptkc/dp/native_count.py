@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from fptkc.budget import Budget
-from fptkc.constraints import Formula
+from fptkc.constraints.formula import FormulaLike, as_formula
 from fptkc.constraints.theory import Theory
 from fptkc.engines.question import Join
 from fptkc.simplify.components import Subformula
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def count_tables(
-    formula: Formula,
+    formula: FormulaLike,
     decomposition: "TreeDecomposition | None" = None,
     *,
     join: Join = "auto",
@@ -25,6 +25,7 @@ def count_tables(
 
     `join` is "naive" (Theorem 7), "transform" (Theorems 8 and 9) or "auto", the cheaper.
     """
+    formula = as_formula(formula)
     with budget or Budget() as budget:
         theory = Theory(formula, formula.variables)
         question = question_for(theory, budget, engine="dp", join=join, decomposition=decomposition)

@@ -10,11 +10,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from fptkc.budget import Budget
-from fptkc.constraints import Constraint, Formula
+from fptkc.constraints import Constraint
 from fptkc.constraints.base import State
+from fptkc.constraints.formula import FormulaLike, as_formula
 from fptkc.dp.plain_joins import Rows, join_by_pairs, join_by_transforms
 from fptkc.errors import InputError
-from fptkc.td import NiceNode, TreeDecomposition, decompose, incidence_graph, nice, validate
+from fptkc.td import NiceNode, TreeDecomposition, decompose, incidence_graph, nice
+from fptkc.td.incidence import of_incidence_graph
 
 _JOINS = {"naive": join_by_pairs, "transform": join_by_transforms}
 
@@ -29,7 +31,7 @@ class NodeTable:
 
 
 def count_plain(
-    formula: Formula,
+    formula: FormulaLike,
     decomposition: TreeDecomposition | None = None,
     *,
     join: str = "naive",
@@ -45,19 +47,20 @@ def count_plain(
 
 
 def plain_tables(
-    formula: Formula,
+    formula: FormulaLike,
     decomposition: TreeDecomposition | None = None,
     *,
     join: str = "naive",
     budget: Budget | None = None,
 ) -> Iterator[NodeTable]:
     """The tables that `count_plain` computes, one for each node of the nice form, in order."""
+    formula = as_formula(formula)
     if join not in _JOINS:
         raise InputError(f"unknown join {join!r}; choose from {', '.join(_JOINS)}")
     budget = budget or Budget()
     graph = incidence_graph(formula, budget=budget)
     decomposition = decomposition or decompose(graph, heuristic="min-fill", budget=budget)
-    validate(decomposition, graph, budget=budget)
+    decomposition = of_incidence_graph(decomposition, formula, budget)
     constraints = dict(enumerate(formula, formula.variables))
     tables: dict[int, NodeTable] = {}
     for index, node in enumerate(nice(decomposition, budget=budget).nodes):

@@ -11,6 +11,7 @@ from fptkc import limits
 from fptkc.budget import Budget
 from fptkc.circuit.unused import Used
 from fptkc.constraints import Constraint, Formula, clause
+from fptkc.constraints.formula import FormulaLike, as_formula
 from fptkc.encode.choice import chosen_forest
 from fptkc.encode.from_monoid import constraint_sdnnf
 from fptkc.encode.tseitin_cnf import tseitin
@@ -96,7 +97,7 @@ class Encoding:
 
 
 def encode(
-    formula: Formula,
+    formula: FormulaLike,
     decomposition: TreeDecomposition | None = None,
     *,
     keep_clauses: bool = False,
@@ -108,6 +109,7 @@ def encode(
     small. Most counters decompose the primal graph, so a clause that no bag could hold is encoded
     too, unless `keep_clauses` is set or the formula has nothing but clauses.
     """
+    formula = as_formula(formula)
     budget = budget or Budget()
     budget.report("encoding")
     budget.afford(_BYTES_PER_VARIABLE * formula.variables)
@@ -116,7 +118,7 @@ def encode(
     if decomposition is None:
         forest = chosen_forest(formula, graph, budget)
     else:
-        forest = checked_forest(graph, decomposition, budget)
+        forest = checked_forest(formula, decomposition, budget)
     encoded = dict(formula.others)
     if encoded and not keep_clauses:
         longest = max(forest_width(graph, *forest, budget) + 1, _SHORT_CLAUSE)

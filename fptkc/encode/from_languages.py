@@ -7,7 +7,7 @@ from typing import Any
 from fptkc.budget import Budget
 from fptkc.circuit.vtree import Vtree
 from fptkc.encode.sdnnf import Sdnnf, assembled, require_variables
-from fptkc.errors import InputError
+from fptkc.errors import InputError, require_kind
 
 
 def obdd_sdnnf(
@@ -23,6 +23,7 @@ def obdd_sdnnf(
     may skip variables. A vtree node covers a slice of the OBDD's levels, and its gate (u, v)
     says that the slice leads from u to v. So an OBDD of width w gives a width of at most w².
     """
+    require_kind(vtree, Vtree, "vtree")
     budget = budget or Budget()
     if False in nodes or True in nodes:
         raise InputError("0 and 1 are the sinks of an OBDD; give its nodes other names")
@@ -67,6 +68,7 @@ def dnf_sdnnf(
 
     It is deterministic only if the terms exclude each other; its Tseitin CNF counts either way.
     """
+    require_kind(vtree, Vtree, "vtree")
     budget = budget or Budget()
     listed = [frozenset(term) for term in terms]
     require_variables(vtree, (abs(literal) for term in listed for literal in term))

@@ -13,6 +13,7 @@ from fptkc.constraints import Constraint
 from fptkc.constraints.base import State
 from fptkc.encode.futures import future_key
 from fptkc.encode.sdnnf import Sdnnf, require_variables
+from fptkc.errors import require_kind
 
 _DEAD = -1
 _MANY_PAIRS = 100_000
@@ -26,6 +27,8 @@ def constraint_sdnnf(
     The gates of one node exclude each other, and the width is at most `constraint.states`. The
     vtree may have further variables.
     """
+    require_kind(constraint, Constraint, "constraint", "see fptkc.constraints")
+    require_kind(vtree, Vtree, "vtree")
     budget = budget or Budget()
     require_variables(vtree, constraint.variables)
     tables, final = _reachable(constraint, vtree, budget)

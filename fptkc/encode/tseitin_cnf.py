@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fptkc.budget import Budget
 from fptkc.constraints import Formula
 from fptkc.encode.sdnnf import Sdnnf
-from fptkc.errors import InputError
+from fptkc.errors import InputError, require_kind
 
 _TRUE = 0
 
@@ -29,6 +29,7 @@ def tseitin(
     is always true, has one input or is the negation of the gate beside it needs none, and nor do
     the two ANDs of a parity gate.
     """
+    require_kind(sdnnf, Sdnnf, "sdnnf")
     budget = budget or Budget()
     vtree = sdnnf.vtree
     largest = max(vtree.labels)

@@ -14,9 +14,9 @@ from typing import TypeAlias
 from fptkc.budget import Budget
 from fptkc.circuit.vtree import Vtree, VtreeNodes
 from fptkc.constraints import Formula
+from fptkc.constraints.formula import FormulaLike, as_formula
 from fptkc.td.decomposition import TreeDecomposition
-from fptkc.td.graphs import Graph, incidence_graph
-from fptkc.td.validation import validate
+from fptkc.td.incidence import of_incidence_graph
 
 Forest: TypeAlias = "tuple[array[int], array[int]]"
 
@@ -36,19 +36,19 @@ class Layout:
 
 
 def constraint_vtrees(
-    formula: Formula, decomposition: TreeDecomposition, *, budget: Budget | None = None
+    formula: FormulaLike, decomposition: TreeDecomposition, *, budget: Budget | None = None
 ) -> list[Vtree]:
     """The vtree of each constraint, in order, that the decomposition gives it."""
+    formula = as_formula(formula)
     budget = budget or Budget()
     scopes = {index: constraint.variables for index, constraint in enumerate(formula)}
-    forest = checked_forest(incidence_graph(formula, budget=budget), decomposition, budget)
+    forest = checked_forest(formula, decomposition, budget)
     return list(lay_out(formula.variables, scopes, forest, budget).vtrees.values())
 
 
-def checked_forest(graph: Graph, decomposition: TreeDecomposition, budget: Budget) -> Forest:
-    """The elimination forest of a decomposition that must fit the incidence graph."""
-    validate(decomposition, graph, budget=budget)
-    return decomposition.elimination_forest(budget=budget)
+def checked_forest(formula: Formula, decomposition: TreeDecomposition, budget: Budget) -> Forest:
+    """The elimination forest of a decomposition that must fit the formula."""
+    return of_incidence_graph(decomposition, formula, budget).elimination_forest(budget=budget)
 
 
 def lay_out(

@@ -8,12 +8,14 @@ from collections.abc import Iterator
 
 from fptkc import limits
 from fptkc.budget import Budget
+from fptkc.constraints import Formula
 from fptkc.errors import InputError
 from fptkc.files import Text
 from fptkc.files.text import excerpt
 from fptkc.formats.numbers import is_integer, parse_integer
 from fptkc.td.decomposition import TreeDecomposition
 from fptkc.td.graphs import Graph
+from fptkc.td.incidence import of_incidence_graph
 from fptkc.td.validation import validate
 
 
@@ -94,17 +96,26 @@ def read_graph(text: Text, budget: Budget | None = None) -> Graph:
 
 
 def read_decomposition(
-    text: Text, budget: Budget | None = None, *, graph: Graph | None = None
+    text: Text,
+    budget: Budget | None = None,
+    *,
+    graph: Graph | None = None,
+    formula: Formula | None = None,
 ) -> TreeDecomposition:
-    """Read a .td file. Given a `graph`, also check that it is a decomposition of that graph."""
+    """Read a .td file. Check it against a `graph`, or fit it to a `formula`."""
     budget = budget or Budget()
     lines = _Lines(text, budget)
     size, largest, vertices = lines.header("s td BAGS WIDTH+1 VERTICES")
     header = lines.line
     if graph is not None and vertices != len(graph):
         raise lines.error(
-            f"this decomposes a graph of {vertices} vertices, but the graph has {len(graph)}; "
-            "a system's graph has a vertex for each variable, then one for each constraint"
+            f"this decomposes a graph of {vertices} vertices, but the graph has {len(graph)}"
+        )
+    if formula is not None and vertices - formula.variables not in (0, len(formula)):
+        raise lines.error(
+            f"this decomposes a graph of {vertices} vertices, but the incidence graph has "
+            f"{formula.variables + len(formula)}: one for each variable, then one for each "
+            f"constraint; the primal graph has {formula.variables}"
         )
     bags: dict[int, frozenset[int]] = {}
     edges = []
@@ -122,17 +133,17 @@ def read_decomposition(
         raise text.error(header, f"bag {missing} is missing; write `b {missing}` if it is empty")
     found = TreeDecomposition(tuple(bags[node] for node in range(size)), tuple(edges))
     try:
-        if graph is None:
-            found.bottom_up(budget=budget)
-        else:
+        found.bottom_up(budget=budget)
+        if graph is not None:
             validate(found, graph, first=1, budget=budget)
+        fitted = found if formula is None else of_incidence_graph(found, formula, budget, first=1)
     except InputError as error:
         raise text.error(header, str(error)) from None
     if found.width + 1 != largest:
         raise text.error(
             header, f"the largest bag has {found.width + 1} vertices, not {largest}; correct this"
         )
-    return found
+    return fitted
 
 
 def write_decomposition(decomposition: TreeDecomposition) -> Iterator[str]:

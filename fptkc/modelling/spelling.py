@@ -69,7 +69,12 @@ def unquote(written: str) -> str:
 def excerpt(text: str) -> str:
     """The text as it suits a message: short, and with escapes for what does not print."""
     short = text if len(text) <= 60 else text[:57] + "..."
-    return "".join(c if c.isprintable() else _code(c) for c in short)
+    return printable(short)
+
+
+def printable(text: str) -> str:
+    """With escapes for the characters that could steer a terminal."""
+    return "".join(c if c.isprintable() else _code(c) for c in text)
 
 
 def _code(character: str) -> str:

@@ -8,6 +8,7 @@ from fptkc._native.simplify import Cnf
 from fptkc.budget import Budget
 from fptkc.constraints import Constraint, Formula, Guarded
 from fptkc.constraints.base import Plain
+from fptkc.constraints.formula import FormulaLike, as_formula
 from fptkc.constraints.guards import guarded, reified
 from fptkc.constraints.sums import FALSE, TRUE
 from fptkc.errors import InputError
@@ -24,7 +25,7 @@ _WORK_PER_NUMBER = 1000  # of a scope or a hint that Python handles
 
 
 def simplify(
-    formula: Formula,
+    formula: FormulaLike,
     *,
     kept: Collection[int] = frozenset(),
     show: Collection[int] | None = None,
@@ -40,6 +41,7 @@ def simplify(
     Without `eliminate`, variables are only fixed and merged. The `seconds` are converted into
     counted work, so the same call always gives the same result.
     """
+    formula = as_formula(formula)
     if not 0 <= seconds <= math.inf:
         raise InputError(f"the time to simplify must be zero or more seconds, not {seconds}")
     budget = budget or Budget()

@@ -6,17 +6,19 @@ from collections.abc import Iterator
 from fptkc._native.simplify import Cnf
 from fptkc.budget import Budget
 from fptkc.constraints import Constraint, Formula, Linear, xor
+from fptkc.constraints.formula import FormulaLike, as_formula
 from fptkc.simplify.roles import KEPT
 from fptkc.simplify.units import clauses_of
 
 _WORK_PER_LITERAL = 2000
 
 
-def recover_structure(formula: Formula, budget: Budget | None = None) -> Formula:
+def recover_structure(formula: FormulaLike, budget: Budget | None = None) -> Formula:
     """A formula with the same models, in which sets of clauses have become single constraints.
 
     If there are none to find, it is the very formula that was given.
     """
+    formula = as_formula(formula)
     budget = budget or Budget()
     budget.report("simplifying")
     clauses = clauses_of(formula, budget).scopes

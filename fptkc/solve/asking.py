@@ -42,11 +42,9 @@ def question_for(
     if engine not in ("auto", "compile", "dp") and join != "auto":
         raise InputError(f"the engine {engine} has no joins; leave out the join or the engine")
     if decomposition is not None:
-        from fptkc.td import incidence_graph, validate
+        from fptkc.td.incidence import of_incidence_graph
 
-        if not hasattr(decomposition, "bags"):
-            raise InputError("the decomposition must be an fptkc.td.TreeDecomposition")
-        validate(decomposition, incidence_graph(theory.formula, budget=budget), budget=budget)
+        decomposition = of_incidence_graph(decomposition, theory.formula, budget)
         method = method.replace(forest=decomposition.elimination_forest(budget=budget))
     if show is not None and sum(v <= theory.visible for v in show) == theory.visible:
         show = None  # Hiding only helpers changes no count.

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from fptkc._native import td as native
 from fptkc.budget import Budget
-from fptkc.errors import InputError
+from fptkc.errors import InputError, require_kind
 from fptkc.td.graphs import Graph, vertex_array
 
 
@@ -14,6 +14,7 @@ def elimination_tree(
     graph: Graph, order: Iterable[int], *, budget: Budget | None = None
 ) -> "array[int]":
     """Each vertex's parent, or -1: the first to go of the neighbours that it has when it goes."""
+    require_kind(graph, Graph, "graph", "see fptkc.td.incidence_graph and Graph.from_networkx")
     return native.elimination_tree(
         graph.offsets, graph.neighbours, vertex_array(order), budget or Budget()
     )

@@ -7,11 +7,12 @@ v - 1 and constraint i is vertex n + i.
 from array import array
 from collections.abc import Iterable, Iterator
 from itertools import chain
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from fptkc._native import td as native
 from fptkc.budget import Budget
 from fptkc.constraints import Formula
+from fptkc.constraints.formula import FormulaLike, as_formula
 from fptkc.errors import InputError
 from fptkc.record import Record
 
@@ -82,21 +83,34 @@ def vertex_array(vertices: Iterable[int]) -> "array[int]":
         raise InputError("vertices must be whole numbers from 0 to 2^31 - 1") from None
 
 
-def incidence_graph(formula: Formula, *, budget: Budget | None = None) -> Graph:
+def incidence_graph(formula: FormulaLike, *, budget: Budget | None = None) -> Graph:
     """Variables and constraints, with an edge where a constraint mentions a variable."""
     return mixed_graph(formula, 0, budget=budget)
 
 
-def primal_graph(formula: Formula, *, budget: Budget | None = None) -> Graph:
+def as_graph(source: Any, budget: Budget | None) -> "Graph | networkx.Graph[Any]":
+    """A graph as it is, or the incidence graph of a system or a formula."""
+    if isinstance(source, Graph) or hasattr(source, "adj"):
+        return cast("Graph | networkx.Graph[Any]", source)
+    if not isinstance(getattr(source, "formula", source), Formula):
+        raise InputError(f"expected a graph, a System or a Formula, not {type(source).__name__}")
+    return incidence_graph(source, budget=budget)
+
+
+def primal_graph(formula: FormulaLike, *, budget: Budget | None = None) -> Graph:
     """The variables alone, with an edge between two that share a constraint."""
+    formula = as_formula(formula)
     n = formula.variables
     return Graph(*native.graph_of_scopes(n, formula.scopes, n, False, budget or Budget()))
 
 
-def mixed_graph(formula: Formula, short: int, *, budget: Budget | None = None) -> Graph:
+def mixed_graph(formula: FormulaLike, short: int, *, budget: Budget | None = None) -> Graph:
     """The incidence graph, except that a constraint of at most `short` variables is a clique.
 
     The vertex of such a constraint is still there, but isolated.
     """
+    if not hasattr(short, "__index__"):
+        raise InputError(f"`short` is a number of variables, not {short!r}")
+    formula = as_formula(formula)
     n = formula.variables
     return Graph(*native.graph_of_scopes(n, formula.scopes, short, True, budget or Budget()))

@@ -6,10 +6,11 @@ from time import monotonic
 from typing import TYPE_CHECKING, Any
 
 from fptkc.budget import Budget
+from fptkc.constraints.formula import FormulaLike
 from fptkc.errors import InputError
 from fptkc.td import orders
 from fptkc.td.decomposition import TreeDecomposition
-from fptkc.td.graphs import BYTES_PER_VERTEX, Graph
+from fptkc.td.graphs import BYTES_PER_VERTEX, Graph, as_graph
 from fptkc.td.portfolio_run import PortfolioRun
 
 if TYPE_CHECKING:
@@ -23,7 +24,7 @@ _PORTFOLIO_SHARE = 0.75
 
 
 def decompose(
-    graph: "Graph | networkx.Graph[Any]",
+    graph: "Graph | networkx.Graph[Any] | FormulaLike",
     *,
     heuristic: str = "auto",
     seconds: float = SECONDS,
@@ -31,6 +32,8 @@ def decompose(
     budget: Budget | None = None,
 ) -> TreeDecomposition:
     """A tree decomposition of the graph, whose bags hold its own labels.
+
+    For a system or a formula, the graph is its incidence graph.
 
     "min-fill" and "min-degree" run once. "auto" searches for about `seconds`, with restarts,
     local improvement and, where it is installed, goatd's portfolio.
@@ -41,6 +44,7 @@ def decompose(
         raise InputError(f"the time to search must be zero or more seconds, not {seconds}")
     budget = budget or Budget()
     budget.report("decomposing")
+    graph = as_graph(graph, budget)
     budget.afford(BYTES_PER_VERTEX * len(graph))
     numbered = graph if isinstance(graph, Graph) else Graph.from_networkx(graph)
     if heuristic == "auto":

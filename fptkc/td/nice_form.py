@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Literal
 
 from fptkc.budget import Budget
+from fptkc.errors import require_kind
 from fptkc.td.decomposition import Bag, TreeDecomposition, in_order
-from fptkc.td.graphs import Graph
+from fptkc.td.graphs import Graph, as_graph
 
 if TYPE_CHECKING:
     import networkx
@@ -36,6 +37,7 @@ class NiceDecomposition(TreeDecomposition):
 
 def nice(decomposition: TreeDecomposition, *, budget: Budget | None = None) -> NiceDecomposition:
     """The nice form, of the same width."""
+    require_kind(decomposition, TreeDecomposition, "decomposition")
     budget = budget or Budget()
     nodes: list[NiceNode] = []
 
@@ -75,6 +77,8 @@ def with_clones(
 
     In an incidence graph, the tree contracted to the clones of one constraint is its vtree.
     """
+    graph = as_graph(graph, budget)
+    require_kind(decomposition, TreeDecomposition, "decomposition")
     budget = budget or Budget()
     nodes: list[NiceNode] = []
     moved: list[int] = []

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from fptkc._native import td as native
 from fptkc.budget import Budget
-from fptkc.errors import InputError
+from fptkc.errors import InputError, require_kind
 from fptkc.td.forests import elimination_tree as elimination_tree
 from fptkc.td.graphs import Graph, vertex_array
 
@@ -27,6 +27,7 @@ def min_fill(
     its ends' weights. Under seed 0 ties go to the smallest vertex, under others to a random one.
     The effort is bounded: on a very wide graph the rest is ordered by degree.
     """
+    require_kind(graph, Graph, "graph", "see fptkc.td.incidence_graph and Graph.from_networkx")
     return _greedy(graph, weights, True, seed, budget)
 
 
@@ -38,6 +39,7 @@ def min_degree(
     budget: Budget | None = None,
 ) -> "array[int]":
     """Always eliminate the vertex whose neighbours weigh least. The options are `min_fill`'s."""
+    require_kind(graph, Graph, "graph", "see fptkc.td.incidence_graph and Graph.from_networkx")
     return _greedy(graph, weights, False, seed, budget)
 
 
@@ -57,6 +59,7 @@ def breadth_first(
 
     Vertices that are adjacent to much of the graph, such as a global counter, come last.
     """
+    require_kind(graph, Graph, "graph", "see fptkc.td.incidence_graph and Graph.from_networkx")
     if start is not None and not 0 <= start < len(graph):
         raise InputError(f"the graph has no vertex {start}")
     first = -1 if start is None else start
@@ -99,6 +102,9 @@ def portfolio(
     graph: Graph, seconds: float, *, seed: int = 0, budget: Budget | None = None
 ) -> "array[int] | None":
     """The best order that goatd finds in about `seconds`; None if it is missing or too late."""
+    require_kind(graph, Graph, "graph", "see fptkc.td.incidence_graph and Graph.from_networkx")
+    if not hasattr(seconds, "__float__"):
+        raise InputError(f"`seconds` is a number, not {seconds!r}")
     from fptkc.td.portfolio_run import PortfolioRun
 
     return PortfolioRun(graph, seconds, seed, budget or Budget()).order()

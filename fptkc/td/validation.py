@@ -4,9 +4,10 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from fptkc.budget import Budget
-from fptkc.errors import InputError
+from fptkc.constraints.formula import FormulaLike
+from fptkc.errors import InputError, require_kind
 from fptkc.td.decomposition import TreeDecomposition, in_order
-from fptkc.td.graphs import Graph
+from fptkc.td.graphs import Graph, as_graph
 
 if TYPE_CHECKING:
     import networkx
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
 
 def validate(
     decomposition: TreeDecomposition,
-    graph: "Graph | networkx.Graph[Any]",
+    graph: "Graph | networkx.Graph[Any] | FormulaLike",
     *,
     first: int = 0,
     budget: Budget | None = None,
@@ -23,6 +24,8 @@ def validate(
 
     The message counts bags, and the vertices of a `Graph`, from `first`; PACE files use 1.
     """
+    require_kind(decomposition, TreeDecomposition, "decomposition")
+    graph = as_graph(graph, budget)
     budget = budget or Budget()
     name: Callable[[Any], str] = repr
     if isinstance(graph, Graph):

@@ -5,14 +5,14 @@
 namespace fptkc::text {
 namespace {
 
-nb::tuple scan_string(nb::str content, size_t begin, size_t stop, int32_t largest,
-                      nb::handle budget) {
+nb::tuple scan_string(nb::str content, size_t begin, size_t stop, int32_t first_line,
+                      int32_t largest, nb::handle budget) {
     const size_t size = nb::len(content);
     const void* data = PyUnicode_DATA(content.ptr());
     const int width = PyUnicode_KIND(content.ptr());
     const Scan found = run_guarded(budget, [&](Guard& guard) {
         auto run = [&](auto* first) {
-            return scan(std::span(first, size), begin, stop, largest, guard);
+            return scan(std::span(first, size), begin, stop, first_line, largest, guard);
         };
         return width == 1   ? run(static_cast<const uint8_t*>(data))
                : width == 2 ? run(static_cast<const uint16_t*>(data))
@@ -24,7 +24,7 @@ nb::tuple scan_string(nb::str content, size_t begin, size_t stop, int32_t larges
                                      line.zeros_before));
     }
     return nb::make_tuple(found.end, found.lines, found.nonzero_lines, to_array(found.numbers),
-                          found.zeros, others);
+                          to_array(found.zero_lines), others);
 }
 
 }  // namespace

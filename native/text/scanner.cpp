@@ -42,7 +42,8 @@ const Char* read_integers(const Char* at, const Char* end, int32_t largest, Scan
 }  // namespace
 
 template <class Char>
-Scan scan(std::span<const Char> text, size_t begin, size_t stop, int32_t largest, Guard& guard) {
+Scan scan(std::span<const Char> text, size_t begin, size_t stop, int32_t first_line,
+          int32_t largest, Guard& guard) {
     Scan found;
     const Char* const end = text.data() + text.size();
     for (; begin < std::min(stop, text.size()); ++found.lines) {
@@ -50,6 +51,8 @@ Scan scan(std::span<const Char> text, size_t begin, size_t stop, int32_t largest
         const Char* at = read_integers(text.data() + begin, end, largest, found, guard);
         if (at == end || *at == '\n') {
             found.nonzero_lines += found.numbers.size() - numbers > found.zeros - zeros;
+            while (found.zero_lines.size() < found.zeros)
+                append(found.zero_lines, static_cast<int32_t>(first_line + found.lines), guard);
         } else {
             at = std::find(at, end, '\n');
             found.numbers.resize(numbers);
@@ -63,8 +66,8 @@ Scan scan(std::span<const Char> text, size_t begin, size_t stop, int32_t largest
     return found;
 }
 
-template Scan scan(std::span<const uint8_t>, size_t, size_t, int32_t, Guard&);
-template Scan scan(std::span<const uint16_t>, size_t, size_t, int32_t, Guard&);
-template Scan scan(std::span<const uint32_t>, size_t, size_t, int32_t, Guard&);
+template Scan scan(std::span<const uint8_t>, size_t, size_t, int32_t, int32_t, Guard&);
+template Scan scan(std::span<const uint16_t>, size_t, size_t, int32_t, int32_t, Guard&);
+template Scan scan(std::span<const uint32_t>, size_t, size_t, int32_t, int32_t, Guard&);
 
 }  // namespace fptkc::text

@@ -21,12 +21,14 @@ struct Scan {
     size_t nonzero_lines = 0;  // Lines of integers that are not all zeros.
     size_t zeros = 0;
     std::vector<int32_t> numbers;
+    std::vector<int32_t> zero_lines;  // For each zero, its line, counted from `first_line`.
     std::vector<OtherLine> others;
 };
 
 // Scans the lines that begin in [begin, stop). An integer's magnitude may be at most `largest`.
 // `Char` is a code point of 8, 16 or 32 bits.
 template <class Char>
-Scan scan(std::span<const Char> text, size_t begin, size_t stop, int32_t largest, Guard& guard);
+Scan scan(std::span<const Char> text, size_t begin, size_t stop, int32_t first_line,
+          int32_t largest, Guard& guard);
 
 }  // namespace fptkc::text

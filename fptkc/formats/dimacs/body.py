@@ -13,28 +13,35 @@ class Body:
     """A stream of literals that zeros cut into constraints. They are clauses unless announced.
 
     `lines` counts the lines that hold a constraint or part of one, and `xors` the XOR constraints.
+    `places` has the line of each constraint.
     """
 
     def __init__(self, remarks: Remarks) -> None:
         self.remarks = remarks
         self.scopes = array("i")
         self.others: dict[int, Constraint] = {}
-        self.size = self.lines = self.xors = 0
+        self.places = array("i")
+        self.lines = self.xors = 0
         self._announced: Callable[[array[int]], Constraint] | None = None
-        self._announced_at = 0
+        self._announced_at = self._line = 0
         self._ends_in_lone_zero = False
         self._trailer: tuple[int, int] | None = None
 
-    def extend(self, numbers: "array[int]", zeros: int) -> None:
-        """Take literals, among which there are that many zeros."""
+    @property
+    def size(self) -> int:
+        """The constraints so far."""
+        return len(self.places)
+
+    def extend(self, numbers: "array[int]", zeros: "array[int]") -> None:
+        """Take literals, with the line of each 0 among them."""
         if self._announced and zeros:
             end = numbers.index(0)
             self.scopes += numbers[:end]
             self._close()
-            numbers, zeros = numbers[end + 1 :], zeros - 1
+            numbers, zeros = numbers[end + 1 :], zeros[1:]
         if numbers:
             self.scopes += numbers
-            self.size += zeros
+            self.places += zeros
             self._ends_in_lone_zero = not any(self.scopes[-2:])
 
     def announce(self, line: int, build: "Callable[[array[int]], Constraint]") -> None:
@@ -58,7 +65,7 @@ class Body:
         self._close()
         if self._ends_in_lone_zero and self._is_stray_zero(declared, header_line):
             self.scopes.pop()
-            self.size -= 1
+            self.places.pop()
         if self._trailer and self._trailer[1] != self.size:
             raise error(self._trailer[0], "clauses follow the closing `%`; remove it or them")
         if declared not in (self.size, self.size - self.xors):
@@ -87,6 +94,7 @@ class Body:
             self._close()
         elif self.scopes and self.scopes[-1]:
             raise self.remarks.text.error(line, "the clause before this line needs its final 0")
+        self._line = line
 
     def _close(self) -> None:
         if self._announced:
@@ -95,7 +103,8 @@ class Body:
             self._announced = None
             self._append(constraint)
         elif self.scopes and self.scopes[-1]:
-            self.extend(array("i", [0]), 1)
+            last = self.remarks.text.line_at(len(self.remarks.text.content.rstrip()))
+            self.extend(array("i", [0]), array("i", [last]))
 
     def _append(self, constraint: Constraint) -> None:
         if isinstance(constraint, Clause):
@@ -104,5 +113,5 @@ class Body:
             self.scopes.extend(constraint.variables)
             self.others[self.size] = constraint
         self.scopes.append(0)
-        self.size += 1
+        self.places.append(self._line)
         self._ends_in_lone_zero = False

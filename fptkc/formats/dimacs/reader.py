@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from fptkc import limits
 from fptkc._native.text import scan
 from fptkc.budget import Budget
+from fptkc.constraints.origins import Origins
 from fptkc.constraints.sums import xor
 from fptkc.constraints.theory import Theory
 from fptkc.files.text import Text, excerpt
@@ -56,27 +57,28 @@ class _Reader:
             raise self.text.error(number, _NO_HEADER)
         self._weigh_w_lines()
         formula = self.body.formula(self.variables, self.declared, self.header_line)
+        origins = Origins.of_lines(self.body.places, self.text.name)
         if self.kind == "dnf":
             from fptkc.formats.dimacs.terms import disjunction
 
-            formula = disjunction(formula, self.budget)
+            formula, origins = disjunction(formula, self.budget), Origins()
         task = self._checked_task()
-        return self.remarks.theory(formula, self.variables).replace(task=task)
+        return self.remarks.theory(formula, self.variables).replace(task=task, origins=origins)
 
     def _scan(self, offset: int, number: int) -> None:
         content, body = self.text.content, self.body
         while offset < len(content):
             self.budget.report("reading", offset / len(content))
             offset, lines, filled, numbers, zeros, others = scan(
-                content, offset, offset + self.batch, self.variables, self.budget
+                content, offset, offset + self.batch, number, self.variables, self.budget
             )
             taken = zeros_taken = 0
             for begin, end, lines_before, before, zeros_before in self.budget.watch(others):
                 if before > taken:
-                    body.extend(numbers[taken:before], zeros_before - zeros_taken)
+                    body.extend(numbers[taken:before], zeros[zeros_taken:zeros_before])
                     taken, zeros_taken = before, zeros_before
                 self._line(number + lines_before, self.text.piece(begin, end, self.budget))
-            body.extend(numbers[taken:] if taken else numbers, zeros - zeros_taken)
+            body.extend(numbers[taken:] if taken else numbers, zeros[zeros_taken:])
             body.lines += filled
             number += lines
 
@@ -162,7 +164,7 @@ class _Reader:
             body.announce(number, lambda scope: compared([(1, x) for x in scope], ">=", bound))
         numbers = self._numbers(number, words)
         body.lines += mark in "xkd" or any(numbers)
-        body.extend(numbers, numbers.count(0))
+        body.extend(numbers, array("i", [number]) * numbers.count(0))
 
     def _comparison(self, number: int, line: str) -> None:
         place = self.text.place(number)

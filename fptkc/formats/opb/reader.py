@@ -9,6 +9,7 @@ from fptkc.budget import Budget
 from fptkc.constraints.base import Constraint
 from fptkc.constraints.formula import Formula
 from fptkc.constraints.guards import reified
+from fptkc.constraints.origins import Origins
 from fptkc.constraints.sums import clause
 from fptkc.constraints.theory import IGNORED_OBJECTIVE, Objective, Theory
 from fptkc.files.text import Text, excerpt
@@ -64,6 +65,7 @@ class _Reader:
         self.sizes: dict[str, tuple[int, int]] = {}
         self.constraints: list[Constraint | tuple[list[Term], str, int]] = []
         self.objective: Objective | None = None
+        self.lines: list[int] = []
 
     def read(self) -> Theory:
         for statement in self._statements():
@@ -77,7 +79,9 @@ class _Reader:
         remarks.require_within(visible)
         if self.numbers and any(re.fullmatch(r"x\d+", name) for name in self.numbers):
             remarks.note(1, "not all variables are x1, x2, ..., so each is read as a name")
-        theory = remarks.theory(self._formula(visible), visible).replace(objective=self.objective)
+        theory = remarks.theory(self._formula(visible), visible).replace(
+            objective=self.objective, origins=Origins.of_lines(self.lines, self.text.name)
+        )
         if self.numbers is None:
             return theory
         if remarks.dialect or remarks.show:
@@ -196,6 +200,7 @@ class _Reader:
         if len(right) != 1 or tokens[-1][1] not in _NUMBERS:
             raise self.text.error(line, f"one number and then `;` must follow `{relation}`")
         bound = self._number(line, right[0], scale)
+        self.lines.append(tokens[0][0])
         if all(len(literals) == 1 for _, literals in terms):
             self.constraints.append(compared([(c, x) for c, (x,) in terms], relation, bound))
         else:

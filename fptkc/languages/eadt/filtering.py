@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from random import Random
 
 from fptkc.budget import Budget
+from fptkc.encode.sat_solver import SatSolver
 from fptkc.languages.eadt.extended import ALWAYS, Ecnf
-from fptkc.languages.sat_solver import SatSolver
 from fptkc.simplify.implied import implied_clauses
 
 _SLICES_FOR_A_MODEL = 20

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from fptkc.budget import Budget
 from fptkc.circuit.determinism import check_deterministic
-from fptkc.circuit.gates import AND, GateList, Gates
+from fptkc.circuit.gates import AND, GateList, Gates, require_gates
 from fptkc.circuit.properties import Violation, check_decomposable
 from fptkc.errors import InputError
 from fptkc.languages.separability.procedures import (
@@ -33,6 +33,7 @@ class _Implied(NamedTuple):
 
 def check_ct(gates: Gates, budget: Budget | None = None) -> Violation | None:
     """A gate that makes `ct` too large, if there is one."""
+    require_gates(gates)
     budget = budget or Budget()
     budget.report("checking CT-separability")
     alive = possible(gates, (), budget)
@@ -48,6 +49,7 @@ def to_ddnnf(gates: Gates, budget: Budget | None = None) -> Gates:
     Each gate is rebuilt once, without the literals that it implies; an OR, or the root, puts them
     back. Conditioning the children of each AND in turn would copy shared gates again and again.
     """
+    require_gates(gates)
     budget = budget or Budget()
     if fault := check_ct(gates, budget):
         raise InputError(f"gate {fault.gate}: {fault.cause}, so the formula is not in CT-LSNNF")
@@ -76,6 +78,7 @@ def to_ddnnf(gates: Gates, budget: Budget | None = None) -> Gates:
 
 def count_dual(gates: Gates, budget: Budget | None = None) -> int:
     """The models of a formula whose complement is in CT-LSNNF, as is that of any dual d-DNNF."""
+    require_gates(gates)
     budget, negation = budget or Budget(), complement(gates)
     if fault := check_ct(negation, budget):
         raise InputError(f"gate {fault.gate} of the complement: {fault.cause}, so it has no count")

@@ -8,9 +8,9 @@ that is the condition of Definition 8.
 from collections.abc import Iterator, Sequence
 
 from fptkc.budget import Budget
-from fptkc.circuit.gates import AND, Gates
+from fptkc.circuit.gates import AND, Gates, require_gates
 from fptkc.circuit.properties import Violation, check_decomposable
-from fptkc.languages.sat_solver import SatSolver
+from fptkc.encode.sat_solver import SatSolver
 from fptkc.languages.separability.procedures import co, complement, possible, upwards
 
 _LITERALS_SHOWN = 20
@@ -18,6 +18,7 @@ _LITERALS_SHOWN = 20
 
 def check_co(gates: Gates, budget: Budget | None = None) -> Violation | None:
     """An AND that hides the lack of any model from `co`, if there is one. This is NP-complete."""
+    require_gates(gates)
     budget = budget or Budget()
     budget.report("checking CO-separability")
     if not check_decomposable(gates, budget) or not co(gates, budget):
@@ -34,6 +35,7 @@ def check_ce(gates: Gates, budget: Budget | None = None) -> Violation | None:
 
     The problem is in the second level of the polynomial hierarchy, so give a budget.
     """
+    require_gates(gates)
     budget = budget or Budget()
     budget.report("checking CE-separability")
     # A fault at one AND matters only if it shows at the root, as another conjunct may cover it.
@@ -50,6 +52,7 @@ def check_lnnf(gates: Gates, budget: Budget | None = None) -> Violation | None:
 
     It may take exponentially many calls of a SAT solver, so give a budget.
     """
+    require_gates(gates)
     budget = budget or Budget()
     budget.report("checking for LNNF")
     if fault := _first_fault(gates, budget):

@@ -7,7 +7,7 @@ from operator import or_
 from typing import TypeVar
 
 from fptkc.budget import Budget
-from fptkc.circuit.gates import AND, LITERAL, OR, Gates
+from fptkc.circuit.gates import AND, LITERAL, OR, Gates, require_gates
 from fptkc.errors import InputError
 from fptkc.languages.base import as_term
 
@@ -16,11 +16,13 @@ Value = TypeVar("Value")
 
 def co(gates: Gates, budget: Budget | None = None) -> bool:
     """False proves that there is no model. True proves that there is one only in CO-LSNNF."""
+    require_gates(gates)
     return bool(possible(gates, (), budget or Budget())[-1])
 
 
 def ce(gates: Gates, clause: Iterable[int], budget: Budget | None = None) -> bool:
     """True proves that the clause is entailed. False proves that it is not only in CE-LSNNF."""
+    require_gates(gates)
     literals = list(clause)
     for literal in literals:
         if not hasattr(literal, "__index__") or not 0 < abs(literal) <= gates.variables:
@@ -30,6 +32,7 @@ def ce(gates: Gates, clause: Iterable[int], budget: Budget | None = None) -> boo
 
 def ct(gates: Gates, budget: Budget | None = None) -> int:
     """An upper bound on the number of models, which is exact just in CT-LSNNF."""
+    require_gates(gates)
 
     def scope_and_count(gate: int, below: list[tuple[int, int]]) -> tuple[int, int]:
         if label := gates.labels[gate]:
@@ -46,6 +49,7 @@ def ct(gates: Gates, budget: Budget | None = None) -> int:
 
 def complement(gates: Gates) -> Gates:
     """The negation, by De Morgan's laws, with every gate under the number it had."""
+    require_gates(gates)
     swap = bytes.maketrans(bytes([LITERAL, AND, OR]), bytes([LITERAL, OR, AND]))
     kinds = array("B", gates.kinds.tobytes().translate(swap))
     labels = array("i", (-label for label in gates.labels))

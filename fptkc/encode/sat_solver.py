@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from pysat.solvers import Solver
 
 from fptkc.budget import Budget
+from fptkc.constraints import Formula
 
 _PROPAGATIONS_AT_A_TIME = 200_000
 
@@ -25,6 +26,14 @@ class SatSolver:
         """Require one of these literals from now on."""
         self._budget.check()
         self._solver.add_clause(list(clause))
+
+    def add_all(self, formula: Formula) -> None:
+        """Take the variables and the clauses of a CNF. No variable may have been handed out."""
+        self._variables, start = formula.variables, 0
+        for _ in range(len(formula)):
+            end = formula.scopes.index(0, start)
+            self.add(formula.scopes[start:end])
+            start = end + 1
 
     def attempt(self, assumed: Sequence[int]) -> bool | None:
         """Whether there is a model with these literals; None if one slice does not tell."""

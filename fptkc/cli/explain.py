@@ -1,0 +1,45 @@
+"""`fptkc explain`: the fewest lines that already leave no solution."""
+
+import json
+from argparse import ArgumentParser, Namespace
+
+from fptkc.budget import Budget
+from fptkc.cli import inputs, options
+from fptkc.constraints.theory import Theory
+from fptkc.errors import InputError
+from fptkc.files import read_text
+from fptkc.modelling.spelling import printable
+from fptkc.questions.explaining import conflict, text_of
+
+EXAMPLE = 'fptkc explain roster.cons --assume "ann1 ann2"'
+
+
+def configure(parser: ArgumentParser) -> None:
+    options.add_file(parser, "assume", "json")
+
+
+def run(arguments: Namespace, budget: Budget) -> None:
+    text, assumed = read_text(arguments.file, budget), arguments.assume
+    arguments.assume = []
+    theory = inputs.input_of(text, arguments, budget)
+    if not isinstance(theory, Theory):
+        raise InputError(f"{arguments.file} is compiled and has no rules; give explain the system")
+    own, arguments.assume = len(theory.formula), assumed
+    theory = inputs.under_conditions(theory, arguments, budget)
+    assert isinstance(theory, Theory)
+    rules = conflict(theory, own, inputs.question_of(theory, arguments, budget), budget)
+    wanted = {rule.label for rule in rules or ()}
+    lines = {number: line.strip() for number, line, _ in text.lines(budget) if number in wanted}
+    rows = [
+        (rule.label, lines[rule.label] if isinstance(rule.label, int) else text_of(rule, theory))
+        for rule in rules or ()
+    ]
+    if not rows:
+        cause = "there is a solution" if rules is None else "the assumptions contradict each other"
+        options.note(arguments, [f"no lines conflict: {cause}"])
+    if arguments.json:
+        found = None if rules is None else [{"line": line, "text": words} for line, words in rows]
+        options.answer(arguments, [json.dumps(found)])
+    else:
+        places = ((text.place(n) if isinstance(n, int) else text.name, words) for n, words in rows)
+        options.answer(arguments, [printable(f"{place}: {words}") for place, words in places])

@@ -1,0 +1,53 @@
+"""Why a system has no solution: the fewest of its author's rules that already leave none."""
+
+from fptkc.budget import Budget
+from fptkc.constraints.origins import Rule
+from fptkc.constraints.sums import TRUE
+from fptkc.constraints.theory import Theory
+from fptkc.engines.question import Question
+from fptkc.errors import InputError
+from fptkc.modelling.definitions import definitions
+from fptkc.solve.conflicts import minimal_conflict
+
+
+def conflict(theory: Theory, own: int, question: Question, budget: Budget) -> list[Rule] | None:
+    """A minimal conflict among the first `own` constraints. The others are assumptions.
+
+    A helper's definition rules nothing out, and several rules may share it, so it always holds.
+    """
+    if question.method.forest is not None or question.method.engine == "compile":
+        raise InputError("explain tests many systems; leave out the decomposition or the engine")
+    has_helpers = theory.formula.variables > theory.visible
+    stated = theory.origins.stated
+    candidates = (TRUE if i < stated else each for i, each in enumerate(theory.formula))
+    defined = definitions(budget.watch(candidates), theory.visible) if has_helpers else {}
+    always = {index for index, _ in defined.values()}
+    named: dict[object, list[int]] = {}
+    first: dict[object, Rule] = {}
+    for rule in budget.watch(theory.origins.rules(own)):
+        if kept := [index for index in rule.constraints if index not in always]:
+            key = rule if rule.label is None else (rule.label, rule.file)
+            first.setdefault(key, rule._replace(constraints=kept))
+            named.setdefault(key, []).extend(kept)
+    found = minimal_conflict(theory.formula, list(named.values()), question, budget)
+    rules = list(first.values())
+    return None if found is None else [rules[index] for index in found]
+
+
+def called(rules: list[Rule], theory: Theory) -> list[str]:
+    """Each rule's name, else its place as FILE:LINE, else its text."""
+    return [
+        text_of(rule, theory)
+        if rule.label is None
+        else rule.label
+        if isinstance(rule.label, str)
+        else f"{rule.file}:{rule.label}"
+        for rule in rules
+    ]
+
+
+def text_of(rule: Rule, theory: Theory) -> str:
+    """The rule in the .cons language."""
+    from fptkc.formats.cons.spelling_out import spelled
+
+    return spelled(theory, rule.constraints)

@@ -1,0 +1,127 @@
+"""The stages take systems, the user's own structures, and say what a wrong argument should be."""
+
+import inspect
+import random
+from importlib import import_module
+
+import pytest
+
+import fptkc
+from fptkc import circuit, dp, encode, simplify, td
+from fptkc.cli.main import main
+
+import truth
+
+TEXT = "a | b | (c & d)\nb ^ c ^ e\n(a & e) | (b + c + d = 1) | ~d\nweight a 1/3\n"
+
+
+def test_every_stage_that_takes_a_formula_takes_a_system():
+    s = fptkc.parse(TEXT)
+    assert td.incidence_graph(s) == td.incidence_graph(s.formula)
+    td.validate(found := td.decompose(s, heuristic="min-fill"), s)
+    counts = [
+        dp.count_plain(s, found),
+        dp.count_tables(s),
+        *(
+            fptkc.System(f).count()
+            for f in (encode.encode(s).formula, simplify.simplify(s).formula)
+        ),
+        fptkc.System(simplify.recover_structure(s)).count(),
+    ]
+    assert counts == [len(truth.models(s.formula))] * 5
+    assert len(encode.constraint_vtrees(s, found)) == len(s.formula)
+
+
+def test_a_decomposition_of_the_primal_graph_is_converted():
+    rng = random.Random(1)
+    for _ in range(40):
+        formula, models = truth.random_formula(rng, 8, 5)
+        primal = td.decompose(td.primal_graph(formula), heuristic="min-degree")
+        assert fptkc.System(formula).count(decomposition=primal) == len(models)
+        assert dp.count_plain(formula, primal) == len(models)
+
+
+def test_a_wrong_decomposition_is_told_which_graph_was_expected():
+    s = fptkc.parse("a | b\nb | c")
+    with pytest.raises(fptkc.InputError, match=r"edge 1 -- 2; expected is the primal graph"):
+        s.count(decomposition=td.TreeDecomposition.of([[0, 1], [2]], [(0, 1)]))
+    with pytest.raises(fptkc.InputError, match=r"incidence graph .* 3 variables, then .* 2 con"):
+        s.count(decomposition=td.TreeDecomposition.of([[0, 1, 2, 3]], []))
+
+
+def random_vtree(rng, n):
+    nodes = rng.sample(range(1, n + 1), n)
+    while len(nodes) > 1:
+        i = rng.randrange(len(nodes) - 1)
+        nodes[i : i + 2] = [(nodes[i], nodes[i + 1])]
+    return circuit.Vtree.from_nested(nodes[0])
+
+
+def test_a_circuit_follows_the_users_vtree():
+    rng = random.Random(2)
+    systems = [fptkc.System(truth.random_formula(rng, 8, 6)[0]) for _ in range(60)]
+    for s in [*systems, *[fptkc.parse(TEXT)] * 20]:
+        vtree, assumed = random_vtree(rng, len(s.variables)), [1] * (rng.random() < 0.3)
+        made = s.compile(vtree=vtree, assume=assumed)
+        assert made.vtree == vtree and circuit.check_vtree(made.gates, vtree) is None
+        assert made.count() == made.smooth().count() == s.count(assume=assumed)
+        assert circuit.check_deterministic(made.gates) is None
+    with pytest.raises(fptkc.InputError, match="lacks variable 5"):
+        fptkc.parse(TEXT).compile(vtree=random_vtree(rng, 4))
+
+
+@pytest.mark.parametrize(
+    "command",
+    ["convert c.nnf o.cnf", "encode c.nnf -o o.cnf", "convert c.nnf o.cons", "convert c.nnf o.opb"],
+)
+def test_a_circuit_is_written_as_constraints_of_the_same_count(command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for s in map(fptkc.parse, (TEXT, "vars a b c\na | b", "a\n~a")):
+        s.compile().write("c.nnf")
+        assert main(command.split()) == 0
+        again = fptkc.read(command.split()[-1])
+        assert (again.count(), again.weighted_count()) == (s.count(), s.weighted_count())
+
+
+PACKAGES = [
+    "td",
+    "simplify",
+    "dp",
+    "encode",
+    "circuit",
+    "languages",
+    "languages.separability",
+    "reasoning",
+]
+
+
+@pytest.mark.parametrize("package", PACKAGES)
+def test_a_wrong_argument_never_fails_inside(package):
+    module, s = import_module(f"fptkc.{package}"), fptkc.parse("a | b")
+    things = [s, s.formula, s.compile(), s.compile().gates, td.incidence_graph(s), [1, 2], "a"]
+    refused = 0
+    for function in filter(inspect.isfunction, (getattr(module, name) for name in module.__all__)):
+        needed = [
+            p for p in inspect.signature(function).parameters.values() if p.default is p.empty
+        ]
+        if "Iterable" in str(needed[0]) or "Mapping" in str(needed[0]):
+            continue
+        for thing in things:
+            try:
+                result = function(thing, *[[1]] * (len(needed) - 1))
+                list(result) if inspect.isgenerator(result) else None
+            except fptkc.InputError:
+                refused += 1
+    assert refused >= 5
+
+
+def test_the_errors_say_what_to_write():
+    s = fptkc.parse("a | b")
+    with pytest.raises(fptkc.InputError, match="one name or SymPy symbol"):
+        s.polynomial(symbol=["x", "y"])
+    with pytest.raises(fptkc.InputError, match="last variable to keep"):
+        circuit.forget(s.compile().gates, [1])
+    with pytest.raises(fptkc.InputError, match=r"circuit\.gates"):
+        circuit.smooth(s.compile())
+    with pytest.raises(fptkc.InputError, match=r"fptkc\.read"):
+        fptkc.System("file.cnf")
