@@ -6,7 +6,8 @@ body, negative where the literal is.
 """
 
 from array import array
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterable
 
 from fptkc.budget import Budget
 from fptkc.constraints.base import Constraint
@@ -18,6 +19,7 @@ from fptkc.constraints.sums import Clause, Linear, Modulo, Xor
 _SUM, _MODULO, _OPAQUE, _TALLY = range(1, 5)
 _LARGEST_SUM = 1 << 61
 _LARGEST_OPAQUE_STATE = (1 << 31) - 1
+_FEW_SUMS, _SURELY_UNRELATED = 1 << 15, 1 << 11
 
 
 def body_of(constraint: Constraint) -> Constraint:
@@ -32,6 +34,29 @@ def is_arithmetic(body: Constraint) -> bool:
     if isinstance(body, Modulo):
         return body.modulus + sum(body.weights) < _LARGEST_SUM
     return isinstance(body, Clause | Xor)
+
+
+def few_sums(weights: Iterable[int]) -> int | None:
+    """How many sums the subsets of the weights have; None if it is many, or looks it."""
+    sums, subsets = {0}, 1
+    for weight, left in sorted(Counter(weights).items()):
+        copies = 1
+        while left:
+            step = weight * min(copies, left)
+            sums |= {total + step for total in sums}
+            left, copies, subsets = max(left - copies, 0), 2 * copies, 2 * subsets
+            unrelated = len(sums) == subsets == _SURELY_UNRELATED and copies == 2
+            if unrelated or len(sums) > _FEW_SUMS:
+                return None
+    return len(sums)
+
+
+def few_states(body: Constraint) -> int | None:
+    """The sums that a long body with huge weights can reach, if they are few."""
+    if isinstance(body, Linear | Modulo) and len(body.literals) > 16:
+        largest = body.ceiling if isinstance(body, Linear) else body.modulus
+        return few_sums(body.weights) if largest > 1 << 24 else None
+    return None
 
 
 def pack(
@@ -60,7 +85,7 @@ def pack(
         elif not arithmetic(body):
             kind, weights = _OPAQUE, [1] * len(body.variables)
             top = _LARGEST_OPAQUE_STATE if isinstance(body, Linear) else body.states
-            top = min(top, _LARGEST_OPAQUE_STATE)
+            top = few_states(body) or min(top, _LARGEST_OPAQUE_STATE)
         elif isinstance(body, Xor):
             kind, modulus, top = _MODULO, 2, 1
             weights, ranges = _signed(body.literals), ((body.odd, body.odd),)

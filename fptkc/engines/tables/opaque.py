@@ -9,7 +9,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Hashable, Mapping
 
 from fptkc.constraints.base import Constraint, State
-from fptkc.constraints.packing import body_of, is_arithmetic
+from fptkc.constraints.packing import body_of, few_states, is_arithmetic
 from fptkc.constraints.ranges import first_reaching
 from fptkc.constraints.sums import Linear
 from fptkc.constraints.tables import Table
@@ -23,7 +23,7 @@ _MOST_UNREAD_TERMS = 22
 def stays_native(body: Constraint) -> bool:
     """Whether to leave a body to the kernels. Few terms with large weights merge better here."""
     sparse = isinstance(body, Linear) and body.ceiling > 1 << 24 and 16 < len(body.literals) <= 46
-    return is_arithmetic(body) and not sparse
+    return is_arithmetic(body) and not sparse and not few_states(body)
 
 
 class _Machine:
@@ -111,6 +111,15 @@ class _Threshold(_Machine):
         return bool(good), good != ((0, len(ends)),), good
 
 
+class _FewSums(_Machine):
+    """A state is the sum alone, so that no state's number is above the count of the sums."""
+
+    def outlook(self, state: State, seen: int, unread: int) -> tuple[bool, bool, Hashable]:
+        if not unread or (isinstance(self.body, Linear) and state == self.body.ceiling):
+            return (holds := self.body.accepts(state)), not holds, None
+        return True, True, None
+
+
 class Transitions:
     """The callback of one run; `constraints` is keyed by index."""
 
@@ -125,7 +134,8 @@ class Transitions:
         machine = self._machines.get(index)
         if machine is None:
             body = body_of(self._constraints[index])
-            machine = (_Threshold if isinstance(body, Linear) else _Machine)(body)
+            kind = _Threshold if isinstance(body, Linear) else _Machine
+            machine = _FewSums(body) if few_states(body) else kind(body)
             self._machines[index] = machine
         step = machine.states[by] if position < 0 else machine.element(position, bool(by))
         reached = machine.combine(machine.states[state], step)

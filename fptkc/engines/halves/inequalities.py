@@ -1,0 +1,108 @@
+"""Inequalities, where pairs are counted without being listed. All models must be worth the same."""
+
+import math
+from array import array
+from collections.abc import Iterable
+
+from fptkc._native import halves as native
+from fptkc.algebra.base import Algebra
+from fptkc.arithmetic.wire import from_words
+from fptkc.budget import Budget
+from fptkc.engines.halves.lists import Block, HoldsKernel, Prices, cuts, dealt, is_in_reach
+from fptkc.engines.halves.plain import Job
+from fptkc.engines.halves.rows import Row
+from fptkc.engines.pieces import Totals
+from fptkc.tuning import Tuning
+
+_PRICES = Prices(sum=14, entry=25, entry_bytes=24)
+_MOST_AXES, _MOST_FIXED = 64, 40
+_PER_COMPARISON, _PER_COORDINATE = 0.12, 6
+
+
+class OneSum(HoldsKernel, Job):
+    """A piece is a range of what the right half leaves to the left, for each end of a range."""
+
+    pieces = 0
+
+    def __init__(
+        self, row: Row, algebra: Algebra[object], size: int, tuning: Tuning, budget: Budget
+    ) -> None:
+        super().__init__(algebra, size, budget)
+        blocks = [Block([v]) for v in range(size)]
+        if row.top >> 124 or not is_in_reach(blocks):
+            return
+        # With some variables negated, all coefficients are positive and the sum starts at `least`.
+        least = row.start + sum(c for c in row.coefficients if c < 0)
+        self._lists = lists = dealt(blocks, _PRICES, tuning, budget)
+        self._weights = [abs(row.coefficients[v]) for v in lists.order]
+        ends = [end for low, high in row.ranges for end in ((high, 1), (low - 1, -1))]
+        self._whole = sum(sign for end, sign in ends if end >= row.top) << size
+        self._bounds = [(end - least, sign) for end, sign in ends if least <= end < row.top]
+        work = lists.work * max(len(self._bounds), 1)
+        self.pieces = math.ceil(work / tuning.halves_piece)
+        self.work_per_piece, self.bytes = work / self.pieces, lists.bytes
+
+    def run(self, start: int, stop: int, cores: int, budget: Budget) -> Totals:
+        lists, total = self._lists, 0 if start else self._whole
+        self.kernel = self.kernel or native.Threshold(
+            _packed(self._weights), lists.sizes, lists.capacity, budget
+        )
+        right = sum(self._weights[sum(lists.sizes[:2]) :])
+        for bound, sign in budget.watch(self._bounds):
+            ends = _packed(cuts(max(bound - right, 0), bound + 1, self.pieces, start, stop))
+            total += sign * from_words(self.kernel.count(_packed([bound]), ends, cores, budget))
+        return {0: total}
+
+
+class SeveralSums(Job):
+    """A piece fixes some variables. Each end of a row's range is an axis on which pairs compare."""
+
+    pieces = 0
+    unit = -1
+    """The vector unit, by default the widest of the processor that runs the piece."""
+
+    def __init__(
+        self, rows: list[Row], algebra: Algebra[object], size: int, tuning: Tuning, budget: Budget
+    ) -> None:
+        super().__init__(algebra, size, budget)
+        if any(len(row.ranges) != 1 or row.top >> 60 for row in rows):
+            return
+        axes = []
+        for row in rows:
+            (low, high), least = row.ranges[0], row.start + sum(min(c, 0) for c in row.coefficients)
+            if high < row.top:
+                axes.append((row.coefficients, high - row.start))
+            if low > least:
+                axes.append((tuple(-c for c in row.coefficients), row.start - low))
+        width, room = len(axes), budget.bytes_left() / 2 / budget.jobs
+        free = min(size - 2 * (size > 26), tuning.halves_compared)
+        while free > 20 and 2 ** (free / 2) * (20 * width + 10) > room:
+            free -= 1
+        if not 0 < width <= _MOST_AXES or size - free > _MOST_FIXED:
+            return
+        # The tightest axis is split first: it leaves the fewest pairs for the others.
+        axes.sort(key=lambda axis: (2 * axis[1] - sum(axis[0])) / (math.hypot(*axis[0]) or 1))
+        self._columns = [[coefficients[v] for coefficients, _ in axes] for v in range(size)]
+        self._bounds, self._free = [bound for _, bound in axes], free
+        points, levels = 2 ** (free / 2), max(free // 2 - 7, 0)
+        visits = math.comb(levels + min(width, 3), levels) * 1.25 ** max(width - 3, 0)
+        by_splitting = 2 * points * visits * _PER_COORDINATE
+        by_pairs = points * (points * _PER_COMPARISON + 4 * _PER_COORDINATE)
+        self.pieces, self.work_per_piece = 1 << size - free, width * min(by_splitting, by_pairs)
+        self.bytes = points * (20 * width + 10) * min(budget.jobs, self.pieces)
+
+    def run(self, start: int, stop: int, cores: int, budget: Budget) -> Totals:
+        free, fixed, bounds = self._columns[: self._free], self._columns[self._free :], array("q")
+        for piece in range(start, stop):
+            true = [column for v, column in enumerate(fixed) if piece >> v & 1]
+            bounds.extend(
+                bound - sum(terms) for bound, *terms in zip(self._bounds, *true, strict=True)
+            )
+        columns = array("q", [c for column in free for c in column])
+        unit = self.unit % native.vector_units()
+        found = native.count_within(columns, bounds, len(self._bounds), unit, cores, budget)
+        return {0: from_words(found)}
+
+
+def _packed(numbers: Iterable[int]) -> bytes:
+    return b"".join(number.to_bytes(16, "little") for number in numbers)

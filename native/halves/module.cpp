@@ -1,0 +1,111 @@
+// fptkc._native.halves. See fptkc/_native/halves.pyi.
+#include <nanobind/stl/array.h>
+
+#include "common/parallel.hpp"
+#include "common/python.hpp"
+#include "common/vector_unit.hpp"
+#include "halves/dominance.hpp"
+#include "halves/match.hpp"
+#include "halves/threshold.hpp"
+
+namespace fptkc::halves {
+namespace {
+
+using Sizes = std::array<size_t, 4>;
+
+// Calls `task(index, worker, guard, stop)` for each index, without the GIL.
+template <class Task>
+void in_parallel(size_t count, int jobs, nb::handle budget, Task&& task) {
+    run_guarded(budget, [&](Guard& guard) {
+        std::atomic<bool> stop = false;
+        parallel_for(jobs, count, guard, stop,
+                     [&](size_t index, int worker) { task(index, worker, guard, stop); });
+    });
+}
+
+std::vector<Threshold::Key> to_keys(nb::handle numbers) {
+    const Words words = to_words(numbers);
+    std::vector<Threshold::Key> keys(words.size() / 2);
+    for (size_t i = 0; i < keys.size(); ++i) keys[i] = Wide{words[2 * i + 1]} << 64 | words[2 * i];
+    return keys;
+}
+
+nb::bytes total_of(const std::vector<Wide>& counts) {
+    Wide total = 0;
+    for (const Wide count : counts) total += count;
+    return to_bytes(Words{static_cast<uint64_t>(total), static_cast<uint64_t>(total >> 64), 0});
+}
+
+void make_matcher(Matcher* self, Array<int64_t> keys, Array<uint64_t> parities, Sizes sizes,
+                  int64_t modulus, nb::list given, Array<uint64_t> labels, size_t capacity,
+                  nb::handle budget) {
+    std::vector<Entry> variables;
+    for (size_t v = 0; v + 1 < keys.size(); ++v) {
+        variables.push_back({keys(v), parities(v), Assignment{1} << v});
+    }
+    const Entry target{keys(variables.size()), parities(variables.size()), 0};
+    std::vector<Row> rows;
+    for (nb::handle row : given) {
+        const Words start = to_words(row[0]);
+        rows.emplace_back(start.size(), start, to_words(row[1]), to_words(row[2]));
+    }
+    run_guarded(budget, [&](Guard& guard) {
+        new (self) Matcher(variables, sizes, target, modulus, std::move(rows), to_vector(labels),
+                           capacity, guard);
+    });
+}
+
+nb::dict match(const Matcher& self, Array<int64_t> cuts, int jobs, nb::handle budget) {
+    std::vector<Tally> tallies(jobs);
+    in_parallel(cuts.size() - 1, jobs, budget, [&](size_t i, int worker, Guard& guard, auto& stop) {
+        self.count(cuts(i), cuts(i + 1), tallies[worker], guard, stop);
+    });
+    for (int worker = 1; worker < jobs; ++worker) {
+        for (const auto [label, count] : tallies[worker]) tallies[0][label] += count;
+    }
+    nb::dict found;
+    for (const auto [label, count] : tallies[0]) found[nb::int_(label)] = count;
+    return found;
+}
+
+void make_threshold(Threshold* self, nb::bytes coefficients, Sizes sizes, size_t capacity,
+                    nb::handle budget) {
+    const auto keys = to_keys(coefficients);
+    run_guarded(budget, [&](Guard& guard) { new (self) Threshold(keys, sizes, capacity, guard); });
+}
+
+nb::bytes at_most(const Threshold& self, nb::bytes limit, nb::bytes ends, int jobs,
+                  nb::handle budget) {
+    const auto bound = to_keys(limit).at(0);
+    const auto cuts = to_keys(ends);
+    std::vector<Wide> counts(jobs);
+    in_parallel(cuts.size() - 1, jobs, budget, [&](size_t i, int worker, Guard& guard, auto& stop) {
+        counts[worker] += self.count(bound, cuts[i], cuts[i + 1], guard, stop);
+    });
+    return total_of(counts);
+}
+
+nb::bytes within(Array<int64_t> columns, Array<int64_t> bounds, size_t axes, size_t unit, int jobs,
+                 nb::handle budget) {
+    std::vector<Wide> counts(jobs);
+    auto task = [&](size_t i, int worker, Guard& guard, auto& stop) {
+        const auto own = view(bounds).subspan(i * axes, axes);
+        counts[worker] += count_within(view(columns), own, unit, guard, stop);
+    };
+    in_parallel(bounds.size() / axes, jobs, budget, task);
+    return total_of(counts);
+}
+
+}  // namespace
+
+NB_MODULE(halves, module) {
+    translate_errors();
+    nb::class_<Matcher>(module, "Matcher").def("__init__", make_matcher).def("count", match);
+    nb::class_<Threshold>(module, "Threshold")
+        .def("__init__", make_threshold)
+        .def("count", at_most);
+    module.def("count_within", within);
+    module.def("vector_units", [] { return vector_units().size(); });
+}
+
+}  // namespace fptkc::halves

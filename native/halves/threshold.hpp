@@ -1,0 +1,29 @@
+// One inequality: the pairs of a left and a right sum in which the left is not the larger.
+#pragma once
+
+#include <array>
+
+#include "halves/windows.hpp"
+#include "numbers/limbs.hpp"
+
+namespace fptkc::halves {
+
+class Threshold {
+public:
+    using Key = __int128;
+
+    // The `coefficients` form four lists of those `sizes`, as for a `Matcher`. Their total is below
+    // 2^124, and so is a bound.
+    Threshold(std::span<const Key> coefficients, std::array<size_t, 4> sizes, size_t capacity,
+              Guard& guard);
+
+    // The assignments with a sum of at most `bound`, in which the right half leaves from `low` up
+    // to `high` of that to the left.
+    Wide count(Key bound, Key low, Key high, Guard& guard, const std::atomic<bool>& stop) const;
+
+private:
+    Half<Key> left_, right_;  // The right's sums are negated.
+    size_t capacity_;
+};
+
+}  // namespace fptkc::halves
