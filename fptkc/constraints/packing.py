@@ -59,6 +59,13 @@ def few_states(body: Constraint) -> int | None:
     return None
 
 
+def is_hard_to_encode(constraint: Constraint) -> bool:
+    """Whether it is a sum beyond machine words whose clauses may take minutes to make."""
+    body = body_of(constraint)
+    is_long_sum = isinstance(body, Linear | Modulo) and len(body.literals) > 28
+    return is_long_sum and not is_arithmetic(body) and not few_states(body)
+
+
 def pack(
     formula: Formula,
     budget: Budget,

@@ -75,6 +75,8 @@ struct Pairs {
                 axes ^= uint64_t{1} << axis;
                 continue;
             }
+            if (left_most > right_most) lefts = left.split(lefts, axis, right_most).first;
+            if (right_least < left_least) rights = right.split(rights, axis, left_least - 1).second;
             // The middle of the overlap, so that the doubt on this axis halves.
             const int64_t low = std::max(left_least - 1, right_least);
             chosen = axis;

@@ -17,7 +17,10 @@ Matcher::Matcher(std::span<const Entry> variables, std::array<size_t, 4> sizes, 
         auto entries = listed(variables.first(sizes[list]), list == 2 ? target : Entry{}, guard);
         variables = variables.subspan(sizes[list]);
         const bool inner = list % 2;
-        if (inner) std::ranges::sort(entries, {}, &Entry::key);
+        std::ranges::sort(entries, [&](const Entry& a, const Entry& b) {
+            guard.tick();
+            return a.key < b.key;
+        });
         // An outer key comes twice, so that one of its two sums with an inner key is the residue.
         for (size_t i = inner ? 0 : entries.size(); i-- > 0;) {
             entries.push_back(entries[i]);

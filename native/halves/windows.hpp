@@ -32,21 +32,28 @@ public:
     uint64_t reach(Key high) {
         const Key* keys = half_.inner.data();
         const size_t size = half_.inner.size();
-        uint64_t count = 0;
+        uint64_t count = 0, open = 1;
         for (size_t i = 0; i < from.size(); ++i) {
+            // The windows lie far apart, where the processor does not look ahead by itself.
+            if (const size_t next = i + 6; next < from.size() && from[next]) {
+                const size_t end = std::min(from[next] + length_, size);
+                for (size_t j = from[next]; j < end; j += 64 / sizeof(Key))
+                    __builtin_prefetch(keys + j);
+            }
             const Key bound = high - offset_ - half_.outer[i];
             size_t at = from[i];
             if (at < size && keys[at] < bound) {
-                size_t step = 64;
+                size_t step = length_;
                 for (; at + step < size && keys[at + step] < bound; step *= 2) at += step;
                 for (step = std::min(step, size - at); step > 1; step -= step / 2) {
                     at += keys[at + step / 2] < bound ? step / 2 : 0;
                 }
-                ++at;
+                ++at, ++open;
             }
             to[i] = at;
             count += at - from[i];
         }
+        length_ = std::min<size_t>(count / open * 5 / 4 + 4, 256);
         return count;
     }
 
@@ -68,6 +75,7 @@ public:
 private:
     const Half<Key>& half_;
     Key offset_;
+    size_t length_ = 64;  // a little more than most windows have
 };
 
 // Calls `visit(low, high, left count, right count)` for ranges that cover the keys from `low` up

@@ -11,6 +11,7 @@ from fptkc.engines.halves.rows import Row, rows_of
 from fptkc.engines.pieces import InPieces
 
 _MOST_ROWS, _MOST_COEFFICIENTS = 128, 1 << 14
+_MOST_DEGREE = 1 << 61  # as in the tables, to which a recount may turn
 
 
 class Halves(Engine):
@@ -19,6 +20,7 @@ class Halves(Engine):
     def propose(self, form: Form) -> Iterator[Attempt]:
         formula, size = form.formula, form.formula.variables
         small = len(formula) <= _MOST_ROWS and len(formula) * size <= _MOST_COEFFICIENTS
+        small &= sum(self.algebra.degrees.values()) < _MOST_DEGREE
         asked = formula.others or self.question.method.engine != "auto"
         if form.show is None and small and asked and (rows := rows_of(formula, self.budget)):
             found = [(job, how) for job, how in self.jobs(rows, size) if job.pieces]

@@ -19,8 +19,8 @@ from fptkc.tuning import Tuning
 
 _PRIME = (1 << 61) - 2373
 _MOST_VARIABLES, _LARGEST_BLOCK = 128, 10
-_PRICES = Prices(sum=4, entry=130, entry_bytes=80)
-_MATCH, _MATCH_PER_WORD, _LABEL_PER_CLASS = 40, 1.2, 300
+_PRICES = Prices(sum=4, entry=600, entry_bytes=80)
+_MATCH, _MATCH_PER_WORD, _LABEL_PER_CLASS = 150, 2, 300
 
 
 class Equations(HoldsKernel, Job):

@@ -2,7 +2,7 @@
 
 import math
 from array import array
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from fptkc._native import halves as native
 from fptkc.algebra.base import Algebra
@@ -14,7 +14,7 @@ from fptkc.engines.halves.rows import Row
 from fptkc.engines.pieces import Totals
 from fptkc.tuning import Tuning
 
-_PRICES = Prices(sum=14, entry=25, entry_bytes=24)
+_PRICES = Prices(sum=22, entry=25, entry_bytes=24)
 _MOST_AXES, _MOST_FIXED = 64, 40
 _PER_COMPARISON, _PER_COORDINATE = 0.12, 6
 
@@ -84,12 +84,16 @@ class SeveralSums(Job):
         axes.sort(key=lambda axis: (2 * axis[1] - sum(axis[0])) / (math.hypot(*axis[0]) or 1))
         self._columns = [[coefficients[v] for coefficients, _ in axes] for v in range(size)]
         self._bounds, self._free = [bound for _, bound in axes], free
-        points, levels = 2 ** (free / 2), max(free // 2 - 7, 0)
-        visits = math.comb(levels + min(width, 3), levels) * 1.25 ** max(width - 3, 0)
+        points = 2 ** (free / 2)
+        self.bytes = points * (20 * width + 10) * min(budget.jobs, 1 << size - free)
+        listing = 6 * points
+        points = max(points * min(_share_alive(*axis, free / 2 / size) for axis in axes), 1)
+        levels = max(math.log2(points) - 7, 0)
+        visits = (levels + 1) ** min(width, 2) * 0.45
         by_splitting = 2 * points * visits * _PER_COORDINATE
         by_pairs = points * (points * _PER_COMPARISON + 4 * _PER_COORDINATE)
-        self.pieces, self.work_per_piece = 1 << size - free, width * min(by_splitting, by_pairs)
-        self.bytes = points * (20 * width + 10) * min(budget.jobs, self.pieces)
+        self.pieces = 1 << size - free
+        self.work_per_piece = width * (listing + min(by_splitting, by_pairs))
 
     def run(self, start: int, stop: int, cores: int, budget: Budget) -> Totals:
         free, fixed, bounds = self._columns[: self._free], self._columns[self._free :], array("q")
@@ -102,6 +106,13 @@ class SeveralSums(Job):
         unit = self.unit % native.vector_units()
         found = native.count_within(columns, bounds, len(self._bounds), unit, cores, budget)
         return {0: from_words(found)}
+
+
+def _share_alive(coefficients: Sequence[int], bound: int, part: float) -> float:
+    """About how many assignments to that part of the variables can still keep the bound."""
+    room = bound - sum(min(c, 0) for c in coefficients)
+    mean, deviation = part * sum(map(abs, coefficients)) / 2, math.hypot(*coefficients) / 2
+    return math.erfc((mean - room) / (deviation * math.sqrt(2 * part) or 1)) / 2
 
 
 def _packed(numbers: Iterable[int]) -> bytes:

@@ -43,6 +43,8 @@ class Job(Pieces):
         ]
 
     def sums(self, totals: Totals, budget: Budget) -> Sums:
+        if not self._algebra.weights:
+            return dict(totals)
         number = self._algebra.wire(budget, exact=True).number
         return {degree: number(to_words(total), 1) for degree, total in totals.items()}
 
