@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from fptkc.algebra.base import Algebra, Sums, Value
 from fptkc.budget import Allotment, Budget
+from fptkc.constraints.packing import is_hard_to_encode
 from fptkc.engines.base import EVERY_READING, Attempt, Engine, Form, Status, Terms
 from fptkc.engines.question import Question
 
@@ -38,7 +39,9 @@ class _Search(Attempt):
         self._followed: float = 0  # the width of the order that it follows
         tuning, for_reuse = question.method.tuning, question.algebra.reads == "circuit"
         least = tuning.worth_losing_the_vtree if for_reuse else tuning.worth_searching
-        if form.clausal:
+        if any(map(is_hard_to_encode, form.formula.others.values())):
+            self.terms = Terms(tuning.search_share_on_sums, tuning.long_run, least)
+        elif form.clausal:
             delay = tuning.patience_for_a_vtree * for_reuse
             self.terms = Terms(tuning.search_share_on_clauses, least, delay, tuning.most_lead)
         else:
