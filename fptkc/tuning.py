@@ -192,6 +192,15 @@ class Tuning(Record):
     # A further thread needs this multiple of its own memory free: else the cache uses it better.
     memory_per_worker: int = 16
 
+    # --- Meeting in the middle
+
+    # So many sums of a half are joined at a time: their bitmaps stay in the second-level cache.
+    halves_at_a_time: int = 1 << 14
+    # Setting up a piece costs about a hundredth of this.
+    halves_piece: float = 1e7
+    # Several inequalities are compared on so many variables at a time, since more miss the cache.
+    halves_compared: int = 36
+
     # --- Slices
 
     # Beyond this much work, each slice on a worker gets the choice of engines.

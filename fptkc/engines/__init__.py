@@ -4,6 +4,7 @@ MODULES = {
     "gauss": "fptkc.engines.gauss",
     "dp": "fptkc.engines.tables.engine",
     "search": "fptkc.engines.search.engine",
+    "halves": "fptkc.engines.halves.engine",
 }
 
 AT_ONCE = ("gauss", "dp", "search")
