@@ -1,0 +1,1 @@
+"""Linear systems modulo m, counted by listing their solutions or the combinations of their rows."""

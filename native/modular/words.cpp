@@ -1,0 +1,190 @@
+#include "modular/words.hpp"
+
+#include "common/parallel.hpp"
+#include "common/vector_unit.hpp"
+
+namespace fptkc::modular {
+
+namespace {
+
+constexpr size_t line = 64, tile = 64, entries_per_task = 1 << 22;
+
+// A word that steps through the combinations of the generators from `first` up to `last`.
+class Odometer {
+public:
+    Odometer(const Code& code, size_t first, size_t last, uint64_t position, bool with_offset)
+        : letters(code.offset.size()), code_(code), first_(first), digits_(last - first) {
+        if (with_offset) std::ranges::copy(code.offset, letters.begin());
+        for (size_t i = 0; i < digits_.size(); ++i) {
+            add(i, digits_[i] = position % code.counts[first + i]);
+            position /= code.counts[first + i];
+        }
+    }
+
+    void step() {
+        for (size_t i = 0; i < digits_.size(); ++i) {
+            const uint32_t count = code_.counts[first_ + i];
+            add(i, 1);
+            if (++digits_[i] < count) return;
+            digits_[i] = 0;
+            if (count < code_.modulus) add(i, code_.modulus - count);
+        }
+    }
+
+    std::vector<uint32_t> letters;
+
+private:
+    void add(size_t generator, uint64_t times) {
+        const int32_t* row = code_.generators.data() + (first_ + generator) * letters.size();
+        const uint32_t modulus = code_.modulus;
+        for (uint32_t& letter : letters) {
+            const uint32_t sum = letter + (times == 1 ? *row : *row * times % modulus);
+            letter = std::min(sum, sum - modulus);
+            ++row;
+        }
+    }
+
+    const Code& code_;
+    size_t first_;
+    std::vector<uint32_t> digits_;
+};
+
+// For each symbol and each value that it may have in a block's first word, a row with its entries
+// in all the words of the block. So a block is folded by vector loads alone, with no look-ups.
+class Rows {
+public:
+    Rows(const Code& code, std::span<const int32_t> entries, Guard& guard)
+        : code_(code), claim_(guard) {
+        for (size_t i = 0; i < code.inner; ++i) words *= code.counts[i];
+        stride = (words + tile - 1) / tile * tile;
+        for (const int32_t width : code.widths) {
+            size_t size = 1;
+            for (int32_t i = 0; i < width; ++i) size *= code.modulus;
+            starts_.push_back(starts_.back() + size);
+        }
+        if (starts_.back() != entries.size()) throw std::invalid_argument("tables of a wrong size");
+        const size_t length = code.offset.size();
+        claim_.add(4 * (entries.size() + length) * stride);
+        storage_.resize(entries.size() * stride + line);
+        data_ = storage_.data() + -reinterpret_cast<uintptr_t>(storage_.data()) % line / 4;
+
+        std::vector<uint32_t> block(length * words);
+        Odometer word(code, 0, code.inner, 0, false);
+        for (size_t w = 0; w < words; ++w, word.step()) {
+            for (size_t i = 0; i < length; ++i) block[i * words + w] = word.letters[i];
+        }
+        const uint32_t* letters = block.data();
+        for (size_t s = 0; s < code.widths.size(); letters += code.widths[s++] * words) {
+            for (size_t value = 0; value < starts_[s + 1] - starts_[s]; ++value) {
+                uint32_t* row = data_ + (starts_[s] + value) * stride;
+                add_indices(row, value, letters, code.widths[s]);
+                for (size_t w = 0; w < words; ++w) row[w] = entries[starts_[s] + row[w]];
+                guard.tick(words);
+            }
+        }
+    }
+
+    void select(const uint32_t* letters, std::vector<const uint32_t*>& rows) const {
+        for (size_t s = 0; s < rows.size(); letters += code_.widths[s++]) {
+            size_t value = 0;
+            for (size_t i = code_.widths[s]; i-- > 0;) value = value * code_.modulus + letters[i];
+            rows[s] = data_ + (starts_[s] + value) * stride;
+        }
+    }
+
+    size_t words = 1, stride;
+
+private:
+    void add_indices(uint32_t* row, size_t value, const uint32_t* letters, int32_t width) const {
+        const uint32_t modulus = code_.modulus;
+        for (uint32_t place = 1; width-- > 0; place *= modulus, letters += words) {
+            const uint32_t digit = value / place % modulus;
+            for (size_t w = 0; w < words; ++w)
+                row[w] += place * std::min(digit + letters[w], digit + letters[w] - modulus);
+        }
+    }
+
+    const Code& code_;
+    MemoryClaim claim_;
+    std::vector<size_t> starts_{0};
+    std::vector<uint32_t> storage_;
+    uint32_t* data_;
+};
+
+// Folds each word's entries into `start` by `combine`, and calls `take(results, worker)` on them.
+template <class Combine, class Take>
+void fold(const Code& code, std::span<const int32_t> entries, Share share, Guard& guard,
+          uint32_t start, Combine combine, Take take) {
+    const Rows table(code, entries, guard);
+    const uint64_t each = entries_per_task / (table.stride * (code.widths.size() + 4)) + 1;
+    std::atomic<bool> stop = false;
+    auto task = [&](size_t index, int worker) {
+        const uint64_t first = share.start + index * each,
+                       last = std::min(first + each, share.stop);
+        Odometer word(code, code.inner, code.counts.size(), first, true);
+        std::vector<const uint32_t*> rows(code.widths.size());
+        on_vector_unit(share.unit, [&, combine](auto) {
+            for (uint64_t block = first; block < last; ++block, word.step()) {
+                table.select(word.letters.data(), rows);
+                for (size_t at = 0; at < table.words; at += tile) {
+                    alignas(line) uint32_t results[tile];
+                    std::fill_n(results, tile, start);
+                    for (const uint32_t* row : rows) {
+                        for (size_t i = 0; i < tile; ++i)
+                            results[i] = combine(results[i], row[at + i]);
+                    }
+                    take(std::span(results, std::min(tile, table.words - at)), worker);
+                }
+            }
+        });
+    };
+    parallel_for(share.jobs, (share.stop - share.start + each - 1) / each, guard, stop, task);
+}
+
+}  // namespace
+
+std::vector<uint64_t> histogram(const Code& code, std::span<const int32_t> entries, uint32_t cells,
+                                Share share, Guard& guard) {
+    const size_t apart = cells + line;  // Workers must share no cache line.
+    share.jobs = std::clamp<int64_t>(guard.bytes_left() / (32 * apart), 1, share.jobs);
+    const MemoryClaim claim(guard, 8 * apart * share.jobs);
+    std::vector<uint64_t> counts(apart * share.jobs);
+    fold(
+        code, entries, share, guard, 0,
+        [cells](uint32_t a, uint32_t b) { return std::min(a + b, a + b - cells); },
+        [all = counts.data(), apart](std::span<uint32_t> sums, int worker) {
+            for (const uint32_t sum : sums) ++all[worker * apart + sum];
+        });
+    for (size_t i = apart; i < counts.size(); i += apart) {
+        for (size_t cell = 0; cell < cells; ++cell) counts[cell] += counts[i + cell];
+    }
+    counts.resize(cells);
+    return counts;
+}
+
+uint32_t sum_of_products(const Code& code, std::span<const int32_t> entries, uint32_t prime,
+                         Share share, Guard& guard) {
+    uint32_t inverse = prime;
+    for (int i = 0; i < 4; ++i) inverse *= 2 - prime * inverse;
+    // Each of Montgomery's products divides by 2^32, which the start makes up for.
+    uint64_t start = 1;
+    for (size_t i = 0; i < code.widths.size(); ++i) start = (start << 32) % prime;
+    std::vector<uint64_t> sums(line * share.jobs);
+    fold(
+        code, entries, share, guard, start,
+        [prime, inverse](uint32_t a, uint32_t b) {
+            const uint32_t high = uint64_t{a} * b >> 32, multiple = a * b * inverse;
+            const uint32_t result = high - static_cast<uint32_t>(uint64_t{multiple} * prime >> 32);
+            return std::min(result, result + prime);
+        },
+        [all = sums.data(), prime](std::span<uint32_t> products, int worker) {
+            uint64_t sum = all[worker * line];
+            for (const uint32_t product : products) sum += product;
+            all[worker * line] = sum >> 63 ? sum % prime : sum;
+        });
+    uint64_t total = 0;
+    for (const uint64_t sum : sums) total = (total + sum) % prime;
+    return total;
+}
+
+}  // namespace fptkc::modular
