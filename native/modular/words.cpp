@@ -1,5 +1,7 @@
 #include "modular/words.hpp"
 
+#include <cstring>
+
 #include "common/parallel.hpp"
 #include "common/vector_unit.hpp"
 
@@ -111,6 +113,25 @@ private:
     uint32_t* data_;
 };
 
+template <size_t Bytes>
+struct Lanes {
+    typedef uint32_t type __attribute__((vector_size(Bytes), may_alias));
+};
+
+// Four vectors at a time, so that their chains of operations overlap.
+template <size_t Bytes, class Combine>
+void fold_columns(std::span<const uint32_t* const> rows, size_t at, uint32_t start,
+                  const Combine& combine, uint32_t* results) {
+    using Vector = typename Lanes<Bytes>::type;
+    Vector a = Vector{} + start, b = a, c = a, d = a;
+    for (const uint32_t* row : rows) {
+        const Vector* next = reinterpret_cast<const Vector*>(row + at);
+        combine(a, next[0]), combine(b, next[1]), combine(c, next[2]), combine(d, next[3]);
+    }
+    const Vector all[] = {a, b, c, d};
+    std::memcpy(results, all, sizeof all);
+}
+
 // Folds each word's entries into `start` by `combine`, and calls `take(results, worker)` on them.
 template <class Combine, class Take>
 void fold(const Code& code, std::span<const int32_t> entries, Share share, Guard& guard,
@@ -123,17 +144,13 @@ void fold(const Code& code, std::span<const int32_t> entries, Share share, Guard
                        last = std::min(first + each, share.stop);
         Odometer word(code, code.inner, code.counts.size(), first, true);
         std::vector<const uint32_t*> rows(code.widths.size());
-        on_vector_unit(share.unit, [&, combine](auto) {
+        on_vector_unit(share.unit, [&, combine](auto unit) {
             for (uint64_t block = first; block < last; ++block, word.step()) {
                 table.select(word.letters.data(), rows);
-                for (size_t at = 0; at < table.words; at += tile) {
-                    alignas(line) uint32_t results[tile];
-                    std::fill_n(results, tile, start);
-                    for (const uint32_t* row : rows) {
-                        for (size_t i = 0; i < tile; ++i)
-                            results[i] = combine(results[i], row[at + i]);
-                    }
-                    take(std::span(results, std::min(tile, table.words - at)), worker);
+                for (size_t at = 0; at < table.words; at += unit.bytes) {
+                    uint32_t results[unit.bytes];
+                    fold_columns<unit.bytes>(rows, at, start, combine, results);
+                    take(std::span(results, std::min(unit.bytes, table.words - at)), worker);
                 }
             }
         });
@@ -151,7 +168,10 @@ std::vector<uint64_t> histogram(const Code& code, std::span<const int32_t> entri
     std::vector<uint64_t> counts(apart * share.jobs);
     fold(
         code, entries, share, guard, 0,
-        [cells](uint32_t a, uint32_t b) { return std::min(a + b, a + b - cells); },
+        [cells]<class Vector>(Vector& a, const Vector& b) {
+            const Vector sum = a + b, lowered = sum - cells;
+            a = sum < lowered ? sum : lowered;
+        },
         [all = counts.data(), apart](std::span<uint32_t> sums, int worker) {
             for (const uint32_t sum : sums) ++all[worker * apart + sum];
         });
@@ -172,10 +192,15 @@ uint32_t sum_of_products(const Code& code, std::span<const int32_t> entries, uin
     std::vector<uint64_t> sums(line * share.jobs);
     fold(
         code, entries, share, guard, start,
-        [prime, inverse](uint32_t a, uint32_t b) {
-            const uint32_t high = uint64_t{a} * b >> 32, multiple = a * b * inverse;
-            const uint32_t result = high - static_cast<uint32_t>(uint64_t{multiple} * prime >> 32);
-            return std::min(result, result + prime);
+        [prime, inverse]<class Vector>(Vector& a, const Vector& b) {
+            using Pairs = typename VectorOf<sizeof(Vector)>::type;
+            const uint64_t low = UINT32_MAX, wide = prime;
+            const Pairs x = Pairs(a), y = Pairs(b), multiple = Pairs(a * b * inverse);
+            // The low halves of these differences are 0.
+            const Pairs even = (x & low) * (y & low) - (multiple & low) * wide;
+            const Pairs odd = (x >> 32) * (y >> 32) - (multiple >> 32) * wide;
+            const Vector result = Vector(even >> 32 | odd), lifted = result + prime;
+            a = result < lifted ? result : lifted;
         },
         [all = sums.data(), prime](std::span<uint32_t> products, int worker) {
             uint64_t sum = all[worker * line];

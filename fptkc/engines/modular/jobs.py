@@ -9,14 +9,14 @@ from abc import abstractmethod
 from array import array
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from functools import partial
+from operator import add, mul
 from typing import NamedTuple
 
 from fptkc._native import modular as native
 from fptkc.algebra.base import Sums
 from fptkc.arithmetic.wire import ratio
 from fptkc.budget import Budget
-from fptkc.engines.modular.listing import Listing, Table
+from fptkc.engines.modular.listing import Listing
 from fptkc.engines.modular.plain import Code
 from fptkc.engines.modular.points import Grid, Ring, value_at
 from fptkc.engines.modular.symbols import Polynomial
@@ -43,28 +43,42 @@ class _Job(Pieces):
         self, setting: Setting, times: int, per_entry: float, per_word: float, steps: float
     ) -> None:
         self._listing, self._ring, self._grid, self._heavier, tuning = setting
-        whole, entries = self._listing.code, sum(map(len, self._listing.tables))
-
-        def padded(code: Code) -> int:
-            return -(-code.block // _TILE) * _TILE
+        whole = self._listing.code
 
         def work(code: Code) -> float:
-            slow = 4 * entries * padded(code) > tuning.modular_cached_bytes
-            each = tuning.modular_symbol + padded(code) * (per_entry + slow * tuning.modular_miss)
+            slow = _row_bytes(code) > tuning.modular_cached_bytes
+            each = tuning.modular_symbol + _padded(code) * (per_entry + slow * tuning.modular_miss)
             block = len(code.widths) * each + code.block * per_word
-            return code.blocks * block + 2 * entries * padded(code)
+            return code.blocks * block + _row_bytes(code) / 2 + tuning.modular_step * _size(code)
 
-        codes = [whole._replace(inner=inner) for inner in range(len(whole.counts) + 1)]
-        fitting = (c for c in codes if 4 * entries * padded(c) <= tuning.modular_most_bytes)
-        self._code = code = min(fitting, key=work, default=whole)
-        self.pieces, self.bytes = (
-            times * code.blocks,
-            4 * (entries + len(code.offset)) * padded(code),
-        )
+        # Several symbols as one have a larger table, but each word takes fewer entries.
+        shapes: dict[tuple[float, int, int], Code] = {}
+        for together in range(1, 5):
+            starts = range(0, len(whole.widths), together)
+            widths = array("i", [sum(whole.widths[s : s + together]) for s in starts])
+            for inner in range(len(whole.counts) + 1):
+                code = whole._replace(widths=widths, inner=inner)
+                if shapes and _row_bytes(code) > tuning.modular_most_bytes:
+                    break
+                shapes[work(code), together, inner] = code
+        (least, self._together, _), self._code = min(shapes.items())
+        self.pieces, self.bytes = times * self._code.blocks, 2 * _row_bytes(self._code)
         steps += 3 * sum(n * n for n in self._grid.lengths)
         steps += 3 * self._grid.size * (1 + len(self._listing.constants))
         step = tuning.modular_step * (1 + (len(self._ring.primes) / 10) ** 2)
-        self.work_per_piece = (times * work(code) + steps * step) / self.pieces
+        self.work_per_piece = (times * least + steps * step) / self.pieces
+
+    def _entries(
+        self, tables: list[list[int]], combine: Callable[[int, int], int], modulus: int
+    ) -> "array[int]":
+        """The kernel's tables, from those of the single symbols."""
+        entries = array("i")
+        for first in range(0, len(tables), self._together):
+            merged, *others = tables[first : first + self._together]
+            for table in others:
+                merged = [combine(low, high) % modulus for high in table for low in merged]
+            entries.extend(merged)
+        return entries
 
     @abstractmethod
     def _values(self, totals: Totals, budget: Budget) -> Iterable[int]:
@@ -91,10 +105,15 @@ class Products(_Job):
 
     def run(self, start: int, stop: int, cores: int, budget: Budget) -> Totals:
         code, primes, totals = self._code, self._ring.primes, {}
+        tables = self._listing.tables
+        distinct = {id(table): table for table in tables}  # Equal tables are one object.
         for turn in range(start // code.blocks, -(-stop // code.blocks)):
             budget.check()
             point, prime = self._grid.point(turn // len(primes)), primes[turn % len(primes)]
-            entries = _entries(self._listing, partial(value_at, point=point, modulus=prime))
+            values = {
+                key: [value_at(x, point, prime) for x in each] for key, each in distinct.items()
+            }
+            entries = self._entries([values[id(table)] for table in tables], mul, prime)
             first = turn * code.blocks
             blocks = max(start - first, 0), min(stop - first, code.blocks)
             totals[turn] = native.sum_of_products(
@@ -123,9 +142,9 @@ class Compositions(_Job):
     """A word's cell says how often each factor occurs, and in its top digit the root of unity."""
 
     def __init__(
-        self, setting: Setting, kinds: list[_Kind], keys: "array[int]", cells: int
+        self, setting: Setting, kinds: list[_Kind], keys: list[list[int]], cells: int
     ) -> None:
-        self._kinds, self._keys, self._cells = kinds, keys, cells
+        self._kinds, self._cells = kinds, cells
         tuning, words = setting.tuning, setting.listing.code.blocks
         filled = math.prod(math.comb(k.symbols + len(k.factors) - 1, k.symbols) for k in kinds)
         filled, factors = min(filled, words), sum(len(kind.factors) for kind in kinds)
@@ -133,6 +152,7 @@ class Compositions(_Job):
         steps = (setting.grid.size + 3) * (filled * factors + powers) + cells / 50
         per_word = tuning.modular_count * (1 if 8 * filled < tuning.modular_cached_bytes else 4)
         super().__init__(setting, 1, tuning.modular_sum, per_word, steps)
+        self._keys = self._entries(keys, add, cells)
         self.bytes += 8 * cells + 200 * min(cells, words, filled * len(setting.ring.roots))
 
     @staticmethod
@@ -161,9 +181,10 @@ class Compositions(_Job):
             steps.update(dict.fromkeys(symbols, places))
             if cells > most:
                 return None
-        keys = array("i")
-        for s, table in enumerate(budget.watch(listing.tables)):
-            keys.extend(steps[s][f] + cells * power for f, power in map(known.__getitem__, table))
+        keys = [
+            [steps[s][factor] + cells * power for factor, power in map(known.__getitem__, table)]
+            for s, table in enumerate(budget.watch(listing.tables))
+        ]
         return Compositions(setting, kinds, keys, cells * len(roots))
 
     def run(self, start: int, stop: int, cores: int, budget: Budget) -> Totals:
@@ -196,8 +217,14 @@ class Compositions(_Job):
             yield sum(terms)
 
 
-def _entries(listing: Listing, number: Callable[[Polynomial], int]) -> "array[int]":
-    """The numbers of all tables, one after another. Equal tables are one object."""
-    distinct: dict[int, Table] = {id(table): table for table in listing.tables}
-    numbers = {key: [*map(number, table)] for key, table in distinct.items()}
-    return array("i", [x for table in listing.tables for x in numbers[id(table)]])
+def _padded(code: Code) -> int:
+    return -(-code.block // _TILE) * _TILE
+
+
+def _size(code: Code) -> int:
+    """The entries of all its tables."""
+    return sum(int(code.modulus**width) for width in code.widths)
+
+
+def _row_bytes(code: Code) -> int:
+    return 4 * _size(code) * _padded(code)
