@@ -1,6 +1,8 @@
 #include "dp/axis.hpp"
 
+#include <algorithm>
 #include <bit>
+#include <functional>
 
 namespace fptkc::dp {
 
@@ -8,9 +10,16 @@ namespace {
 constexpr size_t longest_odd = 15;
 }
 
+bool AxisTransform::exists(size_t length) {
+    return length <= longest_odd ? Primes::common_order % length == 0 : std::has_single_bit(length);
+}
+
+// Halving is so much faster than the definition that it is worth a third more cells.
 size_t AxisTransform::padded(size_t length) {
-    while (length <= longest_odd && Primes::common_order % length) ++length;
-    return length <= longest_odd ? length : std::bit_ceil(length);
+    const size_t power = std::bit_ceil(length);
+    if (length > longest_odd) return power;
+    while (!exists(length)) ++length;
+    return 4 * length <= 3 * power ? length : power;
 }
 
 double AxisTransform::cost(size_t length, bool zeta) {
@@ -25,9 +34,12 @@ AxisTransform::AxisTransform(const Prime& prime, size_t length, bool zeta)
     while (roots_.size() <= length) roots_.push_back(prime.multiply(roots_.back(), root));
 }
 
-void AxisTransform::apply(std::span<uint64_t> cells, size_t stride, bool back) const {
+size_t AxisTransform::apply(std::span<uint64_t> cells, size_t stride, bool back) const {
+    size_t done = 0;
     for (size_t start = 0; start < cells.size(); start += length_ * stride) {
         uint64_t* line = &cells[start];
+        if (std::all_of(line, line + length_ * stride, std::logical_not{})) continue;
+        done += length_ * stride;
         if (zeta_) {
             for (uint64_t* low = line; low != line + stride; ++low) {
                 low[stride] =
@@ -39,6 +51,7 @@ void AxisTransform::apply(std::span<uint64_t> cells, size_t stride, bool back) c
             by_definition(line, stride, back);
         }
     }
+    return done;
 }
 
 void AxisTransform::by_definition(uint64_t* cells, size_t stride, bool back) const {

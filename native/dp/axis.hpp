@@ -7,7 +7,9 @@ namespace fptkc::dp {
 
 class AxisTransform {
 public:
-    // The shortest Fourier transform that can be done, of at least this length.
+    // Whether a Fourier transform of just this length can be done.
+    static bool exists(size_t length);
+    // The cheapest one of at least this length.
     static size_t padded(size_t length);
     // Rough multiplications for each cell.
     static double cost(size_t length, bool zeta);
@@ -15,8 +17,8 @@ public:
     // With `zeta` the length is 2. Going back leaves a Fourier axis multiplied by its length.
     AxisTransform(const Prime& prime, size_t length, bool zeta);
 
-    // Neighbours along the axis are `stride` apart.
-    void apply(std::span<uint64_t> cells, size_t stride, bool back) const;
+    // Neighbours along the axis are `stride` apart. Gives how many cells were not skipped as zero.
+    size_t apply(std::span<uint64_t> cells, size_t stride, bool back) const;
 
 private:
     void by_definition(uint64_t* cells, size_t stride, bool back) const;

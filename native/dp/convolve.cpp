@@ -1,6 +1,7 @@
 #include "dp/convolve.hpp"
 
 #include <numeric>
+#include <utility>
 
 #include "dp/axis.hpp"
 
@@ -129,14 +130,39 @@ public:
     }
 
 private:
-    void transform(uint64_t* dense, bool back) {
-        auto along = transforms_.begin();
-        for (size_t p = 0; p < residues_.size(); ++p) {
-            for (const Axis& axis : axes_) {
-                along++->apply({dense + p * cells_, cells_}, axis.stride, back);
-                meter_.spend(
-                    static_cast<int64_t>(2 * cells_ * AxisTransform::cost(axis.length, axis.zeta)));
+    // A counter's large sums are all one state. Merging them here leaves w^k rows, not (2w)^k.
+    void saturate(uint64_t* dense, const Axis& axis) {
+        const Rule& rule = *axis.rule;
+        if (rule.kind != Kind::sum || rule.ranges.empty()) return;
+        // The top is below the last range's end only if no sum can pass that end.
+        const int64_t end = rule.ranges.back().high;
+        const uint64_t alike = rule.top < end ? rule.top : end + 1,
+                       least = axis.low[0] + axis.low[1];
+        const size_t kept = alike - std::min(alike, least), span = axis.length * axis.stride;
+        if (kept + 1 >= axis.length) return;
+        for (size_t start = 0; start < size(); start += span) {
+            const Prime prime = primes_[start / cells_];
+            uint64_t* last = dense + start + kept * axis.stride;
+            for (uint64_t* from = last + axis.stride; from != dense + start + span;) {
+                for (size_t i = 0; i < axis.stride; ++i)
+                    last[i] = prime.add(last[i], std::exchange(*from++, 0));
             }
+        }
+        meter_.spend(size() / 2);
+    }
+
+    // Padding leaves most lines zero until their turn comes. On the way back, merging does.
+    void transform(uint64_t* dense, bool back) {
+        for (size_t turn = 0; turn < axes_.size(); ++turn) {
+            const size_t index = back ? axes_.size() - 1 - turn : turn;
+            const Axis& axis = axes_[index];
+            for (size_t p = 0; p < residues_.size(); ++p) {
+                const size_t done = transforms_[p * axes_.size() + index].apply(
+                    {dense + p * cells_, cells_}, axis.stride, back);
+                const double cost = AxisTransform::cost(axis.length, axis.zeta);
+                meter_.spend(static_cast<int64_t>(2 * done * cost + (cells_ - done) / 2));
+            }
+            if (back) saturate(dense, axis);
         }
     }
 
@@ -167,7 +193,7 @@ size_t measure(std::vector<Axis>& axes, const Side* sides) {
         if (sums > longest_axis) return 0;
         axis.length = AxisTransform::padded(sums);
         if (axis.rule->kind == Kind::clause && sums == 3) axis.length = 2, axis.zeta = true;
-        if (modulus && modulus < axis.length && AxisTransform::padded(modulus) == modulus)
+        if (modulus && modulus < axis.length && AxisTransform::exists(modulus))
             axis.length = modulus;
         axis.stride = cells;
         cells *= axis.length;

@@ -55,14 +55,15 @@ def plans_along(
     added = range(len(forest[0]), task.formula.variables + len(task.formula))
     forest = forest[0] + array("i", added), forest[1] + array("i", [-1]) * len(added)
     join = method.join if task.algebra.subtracts else "naive"
-    transforms = join != "naive" and not task.algebra.rounds and not task.counter
+    exact = join == "transform" or not task.algebra.rounds
+    transforms = join != "naive" and exact and not task.counter
     lanes = task.counter.length if task.counter else 0
     direct = native.Schedule(task.problem, *forest, array("i"), transforms, lanes, budget)
     plans = [TablePlan(task, origin, forest, direct)]
-    long = direct.work > method.tuning.worth_transforming
-    worthwhile = join == "transform" or (join == "auto" and long)
+    # A forced transform is that of Theorems 8 and 9, there and back at each join.
+    worthwhile = join == "auto" and direct.work > method.tuning.worth_transforming
     if worthwhile and not lanes and direct.complete and direct.combined:
         kept = native.Schedule(task.problem, *forest, direct.combined, True, 0, budget)
         if kept.period > 1:
-            plans = [*plans[: join == "auto"], TablePlan(task, origin, forest, kept, True)]
+            plans.append(TablePlan(task, origin, forest, kept, True))
     return plans
