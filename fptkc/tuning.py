@@ -47,6 +47,29 @@ class Tuning(Record):
     # How long `plan` tries, and a count before it goes to an executor: about a second.
     local_work: float = 8e8
 
+    # --- Congruences
+
+    # The values of one symbol's letters. Its table, and the kernel's rows, grow with this.
+    modular_most_values: int = 1024
+    # Listing a group's models gives up after this many steps: enough for 101 one-hot values.
+    modular_listing_steps: int = 5500
+    # Each side sum multiplies the points by its range, so more would never be chosen.
+    modular_most_sides: int = 4
+    # A histogram's counts are handed to Python at each pause, which must stay short.
+    modular_most_cells: int = 1 << 21
+    # The rows of a block should fit the second cache. They are made anew after each pause.
+    modular_cached_bytes: int = 1 << 19
+    modular_most_bytes: int = 1 << 22
+    # The work of adding one word's entry, of multiplying by it, and more if it is not cached.
+    modular_sum: float = 0.06
+    modular_product: float = 0.25
+    modular_miss: float = 0.08
+    # The work of counting a word in its cell, and of finding a symbol's row for a block.
+    modular_count: float = 1
+    modular_symbol: float = 3
+    # The work of one operation on short integers in Python.
+    modular_step: float = 150
+
     # --- Forecasts
 
     # A trial that beats its estimate has mostly seen the small tables. Its forecast is multiplied

@@ -3,6 +3,7 @@
 MODULES = {
     "gauss": "fptkc.engines.gauss",
     "dp": "fptkc.engines.tables.engine",
+    "modular": "fptkc.engines.modular.engine",
     "search": "fptkc.engines.search.engine",
     "halves": "fptkc.engines.halves.engine",
 }

@@ -3,7 +3,7 @@
 import math
 
 from fptkc.budget import Budget
-from fptkc.constraints import Formula
+from fptkc.constraints import Formula, Modulo
 from fptkc.engines.base import Form
 from fptkc.engines.question import Question
 from fptkc.simplify import gauss
@@ -25,6 +25,7 @@ class Forms:
         self._unplanned: list[Form] = []
         self._restructured: Form | None = None
         self._eliminated: Form | None = None
+        self._reduced: Form | None = None
         large = given.clausal and len(formula.scopes) > tuning.large_literals
         if not self.finished and (question.show is not None or large):
             self._next += tuning.first_simplifying_if_large - tuning.first_simplifying
@@ -58,7 +59,20 @@ class Forms:
             self._eliminated = latest
             narrowed = gauss.eliminated(latest.formula, self._kept, self._budget)
             found.append(Form(narrowed, None, "after Gaussian elimination", variant=True))
-        return found
+        return found + self._row_reduced(latest, forecast, elapsed)
+
+    def _row_reduced(self, form: Form, forecast: float, elapsed: float) -> list[Form]:
+        """It can take long, so it waits until the engines have had a share of its price."""
+        if self._reduced is form or forecast <= self._tuning.worth_elimination:
+            return []
+        rows = [len(c.literals) for c in form.formula.others.values() if isinstance(c, Modulo)]
+        price = self._tuning.modular_step * len(rows) * sum(rows)
+        if len(rows) < 2 or price > min(forecast / 4, elapsed) or self._method.join == "transform":
+            return []
+        from fptkc.simplify.modular import reduced
+
+        self._reduced, narrowed = form, reduced(form.formula, self._budget)
+        return [Form(narrowed, None, "after row reduction", variant=True)]
 
     def _is_worth_simplifying(self, forecast: float, elapsed: float) -> bool:
         tuning, worth = self._tuning, self._tuning.worth_simplifying
