@@ -1,8 +1,10 @@
 """From text to a theory or a compiled form, and from a theory to a circuit."""
 
+from collections.abc import Sequence
 from importlib import import_module
 from typing import TYPE_CHECKING, TypeAlias
 
+from fptkc.algebra.base import renumbered
 from fptkc.budget import Budget
 from fptkc.constraints.theory import Theory
 from fptkc.engines.question import Question
@@ -17,6 +19,10 @@ if TYPE_CHECKING:
 Compiled: TypeAlias = "Circuit | Eadt | ObddAnd"
 
 _UNSTRUCTURED = "the search made this circuit, so it is a d-DNNF that is not structured by a vtree"
+_RENUMBERED = (
+    "the shown variables are numbered from 1 in the circuit; "
+    'those without a name have their old number as one, such as "{}"'
+)
 
 
 def load(text: Text, variables: int | None, budget: Budget) -> "Theory | Compiled":
@@ -39,11 +45,24 @@ def load(text: Text, variables: int | None, budget: Budget) -> "Theory | Compile
 def circuit_of(
     theory: Theory, question: Question, via: str, budget: Budget, system: int | None = None
 ) -> "Circuit":
-    """The theory compiled, with its names and weights. `system` is the tag of its variables."""
+    """The theory compiled, with its names and weights. `system` is the tag of its variables.
+
+    Under a projection the circuit has only the shown variables, numbered from 1 in their order.
+    """
     from fptkc.compiled import Circuit
-    from fptkc.solve.routes import compile_theory
+    from fptkc.solve.routes import compile_theory, shown_in
 
     compiled = compile_theory(theory, question, via, budget).value
+    notes = [] if compiled.vtree is not None else [_UNSTRUCTURED]
+    if question.show is not None:
+        shown = shown_in(theory, question)
+        # Variable objects go by their names. One that has none would go by its old number, and
+        # mean another variable, so then the tag must refuse those that have moved.
+        moved = (v for new, old in enumerate(shown, 1) if new != old for v in (new, old))
+        if all(v in theory.names for v in budget.watch(moved)):
+            system = None
+        theory, renamed = _projected(theory, shown, budget)
+        notes += [_RENUMBERED.format(renamed[0])] if renamed else []
     return Circuit(
         compiled.gates,
         names=theory.names,
@@ -51,5 +70,19 @@ def circuit_of(
         vtree=compiled.vtree,
         multiplier=theory.multiplier,
         system=system,
-        notes=() if compiled.vtree is not None else [_UNSTRUCTURED],
+        notes=notes,
     )._trusted()
+
+
+def _projected(theory: Theory, shown: Sequence[int], budget: Budget) -> tuple[Theory, list[str]]:
+    """The names and weights in the circuit's numbers, and the names that had to be made up."""
+    names = {new: theory.names[old] for new, old in enumerate(shown, 1) if old in theory.names}
+    taken, made = set(names.values()), []
+    for new, old in budget.watch(enumerate(shown, 1)):
+        if new != old and new not in names:
+            names[new] = str(old)
+            while names[new] in taken:
+                names[new] += "'"
+            made.append(names[new])
+    weights = renumbered(theory.weights, shown)
+    return theory.replace(names=dict(sorted(names.items())), weights=weights), made

@@ -1,7 +1,10 @@
 """From a theory to one circuit: directly, or through its Tseitin CNF."""
 
+from collections.abc import Sequence
+
+from fptkc.algebra.base import Loose
 from fptkc.algebra.circuits import Circuits, Compilation
-from fptkc.algebra.on_gates import evaluate
+from fptkc.algebra.on_gates import OnGates
 from fptkc.budget import Budget
 from fptkc.circuit.gates import forget
 from fptkc.constraints.theory import Theory
@@ -13,16 +16,16 @@ _BYTES_PER_VARIABLE = 300  # for its gates and its leaf of the vtree, while that
 ROUTES = ("direct", "tseitin")
 
 
+def shown_in(theory: Theory, question: Question) -> Sequence[int]:
+    """The theory's variables that its circuit has. Variable i of the circuit is entry i - 1."""
+    return range(1, theory.visible + 1) if question.show is None else sorted(question.show)
+
+
 def compile_theory(theory: Theory, question: Question, via: str, budget: Budget) -> Answer:
-    """The `Compilation` of the models that make the question's assumptions true."""
-    method, formula = question.method, theory.formula
+    """The `Compilation` of the models that make the question's assumptions true, projected."""
+    method, formula, shown = question.method, theory.formula, shown_in(theory, question)
     if via not in ROUTES:
         raise InputError(f"there is no route {via!r}; choose from {', '.join(ROUTES)}")
-    if question.show is not None:
-        raise InputError(
-            "a circuit cannot be projected; to compile all variables, leave out the projection "
-            "(--unprojected)"
-        )
     if method.executor is not None:
         raise InputError(
             "a circuit is compiled in this process; leave out the scheduler or executor"
@@ -31,9 +34,9 @@ def compile_theory(theory: Theory, question: Question, via: str, budget: Budget)
         raise InputError("the Tseitin route runs on the tables; leave out the route or the engine")
     question = question.by(engine="auto" if method.engine == "compile" else method.engine)
     budget.report("compiling")
-    budget.afford(_BYTES_PER_VARIABLE * theory.visible)
+    budget.afford(_BYTES_PER_VARIABLE * len(shown))
     if via == "direct":
-        algebra = Circuits(formula.variables, theory.visible)
+        algebra = Circuits(formula.variables, shown)
         return answer(formula, question.replace(algebra=algebra), budget)
 
     from fptkc.encode.encoding import encode
@@ -44,14 +47,20 @@ def compile_theory(theory: Theory, question: Question, via: str, budget: Budget)
     )
     encoding = encode(formula, given, keep_clauses=True, budget=budget)
     cnf, question = encoding.formula, question.by(forest=encoding.elimination_forest(budget=budget))
-    found = answer(cnf, question.replace(algebra=Circuits(cnf.variables, cnf.variables)), budget)
+    if question.show is not None:
+        return answer(cnf, question.replace(algebra=Circuits(cnf.variables, shown)), budget)
+    algebra = Circuits(cnf.variables, range(1, cnf.variables + 1))
+    found = answer(cnf, question.replace(algebra=algebra), budget)
     gates, vtree = found.value
-    vtree = vtree and vtree.restrict(range(1, theory.visible + 1))
+    vtree = vtree and vtree.restrict(shown)
     return found._replace(value=Compilation(forget(gates, theory.visible, budget), vtree))
 
 
 def count_on_circuit(theory: Theory, question: Question, budget: Budget) -> Answer:
     """What the engine "compile" does."""
     found = compile_theory(theory, question, "direct", budget)
-    value = evaluate(found.value.gates, question.algebra, (), budget)
+    algebra, shown = question.algebra, shown_in(theory, question)
+    own = algebra.on(shown)
+    part = own.read(OnGates(found.value.gates, own, (), budget))
+    value = algebra.multiply([part], Loose((), 0, [shown]), budget)
     return Answer(value, "compile", found.width)

@@ -95,13 +95,12 @@ def test_a_searched_circuit_says_that_it_is_not_structured():
     assert "not structured" in circuit.notes[0]
 
 
-def test_what_cannot_be_projected_is_refused():
+def test_every_general_engine_takes_a_projection():
     system = fptkc.parse("a + b + c + d + e = 2\nb + c + d + f + g = 3\nshow a b f")
-    assert system.count() == len({(m[1], m[2], m[6]) for m in models(system.formula)})
-    assert system.plan().engine == "search"
-    for attempt in (system.compile, lambda: system.count(engine="dp")):
-        with pytest.raises(fptkc.InputError, match="project"):
-            attempt()
+    expected = len({(m[1], m[2], m[6]) for m in models(system.formula)})
+    for engine in ("auto", "dp", "subsets", "search", "compile"):
+        assert system.count(engine=engine) == system.compile(engine=engine).count() == expected
+    assert system.plan(engine="dp").engine == "subsets"
 
 
 def test_an_annealed_plan_challenges_the_winner_and_the_circuit_still_repeats(monkeypatch):

@@ -9,9 +9,12 @@ class Subsets(Engine):
     """Takes what is projected. It takes the rest only if forced, since the tables are faster."""
 
     reads = EVERY_READING
+    _is_needed = True  # until a form comes that has no projection
 
     def propose(self, form: Form) -> Iterable[Attempt | Proposal]:
         if form.show is None and self.question.method.engine != "subsets":
+            self._is_needed = False
+        if not self._is_needed:
             return ()
         from fptkc.engines.subsets.planning import Planner
 

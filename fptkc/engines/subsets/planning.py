@@ -61,7 +61,8 @@ class Planner:
         after, tuning = next(self._candidates), self._tuning
         best = min(self._estimates.values(), default=math.inf)
         worth = tuning.planning_share * best if best < tuning.hopeless else tuning.subsets_planning
-        if self._most == math.inf or self._spent + after.price < worth:
+        is_first = self._spent == candidate.price  # A tree and a sweep are always drawn.
+        if is_first or self._most == math.inf or self._spent + after.price < worth:
             yield Proposal(after.price, partial(self._draw, after), after.family)
 
     def _along(self, origin: str, forest: Forest) -> Iterator[Attempt]:

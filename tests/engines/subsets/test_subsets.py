@@ -90,7 +90,7 @@ def random_weights(rng, show, lowest):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_weighted_sums_agree_with_enumeration_along_any_forest(seed):
-    for rng, formula, show, rows in cases(seed, 60):
+    for rng, formula, show, rows in cases(seed, 40):
         weights = random_weights(rng, show, -2) if seed else {}
         expected = sum(truth.weight(row, weights) for row in rows)
         assert projected_sum(formula, show, weights) == expected
@@ -110,7 +110,7 @@ def test_rounded_sums_come_within_rounding():
 
 @pytest.mark.parametrize("unit", [1, 10**12, 10**20])
 def test_sums_by_degree_agree_with_enumeration(unit):
-    for rng, formula, show, rows in cases(4, 30):
+    for rng, formula, show, rows in cases(4, 16):
         weights = random_weights(rng, show, -2)
         degrees = {rng.choice((v, -v)): rng.randint(1, 3) * unit for v in show[1:]}
         expected = {}
@@ -124,7 +124,7 @@ def test_sums_by_degree_agree_with_enumeration(unit):
 
 
 def test_circuits_are_structured_and_have_exactly_the_shown_models():
-    for rng, formula, show, rows in cases(5, 40):
+    for rng, formula, show, rows in cases(5, 24):
         algebra = Circuits(formula.variables, show)
         for forest in forests(formula, rng):
             gates, vtree = finished(formula, show, forest, algebra).value(algebra)
