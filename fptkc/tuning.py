@@ -148,6 +148,13 @@ class Tuning(Record):
     least_annealing: float = 1e8
     most_annealing: float = 5e9
 
+    # --- The tables of subsets, under a projection
+
+    # Above this estimate no trial has a chance, and would only take turns from the search.
+    subsets_out_of_reach: float = 1e14
+    # While all its plans are hopeless, it looks this long, and at a tree and a sweep.
+    subsets_planning: float = 2e6
+
     # --- The search
 
     # Its part of the leader's work. It often beats a credible forecast on clauses, and seldom on

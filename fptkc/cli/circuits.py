@@ -13,6 +13,7 @@ from fptkc.cli import inputs, options
 from fptkc.compiled import Circuit
 from fptkc.constraints.theory import Theory
 from fptkc.engines.question import Question
+from fptkc.errors import InputError
 from fptkc.loading import Compiled, circuit_of
 
 
@@ -31,6 +32,8 @@ def used_circuit_for(
     found: "Theory | Compiled", literals: Sequence[int], arguments: Namespace, budget: Budget
 ) -> tuple[Circuit, Used]:
     """`circuit_for`, less the unused variables. `literals` must hold those of --assume."""
+    if isinstance(found, Theory) and inputs.question_of(found, arguments, budget).show is not None:
+        raise InputError("this command takes no projection; leave it out (--unprojected)")
     if not isinstance(found, Theory) or arguments.td:
         return circuit_for(found, arguments, budget)._without_unused(literals, budget)
     used = Used.among(found.formula.variables, budget, found.formula.scopes, literals)

@@ -3,8 +3,9 @@
 MODULES = {
     "gauss": "fptkc.engines.gauss",
     "dp": "fptkc.engines.tables.engine",
-    "modular": "fptkc.engines.modular.engine",
     "search": "fptkc.engines.search.engine",
+    "subsets": "fptkc.engines.subsets.engine",
+    "modular": "fptkc.engines.modular.engine",
     "halves": "fptkc.engines.halves.engine",
 }
 

@@ -75,6 +75,8 @@ def portfolio_for(component: Subformula, question: Question, budget: Budget) -> 
 
 def _names_for(question: Question) -> list[str]:
     method = question.method
+    if method.engine == "dp" and question.show is not None:
+        return ["dp", "subsets"]  # Simplifying may yet remove the projection.
     if method.engine != "auto":
         return [method.engine]
     steered = method.forest is not None or (method.join != "auto" and question.algebra.subtracts)

@@ -40,18 +40,18 @@ class Forms:
         if self._is_worth_simplifying(forecast, elapsed) and self._simplify():
             return [self.simplest]
         latest = self.simplest
-        if latest.show is not None:
-            return []
-        if forecast > tuning.worth_other_forms:
+        if worth_more := forecast > tuning.worth_other_forms:
             found, self._unplanned = self._unplanned, []
-            if self._clausal and self._restructured is not latest:
-                from fptkc.simplify import recover_structure
+        if latest.show is not None:
+            return found
+        if worth_more and self._clausal and self._restructured is not latest:
+            from fptkc.simplify import recover_structure
 
-                self._restructured = latest
-                recovered = recover_structure(latest.formula, self._budget)
-                if recovered is not latest.formula:
-                    latest = Form(recovered, None, "with recovered structure", variant=True)
-                    found.append(latest)
+            self._restructured = latest
+            recovered = recover_structure(latest.formula, self._budget)
+            if recovered is not latest.formula:
+                latest = Form(recovered, None, "with recovered structure", variant=True)
+                found.append(latest)
         xors = len(gauss.xors_of(latest.formula)) if self._eliminated is not latest else 0
         price = tuning.elimination_per_constraint * len(latest.formula.others)
         worth = forecast > max(tuning.worth_elimination, price)
