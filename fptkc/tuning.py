@@ -122,6 +122,7 @@ class Tuning(Record):
     # The forecasts from which each rewrite costs less than it tends to save.
     worth_elimination: float = 2e7
     elimination_per_constraint: float = 2e4
+    rewriting_per_term: float = 2e4
     worth_simplifying: float = 3e7
     worth_simplifying_sums: float = 3e10
     worth_other_forms: float = 3e8

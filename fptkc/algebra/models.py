@@ -74,7 +74,7 @@ def assembled(
 
 def _filled(model: bytearray, parts: Iterable[tuple[Sequence[int], bytes]]) -> bytes:
     for variables, values in parts:
-        for variable, value in zip(variables, values, strict=True):
+        for variable, value in zip(variables, values, strict=False):
             model[variable - 1] = value
     return bytes(model)
 

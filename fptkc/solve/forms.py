@@ -1,9 +1,10 @@
 """Other forms of a component that have its value. Rewriting can widen, so each gets planned."""
 
 import math
+from collections.abc import Iterator
 
 from fptkc.budget import Budget
-from fptkc.constraints import Formula, Modulo
+from fptkc.constraints import Formula, Linear, Modulo, Xor
 from fptkc.engines.base import Form
 from fptkc.engines.question import Question
 from fptkc.simplify import gauss
@@ -23,9 +24,8 @@ class Forms:
         self.spent = 0.0
         self._next = tuning.first_simplifying + tuning.simplifying_per_literal * len(formula.scopes)
         self._unplanned: list[Form] = []
-        self._restructured: Form | None = None
-        self._eliminated: Form | None = None
-        self._reduced: Form | None = None
+        self._tried: set[tuple[str, Form]] = set()
+        self._recovered: dict[Form, Form] = {}
         large = given.clausal and len(formula.scopes) > tuning.large_literals
         if not self.finished and (question.show is not None or large):
             self._next += tuning.first_simplifying_if_large - tuning.first_simplifying
@@ -36,43 +36,53 @@ class Forms:
         """New forms, given the work that the leader is expected to take, and the work so far."""
         if self._fixed:
             return []
-        tuning, found = self._tuning, []
         if self._is_worth_simplifying(forecast, elapsed) and self._simplify():
             return [self.simplest]
-        latest = self.simplest
-        if worth_more := forecast > tuning.worth_other_forms:
+        found: list[Form] = []
+        if forecast > self._tuning.worth_other_forms:
             found, self._unplanned = self._unplanned, []
-        if latest.show is not None:
-            return found
-        if worth_more and self._clausal and self._restructured is not latest:
+        if self.simplest.show is None:
+            found += self._variants(forecast, elapsed)
+        return found
+
+    def _variants(self, forecast: float, elapsed: float) -> Iterator[Form]:
+        """Each rewrite is made once of each simplest form, or of the structure recovered in it."""
+        tuning, budget, form = self._tuning, self._budget, self.simplest
+        if self._clausal and forecast > tuning.worth_other_forms and self._is_new("recover", form):
             from fptkc.simplify import recover_structure
 
-            self._restructured = latest
-            recovered = recover_structure(latest.formula, self._budget)
-            if recovered is not latest.formula:
-                latest = Form(recovered, None, "with recovered structure", variant=True)
-                found.append(latest)
-        xors = len(gauss.xors_of(latest.formula)) if self._eliminated is not latest else 0
-        price = tuning.elimination_per_constraint * len(latest.formula.others)
-        worth = forecast > max(tuning.worth_elimination, price)
-        if xors > 1 and worth and self._method.join != "transform":
-            self._eliminated = latest
-            narrowed = gauss.eliminated(latest.formula, self._kept, self._budget)
-            found.append(Form(narrowed, None, "after Gaussian elimination", variant=True))
-        return found + self._row_reduced(latest, forecast, elapsed)
+            for made in _variant(
+                form, recover_structure(form.formula, budget), "with recovered structure"
+            ):
+                self._recovered[form] = made
+                yield made
+        form = self._recovered.get(form, form)
+        formula, others = form.formula, form.formula.others.values()
+        price = tuning.rewriting_per_term * (len(formula.scopes) + 20 * len(others))
+        if forecast > price and _has_two(Linear, form) and self._is_new("sums", form):
+            from fptkc.simplify.carries import with_carries
+            from fptkc.simplify.sums import rewritten
 
-    def _row_reduced(self, form: Form, forecast: float, elapsed: float) -> list[Form]:
-        """It can take long, so it waits until the engines have had a share of its price."""
-        if self._reduced is form or forecast <= self._tuning.worth_elimination:
-            return []
-        rows = [len(c.literals) for c in form.formula.others.values() if isinstance(c, Modulo)]
-        price = self._tuning.modular_step * len(rows) * sum(rows)
-        if len(rows) < 2 or price > min(forecast / 4, elapsed) or self._method.join == "transform":
-            return []
-        from fptkc.simplify.modular import reduced
+            yield from _variant(form, shorter := rewritten(formula, budget), "with sums rewritten")
+            yield from _variant(Form(shorter), with_carries(shorter, budget), "with carries")
+        if forecast <= tuning.worth_elimination or self._method.join == "transform":
+            return
+        price = tuning.elimination_per_constraint * len(others)
+        if forecast > price and _has_two(Xor, form) and self._is_new("xors", form):
+            narrowed = gauss.eliminated(formula, self._kept, budget)
+            yield from _variant(form, narrowed, "after Gaussian elimination")
+        rows = [len(each.literals) for each in others if isinstance(each, Modulo)]
+        # This can take long, so it waits until the engines have had as much.
+        due = tuning.modular_step * len(rows) * sum(rows) <= min(forecast / 4, elapsed)
+        if len(rows) > 1 and due and self._is_new("congruences", form):
+            from fptkc.simplify.modular import reduced
 
-        self._reduced, narrowed = form, reduced(form.formula, self._budget)
-        return [Form(narrowed, None, "after row reduction", variant=True)]
+            yield from _variant(form, reduced(formula, budget), "after row reduction")
+
+    def _is_new(self, rewrite: str, form: Form) -> bool:
+        is_new = (rewrite, form) not in self._tried
+        self._tried.add((rewrite, form))
+        return is_new
 
     def _is_worth_simplifying(self, forecast: float, elapsed: float) -> bool:
         tuning, worth = self._tuning, self._tuning.worth_simplifying
@@ -111,3 +121,12 @@ class Forms:
         ):
             self.simplest = after
         return self.simplest is not before
+
+
+def _variant(form: Form, formula: Formula, origin: str) -> list[Form]:
+    """The rewritten formula as a form, unless the rewrite found nothing."""
+    return [] if formula is form.formula else [Form(formula, None, origin, variant=True)]
+
+
+def _has_two(kind: type, form: Form) -> bool:
+    return sum(isinstance(each, kind) for each in form.formula.others.values()) > 1

@@ -1,0 +1,226 @@
+"""Rewrites of linear constraints that keep the models, and leave the tables fewer states.
+
+Sums over the same terms merge. Coefficients and bounds are tightened, and what other constraints
+imply is dropped. A sum of at most two values that other sums contain becomes one new variable.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from functools import partial
+from itertools import islice
+from typing import NamedTuple
+
+from fptkc.budget import Budget
+from fptkc.constraints import Clause, Constraint, Formula, Guarded, Linear, linear
+from fptkc.constraints.ranges import Ranges
+from fptkc.constraints.sums import TRUE
+from fptkc.simplify.units import clauses_of
+
+_MOST_COMPARED = 200  # sums that share a rare variable, so that the work stays linear
+
+
+class _Sum(NamedTuple):
+    """The sum of a coefficient times each variable lies in the ranges. The first is positive."""
+
+    terms: dict[int, int]
+    ranges: Ranges
+
+    @staticmethod
+    def of(constraint: Linear) -> "_Sum":
+        terms = {abs(x): w if x > 0 else -w for w, x in constraint.terms}
+        constant = sum(w for w, x in constraint.terms if x < 0)
+        ranges = [(low - constant, high - constant) for low, high in constraint.ranges]
+        if terms and terms[min(terms)] < 0:
+            terms, ranges = {v: -c for v, c in terms.items()}, [(-b, -a) for a, b in ranges]
+        return _Sum(terms, tuple(sorted(ranges)))
+
+    def constraint(self) -> Constraint:
+        return linear(((c, v) for v, c in self.terms.items()), self.ranges)
+
+    def factor_in(self, terms: dict[int, int]) -> int:
+        """The number by which these terms hold a multiple of this sum, or 0."""
+        variable, coefficient = next(iter(self.terms.items()))
+        factor = terms.get(variable, 0) // coefficient
+        return factor * all(terms.get(v) == factor * c for v, c in self.terms.items())
+
+
+def rewritten(formula: Formula, budget: Budget) -> Formula:
+    """A formula with the same models, each extended in one way; or else the one given."""
+    given = list(formula.others.values())
+    kept = _tightened(list(_merged(_with_defined_groups(given), budget)), budget)
+    groups = {group[0]: set(group) for group in map(_at_most_one, kept) if group}
+    sums = [_Sum.of(each) for each in kept if isinstance(each, Linear)]
+    made, pairs = [each for each in kept if not isinstance(each, Linear)], []
+    for each in budget.watch(clauses_of(formula, budget)):
+        literals = each.literals if isinstance(each, Clause) else ()
+        as_sum = partial(Linear, literals, (1,) * len(literals), ((1, len(literals)),))
+        if any(x in groups and groups[x].issubset(literals) for x in literals):
+            sums.append(_Sum.of(as_sum()))
+        elif len(literals) == 2:
+            pairs.append(_Sum.of(as_sum()))
+        else:
+            made.append(each)
+    sharing = _Sharing(sums, formula.variables, budget)
+    # A clause of two literals is seldom what its author summed, so the stated sums go first.
+    for index in sorted(range(len(sums)), key=lambda index: len(sums[index].terms)):
+        sharing.replace_elsewhere(index)
+    for pair in pairs:
+        if len(sharing.users_of(pair)) > 1:
+            sharing.replace_elsewhere(sharing.add(pair))
+        else:
+            made.append(pair.constraint())
+    made += (each.constraint() for each in budget.watch(sharing.sums))
+    after = Formula.of(sharing.variables, (each for each in made if each != TRUE))
+    return (
+        after if after.variables > formula.variables or _size(after) < _size(formula) else formula
+    )
+
+
+def _size(formula: Formula) -> tuple[int, int]:
+    totals = (each.total for each in formula.others.values() if isinstance(each, Linear))
+    return len(formula.scopes), sum(totals)
+
+
+def _at_most_one(constraint: Constraint) -> tuple[int, ...]:
+    """The literals of which the constraint allows at most one, if that is what it says."""
+    if isinstance(constraint, Linear) and constraint.total == len(constraint.literals):
+        for side in (constraint, constraint.flipped()):
+            if side.ranges and side.ranges[-1][1] == 1:
+                return side.literals
+    return ()
+
+
+def _with_defined_groups(constraints: list[Constraint]) -> Iterator[Constraint]:
+    """If at most one of some literals is true, their OR is their sum."""
+    groups = {frozenset(_at_most_one(each)) for each in constraints} - {frozenset()}
+    for each in constraints:
+        is_or = isinstance(each, Guarded) and each.reified and isinstance(each.body, Clause)
+        if isinstance(each, Guarded) and is_or and frozenset(each.body.literals) in groups:
+            yield linear([(-1, each.guard), *((1, x) for x in each.body.literals)], [(0, 0)])
+        else:
+            yield each
+
+
+def _merged(constraints: Iterable[Constraint], budget: Budget) -> Iterator[Constraint]:
+    """One constraint for all that restrict the same sum, such as two bounds."""
+    by_terms: dict[frozenset[tuple[int, int]], _Sum] = {}
+    for each in budget.watch(constraints):
+        if not isinstance(each, Linear):
+            yield each
+            continue
+        new = _Sum.of(each)
+        old = by_terms.setdefault(key := frozenset(new.terms.items()), new)
+        both = ((max(a, c), min(b, d)) for a, b in old.ranges for c, d in new.ranges)
+        by_terms[key] = (
+            old if old is new else _Sum(old.terms, tuple(r for r in both if r[0] <= r[1]))
+        )
+    yield from (each.constraint() for each in by_terms.values())
+
+
+def _tightened(constraints: list[Constraint], budget: Budget) -> list[Constraint]:
+    """Cut coefficients down to their bound, and drop the bounds that groups or others imply."""
+    kept: list[Constraint] = []
+    group_of = {x: i for i, each in enumerate(constraints) for x in _at_most_one(each)}
+    bounds: dict[int, list[Linear]] = defaultdict(list)  # by their first literal
+    for each in sorted(budget.watch(constraints), key=lambda c: len(c.variables)):
+        side = _as_lower_bound(each) if not _at_most_one(each) else None
+        if side is None:
+            kept.append(each)
+            continue
+        least = side.ranges[0][0]
+        weights = {x: min(w, least) for w, x in side.terms}
+        lost: dict[int, int] = {}  # A group has only one true literal to take weight away.
+        for x, weight in weights.items():
+            key = group_of.get(-x, -abs(x))
+            lost[key] = max(lost.get(key, 0), weight)
+        total = sum(weights.values())
+        earlier = [other for x in weights for other in bounds.get(x, ())][:_MOST_COMPARED]
+        if total - sum(lost.values()) >= least or any(_implies(o, weights, least) for o in earlier):
+            continue
+        bounds[side.literals[0]].append(side)
+        kept.append(linear(((w, x) for x, w in weights.items()), [(least, total)]))
+    return kept
+
+
+def _as_lower_bound(constraint: Constraint) -> Linear | None:
+    if isinstance(constraint, Linear) and len(constraint.ranges) == 1:
+        low, high = constraint.ranges[0]
+        return constraint if high == constraint.total else None if low else constraint.flipped()
+    return None
+
+
+def _implies(bound: Linear, weights: dict[int, int], least: int) -> bool:
+    """Whether the bound still reaches `least` when its weights are cut down to these."""
+    return bound.ranges[0][0] - sum(max(w - weights.get(x, 0), 0) for w, x in bound.terms) >= least
+
+
+class _Sharing:
+    """Puts a narrow sum's value in its place in the others, so that nested sums become a chain."""
+
+    def __init__(self, sums: list[_Sum], variables: int, budget: Budget) -> None:
+        self.sums: list[_Sum] = []
+        self.variables, self._budget = variables, budget
+        self._where: dict[int, set[int]] = defaultdict(set)
+        for each in budget.watch(sums):
+            self.add(each)
+
+    def add(self, new: _Sum) -> int:
+        """Take one more sum, and give its index."""
+        for variable in new.terms:
+            self._where[variable].add(len(self.sums))
+        self.sums.append(new)
+        return len(self.sums) - 1
+
+    def users_of(self, inner: _Sum) -> dict[int, int]:
+        """The other sums that hold a multiple of this one, with the factors."""
+        self._budget.check()
+        near = min((self._where[v] for v in inner.terms), key=len)
+        others = (i for i in sorted(near) if self.sums[i] is not inner)
+        found = ((i, inner.factor_in(self.sums[i].terms)) for i in islice(others, _MOST_COMPARED))
+        return {index: factor for index, factor in found if factor}
+
+    def replace_elsewhere(self, index: int) -> None:
+        """If this sum has one value, that is a constant. If it has two, a variable tells which."""
+        inner = self.sums[index]
+        if len(inner.terms) < 2 or len(inner.ranges) != 1:
+            return
+        ((low, high),) = inner.ranges
+        if high - low > 1 or not (users := self.users_of(inner)):
+            return
+        constant, value = low, dict[int, int]()
+        if defined := high > low and self._definition(inner, users):
+            user, constant, value = defined
+            del users[user]
+            self._set(index, _Sum({}, ((0, 0),)))  # The definition implies it.
+        elif high > low:
+            self.variables += 1
+            value = {self.variables: 1}
+            self._set(index, _Sum(inner.terms | {self.variables: -1}, ((low, low),)))
+        for user, factor in users.items():
+            terms = {v: c for v, c in self.sums[user].terms.items() if v not in inner.terms}
+            for variable, sign in value.items():
+                terms[variable] = terms.get(variable, 0) + factor * sign
+            shift = factor * constant
+            ranges = tuple((a - shift, b - shift) for a, b in self.sums[user].ranges)
+            self._set(user, _Sum({v: c for v, c in terms.items() if c}, ranges))
+
+    def _definition(
+        self, inner: _Sum, users: dict[int, int]
+    ) -> tuple[int, int, dict[int, int]] | None:
+        """An equation that already gives the sum as a constant, plus or minus a variable."""
+        for user, factor in users.items():
+            terms, ranges = self.sums[user]
+            if len(terms) == len(inner.terms) + 1 and len(ranges) == 1 and abs(factor) == 1:
+                (variable,) = terms.keys() - inner.terms.keys()
+                (low, high), sign = ranges[0], -factor * terms[variable]
+                values = sorted((factor * low, factor * low + sign))
+                if low == high and tuple(values) == inner.ranges[0]:
+                    return user, factor * low, {variable: sign}
+        return None
+
+    def _set(self, index: int, new: _Sum) -> None:
+        for variable in self.sums[index].terms:
+            self._where[variable].discard(index)
+        for variable in new.terms:
+            self._where[variable].add(index)
+        self.sums[index] = new
