@@ -26,11 +26,13 @@ class Recounting(Engine):
         super().__init__(question, budget)
         assert self.algebra.numbers is not None
         self.count, self.numbers = count, self.algebra.numbers
-        if self.numbers.rounds:  # A difference of two counts must be exact.
+        if isinstance(self.numbers, Exact):  # A difference of two counts must be exact.
             self.numbers = Exact(self.numbers.weights)
         self._inner = kind(question.replace(algebra=self.numbers), budget)
 
     def propose(self, form: Form) -> Iterator[Attempt | Proposal]:
+        if sum(self.numbers.degrees.values()) >> 62:  # The tables could not tally the residues.
+            return iter(())
         return self._priced(form, self._inner.propose(form))
 
     def _priced(
