@@ -27,7 +27,7 @@ class Search:
         hidden: _Ints,
         values: Values,
         weights: Weights,
-        visible: int,
+        size: int,
         cache_bytes: int,
         tuning: object,
         budget: Budget,

@@ -93,6 +93,9 @@ class Algebra(ABC, Generic[Value]):
     degrees: Mapping[int, int] = EMPTY
     """By literal, at most one of a variable. A model's degree is the sum over its literals."""
 
+    highest: int | None = None
+    """If given, no greater degree is wanted, and a route's sums may be wrong there."""
+
     costs: Mapping[int, int] = EMPTY
     gains: "Mapping[int, Fraction]" = EMPTY
     """By literal, what an optimum adds or multiplies. They do not enter the sums."""
@@ -121,6 +124,10 @@ class Algebra(ABC, Generic[Value]):
     def marked(self) -> Collection[int]:
         """The variables whose values matter. A rewrite may do away with the others."""
         return {abs(literal) for literal in (*self.degrees, *self.weights)}
+
+    def up_to(self, degree: int) -> int:
+        """The greatest degree that is wanted, if none is above this one."""
+        return degree if self.highest is None else min(degree, self.highest)
 
     def wire(self, budget: Budget, *, exact: bool = False) -> Wire:
         """The weights as the kernels take them. `exact` is for a route that subtracts."""

@@ -1,5 +1,6 @@
 """The algebra that keeps models apart by a sum of their literals, such as how many are true."""
 
+import math
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from functools import partial, reduce
@@ -15,7 +16,10 @@ if TYPE_CHECKING:
 
 
 class Polynomials(Algebra[Sums]):
-    """The exact total weight at each degree. `lowest` is added to all degrees."""
+    """The exact total weight at each degree. `lowest` is added to all degrees.
+
+    With `up_to`, the degrees that then lie above it are left out.
+    """
 
     def __init__(
         self,
@@ -23,18 +27,25 @@ class Polynomials(Algebra[Sums]):
         weights: "Mapping[int, Fraction]" = EMPTY,
         factors: Sequence[Number] = (),
         lowest: int = 0,
+        up_to: int | None = None,
     ) -> None:
         self.degrees, self.weights = degrees, weights
         self._factors, self._lowest = factors, lowest
+        self.highest = None if up_to is None else max(up_to - lowest, 0)
+        self._limit = math.inf if up_to is None else up_to
 
     def on(self, variables: Sequence[int]) -> "Polynomials":
-        return Polynomials(renumbered(self.degrees, variables), renumbered(self.weights, variables))
+        degrees, weights = renumbered(self.degrees, variables), renumbered(self.weights, variables)
+        return Polynomials(degrees, weights, up_to=self.highest)
 
     def read(self, route: Route) -> Sums:
-        return {degree: total for degree, total in route.sums().items() if total}
+        return self._wanted(route.sums())
 
     def zero(self) -> Sums:
         return {}
+
+    def _wanted(self, sums: Sums) -> Sums:
+        return {degree: total for degree, total in sums.items() if total and degree <= self._limit}
 
     def _leaf(self, literal: int) -> Sums:
         return {self.degrees.get(literal, 0): self.weights.get(literal, 1)}
@@ -50,8 +61,9 @@ class Polynomials(Algebra[Sums]):
                 factors.append(plus_polynomial(self._leaf(v), self._leaf(-v)))
             else:
                 alike[self.degrees.get(v) or self.degrees[-v]] += 1
-        factors += (_binomials(times, degree, budget) for degree, times in alike.items())
-        return in_pairs(factors, partial(times_polynomial, budget=budget), budget)
+        factors += (_binomials(n, d, self.up_to(n * d) // d, budget) for d, n in alike.items())
+        times = partial(times_polynomial, budget=budget, limit=self._limit)
+        return self._wanted(in_pairs(factors, times, budget))
 
     def add(self, values: Sequence[Sums]) -> Sums:
         return reduce(plus_polynomial, values, {})
@@ -62,27 +74,30 @@ def plus_polynomial(first: Sums, second: Sums) -> Sums:
     return first | {degree: first.get(degree, 0) + number for degree, number in second.items()}
 
 
-def times_polynomial(first: Sums, second: Sums, budget: Budget) -> Sums:
-    """The product."""
+def times_polynomial(first: Sums, second: Sums, budget: Budget, limit: float = math.inf) -> Sums:
+    """The product, without the degrees above the limit."""
     product: Sums = {}
     for i, a in first.items():
         for j, b in budget.watch(second.items()):
-            product[i + j] = product.get(i + j, 0) + a * b
+            if i + j <= limit:
+                product[i + j] = product.get(i + j, 0) + a * b
     return product
 
 
-def _binomials(times: int, degree: int, budget: Budget) -> Sums:
-    """(1 + z^degree)^times."""
-    afford_binomials(times, budget)
+def _binomials(times: int, degree: int, most: int, budget: Budget) -> Sums:
+    """(1 + z^degree)^times, up to the power `most` of z^degree."""
+    afford_binomials(times, budget, most)
     row = {0: 1}
-    for k in budget.watch(range(times)):
+    for k in budget.watch(range(most)):
         row[(k + 1) * degree] = row[k * degree] * (times - k) // (k + 1)
     return row
 
 
-def afford_binomials(free: int, budget: Budget) -> None:
+def afford_binomials(free: int, budget: Budget, up_to: int | None = None) -> None:
     """Refuse in time the sizes of that many free variables: each takes about 3/4 as many bits."""
-    budget.afford(max(free, 0) ** 2 // 10)
+    free = max(free, 0)
+    few = free**2 if up_to is None else up_to**2 * free.bit_length()
+    budget.afford(min(free**2, few) // 10)
 
 
 def sizes_of(literals: Collection[int], budget: Budget) -> tuple[dict[int, int], int]:

@@ -74,7 +74,7 @@ def pack(
 ) -> "array[int]":
     """The records. Bodies that are not `arithmetic` become opaque: Python is asked about them.
 
-    The constraint at index `tally`, if any, only keeps its sum.
+    The constraint at index `tally`, if any, keeps its sum, up to the end of its range.
     """
     records = array("q")
     for index, constraint in budget.watch(sorted(formula.others.items())):
@@ -85,7 +85,11 @@ def pack(
         modulus = 0
         if index == tally:
             assert isinstance(body, Linear)
-            kind, weights, top = _TALLY, _signed(body.literals, list(body.weights)), body.total
+            kind, weights, top = (
+                _TALLY,
+                _signed(body.literals, list(body.weights)),
+                body.ranges[-1][1],
+            )
         elif not body.variables:
             kind, weights, top = _SUM, [], 0
             ranges = ((0, 0),) if body.accepts(body.start) else ()

@@ -14,7 +14,7 @@ enum class Kind : uint8_t {
     sum,       // the weights of the true literals sum into one of the ranges
     modulo,    // the same, modulo `modulus`
     opaque,    // only Python knows its transitions
-    tally,     // a sum that restricts nothing, and whose value is wanted in the result
+    tally,     // a sum whose value is wanted in the result, as far as it is at most `top`
     spectral,  // a modulo constraint in the Fourier domain; see dp/transformed.hpp
 };
 
@@ -97,7 +97,7 @@ private:
 
 inline Outlook Rule::outlook(int64_t sum, int64_t remaining) const {
     if (kind == Kind::clause) return {sum + remaining > 0, sum == 0, sum > 0};
-    if (kind == Kind::tally) return {true, false, sum};
+    if (kind == Kind::tally) return {sum <= top, false, sum};
     if (modulus && sum >= modulus) sum %= modulus;
     const int64_t reach = sum + remaining;
     const auto range = std::partition_point(ranges.begin(), ranges.end(),

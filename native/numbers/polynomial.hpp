@@ -42,18 +42,21 @@ struct Polynomial {
         for (size_t i = 0; i < terms.size(); ++i) coefficients[i].add(terms[i]);
     }
 
-    void multiply(const Polynomial& other, Guard& guard) {
+    // Keeps no more than `length` coefficients.
+    void multiply(const Polynomial& other, Guard& guard, size_t length) {
         const auto &a = coefficients, &b = other.coefficients;
-        std::vector<Integer> product(a.empty() || b.empty() ? 0 : a.size() + b.size() - 1);
-        for (size_t i = 0; i < a.size(); ++i) {
+        std::vector<Integer> product(
+            a.empty() || b.empty() ? 0 : std::min(a.size() + b.size() - 1, length));
+        for (size_t i = 0; i < std::min(a.size(), length); ++i) {
             if (a[i].is_zero()) continue;
             guard.tick(10 * b.size());
-            for (size_t j = 0; j < b.size(); ++j) {
+            for (size_t j = 0; j < std::min(b.size(), length - i); ++j) {
                 Integer term = b[j];
                 term.multiply(a[i], guard);
                 product[i + j].add(term);
             }
         }
+        while (!product.empty() && product.back().is_zero()) product.pop_back();
         coefficients = std::move(product);
     }
 

@@ -19,11 +19,12 @@ Words polynomial_words(nb::handle coefficients) {
     return words;
 }
 
-// A search with all that it refers to.
+// A search with all that it refers to. `size` is the number of visible variables for gates, and of
+// coefficients for polynomials.
 struct Execution {
     Execution(int32_t variables, Array<int32_t> scopes, Array<int64_t> records,
               Array<int32_t> order, Array<int32_t> hidden, Values values, nb::dict given,
-              int32_t visible, int64_t cache_bytes, nb::handle tuning, nb::object budget)
+              int32_t size, int64_t cache_bytes, nb::handle tuning, nb::object budget)
         : values(values),
           budget(budget),
           guard(guard_of(budget)),
@@ -43,17 +44,17 @@ struct Execution {
             search = std::make_unique<ParallelSearch<Kind>>(*instance, guide, shown, make, weights,
                                                             cache_bytes, guard);
         };
-        if (values == Values::integers) count(maker<Numbers<Integer, dp::make_integers>>());
-        if (values == Values::floats) count(maker<Numbers<Real, dp::make_floats>>());
-        if (values == Values::polynomials) count(maker<Numbers<Polynomial>>());
+        if (values == Values::integers) count(maker<Numbers<Integer, dp::make_integers>>(size));
+        if (values == Values::floats) count(maker<Numbers<Real, dp::make_floats>>(size));
+        if (values == Values::polynomials) count(maker<Numbers<Polynomial>>(size));
         if (values != Values::gates) return;
         builder.emplace(guard);
-        count([this, visible](Guard&) { return Circuits(*instance, *builder, visible); });
+        count([this, size](Guard&) { return Circuits(*instance, *builder, size); });
     }
 
     template <class Kind>
-    std::function<Kind(Guard&)> maker() {
-        return [this](Guard& own) { return Kind(*instance, weights, own); };
+    std::function<Kind(Guard&)> maker(size_t length) {
+        return [this, length](Guard& own) { return Kind(*instance, weights, length, own); };
     }
 
     // What making a guide claims is free again once it is made.

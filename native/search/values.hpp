@@ -6,6 +6,7 @@
 
 #include "circuit/builder.hpp"
 #include "dp/algebra.hpp"
+#include "numbers/polynomial.hpp"
 #include "search/instance.hpp"
 
 namespace fptkc::search {
@@ -21,8 +22,9 @@ public:
     static constexpr bool has_counts = true;
     static constexpr auto make_algebra = algebra;
 
-    Numbers(const Instance& instance, const Weights& weights, Guard& guard)
-        : guard_(guard), places_(instance.variables, unweighted) {
+    // Polynomials are cut off after `length` coefficients.
+    Numbers(const Instance& instance, const Weights& weights, size_t length, Guard& guard)
+        : guard_(guard), length_(length), places_(instance.variables, unweighted) {
         for (Variable v = 0; v < instance.variables; ++v) {
             if (!weights.contains(instance.names[v])) continue;
             places_[v] = static_cast<uint32_t>(factors_.size());
@@ -35,7 +37,13 @@ public:
 
     static bool is_zero(const Value& value) { return value.is_zero(); }
     static void add(Value& sum, const Value& term) { sum.add(term); }
-    void multiply(Value& product, const Value& factor) { product.multiply(factor, guard_); }
+    void multiply(Value& product, const Value& factor) {
+        if constexpr (std::is_same_v<Value, Polynomial>) {
+            product.multiply(factor, guard_, length_);
+        } else {
+            product.multiply(factor, guard_);
+        }
+    }
     static void write(const Value& value, Words& words) { value.write(words); }
     static Value read(WordSpan words) { return Value::read(words); }
 
@@ -56,6 +64,7 @@ private:
     bool is_weighted(Variable variable) const { return places_[variable] != unweighted; }
 
     Guard& guard_;
+    size_t length_;
     std::vector<uint32_t> places_;  // by variable: where its factors begin
     std::vector<Value> factors_;    // if true, if false, and if free
 };

@@ -51,7 +51,9 @@ class SearchRun:
         self._wire = wire = algebra.wire(budget)
         kind = "GATES" if visible is not None else "POLYNOMIALS" if algebra.degrees else wire.kind
         weights: native.Weights = wire.weights
+        size = self._visible
         if degrees := algebra.degrees:
+            size = min(algebra.up_to(sum(degrees.values())) + 1, (1 << 31) - 1)
             weights = {
                 x: [to_words(0)] * degrees.get(x, 0) + [wire.weights.get(x, to_words(1))]
                 for literal in budget.watch((*degrees, *wire.weights))
@@ -60,7 +62,7 @@ class SearchRun:
         every = range(1, plain.variables + 1)
         hidden = array("i", () if show is None else (v for v in every if v not in show))
         arrays = plain.scopes, pack(plain, budget), order, hidden
-        values = native.Values[kind], weights, self._visible
+        values = native.Values[kind], weights, size
         self.native = native.Search(
             plain.variables, *arrays, *values, cache_bytes, method.tuning, budget
         )

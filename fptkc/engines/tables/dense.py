@@ -46,8 +46,9 @@ def dense_form(
         return None
     if degrees := algebra.degrees:
         shifts = {x: degrees.get(x, 0) for literal in degrees for x in (literal, -literal)}
-        counter = Counter(shifts, sum(degrees.values()) + 1, None)
-        return (formula, counter) if _SHORTEST <= counter.length <= _LONGEST else None
+        counter = Counter(shifts, algebra.up_to(sum(degrees.values())) + 1, None)
+        worthwhile = sum(degrees.values()) + 1 >= _SHORTEST and counter.length <= _LONGEST
+        return (formula, counter) if worthwhile else None
     sides = [
         (side.ranges[-1][1] + 1, index, side)
         for index, each in formula.others.items()

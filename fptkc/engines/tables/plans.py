@@ -31,7 +31,8 @@ class Task(NamedTuple):
         if algebra.degrees and not counter:
             tally, literals = len(formula), tuple(sorted(algebra.degrees, key=abs))
             weights = tuple(map(algebra.degrees.__getitem__, literals))
-            formula = formula.extended([Linear(literals, weights, ())])
+            wanted = (0, algebra.up_to(sum(weights)))
+            formula = formula.extended([Linear(literals, weights, (wanted,))])
         records = pack(formula, budget, stays_native, tally)
         problem = native.Problem(formula.variables, formula.scopes, records, budget)
         return Task(formula, algebra, problem, counter)
