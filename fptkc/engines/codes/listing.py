@@ -1,0 +1,208 @@
+"""Listing a code or its dual on the kernels, and what each way to do so costs."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from fptkc._native import codes as native
+from fptkc.algebra.base import Sums
+from fptkc.arithmetic.wire import from_words, to_words
+from fptkc.budget import Budget
+from fptkc.engines.codes.code import echelon, gray_order, limbs_for, packed, parity, split_off
+from fptkc.engines.codes.enumerator import Enumerator
+from fptkc.engines.codes.task import Task
+from fptkc.engines.pieces import Pieces, Totals
+from fptkc.tuning import Tuning
+
+MOST_BITS = 60
+"""Log2 of the most words to list, and of the greatest sum that the kernels may meet."""
+
+_LEAST_SPECTRUM_BITS, _LONGEST_SPECTRUM = 13, 255  # see native/codes/spectrum.hpp
+_DENSE_KEYS = 1 << 16
+_BYTES_PER_ENTRY = 400
+_SLOWNESS = {"portable": 5, "avx2": 2.5, "avx512": 1}
+
+Term = tuple[int, int, int, int]
+"""A limb, a mask, the flipped places and a coefficient; see native/codes/listing.hpp."""
+
+
+class Way(NamedTuple):
+    """Which code is listed. If `checked`, the kernel adds up the sides and the degree of each word.
+
+    It also multiplies the weights if `multiplied`. The rest is left to the enumerator.
+    """
+
+    dual: bool = False
+    checked: bool = False
+    multiplied: bool = False
+
+
+def ways_for(task: Task, tuning: Tuning) -> Iterator[Way]:
+    """The ways that can do the task. A dual word tells nothing of any one word's sums."""
+    weighted = any(place.one != 1 or place.zero != 1 for place in task.places)
+    summed = bool(task.sides) or any(place.degree for place in task.places)
+    joint = len(task.sides) <= tuning.most_joint_sums
+    if task.code.dimension <= MOST_BITS:
+        yield from [Way()] * joint
+        if all(side.total >> MOST_BITS == 0 for side in task.sides):
+            yield from [Way(checked=True)] * summed
+            yield from [Way(checked=True, multiplied=True)] * weighted
+    if len(task.code.checks) <= MOST_BITS:
+        yield from [Way(dual=True)] * joint
+        yield from [Way(dual=True, multiplied=True)] * (weighted and not summed)
+
+
+class Listing(Pieces):
+    """A piece is the sums of the inner basis words, added to one sum of the outer ones.
+
+    The work is infinite if the keys do not fit the kernel. `unit` indexes `native.vector_units()`;
+    a worker that lacks it takes its own widest.
+    """
+
+    def __init__(
+        self, task: Task, way: Way, tuning: Tuning, budget: Budget, unit: int = -1
+    ) -> None:
+        self._task, self._dual, self._unit = task, way.dual, unit % len(native.vector_units())
+        self._limbs = limbs_for(task.code.length)
+        chances = self._divide_labour(way, budget)
+        basis = self._words(budget, mirrors=not (way.checked or way.multiplied))
+        basis, signed = split_off(basis, self._signs)
+        basis, odd = split_off(basis, (1 << task.code.length) - 1)
+        words = 1 << len(basis) + len(signed) + len(odd)
+        self._by_spectrum = not way.checked and self._suits_spectrum(basis, tuning)
+        slowness = _SLOWNESS[native.vector_units()[self._unit]]
+        keys = 1 + sum(mask.bit_count() * coefficient for _, mask, _, coefficient in self._key)
+        if self._by_spectrum:
+            per_word = slowness * tuning.spectrum_word
+        else:
+            per_word = self._work_per_word(chances, keys, slowness, tuning)
+        inner = max(int(math.log2(tuning.code_piece / per_word)), 0)
+        inner = max(inner, _LEAST_SPECTRUM_BITS * self._by_spectrum)
+        self._inner = packed(basis[:inner], self._limbs)
+        self._outer = [*basis[inner:], *odd, *signed]
+        self.pieces, self.work_per_piece = 1 << len(self._outer), math.inf
+        if keys >> MOST_BITS == 0:
+            effort = self._enumerator.effort(min(keys, words), way.dual)
+            products, entries = (min(amount, 1 << 99) for amount in effort)
+            bits = task.wire.bits + task.code.length
+            finish = products * (tuning.enumerator_product + bits * task.wire.bits / 4096)
+            self.work_per_piece = (words * per_word + finish) / self.pieces
+            self.bytes = entries * (_BYTES_PER_ENTRY + bits / 3)
+        listed = "dual code" if way.dual else "code"
+        self.reason = f"listing 2^{words.bit_length() - 1} words of the {listed}"
+
+    def run(self, start: int, stop: int, cores: int, budget: Budget) -> Totals:
+        by_sign: dict[int, list[int]] = defaultdict(list)
+        for word in gray_order(self._offset, self._outer, start, stop):
+            by_sign[1 - 2 * parity(word & self._signs)].append(word)
+        totals = Counter[int]()
+        for sign, starts in by_sign.items():
+            for key, total in budget.watch(self._list(starts, cores, budget).items()):
+                totals[key] += sign * total
+        return totals
+
+    def sums(self, totals: Totals, budget: Budget) -> Sums:
+        task, every = self._task, Counter(totals)
+        if self._mirrored:
+            sign, top = 1 - 2 * parity(self._signs), self._enumerator.keys - 1
+            every.update({top - key: sign * total for key, total in totals.items()})
+        found = self._enumerator.by_degree(every, self._dual, budget)
+        return task.sums(found, 1 << len(task.code.checks) * self._dual)
+
+    def _list(self, starts: list[int], cores: int, budget: Budget) -> dict[int, int]:
+        cosets = self._limbs, self._inner, packed(starts, self._limbs)
+        machine = min(self._unit, len(native.vector_units()) - 1), cores, budget
+        if self._by_spectrum:
+            return {w: count for w, count in enumerate(native.spectrum(*cosets, *machine)) if count}
+        checks = [(_flat(terms), packed(bounds)) for terms, bounds in self._checks]
+        factors = list(map(to_words, self._factors))
+        found = native.tally(*cosets, checks, _flat(self._key), factors, self._bits, *machine)
+        return {key: from_words(total) for key, total in found.items()}
+
+    def _divide_labour(self, way: Way, budget: Budget) -> list[float]:
+        """Set what the kernel does, and what the enumerator. Gives each check's chance to pass."""
+        task, places = self._task, self._task.places
+        pairs = [(place.zero, place.one) for place in places] * way.multiplied
+        pairs = [(a + b, a - b) for a, b in pairs] if way.dual else pairs
+        self._factors = [factor for pair in pairs for factor in pair]
+        self._bits = MOST_BITS + sum(max(map(abs, pair)).bit_length() for pair in pairs)
+        left = {} if way.multiplied else dict(enumerate(places))
+        if way.checked:
+            left = {p: x._replace(degree=0) for p, x in left.items() if x.one != 1 or x.zero != 1}
+        self._enumerator = Enumerator(left, () if way.checked else task.sides, task.highest)
+        self._key, stride = list[Term](), 1
+        for each in self._enumerator.classes:
+            self._key += _by_limb(each.mask, 0, stride)
+            stride = min(stride * (each.size + 1), 2 << MOST_BITS)
+        self._checks: list[tuple[list[Term], list[int]]] = []
+        if not way.checked:
+            return []
+        place_of = {place.literal: p for p, place in enumerate(places)}
+        self._key += _terms({x: stride * degree for x, degree, _, _ in places if degree}, place_of)
+        sides = sorted((side.chance, i) for i, side in budget.watch(enumerate(task.sides)))
+        for coefficients, ranges in budget.watch(task.sides[i] for _, i in sides):
+            bounds = [bound for low, high in ranges for bound in (low, high + 1)]
+            self._checks.append((_terms(coefficients, place_of), bounds))
+        return [chance for chance, _ in sides]
+
+    def _words(self, budget: Budget, mirrors: bool) -> list[int]:
+        """The basis to list. With the word of all ones in it, half the words mirror the others."""
+        code, ones = self._task.code, (1 << self._task.code.length) - 1
+        basis = list(code.checks) if self._dual else code.basis(budget)
+        self._offset, self._signs = (0, code.offset) if self._dual else (code.offset, 0)
+        self._mirrored = mirrors and ones > 0 and len(echelon([*basis, ones], budget)) == len(basis)
+        if not self._mirrored:
+            return basis
+        self._offset = min(self._offset, self._offset ^ ones)
+        return split_off(basis, 1 << code.length - 1)[0]
+
+    def _suits_spectrum(self, basis: list[int], tuning: Tuning) -> bool:
+        """Whether only the weight matters, and that fits a byte and stays near its mean."""
+        length = self._task.code.length
+        if [each.size for each in self._enumerator.classes] != [length]:
+            return False
+        if len(basis) < _LEAST_SPECTRUM_BITS or length - self._mirrored > _LONGEST_SPECTRUM:
+            return False
+        columns = Counter(zip(*(f"{word:0{length}b}" for word in basis), strict=True))
+        variance = sum(times**2 for column, times in columns.items() if "1" in column) / 4
+        return variance <= tuning.widest_spectrum**2
+
+    def _work_per_word(
+        self, chances: list[float], keys: int, slowness: float, tuning: Tuning
+    ) -> float:
+        terms, alive = 0.0, 1.0
+        for (summed, bounds), chance in zip(self._checks, chances, strict=True):
+            terms += min(32 * alive, 1) * (1 + len(summed) + len(bounds) / 2)  # 32 go together.
+            alive *= chance
+        terms += min(32 * alive, 1) * len(self._key)
+        kept = tuning.tallied_word if keys <= _DENSE_KEYS else tuning.hashed_word
+        kept += tuning.modular_product * len(self._factors) / 16 * (self._bits / 61 + 1)
+        return slowness * tuning.code_term * (terms + 1) + alive * kept
+
+
+def _by_limb(mask: int, flips: int, coefficient: int) -> list[Term]:
+    full = (1 << 64) - 1
+    return [
+        (shift // 64, mask >> shift & full, flips >> shift & full, coefficient)
+        for shift in range(0, mask.bit_length(), 64)
+        if mask >> shift & full
+    ]
+
+
+def _terms(coefficients: Mapping[int, int], place_of: Mapping[int, int]) -> list[Term]:
+    """A sum over literals, grouped by the values of the coefficients or by their binary digits."""
+    by_value, by_digit, flips = Counter[int](), Counter[int](), 0
+    for x, coefficient in coefficients.items():
+        bit = 1 << place_of[x if x in place_of else -x]
+        by_value[coefficient] |= bit
+        flips |= bit * (x not in place_of)
+    for value, mask in by_value.items():
+        for digit in (1 << i for i in range(value.bit_length()) if value >> i & 1):
+            by_digit[digit] |= mask
+    masks = min(by_value, by_digit, key=len)
+    return [term for value, mask in masks.items() for term in _by_limb(mask, flips, value)]
+
+
+def _flat(terms: list[Term]) -> bytes:
+    return packed(number for term in terms for number in term)

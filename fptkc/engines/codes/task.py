@@ -1,0 +1,87 @@
+"""A formula and an algebra as a code: what each place is worth, and what else must hold."""
+
+from collections.abc import Collection, Sequence
+from typing import Any, NamedTuple
+
+from fptkc.algebra.base import Algebra, Sums
+from fptkc.arithmetic.wire import Wire, from_words, to_words
+from fptkc.budget import Budget
+from fptkc.constraints import Xor
+from fptkc.engines.base import Form
+from fptkc.engines.codes.code import Code, echelon
+from fptkc.engines.codes.sides import Side
+
+
+class Place(NamedTuple):
+    """A place holds 1 if its `literal` is true. Then it adds `degree` and weighs `one`."""
+
+    literal: int
+    degree: int
+    one: int
+    zero: int
+
+
+class Task(NamedTuple):
+    """Sum over the words that satisfy the `sides`; each stands for 2^`doublings` models.
+
+    The weights of the places are those of the `wire`. No degree above `highest` is wanted.
+    """
+
+    code: Code
+    places: Sequence[Place]
+    sides: Sequence[Side]
+    doublings: int
+    highest: int
+    wire: Wire
+
+    def sums(self, totals: dict[int, int], multiple: int = 1) -> Sums:
+        """The answer, from a multiple of the words' total at each degree."""
+        return {
+            degree: self.wire.number(to_words(total << self.doublings), multiple)
+            for degree, total in totals.items()
+            if degree <= self.highest
+        }
+
+
+def task_of(
+    form: Form,
+    xors: Sequence[Xor],
+    sides: Sequence[Side],
+    kept: Collection[int],
+    algebra: Algebra[Any],
+    budget: Budget,
+) -> Task | None:
+    """The `kept` variables become places; the others are eliminated. None without a solution."""
+    wire = algebra.wire(budget, exact=True)
+    weights = {x: from_words(words) for x, words in wire.weights.items()}
+    signs = {abs(x): x for side in sides[:1] for x in side.coefficients}
+
+    def place(v: int) -> Place:
+        """Of the two literals the one with a degree, so that places of one kind look alike."""
+        x = max(
+            (v, -v),
+            key=lambda x: (algebra.degrees.get(x, 0), x == signs.get(v), weights.get(x, 1)),
+        )
+        return Place(x, algebra.degrees.get(x, 0), weights.get(x, 1), weights.get(-x, 1))
+
+    places = [place(v) for v in budget.watch(sorted(kept))]
+    others = [v for v in range(1, form.formula.variables + 1) if v not in kept]
+    hidden = [] if form.show is None else [v for v in others if v not in form.show]
+    counted = others if form.show is None else [v for v in others if v in form.show]
+    budget.afford((len(xors) + form.formula.variables) * form.formula.variables // 3)
+    bits = {}  # A literal is the value of a column, or that plus bit 0.
+    for column, x in enumerate([*(each.literal for each in places), *counted, *hidden], 1):
+        bits[x], bits[-x] = 1 << column, 1 << column | 1
+
+    def row(xor: Xor) -> int:
+        found = int(xor.odd)
+        for x in xor.literals:
+            found ^= bits[x]
+        return found
+
+    rows = echelon(map(row, xors), budget)
+    if 1 in rows:
+        return None
+    doublings = sum(len(places) + 2 + i not in rows for i in range(len(counted)))
+    highest = algebra.up_to(sum(each.degree for each in places))
+    return Task(Code.of(len(places), rows), places, sides, doublings, highest, wire)

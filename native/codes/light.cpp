@@ -1,0 +1,159 @@
+#include "codes/light.hpp"
+
+#include <bit>
+#include <utility>
+
+#include "common/vector_unit.hpp"
+
+namespace fptkc::codes {
+
+namespace {
+
+// Walks through the sets of at most `most` rows, each after the set without its last row.
+// `visit(sum, size, next)` gets a set's sum with the start, and the first row that could be added.
+// It says whether to go on to the sets that begin so.
+template <class Visit>
+void each_set(const WordList& rows, const uint64_t* start, size_t most, Guard& guard,
+              const std::atomic<bool>& stop, Visit&& visit) {
+    const size_t limbs = rows.limbs;
+    Words sums((most + 1) * limbs), next(most + 1);
+    std::copy_n(start, limbs, sums.begin());
+    for (size_t size = 0, steps = 1; !stop; ++steps) {
+        if (steps % 1024 == 0) guard.poll();
+        if (!visit(&sums[size * limbs], size, next[size]) || size == most) next[size] = rows.size();
+        while (next[size] == rows.size()) {
+            if (size-- == 0) return;
+        }
+        const uint64_t *sum = &sums[size * limbs], *row = rows[next[size]++];
+        ++size;
+        for (size_t limb = 0; limb < limbs; ++limb)
+            sums[size * limbs + limb] = sum[limb] ^ row[limb];
+        next[size] = next[size - 1];
+    }
+}
+
+// How often each word was added. A slot holds that number, and then the word.
+class Multiset {
+public:
+    Multiset(size_t limbs, Guard& guard) : limbs_(limbs), claim_(guard), guard_(guard) { grow(); }
+
+    uint64_t count(const uint64_t* word) { return *slot(word); }
+
+    void add(const uint64_t* word, uint64_t times = 1) {
+        uint64_t* found = slot(word);
+        const bool added = !*found;
+        *found += times;
+        for (size_t limb = 0; limb < limbs_; ++limb) found[limb + 1] = word[limb];
+        if (added && 2 * ++size_ >> bits_) grow();
+    }
+
+private:
+    uint64_t* slot(const uint64_t* word) {
+        uint64_t hash = 0;
+        for (size_t limb = 0; limb < limbs_; ++limb) {
+            hash = (std::rotl(hash, 29) ^ word[limb] ^ word[limb] >> 32) * 0x9e3779b97f4a7c15;
+        }
+        for (size_t i = hash >> (64 - bits_);; i = (i + 1) & ((size_t{1} << bits_) - 1)) {
+            uint64_t *found = &slots_[i * (limbs_ + 1)], differs = 0;
+            for (size_t limb = 0; limb < limbs_; ++limb) differs |= found[limb + 1] ^ word[limb];
+            if (!*found || !differs) return found;
+        }
+    }
+
+    [[gnu::noinline]] void grow() {
+        const size_t words = (limbs_ + 1) << ++bits_;
+        claim_.add(8 * words);
+        const Words old = std::exchange(slots_, Words(words));
+        size_ = 0;
+        for (size_t i = 0; i < old.size(); i += limbs_ + 1) {
+            if (old[i]) add(&old[i + 1], old[i]);
+        }
+        claim_.add(-8 * static_cast<int64_t>(old.size()));
+        guard_.poll();
+    }
+
+    size_t limbs_, bits_ = 7, size_ = 0;
+    MemoryClaim claim_;
+    Guard& guard_;
+    Words slots_;
+};
+
+}  // namespace
+
+Words light_words(const Cosets& cosets, size_t most, const WordList& earlier, size_t highest,
+                  Share share, const Machine& machine) {
+    const WordList& rows = cosets.basis;
+    const size_t limbs = rows.limbs, inner = most ? most - 1 : 0;
+    const size_t dealt =
+        std::min<size_t>(inner, 2);  // The sets of this size go to the pieces in turn.
+    const Words zero(limbs);
+    auto count = [&](const uint64_t* sum, const uint64_t* row, uint64_t* counts) {
+        size_t weight = 0;
+        for (size_t limb = 0; limb < limbs; ++limb) {
+            if ((weight += std::popcount(sum[limb] ^ row[limb])) > highest) return;
+        }
+        for (size_t i = 0; i < earlier.size(); ++i) {
+            size_t ones = 0;
+            for (size_t limb = 0; limb < limbs; ++limb) {
+                ones += std::popcount((sum[limb] ^ row[limb]) & earlier[i][limb]);
+            }
+            if (ones <= most) return;
+        }
+        ++counts[weight];
+    };
+    auto piece = [&](size_t index, uint64_t* counts, const std::atomic<bool>& stop) {
+        const size_t own = share.start + index;
+        size_t turn = 0;
+        auto visit = [&](const uint64_t* sum, size_t size, size_t next) {
+            if (size == dealt) {
+                turn = turn + 1 == share.pieces ? 0 : turn + 1;
+                if (turn != own) return false;
+            }
+            if (size >= dealt || own == 0) count(sum, zero.data(), counts);
+            for (; size + 1 == most && next < rows.size(); ++next) count(sum, rows[next], counts);
+            return true;
+        };
+        on_vector_unit(machine.unit, [&](auto) {  // for the instruction that counts ones
+            for (size_t i = 0; i < cosets.starts.size(); ++i, machine.guard.poll()) {
+                each_set(rows, cosets.starts[i], inner, machine.guard, stop, visit);
+            }
+        });
+    };
+    return count_in_parallel(machine, share.stop - share.start, highest + 1, piece);
+}
+
+Words matches(const WordList& columns, const Words& target, size_t stored, size_t sought,
+              Share share, const Machine& machine) {
+    const size_t limbs = columns.limbs;
+    const uint64_t ending = share.pieces - 1;
+    std::vector<std::vector<uint32_t>> by_ending(share.pieces);  // the columns, the last first
+    for (size_t i = columns.size(); i-- > 0;) by_ending[columns[i][0] & ending].push_back(i);
+
+    auto piece = [&](size_t index, uint64_t* total, const std::atomic<bool>& stop) {
+        const uint64_t own = share.start + index;
+        Words word(limbs);
+        // Of a set's last column only those are tried that give the sum the piece's ending.
+        auto each_sum = [&](const Words& start, size_t wanted, auto&& use) {
+            if (!wanted) return (start[0] & ending) == own ? use(start.data()) : void();
+            auto visit = [&](const uint64_t* sum, size_t size, size_t next) {
+                if (size + 1 < wanted) return true;
+                for (const size_t last : by_ending[(sum[0] ^ own) & ending]) {
+                    if (last < next) break;
+                    for (size_t i = 0; i < limbs; ++i) word[i] = sum[i] ^ columns[last][i];
+                    use(word.data());
+                }
+                return false;
+            };
+            each_set(columns, start.data(), wanted - 1, machine.guard, stop, visit);
+        };
+        Multiset sums(limbs, machine.guard);
+        each_sum(Words(limbs), stored, [&](const uint64_t* sum) { sums.add(sum); });
+        Wide pairs = 0;
+        each_sum(target, sought, [&](const uint64_t* sum) { pairs += sums.count(sum); });
+        total[0] += static_cast<uint32_t>(pairs);
+        total[1] += static_cast<uint64_t>(pairs >> 32);
+    };
+    return count_in_parallel(machine, share.stop - share.start, 2, piece);
+}
+
+}  // namespace fptkc::codes
