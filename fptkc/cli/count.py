@@ -27,6 +27,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--by-size", action="store_true", help="print `k count` for each number k of true variables"
     )
+    parser.add_argument("--up-to", type=int, metavar="K", help="with --by-size: only k up to K")
     parser.add_argument("--exact", action="store_true", help="print a weighted count as p/q")
     parser.add_argument(
         "--mcc", action="store_true", help="print the Model Counting Competition's lines"
@@ -40,6 +41,8 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace, budget: Budget) -> None:
     if arguments.mcc and (arguments.json or arguments.by_size):
         raise InputError("--mcc has its own output; leave out --json and --by-size")
+    if arguments.up_to is not None and (arguments.up_to < 0 or not arguments.by_size):
+        raise InputError("--up-to needs --by-size, and a size of 0 or more")
     try:
         found = inputs.load_input(arguments, budget)
         weighted = bool(found.weights) and not arguments.unweighted
@@ -87,7 +90,15 @@ def _weighed(
 ) -> Question:
     shown = range(1, variables + 1) if question.show is None else question.show
     sizes, exact = shown if arguments.by_size else None, arguments.exact or not weights
-    return asking.weighed(question, weights, budget, exact=exact, sizes=sizes, mentioned=mentioned)
+    return asking.weighed(
+        question,
+        weights,
+        budget,
+        exact=exact,
+        sizes=sizes,
+        mentioned=mentioned,
+        up_to=arguments.up_to,
+    )
 
 
 def _count(

@@ -59,10 +59,11 @@ def weighed(
     exact: bool = True,
     sizes: Collection[int] | None = None,
     mentioned: int | None = None,
+    up_to: int | None = None,
 ) -> Question:
     """A plain count under weights, and by the number of true literals among `sizes`.
 
-    At most `mentioned` variables are in some constraint.
+    At most `mentioned` variables are in some constraint. No size above `up_to` is wanted.
     """
     assert isinstance(question.algebra, Exact)
     weights, factors = uneven(weights, question.show, budget)
@@ -71,13 +72,16 @@ def weighed(
     if sizes is not None:
         from fptkc.algebra.polynomials import Polynomials, afford_binomials, sizes_of
 
+        if up_to is not None and (not hasattr(up_to, "__index__") or up_to < 0):
+            raise InputError(f"up_to must be a whole number, 0 or more, not {up_to!r}")
+        up_to = None if up_to is None else int(up_to)
         if question.show is not None and not question.show.issuperset(map(abs, sizes)):
             raise InputError("sizes can be counted only over variables that are shown")
         if isinstance(sizes, range) and mentioned is not None:
-            afford_binomials(len(sizes) - mentioned, budget)
+            afford_binomials(len(sizes) - mentioned, budget, up_to)
         budget.afford(_BYTES_PER_SIZE * len(sizes))
         degrees, lowest = sizes_of(sizes, budget)
-        algebra = Polynomials(degrees, weights, scaled, lowest)
+        algebra = Polynomials(degrees, weights, scaled, lowest, up_to)
     return question.replace(algebra=algebra)
 
 
