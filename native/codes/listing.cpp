@@ -118,11 +118,13 @@ public:
     }
 
     template <class U>
-    void list(const uint64_t* start, Totals& totals) const {
+    void list(const uint64_t* start, Totals& totals, Guard& guard,
+              const std::atomic<bool>& stop) const {
         constexpr size_t lanes = at_once * U::words;
         Words high(start, start + basis_.limbs), word(basis_.limbs), product(products_.count());
         const size_t size = size_t{1} << bits_;
-        for (uint64_t step = 1;; ++step) {
+        for (uint64_t step = 1; !stop; ++step) {
+            if (step % 64 == 0) guard.poll();
             for (size_t first = 0; first < size; first += lanes) {
                 typename U::Vector alive[at_once], keys[at_once];
                 if (!passes<U>(alive, high.data(), first)) continue;
@@ -210,7 +212,7 @@ std::vector<std::pair<uint64_t, Words>> list(const Cosets& cosets, const Tally& 
     std::atomic<bool> stop = false;
     parallel_for(machine.jobs, cosets.starts.size(), machine.guard, stop, [&](size_t i, int job) {
         on_vector_unit(machine.unit, [&](auto unit) {
-            lister.list<decltype(unit)>(cosets.starts[i], found[job]);
+            lister.list<decltype(unit)>(cosets.starts[i], found[job], machine.guard, stop);
         });
     });
 

@@ -88,7 +88,7 @@ class Listing(Pieces):
             bits = task.wire.bits + task.code.length
             finish = products * (tuning.enumerator_product + bits * task.wire.bits / 4096)
             self.work_per_piece = (words * per_word + finish) / self.pieces
-            self.bytes = entries * (_BYTES_PER_ENTRY + bits / 3)
+            self.bytes = entries * (_BYTES_PER_ENTRY + bits / 3) + 8 * 256 * self._products
         listed = "dual code" if way.dual else "code"
         self.reason = f"listing 2^{words.bit_length() - 1} words of the {listed}"
 
@@ -127,6 +127,7 @@ class Listing(Pieces):
         pairs = [(a + b, a - b) for a, b in pairs] if way.dual else pairs
         self._factors = [factor for pair in pairs for factor in pair]
         self._bits = MOST_BITS + sum(max(map(abs, pair)).bit_length() for pair in pairs)
+        self._products = len(pairs) / 8 * (self._bits / 61 + 1)  # for each byte and each prime
         left = {} if way.multiplied else dict(enumerate(places))
         if way.checked:
             left = {p: x._replace(degree=0) for p, x in left.items() if x.one != 1 or x.zero != 1}
@@ -177,7 +178,7 @@ class Listing(Pieces):
             alive *= chance
         terms += min(32 * alive, 1) * len(self._key)
         kept = tuning.tallied_word if keys <= _DENSE_KEYS else tuning.hashed_word
-        kept += tuning.modular_product * len(self._factors) / 16 * (self._bits / 61 + 1)
+        kept += tuning.modular_product * self._products
         return slowness * tuning.code_term * (terms + 1) + alive * kept
 
 
