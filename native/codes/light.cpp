@@ -15,13 +15,13 @@ namespace {
 template <class Visit>
 void each_set(const WordList& rows, const uint64_t* start, size_t most, Guard& guard,
               const std::atomic<bool>& stop, Visit&& visit) {
-    const size_t limbs = rows.limbs;
+    const size_t limbs = rows.limbs, count = rows.size();
     Words sums((most + 1) * limbs), next(most + 1);
     std::copy_n(start, limbs, sums.begin());
     for (size_t size = 0, steps = 1; !stop; ++steps) {
-        if (steps % 1024 == 0) guard.poll();
-        if (!visit(&sums[size * limbs], size, next[size]) || size == most) next[size] = rows.size();
-        while (next[size] == rows.size()) {
+        if (steps % 64 == 0) guard.poll();
+        if (!visit(&sums[size * limbs], size, next[size]) || size == most) next[size] = count;
+        while (next[size] == count) {
             if (size-- == 0) return;
         }
         const uint64_t *sum = &sums[size * limbs], *row = rows[next[size]++];
@@ -37,10 +37,15 @@ class Multiset {
 public:
     Multiset(size_t limbs, Guard& guard) : limbs_(limbs), claim_(guard), guard_(guard) { grow(); }
 
-    uint64_t count(const uint64_t* word) { return *slot(word); }
+    uint64_t count(const uint64_t* word) {
+        const uint64_t hash = hash_of(word);
+        return filter_[hash >> (64 - bits_)] & mark(hash) ? *slot(word, hash) : 0;
+    }
 
     void add(const uint64_t* word, uint64_t times = 1) {
-        uint64_t* found = slot(word);
+        const uint64_t hash = hash_of(word);
+        uint64_t* found = slot(word, hash);
+        filter_[hash >> (64 - bits_)] |= mark(hash);
         const bool added = !*found;
         *found += times;
         for (size_t limb = 0; limb < limbs_; ++limb) found[limb + 1] = word[limb];
@@ -48,11 +53,17 @@ public:
     }
 
 private:
-    uint64_t* slot(const uint64_t* word) {
+    uint8_t mark(uint64_t hash) const { return 1 << (hash >> (61 - bits_) & 7); }
+
+    uint64_t hash_of(const uint64_t* word) const {
         uint64_t hash = 0;
         for (size_t limb = 0; limb < limbs_; ++limb) {
             hash = (std::rotl(hash, 29) ^ word[limb] ^ word[limb] >> 32) * 0x9e3779b97f4a7c15;
         }
+        return hash;
+    }
+
+    uint64_t* slot(const uint64_t* word, uint64_t hash) {
         for (size_t i = hash >> (64 - bits_);; i = (i + 1) & ((size_t{1} << bits_) - 1)) {
             uint64_t *found = &slots_[i * (limbs_ + 1)], differs = 0;
             for (size_t limb = 0; limb < limbs_; ++limb) differs |= found[limb + 1] ^ word[limb];
@@ -62,13 +73,14 @@ private:
 
     [[gnu::noinline]] void grow() {
         const size_t words = (limbs_ + 1) << ++bits_;
-        claim_.add(8 * words);
+        claim_.add(9 * words);
+        filter_.assign(size_t{1} << bits_, 0);
         const Words old = std::exchange(slots_, Words(words));
         size_ = 0;
         for (size_t i = 0; i < old.size(); i += limbs_ + 1) {
             if (old[i]) add(&old[i + 1], old[i]);
         }
-        claim_.add(-8 * static_cast<int64_t>(old.size()));
+        claim_.add(-9 * static_cast<int64_t>(old.size()));
         guard_.poll();
     }
 
@@ -76,6 +88,7 @@ private:
     MemoryClaim claim_;
     Guard& guard_;
     Words slots_;
+    std::vector<uint8_t> filter_;  // turns most absent words away, within the cache
 };
 
 }  // namespace
@@ -83,7 +96,7 @@ private:
 Words light_words(const Cosets& cosets, size_t most, const WordList& earlier, size_t highest,
                   Share share, const Machine& machine) {
     const WordList& rows = cosets.basis;
-    const size_t limbs = rows.limbs, inner = most ? most - 1 : 0;
+    const size_t limbs = rows.limbs, length = rows.size(), inner = most ? most - 1 : 0;
     const size_t dealt =
         std::min<size_t>(inner, 2);  // The sets of this size go to the pieces in turn.
     const Words zero(limbs);
@@ -110,7 +123,7 @@ Words light_words(const Cosets& cosets, size_t most, const WordList& earlier, si
                 if (turn != own) return false;
             }
             if (size >= dealt || own == 0) count(sum, zero.data(), counts);
-            for (; size + 1 == most && next < rows.size(); ++next) count(sum, rows[next], counts);
+            for (; size + 1 == most && next < length; ++next) count(sum, rows[next], counts);
             return true;
         };
         on_vector_unit(machine.unit, [&](auto) {  // for the instruction that counts ones
@@ -124,7 +137,8 @@ Words light_words(const Cosets& cosets, size_t most, const WordList& earlier, si
 
 Words matches(const WordList& columns, const Words& target, size_t stored, size_t sought,
               Share share, const Machine& machine) {
-    const size_t limbs = columns.limbs;
+    const size_t limbs = columns.limbs, length = columns.size();
+    const Words zero(limbs);
     const uint64_t ending = share.pieces - 1;
     std::vector<std::vector<uint32_t>> by_ending(share.pieces);  // the columns, the last first
     for (size_t i = columns.size(); i-- > 0;) by_ending[columns[i][0] & ending].push_back(i);
@@ -135,19 +149,24 @@ Words matches(const WordList& columns, const Words& target, size_t stored, size_
         // Of a set's last column only those are tried that give the sum the piece's ending.
         auto each_sum = [&](const Words& start, size_t wanted, auto&& use) {
             if (!wanted) return (start[0] & ending) == own ? use(start.data()) : void();
-            auto visit = [&](const uint64_t* sum, size_t size, size_t next) {
-                if (size + 1 < wanted) return true;
-                for (const size_t last : by_ending[(sum[0] ^ own) & ending]) {
+            auto finish = [&](const uint64_t* sum, const uint64_t* more, size_t next) {
+                for (const size_t last : by_ending[(sum[0] ^ more[0] ^ own) & ending]) {
                     if (last < next) break;
-                    for (size_t i = 0; i < limbs; ++i) word[i] = sum[i] ^ columns[last][i];
+                    for (size_t i = 0; i < limbs; ++i)
+                        word[i] = sum[i] ^ more[i] ^ columns[last][i];
                     use(word.data());
                 }
-                return false;
             };
-            each_set(columns, start.data(), wanted - 1, machine.guard, stop, visit);
+            if (wanted == 1) return finish(start.data(), zero.data(), 0);
+            auto visit = [&](const uint64_t* sum, size_t size, size_t next) {
+                for (; size + 2 == wanted && next < length; ++next)
+                    finish(sum, columns[next], next + 1);
+                return true;
+            };
+            each_set(columns, start.data(), wanted - 2, machine.guard, stop, visit);
         };
         Multiset sums(limbs, machine.guard);
-        each_sum(Words(limbs), stored, [&](const uint64_t* sum) { sums.add(sum); });
+        each_sum(zero, stored, [&](const uint64_t* sum) { sums.add(sum); });
         Wide pairs = 0;
         each_sum(target, sought, [&](const uint64_t* sum) { pairs += sums.count(sum); });
         total[0] += static_cast<uint32_t>(pairs);

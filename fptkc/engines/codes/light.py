@@ -57,7 +57,7 @@ class Syndromes(Pieces):
         room, options = budget.bytes_left() / 2, []
         for bits in range(min(len(task.code.checks), _MOST_PIECE_BITS) + 1):
             entries = min(_sets(n, small), 1 << min(len(task.code.checks), 99)) >> bits
-            table = 48 * (self._limbs + 1) * (entries + 64)
+            table = 54 * (self._limbs + 1) * (entries + 64)
             probe = tuning.syndrome_probe * (1 if table < _CACHE_BYTES else tuning.uncached_probe)
             work = (
                 (prefixes * tuning.subset_step + (probes >> bits) * probe) * (1 + self._limbs) / 2
