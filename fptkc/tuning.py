@@ -232,6 +232,34 @@ class Tuning(Record):
     # Several inequalities are compared on so many variables at a time, since more miss the cache.
     halves_compared: int = 36
 
+    # --- Codes
+
+    # Python reads a literal, prepares a side constraint, and eliminates with a pair of sparse XORs.
+    code_per_literal: float = 100
+    code_per_side: float = 3e4
+    code_per_pair: float = 10
+    # A piece is long enough to hide its start, and short enough to even out the threads.
+    code_piece: float = 1e6
+    # With AVX-512: a word by the transform, and one masked popcount for one word.
+    spectrum_word: float = 0.1
+    code_term: float = 0.15
+    # Beyond this standard deviation, too many weights miss the transform's 32 bins.
+    widest_spectrum: float = 13
+    # A word that passes the checks raises a count in an array, or in a hash table and in Python.
+    tallied_word: float = 1.5
+    hashed_word: float = 150
+    # A product modulo a prime, and one in the enumerator's Python.
+    modular_product: float = 2
+    enumerator_product: float = 400
+    # Each further sum splits the classes; with more, the enumerator is never small.
+    most_joint_sums: int = 12
+    # For light words: a step to the next subset, a word's weight, and a syndrome's look-up ...
+    subset_step: float = 15
+    light_word: float = 2
+    syndrome_probe: float = 15
+    # ... which takes this many times as long in a table that outgrows the cache.
+    uncached_probe: float = 4
+
     # --- Slices
 
     # Beyond this much work, each slice on a worker gets the choice of engines.

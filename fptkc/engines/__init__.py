@@ -2,6 +2,7 @@
 
 MODULES = {
     "gauss": "fptkc.engines.gauss",
+    "codes": "fptkc.engines.codes.engine",
     "dp": "fptkc.engines.tables.engine",
     "search": "fptkc.engines.search.engine",
     "subsets": "fptkc.engines.subsets.engine",
