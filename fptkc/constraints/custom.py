@@ -7,6 +7,7 @@ from typing import Any
 
 from fptkc import limits
 from fptkc.constraints.base import Plain, Values, is_true, require_ints
+from fptkc.constraints.ranges import Ranges, clipped
 from fptkc.constraints.sums import FALSE, TRUE
 from fptkc.errors import InputError
 from fptkc.record import Record
@@ -148,6 +149,18 @@ class Custom(Plain, Record):
 
     def accepts(self, state: int) -> bool:
         return self.combine(self.offset, state) in self.system.accepting
+
+    def accepted_counts(self) -> Ranges:
+        """Transitions commute, so only the number of true literals matters."""
+        system, size = self.system, len(self.literals)
+        falses, trues = [self.offset], [0]
+        for _ in range(size):
+            falses.append(system.moves[falses[-1]][False])
+            trues.append(system.moves[trues[-1]][True])
+        states = map(system.combine, reversed(falses), trues)
+        return clipped(
+            ((k, k) for k, state in enumerate(states) if state in system.accepting), size
+        )
 
     def negated(self) -> Plain:
         rejecting = frozenset(range(len(self.system))) - self.system.accepting

@@ -14,6 +14,10 @@ struct SetWord {
     uint32_t word;
 };
 
+// For each i, the numbers below 64 that have bit i: the columns of a truth table.
+constexpr uint64_t rows_with_bit[] = {0xaaaaaaaaaaaaaaaa, 0xcccccccccccccccc, 0xf0f0f0f0f0f0f0f0,
+                                      0xff00ff00ff00ff00, 0xffff0000ffff0000, 0xffffffff00000000};
+
 template <class Visit>
 [[gnu::always_inline]] inline void each_bit(uint64_t mask, Visit&& visit) {
     for (; mask; mask &= mask - 1) visit(static_cast<size_t>(std::countr_zero(mask)));

@@ -1,5 +1,7 @@
 #include "search/truth_table.hpp"
 
+#include "common/vector_unit.hpp"
+
 namespace fptkc::search {
 
 namespace {
@@ -69,27 +71,13 @@ template <class Vector>
     return steps <= limit ? std::optional(count) : std::nullopt;
 }
 
-using Narrow = uint64_t __attribute__((vector_size(16)));
-
-#ifdef __x86_64__
-using Wide = uint64_t __attribute__((vector_size(32)));
-
-[[gnu::target("avx2,bmi2,popcnt")]] std::optional<uint64_t> walk_wide(const TruthTable::Plan& plan,
-                                                                      uint64_t limit,
-                                                                      uint64_t& spent) {
-    return walk<Wide>(plan, limit, spent);
-}
-#endif
-
 std::optional<uint64_t> walk_fastest(const TruthTable::Plan& plan, uint64_t limit,
                                      uint64_t& spent) {
-#ifdef __x86_64__
-    // The shortest walks take the portable way, which keeps it tested on every machine.
-    if (plan.tried > 2 && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2")) {
-        return walk_wide(plan, limit, spent);
-    }
-#endif
-    return walk<Narrow>(plan, limit, spent);
+    // The shortest walks take the narrower units, which keeps them tested on every machine.
+    const size_t unit = std::min<size_t>(vector_units().size() - 1, plan.tried / 2);
+    return on_vector_unit(unit, [&](auto vectors) {
+        return walk<typename decltype(vectors)::Vector>(plan, limit, spent);
+    });
 }
 
 }  // namespace

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 
 from fptkc.constraints import Clause, Constraint, Custom, Guarded, Linear, Modulo, Table, Xor
-from fptkc.constraints.ranges import Ranges, clipped
+from fptkc.constraints.ranges import Ranges
 from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
 from fptkc.formats.numbers import format_integer, format_weight
@@ -103,7 +103,7 @@ class _Words(dict[int, str]):
             return self._table(constraint)
         if isinstance(constraint, Custom):
             total = self._sum((1, literal) for literal in constraint.literals)
-            return _restriction(total, _accepted_counts(constraint), len(constraint.literals))
+            return _restriction(total, constraint.accepted_counts(), len(constraint.literals))
         raise InputError(f"a .cons file cannot hold a {constraint.kind} constraint; write .cnf")
 
     def _sum(self, terms: Iterable[tuple[int, int]]) -> str:
@@ -130,17 +130,6 @@ def _restriction(total: str, ranges: Ranges, top: int | None) -> str:
         if top is not None:
             return f"{total} <= {high}" if low == "0" else f"{low} <= {total} <= {high}"
     return f"{total} in {{{', '.join(a if a == b else f'{a}..{b}' for a, b in texts)}}}"
-
-
-def _accepted_counts(custom: Custom) -> Ranges:
-    """Transitions commute, so only the number of true literals matters."""
-    system, size = custom.system, len(custom.literals)
-    falses, trues = [custom.offset], [0]
-    for _ in range(size):
-        falses.append(system.moves[falses[-1]][False])
-        trues.append(system.moves[trues[-1]][True])
-    states = map(system.combine, reversed(falses), trues)
-    return clipped(((k, k) for k, state in enumerate(states) if state in system.accepting), size)
 
 
 def _ranges(words: Iterable[tuple[int, str]]) -> Iterator[str]:

@@ -1,0 +1,1 @@
+"""Lists the assignments to a small independent support, and checks them bit-sliced."""

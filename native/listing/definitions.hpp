@@ -1,0 +1,32 @@
+// The ways in which a formula's constraints fix one variable, given some others.
+#pragma once
+
+#include <optional>
+
+#include "common/problem.hpp"
+
+namespace fptkc::listing {
+
+// An assignment to the inputs is one word.
+constexpr size_t most_inputs = 62;
+
+// An equation that holds in every model.
+struct Definition {
+    enum Shape {
+        conjunction,  // `output` is the AND of the literals
+        table,        // `output` is the bit of `value` that the literals spell
+        reified,      // `output` is the body of the one constraint that it covers
+        parity,       // the literals are variables whose XOR is `value`; any can be the output
+    };
+
+    Shape shape;
+    int32_t output;
+    std::vector<int32_t> literals;
+    uint64_t value = 0;
+    std::vector<int32_t> covers = {};  // the constraints that it implies
+};
+
+// Nothing if more than `most_inputs` variables have no definition at all.
+std::optional<std::vector<Definition>> find_definitions(const Problem& problem, Guard& guard);
+
+}  // namespace fptkc::listing

@@ -1,0 +1,195 @@
+#include "listing/evaluator.hpp"
+
+#include <cmath>
+#include <cstring>
+#include <random>
+
+#include "common/bits.hpp"
+#include "listing/fold.hpp"
+
+namespace fptkc::listing {
+
+namespace {
+
+constexpr size_t longest_short_key = 12;
+// It differs from every block in the highest bit, so that all gates are computed the first time.
+constexpr uint64_t no_block = ~uint64_t{0};
+
+}  // namespace
+
+Evaluator::Evaluator(const Program& program, size_t unit, Guard& guard)
+    : program_(program),
+      unit_(unit),
+      guard_(guard),
+      memory_(guard, bytes(program)),
+      slots_(program.instructions.size()),
+      last_(program.stages.size(), no_block),
+      key_(program.key.size() / 64 + 1),
+      by_short_key_(program.key.size() <= longest_short_key ? 1 << program.key.size() : 0) {}
+
+size_t Evaluator::bytes(const Program& program) {
+    return (sizeof(Block) + 8) * program.instructions.size() + (8 << longest_short_key);
+}
+
+template <class Unit>
+bool Evaluator::run_stage(size_t index, uint64_t block) {
+    using Vector = typename Unit::Vector;
+    constexpr size_t parts = words / Unit::words;
+    const Program::Stage& stage = program_.stages[index];
+    const size_t width = std::bit_width(std::exchange(last_[index], block) ^ block);
+    const Signal* const operands = program_.operands.data();
+    const Program::Instruction* const instructions = program_.instructions.data();
+    Block* const slots = slots_.data();
+    // Calls `use(part, vector)` for each part of an operand.
+    auto read = [slots](Signal x, auto&& use) {
+        static constexpr uint64_t signs[] = {0, ~uint64_t{0}};
+#pragma GCC unroll 8
+        for (size_t i = 0; i < parts; ++i) {
+            Vector part;
+            std::memcpy(&part, slots[x / 2].bits.data() + i * Unit::words, sizeof part);
+            part ^= signs[x % 2];
+            use(i, part);
+        }
+    };
+    for (size_t at = stage.start[width], stop = stage.end; at < stop; ++at) {
+        const auto [kind, level, first, end] = instructions[at];
+        Vector result[parts] = {};
+        if (kind == Gate::conjunction) {
+#pragma GCC unroll 8
+            for (Vector& part : result) part = ~part;
+            for (size_t j = first; j < end; ++j) {
+                read(operands[j], [&](size_t i, const Vector& x) { result[i] &= x; });
+            }
+        } else if (kind == Gate::parity) {
+            for (size_t j = first; j < end; ++j) {
+                read(operands[j], [&](size_t i, const Vector& x) { result[i] ^= x; });
+            }
+        } else if (kind == Gate::majority) {
+            Vector either[parts];
+            read(operands[first], [&](size_t i, const Vector& x) { result[i] = either[i] = x; });
+            read(operands[first + 1],
+                 [&](size_t i, const Vector& x) { result[i] &= x, either[i] |= x; });
+            read(operands[first + 2],
+                 [&](size_t i, const Vector& x) { result[i] |= either[i] & x; });
+        } else if (first >= lane_inputs) {
+#pragma GCC unroll 8
+            for (Vector& part : result) part -= block >> level & 1;
+        } else {
+            for (size_t w = 0; w < words; ++w) {
+                slots[at].bits[w] = first < 6 ? rows_with_bit[first] : -(w >> (first - 6) & 1);
+            }
+            continue;
+        }
+#pragma GCC unroll 8
+        for (size_t i = 0; i < parts; ++i) {
+            const Vector part = result[i];
+            std::memcpy(slots[at].bits.data() + i * Unit::words, &part, sizeof part);
+        }
+    }
+    Vector alive{};
+    read(2 * (stage.end - 1), [&](size_t, const Vector& x) { alive |= x; });
+    return folded(alive);
+}
+
+template <class Unit>
+bool Evaluator::survives(uint64_t block) {
+    const size_t width = std::bit_width(std::exchange(block_, block) ^ block);
+    size_t passed = std::min<size_t>(passed_, program_.first_stage[width]);
+    while (passed < last_.size() && run_stage<Unit>(passed, block)) ++passed;
+    return (passed_ = passed) == last_.size();
+}
+
+// Calls `visit(models)` for sets of the block's models that share the key in `key_`.
+template <class Visit>
+void Evaluator::each_key(Visit&& visit) {
+    const Block& alive = slots_.back();
+    const Signals& digits = program_.key;
+    if (digits.empty()) {
+        uint64_t models = 0;
+        for (const uint64_t word : alive.bits) models += std::popcount(word);
+        return visit(models);
+    }
+    for (size_t w = 0; w < words; ++w) {
+        for (uint64_t left = alive.bits[w], alike; (alike = left); left ^= alike) {
+            const int lane = std::countr_zero(left);
+            for (size_t first = 0; first < digits.size(); first += 64) {
+                key_[first / 64] =
+                    select(std::min<size_t>(digits.size() - first, 64), [&](size_t i) {
+                        const Signal x = digits[first + i];
+                        const uint64_t word = slots_[x / 2].bits[w], bit = word >> lane & 1;
+                        alike &= word ^ (bit - 1);
+                        return bit ^ (x & 1);
+                    });
+            }
+            visit(std::popcount(alike));
+        }
+    }
+}
+
+void Evaluator::run(uint64_t start, uint64_t stop) {
+    uint64_t alike;  // the blocks that have the same fate
+    auto record = [&](uint64_t models) {
+        models *= alike;
+        if (!by_short_key_.empty()) {
+            by_short_key_[key_[0]] += models;
+            return;
+        }
+        const std::string key(reinterpret_cast<const char*>(key_.data()), 8 * key_.size());
+        uint64_t& count = by_long_key_[key];
+        if (!count) memory_.add(256 + 2 * key.size());  // with its copy in Python
+        count += models;
+    };
+    on_vector_unit(unit_, [&](auto unit) {
+        for (uint64_t block = start; block < stop; block += alike) {
+            const bool alive = survives<decltype(unit)>(block);
+            const uint8_t level = program_.stages[passed_ - alive].level;
+            alike = std::min(stop, ((block >> level) + 1) << level) - block;
+            if (alive) each_key(record);
+        }
+    });
+}
+
+void Evaluator::move_to(Counts& counts) {
+    for (uint64_t key = 0; key < by_short_key_.size(); ++key) {
+        if (const uint64_t count = std::exchange(by_short_key_[key], 0)) {
+            counts[std::string(reinterpret_cast<const char*>(&key), sizeof key)] += count;
+        }
+    }
+    counts.merge(by_long_key_);
+    for (const auto& [key, count] : by_long_key_) counts[key] += count;
+    by_long_key_.clear();
+}
+
+// A gate runs no more often than its stage is reached, and no more often than its level changes.
+Evaluator::Forecast Evaluator::forecast(size_t block_bits, size_t samples) {
+    std::mt19937_64 random;
+    std::vector<size_t> died_at(last_.size() + 1);
+    double keys = 0, models = 0;
+    for (size_t i = 0; i < samples; ++i) {
+        if (survives<Unit<16>>(random() & ((uint64_t{1} << block_bits) - 1))) {
+            each_key([&](uint64_t found) { ++keys, models += found; });
+        }
+        ++died_at[passed_];
+        guard_.tick(program_.operands.size());
+    }
+    const double per_operand = std::array{3.0, 1.7, 1.1}[unit_], per_stage = 10;
+    const double per_key = (by_short_key_.empty() ? 150 : 10) + 1.5 * program_.key.size();
+    const double counting = per_key * keys / samples;
+    Forecast found{std::ldexp(counting, -program_.stages.back().level), counting, models / samples};
+    double left = samples, unseen = 0.5;  // Blocks that no sample stands for die out slowly.
+    for (size_t s = 0, at = 0; s < last_.size(); left -= died_at[s++]) {
+        const double reach = (left ? left : unseen *= 0.9) / samples;
+        auto charge = [&](double work, int level) {
+            found.in_order += work * std::min(reach, std::ldexp(1, -level));
+            found.alone += work * reach;
+        };
+        charge(per_stage, program_.stages[s].level);
+        for (; at < program_.stages[s].end; ++at) {
+            const auto [kind, level, first, end] = program_.instructions[at];
+            charge(per_operand * (2 + end - first), level);
+        }
+    }
+    return found;
+}
+
+}  // namespace fptkc::listing
