@@ -114,6 +114,8 @@ class Tuning(Record):
     # lost between calls.
     large_literals: int = 3000
     first_simplifying_if_large: float = 3.5e8
+    # Up to this size, a look for a shorter way costs at most a twentieth of that.
+    glance_literals: int = 50_000
     # Each further one is this many times as long, and with a core to spare may be that many times
     # the other work.
     simplifying_growth: float = 3
@@ -126,6 +128,14 @@ class Tuning(Record):
     worth_simplifying: float = 3e7
     worth_simplifying_sums: float = 3e10
     worth_other_forms: float = 3e8
+
+    # --- Listing the inputs
+
+    # What finding the inputs, ordering the gates and sampling some blocks takes.
+    listing_price: float = 1e6
+    listing_per_literal: float = 300
+    # Each input less halves the run, so a further look may be this many times as long as the last.
+    listing_effort_growth: float = 50
 
     # --- The tables
 

@@ -2,13 +2,17 @@
 
 MODULES = {
     "gauss": "fptkc.engines.gauss",
-    "codes": "fptkc.engines.codes.engine",
     "dp": "fptkc.engines.tables.engine",
     "search": "fptkc.engines.search.engine",
     "subsets": "fptkc.engines.subsets.engine",
+    "codes": "fptkc.engines.codes.engine",
     "modular": "fptkc.engines.modular.engine",
     "halves": "fptkc.engines.halves.engine",
+    "listing": "fptkc.engines.listing.engine",
 }
 
 AT_ONCE = ("gauss", "dp", "search")
 """The others are asked only once the work ahead pays for importing them."""
+
+BEFORE_SIMPLIFYING = ("listing",)
+"""These see a large CNF as it is given: they may be done in less than simplifying it would take."""

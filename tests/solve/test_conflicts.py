@@ -18,8 +18,8 @@ import truth
 def test_conflicts_are_minimal_by_enumeration(most):
     rng, found = random.Random(most), 0
     for _ in range(60):
-        formula, _ = truth.random_formula(rng, 6, 9)
-        formula = formula.extended(truth.random_formula(rng, 6, 9)[0], 6)
+        parts = [each for _ in range(2) for each in truth.random_formula(rng, 6, 9)[0]]
+        formula = c.Formula.of(12, [c.clause([1, 2]), *parts])
         constraints, rules = list(formula), [[i] for i in range(1, len(formula))]
         assumed = [truth.random_literal(rng, 6)]
 
