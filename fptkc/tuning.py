@@ -62,7 +62,7 @@ class Tuning(Record):
     modular_most_bytes: int = 1 << 22
     # The work of adding one word's entry, of multiplying by it, and more if it is not cached.
     modular_sum: float = 0.06
-    modular_product: float = 0.25
+    codes_product: float = 0.25
     modular_miss: float = 0.08
     # The work of counting a word in its cell, and of finding a symbol's row for a block.
     modular_count: float = 1

@@ -178,7 +178,7 @@ class Listing(Pieces):
             alive *= chance
         terms += min(32 * alive, 1) * len(self._key)
         kept = tuning.tallied_word if keys <= _DENSE_KEYS else tuning.hashed_word
-        kept += tuning.modular_product * self._products
+        kept += tuning.codes_product * self._products
         return slowness * tuning.code_term * (terms + 1) + alive * kept
 
 
