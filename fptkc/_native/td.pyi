@@ -18,9 +18,6 @@ def elimination_tree(offsets: _Ints, items: _Ints, order: _Ints, budget: Budget,
 def annealed_order(
     offsets: _Ints, items: _Ints, order: _Ints, seconds: float, seed: int, budget: Budget, /
 ) -> _Ints: ...
-def repeatably_annealed_order(
-    offsets: _Ints, items: _Ints, order: _Ints, seconds: float, seed: int, budget: Budget, /
-) -> _Ints: ...
 def improved_order(
     offsets: _Ints, items: _Ints, order: _Ints, seconds: float, seed: int, budget: Budget, /
 ) -> _Ints: ...

@@ -2,6 +2,7 @@
 
 from array import array
 from collections.abc import Iterable
+from time import monotonic
 
 from fptkc._native import td as native
 from fptkc.budget import Budget
@@ -27,7 +28,6 @@ def min_fill(
     its ends' weights. Under seed 0 ties go to the smallest vertex, under others to a random one.
     The effort is bounded: on a very wide graph the rest is ordered by degree.
     """
-    require_kind(graph, Graph, "graph", "see fptkc.td.incidence_graph and Graph.from_networkx")
     return _greedy(graph, weights, True, seed, budget)
 
 
@@ -39,13 +39,13 @@ def min_degree(
     budget: Budget | None = None,
 ) -> "array[int]":
     """Always eliminate the vertex whose neighbours weigh least. The options are `min_fill`'s."""
-    require_kind(graph, Graph, "graph", "see fptkc.td.incidence_graph and Graph.from_networkx")
     return _greedy(graph, weights, False, seed, budget)
 
 
 def _greedy(
     graph: Graph, weights: Iterable[float] | None, by_fill: bool, seed: int, budget: Budget | None
 ) -> "array[int]":
+    require_kind(graph, Graph, "graph", "see fptkc.td.incidence_graph and Graph.from_networkx")
     given = array("d", () if weights is None else weights)
     return native.greedy_order(
         graph.offsets, graph.neighbours, given, by_fill, int(seed) % (1 << 64), budget or Budget()
@@ -84,18 +84,19 @@ def improved(
         return order
     annealing = seconds * (0.85 if len(graph.neighbours) <= _SPARSE_DEGREE * len(graph) else 0.1)
     rows, seed = (graph.offsets, graph.neighbours), int(seed) % (1 << 64)
+    deadline = monotonic() + seconds
     order = native.annealed_order(*rows, order, annealing, seed, budget)
-    return native.improved_order(*rows, order, seconds - annealing, seed, budget)
+    return native.improved_order(*rows, order, deadline - monotonic(), seed, budget)
 
 
 def annealed(
     graph: Graph, order: "array[int]", seconds: float, seed: int, budget: Budget
 ) -> "array[int]":
-    """The first step of `improved`, by counted work and not by the clock, so that it repeats."""
+    """The first step of `improved`. It goes by counted work and not by the clock, so it repeats."""
     if elimination_width(graph, order, budget=budget) > _WIDEST_TO_IMPROVE:
         return order
     rows = graph.offsets, graph.neighbours
-    return native.repeatably_annealed_order(*rows, order, seconds, int(seed) % (1 << 64), budget)
+    return native.annealed_order(*rows, order, seconds, int(seed) % (1 << 64), budget)
 
 
 def portfolio(

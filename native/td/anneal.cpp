@@ -1,5 +1,4 @@
-#include "td/anneal.hpp"
-
+// Simulated annealing on tree decompositions, by rotations in a binary tree over the edges.
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -7,6 +6,7 @@
 #include <utility>
 
 #include "td/elimination.hpp"
+#include "td/improve.hpp"
 
 namespace fptkc::td {
 namespace {
@@ -223,16 +223,16 @@ private:
     std::array<double, 4096> thresholds_;
 };
 
-// `clock(tree)` gives the seconds so far.
-template <class Clock>
-Vertices anneal(RowsView graph, std::span<const Vertex> order, double seconds, uint64_t seed,
-                Guard& guard, Clock clock) {
+}  // namespace
+
+Vertices annealed_order(RowsView graph, std::span<const Vertex> order, double seconds,
+                        uint64_t seed, Guard& guard) {
     EdgeTree tree(graph, order, guard);
     Random random(seed);
     MetropolisRule rule(random);
     Vertices best(order.begin(), order.end());
     rule.wanted_size = tree.largest_bag() - 1;
-    for (double spent; (spent = clock(tree)) < seconds;) {
+    for (double spent; (spent = 1e-9 * tree.work()) < seconds;) {
         rule.beta = std::lerp(first_beta, last_beta, spent / seconds);
         tree.sweep(random, rule);
         if (tree.largest_bag() <= rule.wanted_size) {
@@ -241,22 +241,6 @@ Vertices anneal(RowsView graph, std::span<const Vertex> order, double seconds, u
         }
     }
     return tree.largest_bag() == rule.wanted_size + 1 ? tree.order() : best;
-}
-
-}  // namespace
-
-Vertices annealed_order(RowsView graph, std::span<const Vertex> order, double seconds,
-                        uint64_t seed, Guard& guard) {
-    const auto started = std::chrono::steady_clock::now();
-    return anneal(graph, order, seconds, seed, guard, [&](const EdgeTree&) {
-        return std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count();
-    });
-}
-
-Vertices repeatably_annealed_order(RowsView graph, std::span<const Vertex> order, double seconds,
-                                   uint64_t seed, Guard& guard) {
-    return anneal(graph, order, seconds, seed, guard,
-                  [](const EdgeTree& tree) { return 1e-9 * tree.work(); });
 }
 
 }  // namespace fptkc::td

@@ -1,6 +1,5 @@
 // fptkc._native.td: graphs and elimination orders. A graph is its offsets and its neighbours.
 #include "common/python.hpp"
-#include "td/anneal.hpp"
 #include "td/breadth_first.hpp"
 #include "td/elimination.hpp"
 #include "td/graph.hpp"
@@ -76,7 +75,6 @@ NB_MODULE(td, module) {
                    });
                });
     module.def("annealed_order", search_from<annealed_order>);
-    module.def("repeatably_annealed_order", search_from<repeatably_annealed_order>);
     module.def("improved_order", search_from<improved_order>);
     module.def("elimination_tree",
                [](Offsets offsets, Numbers items, Numbers order, nb::handle budget) {
