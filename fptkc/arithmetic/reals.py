@@ -17,10 +17,14 @@ def context(digits: int = 34) -> Context:
     return Context(digits, ROUND_HALF_EVEN, MIN_EMIN, MAX_EMAX, 0, 0, [], [])
 
 
-def _leading_bits(numerator: int, denominator: int, bits: int) -> tuple[int, int]:
-    """The ratio, rounded down, as a mantissa of `bits` or one more, and a power of two."""
+def leading_bits(numerator: int, denominator: int, bits: int) -> tuple[int, int]:
+    """The ratio, rounded down, as a mantissa of exactly `bits` bits and a power of two."""
+    if not numerator:
+        return 0, 0
     exponent = numerator.bit_length() - denominator.bit_length() - bits
-    return (numerator << max(-exponent, 0)) // (denominator << max(exponent, 0)), exponent
+    mantissa = (numerator << max(-exponent, 0)) // (denominator << max(exponent, 0))
+    excess = mantissa.bit_length() - bits
+    return mantissa >> excess, exponent + excess
 
 
 def _scaled(mantissa: int, exponent: int) -> Decimal:
@@ -32,7 +36,7 @@ def to_decimal(numerator: int, denominator: int) -> Decimal:
     """A ratio of any size, to about 34 digits."""
     if max(numerator.bit_length(), denominator.bit_length()) < 1000:
         return context().divide(numerator, denominator)
-    return _scaled(*_leading_bits(numerator, denominator, 128))
+    return _scaled(*leading_bits(numerator, denominator, 128))
 
 
 def rounded(number: Decimal | Fraction | int) -> Decimal:
@@ -47,12 +51,8 @@ def to_words(weight: Fraction) -> bytes:
 
 @lru_cache(maxsize=1 << 13)  # Each plan that is tried asks for all the weights.
 def _to_words(numerator: int, denominator: int) -> bytes:
-    if not numerator:
-        return _WORDS.pack(0, 0)
-    mantissa, exponent = _leading_bits(numerator, denominator, 66)
-    extra = mantissa.bit_length() - 64
-    rounded = (mantissa + (1 << extra - 1)) >> extra
-    return _WORDS.pack(min(rounded, (1 << 64) - 1), exponent + extra)
+    mantissa, exponent = leading_bits(numerator, denominator, 65)
+    return _WORDS.pack(min(mantissa + 1 >> 1, (1 << 64) - 1), exponent + 1 if mantissa else 0)
 
 
 def from_words(words: bytes) -> Decimal:

@@ -35,11 +35,13 @@ def estimate(
     budget: Budget,
 ) -> Decimal:
     """The weighted count to 15 digits. Negative weights could cancel, so they are added exactly."""
+    from fptkc.arithmetic.reals import leading_bits
+
     if any(weight.numerator < 0 for weight in weights.values()):
         whole, divisor = scaled(weights, assumed, budget)
         return to_decimal(native.count(gates, whole, budget) * multiplier, divisor)
     leaves = {
-        literal: _binary(weight.numerator, weight.denominator, 64)
+        literal: leading_bits(weight.numerator, weight.denominator, 64)
         for literal, weight in budget.watch(weights.items())
     }
     mantissa, exponent = native.estimate(gates, leaves | {-x: (0, 0) for x in assumed}, budget)
@@ -48,22 +50,10 @@ def estimate(
 
 def to_decimal(numerator: int, denominator: int, exponent: int = 0) -> Decimal:
     """numerator / denominator * 2**exponent to 15 digits, in time linear in the operands."""
-    from decimal import MAX_EMAX, MIN_EMIN, Context
+    from fptkc.arithmetic.reals import context, leading_bits
 
-    wide, narrow = (Context(digits, Emin=MIN_EMIN, Emax=MAX_EMAX) for digits in (30, 15))
-    mantissa, scale = _binary(abs(numerator), abs(denominator), 128)
-    if (numerator < 0) != (denominator < 0):
-        mantissa = -mantissa
+    wide, narrow = context(30), context(15)
+    mantissa, scale = leading_bits(numerator, denominator, 128)
     value = narrow.normalize(wide.multiply(mantissa, wide.power(2, scale + exponent)))
     # Normalising writes 100 as 1E+2, which adding 0 undoes.
     return narrow.add(value, 0) if value.adjusted() < 15 else value
-
-
-def _binary(numerator: int, denominator: int, bits: int) -> tuple[int, int]:
-    """A ratio, rounded down to a mantissa of exactly that many bits (or 0) and an exponent."""
-    if not numerator:
-        return 0, 0
-    exponent = numerator.bit_length() - denominator.bit_length() - bits
-    mantissa = (numerator << max(-exponent, 0)) // (denominator << max(exponent, 0))
-    excess = mantissa.bit_length() - bits
-    return mantissa >> excess, exponent + excess
