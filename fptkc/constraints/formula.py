@@ -52,11 +52,8 @@ class Formula(Record, hidden=("scopes", "others")):
         return count_zeros(self.scopes)
 
     def __iter__(self) -> Iterator[Constraint]:
-        start = 0
-        for index in range(len(self)):
-            end = self.scopes.index(0, start)
-            yield self.others[index] if index in self.others else clause(self.scopes[start:end])
-            start = end + 1
+        for index, run in enumerate(runs(self.scopes)):
+            yield self.others[index] if index in self.others else clause(run)
 
     def extended(self, constraints: Iterable[Constraint], variables: int = 0) -> "Formula":
         """This formula with further constraints, and that many further variables."""
@@ -68,6 +65,15 @@ class Formula(Record, hidden=("scopes", "others")):
         """How many constraints there are of each kind."""
         others = Counter(constraint.kind for constraint in self.others.values())
         return Counter(clause=len(self) - len(self.others)) + others
+
+
+def runs(numbers: "array[int]") -> Iterator["array[int]"]:
+    """Cut numbers, such as a formula's `scopes`, at the zeros that end their runs."""
+    start, size = 0, len(numbers)
+    while start < size:
+        end = numbers.index(0, start)
+        yield numbers[start:end]
+        start = end + 1
 
 
 class HasFormula(Protocol):

@@ -89,3 +89,12 @@ def reified(guard: int, body: Plain) -> tuple[Constraint, ...]:
     if isinstance(body, Xor):
         return (xor((guard, *body.literals), not body.odd),)
     return (Guarded(guard, body, reified=True),)
+
+
+def substituted(constraint: Constraint, replace: Callable[[int], int]) -> tuple[Constraint, ...]:
+    """`Plain.substituted`, for a constraint that may also have a guard."""
+    if isinstance(constraint, Guarded):
+        guard, body = replace(constraint.guard), constraint.body.substituted(replace)
+        return reified(guard, body) if constraint.reified else (guarded(guard, body),)
+    assert isinstance(constraint, Plain)
+    return (constraint.substituted(replace),)

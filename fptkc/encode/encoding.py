@@ -11,7 +11,7 @@ from fptkc import limits
 from fptkc.budget import Budget
 from fptkc.circuit.unused import Used
 from fptkc.constraints import Constraint, Formula, clause
-from fptkc.constraints.formula import FormulaLike, as_formula
+from fptkc.constraints.formula import FormulaLike, as_formula, runs
 from fptkc.encode.choice import chosen_forest
 from fptkc.encode.from_monoid import constraint_sdnnf
 from fptkc.encode.tseitin_cnf import tseitin
@@ -72,7 +72,7 @@ class Encoding:
         for step, vertex in enumerate(self._layout.forgotten):
             if 0 <= vertex < self.originals:
                 last_step[vertex] = step
-        for index, literals in enumerate(budget.watch(_runs(self.formula))):
+        for index, literals in enumerate(budget.watch(runs(self.formula.scopes))):
             step = steps[index]
             if step < 0:
                 continue
@@ -91,7 +91,7 @@ class Encoding:
         from pysat.formula import CNF
 
         cnf = CNF()
-        cnf.clauses = [literals.tolist() for literals in _runs(self.formula)]
+        cnf.clauses = [literals.tolist() for literals in runs(self.formula.scopes)]
         cnf.nv = self.formula.variables
         return cnf
 
@@ -127,7 +127,7 @@ def encode(
     layout = lay_out(originals, scopes, forest, budget)
     own_step = {vertex: step for step, vertex in enumerate(layout.forgotten)}
     clauses, steps = array("i"), array("i")
-    for index, literals in enumerate(budget.watch(_runs(formula))):
+    for index, literals in enumerate(budget.watch(runs(formula.scopes))):
         constraint = encoded.get(index)
         if constraint is not None and literals:
             budget.report("encoding", index / len(formula))
@@ -166,16 +166,8 @@ def merged_decomposition(encoding: Encoding, budget: Budget) -> TreeDecompositio
 def _longer_clauses(
     formula: Formula, longest: int, budget: Budget
 ) -> Iterator[tuple[int, Constraint]]:
-    for index, literals in enumerate(budget.watch(_runs(formula))):
+    for index, literals in enumerate(budget.watch(runs(formula.scopes))):
         if len(literals) > longest and index not in formula.others:
             whole = clause(literals)
             if len(whole.variables) > longest:  # Literals may repeat, or be opposite.
                 yield index, whole
-
-
-def _runs(formula: Formula) -> Iterator["array[int]"]:
-    start = 0
-    for _ in range(len(formula)):
-        end = formula.scopes.index(0, start)
-        yield formula.scopes[start:end]
-        start = end + 1

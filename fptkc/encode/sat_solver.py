@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from pysat.solvers import Solver
 
 from fptkc.budget import Budget
-from fptkc.constraints import Formula
+from fptkc.constraints.formula import Formula, runs
 
 _PROPAGATIONS_AT_A_TIME = 200_000
 
@@ -29,11 +29,9 @@ class SatSolver:
 
     def add_all(self, formula: Formula) -> None:
         """Take the variables and the clauses of a CNF. No variable may have been handed out."""
-        self._variables, start = formula.variables, 0
-        for _ in range(len(formula)):
-            end = formula.scopes.index(0, start)
-            self.add(formula.scopes[start:end])
-            start = end + 1
+        self._variables = formula.variables
+        for clause in runs(formula.scopes):
+            self.add(clause)
 
     def attempt(self, assumed: Sequence[int]) -> bool | None:
         """Whether there is a model with these literals; None if one slice does not tell."""

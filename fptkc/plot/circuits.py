@@ -12,13 +12,11 @@ _MOST_EDGES = 120
 _MOST_BANDS = 80
 _SIGNS = {"and": "∧", "or": "∨", "true": "⊤", "false": "⊥"}
 
+_Nodes = Iterable[tuple[int, str, str]]
+_Edges = Iterable[tuple[int, int, bool | None]]
 
-def graph_panel(
-    title: str,
-    nodes: Iterable[tuple[int, str, str]],
-    edges: Iterable[tuple[int, int, bool | None]],
-    budget: Budget,
-) -> Panel:
+
+def graph_panel(title: str, nodes: _Nodes, edges: _Edges, budget: Budget) -> Panel:
     """Nodes with their kinds and labels, parents first, and edges with their decisions' values.
 
     The edges into a node must come before those out of it.
@@ -40,12 +38,7 @@ def graph_panel(
     return Diagram(title, drawn, lines)
 
 
-def _census(
-    title: str,
-    nodes: Iterable[tuple[int, str, str]],
-    edges: Iterable[tuple[int, int, bool | None]],
-    budget: Budget,
-) -> Census:
+def _census(title: str, nodes: _Nodes, edges: _Edges, budget: Budget) -> Census:
     kinds = [kind for _, kind, _ in budget.watch(nodes)]
     depths = array("i", [0]) * len(kinds)
     for parent, child, _ in budget.watch(edges):

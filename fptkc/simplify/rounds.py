@@ -2,14 +2,14 @@
 
 import math
 from array import array
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 
 from fptkc._native.simplify import Cnf
 from fptkc.budget import Budget
 from fptkc.constraints import Constraint, Formula, Guarded
 from fptkc.constraints.base import Plain
 from fptkc.constraints.formula import FormulaLike, as_formula
-from fptkc.constraints.guards import guarded, reified
+from fptkc.constraints.guards import substituted
 from fptkc.constraints.sums import FALSE, TRUE
 from fptkc.errors import InputError
 from fptkc.simplify.result import Simplified, Step
@@ -133,17 +133,12 @@ def _frozen(constraint: Constraint) -> Sequence[int]:
     return [-variable for variable in constraint.variables]
 
 
-def _substituted(constraint: Constraint, images: Sequence[int]) -> Iterator[Constraint]:
+def _substituted(constraint: Constraint, images: Sequence[int]) -> Sequence[Constraint]:
     """The constraint over the representatives of its variables."""
 
     def image(literal: int) -> int:
         return images[literal] if literal > 0 else -images[-literal]
 
     if all(images[variable] == variable for variable in constraint.variables):
-        yield constraint
-    elif isinstance(constraint, Guarded):
-        guard, body = image(constraint.guard), constraint.body.substituted(image)
-        yield from reified(guard, body) if constraint.reified else [guarded(guard, body)]
-    else:
-        assert isinstance(constraint, Plain)
-        yield constraint.substituted(image)
+        return [constraint]
+    return substituted(constraint, image)

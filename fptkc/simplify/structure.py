@@ -1,12 +1,11 @@
 """Give a flattened CNF its XORs and its at-most-one and exactly-one groups back."""
 
 from array import array
-from collections.abc import Iterator
 
 from fptkc._native.simplify import Cnf
 from fptkc.budget import Budget
 from fptkc.constraints import Constraint, Formula, Linear, xor
-from fptkc.constraints.formula import FormulaLike, as_formula
+from fptkc.constraints.formula import FormulaLike, as_formula, runs
 from fptkc.simplify.roles import KEPT
 from fptkc.simplify.units import clauses_of
 
@@ -26,18 +25,12 @@ def recover_structure(formula: FormulaLike, budget: Budget | None = None) -> For
     if cnf.contradictory:
         return formula
     xors, exactly, at_most = cnf.extract_structure(_WORK_PER_LITERAL * len(clauses), budget)
-    found: list[Constraint] = [xor(literals) for literals in budget.watch(_runs(xors))]
+    found: list[Constraint] = [xor(literals) for literals in budget.watch(runs(xors))]
     for least, groups in ((1, exactly), (0, at_most)):
-        found += (Linear(x, (1,) * len(x), ((least, 1),)) for x in budget.watch(_runs(groups)))
+        found += (
+            Linear(tuple(x), (1,) * len(x), ((least, 1),)) for x in budget.watch(runs(groups))
+        )
     if not found:
         return formula
     rest = Formula(formula.variables, cnf.output(budget))
     return rest.extended(budget.watch([*formula.others.values(), *found]))
-
-
-def _runs(numbers: "array[int]") -> Iterator[tuple[int, ...]]:
-    start = 0
-    while start < len(numbers):
-        end = numbers.index(0, start)
-        yield tuple(numbers[start:end])
-        start = end + 1

@@ -10,8 +10,9 @@ from dataclasses import dataclass, field
 from itertools import chain, product
 
 from fptkc.budget import Budget
-from fptkc.constraints import Clause, Constraint, Guarded, Linear, Xor, guarded, reified
+from fptkc.constraints import Clause, Constraint, Guarded, Linear, Xor
 from fptkc.constraints.base import Plain
+from fptkc.constraints.guards import substituted
 from fptkc.constraints.sums import TRUE
 from fptkc.languages.eadt.equations import Equations
 
@@ -248,8 +249,4 @@ def _substituted(constraint: Constraint, images: Mapping[int, int]) -> Iterable[
     rest = constraint.conditioned(fixed) if fixed else constraint
     if rest == TRUE or images.keys().isdisjoint(rest.variables):
         return [rest]
-    if isinstance(rest, Guarded):
-        guard, body = image(rest.guard), rest.body.substituted(image)
-        return reified(guard, body) if rest.reified else [guarded(guard, body)]
-    assert isinstance(rest, Plain)
-    return [rest.substituted(image)]
+    return substituted(rest, image)
