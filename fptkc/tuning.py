@@ -47,29 +47,6 @@ class Tuning(Record):
     # How long `plan` tries, and a count before it goes to an executor: about a second.
     local_work: float = 8e8
 
-    # --- Congruences
-
-    # The values of one symbol's letters. Its table, and the kernel's rows, grow with this.
-    modular_most_values: int = 1024
-    # Listing a group's models gives up after this many steps: enough for 101 one-hot values.
-    modular_listing_steps: int = 5500
-    # Each side sum multiplies the points by its range, so more would never be chosen.
-    modular_most_sides: int = 4
-    # A histogram's counts are handed to Python at each pause, which must stay short.
-    modular_most_cells: int = 1 << 21
-    # The rows of a block should fit the second cache. They are made anew after each pause.
-    modular_cached_bytes: int = 1 << 19
-    modular_most_bytes: int = 1 << 22
-    # The work of adding one word's entry, of multiplying by it, and more if it is not cached.
-    modular_sum: float = 0.06
-    codes_product: float = 0.25
-    modular_miss: float = 0.08
-    # The work of counting a word in its cell, and of finding a symbol's row for a block.
-    modular_count: float = 1
-    modular_symbol: float = 3
-    # The work of one operation on short integers in Python.
-    modular_step: float = 150
-
     # --- Forecasts
 
     # A trial that beats its estimate has mostly seen the small tables. Its forecast is multiplied
@@ -128,14 +105,6 @@ class Tuning(Record):
     worth_simplifying: float = 3e7
     worth_simplifying_sums: float = 3e10
     worth_other_forms: float = 3e8
-
-    # --- Listing the inputs
-
-    # What finding the inputs, ordering the gates and sampling some blocks takes.
-    listing_price: float = 1e6
-    listing_per_literal: float = 300
-    # Each input less halves the run, so a further look may be this many times as long as the last.
-    listing_effort_growth: float = 50
 
     # --- The tables
 
@@ -233,15 +202,6 @@ class Tuning(Record):
     # A further thread needs this multiple of its own memory free: else the cache uses it better.
     memory_per_worker: int = 16
 
-    # --- Meeting in the middle
-
-    # So many sums of a half are joined at a time: their bitmaps stay in the second-level cache.
-    halves_at_a_time: int = 1 << 14
-    # Setting up a piece costs about a hundredth of this.
-    halves_piece: float = 1e7
-    # Several inequalities are compared on so many variables at a time, since more miss the cache.
-    halves_compared: int = 36
-
     # --- Codes
 
     # Python reads a literal, prepares a side constraint, and eliminates with a pair of sparse XORs.
@@ -259,7 +219,7 @@ class Tuning(Record):
     tallied_word: float = 1.5
     hashed_word: float = 150
     # A product modulo a prime, and one in the enumerator's Python.
-    modular_product: float = 2
+    codes_product: float = 2
     enumerator_product: float = 400
     # Each further sum splits the classes; with more, the enumerator is never small.
     most_joint_sums: int = 12
@@ -269,6 +229,46 @@ class Tuning(Record):
     syndrome_probe: float = 15
     # ... which takes this many times as long in a table that outgrows the cache.
     uncached_probe: float = 4
+
+    # --- Congruences
+
+    # The values of one symbol's letters. Its table, and the kernel's rows, grow with this.
+    modular_most_values: int = 1024
+    # Listing a group's models gives up after this many steps: enough for 101 one-hot values.
+    modular_listing_steps: int = 5500
+    # Each side sum multiplies the points by its range, so more would never be chosen.
+    modular_most_sides: int = 4
+    # A histogram's counts are handed to Python at each pause, which must stay short.
+    modular_most_cells: int = 1 << 21
+    # The rows of a block should fit the second cache. They are made anew after each pause.
+    modular_cached_bytes: int = 1 << 19
+    modular_most_bytes: int = 1 << 22
+    # The work of adding one word's entry, of multiplying by it, and more if it is not cached.
+    modular_sum: float = 0.06
+    modular_product: float = 0.25
+    modular_miss: float = 0.08
+    # The work of counting a word in its cell, and of finding a symbol's row for a block.
+    modular_count: float = 1
+    modular_symbol: float = 3
+    # The work of one operation on short integers in Python.
+    modular_step: float = 150
+
+    # --- Meeting in the middle
+
+    # So many sums of a half are joined at a time: their bitmaps stay in the second-level cache.
+    halves_at_a_time: int = 1 << 14
+    # Setting up a piece costs about a hundredth of this.
+    halves_piece: float = 1e7
+    # Several inequalities are compared on so many variables at a time, since more miss the cache.
+    halves_compared: int = 36
+
+    # --- Listing the inputs
+
+    # What finding the inputs, ordering the gates and sampling some blocks takes.
+    listing_price: float = 1e6
+    listing_per_literal: float = 300
+    # Each input less halves the run, so a further look may be this many times as long as the last.
+    listing_effort_growth: float = 50
 
     # --- Slices
 
