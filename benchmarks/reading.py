@@ -28,6 +28,11 @@ def weighted_xor(n):
         yield f"x{i} -{i + 1} {i + 2} 0\nc p weight {i} 0.{i % 1000} 0"
 
 
+def xor(n):
+    yield f"p cnf {n + 2} {n}"
+    yield from (f"x{i} -{i + 1} {i + 2} 0" for i in range(1, n + 1))
+
+
 def knf(n):
     yield f"p knf {n + 2} {n}"
     yield from (f"k 2 {i} -{i + 1} {i + 2} 0" for i in range(1, n + 1))
@@ -52,6 +57,10 @@ def alist(n):
 def cons(n):
     forms = ("x{} | ~x{} | x{}", "x{} ^ x{} ^ x{}", "3 x{} + 2 x{} + 2 x{} <= 4")
     yield from (forms[i % 3].format(i, i + 1, i + 2) for i in range(1, n + 1))
+
+
+def modulo(n):
+    yield from (f"x{i} + 2 x{i + 1} + x{i + 2} = 1 mod 3" for i in range(1, n + 1))
 
 
 def read_with_fptkc(path):
@@ -97,12 +106,12 @@ def main():
     ours, theirs = (measure(r, dimacs, 50 * size)[0] for r in (read_with_fptkc, read_with_pysat))
     print(f"{50 * size:,} clauses: {theirs / ours:.1f} times as fast as PySAT's reader")
     passed = theirs / ours >= LEAST_SPEED_UP
-    print(f"{'at ten times the size':22} {'time':>6} {'memory':>7}")
-    for lines in (dimacs, weighted_xor, knf, cnf_plus, opb, alist, cons):
+    print(f"{'at ten times the size':22} {'time':>6} {'memory':>7} {'each':>9}")
+    for lines in (dimacs, xor, weighted_xor, knf, cnf_plus, opb, alist, cons, modulo):
         base = 20 * size if lines is dimacs else size
         small, large = (measure(read_with_fptkc, lines, n) for n in (base, 10 * base))
         slower, larger = large[0] / small[0], large[1] / small[1]
-        print(f"{lines.__name__:22} {slower:5.1f}x {larger:6.1f}x")
+        print(f"{lines.__name__:22} {slower:5.1f}x {larger:6.1f}x {1e5 * large[0] / base:6.1f} µs")
         passed &= max(slower, larger) <= MOST_GROWTH
     return 0 if passed else 1
 

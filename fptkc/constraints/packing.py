@@ -7,10 +7,10 @@ body, negative where the literal is.
 
 from array import array
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 from fptkc.budget import Budget
-from fptkc.constraints.base import Constraint
+from fptkc.constraints.base import Constraint, Plain
 from fptkc.constraints.formula import Formula
 from fptkc.constraints.guards import Guarded
 from fptkc.constraints.ranges import Ranges, mirrored
@@ -77,20 +77,16 @@ def pack(
     The constraint at index `tally`, if any, keeps its sum, up to the end of its range.
     """
     records = array("q")
-    for index, constraint in budget.watch(sorted(formula.others.items())):
-        guard, reified, body = 0, False, constraint
+    for index in budget.watch(sorted(formula.others)):
+        guard, reified, body = 0, False, (constraint := formula.others[index])
         if isinstance(constraint, Guarded):
             guard, reified, body = constraint.guard, constraint.reified, constraint.body
         ranges: Ranges = ()
         modulus = 0
         if index == tally:
             assert isinstance(body, Linear)
-            kind, weights, top = (
-                _TALLY,
-                _signed(body.literals, list(body.weights)),
-                body.ranges[-1][1],
-            )
-        elif not body.variables:
+            kind, weights, top = _TALLY, _signed(body.literals, body.weights), body.ranges[-1][1]
+        elif not (body.literals if isinstance(body, Plain) else body.variables):
             kind, weights, top = _SUM, [], 0
             ranges = ((0, 0),) if body.accepts(body.start) else ()
         elif not arithmetic(body):
@@ -111,27 +107,28 @@ def pack(
             assert isinstance(body, Clause)
             kind, weights, top = _SUM, _signed(body.literals), 1
             ranges = ((1, len(weights)),)
-        ends = [end for pair in ranges for end in pair]
-        records.fromlist([index, kind, guard, reified, modulus, top, len(ranges), *ends, *weights])
+        record = [index, kind, guard, reified, modulus, top, len(ranges)]
+        for pair in ranges:
+            record += pair
+        records.fromlist(record + weights)
     return records
 
 
-def _signed(literals: tuple[int, ...], weights: list[int] | None = None) -> list[int]:
-    pairs = zip(literals, weights or [1] * len(literals), strict=True)
-    return [weight if literal > 0 else -weight for literal, weight in pairs]
+def _signed(literals: tuple[int, ...], weights: Sequence[int] = ()) -> list[int]:
+    if not weights:
+        return [1 if literal > 0 else -1 for literal in literals]
+    return [weights[i] if literal > 0 else -weights[i] for i, literal in enumerate(literals)]
 
 
 def _cheaper_side(body: Linear, reified: bool) -> tuple[list[int], Ranges, int]:
     """Count the true or the false literals, whichever takes fewer states."""
-
-    def top(ranges: Ranges) -> int:
-        low, high = ranges[-1] if ranges else (0, body.total)
-        return low if high == body.total else high + reified
-
-    weights, opposite = (
-        _signed(body.literals, list(body.weights)),
-        mirrored(body.ranges, body.total),
-    )
-    if top(opposite) < top(body.ranges):
-        return [-weight for weight in weights], opposite, top(opposite)
-    return weights, body.ranges, top(body.ranges)
+    weights, ranges, total = _signed(body.literals, body.weights), body.ranges, body.total
+    if not ranges:
+        return weights, ranges, 0
+    low, high = ranges[-1]
+    top = low if high == total else high + reified
+    low, high = ranges[0]
+    opposite_top = total - high if low == 0 else total - low + reified
+    if opposite_top < top:
+        return [-weight for weight in weights], mirrored(ranges, total), opposite_top
+    return weights, ranges, top

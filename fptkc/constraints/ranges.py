@@ -12,7 +12,7 @@ def clipped(ranges: Iterable[tuple[int, int]], top: int) -> Ranges:
     """The part of any ranges within 0..top, in normal form."""
     result: list[tuple[int, int]] = []
     for low, high in sorted(ranges):
-        low, high = max(low, 0), min(high, top)
+        low, high = low if low > 0 else 0, high if high < top else top
         if low > high:
             continue
         if result and low <= result[-1][1] + 1:
@@ -31,7 +31,7 @@ def complement(ranges: Ranges, top: int) -> Ranges:
 
 def mirrored(ranges: Ranges, top: int) -> Ranges:
     """The ranges under the map from s to top - s."""
-    return tuple((top - high, top - low) for low, high in reversed(ranges))
+    return tuple([(top - high, top - low) for low, high in reversed(ranges)])
 
 
 def first_reaching(ranges: Ranges, value: int) -> tuple[int, int] | None:

@@ -8,12 +8,15 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from itertools import chain
 from math import gcd
-from operator import index
+from operator import index, neg
+from typing import TypeVar
 
 from fptkc.constraints.base import Plain, Values, is_true, require_ints
 from fptkc.constraints.ranges import Ranges, clipped, complement, contains, mirrored
 from fptkc.errors import InputError
 from fptkc.record import Record
+
+_Kind = TypeVar("_Kind", bound=Plain)
 
 
 class Clause(Plain, Record):
@@ -142,11 +145,14 @@ class Linear(_Weighted, Record):
         return min(first + second, self.ceiling)
 
     def renamed(self, rename: Callable[[int], int]) -> "Linear":
-        return Linear(tuple(map(rename, self.literals)), self.weights, self.ranges)
+        literals = tuple(map(rename, self.literals))
+        made = _normal(Linear, literals, weights=self.weights, ranges=self.ranges, total=self.total)
+        Plain._validate(made)
+        return made
 
     def flipped(self) -> "Linear":
         """The same constraint, counting the false side."""
-        opposite = tuple(-literal for literal in self.literals)
+        opposite = tuple(map(neg, self.literals))
         return Linear(opposite, self.weights, mirrored(self.ranges, self.total))
 
     def negated(self) -> Plain:
@@ -195,20 +201,21 @@ class Modulo(_Weighted, Record):
 def clause(literals: Iterable[int]) -> Plain:
     """At least one of the literals is true."""
     distinct = dict.fromkeys(map(index, literals))
-    if any(-literal in distinct for literal in distinct if literal):
+    if not distinct.keys().isdisjoint(map(neg, filter(None, distinct))):
         return TRUE
-    return Clause(tuple(distinct))
+    return _normal(Clause, tuple(distinct))
 
 
 def xor(literals: Iterable[int], odd: bool = True) -> Plain:
     """An odd number of the literals are true, or an even number if `odd` is false."""
     present: dict[int, bool] = {}
     for literal in map(index, literals):
-        present[abs(literal)] = not present.get(abs(literal))
-        odd ^= literal < 0
-    variables = tuple(variable for variable, stays in present.items() if stays)
+        if literal < 0:
+            literal, odd = -literal, not odd
+        present[literal] = not present.get(literal)
+    variables = tuple(filter(present.__getitem__, present))
     if len(variables) > 1:
-        return Xor(variables, bool(odd))
+        return _normal(Xor, variables, odd=bool(odd))
     if variables:
         return Clause((variables[0] if odd else -variables[0],))
     return FALSE if odd else TRUE
@@ -217,10 +224,16 @@ def xor(literals: Iterable[int], odd: bool = True) -> Plain:
 def linear(terms: Iterable[tuple[int, int]], ranges: Iterable[tuple[int, int]]) -> Plain:
     """The sum of the (coefficient, literal) terms lies in one of the inclusive ranges."""
     coefficients, constant = _collect(terms)
-    constant += sum(c for c in coefficients.values() if c < 0)
-    literals = tuple(v if c > 0 else -v for v, c in coefficients.items() if c)
     divisor = gcd(*coefficients.values()) or 1
-    weights = tuple(abs(c) // divisor for c in coefficients.values() if c)
+    literals, weights = [], []
+    for variable, coefficient in coefficients.items():
+        if coefficient > 0:
+            literals.append(variable)
+            weights.append(coefficient // divisor)
+        elif coefficient:
+            literals.append(-variable)
+            weights.append(-coefficient // divisor)
+            constant += coefficient
     total = sum(weights)
     allowed = clipped(_divided(ranges, constant, divisor), total)
     if not allowed:
@@ -230,10 +243,10 @@ def linear(terms: Iterable[tuple[int, int]], ranges: Iterable[tuple[int, int]]) 
         if low == 0 and high == total:
             return TRUE
         if high == total and low <= min(weights):
-            return Clause(literals)
+            return _normal(Clause, tuple(literals))
         if low == 0 and total - high <= min(weights):
-            return Clause(tuple(-literal for literal in literals))
-    return Linear(literals, weights, allowed)
+            return _normal(Clause, tuple(map(neg, literals)))
+    return _normal(Linear, tuple(literals), weights=tuple(weights), ranges=allowed, total=total)
 
 
 def modulo(
@@ -257,7 +270,17 @@ def modulo(
         return TRUE if allowed else FALSE
     if modulus == 2:
         return xor(weights, allowed == ((1, 1),))
-    return Modulo(tuple(weights), tuple(weights.values()), modulus, allowed)
+    sizes = tuple(weights.values())
+    return _normal(Modulo, tuple(weights), weights=sizes, modulus=modulus, ranges=allowed)
+
+
+def _normal(kind: type[_Kind], literals: tuple[int, ...], **fields: object) -> _Kind:
+    """A constraint from fields just put in normal form, which leaves only a 0 to refuse."""
+    made = object.__new__(kind)
+    vars(made).update(fields, literals=literals)
+    if 0 in literals:
+        made._validate()
+    return made
 
 
 def _check_modulus(modulus: int) -> None:

@@ -10,12 +10,9 @@ RELATION = r"[<>!=]=|[<>=]"
 
 def compared(terms: Sequence[tuple[int, int]], relation: str, bound: int) -> Plain:
     """The sum of the (coefficient, literal) terms stands in the relation to the bound."""
-    reach = sum(abs(coefficient) for coefficient, _ in terms)
-    ranges = []
-    if relation in ("<", "<=", "!="):
-        ranges.append((-reach, bound - 1))
-    if relation in ("<=", ">=", "=", "=="):
-        ranges.append((bound, bound))
-    if relation in (">", ">=", "!="):
-        ranges.append((bound + 1, reach))
-    return linear(terms, ranges)
+    reach = sum([abs(coefficient) for coefficient, _ in terms])
+    if relation == "!=":
+        return linear(terms, [(-reach, bound - 1), (bound + 1, reach)])
+    low = -reach if relation[0] == "<" else bound + (relation == ">")
+    high = reach if relation[0] == ">" else bound - (relation == "<")
+    return linear(terms, [(low, high)])

@@ -235,3 +235,13 @@ def test_random_dnfs_have_the_models_of_their_terms():
         )
         system = fptkc.parse(f"p dnf 4 {len(terms)}\n{lines}")
         assert total(system.theory()) == system.count() == system.compile().count() == expected
+
+
+def test_usual_lines_mean_what_their_words_mean():
+    rng, lines = random.Random(5), []
+    for _ in range(400):
+        literals = (rng.choice([-1, 1]) * rng.randint(1, 9) for _ in range(rng.randint(1, 5)))
+        form = rng.choice(["x{} 0", "x {} 0", "k {1} {0} 0", "{} <= {}", "{} >= {}", "{} = {}"])
+        lines.append(form.format(" ".join(map(str, literals)), rng.randint(0, 3)))
+    usual, tabbed = (read("p cnf 9 400\n" + "\n".join(lines).replace(" ", gap)) for gap in " \t")
+    assert usual.formula == tabbed.formula

@@ -3,6 +3,7 @@
 import re
 from array import array
 from collections.abc import Sequence
+from functools import cached_property
 
 from fptkc import limits
 from fptkc._native.text import scan
@@ -24,6 +25,8 @@ _MAXSAT = (
     "keep the hard clauses, without their weights, under `p cnf`"
 )
 _NO_HEADER = "the header is missing; put `p cnf VARIABLES CLAUSES` before the clauses"
+# A whole `x` or `k` line, or a comparison without weights. It is short, so needs no budget.
+_USUAL = r"([xk]?) *+((?:-?[1-9][0-9]{0,8}+ ++){1,4096}+)(?:0|([<>]?=) *+([0-9]{1,9}))\s*"
 
 
 def read(text: Text, budget: Budget | None = None) -> Theory:
@@ -77,10 +80,35 @@ class _Reader:
                 if before > taken:
                     body.extend(numbers[taken:before], zeros[zeros_taken:zeros_before])
                     taken, zeros_taken = before, zeros_before
-                self._line(number + lines_before, self.text.piece(begin, end, self.budget))
+                if not self._usual(number + lines_before, begin, end):
+                    self._line(number + lines_before, self.text.piece(begin, end, self.budget))
             body.extend(numbers[taken:] if taken else numbers, zeros[zeros_taken:])
             body.lines += filled
             number += lines
+
+    @cached_property
+    def _usual_line(self) -> re.Pattern[str]:
+        return re.compile(_USUAL)
+
+    def _usual(self, number: int, begin: int, end: int) -> bool:
+        """Take a constraint in its usual spelling, as `_line` would, and say whether it was one."""
+        content, body = self.text.content, self.body
+        if content[begin] == "c" or not (found := self._usual_line.fullmatch(content, begin, end)):
+            return False
+        mark, words, relation, bound = found.groups()
+        literals = list(map(int, words.split()))
+        if self.kind == "dnf" or bool(mark) == bool(relation):
+            return False
+        if max(map(abs, literals)) > self.variables:
+            return False
+        if mark == "x":
+            body.add(number, xor(literals))
+            body.xors += 1
+        else:
+            limit = literals.pop(0) if mark else int(bound)
+            body.add(number, compared([(1, x) for x in literals], relation or ">=", limit))
+        body.lines += 1
+        return True
 
     def _line(self, number: int, line: str) -> None:
         line = line.strip()

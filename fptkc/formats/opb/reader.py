@@ -32,6 +32,10 @@ _TOKEN = re.compile(
     |(?P<other>\S+)""",
     re.VERBOSE | re.IGNORECASE,
 )
+# A line that is one linear constraint with whole numbers. It is short, so needs no budget.
+_USUAL = re.compile(
+    r"((?:[+-]?[0-9]{1,99}+ ++~?x[1-9][0-9]{0,8}+ ++){1,4096}+)([<>]?=) *+([+-]?[0-9]{1,99}+) *+;"
+)
 _NUMBERS = ("number", "decimal")
 _SIZE = re.compile(r"#\s*(variable|constraint)s?\s*=\s*(\d+)", re.IGNORECASE | re.ASCII)
 _WEIGHT = re.compile(r"w\s+(~?)x?(-?\d+)\s+([-+]?[\d.][^\s;<>=]*)(?:\s+0)?\s*;?", re.IGNORECASE)
@@ -66,6 +70,7 @@ class _Reader:
         self.constraints: list[Constraint | tuple[list[Term], str, int]] = []
         self.objective: Objective | None = None
         self.lines: list[int] = []
+        self.is_within_statement = False
 
     def read(self) -> Theory:
         for statement in self._statements():
@@ -102,6 +107,7 @@ class _Reader:
                 statement, omits_semicolons = [token], True
             else:
                 statement.append(token)
+            self.is_within_statement = bool(statement)
         if statement:
             yield statement
             # In a last line without its end, the bound may have lost digits.
@@ -117,11 +123,27 @@ class _Reader:
                 self._comment(number, line)
             elif line[:1] in "wW" and (weight := _WEIGHT.fullmatch(line)):
                 self._weigh(number, weight, Dialect.ONE)
-            else:
+            elif not self._usual(number, line):
                 for found in self.budget.watch(_TOKEN.finditer(line)):
                     yield number, found.lastgroup, found[0]
                     if found.lastgroup == "last":
                         break
+
+    def _usual(self, number: int, line: str) -> bool:
+        """Take a constraint in its usual spelling, without tokens, and say whether it was one."""
+        if self.is_within_statement or self.numbers is not None:
+            return False
+        if not (found := _USUAL.fullmatch(line)):
+            return False
+        values = list(map(int, found[1].replace("~", "-").replace("x", "").split()))
+        largest = max(map(abs, literals := values[1::2]))
+        if largest > self.sizes.get("variable", (0, limits.VARIABLES))[1]:
+            return False
+        self.remarks.mention(number, largest)
+        self.lines.append(number)
+        terms = list(zip(values[::2], literals, strict=True))
+        self.constraints.append(compared(terms, found[2], int(found[3])))
+        return True
 
     def _comment(self, number: int, line: str) -> None:
         body = line[1:].lstrip()
