@@ -19,6 +19,7 @@ from fptkc.languages.eadt.equations import Equations
 from fptkc.languages.eadt.extended import ALWAYS, AffineClauses, Ecnf
 from fptkc.languages.eadt.filtering import Filter, Witnesses
 from fptkc.languages.eadt.form import Eadt
+from fptkc.languages.eadt.known import Known
 from fptkc.languages.eadt.tree import AND, FALSE, TRUE, Builder, Tree
 from fptkc.simplify.units import propagate
 
@@ -83,6 +84,7 @@ class _Compiler:
     ) -> None:
         self._numbering, self._bound, self._splits, self._budget = numbering, bound, splits, budget
         self._builder, self._activity, self._solver_from = Builder(), Activity(), solver_from
+        self._known = Known()
 
     def compile(self, formula: Formula, affine: bool) -> Tree:
         budget, root = self._budget, FALSE
@@ -108,11 +110,16 @@ class _Compiler:
         if simplified is None:
             return FALSE
         formula, forced = simplified
-        children = []
+        children, known, mark = [], self._known, self._known.mark
         for part in formula.components(self._budget) if self._splits else [formula]:
-            children.append((yield self._branch(part, solver, witnesses, depth)))
-            if children[-1] == FALSE:
+            if (node := known.get(part)) is None:
+                node = yield self._branch(part, solver, witnesses, depth)
+                known.add(part, node)
+            if node == FALSE:
+                # The solver sees all the parts, so beside one without a model its facts are void.
+                known.forget_since(mark)
                 return FALSE
+            children.append(node)
         return self._demanding(forced, self._builder.gate(AND, children))
 
     def _branch(
@@ -121,13 +128,15 @@ class _Compiler:
         """Lines 5 and 6, for one component."""
         if len(formula) < 2 and not formula.others:
             return self._any_of(formula.clauses[0]) if formula.clauses else TRUE
-        if len(formula) < self._solver_from:
+        # A tree needs no solver, and one variable cuts it where a sum of two would only shorten it.
+        is_tree = self._splits and formula.is_tree(self._budget)
+        if is_tree or len(formula) < self._solver_from:
             solver = None
         elif solver is None:
             return (yield self._expand(formula, 0, Filter(formula, self._budget), [], depth))
         elif len(formula) * _SHRINKAGE_FOR_NEW_SOLVER < solver.size:
             solver = Filter(formula, self._budget)
-        variables = self._activity.choose(formula, self._bound, self._budget)
+        variables = self._activity.choose(formula, 1 if is_tree else self._bound, self._budget)
         on_helpers = variables[0] > self._numbering.visible
         literal, path = self._numbering.literal(variables), solver.path if solver else []
         children = []

@@ -97,6 +97,11 @@ class Ecnf:
                 counts[variable] += count
         return counts
 
+    def is_tree(self, budget: Budget) -> bool:
+        """Whether a component has several constraints, and no cycle through them and variables."""
+        counts = self.occurrences(budget)
+        return len(self) > 1 and counts.total() < len(self) + len(counts)
+
     def add(self, constraint: Constraint, budget: Budget) -> None:
         """Conjoin a constraint of any kind."""
         if isinstance(constraint, Clause):

@@ -59,14 +59,15 @@ def compile_source(
     levels = {variable: level for level, variable in enumerate((*chosen, *helpers))}
 
     budget.report("compiling")
-    store = Store(math.inf, budget)
+    # A lone constraint needs no conjunction, and its ANDs can have far more edges than its ROBDD.
+    store = Store(0 if bound == 0 and len(formula) == 1 else math.inf, budget)
     parts = [store.literal(levels[abs(x)], x > 0) for x in budget.watch(fixed) if abs(x) <= visible]
     for bundle in _bundles(store, formula, levels):
         parts.append(conjoin(store, [bundle], visible))
         if parts[-1] == FALSE:
             break
-    diagram = ObddAnd(listing_of(store, store.join(parts)), chosen, math.inf, universe)
-    return diagram if bound == math.inf else diagram._at(bound, budget)
+    diagram = ObddAnd(listing_of(store, store.join(parts)), chosen, store.bound, universe)
+    return diagram if bound == store.bound else diagram._at(bound, budget)
 
 
 def _min_fill_order(formula: Formula, budget: Budget) -> list[int]:

@@ -101,7 +101,7 @@ class _Search:
                     return None
                 if label == AND:
                     pending += nodes[node][1:]
-                elif fixed >> tops[node] - base & store.scope(node):
+                elif fixed and store.among(node, fixed >> tops[node] - base):
                     if label == BUNDLE:
                         pending += nodes[node][1:]
                     else:

@@ -52,6 +52,12 @@ class Store:
         """The levels of a node's variables, based at its top."""
         return (1 << self.spans[node]) - 1 ^ self._holes[node]
 
+    def among(self, node: int, levels: int) -> int:
+        """`levels & scope(node)`, without the cost of making a long scope."""
+        if levels.bit_length() > self.spans[node]:
+            levels &= (1 << self.spans[node]) - 1
+        return levels ^ levels & self._holes[node]
+
     def parts(self, node: int) -> Node:
         """The factors of a node's finest decomposition within the bound."""
         found = self.nodes[node]
@@ -99,6 +105,8 @@ class Store:
     def components(self, nodes: Iterable[int]) -> list[list[int]]:
         """The nodes, none of them constant, in the finest groups that share no variable."""
         ordered = sorted(nodes, key=self.tops.__getitem__)
+        if len(ordered) == 1:
+            return [ordered]
         groups: list[tuple[int, int, list[int]]] = []
         seen = base = 0
         for node in self.budget.watch(ordered):
@@ -121,7 +129,7 @@ class Store:
     def restrict(self, node: int, base: int, fixed: int, true: int) -> int:
         """A node with the levels in `fixed` replaced by constants: true if also in `true`."""
         top = self.tops[node]
-        fixed = fixed >> top - base & self.scope(node)
+        fixed = self.among(node, fixed >> top - base)
         if not fixed:
             return node
         true = true >> top - base & fixed
@@ -142,7 +150,7 @@ class Store:
         for index, child in enumerate(children):
             if child in made:
                 children[index] = made[child]
-            elif fixed >> self.tops[child] - base & self.scope(child):
+            elif self.among(child, fixed >> self.tops[child] - base):
                 children[index] = yield self._restrict(child, base, fixed, true, made)
         made[node] = self.join(children) if label == AND else self.decision(label, *children)
         return made[node]
@@ -178,16 +186,26 @@ class Store:
     def _number(self, node: Node) -> int:
         if (number := self._numbers.get(node)) is not None:
             return number
-        label, *children = node
-        top, scope = (label, 1) if label >= 0 else (min(map(self.tops.__getitem__, children)), 0)
+        self.budget.check()
+        label, children = node[0], sorted(node[1:], key=self.tops.__getitem__)
+        top, span, holes = (label, 1, 0) if label >= 0 else (self.tops[children[0]], 0, 0)
         for child in children:
-            if child > TRUE:
+            if child <= TRUE:
+                break
+            start, skipped = self.tops[child] - top, self._holes[child]
+            if holes or skipped or start > span:  # Scopes without holes need no masks.
                 self.budget.check()
-                scope |= self.scope(child) << self.tops[child] - top
+                if (filled := holes >> start) and (filled := self.among(child, filled)):
+                    holes ^= filled << start
+                if start > span:
+                    holes |= (1 << start) - (1 << span)
+                if beyond := skipped >> max(span - start, 0):
+                    holes |= beyond << max(span, start)
+            span = max(span, start + self.spans[child])
         self.tops.append(top)
-        self.spans.append(scope.bit_length())
-        self._holes.append((1 << scope.bit_length()) - 1 ^ scope)
-        self.large.append(scope.bit_length() > self.bound and scope.bit_count() > self.bound)
+        self.spans.append(span)
+        self._holes.append(holes)
+        self.large.append(span > self.bound and span - holes.bit_count() > self.bound)
         number = self._numbers[node] = len(self.nodes)
         self.nodes.append(node)
         return number

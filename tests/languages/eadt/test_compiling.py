@@ -189,8 +189,22 @@ def test_degenerate_formulas_become_leaves(constraints, variables, count):
 
 
 def test_an_exponential_tree_meets_the_time_limit():
+    rng = random.Random(0)
+    knapsack = c.linear([(rng.getrandbits(50), v) for v in range(1, 61)], [(0, 15 << 50)])
     with pytest.raises(fptkc.LimitError, match="compiling to DT"):
-        compile_eadt(c.Formula.of(60, [c.xor(range(1, 61))]), language="dt", timeout=0.1)
+        compile_eadt(c.Formula.of(60, [knapsack]), language="dt", timeout=0.1)
+
+
+def test_components_that_recur_beside_ones_without_a_model_keep_their_counts(compiled):
+    rng = random.Random(1)
+    for _ in range(25):
+        constraints = []
+        for first in range(1, 14):
+            for _ in range(rng.randint(1, 3)):
+                scope = [rng.choice((v, -v)) for v in rng.sample(range(first, first + 4), 3)]
+                constraints.append(c.xor(scope) if rng.random() < 0.15 else c.clause(scope))
+        formula = c.Formula.of(16, constraints)
+        assert compiled(formula).count() == compile_obdd_and(formula).count()
 
 
 @pytest.mark.parametrize("options", [{"language": "bdd"}, {"clause_size": 0}, {"clause_size": 1.5}])
