@@ -127,6 +127,8 @@ class Tuning(Record):
     # The bounds on annealing the plan of a circuit: less finds nothing, and more little else.
     least_annealing: float = 1e8
     most_annealing: float = 5e9
+    # Where no table has more rows than two to this, a circuit is only long, under any plan.
+    log_rows_not_annealed: float = 3
 
     # --- The tables of subsets, under a projection
 

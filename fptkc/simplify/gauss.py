@@ -74,7 +74,11 @@ def eliminated(formula: Formula, kept: Container[int], budget: Budget) -> Formul
 def _equations(
     xors: Iterable[Xor], column: Mapping[int, int], budget: Budget
 ) -> list[tuple[list[int], bool]]:
-    return [
+    """In rising order of their last columns. So of the rows that end in one column, the one that
+    is added to the others brings in the earliest columns, and a star starts no chain of sums.
+    """
+    equations = [
         (sorted(column[v] for v in c.variables), sum(x < 0 for x in c.literals) % 2 != c.odd)
         for c in budget.watch(xors)
     ]
+    return sorted(equations, key=lambda equation: equation[0][::-1])

@@ -26,7 +26,10 @@ class Forms:
         self._unplanned: list[Form] = []
         self._tried: set[tuple[str, Form]] = set()
         self._recovered: dict[Form, Form] = {}
-        large = given.clausal and len(formula.scopes) > tuning.large_literals
+        # With no more edges than vertices, the incidence graph is about a forest, and so narrow.
+        has_cycles = len(formula.scopes) > formula.variables + 2 * len(formula)
+        self._may_narrow = given.clausal and has_cycles
+        large = self._may_narrow and len(formula.scopes) > tuning.large_literals
         if not self.finished and (question.show is not None or large):
             self._next += tuning.first_simplifying_if_large - tuning.first_simplifying
             if self._simplify():
@@ -86,7 +89,7 @@ class Forms:
 
     def _is_worth_simplifying(self, forecast: float, elapsed: float) -> bool:
         tuning, worth = self._tuning, self._tuning.worth_simplifying
-        if not self._clausal and forecast < math.inf:  # It seldom helps, so the engines go first.
+        if not self._may_narrow and forecast < math.inf:  # It seldom helps, so engines go first.
             worth = tuning.worth_simplifying_sums if elapsed > worth else math.inf
         share = tuning.simplifying_growth if self._has_spare_core else 1
         due = self._next <= 4 * tuning.first_simplifying + share * elapsed

@@ -116,7 +116,8 @@ class _Run(TableRun):
         method, budget, task = self._method, self._budget, self.plan.task
         tuning, best = method.tuning, self
         worth = min(task.algebra.price * tuning.planning_share * self.work, tuning.most_annealing)
-        if method.forest is None and worth >= tuning.least_annealing:
+        is_tiny = self.plan.schedule.log_rows <= tuning.log_rows_not_annealed
+        if method.forest is None and worth >= tuning.least_annealing and not is_tiny:
             stream = candidates(task, method, budget)
             found = next(x for x in stream if x.origin == ANNEALING and x.price > worth / 3)
             with suppress(MemoryLimitError):  # The plan in hand stands.
