@@ -12,6 +12,8 @@ class Values(Enum):
     FLOATS = 1
     POLYNOMIALS = 2
     GATES = 3
+    CHEAPEST = 4
+    HEAVIEST = 5
 
 class Joins(Enum):
     CHEAPEST = 0
@@ -63,8 +65,8 @@ class Schedule:
 class Run:
     """See native/dp/run.hpp. Weights and results are little-endian 64-bit words.
 
-    `size` bounds the bits of an integer result; for polynomials it is their length, and for gates
-    the last visible variable.
+    `size` bounds the bits of an integer result, or of the cheapest's costs; for polynomials it is
+    their length, and for gates the last visible variable.
     """
 
     progress: float
@@ -72,6 +74,7 @@ class Run:
     largest_table: int
     peak_bytes: int
     transformed_joins: int
+    replayed_steps: int
     def __init__(
         self,
         schedule: Schedule,
@@ -87,6 +90,12 @@ class Run:
     ) -> None: ...
     def advance(self, allowance: float, limit: float, /) -> bool: ...
     def result(self) -> dict[int, bytes]: ...
+    def record(self, least_room: int, keeps_zeros: bool, /) -> None:
+        """Before it starts: keep checkpoints, to go back once it is done with a row."""
+    def gradient(self, last: bytes, /) -> dict[int, bytes]:
+        """See native/dp/gradient.hpp."""
+    def walk(self, degrees: array[int], ranks: array[int], seed: bytes, /) -> bytes:
+        """See native/dp/walk.hpp."""
     def gates(self) -> tuple[array[int], array[int], array[int], array[int]]: ...
     def corrected_log_rows(self, estimate: float, /) -> float: ...
     def forecast(self) -> float: ...

@@ -22,7 +22,6 @@ class Gradients(Algebra[Derivatives]):
 
     numbers: Exact
     reads = "gradient"
-    subtracts = False
     price = TUNING.reverse_price
 
     def __init__(self, numbers: Exact, wanted: Collection[int]) -> None:

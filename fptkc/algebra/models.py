@@ -28,7 +28,7 @@ class ModelSets(Algebra[Models | None]):
     """
 
     reads = "models"
-    subtracts = sliceable = False
+    sliceable = False
     repeatable = True  # A seed must give the same samples on any number of cores.
     price = TUNING.reverse_price
 

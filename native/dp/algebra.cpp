@@ -4,7 +4,8 @@ namespace fptkc::dp {
 
 Labels Algebra::label(std::span<const int32_t> variables, Guard& guard) {
     auto both_weights = [&](int32_t variable) {
-        const Words if_false = weight(-variable), if_true = weight(variable);
+        const Words if_false = weighs(variable) ? weight(-variable) : one();
+        const Words if_true = weighs(variable) ? weight(variable) : if_false;
         Block block(guard, 0, std::max(if_false.size(), if_true.size()), 2);
         block.set_value(block.rows++, if_false.data(), if_false.size());
         block.set_value(block.rows++, if_true.data(), if_true.size());
@@ -18,8 +19,7 @@ Labels Algebra::label(std::span<const int32_t> variables, Guard& guard) {
         std::fill_n(products.value(0), products.rows * products.stride, 0);
         std::vector<Move> moves;
         for (uint32_t row = 0; row < products.rows; ++row) {
-            moves.push_back(
-                {row, row >= earlier.rows, 0, static_cast<uint16_t>(row % earlier.rows), 0});
+            moves.push_back({row, row >= earlier.rows, uint32_t(row % earlier.rows), 0, 0});
         }
         add(products, earlier, 0, {.other = &factor}, moves);
         earlier = std::move(products);

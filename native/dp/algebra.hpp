@@ -12,8 +12,8 @@ namespace fptkc::dp {
 
 // target[to] += source[from] * other[paired] * weights[label] * (a root of unity)^phase
 struct Move {
-    uint32_t to, paired;
-    uint16_t phase, from, label;
+    uint32_t to, paired, from;
+    uint16_t phase, label;
 };
 
 struct Factors {
@@ -59,6 +59,20 @@ public:
     virtual void add(Block& target, const Block& source, size_t first, const Factors& factors,
                      std::span<const Move> moves) = 0;
 
+    // For the reverse pass: sums[to] += the number that adjoints[from] * other[paired] stands for.
+    // The weights are left out, unless they are exponents. Then the sums are integers.
+    virtual void contract(Block& sums, const Block& adjoints, const Factors& factors,
+                          std::span<const Move> moves) {
+        add(sums, adjoints, 0, {factors.other, nullptr, factors.phases}, moves);
+    }
+
+    // The coefficients of a value, if it is a polynomial and the weights are exponents; or else 0.
+    virtual size_t lanes() const { return 0; }
+    // A value that is a natural number, or one of its coefficients, as limbs without a sign.
+    virtual void natural(WordSpan value, size_t /*degree*/, Words& limbs) const {
+        limbs.assign(value.begin(), value.end());
+    }
+
     // A finished value, as its reader expects it.
     virtual Words result(WordSpan value) { return {value.begin(), value.end()}; }
 
@@ -84,6 +98,15 @@ public:
     virtual void unite(WordSpan residues, std::span<uint64_t> value) const = 0;
 };
 
+// A sum keeps only the best of its terms.
+class Optimum : public Algebra {
+public:
+    using Algebra::Algebra;
+
+    // For two values of one stride.
+    virtual bool beats(WordSpan a, WordSpan b) const = 0;
+};
+
 // Two's complement limbs, lowest first, as many as a proven bound demands. A phase is a sign.
 std::unique_ptr<Algebra> make_integers(Weights weights);
 
@@ -97,5 +120,12 @@ std::unique_ptr<Algebra> make_polynomials(Weights shifts, size_t length, size_t 
 
 // Numbers of at least 0, as a 64-bit mantissa with its top bit set, and a 64-bit exponent of two.
 std::unique_ptr<Algebra> make_floats(Weights weights);
+
+// The least cost, in enough words for any number of `bits` bits, and then how often it is reached.
+// A weight is a cost of at least 0.
+std::unique_ptr<Algebra> make_cheapest(Weights costs, int64_t bits);
+
+// The greatest product of natural numbers.
+std::unique_ptr<Algebra> make_heaviest(Weights weights);
 
 }  // namespace fptkc::dp

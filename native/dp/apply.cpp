@@ -9,16 +9,22 @@ namespace fptkc::dp {
 
 namespace {
 
-constexpr size_t batch = 512, rows_at_once = 256;
+constexpr size_t rows_at_once = 256;
 constexpr int phase_shift = 32, from_shift = 48, label_shift = 56;  // the paired row lies lowest
 
 template <size_t Fixed>
 class Pipeline {
 public:
     Pipeline(const Pass& pass, const Context& context, Meter& meter, Workspace& workspace,
-             Block& target, size_t rows)
-        : pass_(pass), context_(context), meter_(meter), workspace_(workspace), target_(target) {
-        if (pass.merges) index_.emplace(target, rows);
+             Block& target, size_t rows, const MoveSink* sink, Recording* recording)
+        : pass_(pass),
+          context_(context),
+          meter_(meter),
+          workspace_(workspace),
+          target_(target),
+          sink_(sink),
+          recording_(recording) {
+        if (pass.merges || sink) index_.emplace(target, rows);
         workspace.moves.resize(batch);
         move_work_ = context.algebra.work(target.stride, pass.other ? pass.other->stride : 0);
     }
@@ -67,6 +73,7 @@ private:
         size_t work = 0;
         while (count && next < instructions.size()) {
             const Instruction& instruction = instructions[next++];
+            if (!wants_labels_ && std::holds_alternative<Label>(instruction)) continue;
             work += count;
             if (const auto* branch = std::get_if<Branch>(&instruction)) {
                 work += count * words();
@@ -91,7 +98,7 @@ private:
                     filter(std::span(instructions).subspan(first, next - first), entries, count);
             }
         }
-        if (count) store(entries, count);
+        if (count) sink_ ? look_up(entries, count) : store(entries, count);
         meter_.spend(work + count * (5 + words() + move_work_));
     }
 
@@ -290,6 +297,32 @@ private:
         resume(next, depth, filled);
     }
 
+    static Move move_of(uint32_t to, uint64_t tag, uint32_t first = 0) {
+        return {to, static_cast<uint32_t>(tag), first + static_cast<uint8_t>(tag >> from_shift),
+                static_cast<uint16_t>(tag >> phase_shift),
+                static_cast<uint8_t>(tag >> label_shift)};
+    }
+
+    void look_up(const uint64_t* entries, size_t count) {
+        Move* const moves = workspace_.moves.data();
+        for (size_t i = 0; i < count; ++i) index_->prefetch(index_->home(entries + i * size()));
+        size_t found = 0;
+        for (const uint64_t* entry = entries; count--; entry += size()) {
+            moves[found] = move_of(index_->find(entry), entry[words()], first_);
+            found += moves[found].to != RowIndex<Fixed>::absent;
+        }
+        if (found) (*sink_)({moves, found});
+    }
+
+    void record(std::span<const Move> moves) {
+        const size_t before = std::exchange(recording_->count, recording_->count + moves.size());
+        if (!recording_->is_complete()) return;
+        recording_->moves.reserve(recording_->count);
+        Move* copy = &recording_->moves[before];
+        const auto first = static_cast<uint32_t>(first_);
+        for (const Move& move : moves) *copy = move, copy++->from += first;
+    }
+
     void store(const uint64_t* entries, size_t count) {
         assert(count <= batch);
         Move* const moves = workspace_.moves.data();
@@ -309,12 +342,9 @@ private:
             }
             target_.rows += count;
         }
-        for (size_t i = 0; i < count; ++i) {
-            const uint64_t tag = entries[i * (length + 1) + length];
-            moves[i] = {
-                rows[i], static_cast<uint32_t>(tag), static_cast<uint16_t>(tag >> phase_shift),
-                static_cast<uint8_t>(tag >> from_shift), static_cast<uint8_t>(tag >> label_shift)};
-        }
+        for (size_t i = 0; i < count; ++i)
+            moves[i] = move_of(rows[i], entries[i * (length + 1) + length]);
+        if (recording_) record({moves, count});
         assert(before <= target_.rows && target_.rows <= before + count);
         std::fill(target_.value(before), target_.value(target_.rows), 0);
         const Factors factors{pass_.other, pass_.weights ? &*pass_.weights : nullptr, pass_.phases};
@@ -326,15 +356,41 @@ private:
     Meter& meter_;
     Workspace& workspace_;
     Block& target_;
+    const MoveSink* const sink_;
+    Recording* const recording_;
+    const bool wants_labels_ = pass_.weights || sink_ || recording_;
     std::optional<RowIndex<Fixed>> index_;
     const Block* source_ = nullptr;
     size_t first_ = 0, move_work_;
 };
 
+template <class Task>
+void by_words(size_t words, Task&& task) {
+    if (words == 1) return task.template operator()<1>();
+    if (words == 2) return task.template operator()<2>();
+    if (words == 3) return task.template operator()<3>();
+    if (words == 4) return task.template operator()<4>();
+    task.template operator()<0>();
+}
+
+// Makes the moves fit the block as it will be without its zeros.
+void drop_moves_to_zeros(const Block& block, Recording& recording) {
+    constexpr uint32_t dropped = ~uint32_t{0};
+    Buffer<uint32_t> place(block.keys.guard(), block.rows);
+    uint32_t kept = 0;
+    for (size_t row = 0; row < block.rows; ++row)
+        place[row] = block.is_zero(row) ? dropped : kept++;
+    if (kept == block.rows) return;
+    Move* const moves = recording.moves.data();
+    for (Move move : std::span(moves, std::exchange(recording.count, 0))) {
+        if ((move.to = place[move.to]) != dropped) moves[recording.count++] = move;
+    }
+}
+
 void drop_zeros(Block& block) {
     size_t kept = 0;
     for (size_t row = 0; row < block.rows; ++row) {
-        if (std::all_of(block.value(row), block.value(row + 1), std::logical_not{})) continue;
+        if (block.is_zero(row)) continue;
         if (kept != row) {
             std::copy_n(block.key(row), block.words, block.key(kept));
             std::copy_n(block.value(row), block.stride, block.value(kept));
@@ -347,7 +403,7 @@ void drop_zeros(Block& block) {
 }  // namespace
 
 Block apply(const Pass& pass, std::span<const Block> blocks, const Context& context, Meter& meter,
-            Workspace& workspace) {
+            Workspace& workspace, Recording* recording) {
     size_t rows = 0;
     int64_t bits = 0;
     for (const Block& block : blocks) {
@@ -357,31 +413,28 @@ Block apply(const Pass& pass, std::span<const Block> blocks, const Context& cont
     // The rows that add up to one differ only in touched bits.
     bits += pass.growth_bits + std::min<int64_t>(pass.touched_bits, std::bit_width(rows));
     Block target(context.guard, pass.words, context.algebra.stride(bits), rows + rows / 4 + 4);
-    auto run = [&](auto pipeline) {
+    by_words(pass.words, [&]<size_t Fixed>() {
+        Pipeline<Fixed> pipeline(pass, context, meter, workspace, target, rows, nullptr, recording);
         for (const Block& block : blocks) pipeline.run(block);
         meter.stored += pipeline.stored;
         meter.kept += target.rows;
-    };
-    switch (pass.words) {
-        case 1:
-            run(Pipeline<1>(pass, context, meter, workspace, target, rows));
-            break;
-        case 2:
-            run(Pipeline<2>(pass, context, meter, workspace, target, rows));
-            break;
-        case 3:
-            run(Pipeline<3>(pass, context, meter, workspace, target, rows));
-            break;
-        case 4:
-            run(Pipeline<4>(pass, context, meter, workspace, target, rows));
-            break;
-        default:
-            run(Pipeline<0>(pass, context, meter, workspace, target, rows));
-    }
+    });
     assert(context.algebra.bits(target) <= bits + 1);
-    if (pass.phases || (pass.weights && context.algebra.may_vanish(*pass.weights)))
+    if (context.keeps_zeros) return target;
+    if (pass.phases || (pass.weights && context.algebra.may_vanish(*pass.weights))) {
+        if (recording && recording->is_complete()) drop_moves_to_zeros(target, *recording);
         drop_zeros(target);
+    }
     return target;
+}
+
+void retrace(const Pass& pass, const Block& source, Block& target, const Context& context,
+             Meter& meter, Workspace& workspace, const MoveSink& sink) {
+    assert(target.words == pass.words);
+    by_words(pass.words, [&]<size_t Fixed>() {
+        Pipeline<Fixed>(pass, context, meter, workspace, target, target.rows, &sink, nullptr)
+            .run(source);
+    });
 }
 
 }  // namespace fptkc::dp

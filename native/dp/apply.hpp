@@ -28,8 +28,24 @@ struct Workspace {
     std::vector<Move> moves;
 };
 
+// The moves of a pass over one block, whose `from` counts from the block's first row.
+struct Recording {
+    Buffer<Move> moves;
+    size_t most, count = 0;
+
+    bool is_complete() const { return count <= most; }
+};
+
 // Rows with equal keys merge, and zeros are dropped.
 Block apply(const Pass& pass, std::span<const Block> blocks, const Context& context, Meter& meter,
-            Workspace& workspace);
+            Workspace& workspace, Recording* recording = nullptr);
+
+// Takes up to `batch` moves at a time.
+using MoveSink = std::function<void(std::span<const Move>)>;
+constexpr size_t batch = 512;
+
+// Gives the moves that end in one of the target's keys, and touches no value.
+void retrace(const Pass& pass, const Block& source, Block& target, const Context& context,
+             Meter& meter, Workspace& workspace, const MoveSink& sink);
 
 }  // namespace fptkc::dp

@@ -88,6 +88,22 @@ struct Block {
     uint64_t* value(size_t row) { return values.data() + row * stride; }
     const uint64_t* value(size_t row) const { return values.data() + row * stride; }
 
+    // The source may be shorter, or end in more zeros.
+    void set_key(size_t row, const uint64_t* source, size_t length) {
+        for (size_t w = 0; w < words; ++w) key(row)[w] = w < length ? source[w] : 0;
+    }
+    void rekey(size_t length) {
+        if (length == words) return;
+        Block copy(keys.guard(), length, 0, rows);
+        for (size_t row = 0; row < rows; ++row) copy.set_key(row, key(row), words);
+        keys = std::move(copy.keys);
+        words = length;
+    }
+    bool is_zero(size_t row) const {
+        return std::all_of(value(row), value(row + 1), [](uint64_t word) { return !word; });
+    }
+    size_t bytes() const { return 8 * rows * (words + stride); }
+
     // Only integers differ in stride from block to block, and they extend by their sign.
     void set_value(size_t row, const uint64_t* source, size_t length) {
         uint64_t* target = value(row);
@@ -112,6 +128,29 @@ inline size_t widest_stride(const Blocks& blocks) {
     size_t stride = 1;
     for (const Block& block : blocks) stride = std::max(stride, block.stride);
     return stride;
+}
+
+// Rows of zeros, without keys.
+inline Block zeros(Guard& guard, size_t stride, size_t rows) {
+    Block block(guard, 0, stride, rows);
+    std::fill_n(block.value(0), (block.rows = rows) * stride, 0);
+    return block;
+}
+
+inline Blocks in_one_block(Blocks blocks) {
+    if (blocks.size() == 1) return blocks;
+    Guard& guard = blocks[0].keys.guard();
+    Block all(guard, blocks[0].words, widest_stride(blocks), count_rows(blocks));
+    for (Block& used_up : blocks) {
+        const Block block = std::move(used_up);
+        for (size_t row = 0; row < block.rows; ++row, guard.tick(5)) {
+            all.set_key(all.rows, block.key(row), block.words);
+            all.set_value(all.rows++, block.value(row), block.stride);
+        }
+    }
+    blocks.clear();
+    blocks.push_back(std::move(all));
+    return blocks;
 }
 
 // One more word into a hash. Use the high bits of the result.

@@ -9,16 +9,18 @@
 #include "circuit/python.hpp"
 #include "common/python.hpp"
 #include "dp/gates.hpp"
+#include "dp/gradient.hpp"
 #include "dp/lanes.hpp"
 #include "dp/run.hpp"
 #include "dp/transformed.hpp"
 #include "dp/vector_filters.hpp"
+#include "dp/walk.hpp"
 
 namespace fptkc::dp {
 
 namespace {
 
-enum class Values { integers, floats, polynomials, gates };
+enum class Values { integers, floats, polynomials, gates, cheapest, heaviest };
 
 // The meter and the estimates count steps, which take about this many nanoseconds.
 constexpr double step = 3;
@@ -41,6 +43,10 @@ struct Execution {
             algebra = make_floats(std::move(weights));
         } else if (values == Values::polynomials) {
             algebra = make_polynomials(std::move(weights), size, unit, guard);
+        } else if (values == Values::cheapest) {
+            algebra = make_cheapest(std::move(weights), size);
+        } else if (values == Values::heaviest) {
+            algebra = make_heaviest(std::move(weights));
         } else if (transformed.period > 2) {
             algebra = make_residues(std::move(weights), size, transformed.period, guard);
         } else {
@@ -92,7 +98,9 @@ NB_MODULE(dp, module) {
         .value("INTEGERS", Values::integers)
         .value("FLOATS", Values::floats)
         .value("POLYNOMIALS", Values::polynomials)
-        .value("GATES", Values::gates);
+        .value("GATES", Values::gates)
+        .value("CHEAPEST", Values::cheapest)
+        .value("HEAVIEST", Values::heaviest);
     nb::enum_<Joins>(module, "Joins")
         .value("CHEAPEST", Joins::cheapest)
         .value("PAIRS", Joins::pairs)
@@ -195,6 +203,27 @@ NB_MODULE(dp, module) {
                                                                   : Gate(rows[0].second[0]));
                  }));
              })
+        .def("record", [](Execution& e, int64_t least_room,
+                          bool keeps_zeros) { e.run->record(least_room, keeps_zeros); })
+        .def("gradient",
+             [](Execution& e, nb::bytes last) {
+                 const Words seed = to_words(last);
+                 nb::dict by_literal;
+                 for (const auto& [literal, words] :
+                      e.resume([&] { return gradient(e.run->tape(), seed); })) {
+                     by_literal[nb::int_(literal)] = to_bytes(words);
+                 }
+                 return by_literal;
+             })
+        .def("walk",
+             [](Execution& e, Array<int64_t> degrees, Array<int64_t> ranks, nb::bytes seed) {
+                 const Words words = to_words(seed);
+                 const Buffer<char> models = e.resume(
+                     [&] { return walk(e.run->tape(), view(degrees), view(ranks), words); });
+                 const size_t size = degrees.size() * e.program->schedule.problem->variables();
+                 return nb::bytes(models.data(), size);
+             })
+        .def_prop_ro("replayed_steps", [](Execution& e) { return e.run->tape().replayed(); })
         .def("forecast", [](const Execution& e) { return step * e.run->forecast(); })
         .def(
             "corrected_log_rows",

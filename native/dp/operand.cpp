@@ -46,28 +46,55 @@ private:
 
 }  // namespace
 
-Operand::Operand(const Problem& problem, Layout& layout, const Layout& theirs, Blocks blocks,
-                 Guard& guard)
-    : match(layout.words()), rows(guard, 0, 0), groups(guard, match.size(), 0), starts(guard) {
+Operand::Operand(const Problem& problem, Layout& layout, const Layout& theirs, Guard& guard)
+    : match(layout.words()),
+      rows(guard, 0, 0),
+      groups(guard, match.size(), 0),
+      starts(guard),
+      their_words_(theirs.words()) {
     std::vector<std::pair<int32_t, Field>> columns(theirs.columns.begin(), theirs.columns.end());
     std::ranges::sort(columns, {}, &std::pair<int32_t, Field>::first);
-    std::vector<std::pair<Field, Field>> moves;
     for (const auto& [name, from] : columns) {
         const auto [ours, is_new] = layout.columns.try_emplace(name);
         if (!is_new && (name > 0 || problem.rule(~name).kind == Kind::spectral)) {
             match[ours->second.word] |= ours->second.mask();
-            moves.emplace_back(from, ours->second);
+            moves_.emplace_back(from, ours->second);
             continue;
         }
         Field& to = is_new ? ours->second : layout.incoming[name];
         to = layout.allocate(from.low_mask());
         if (!is_new) states.push_back({&problem.rule(~name), ours->second, to});
         new_fields.push_back(to);
-        moves.emplace_back(from, to);
+        moves_.emplace_back(from, to);
     }
+    rows.words = layout.words();
+}
 
-    const size_t count = count_rows(blocks), words = layout.words();
-    const Relocation relocation(moves, words, count);
+void Operand::clear() {
+    Guard& guard = starts.guard();
+    index.reset();
+    rows = Block(guard, rows.words, 0);
+    groups = Block(guard, match.size(), 0);
+    starts = Buffer<uint32_t>(guard);
+}
+
+Block Operand::restored(Block block) const {
+    Guard& guard = starts.guard();
+    std::vector<std::pair<Field, Field>> back;
+    for (const auto& [from, to] : moves_) back.emplace_back(to, from);
+    const Relocation relocation(back, their_words_, block.rows);
+    Buffer<uint64_t> keys(guard, block.rows * their_words_);
+    for (size_t row = 0; row < block.rows; ++row, guard.tick(20))
+        relocation.apply(block.key(row), &keys[row * their_words_]);
+    block.keys = std::move(keys);
+    block.words = their_words_;
+    return block;
+}
+
+void Operand::fill(Blocks blocks) {
+    Guard& guard = starts.guard();
+    const size_t count = count_rows(blocks), words = rows.words;
+    const Relocation relocation(moves_, words, count);
     rows = Block(guard, words, widest_stride(blocks), count);
     rows.rows = count;
     index = std::make_unique<RowIndex<0>>(

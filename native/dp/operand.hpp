@@ -9,8 +9,15 @@ namespace fptkc::dp {
 
 struct Operand {
     // Adds the other table's columns to `layout`. States that both have go to `layout.incoming`.
-    Operand(const Problem& problem, Layout& layout, const Layout& theirs, Blocks blocks,
-            Guard& guard);
+    Operand(const Problem& problem, Layout& layout, const Layout& theirs, Guard& guard);
+
+    // Takes the other table's rows, or gives their memory back until it is filled again.
+    void fill(Blocks blocks);
+    void clear();
+    size_t bytes() const { return rows.bytes() + groups.bytes() + 16 * groups.rows; }
+
+    // Rewrites keys like those of `rows` into the other table's own layout.
+    Block restored(Block block) const;
 
     // The range of `rows` that agrees with a key on the shared variables. `scratch` holds a key.
     std::pair<uint32_t, uint32_t> matches(const uint64_t* key, uint64_t* scratch) const {
@@ -32,6 +39,11 @@ struct Operand {
     std::unique_ptr<RowIndex<0>> index;
     Buffer<uint32_t> starts;
     size_t largest_group = 0;
+    int64_t made_by = -1;  // the other table's last step on the tape
+
+private:
+    std::vector<std::pair<Field, Field>> moves_;
+    size_t their_words_;
 };
 
 }  // namespace fptkc::dp

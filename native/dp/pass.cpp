@@ -22,9 +22,10 @@ public:
         const bool multiplied = pass_.other || !labelled_.empty();
         if (operation.code == Operation::join) return !pass_.merges && !multiplied && !branches_;
         if (operation.code == Operation::forget) {
-            if (!context_.algebra.weighs(operation.subject)) return true;
+            if (!is_labelled(operation.subject)) return true;
+            // Each doubles the table of weights.
             const size_t most_labels =
-                rows_ > 1 << 14 ? 8 : 4;  // Each doubles the table of weights.
+                rows_ > 1 << 14 || (context_.labels_all && rows_ > 256) ? 8 : 4;
             return context_.algebra.structural() ? !multiplied : labelled_.size() < most_labels;
         }
         const bool spectral = is_spectral(operation);
@@ -60,8 +61,9 @@ public:
     }
 
     void join(Table other) {
-        auto operand = std::make_unique<Operand>(problem_, layout_, other.layout,
-                                                 std::move(other.blocks), context_.guard);
+        auto operand = std::make_unique<Operand>(problem_, layout_, other.layout, context_.guard);
+        operand->fill(std::move(other.blocks));
+        operand->made_by = other.made_by;
         for (const Field& field : operand->new_fields) touch(field);
         assert(!pass_.other && !pass_.merges);
         pass_.other = &operand->rows;
@@ -75,15 +77,21 @@ public:
         pass_.end = end;
         pass_.touched.resize(pass_.words);
         for (const uint64_t word : pass_.touched) pass_.touched_bits += std::popcount(word);
-        if (!labelled_.empty()) {
+        if (std::ranges::any_of(labelled_, [&](int32_t v) { return context_.algebra.weighs(v); })) {
             Labels labels = context_.algebra.label(labelled_, context_.guard);
             pass_.weights = std::move(labels.weights);
             pass_.growth_bits += labels.bits;
         }
+        pass_.labelled = std::move(labelled_);
         return std::move(pass_);
     }
 
 private:
+    bool is_labelled(int32_t variable) const {
+        return context_.labels_all ? variable < context_.first_selector
+                                   : context_.algebra.weighs(variable);
+    }
+
     bool is_spectral(const Operation& operation) const {
         return operation.code >= Operation::open && operation.code != Operation::join &&
                problem_.rule(operation.subject).kind == Kind::spectral;
@@ -189,7 +197,7 @@ private:
         const Field field = take(layout_.columns, variable);
         if (variable >= context_.first_selector) {
             turn(field, {}, [&](uint64_t value, uint64_t) { return value * context_.period / 2; });
-        } else if (context_.algebra.weighs(variable)) {
+        } else if (is_labelled(variable)) {
             assert(labelled_.size() < 8);
             pass_.instructions.emplace(earliest_reading(field),
                                        Label{field, static_cast<int>(labelled_.size())});

@@ -29,7 +29,9 @@ struct Context {
     int32_t first_selector;        // variables from here on weigh -1 when true
     int32_t period;                // a full turn of phase
     const VectorFilters* filters;  // or null, for the portable loops
-    int fusion = 1;  // how many variables may be introduced while rows wait to be merged
+    int fusion = 1;            // how many variables may be introduced while rows wait to be merged
+    bool labels_all = false;   // for going back: also the variables without weights get labels
+    bool keeps_zeros = false;  // a row whose value is zero may still matter on the way back
 };
 
 // Repeats each row with every value of a field.
@@ -108,12 +110,21 @@ struct Pass {
     int64_t touched_bits = 0;
     int64_t growth_bits = 0;  // log2 of a bound on the rows made from one, plus the factors' bits
     const Block* other = nullptr;
-    std::optional<Block> weights;  // by label
+    std::optional<Block> weights;   // by label
+    std::vector<int32_t> labelled;  // the variable of each bit of a label
+
+    Operand* operand() const {
+        for (const Instruction& each : instructions) {
+            if (const auto* probe = std::get_if<Probe>(&each)) return probe->operand.get();
+        }
+        return nullptr;
+    }
 };
 
 struct Table {
     Layout layout;
     Blocks blocks;
+    int64_t made_by = -1;  // its last step on the tape
 };
 
 // Compiles operations from `begin` on, all of one table, and advances its layout past them. A join

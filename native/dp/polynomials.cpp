@@ -27,7 +27,8 @@ public:
         for (size_t row = 0; row < labels.weights.rows; ++row) {
             uint64_t& shift = *labels.weights.value(row) = 0;
             for (size_t i = 0; i < variables.size(); ++i) {
-                shift += weight(row >> i & 1 ? variables[i] : -variables[i])[0];
+                if (weighs(variables[i]))
+                    shift += weight(row >> i & 1 ? variables[i] : -variables[i])[0];
             }
         }
         return labels;
@@ -68,7 +69,64 @@ public:
         }
     }
 
+    // An adjoint is held with its coefficients reversed, so the number is the product's last one.
+    void contract(Block& sums, const Block& adjoints, const Factors& factors,
+                  std::span<const Move> moves) override {
+        const Block& other = *factors.other;
+        std::vector<Digits> ours, theirs;
+        for (const Move& move : moves) {
+            const size_t shift = factors.weights ? *factors.weights->value(move.label) : 0;
+            if (shift >= length_) continue;
+            const size_t last = length_ - 1 - shift;
+            trim_planes(adjoints, move.from, last + 1, ours);
+            trim_planes(other, move.paired, last + 1, theirs);
+            for (const Digits& a : ours) {
+                for (const Digits& b : theirs) {
+                    Wide sum = 0;
+                    uint64_t above = 0;
+                    const size_t end = std::min(a.high, last + 1 - b.low);
+                    for (size_t i = std::max(a.low, last + 1 - b.high); i < end; ++i)
+                        above += __builtin_add_overflow(sum, Wide{a.at[i]} * b.at[last - i], &sum);
+                    uint64_t limbs[]{uint64_t(sum), uint64_t(sum >> 64), above, 0};
+                    const size_t place = digit_bits * (a.plane + b.plane), word = place / 64;
+                    scale(limbs, uint64_t{1} << place % 64, 0);
+                    if (word >= sums.stride) continue;  // The limbs are 0, since the sums fit.
+                    const size_t room = sums.stride - word;
+                    add_into({sums.value(move.to) + word, room},
+                             {limbs, std::min<size_t>(room, 4)});
+                }
+            }
+            if (length_ > 256) guard_.poll();
+        }
+    }
+
+    size_t lanes() const override { return length_; }
+    void natural(WordSpan value, size_t degree, Words& limbs) const override {
+        limbs.assign(value.size() / length_, 0);
+        for (size_t plane = limbs.size(); plane-- > 0;)
+            scale(limbs, uint64_t{1} << digit_bits, value[plane * length_ + degree]);
+    }
+
 private:
+    // A plane, whose digits are 0 outside [low, high).
+    struct Digits {
+        const uint64_t* at;
+        size_t plane, low, high;
+    };
+
+    // A row's planes that have something among their first `count` digits.
+    void trim_planes(const Block& block, size_t row, size_t count,
+                     std::vector<Digits>& planes) const {
+        planes.clear();
+        for (size_t plane = 0; plane * length_ < block.stride; ++plane) {
+            Digits digits{block.value(row) + plane * length_, plane, 0, count};
+            while (digits.low < count && !digits.at[digits.low]) ++digits.low;
+            if (digits.low == count) continue;
+            while (!digits.at[digits.high - 1]) --digits.high;
+            planes.push_back(digits);
+        }
+    }
+
     void add_product(uint64_t* sum, const uint64_t* term, size_t count, Planes planes,
                      const Block& other, size_t row) const {
         for (size_t p = 0; p < std::min(planes.source, planes.target); ++p) {

@@ -5,6 +5,7 @@
 #include "common/parallel.hpp"
 #include "dp/convolve.hpp"
 #include "dp/partition.hpp"
+#include "dp/unjoin.hpp"
 
 namespace fptkc::dp {
 
@@ -27,6 +28,19 @@ Run::Run(const Schedule& schedule, Context context, Joins joins, int jobs)
     if (!schedule.complete) throw MemoryExceeded();
 }
 
+void Run::record(int64_t least_room, bool keeps_zeros) {
+    assert(!done_);
+    context_.labels_all = true;
+    context_.keeps_zeros = keeps_zeros;
+    tape_.emplace(context_, workspaces_, least_room);
+}
+
+void Run::record_step(Table& table, Step step) {
+    step.source = table.made_by;
+    step.cuts = std::exchange(cuts_, {});
+    table.made_by = tape_->append(std::move(step), std::move(table.blocks), meter_.work - wasted_);
+}
+
 bool Run::advance(double allowance, double limit) {
     const auto amount = static_cast<int64_t>(std::min(limit, 1e18));
     const double target = meter_.work + allowance;
@@ -36,10 +50,7 @@ bool Run::advance(double allowance, double limit) {
         const Operation& next = operations_[done_];
         Table& table = tables_[next.table];
         if (next.code == Operation::start) {
-            const Words one = context_.algebra.one();
-            Block& block = table.blocks.emplace_back(context_.guard, 1, one.size(), 1);
-            block.key(block.rows++)[0] = 0;
-            block.set_value(0, one.data(), one.size());
+            table.blocks = one_row(context_.algebra.one(), context_.guard);
             ++done_;
             continue;
         }
@@ -67,6 +78,12 @@ void Run::step(Table& table, int64_t allowance) {
     const size_t row_bytes = 8 * (table.blocks[0].words + table.blocks[0].stride);
     if (count_rows(table.blocks) * row_bytes >= 2 * part_bytes)
         return run_in_parts(table, allowance);
+    run_whole(table);
+}
+
+void Run::run_whole(Table& table) {
+    // The tape holds one block, and a replay must give the rows in the same order.
+    if (tape_) table.blocks = in_one_block(std::move(table.blocks));
     Blocks result;
     result.push_back(apply(passes_[0], table.blocks, context_, meter_, workspaces_[0]));
     finish_passes(table, 1, std::move(result));
@@ -93,6 +110,12 @@ bool Run::try_transform(Table& table) {
     ++transformed_joins_;
     pass.growth_bits -= std::bit_width(operand.largest_group) + context_.algebra.bits(operand.rows);
     pass.other = nullptr;
+    if (tape_) {
+        joined = folded(*joined, operand, context_);
+        Step step;
+        step.convolved = std::move(std::get<Probe>(pass.instructions[0]).operand);
+        record_step(table, std::move(step));
+    }
     pass.instructions.erase(pass.instructions.begin());
     table.blocks.clear();
     table.blocks.push_back(std::move(*joined));
@@ -125,12 +148,10 @@ void Run::run_in_parts(Table& table, int64_t allowance) {
         if (sample.classes(narrower) < (count ? wanted : 3)) break;
         mask = narrower;
     }
+    if (!count) return run_whole(table);
     Blocks result;
-    if (!count) {
-        result.push_back(apply(passes_[0], table.blocks, context_, meter_, workspaces_[0]));
-        return finish_passes(table, 1, std::move(result));
-    }
     table.blocks = partition(table.blocks, mask, parts, jobs_, meter_);
+    if (tape_) cuts_.push_back({mask, parts});
     for (size_t part = 0; part < parts; ++part) result.emplace_back(context_.guard, 0, 0);
     parallel_for(jobs_, parts, context_.guard, meter_.stop, [&](size_t part, int worker) {
         const Block* source = &table.blocks[part];
@@ -140,13 +161,20 @@ void Run::run_in_parts(Table& table, int64_t allowance) {
         }
         result[part].shrink();
     });
-    finish_passes(table, count, std::move(result));
+    finish_passes(table, count, std::move(result), true);
 }
 
-void Run::finish_passes(Table& table, size_t passes, Blocks blocks) {
+void Run::finish_passes(Table& table, size_t passes, Blocks blocks, bool in_parts) {
     assert(passes <= passes_.size() && passes_[0].end > done_);
-    const double before = count_rows(std::exchange(table.blocks, std::move(blocks)));
-    const size_t rows = count_rows(table.blocks), end = passes_[passes - 1].end;
+    const double before = count_rows(table.blocks);
+    const size_t rows = count_rows(blocks), end = passes_[passes - 1].end;
+    if (tape_) {
+        Step step;
+        step.in_parts = in_parts;
+        std::move(passes_.begin(), passes_.begin() + passes, std::back_inserter(step.passes));
+        record_step(table, std::move(step));
+    }
+    table.blocks = std::move(blocks);
     passes_.erase(passes_.begin(), passes_.begin() + passes);
     for (; done_ < end; ++done_) estimated_done_ += operations_[done_].work();
     meter_.work += 500 * passes;

@@ -5,6 +5,7 @@
 
 #include "dp/apply.hpp"
 #include "dp/forecast.hpp"
+#include "dp/tape.hpp"
 
 namespace fptkc::dp {
 
@@ -13,6 +14,10 @@ enum class Joins { cheapest, pairs, transforms };
 class Run {
 public:
     Run(const Schedule& schedule, Context context, Joins joins, int jobs);
+
+    // From now on, which must be the start, every step goes on a tape. See there for the room.
+    void record(int64_t least_room, bool keeps_zeros);
+    Tape& tape() { return tape_.value(); }
 
     // Works until it is done, and says whether it is. It pauses between passes after `allowance`,
     // and gives up a pass, to be tried again, at `limit`. Both are in the meter's units.
@@ -35,8 +40,10 @@ private:
     bool is_barrier(const Operation& join) const;
     void compile(Table& table);
     bool try_transform(Table& table);
+    void run_whole(Table& table);
     void run_in_parts(Table& table, int64_t allowance);
-    void finish_passes(Table& table, size_t passes, Blocks blocks);
+    void finish_passes(Table& table, size_t passes, Blocks blocks, bool in_parts = false);
+    void record_step(Table& table, Step step);
 
     std::span<const Operation> operations_;
     const int32_t result_;
@@ -53,6 +60,8 @@ private:
     bool empty_ = false;
     int64_t wasted_ = 0;  // on passes that were given up
     Forecast forecast_;
+    std::optional<Tape> tape_;
+    std::vector<Cut> cuts_;  // since the last step
     double estimated_done_ = 0, estimated_ = 0;
 };
 

@@ -63,7 +63,8 @@ def plans_along(
     plans = [TablePlan(task, origin, forest, direct)]
     # A forced transform is that of Theorems 8 and 9, there and back at each join.
     worthwhile = join == "auto" and direct.work > method.tuning.worth_transforming
-    if worthwhile and not lanes and direct.complete and direct.combined:
+    walks = task.algebra.reads == "models"  # Rows with signs and phases are no probabilities.
+    if worthwhile and not lanes and not walks and direct.complete and direct.combined:
         kept = native.Schedule(task.problem, *forest, direct.combined, True, 0, budget)
         if kept.period > 1:
             plans.append(TablePlan(task, origin, forest, kept, True))

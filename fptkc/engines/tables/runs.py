@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, cast
 
 from fptkc._native import dp as native
-from fptkc.algebra.base import Algebra, Sums, Value
-from fptkc.arithmetic.wire import to_words
+from fptkc.algebra.base import Algebra, Route, Sums, Value
+from fptkc.arithmetic.wire import to_words, whole_weights
 from fptkc.budget import Budget
 from fptkc.engines.base import Attempt, Status
 from fptkc.engines.question import Method
@@ -27,13 +27,19 @@ _WORK_BETWEEN_REPORTS = 1e8
 
 
 class TableRun(Attempt):
-    """Sums the task's algebra along a plan. The tables are made at the first `advance`."""
+    """Sums the task's algebra along a plan. The tables are made at the first `advance`.
+
+    If the algebra reads more than sums, the run keeps checkpoints and goes back as its last act.
+    So if the way back does not fit in memory, the portfolio can still slice.
+    """
 
     engine = "dp"
 
     def __init__(self, plan: TablePlan, method: Method, budget: Budget) -> None:
         self.plan, self._method, self._budget = plan, method, budget
         self.native: native.Run | None = None
+        self._goes_back = plan.task.algebra.reads not in ("sums", "circuit")
+        self._value: Any = None
         schedule = plan.schedule
         self.reason = plan.origin + ", in the transform domain" * plan.transformed
         self.family, self.width = "tree" if schedule.joins else "sweep", schedule.width
@@ -43,7 +49,11 @@ class TableRun(Attempt):
     def advance(self, work: float, cores: int) -> Status:
         self.native = run = self.native or self._start(cores)
         try:
-            return Status.DONE if self._work_on(run, work) else Status.RUNNING
+            if not self._work_on(run, work):
+                return Status.RUNNING
+            if self._goes_back:
+                self._value = self._go_back(run)
+            return Status.DONE
         finally:
             self.work, self.progress, self.bytes = run.work, run.progress, run.peak_bytes
 
@@ -59,15 +69,10 @@ class TableRun(Attempt):
         return self.native.corrected_log_rows(rows) if self.native else rows
 
     def release(self) -> None:
-        self.native, self.work, self.bytes = None, 0, 0
+        self.native, self._value, self.work, self.bytes = None, None, 0, 0
 
     def value(self, algebra: Algebra[Value]) -> Value:
-        if algebra.reads in ("sums", "circuit"):
-            return super().value(algebra)
-        from fptkc.algebra.on_gates import OnGates
-
-        gates, _ = self.circuit(self.plan.task.formula.variables)
-        return algebra.read(OnGates(gates, algebra, (), self._budget))
+        return cast(Value, self._value) if self._goes_back else super().value(algebra)
 
     def sums(self) -> Sums:
         assert self.native
@@ -93,14 +98,35 @@ class TableRun(Attempt):
         task, sizes = self.plan.task, self.plan.schedule.profile()
         return table_panels(where, task.formula, self.plan.forest, sizes, names, budget)
 
+    def _go_back(self, run: native.Run) -> Any:
+        from fptkc.engines.tables.readings import Readings
+
+        plan, method, budget = self.plan, self._method, self._budget
+
+        def again(algebra: Algebra[Any]) -> Any:
+            other = TableRun(plan.replace(task=plan.task._replace(algebra=algebra)), method, budget)
+            while other.advance(math.inf, budget.jobs) is Status.RUNNING:
+                pass
+            return other.value(algebra)
+
+        return plan.task.algebra.read(cast(Route, Readings(plan, run, self._wire, again, budget)))
+
     def _start(self, cores: int) -> native.Run:
-        plan, task = self.plan, self.plan.task
+        plan, task, algebra = self.plan, self.plan.task, self.plan.task.algebra
+        subtracts = plan.transformed or self._method.join == "transform"
+        self._wire = wire = algebra.wire(self._budget, exact=subtracts)
+        self._multiple = math.prod(plan.schedule.moduli)
         if counter := task.counter:
             shifts = {x: to_words(shift) for x, shift in counter.shifts.items()}
             return self._native_run(native.Values.POLYNOMIALS, shifts, counter.length, cores)
-        subtracts = plan.transformed or self._method.join == "transform"
-        self._wire = wire = task.algebra.wire(self._budget, exact=subtracts)
-        self._multiple = math.prod(plan.schedule.moduli)
+        if algebra.reads == "cheapest":
+            costs = {x: to_words(algebra.costs.get(x, 0)) for y in algebra.costs for x in (y, -y)}
+            bits = sum(algebra.costs.values()).bit_length()
+            return self._native_run(native.Values.CHEAPEST, costs, bits, cores)
+        if algebra.reads == "heaviest":
+            whole, _ = whole_weights(algebra.gains, self._budget)
+            gains = {x: to_words(gain) for x, gain in whole.items()}
+            return self._native_run(native.Values.HEAVIEST, gains, 0, cores)
         bits = task.formula.variables + self._multiple.bit_length() + wire.bits
         return self._native_run(native.Values[wire.kind], wire.weights, bits, cores)
 
@@ -108,11 +134,18 @@ class TableRun(Attempt):
         self, values: native.Values, weights: dict[int, bytes], size: int, cores: int
     ) -> native.Run:
         task, unit = self.plan.task, len(native.vector_units()) - 1
-        joins = _JOINS[self._method.join if task.algebra.subtracts else "naive"]
+        # A row that sums to zero can have a derivative, and a join by transforms would drop it.
+        keeps_zeros = task.algebra.reads == "gradient" and (
+            self.plan.transformed or any(w.numerator <= 0 for w in task.algebra.weights.values())
+        )
+        joins = _JOINS[self._method.join if task.algebra.subtracts and not keeps_zeros else "naive"]
         ask = Transitions(task.formula.others)
-        return native.Run(
+        run = native.Run(
             self.plan.schedule, values, weights, size, joins, cores, unit, ask, self._budget
         )
+        if self._goes_back:
+            run.record(self._method.tuning.checkpoint_bytes, keeps_zeros)
+        return run
 
     def _work_on(self, run: native.Run, work: float) -> bool:
         start = run.work

@@ -1,0 +1,117 @@
+"""Gradients, models and optima, by going back through a run that has kept its checkpoints."""
+
+import math
+from array import array
+from bisect import bisect_right
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from itertools import accumulate
+from typing import TYPE_CHECKING, Any
+
+from fptkc._native import dp as native
+from fptkc.algebra.base import Algebra, Best, Derivatives, Models
+from fptkc.arithmetic.wire import Wire, from_words, to_words
+from fptkc.budget import Budget
+from fptkc.engines.tables.plans import TablePlan
+
+if TYPE_CHECKING:
+    from random import Random
+
+# The models of one walk. They do not depend on the memory limit, so neither do a seed's samples.
+_FIRST_BATCH, _LARGEST_BATCH, _BATCH_BYTES = 256, 1 << 16, 1 << 24
+
+
+class Readings:
+    """The `Route` of a finished run. `again` follows the same plan in another algebra."""
+
+    def __init__(
+        self,
+        plan: TablePlan,
+        run: native.Run,
+        wire: Wire,
+        again: Callable[[Algebra[Any]], Any],
+        budget: Budget,
+    ) -> None:
+        self._plan, self._run, self._wire = plan, run, wire
+        self._again, self._budget = again, budget
+        self._algebra, self._variables = plan.task.algebra, plan.task.formula.variables
+        self._batch = max(min(_BATCH_BYTES // max(self._variables, 1), _LARGEST_BATCH), 1)
+        self._result = run.result().get(0, b"")
+        # With a dense counter, the sums that are allowed. The models are ranked by those.
+        self._degrees, counts = [0], [from_words(self._result)]
+        if (counter := plan.task.counter) and self._result:
+            assert counter.ranges
+            by_degree = counter.replace(ranges=None).sums(self._result)
+            self._degrees = [s for low, high in counter.ranges for s in range(low, high + 1)]
+            counts = [by_degree[s] for s in self._degrees]
+        self._starts = list(accumulate(counts, initial=0))
+        self._total = self._starts.pop()
+
+    def gradient(self) -> Derivatives:
+        wire, weights, last = self._wire, self._algebra.weights, b""
+        if counter := self._plan.task.counter:
+            allowed = set(self._degrees)
+            last = array("Q", (s in allowed for s in reversed(range(counter.length)))).tobytes()
+        found = self._run.gradient(last) if self._result else {}
+        multiple, by_literal = math.prod(self._plan.schedule.moduli), {}
+        if wire.kind == "FLOATS":
+            zero = bytes(16)
+            literals = (x for v in self._budget.watch(self._algebra.marked()) for x in (v, -v))
+            by_literal = {x: wire.number(found.get(x, zero), 1) for x in literals}
+            return Derivatives(wire.number(self._result or zero, 1), by_literal)
+        for v in self._budget.watch(self._algebra.marked()):
+            yes = from_words(found.get(v, b""))
+            no = from_words(found[-v]) if -v in found else self._total - yes
+            # The variable's own weights are not in its derivatives, so neither is their scale.
+            own = math.lcm(weights[v].denominator, weights[-v].denominator) if v in weights else 1
+            by_literal[v] = wire.number(to_words(yes * own), multiple)
+            by_literal[-v] = wire.number(to_words(no * own), multiple)
+        return Derivatives(wire.number(to_words(self._total), multiple), by_literal)
+
+    def cheapest(self) -> Best | None:
+        if not self._result:
+            return None
+        head = 8 * (sum(self._algebra.costs.values()).bit_length() // 64 + 1)
+        cost, count = from_words(self._result[:head]), from_words(self._result[head:])
+        return Best(cost, count, self._walk([0])[0])
+
+    def heaviest(self) -> Best | None:
+        if not self._result:
+            return None
+        model, gains = self._walk([0])[0], self._budget.watch(self._algebra.gains.items())
+        return Best(math.prod(w for x, w in gains if model[abs(x) - 1] == (x > 0)), 1, model)
+
+    def models(self) -> Models | None:
+        return self if self._total else None
+
+    def draw(self, n: int, random: "Random") -> list[bytes]:
+        """All the samples of a batch walk back together."""
+        drawn: list[bytes] = []
+        for start in range(0, n, self._batch):
+            samples = self._budget.watch(range(min(self._batch, n - start)))
+            places = [random.randrange(self._total) for _ in samples]
+            degrees = [self._degrees[bisect_right(self._starts, x) - 1] for x in places]
+            drawn += self._walk(degrees, seed=random.randbytes(32))
+        return drawn
+
+    def __iter__(self) -> Iterator[bytes]:
+        """By rank, in growing batches. Ranks need tables that count, and do not weigh."""
+        weights = self._algebra.weights
+        if not {0, 1}.issuperset(weights.values()):
+            from fptkc.algebra.models import ModelSets
+
+            counted = {x: Fraction(bool(weight)) for x, weight in weights.items()}
+            yield from self._again(ModelSets(self._variables, self._algebra.marked(), counted))
+            return
+        start, size = 0, min(_FIRST_BATCH, self._batch)
+        while ranks := range(start, min(start + size, self._total)):
+            places = [bisect_right(self._starts, rank) - 1 for rank in ranks]
+            within = [rank - self._starts[i] for rank, i in zip(ranks, places, strict=True)]
+            yield from self._walk([self._degrees[i] for i in places], within)
+            start, size = ranks.stop, min(8 * size, self._batch)
+
+    def _walk(
+        self, degrees: Sequence[int], ranks: Sequence[int] = (), seed: bytes = b""
+    ) -> list[bytes]:
+        joined, size = self._run.walk(array("q", degrees), array("q", ranks), seed), self._variables
+        return [joined[i * size : (i + 1) * size] for i in range(len(degrees))]

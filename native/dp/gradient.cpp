@@ -1,0 +1,187 @@
+#include "dp/gradient.hpp"
+
+#include "dp/unjoin.hpp"
+
+namespace fptkc::dp {
+
+namespace {
+
+constexpr int64_t bits_of_rows = 43;  // of all the parts of a table together
+
+// Sums that several parts add to. They are made at the first use, and widen as needed.
+Block& widened(std::optional<Block>& sums, size_t stride, size_t rows, Guard& guard) {
+    if (sums && sums->stride >= stride) return *sums;
+    Block wider = zeros(guard, stride, rows);
+    for (size_t row = 0; sums && row < rows; ++row)
+        wider.set_value(row, sums->value(row), sums->stride);
+    return sums.emplace(std::move(wider));
+}
+
+// Gives adjoints the keys of their rows, and drops those that are zero.
+Block keyed(Block adjoints, const Block& rows) {
+    adjoints.keys.reserve(rows.rows * (adjoints.words = rows.words));
+    adjoints.rows = 0;
+    for (size_t row = 0; row < rows.rows; ++row) {
+        if (adjoints.is_zero(row)) continue;
+        adjoints.set_key(adjoints.rows, rows.key(row), rows.words);
+        if (adjoints.rows != row)
+            adjoints.set_value(adjoints.rows, adjoints.value(row), adjoints.stride);
+        ++adjoints.rows;
+    }
+    return adjoints;
+}
+
+class Adjoints final : public Reverser {
+public:
+    explicit Adjoints(Tape& tape)
+        : tape_(tape),
+          guard_(tape.context.guard),
+          algebra_(tape.context.algebra),
+          integers_(make_integers({})),
+          numbers_(algebra_.lanes() ? *integers_ : algebra_),
+          is_exact_(dynamic_cast<Exact*>(&numbers_)) {}
+
+    void begin(const Step& step) override {
+        totals_.clear();
+        totals_.resize(std::max<size_t>(step.passes.size(), 1) * tape_.jobs());
+    }
+
+    Block back(const Step& step, size_t part, Block after, int worker) override {
+        const Block& input = step.input[part];
+        if (step.convolved) {
+            auto [left, right] =
+                correlate(input, *step.convolved, after, tape_.context, tape_.meter);
+            totals_[0].operand = std::move(right);
+            return keyed(std::move(left), input);
+        }
+        Trace trace(tape_, step, input, worker);
+        for (size_t pass = step.passes.size(); pass-- > 0;) {
+            Totals& totals = totals_[pass * tape_.jobs() + worker];
+            after = through(step.passes[pass], pass, trace, after, totals);
+        }
+        return keyed(std::move(after), input);
+    }
+
+    Block end(const Step& step, size_t index) override {
+        if (const auto sums = total(index, &Totals::by_label, numbers_))
+            take_derivatives(step.passes[index], *sums);
+        auto adjoints = total(index, &Totals::operand, algebra_);
+        if (!adjoints) return Block(guard_, 1, 1);
+        return keyed(std::move(*adjoints), step.operands()[index]->rows);
+    }
+
+    Weights derivatives;
+
+private:
+    // What one thread has summed for one pass: the derivative by each label's weight, and the
+    // adjoints of the operand.
+    struct Totals {
+        std::optional<Block> by_label, operand;
+    };
+
+    bool is_weighted(const Pass& pass) const { return pass.weights && !algebra_.lanes(); }
+    // Whether the label 0 can be left out, because the result tells what it would add.
+    bool subtracts(const Pass& pass) const { return is_exact_ && !is_weighted(pass); }
+
+    Block through(const Pass& pass, size_t index, Trace& trace, Block& after, Totals& totals) {
+        const Block& source = trace.source(index);
+        const Block* weights = pass.weights ? &*pass.weights : nullptr;
+        const int64_t bits = algebra_.bits(after) + pass.growth_bits + 1;
+        const int64_t product_bits =
+            bits + algebra_.bits(source) + algebra_.product_bits() + bits_of_rows;
+        Block before = zeros(guard_, algebra_.stride(bits), source.rows);
+        Block paired(guard_, 0, before.stride);
+        if (!pass.labelled.empty()) {
+            widened(totals.by_label, numbers_.stride(product_bits),
+                    size_t{1} << pass.labelled.size(), guard_);
+        }
+        if (pass.other)
+            widened(totals.operand, algebra_.stride(product_bits), pass.other->rows, guard_);
+        const uint16_t least_label = pass.labelled.empty() || subtracts(pass);
+
+        trace.each_move(index, after, [&](std::span<const Move> moves) {
+            Move back[batch], other[batch];
+            size_t count = 0;
+            const size_t stride = after.stride;
+            for (const Move& move : moves) {
+                back[count] = {move.from, move.paired, move.to, move.phase, move.label};
+                count += after.values[move.to * stride] || !after.is_zero(move.to);
+            }
+            const Block* adjoints = &after;
+            if (pass.other) {
+                for (size_t i = 0; i < count; ++i)
+                    other[i] = back[i], std::swap(other[i].to, other[i].paired);
+                algebra_.add(*totals.operand, after, 0, {&source, weights, pass.phases},
+                             {other, count});
+                for (uint32_t i = 0; i < count; ++i)
+                    other[i] = {i, back[i].paired, std::exchange(back[i].from, i), 0, 0};
+                paired = zeros(guard_, before.stride, count);
+                algebra_.add(paired, after, 0, {.other = pass.other}, {other, count});
+                adjoints = &paired;
+            }
+            algebra_.add(before, *adjoints, 0, {nullptr, weights, pass.phases}, {back, count});
+            if (pass.labelled.empty()) return;
+            size_t labelled = 0;
+            for (const Move& move : std::span(back, count)) {
+                other[labelled] = {move.label, move.to, move.from, move.phase, move.label};
+                labelled += move.label >= least_label;
+            }
+            algebra_.contract(*totals.by_label, *adjoints, {&source, weights, pass.phases},
+                              {other, labelled});
+        });
+        return before;
+    }
+
+    std::optional<Block> total(size_t pass, std::optional<Block> Totals::*which, Algebra& algebra) {
+        std::optional<Block> sums;
+        for (Totals& totals : std::span(totals_).subspan(pass * tape_.jobs(), tape_.jobs())) {
+            std::optional<Block> more = std::exchange(totals.*which, {});
+            if (!sums || (more && more->stride > sums->stride)) std::swap(sums, more);
+            for (uint32_t row = 0; more && row < more->rows; ++row, guard_.tick(20)) {
+                const Move move{row, 0, row, 0, 0};
+                algebra.add(*sums, *more, 0, {}, {&move, 1});
+            }
+        }
+        return sums;
+    }
+
+    // A label's weight is a product. Without one literal's factor, it is the derivative by that.
+    void take_derivatives(const Pass& pass, const Block& sums) {
+        std::vector<Move> moves(sums.rows);
+        const int64_t bits = numbers_.bits(sums) + pass.labelled.size() + 1;
+        for (size_t bit = 0; bit < pass.labelled.size(); ++bit) {
+            std::vector<int32_t> others = pass.labelled;
+            const int32_t variable = std::exchange(others[bit], 0);
+            std::optional<Labels> rest;
+            if (is_weighted(pass)) rest = numbers_.label(others, guard_);
+            Block both = zeros(guard_, numbers_.stride(bits + (rest ? rest->bits : 0)), 2);
+            for (uint32_t label = 0; label < sums.rows; ++label)
+                moves[label] = {label >> bit & 1, 0, label, 0, static_cast<uint16_t>(label)};
+            numbers_.add(both, sums, 0, {.weights = rest ? &rest->weights : nullptr}, moves);
+            claim_.add(2 * (64 + 8 * both.stride));
+            derivatives[variable] = numbers_.result({both.value(1), both.stride});
+            if (!subtracts(pass))
+                derivatives[-variable] = numbers_.result({both.value(0), both.stride});
+        }
+    }
+
+    Tape& tape_;
+    Guard& guard_;
+    Algebra& algebra_;
+    const std::unique_ptr<Algebra> integers_;
+    Algebra& numbers_;  // of the derivatives
+    const bool is_exact_;
+    std::vector<Totals> totals_;  // by pass, then by thread
+    MemoryClaim claim_{guard_};
+};
+
+}  // namespace
+
+Weights gradient(Tape& tape, WordSpan last) {
+    Adjoints adjoints(tape);
+    const Words one = tape.context.algebra.one();
+    tape.reverse(one_row(last.empty() ? one : last, tape.context.guard), adjoints);
+    return std::move(adjoints.derivatives);
+}
+
+}  // namespace fptkc::dp
