@@ -30,10 +30,10 @@ Tape::Tape(const Context& context, std::vector<Workspace>& workspaces, int64_t l
       least_room_(least_room) {}
 
 // A step needs a few times its input to work in, on the way back more than on the way there.
-int64_t Tape::room() const {
+int64_t Tape::room(int64_t step_bytes) const {
     const auto wanted = static_cast<int64_t>(2 * std::sqrt(steps_.size()) * largest_);
-    const int64_t spare = held_ + context.guard.bytes_left() - 5 * largest_;
-    return std::min(std::max(least_room_, wanted), spare / 4 * 3);
+    const int64_t spare = held_ + context.guard.bytes_left() - 3 * step_bytes;
+    return std::min(std::max(least_room_, wanted), spare / 8 * 7);
 }
 
 void Tape::hold(Step& step, Blocks input) {
@@ -91,7 +91,7 @@ int64_t Tape::append(Step step, Blocks input, int64_t work) {
     claim_.add(bytes);
     step.work = 1 + work - std::exchange(work_, work);
     hold(steps_.emplace_back(std::move(step)), std::move(input));
-    offer(first_, steps_.size() - 1, room() / 2);
+    offer(first_, steps_.size() - 1, room(largest_) / 2);
     return steps_.size() - 1;
 }
 
@@ -119,6 +119,7 @@ Blocks Tape::replay(const Step& step) {
 
 // Makes a step's input again from the nearest checkpoints, and leaves new ones on the way.
 void Tape::restore(size_t wanted) {
+    if (!steps_[wanted].input.empty()) return;
     std::vector<size_t> needed{wanted};
     int64_t bytes = 0, largest = 0;
     for (size_t i = 0; i < needed.size(); ++i, context.guard.tick(50)) {
@@ -132,7 +133,13 @@ void Tape::restore(size_t wanted) {
     }
     std::ranges::sort(needed);
     // Unless all of them fit, half the room is left for the stretches in between.
-    const int64_t free = room() - held_;
+    const int64_t all = room(std::max<int64_t>(largest, steps_[wanted].bytes));
+    // Checkpoints that have been passed are of use only for another way back.
+    while (bytes > all - held_ && !first_.kept.empty() && first_.kept.back().first > wanted) {
+        release(steps_[first_.kept.back().first]);
+        first_.kept.pop_back();
+    }
+    const int64_t free = all - held_;
     const int64_t allowed = bytes <= free ? free : std::min(std::max(free / 2, largest), free);
 
     std::unordered_map<int64_t, Blocks> made;
@@ -167,7 +174,6 @@ void Tape::restore(size_t wanted) {
 void Tape::reverse(Blocks last, Reverser& reverser) {
     std::unordered_map<int64_t, Blocks> pending;
     pending.emplace(std::ssize(steps_) - 1, std::move(last));
-    auto checkpoint = first_.kept.rbegin();
     for (size_t index = steps_.size(); index-- > 0; context.guard.tick(2000)) {
         Step& step = steps_[index];
         Blocks after = std::move(pending[index]);
@@ -203,11 +209,8 @@ void Tape::reverse(Blocks last, Reverser& reverser) {
                 pending[operands[i]->made_by].push_back(operands[i]->restored(std::move(block)));
             }
         }
-        if (checkpoint != first_.kept.rend() && checkpoint->first == index) {
-            ++checkpoint;
-        } else {
+        if (!std::ranges::binary_search(first_.kept, index, {}, &std::pair<size_t, int64_t>::first))
             release(step);
-        }
     }
 }
 

@@ -73,7 +73,7 @@ private:
         int64_t bytes = 0, work = 0, spacing = 0;
     };
 
-    int64_t room() const;
+    int64_t room(int64_t step_bytes) const;
     void hold(Step& step, Blocks input);
     void release(Step& step);
     void offer(Sweep& sweep, size_t index, int64_t allowed);

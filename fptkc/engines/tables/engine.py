@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache, partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from fptkc.budget import Budget
 from fptkc.engines.base import EVERY_READING, Attempt, Count, Cutter, Engine, Form, Proposal, Status
@@ -15,6 +15,7 @@ from fptkc.engines.tables.runs import TableRun
 from fptkc.errors import MemoryLimitError
 
 if TYPE_CHECKING:
+    from fptkc._native.dp import Run
     from fptkc.circuit.gates import Gates
     from fptkc.circuit.vtree import Vtree
 
@@ -28,6 +29,7 @@ class Tables(Engine):
         super().__init__(question, budget)
         self._seen: list[tuple[str, bool, float]] = []
         self.sliceable: TablePlan | None = None  # the best plan without a dense counter
+        self.runs: list[TableRun] = []  # those that go back
 
     def propose(self, form: Form) -> Iterator[Attempt | Proposal]:
         if form.show is not None:
@@ -94,6 +96,16 @@ class _Run(TableRun):
     def __init__(self, plan: TablePlan, engine: Tables) -> None:
         super().__init__(plan, engine.question.method, engine.budget)
         self._engine = engine
+        if self._goes_back:
+            engine.runs.append(self)
+
+    def _go_back(self, run: "Run") -> Any:
+        """The other runs have lost, and their memory is better spent on checkpoints."""
+        others = [other for other in self._engine.runs if other is not self]
+        if sum(other.bytes for other in others) > self._budget.memory / 16:
+            for other in others:
+                other.release()
+        return super()._go_back(run)
 
     def cutter(self, count: Count, room: int) -> Cutter | None:
         from fptkc.engines.tables.cutter import Recipe, TableCutter

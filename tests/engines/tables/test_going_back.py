@@ -54,10 +54,11 @@ def runs(formula, algebra, rng):
         for index, vertex in enumerate(order[:-1]):
             parent[vertex] = rng.choice(order[index + 1 :])
         for forest in (*forests, (order, parent)):
-            for join in ("auto", "transform"):
-                method = Method(join=join, tuning=FEW_CHECKPOINTS)
-                for plan in plans_along(task, "", forest, method, budget):
-                    yield finished(plan, method, budget)
+            method = Method(tuning=FEW_CHECKPOINTS)
+            for plan in plans_along(task, "", forest, method, budget):
+                yield finished(plan, method, budget)
+                if plan.schedule.combined and not task.counter:
+                    yield finished(plan, method.replace(join="transform"), budget)
 
 
 def cases(seed, count=10):
