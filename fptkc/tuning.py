@@ -122,6 +122,9 @@ class Tuning(Record):
     gate_price: float = 100
     # A reverse pass, with the tables that it makes again, takes about this many times a count.
     reverse_price: float = 3
+    # Checkpoints may take this many bytes before their number falls to a root of the steps. Up to
+    # here, holding tables is cheaper than making them again.
+    checkpoint_bytes: int = 512 << 20
     # What setting up one more count takes, where a question is answered by recounting.
     recount_price: float = 3e6
     # The bounds on annealing the plan of a circuit: less finds nothing, and more little else.
