@@ -125,3 +125,13 @@ def test_the_errors_say_what_to_write():
         circuit.smooth(s.compile())
     with pytest.raises(fptkc.InputError, match=r"fptkc\.read"):
         fptkc.System("file.cnf")
+
+
+@pytest.mark.parametrize("language", ["adt", "edt", "dt"])
+def test_the_subsets_of_the_affine_trees_are_compiled_by_name(language, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "f.cons").write_text(TEXT + "p | q\n")
+    assert main(["compile", "f.cons", "--to", language, "-o", "f.eadt"]) == 0
+    tree, s = fptkc.read("f.eadt"), fptkc.read("f.cons")
+    assert tree.count() == s.count()
+    assert tree._tree == fptkc.languages.compile_eadt(s, language=language)._tree

@@ -13,7 +13,11 @@ from fptkc.solve.routes import ROUTES
 
 EXAMPLE = "fptkc compile roster.cons -o roster.nnf --vtree-out roster.vtree"
 
-_OWN_OPTIONS = {"d-sdnnf": ("via", "vtree_out", "td"), "eadt": (), "obdd-and": ("bound", "order")}
+_OWN_OPTIONS = {
+    "d-sdnnf": ("via", "vtree_out", "td"),
+    **dict.fromkeys(("eadt", "adt", "edt", "dt"), ()),
+    "obdd-and": ("bound", "order"),
+}
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -21,10 +21,10 @@ def compile_to_file(theory: Theory, arguments: Namespace, budget: Budget) -> "Ea
     show = None if arguments.unprojected else theory.show
     theory = theory.replace(formula=theory.formula.extended(units), show=show)
     form: Eadt | ObddAnd
-    if arguments.to == "eadt":
+    if arguments.to != "obdd-and":
         from fptkc.languages.eadt import compile_theory
 
-        form = compile_theory(theory, budget)
+        form = compile_theory(theory, budget, language=arguments.to)
     else:
         from fptkc.languages.obdd_and.compiler import compile_source
 

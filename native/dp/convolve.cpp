@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "dp/axis.hpp"
+#include "dp/unjoin.hpp"
 
 namespace fptkc::dp {
 
@@ -134,10 +135,7 @@ private:
     void saturate(uint64_t* dense, const Axis& axis) {
         const Rule& rule = *axis.rule;
         if (rule.kind != Kind::sum || rule.ranges.empty()) return;
-        // The top is below the last range's end only if no sum can pass that end.
-        const int64_t end = rule.ranges.back().high;
-        const uint64_t alike = rule.top < end ? rule.top : end + 1,
-                       least = axis.low[0] + axis.low[1];
+        const uint64_t alike = saturation(rule), least = axis.low[0] + axis.low[1];
         const size_t kept = alike - std::min(alike, least), span = axis.length * axis.stride;
         if (kept + 1 >= axis.length) return;
         for (size_t start = 0; start < size(); start += span) {

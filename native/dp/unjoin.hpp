@@ -21,6 +21,7 @@ std::pair<Block, Block> correlate(const Block& left, const Operand& right, Block
 inline uint64_t saturation(const Rule& rule) {
     if (rule.kind == Kind::clause) return 1;
     if (rule.kind != Kind::sum || rule.ranges.empty()) return UINT64_MAX;
+    // The top is below the last range's end only if no sum can pass that end.
     const int64_t end = rule.ranges.back().high;
     return rule.top < end ? rule.top : end + 1;
 }

@@ -15,7 +15,7 @@ from fptkc.constraints.ranges import Ranges
 from fptkc.record import Record
 from fptkc.simplify.units import clauses_of
 
-_SHORTEST, _LONGEST = 8, 1 << 14
+_SHORTEST, _LONGEST = 8, 1 << 20
 _DIGIT_BITS = 63
 
 
@@ -29,13 +29,18 @@ class Counter(Record):
     def sums(self, words: bytes) -> Sums:
         """The answer, from the last row's planes of digits (see native/dp/lanes.hpp)."""
         digits = array("Q", words)
-        sums = [
-            sum(digit << _DIGIT_BITS * i for i, digit in enumerate(digits[s :: self.length]))
-            for s in range(self.length)
+        planes = [
+            digits[start : start + self.length] for start in range(0, len(digits), self.length)
         ]
+
+        def total(low: int, high: int) -> int:
+            return sum(
+                sum(plane[low : high + 1]) << _DIGIT_BITS * i for i, plane in enumerate(planes)
+            )
+
         if self.ranges is None:
-            return dict(enumerate(sums))
-        return {0: sum(sum(sums[low : high + 1]) for low, high in self.ranges)}
+            return {degree: total(degree, degree) for degree in range(self.length)}
+        return {0: sum(total(low, high) for low, high in self.ranges)}
 
 
 def dense_form(
