@@ -8,6 +8,9 @@ VARIABLES = 100_000_000
 NESTING = 10_000
 """Brackets open at once in one statement."""
 
+CALLS = 100
+"""Functions inside one another in one statement."""
+
 EXPONENT = 100_000
 """The size of a decimal or binary exponent in a number that is read."""
 
@@ -19,6 +22,12 @@ WEIGHT_DIGITS = 250_000
 
 STATES = 1_000_000
 """Reachable states of a custom constraint kind."""
+
+VALUES = 100_000
+"""Values of an integer or a choice that each get a label, a weight or a variable."""
+
+BITS = 1024
+"""Bits in either end of an integer's range."""
 
 TEXT_BYTES = 2 << 30
 """The size of one input after decompression."""

@@ -71,7 +71,7 @@ def circuit_of(
         multiplier=theory.multiplier,
         system=system,
         notes=notes,
-    )._trusted()
+    )._trusted(theory.coding)
 
 
 def _projected(theory: Theory, shown: Sequence[int], budget: Budget) -> tuple[Theory, list[str]]:

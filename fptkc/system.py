@@ -15,9 +15,9 @@ from fptkc.loading import Compiled, circuit_of, load
 from fptkc.modelling import Model
 from fptkc.modelling.arguments import integer
 from fptkc.questions.options import Options, listing_options
-from fptkc.questions.public import Questions
+from fptkc.questions.public import Needs, Questions
 from fptkc.questions.resolver import Resolver
-from fptkc.questions.subject import OfTheory, Weights, narrowed
+from fptkc.questions.subject import OfTheory, narrowed
 from fptkc.solve import asking
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 @listing_options
 class System(Model, Questions):
-    """Boolean variables and constraints over them. Queries never change a system.
+    """Booleans, integers and choices, and constraints over them. Queries never change a system.
 
     Every query takes these keyword arguments:
 
@@ -60,14 +60,16 @@ class System(Model, Questions):
     @property
     def notes(self) -> tuple[str, ...]:
         """Warnings about the file that the system was read from."""
-        return self.theory().notes
+        return self._base.notes
 
     @property
     def weights(self) -> dict[Any, Any]:
         """A copy of the stored weights. `weights=s.weights | {a: 0.02}` changes one for a query."""
         from fptkc.modelling.stored_weights import StoredWeights
 
-        return StoredWeights(self.theory().weights, self._naming)
+        return StoredWeights(
+            self._base.weights, self._naming, self._declared.weights if self._declared else {}
+        )
 
     def count_by_size(
         self,
@@ -82,9 +84,12 @@ class System(Model, Questions):
         The entries are ints. Given `weights`, they are exact weighted counts. With `up_to` the list
         ends at that entry, and often costs far less.
         """
-        with self._asking(options) as resolver:
-            counted = resolver.shown if literals is None else self.literals(literals)
-            given, subject = resolver.weights(weights, {}), self._subject(resolver, options)
+        with self._asking(options, weights=weights) as resolver:
+            counted = resolver.booleans if literals is None else self.literals(literals)
+            given, subject = (
+                resolver.weights({} if weights is None else weights),
+                self._subject(resolver, options),
+            )
             theory, question, budget = subject.theory, subject.question, resolver.budget
             mentioned = len(theory.formula.scopes)
             question = asking.weighed(
@@ -147,7 +152,7 @@ class System(Model, Questions):
         The direct route compiles the constraints' own tables. "tseitin" goes through their CNF.
         Given a `vtree` of the variables' numbers, the circuit follows it, however large that is.
         """
-        with self._asking(options) as resolver:
+        with self._asking(options, by_value=True) as resolver:
             subject = self._subject(resolver, options)
             theory, question = subject.theory, subject.question
             if vtree is None:
@@ -166,18 +171,23 @@ class System(Model, Questions):
     ) -> None:
         """Write .cons, .cnf or .opb, as the extension says. The file has the same count."""
         with Budget(timeout, memory) as budget:
-            write_theory(self.theory(), path, budget)
+            write_theory(self._encoding(budget) if self._declared else self.theory(), path, budget)
 
-    def _stored_weights(self) -> Weights:
-        return self.theory().weights
+    def _new_resolver(self, budget: Budget, needs: Needs) -> Resolver:
+        if not self._declared:
+            return Resolver(self._naming, self.theory(), budget)
+        from fptkc.modelling import declared, encoding, rewriting
 
-    def _new_resolver(self, budget: Budget) -> Resolver:
-        theory = self.theory()
-        return Resolver(self._naming, theory.formula.variables, theory.show, budget)
+        naming = self._naming
+        asked = list(map(rewriting.rewritten, declared.expressions_in(needs.about)))
+        indicated = encoding.listable(naming.domains) if needs.by_value else set()
+        if needs.weights is not None:
+            indicated.update(declared.split_weights(needs.weights, naming, budget)[1])
+        return Resolver(naming, self._encoding(budget, asked, indicated), budget)
 
     def _subject(self, resolver: Resolver, options: Options) -> OfTheory:
         is_steered = options.get("decomposition") is not None
-        theory = narrowed(self.theory(), resolver, has_decomposition=is_steered)
+        theory = narrowed(resolver.theory, resolver, has_decomposition=is_steered)
         question = asking.question_for(
             theory,
             resolver.budget,

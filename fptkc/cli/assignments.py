@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from fptkc.budget import Budget
 from fptkc.cli import inputs, options
 from fptkc.constraints.theory import Theory
+from fptkc.modelling.spelling import quote
 from fptkc.questions.subject import OfTheory, Subject, Weights
 
 if TYPE_CHECKING:
@@ -36,23 +37,35 @@ class Asked:
             return OfTheory(
                 resolver, theory, inputs.question_of(theory, arguments, resolver.budget)
             )
-        resolver.assume(inputs.assumptions(arguments, *inputs.variables_of(source)))
+        resolver.assumed += inputs.assumptions(arguments, *inputs.variables_of(source))
         return source._subject(resolver, {})
 
     def weights(self) -> Weights:
         """The weights that apply, with a note if there are any."""
-        if self._arguments.unweighted or not self.source.weights:
+        if self._arguments.unweighted or not self.resolver.theory.weights:
             return {}
         options.note(self._arguments, ["the file's weights apply; --unweighted leaves them out"])
-        return self.source.weights
+        return self.resolver.theory.weights
 
     def lines(self, models: Iterable[bytes]) -> Iterator[str]:
-        """A line for each model as it comes: its literals, or with --json an object."""
+        """A line for each model as it comes: its literals and values, or with --json an object."""
         resolver = self.resolver
         if self._arguments.json:
             import json
 
             return map(json.dumps, resolver.models(models))
         spell = resolver.naming.spell
-        words = [(spell(-v), spell(v)) for v in resolver.budget.watch(resolver.shown)]
-        return (" ".join(map(getitem, words, resolver.values(model))) for model in models)
+        words = [(spell(-v), spell(v)) for v in resolver.budget.watch(resolver.booleans)]
+
+        def line(model: bytes) -> str:
+            listed = list(map(getitem, words, resolver.values(model)))
+            if valued := resolver.valued:
+                listed += map(spelled, valued.shown, valued.of(model))
+            return " ".join(listed)
+
+        return map(line, models)
+
+
+def spelled(name: str, value: int | str) -> str:
+    """The word for a value of an integer or a choice, which --assume reads back."""
+    return f"{quote(name)}={quote(value) if isinstance(value, str) else value}"

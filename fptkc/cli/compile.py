@@ -22,6 +22,7 @@ _OWN_OPTIONS = {
 
 def configure(parser: ArgumentParser) -> None:
     options.add_file(parser, "assume", "td", "unprojected")
+    parser.set_defaults(by_value=True)
     parser.add_argument("-o", "--output", metavar="F.nnf", required=True, help="write here")
     parser.add_argument(
         "--via",

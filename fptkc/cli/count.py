@@ -45,12 +45,13 @@ def run(arguments: Namespace, budget: Budget) -> None:
         raise InputError("--up-to needs --by-size, and a size of 0 or more")
     try:
         found = inputs.load_input(arguments, budget)
-        weighted = bool(found.weights) and not arguments.unweighted
+        weights = inputs.declarations_of(found).weights
+        weighted = bool(weights) and not arguments.unweighted
         projected = (
             isinstance(found, Theory) and found.show is not None and not arguments.unprojected
         )
         options.note(arguments, _what_applies(weighted, projected))
-        answer = _count(found, found.weights if weighted else {}, arguments, budget)
+        answer = _count(found, weights if weighted else {}, arguments, budget)
         budget.report("writing the count")
         declared = (found.task or "") if arguments.mcc and isinstance(found, Theory) else ""
         kind = "p" * (projected or ("p" in declared and not arguments.unprojected))
@@ -88,7 +89,9 @@ def _weighed(
     budget: Budget,
     mentioned: int | None = None,
 ) -> Question:
-    shown = range(1, variables + 1) if question.show is None else question.show
+    """`variables` is the number of Boolean ones, which are those that have a size."""
+    show = question.show
+    shown = range(1, variables + 1) if show is None else [v for v in show if v <= variables]
     sizes, exact = shown if arguments.by_size else None, arguments.exact or not weights
     return asking.weighed(
         question,
@@ -101,6 +104,11 @@ def _weighed(
     )
 
 
+def _booleans(found: "Theory | Compiled") -> int:
+    theory = inputs.declarations_of(found)
+    return int(theory.coding.booleans.visible if theory.coding else theory.visible)
+
+
 def _count(
     found: "Theory | Compiled",
     weights: "Mapping[int, Fraction]",
@@ -111,7 +119,7 @@ def _count(
         return _count_compiled(found, weights, arguments, budget)
     question = inputs.question_of(found, arguments, budget)
     mentioned = len(found.formula.scopes)
-    question = _weighed(question, weights, found.visible, arguments, budget, mentioned)
+    question = _weighed(question, weights, _booleans(found), arguments, budget, mentioned)
     if arguments.scheduler is None:
         return asking.count(found, question, budget)
     from fptkc.engines.slices.cluster import connect
@@ -135,14 +143,14 @@ def _count_compiled(
             f"{arguments.file} is compiled already; leave out --engine, --join and --scheduler"
         )
     variables, names = inputs.variables_of(found)
-    assumed = inputs.assumptions(arguments, variables, names)
+    assumed, booleans = inputs.assumptions(arguments, variables, names), _booleans(found)
     multiplier = found._multiplier if isinstance(found, Circuit) else found._universe.multiplier
     if isinstance(found, Circuit) and not arguments.by_size:
         found, used = found._without_unused([*assumed, *weights], budget)
         assumed, multiplier = list(map(used.new, assumed)), multiplier << used.dropped
         weights = {used.new(literal): weight for literal, weight in weights.items()}
     plain = Question(Exact(factors=[multiplier]))
-    algebra = _weighed(plain, weights, variables, arguments, budget).algebra
+    algebra = _weighed(plain, weights, booleans, arguments, budget).algebra
     if isinstance(found, Circuit):
         return Answer(evaluate(found._smoothed(budget), algebra, assumed, budget), "circuit", None)
     from fptkc.languages.obdd_and import ObddAnd

@@ -8,7 +8,6 @@ from fptkc.budget import Budget
 from fptkc.cli import inputs, options
 from fptkc.cli.circuits import used_circuit_for
 from fptkc.compiled import Name
-from fptkc.modelling.naming import Naming
 from fptkc.reasoning import diagnose
 
 EXAMPLE = 'fptkc diagnose device.cons --healthy "ok1 ok2" --assume "a ~c"'
@@ -28,19 +27,21 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace, budget: Budget) -> None:
     source = inputs.load_input(arguments, budget)
     variables, names = inputs.variables_of(source)
-    healthy = inputs.literals_of("--healthy", arguments.healthy, variables, names)
+    naming = inputs.naming_of(source)
+    healthy = inputs.literals_of("--healthy", arguments.healthy, naming)
     assumed = inputs.assumptions(arguments, variables, names)
     circuit, used = used_circuit_for(source, healthy + assumed, arguments, budget)
     found = diagnose(circuit, map(used.new, healthy), assume=map(used.new, assumed), budget=budget)
     diagnoses = (map(used.old, faults) for faults in (found._overturned(budget) if found else ()))
     values = enumerate(map(found.entailed.get, circuit.variables) if found else (), 1)
     predicted = [used.old(v if value else -v) for v, value in values if value is not None]
+    predicted = [literal for literal in predicted if abs(literal) <= naming.count]
 
     def named(literals: Iterable[int]) -> dict[Name, bool]:
         return {names.get(abs(x), abs(x)): x > 0 for x in literals}
 
     def spelled(literals: Iterable[int]) -> str:
-        return " ".join(map(Naming(variables, names).spell, literals)) or "(none)"
+        return " ".join(map(naming.spell, literals)) or "(none)"
 
     if arguments.json:
         import json

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from fptkc.budget import Budget
 from fptkc.cli import options
+from fptkc.constraints import Formula
 from fptkc.constraints.theory import IGNORED_OBJECTIVE, Theory
 from fptkc.engines.question import JOINS, Question
 from fptkc.errors import InputError
@@ -15,6 +16,7 @@ from fptkc.solve.asking import ENGINES, question_for
 
 if TYPE_CHECKING:
     from fptkc.compiled import Circuit
+    from fptkc.modelling.naming import Naming
     from fptkc.questions.resolver import Resolver
 
 
@@ -41,6 +43,12 @@ def input_of(text: Text, arguments: Namespace, budget: Budget) -> "Theory | Comp
     options.note(arguments, (n for n in found.notes if not (optimizes and IGNORED_OBJECTIVE in n)))
     if not isinstance(found, Theory) and getattr(arguments, "td", None):
         raise InputError(f"{arguments.file} is compiled already; leave out --td")
+    if isinstance(found, Theory) and found.coding and hasattr(arguments, "by_value"):
+        from fptkc.modelling.encoding import encoded, listable
+
+        booleans, rules = found.coding.booleans, found.coding.rules
+        if not arguments.td:  # A decomposition is for the formula as it stands.
+            found = encoded(booleans, rules, budget, (), listable(rules.domains), found)
     return under_conditions(found, arguments, budget)
 
 
@@ -51,7 +59,7 @@ def under_conditions(
     if not getattr(arguments, "assume", None):
         return found
     try:
-        assumptions(arguments, *variables_of(found))
+        literals_of("--assume", arguments.assume, naming_of(found))
         return found
     except InputError:
         resolver = resolver_for(found, arguments, budget)
@@ -76,14 +84,20 @@ def under_conditions(
 
 def resolver_for(found: "Theory | Compiled", arguments: Namespace, budget: Budget) -> "Resolver":
     """A resolver for a question about what FILE holds, under its projection if that applies."""
-    from fptkc.modelling.naming import Naming
     from fptkc.questions.resolver import Resolver
 
-    naming = Naming(*variables_of(found))
-    if not isinstance(found, Theory):
-        return Resolver(naming, naming.count, None, budget)
-    show = None if getattr(arguments, "unprojected", False) else found.show
-    return Resolver(naming, found.formula.variables, show, budget)
+    theory = declarations_of(found)
+    if getattr(arguments, "unprojected", False):
+        theory = theory.replace(show=None)
+    return Resolver(naming_of(found), theory, budget)
+
+
+def naming_of(found: "Theory | Compiled") -> "Naming":
+    """The variables that the user may name in what FILE holds. Bits are not among them."""
+    from fptkc.modelling.naming import Naming
+
+    theory = declarations_of(found)
+    return theory.coding.naming() if theory.coding else Naming(theory.visible, theory.names)
 
 
 def narrowed_by(resolver: "Resolver", theory: Theory, arguments: Namespace) -> Theory:
@@ -127,32 +141,37 @@ def as_circuit(form: Compiled, name: str, budget: Budget) -> "Circuit":
     return form._as_circuit(budget)
 
 
-def variables_of(found: "Theory | Compiled") -> tuple[int, Mapping[int, str]]:
-    """How many variables the user has in what FILE holds, and their names."""
+def declarations_of(found: "Theory | Compiled") -> Theory:
+    """A theory with the variables and the weights of what FILE holds."""
     if isinstance(found, Theory):
-        return found.visible, found.names
+        return found
     from fptkc.compiled import Circuit
 
     if isinstance(found, Circuit):
-        return found.gates.variables, found._names
-    return found._universe.variables, found._universe.names
+        return found._declarations()
+    own = found._universe
+    return Theory(Formula.of(own.variables, ()), own.variables, own.names, own.weights)
+
+
+def variables_of(found: "Theory | Compiled") -> tuple[int, Mapping[int, str]]:
+    """How many visible variables there are in what FILE holds, and their names."""
+    theory = declarations_of(found)
+    return theory.visible, theory.names
 
 
 def assumptions(arguments: Namespace, variables: int, names: Mapping[int, str]) -> list[int]:
     """The literals of --assume."""
-    return literals_of("--assume", getattr(arguments, "assume", []), variables, names)
-
-
-def literals_of(
-    option: str, given: list[str], variables: int, names: Mapping[int, str]
-) -> list[int]:
-    """The literals of an option that may be repeated."""
-    if not given:
+    if not getattr(arguments, "assume", None):
         return []
     from fptkc.modelling.naming import Naming
 
+    return literals_of("--assume", arguments.assume, Naming(variables, names))
+
+
+def literals_of(option: str, given: list[str], naming: "Naming") -> list[int]:
+    """The literals of an option that may be repeated."""
     try:
-        return Naming(variables, names).literals(" ".join(given))
+        return naming.literals(" ".join(given))
     except InputError as error:
         raise InputError(f"{option}: {error}") from None
 

@@ -8,7 +8,7 @@ from typing import Any
 from fptkc.arithmetic.reals import context, rounded
 from fptkc.budget import Budget
 from fptkc.cli import options
-from fptkc.cli.assignments import Asked
+from fptkc.cli.assignments import Asked, spelled
 from fptkc.formats.numbers import format_integer
 from fptkc.modelling.answers import Name
 from fptkc.modelling.spelling import quote
@@ -21,12 +21,14 @@ _COLUMNS = ("variable", "count", "probability")
 
 def configure(parser: ArgumentParser) -> None:
     options.add_file(parser, "assume", "json", "td", "vars", "unweighted", "unprojected")
+    parser.set_defaults(by_value=True)
 
 
 def run(arguments: Namespace, budget: Budget) -> None:
     asked = Asked(arguments, budget)
     weights = asked.weights()
-    parts, total = asked.subject().marginals(weights, exact=not weights)
+    subject = asked.subject()
+    parts, total = subject.marginals(weights, exact=not weights)
     whole, divide = rounded(total), context().divide
     if not total:
         options.note(arguments, ["the count is 0, so nothing has a probability"])
@@ -38,7 +40,9 @@ def run(arguments: Namespace, budget: Budget) -> None:
         return count, f"{short(divide(rounded(part), whole)):g}" if total else ""
 
     # A limit that is met halfway must not leave half a table behind.
-    rows = list(zip(asked.resolver.names, map(cells, parts), strict=True))
+    rows = list(zip(asked.resolver.names, map(cells, parts), strict=False))
+    for name, table in subject.tables(parts, weights).items():
+        rows += ((spelled(name, value), cells(part)) for value, part in table.items())
     options.answer(arguments, _json(rows) if arguments.json else _csv(rows))
 
 

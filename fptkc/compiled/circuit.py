@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from types import MappingProxyType
@@ -15,17 +16,15 @@ from fptkc.compiled.literal_counts import LiteralCounts
 from fptkc.compiled.numbered import Numbered, opposites
 from fptkc.compiled.subject import subject_of
 from fptkc.errors import InputError
-from fptkc.modelling.answers import ByVariable, Name
+from fptkc.modelling.answers import Name
 from fptkc.modelling.arguments import integer
 from fptkc.modelling.expressions import Reference, weighted_sum
 from fptkc.questions.options import Options, listing_options
-from fptkc.questions.public import Questions
+from fptkc.questions.public import Needs, Questions
 from fptkc.questions.resolver import Resolver
-from fptkc.questions.subject import Subject, Weights
+from fptkc.questions.subject import Subject
 
 if TYPE_CHECKING:
-    from fractions import Fraction
-
     from fptkc.plot.panels import Panel
 
 Value = TypeVar("Value")
@@ -73,12 +72,18 @@ class Circuit(Numbered, Questions):
     @property
     def variables(self) -> tuple[Name, ...]:
         """The variables in order, as answers call them."""
-        return tuple(self._names.get(v, v) for v in range(1, self._gates.variables + 1))
+        booleans = (self._names.get(v, v) for v in range(1, self._naming.count + 1))
+        return *booleans, *self._naming.domains
 
     @property
-    def weights(self) -> Mapping[int, Fraction]:
-        """The circuit's own weights, by signed number."""
-        return MappingProxyType(self._weights)
+    def weights(self) -> Mapping[Any, Any]:
+        """The circuit's own weights, by signed number; those of the others by name and value."""
+        if not self._coding:
+            return MappingProxyType(self._weights)
+        rules, found = self._coding.rules, dict[Any, Any](self._coding.booleans.weights)
+        for name, listed in rules.weights.items():
+            found[name] = dict(zip(rules.domains[name].values, listed, strict=True))
+        return MappingProxyType(found)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -108,20 +113,20 @@ class Circuit(Numbered, Questions):
         if up_to is not None and integer(up_to) < 0:
             raise InputError(f"up_to must be 0 or more, not {up_to}")
         with self._asking(options) as resolver:
-            counted = resolver.shown if literals is None else self._literals(literals)
+            counted = resolver.booleans if literals is None else self._literals(literals)
             top = len(counted) if up_to is None else min(integer(up_to), len(counted))
             if weights is None and resolver.show is None:
                 gates, budget = self._narrowed(resolver)._smoothed(resolver.budget), resolver.budget
                 counts = queries.count_by_size(gates, counted, resolver.assumed, budget)
                 return [count * self._multiplier for count in counts[: top + 1]]
             cost = resolver.cost(weighted_sum(*((1, Reference((), x)) for x in counted)))
-            given = resolver.weights(weights, {})
+            given = resolver.weights({} if weights is None else weights)
             found = self._subject(resolver, options).distribution([cost], given)
             return [found.get((size,), 0) for size in range(top + 1)]
 
     def evaluate(
         self,
-        leaf: Callable[[Name, bool], Value],
+        leaf: Callable[[Name, Any], Value],
         *,
         add: Callable[[Value, Value], Value],
         multiply: Callable[[Value, Value], Value],
@@ -132,7 +137,16 @@ class Circuit(Numbered, Questions):
     ) -> Value:
         """In a commutative semiring, add up each model's product of `leaf(variable, value)`."""
 
+        by_bit: dict[int, tuple[str, Any]] = {}
+        for name, code in self._coding.codes.items() if self._coding else ():
+            if code.encoding != "one-hot":
+                raise InputError(f"evaluate needs a bit for each value; declare {name} one-hot")
+            values = ((name, value) for value in self._naming.domains[name].values)
+            by_bit.update(zip(code.bits, values, strict=True))
+
         def value_of(literal: int) -> Value:
+            if abs(literal) in by_bit:
+                return leaf(*by_bit[literal]) if literal > 0 else one
             return leaf(self._names.get(abs(literal), abs(literal)), literal > 0)
 
         with Budget(timeout, memory) as budget:
@@ -165,7 +179,8 @@ class Circuit(Numbered, Questions):
         if any(-literal in assumed for literal in assumed):
             return True
         with Budget() as budget:
-            return self._count(list(assumed), budget) == 1 << self._gates.variables - len(assumed)
+            values = math.prod(domain.size for domain in self._naming.domains.values())
+            return self._count(list(assumed), budget) == values << self._naming.count - len(assumed)
 
     def minimum_cardinality(
         self,
@@ -227,11 +242,8 @@ class Circuit(Numbered, Questions):
         with Budget(timeout, memory) as budget:
             write_circuit(self, path, budget, vtree=vtree)
 
-    def _stored_weights(self) -> Weights:
-        return self._weights
-
-    def _new_resolver(self, budget: Budget) -> Resolver:
-        return Resolver(self._naming, self._gates.variables, None, budget)
+    def _new_resolver(self, budget: Budget, needs: Needs | None = None) -> Resolver:
+        return Resolver(self._naming, self._declarations(), budget)
 
     def _subject(self, resolver: Resolver, options: Options) -> Subject:
         for name in ("engine", "join", "decomposition", "executor"):
@@ -239,6 +251,5 @@ class Circuit(Numbered, Questions):
                 raise InputError(f"a circuit is compiled already; leave out {name}=")
         return subject_of(self, resolver, options.get("seed"))
 
-    def _named(self, models: Iterable[bytes]) -> Iterator[dict[Name, bool]]:
-        variables = self.variables
-        return (ByVariable(zip(variables, map(bool, model), strict=True)) for model in models)
+    def _named(self, models: Iterable[bytes]) -> Iterator[dict[Name, Any]]:
+        return iter(self._new_resolver(Budget()).models(models))

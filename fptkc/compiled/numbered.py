@@ -14,10 +14,12 @@ from fptkc.circuit.gates import Gates, forget
 from fptkc.circuit.unused import Used
 from fptkc.circuit.vtree import Vtree
 from fptkc.constraints import Formula
+from fptkc.constraints.theory import Theory
 
 if TYPE_CHECKING:
     from fractions import Fraction
 
+    from fptkc.modelling.encoding import Coding
     from fptkc.modelling.naming import Naming
     from fptkc.questions.resolver import Resolver
 
@@ -31,6 +33,7 @@ class Numbered:
     """The part of a `Circuit` that the rest of the package uses. It keeps what passes can share."""
 
     _unchecked = False  # for the pickles that lack it
+    _coding: Coding | None = None
 
     def __init__(
         self,
@@ -61,12 +64,13 @@ class Numbered:
         if self._resolver is None:
             from fptkc.modelling.naming import Naming
 
-            self._resolver = Naming(self._gates.variables, self._names, self._system)
+            own = Naming(self._gates.variables, self._names, self._system)
+            self._resolver = self._coding.naming(self._system) if self._coding else own
         return self._resolver
 
     def _are_plain(self, literals: object) -> TypeGuard[Sequence[int]]:
         """Whether this is a list of signed numbers, which needs no resolving."""
-        top = self._gates.variables
+        top = self._coding.booleans.visible if self._coding else self._gates.variables
         return isinstance(literals, list | tuple) and all(
             type(literal) is int and 0 < abs(literal) <= top for literal in literals
         )
@@ -75,7 +79,7 @@ class Numbered:
         return list(literals) if self._are_plain(literals) else self._naming.literals(literals)
 
     def _literals_or_all(self, literals: object) -> list[int]:
-        everything = range(1, self._gates.variables + 1)
+        everything = range(1, self._naming.count + 1)
         return list(everything) if literals is None else self._literals(literals)
 
     def _on_vtree(self, vtree: Vtree) -> Self:
@@ -83,9 +87,20 @@ class Numbered:
         self._vtree = vtree
         return self
 
-    def _trusted(self) -> Self:
-        """Note that the gates come from a compiler or a reader, which vouches for determinism."""
+    def _declarations(self) -> Theory:
+        """The variables, with their names and weights, as a theory without constraints."""
+        free = self._coding.formula if self._coding else Formula.of(self._gates.variables, ())
+        own = self._names, self._weights, None, self._multiplier
+        return Theory(free, free.variables, *own, coding=self._coding)
+
+    def _trusted(self, coding: Coding | None = None) -> Self:
+        """Note that the gates come from a compiler or a reader, which vouches for determinism.
+
+        The `coding` says which of their variables are the bits of integers and choices.
+        """
         self._unchecked = False
+        if coding:
+            self._coding = coding.declarations(self._gates.variables)
         return self
 
     def _smoothed(self, budget: Budget) -> Gates:

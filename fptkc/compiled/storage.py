@@ -33,4 +33,4 @@ def read_circuit(text: Text, budget: Budget, *, variables: int | None = None) ->
     names, weights, multiplier = beside.names, beside.weights, beside.multiplier
     return Circuit(
         listing.gates, names=names, weights=weights, multiplier=multiplier, notes=notes
-    )._trusted()
+    )._trusted(beside.coding)

@@ -4,8 +4,6 @@ import os
 from typing import TYPE_CHECKING
 
 from fptkc.budget import Budget
-from fptkc.constraints import Formula
-from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
 from fptkc.files.writing import Output
 from fptkc.formats import nnf, sidecar
@@ -27,11 +25,7 @@ def write_circuit(
         raise InputError("this circuit has no vtree to write")
     gates = circuit._dnnf(budget)
     budget.report("writing")
-    free = Formula.of(gates.variables, ())
-    beside = Theory(
-        free, free.variables, circuit._names, circuit.weights, None, circuit._multiplier
-    )
     others: list[Output] = []
     if vtree is not None and circuit.vtree is not None:
         others.append((vtree, budget.watch(vtree_format.write(circuit.vtree))))
-    sidecar.write_both(os.fsdecode(path), nnf.write(gates), beside, budget, others)
+    sidecar.write_both(os.fsdecode(path), nnf.write(gates), circuit._declarations(), budget, others)

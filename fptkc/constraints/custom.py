@@ -57,7 +57,8 @@ def state_system(
         if block[one] != block[other]:
             raise InputError(
                 f"the transitions of {name!r} do not commute: from {state!r}, false then true "
-                f"leads to {states[one]!r}, but true then false leads to {states[other]!r}"
+                f"leads to {states[one]!r}, but true then false leads to {states[other]!r}; "
+                "for a rule that depends on the order, use fptkc.automaton"
             )
     member = {block[state]: state for state in range(len(states))}
     blocks, merged, words = _explore(block[0], lambda b, value: block[moves[member[b]][value]])

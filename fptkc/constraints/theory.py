@@ -34,6 +34,8 @@ class Theory(Record, hidden=("origins",)):
     `notes` are warnings about the source, for standard error. `task` is the kind of count that the
     source asks for, if any: "mc", "wmc", "pmc" or "pwmc". It changes no count, and nor does
     the `objective`, which is over the user's variables. `origins` ties constraints to rules.
+    With integers or choices, the last of the visible variables are their bits, and `coding`, a
+    `modelling.encoding.Coding`, says which.
     """
 
     formula: Formula
@@ -46,6 +48,7 @@ class Theory(Record, hidden=("origins",)):
     task: str | None = None
     objective: Objective | None = None
     origins: Origins = Origins()
+    coding: Any = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # A pickle from an earlier release lacks the fields that came later.

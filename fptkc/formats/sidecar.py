@@ -48,8 +48,20 @@ def read_beside(circuit: Text, budget: Budget) -> Theory | None:
             "short or changed; compile again, or remove this line if the two do belong together",
         )
     theory = cons.read(text, budget)
-    if len(theory.formula) or theory.show is not None:
-        raise InputError(f"{text.name}: only `vars` and `weight` lines can go beside a circuit")
+    booleans, rules = (
+        (theory.coding.booleans, theory.coding.rules) if theory.coding else (theory, None)
+    )
+    if len(booleans.formula) or theory.show is not None or (rules and rules.condition.operands):
+        raise InputError(
+            f"{text.name}: only `vars` and `weight` lines can go beside a circuit, "
+            "and those that declare integers and choices"
+        )
+    for name, domain in rules.domains.items() if rules else ():
+        if domain.encoding != theory.coding.codes[name].encoding:
+            raise InputError(
+                f"{text.name}: the encoding of {name} must be stated, as in `as binary`, "
+                "and be one-hot under weights"
+            )
     multiplier = 1
     for found in re.finditer(f"(?mi)^ *{_MULTIPLIER}(.*)", text.content):
         multiplier *= parse_integer(found[1].strip(), text.place(text.line_at(found.start())))
@@ -83,9 +95,13 @@ def write_both(
     is_stream = name in ("-", "/dev/stdout") or (os.path.exists(name) and not os.path.isfile(name))
     if is_stream and (theory.weights or theory.multiplier != 1):
         raise InputError("this circuit's weights or multiplier need a second file; name a file")
+    if is_stream and theory.coding and theory.coding.codes:
+        raise InputError("this circuit's integers and choices need a second file; name a file")
     # A file that belongs to an earlier circuit must not be taken for this one's.
     misleading = any(os.path.isfile(place) for place in _places(name) if place != beside)
-    is_needed = theory.names or theory.weights or theory.multiplier != 1 or misleading
+    is_needed = (
+        theory.names or theory.coding or theory.weights or theory.multiplier != 1 or misleading
+    )
     if is_stream or not (is_needed or os.path.isfile(beside)):
         write_together([(name, budget.watch(circuit)), *others])
         return

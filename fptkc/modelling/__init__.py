@@ -16,15 +16,18 @@ if TYPE_CHECKING:
         table,
         xor,
     )
+    from fptkc.modelling.integers import all_different, automaton
     from fptkc.modelling.model import Model
 
 __all__ = [
     "Model",
     "accepted_by",
+    "all_different",
     "all_of",
     "any_of",
     "at_least",
     "at_most",
+    "automaton",
     "between",
     "exactly",
     "table",
@@ -32,4 +35,4 @@ __all__ = [
 ]
 
 if not TYPE_CHECKING:
-    __getattr__ = lazy.exports(__name__, __all__, "functions", "model")
+    __getattr__ = lazy.exports(__name__, __all__, "functions", "model", "integers")

@@ -32,15 +32,19 @@ class ByVariable(dict[Name, Value]):
 class ByLiteral(Mapping[Any, Value]):
     """A value for each literal, by any spelling or for an array at once, and their `total`.
 
-    Its keys are texts such as "a" and "~a".
+    Its keys are texts such as "a" and "~a". An integer or a choice has a dictionary by value.
     """
 
-    def __init__(self, values: Mapping[int, Value], total: Value, naming: "Naming") -> None:
-        self._values, self.total, self._naming = values, total, naming
+    def __init__(
+        self, values: Mapping[int, Value], total: Value, naming: "Naming", tables: Mapping[str, Any]
+    ) -> None:
+        self._values, self.total, self._naming, self._tables = values, total, naming, tables
 
     def __getitem__(self, key: Any) -> Any:
         if isinstance(key, Iterable) and not isinstance(key, str):
             return looked_up(self.__getitem__, key)
+        if self._tables and (name := getattr(key, "name", key)) in self._tables:
+            return self._tables[name]
         try:
             return self._values[self._naming.literal(key)]
         except (InputError, KeyError):
@@ -48,22 +52,27 @@ class ByLiteral(Mapping[Any, Value]):
 
     def __iter__(self) -> Iterator[Name]:
         naming = self._naming
-        return (naming.spell(x) if abs(x) in naming.names else x for x in self._values)
+        yield from (naming.spell(x) if abs(x) in naming.names else x for x in self._values)
+        yield from self._tables
 
     def __len__(self) -> int:
-        return len(self._values)
+        return len(self._values) + len(self._tables)
 
     def __repr__(self) -> str:
-        return repr(dict(zip(self, self._values.values(), strict=True)))
+        return repr(dict(zip(self, [*self._values.values(), *self._tables.values()], strict=True)))
 
 
 def looked_up(find: Callable[[Any], Any], keys: Any) -> Any:
     """A NumPy array of what is found for each key, in the shape of the keys."""
     import numpy
 
-    if hasattr(keys, "shape"):
-        return numpy.array([find(key) for key in keys.flat]).reshape(keys.shape)
-    return numpy.array([find(key) for key in keys])
+    found = [find(key) for key in getattr(keys, "flat", keys)]
+    kinds = set(map(type, found))
+    # NumPy would turn numbers beside texts into texts, tuples into rows and long ints into floats.
+    is_kept = (len(kinds) > 1 and str in kinds) or tuple in kinds
+    is_kept |= int in kinds and any(type(x) is int and abs(x) >> 63 for x in found)
+    array = numpy.fromiter(found, object, len(found)) if is_kept else numpy.array(found)
+    return array.reshape(keys.shape) if hasattr(keys, "shape") else array
 
 
 def _name(key: Any) -> Any:
@@ -72,7 +81,7 @@ def _name(key: Any) -> Any:
     from fptkc.modelling.expressions import Literal
 
     if not isinstance(key, Literal):
-        return key
+        return key.name if hasattr(key, "isin") and hasattr(key, "name") else key
     number, name = key.data
     if number < 0:
         raise KeyError(f"{key!r} is a negation; look up its variable")

@@ -5,6 +5,7 @@ and `all` of nothing is -1. Such answers become constant expressions here.
 """
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -23,6 +24,7 @@ _NEUTRAL: dict[np.ufunc, int] = {
     np.bitwise_or: False,
     np.bitwise_xor: False,
 }
+_EXTREMES: dict[np.ufunc, str] = {np.minimum: "min", np.maximum: "max"}
 _SUMS_OF_PRODUCTS = (np.dot, np.vdot, np.inner, np.tensordot, np.einsum, np.convolve, np.correlate)
 
 
@@ -34,6 +36,7 @@ class Elementwise(np.ndarray[Any, np.dtype[np.object_]]):
 
     _expression: ClassVar["staticmethod[[Any], Any]"]
     _condition: ClassVar["staticmethod[[Any], Any]"]
+    _function: ClassVar["staticmethod[..., Any]"]
     __array_priority__ = 1
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: Any, *inputs: Any, **options: Any) -> Any:
@@ -43,6 +46,15 @@ class Elementwise(np.ndarray[Any, np.dtype[np.object_]]):
         # `np.zeros_like(x, dtype=int)` is of this class too, and holds plain numbers.
         if not any(np.asarray(x).dtype == object for x in operands):
             return self._wrapped(getattr(ufunc, method)(*operands, **options))
+        if ufunc in _EXTREMES:
+            # NumPy's own would ask which of two is larger. Without an identity it takes one axis.
+            if (
+                method == "reduce"
+                and options.get("axis", 0) is None
+                and not options.get("keepdims")
+            ):
+                operands, options["axis"] = [np.ravel(operands[0])], 0  # type: ignore[call-overload]
+            ufunc = np.frompyfunc(partial(self._function, _EXTREMES[ufunc]), 2, 1)
         ufunc = _LOGICAL.get(ufunc, ufunc)
         is_logical = ufunc in _LOGICAL.values()
         if is_logical or ufunc in _COMPARISONS:

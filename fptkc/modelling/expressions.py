@@ -9,6 +9,7 @@ from functools import cache
 from math import inf
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from fptkc import limits
 from fptkc.errors import InputError
 from fptkc.modelling.arguments import flattened, integer, scalar
 from fptkc.modelling.spelling import excerpt, quote
@@ -48,25 +49,33 @@ def _operator(build: Callable[[Any, Any], Any]) -> Callable[["Expression", Any],
 class Expression:
     """An integer that depends on variables. A condition counts as 1 if it holds and 0 if not."""
 
-    __slots__ = ("data", "operands", "system")
+    __slots__ = ("data", "is_valued", "operands", "system")
+    _needs_encoding = False
+    """Whether this kind is more than logic and sums. Nodes above one have `is_valued` set."""
     # NumPy's scalars and arrays then leave mixed operations to the methods below.
     __array_priority__ = 100
 
     def __init__(self, operands: "tuple[Expression, ...]" = (), data: Any = None) -> None:
-        system = 0
+        system, is_valued = 0, self._needs_encoding
         for operand in operands:
+            is_valued |= operand.is_valued
             if operand.system and operand.system != system:
                 if system:
                     raise InputError("this mixes variables of two systems; take all from one")
                 system = operand.system
         self.operands, self.data = operands, data
         self.system: int = system
+        self.is_valued: bool = is_valued
 
     __add__ = __radd__ = _operator(lambda a, b: weighted_sum((1, a), (1, b)))
     __sub__ = _operator(lambda a, b: weighted_sum((1, a), (-1, b)))
     __rsub__ = _operator(lambda a, b: weighted_sum((1, b), (-1, a)))
     __mul__ = __rmul__ = _operator(lambda a, b: product(a, b))
     __mod__ = _operator(lambda a, b: remainder(a, b))
+    __rmod__ = _operator(lambda a, b: remainder(b, a))
+    __floordiv__ = _operator(lambda a, b: function("//", a, b))
+    __rfloordiv__ = _operator(lambda a, b: function("//", b, a))
+    __pow__ = _operator(lambda a, b: _power(a, integer(b)))
     __lt__ = _operator(lambda a, b: compare(a, "<", b))
     __le__ = _operator(lambda a, b: compare(a, "<=", b))
     __eq__ = _operator(lambda a, b: compare(a, "=", b))
@@ -81,6 +90,9 @@ class Expression:
 
     def __neg__(self) -> "Expression":
         return weighted_sum((-1, self))
+
+    def __abs__(self) -> "Expression":
+        return function("abs", self)
 
     def __pos__(self) -> "Expression":
         return self
@@ -116,7 +128,7 @@ class Expression:
         return _rebuild, (rows,)
 
     def __repr__(self) -> str:
-        leaves = [repr(node) for node in bottom_up(self) if isinstance(node, Literal)]
+        leaves = [repr(node) for node in bottom_up(self) if hasattr(node, "name")]
         over = excerpt(", ".join(dict.fromkeys(leaf.lstrip("~") for leaf in leaves)))
         return f"<{type(self).__name__.lower()} over {over or 'no variables'}>"
 
@@ -128,9 +140,17 @@ class Sum(Expression):
 
 
 class Remainder(Expression):
-    """The operand modulo `data`. It can only be compared with integers."""
+    """The operand modulo the positive integer `data`."""
 
     __slots__ = ()
+    _needs_encoding = True
+
+
+class Function(Expression):
+    """`data` is "*", "//", "%", "abs", "min" or "max", which mean what they do in Python."""
+
+    __slots__ = ()
+    _needs_encoding = True
 
 
 class Condition(Expression):
@@ -152,6 +172,7 @@ class Literal(Condition):
 
     def __init__(self, system: int, number: int, name: str | None) -> None:
         self.system, self.operands, self.data = system, (), (number, name)
+        self.is_valued = False
 
     @property
     def number(self) -> int:
@@ -220,8 +241,8 @@ class Relation(Condition):
     __slots__ = ()
 
 
-class _Same(Not):
-    """A literal equals itself. Python may know that, so that equal literals are equal keys."""
+class Same(Not):
+    """A variable equals itself. Python may know that, so that equal variables are equal keys."""
 
     __slots__ = ()
 
@@ -262,10 +283,6 @@ def weighted_sum(*terms: tuple[int, object]) -> Sum:
     """The sum of (coefficient, expression or integer) terms."""
     operands, coefficients, offset = [], [], 0
     for coefficient, term in terms:
-        if isinstance(term, Remainder):
-            raise InputError(
-                "a remainder can only be compared with an integer, as in (a + b - c) % 3 == 0"
-            )
         if isinstance(term, Expression):
             operands.append(term)
             coefficients.append(coefficient)
@@ -275,7 +292,7 @@ def weighted_sum(*terms: tuple[int, object]) -> Sum:
 
 
 def product(first: Expression, second: object) -> Expression:
-    """An expression times an integer, or the product of two multiples of conditions."""
+    """An expression times an integer, or times another. That of conditions is their conjunction."""
     if not isinstance(second, Expression):
         return weighted_sum((integer(second), first))
     for number, other in ((first, second), (second, first)):
@@ -288,11 +305,30 @@ def product(first: Expression, second: object) -> Expression:
         sides.append(side)
     if all(isinstance(side, Condition) for side in sides):
         return And(tuple(sides)) if factor == 1 else weighted_sum((factor, And(tuple(sides))))
-    raise InputError("a sum can only be multiplied by an integer; multiply out the product")
+    return function("*", first, second)
 
 
-def remainder(value: object, modulus: object) -> Remainder:
-    """The value modulo a positive integer, from 0 up as in Python."""
+def function(name: str, *operands: object) -> Function:
+    """A function of expressions and integers."""
+    nodes = (x if isinstance(x, Expression) else weighted_sum((1, x)) for x in operands)
+    return Function(tuple(nodes), name)
+
+
+def _power(base: Expression, exponent: int) -> Expression:
+    if not 0 <= exponent <= limits.BITS:
+        raise InputError(f"an exponent must lie in 0..{limits.BITS}")
+    if exponent < 2:
+        return base if exponent else weighted_sum((1, 1))
+    half = _power(base, exponent // 2)
+    return product(product(half, half), base) if exponent % 2 else product(half, half)
+
+
+def remainder(value: object, modulus: object) -> Expression:
+    """The remainder as in Python. Booleans alone take only a positive modulus."""
+    if isinstance(modulus, Expression):
+        return function("%", value, modulus)
+    if integer(modulus) < 0 and isinstance(value, Expression) and value.is_valued:
+        return -remainder(-value, -integer(modulus))
     if integer(modulus) < 1:
         raise InputError("the modulus must be a positive integer")
     return Remainder((weighted_sum((1, value)),), integer(modulus))
@@ -305,7 +341,7 @@ def compare(left: object, relation: str, right: object) -> Condition:
         if relation == "!=":
             return differ
         same = type(left) is type(right) is Literal and left.data == right.data
-        return _Same((differ,)) if same else ~differ
+        return Same((differ,)) if same else ~differ
     spans = COMPARISONS[relation]
     if isinstance(right, Expression):
         if isinstance(left, Expression):
@@ -374,6 +410,7 @@ def _rebuild(rows: list[tuple[type[Expression], list[int], Any, int]]) -> Expres
     for kind, places, data, system in rows:
         node = object.__new__(kind)
         node.operands, node.data, node.system = tuple(nodes[i] for i in places), data, system
+        node.is_valued = kind._needs_encoding or any(o.is_valued for o in node.operands)
         nodes.append(node)
     return nodes[-1]
 
@@ -393,6 +430,7 @@ def array_type() -> "type[Elementwise]":
 
         __module__, __qualname__ = "fptkc.modelling.arrays", "Array"
         _expression = staticmethod(expression)
+        _function = staticmethod(function)
         _condition = staticmethod(lambda value: condition(as_bit(scalar(value))))
 
     return Array

@@ -7,7 +7,7 @@ from typing import Any
 
 from fptkc import constraints
 from fptkc.errors import InputError
-from fptkc.modelling.arguments import integer
+from fptkc.modelling.arguments import flattened, integer
 from fptkc.modelling.expressions import (
     And,
     Condition,
@@ -56,8 +56,16 @@ def between(items: Iterable[object], low: int, high: int) -> Condition:
 
 
 def table(items: Iterable[object], rows: Iterable[Any]) -> Condition:
-    """The values form one of the rows, each written like "011" or (0, 1, 1)."""
-    operands = conditions([items])
+    """The values form one of the rows, each written like "011" or (0, 1, 1).
+
+    With integers or choices among the items, each row is a tuple of values.
+    """
+    items = list(flattened([items]))
+    if any(hasattr(item, "isin") and not isinstance(item, Condition) for item in items):
+        from fptkc.modelling.integers import table_of_values
+
+        return table_of_values(items, rows)
+    operands = conditions(items)
     bits = {"0": 0, "1": 1, 0: 0, 1: 1}
     try:
         listed = [[bits[bit] for bit in row] for row in rows]

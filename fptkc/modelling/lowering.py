@@ -222,8 +222,17 @@ def _stripped(node: Expression, sign: int) -> Part:
 
 
 def _comparison(node: Expression) -> Recipe:
-    """Push the coefficients down the sums, parents first, so that shared sums are read once."""
-    root = node.operands[0]
+    terms, offset = linear_terms(node.operands[0])
+    parts, factors = [_stripped(inner, 1) for _, inner in terms], [factor for factor, _ in terms]
+    spans, modulus = shifted(node.data[0], -offset), node.data[1]
+    return parts, lambda literals: restricted(factors, literals, spans, modulus)
+
+
+def linear_terms(root: Expression) -> tuple[list[tuple[int, Expression]], int]:
+    """An expression as (coefficient, node) terms, none of them a sum, and a constant.
+
+    The coefficients are pushed down the sums, parents first, so that shared sums are read once.
+    """
     nodes = bottom_up(root, lambda inner: isinstance(inner, Sum))
     factors, offset = dict.fromkeys(map(id, nodes), 0) | {id(root): 1}, 0
     for inner in reversed(nodes):
@@ -232,9 +241,7 @@ def _comparison(node: Expression) -> Recipe:
             offset += factor * inner.data[-1]
             for coefficient, operand in zip(inner.data, inner.operands, strict=False):
                 factors[id(operand)] += factor * coefficient
-    parts = [_stripped(inner, 1) for inner in nodes if not isinstance(inner, Sum)]
-    spans, modulus = shifted(node.data[0], -offset), node.data[1]
-    return parts, lambda literals: restricted(list(factors.values()), literals, spans, modulus)
+    return [(factors[id(inner)], inner) for inner in nodes if not isinstance(inner, Sum)], offset
 
 
 def restricted(

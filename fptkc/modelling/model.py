@@ -3,16 +3,18 @@
 import itertools
 import math
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Self
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any, Self, cast
 
 from fptkc import limits
+from fptkc.budget import Budget
 from fptkc.constraints import Constraint, Formula
 from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
 from fptkc.modelling.arguments import flattened, scalar, shape_of
 from fptkc.modelling.clauses import clause_formula
-from fptkc.modelling.draft import Draft, moved
+from fptkc.modelling.draft import Draft, joined, moved
 from fptkc.modelling.expressions import Expression, Literal, Reference, condition
 from fptkc.modelling.lowering import Lowering
 from fptkc.modelling.names import Names
@@ -23,10 +25,16 @@ if TYPE_CHECKING:
     from fractions import Fraction
 
     from fptkc.modelling.arrays import Array
+    from fptkc.modelling.declared import Declared, Rules
+    from fptkc.modelling.integers import Integer
 
 
 class Model:
-    """Boolean variables, numbered from 1 as they are declared, and constraints over them."""
+    """Booleans, numbered from 1 as they are declared, integers, choices and constraints."""
+
+    # Most models have no integers, and nor have the pickles that lack these.
+    _declared: "Declared | None" = None
+    _encoded: Theory | None = None
 
     def __init__(self) -> None:
         self._base = Theory(Formula.of(0, ()), 0)
@@ -41,8 +49,7 @@ class Model:
     def from_theory(cls, theory: Theory) -> Self:
         """Take over what a reader returned, in constant time. More can be added afterwards."""
         model = cls()
-        model._base = model._theory = theory
-        model._naming = Naming(theory.visible, theory.names, model._tag)
+        model._adopt(theory)
         return model
 
     @classmethod
@@ -71,6 +78,8 @@ class Model:
         """The constraints as a Boolean formula of SymPy's, without weights or projection."""
         from fptkc.modelling.symbolic import to_sympy
 
+        if self._naming.domains:
+            raise InputError("a Boolean formula of SymPy's cannot hold integers or choices")
         return to_sympy(self.theory())
 
     def var(self, name: str | None = None) -> Literal:
@@ -79,13 +88,52 @@ class Model:
 
     def vars(self, name: str, shape: int | Sequence[int]) -> "Array":
         """Declare a NumPy array of variables, named like `x[0]` or `g[2,3]`."""
-        from fptkc.modelling.arrays import Array
+        return self._array(name, shape, self._declare)
 
-        sizes, stem = shape_of(shape), _checked(name)
-        limits.require(self._naming.count + math.prod(sizes), limits.VARIABLES, "variables")
-        indices = itertools.product(*(map(str, range(size * all(sizes))) for size in sizes))
-        return Array._shaped(
-            self._declare([f"{stem}[{','.join(index)}]" for index in indices]), sizes
+    def integer(self, name: str, low: int, high: int, *, encoding: str | None = None) -> "Integer":
+        """Declare an integer from `low` to `high`, both included.
+
+        `encoding` forces "one-hot", "order" or "binary". It changes no answer.
+        """
+        from fptkc.modelling.domains import between
+
+        return cast("Integer", self._values([_checked(name)], between(low, high), encoding)[0])
+
+    def integers(
+        self,
+        name: str,
+        shape: int | Sequence[int],
+        low: int,
+        high: int,
+        *,
+        encoding: str | None = None,
+    ) -> "Array":
+        """Declare a NumPy array of integers, as `vars` and `integer` do."""
+        from fptkc.modelling.domains import between
+
+        return self._array(
+            name, shape, partial(self._values, values=between(low, high), encoding=encoding)
+        )
+
+    def choice(self, name: str, labels: Iterable[Any], *, encoding: str | None = None) -> Any:
+        """Declare a variable whose value is one of the labels. With numbers, it is an integer."""
+        from fptkc.modelling.domains import among
+
+        return self._values([_checked(name)], among(labels), encoding)[0]
+
+    def choices(
+        self,
+        name: str,
+        shape: int | Sequence[int],
+        labels: Iterable[Any],
+        *,
+        encoding: str | None = None,
+    ) -> "Array":
+        """Declare a NumPy array of choices, as `vars` and `choice` do."""
+        from fptkc.modelling.domains import among
+
+        return self._array(
+            name, shape, partial(self._values, values=among(labels), encoding=encoding)
         )
 
     def add(self, *constraints: object) -> None:
@@ -93,6 +141,7 @@ class Model:
         # Generators run first, since they may declare variables or add constraints themselves.
         items = list(flattened(constraints))
         self._lowering = self._lowering or Lowering(self._draft, self._resolve)
+        valued = []
         with self._lowering.all_or_nothing():
             for item in items:
                 if isinstance(item, str):
@@ -105,26 +154,50 @@ class Model:
                         "a number is not a constraint; write fptkc.any_of(1, -2) for a clause, "
                         "or system[1] for a variable"
                     )
+                elif (stated := condition(item)).is_valued:
+                    from fptkc.modelling.declared import checked
+
+                    valued.append(checked(stated, self._naming, self._resolve))
                 else:
-                    self._lowering.require(condition(item))
-        self._theory = None
+                    self._lowering.require(stated)
+        if valued:
+            self._changing().conditions += valued
+        self._theory = self._encoded = None
 
     def set_weights(self, weights: Mapping[Any, Any]) -> None:
-        """Replace the system's own weights, as in `{a: 0.3, ~b: 2, b: 5}`."""
+        """Replace the system's own weights, as in `{a: 0.3, ~b: 2, b: 5, c: {"red": 0.2}}`."""
+        if self._declared:
+            from fptkc.modelling.declared import split_weights
+
+            weights, self._declared.weights = split_weights(weights, self._naming, Budget())
         self._amend(weights=self.literal_weights(weights))
 
     def set_show(self, variables: object) -> None:
         """Count distinct assignments to these variables only, or to all again if given None."""
-        shown = None if variables is None else frozenset(map(abs, self.literals(variables)))
+        shown = None
+        if variables is not None and self._declared:
+            from fptkc.modelling.declared import split_variables
+
+            shown, self._declared.shown = split_variables(variables, self._naming)
+        elif variables is not None:
+            shown = frozenset(map(abs, self.literals(variables)))
         self._amend(show=shown)
 
     @property
-    def variables(self) -> "Sequence[Literal]":
-        """The variables in order, made only as they are asked for."""
-        return _Variables(self, range(1, self._naming.count + 1))
+    def variables(self) -> Sequence[Any]:
+        """The Boolean variables in order, made only as they are asked for; then the others."""
+        booleans = _Variables(self, range(1, self._naming.count + 1))
+        domains = self._naming.domains
+        return [*booleans, *map(self.__getitem__, domains)] if domains else booleans
 
-    def __getitem__(self, literal: object) -> Literal:
-        """The literal with this name or signed number, as in `system["a"]` or `system[-3]`."""
+    def __getitem__(self, literal: object) -> Any:
+        """The variable or literal with this name or signed number: `system["a"]`, `system[-3]`."""
+        if self._declared:
+            from fptkc.modelling.declared import domain_of
+            from fptkc.modelling.integers import variable
+
+            if domain := domain_of(literal, self._naming):
+                return variable(self._tag, domain)
         number = self.literal(literal)
         return Literal(self._tag, number, self._naming.names.get(abs(number)))
 
@@ -133,7 +206,7 @@ class Model:
 
     def __contains__(self, literal: object) -> bool:
         try:
-            return bool(self.literal(literal))
+            return self[literal] is not None
         except InputError:
             return False
 
@@ -150,15 +223,27 @@ class Model:
         return self._naming.literal_weights(weights)
 
     def theory(self) -> Theory:
-        """The system in numbers: the user's variables first, then any helpers. It never changes."""
+        """The system in numbers: the user's variables first, then any helpers. It never changes.
+
+        The bits of integers and choices stand between the two, and are chosen anew after a change.
+        """
+        return self._encoding(Budget()) if self._declared else self._booleans()
+
+    def _encoding(
+        self, budget: Budget, asked: Sequence[Expression] = (), indicated: Collection[str] = ()
+    ) -> Theory:
+        from fptkc.modelling.encoding import encoded
+
+        assert self._declared
+        booleans, rules = self._booleans(), self._declared.rules()
+        self._encoded = encoded(booleans, rules, budget, asked, indicated, self._encoded)
+        return self._encoded
+
+    def _booleans(self) -> Theory:
         if self._theory is None:
             visible = self._naming.count
             formula = moved(self._base.formula, self._base.visible, visible)
-            added = self._draft.formula(formula.variables)
-            others = {len(formula) + index: other for index, other in added.others.items()}
-            formula = Formula(
-                added.variables, formula.scopes + added.scopes, {**formula.others, **others}
-            )
+            formula = joined(formula, self._draft.formula(formula.variables))
             names = self._naming.names
             self._theory = self._base.replace(formula=formula, visible=visible, names=names)
             self._owns_names = False
@@ -166,7 +251,9 @@ class Model:
 
     def __repr__(self) -> str:
         size = len(self._base.formula) + self._draft.mark()[2]
-        return f"<{type(self).__name__}: {self._naming.count} variables, {size} constraints>"
+        size += len(self._declared.conditions) if self._declared else 0
+        count = self._naming.count + len(self._naming.domains)
+        return f"<{type(self).__name__}: {count} variables, {size} constraints>"
 
     def __getstate__(self) -> dict[str, Any]:
         # The lowering knows expressions by their addresses, which mean nothing in a copy.
@@ -174,26 +261,72 @@ class Model:
 
     def __copy__(self) -> Self:
         twin = object.__new__(type(self))
-        theory = self.theory()
-        twin.__dict__.update(self.__getstate__(), _base=theory, _draft=Draft())
-        twin._naming = Naming(theory.visible, theory.names, self._tag)
+        theory = self._booleans()
+        twin.__dict__.update(self.__getstate__(), _draft=Draft())
+        twin._adopt(theory, self._declared.rules() if self._declared else None)
         return twin
+
+    def _adopt(self, theory: Theory, rules: "Rules | None" = None) -> None:
+        if theory.coding and theory.coding.formula is theory.formula:
+            self._encoded, rules = theory, theory.coding.rules
+            theory = theory.coding.booleans.replace(notes=theory.notes)
+        elif theory.coding:  # A stage has changed the formula, so the bits are all that is left.
+            theory = theory.replace(coding=None)
+        self._base = self._theory = theory
+        self._naming = Naming(theory.visible, theory.names, self._tag)
+        if rules:
+            from fptkc.modelling.declared import Declared
+
+            self._declared = Declared(rules)
+            self._naming.domains = self._declared.domains
+
+    def _changing(self) -> "Declared":
+        """The part about integers, which is about to change."""
+        from fptkc.modelling.declared import Declared, Rules
+
+        self._declared, self._encoded = self._declared or Declared(Rules()), None
+        self._naming.domains = self._declared.domains
+        return self._declared
+
+    def _array(
+        self, name: str, shape: int | Sequence[int], declare: Callable[[list[str]], Sequence[Any]]
+    ) -> "Array":
+        from fptkc.modelling.arrays import Array
+
+        sizes, stem = shape_of(shape), _checked(name)
+        limits.require(self._naming.count + math.prod(sizes), limits.VARIABLES, "variables")
+        indices = itertools.product(*(map(str, range(size * all(sizes))) for size in sizes))
+        return Array._shaped(declare([f"{stem}[{','.join(index)}]" for index in indices]), sizes)
+
+    def _values(self, names: list[str], values: Any, encoding: str | None) -> list[Any]:
+        from fptkc.modelling.domains import declared
+        from fptkc.modelling.integers import variable
+
+        domains = {name: declared(name, values, encoding) for name in names}
+        self._require_new(names)
+        self._changing().domains.update(domains)
+        return [variable(self._tag, domain) for domain in domains.values()]
+
+    def _require_new(self, names: Iterable[str]) -> None:
+        for name in names:
+            self._naming.index.require_new(name, self._naming.domains)
 
     def _amend(self, **changes: Any) -> None:
         self._base = self._base.replace(**changes)
-        self._theory = self._theory and self._theory.replace(**changes)
+        self._theory, self._encoded = self._theory and self._theory.replace(**changes), None
 
     def _declare(self, names: Sequence[str | None]) -> list[Literal]:
         first = self._naming.count + 1
         limits.require(first - 1 + len(names), limits.VARIABLES, "variables")
         if not self._owns_names:
             # A theory that was handed out holds the old names, and must not see new ones.
-            self._naming = Naming(first - 1, Names(self._naming.names), self._tag)
+            self._naming = Naming(
+                first - 1, Names(self._naming.names), self._tag, self._naming.domains
+            )
             self._owns_names = True
         named = {number: name for number, name in enumerate(names, first) if name is not None}
-        for name in named.values():
-            self._naming.index.require_new(name)
-        self._theory = None
+        self._require_new(named.values())
+        self._theory = self._encoded = None
         self._naming.count += len(names)
         for number, name in named.items():
             self._naming.index.add(number, name)

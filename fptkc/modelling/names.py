@@ -4,7 +4,7 @@ import itertools
 import math
 import re
 from bisect import bisect_right
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 
 from fptkc import limits
 from fptkc.errors import InputError
@@ -102,9 +102,9 @@ class Names(Mapping[int, str]):
                 return first + position
         return None
 
-    def require_new(self, name: str) -> None:
-        """Refuse a name that is taken."""
-        if self.number(name) is not None:
+    def require_new(self, name: str, others: Container[str] = ()) -> None:
+        """Refuse a name that is taken, here or among the `others`."""
+        if self.number(name) is not None or name in others:
             raise InputError(
                 f"{excerpt(quote(name))} is declared twice; give each variable its own name"
             )

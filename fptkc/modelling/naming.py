@@ -12,9 +12,12 @@ from fptkc.modelling.arguments import flattened, scalar
 from fptkc.modelling.expressions import Literal
 from fptkc.modelling.names import Names, name_range
 from fptkc.modelling.spelling import NAME, composed, excerpt, quote, unquote
+from fptkc.record import EMPTY
 
 if TYPE_CHECKING:
     from fractions import Fraction
+
+    from fptkc.modelling.domains import Domain
 
 _NEGATIONS = ("~", "-", "!", "¬", "−")
 
@@ -26,8 +29,24 @@ class Naming:
     a circuit read from a file, they go by their names.
     """
 
-    def __init__(self, count: int, names: Mapping[int, str], system: int | None = None) -> None:
-        self.count, self.names, self.system = count, names, system
+    domains: "Mapping[str, Domain]" = EMPTY
+    """The integers and choices beside these variables, by name."""
+
+    def __init__(
+        self,
+        count: int,
+        names: Mapping[int, str],
+        system: int | None = None,
+        domains: "Mapping[str, Domain]" = EMPTY,
+    ) -> None:
+        self.count, self.names, self.system, self.domains = count, names, system, domains
+
+    def with_domains(self) -> "Naming":
+        """A naming in which the integers and choices follow as further variables."""
+        names = Names(self.names)
+        for number, name in enumerate(self.domains, self.count + 1):
+            names.add(number, name)
+        return Naming(self.count + len(self.domains), names, self.system)
 
     @cached_property
     def index(self) -> Names:
@@ -86,20 +105,11 @@ class Naming:
 
         An array or tuple of literals takes one weight for all, or an array of weights.
         """
-        pairs = weights.items() if isinstance(weights, Mapping) else weights
-        if not isinstance(weights, Mapping) and not (
-            isinstance(weights, list | tuple)
-            and all(isinstance(pair, tuple) and len(pair) == 2 for pair in weights)
-        ):
-            raise InputError(
-                "weights go in a dictionary by literal, such as {a: 0.3}, "
-                "or in a list of pairs, such as [(x, probabilities)]"
-            )
         given: dict[int, Fraction] = {}
         budget = budget or Budget()
-        for key, value in (single for pair in pairs for single in _broadcast(*pair)):
+        for key, value in (single for pair in weight_pairs(weights) for single in broadcast(*pair)):
             budget.check()
-            literal, weight = self.literal(key), _exact(value)
+            literal, weight = self.literal(key), exact_weight(value)
             if given.setdefault(literal, weight) != weight:
                 raise InputError(f"{self.spell(literal)} has two different weights; keep one")
         return given
@@ -141,8 +151,15 @@ class Naming:
     def _named(self, name: str) -> int:
         if variable := self._find(name):
             return variable
-        fix = self.index.suggestion(name) or (
-            "check its spelling" if self.names else f"use the numbers 1 to {self.count}"
+        if domain := self.domains.get(name):
+            raise InputError(
+                f"{excerpt(quote(name))} is not a Boolean variable; compare it with a value, "
+                f"as in {excerpt(f'{quote(name)} = {domain.values[0]}')}"
+            )
+        fix = (self.with_domains() if self.domains else self).index.suggestion(name) or (
+            "check its spelling"
+            if self.names or self.domains
+            else f"use the numbers 1 to {self.count}"
         )
         raise InputError(f"there is no variable {excerpt(quote(name))}; {fix}")
 
@@ -183,7 +200,20 @@ class Naming:
         return (self._named(name) for run in name_range(first, last) for name in run)
 
 
-def _broadcast(key: Any, value: Any) -> Iterable[tuple[Any, Any]]:
+def weight_pairs(weights: Any) -> Iterable[tuple[Any, Any]]:
+    """The keys and values of a dictionary of weights, or of a list of pairs."""
+    if not isinstance(weights, Mapping) and not (
+        isinstance(weights, list | tuple)
+        and all(isinstance(pair, tuple) and len(pair) == 2 for pair in weights)
+    ):
+        raise InputError(
+            "weights go in a dictionary by literal, such as {a: 0.3}, "
+            "or in a list of pairs, such as [(x, probabilities)]"
+        )
+    return weights.items() if isinstance(weights, Mapping) else weights
+
+
+def broadcast(key: Any, value: Any) -> Iterable[tuple[Any, Any]]:
     """Each literal of a key with its weight."""
     if isinstance(key, str | int | Literal) or not isinstance(key, Iterable):
         return [(key, value)]
@@ -200,7 +230,7 @@ def _broadcast(key: Any, value: Any) -> Iterable[tuple[Any, Any]]:
     return zip(literals.flat, values.flat, strict=True)
 
 
-def _exact(weight: object) -> "Fraction":
+def exact_weight(weight: object) -> "Fraction":
     """A weight as a fraction. The text of a float, NumPy's too, is its shortest decimal."""
     from decimal import Decimal
     from fractions import Fraction

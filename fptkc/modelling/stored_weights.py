@@ -4,9 +4,12 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
+from fptkc.budget import Budget
 from fptkc.errors import InputError
 from fptkc.modelling.answers import looked_up
+from fptkc.modelling.declared import ByPosition, domain_of, single_weights, split_weights
 from fptkc.modelling.expressions import Literal
+from fptkc.modelling.integers import variable
 from fptkc.modelling.naming import Naming
 
 
@@ -14,10 +17,18 @@ class StoredWeights(dict[Any, Any]):
     """Weights by literal. Where `a` and `~a` weigh p and 1 - p, only `a` is listed.
 
     So `weights | {a: 0.02}` changes a probability as a whole, and else one weight of the two.
+    An integer or a choice has a dictionary by value, which `|` replaces as a whole.
     """
 
-    def __init__(self, weights: Mapping[int, Fraction], naming: Naming) -> None:
+    def __init__(
+        self, weights: Mapping[int, Fraction], naming: Naming, by_position: ByPosition
+    ) -> None:
         self._weights, self._naming = weights, naming
+        for name, listed in by_position.items():
+            domain = naming.domains[name]
+            self[variable(naming.system or 0, domain)] = dict(
+                zip(domain.values, listed, strict=True)
+            )
         for x, weight in weights.items():
             if x > 0 or not self._is_probability(x):
                 self[Literal(naming.system or 0, x, naming.names.get(abs(x)))] = weight
@@ -25,6 +36,8 @@ class StoredWeights(dict[Any, Any]):
     def __getitem__(self, key: Any) -> Any:
         if isinstance(key, Iterable) and not isinstance(key, str):
             return looked_up(self.__getitem__, key)
+        if domain := domain_of(key, self._naming):
+            return super().__getitem__(variable(self._naming.system or 0, domain))
         try:
             number = self._naming.literal(key)
         except InputError:
@@ -36,12 +49,16 @@ class StoredWeights(dict[Any, Any]):
 
     def __or__(self, changes: Any) -> "StoredWeights":
         naming = self._naming
-        old = StoredWeights(naming.literal_weights(self), naming)
-        given = naming.stated_weights(changes)
+        own, by_position = split_weights(self, naming, Budget())
+        old, pairs = StoredWeights(own, naming, {}), list(single_weights(changes))
+        given = naming.stated_weights([p for p in pairs if not domain_of(p[0], naming)])
+        changed = split_weights([p for p in pairs if domain_of(p[0], naming)], naming, Budget())[1]
         kept = {
             x: w for x, w in old._weights.items() if -x not in given or not old._is_probability(x)
         }
-        return StoredWeights(naming.literal_weights(kept | given), naming)
+        return StoredWeights(
+            naming.literal_weights(kept | given), naming, {**by_position, **changed}
+        )
 
     __ior__ = __or__
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self, Unpack, overload
 
 from fptkc.budget import Budget
@@ -14,7 +15,7 @@ from fptkc.modelling.arguments import flattened
 from fptkc.questions import quotients
 from fptkc.questions.options import Options, budget_of, listing_options
 from fptkc.questions.resolver import Resolver
-from fptkc.questions.subject import Subject, Weights
+from fptkc.questions.subject import Subject
 
 if TYPE_CHECKING:
     from decimal import Decimal
@@ -26,7 +27,15 @@ class Optimum(NamedTuple):
 
     value: int
     count: int  # type: ignore[assignment]
-    model: ByVariable[bool]
+    model: ByVariable[Any]
+
+
+class Needs(NamedTuple):
+    """What a question means for the encodings: its arguments, and whether it lists each value."""
+
+    about: tuple[object, ...]
+    weights: Any
+    by_value: bool
 
 
 @listing_options
@@ -38,21 +47,22 @@ class Questions(ABC):
     """
 
     @abstractmethod
-    def _new_resolver(self, budget: Budget) -> Resolver:
+    def _new_resolver(self, budget: Budget, needs: Needs) -> Resolver:
         """A resolver for a new question."""
 
     @abstractmethod
     def _subject(self, resolver: Resolver, options: Options) -> Subject:
         """The solutions that meet what the resolver has collected."""
 
-    @abstractmethod
-    def _stored_weights(self) -> Weights:
-        """By signed number."""
-
     @contextmanager
-    def _asking(self, options: Options) -> Iterator[Resolver]:
+    def _asking(
+        self, options: Options, *about: object, weights: Any = None, by_value: bool = False
+    ) -> Iterator[Resolver]:
         with budget_of(options) as budget:
-            resolver = self._new_resolver(budget)
+            needs = Needs((options.get("assume"), *about), weights, by_value)
+            if options.get("decomposition") is not None:  # It is for the formula as it stands.
+                needs = Needs((), weights, False)
+            resolver = self._new_resolver(budget, needs)
             resolver.project(options.get("show"))
             resolver.assume(options.get("assume", ()))
             yield resolver
@@ -92,8 +102,8 @@ class Questions(ABC):
         group of which exactly one is true are not its probabilities: give each negation the
         weight 1 as well, as in `{a: 0.2, ~a: 1, b: 0.8, ~b: 1}`.
         """
-        with self._asking(options) as resolver:
-            given = resolver.weights(weights, self._stored_weights())
+        with self._asking(options, weights=weights) as resolver:
+            given = resolver.weights(weights)
             return quotients.total(self._subject(resolver, options).total(given, exact), exact)
 
     def probability(
@@ -109,8 +119,8 @@ class Questions(ABC):
 
         Each is a condition, or several that must all hold. It is a Fraction, or else a float.
         """
-        with self._asking(options) as resolver:
-            own = resolver.weights(weights, self._stored_weights())
+        with self._asking(options, event, given, weights=weights) as resolver:
+            own = resolver.weights(weights)
             resolver.assume(given)
             before = self._subject(resolver, options)
             resolver.event(event)
@@ -122,12 +132,16 @@ class Questions(ABC):
     ) -> ByVariable[Any]:
         """The chance that each variable is true in a solution drawn by weight.
 
-        The values are Fractions. With `exact=False` they are floats, which is faster.
+        The values are Fractions. With `exact=False` they are floats, which is faster. An integer
+        or a choice has a dictionary of them, by value.
         """
-        with self._asking(options) as resolver:
-            given = resolver.weights(weights, self._stored_weights())
-            parts, total = self._subject(resolver, options).marginals(given, exact)
-            return resolver.by_variable(quotients.shares(parts, total, exact, resolver.budget))
+        with self._asking(options, weights=weights, by_value=True) as resolver:
+            given, subject = resolver.weights(weights), self._subject(resolver, options)
+            parts, total = subject.marginals(given, exact)
+            shares = partial(quotients.shares, whole=total, exact=exact, budget=resolver.budget)
+            found = resolver.by_variable(shares(parts[: len(resolver.booleans)]))
+            found.update(_converted(subject.tables(parts, given), shares))
+            return found
 
     def gradient(
         self, weights: Any = None, *, exact: bool = True, **options: Unpack[Options]
@@ -135,39 +149,41 @@ class Questions(ABC):
         """The weighted count's derivative by each literal's weight: `g[a]`, `g[~a]`, `g[array]`.
 
         `g.total` is the weighted count. If `~a` weighs 1 - p where `a` weighs p, the derivative by
-        p is `g[a] - g[~a]`. The values are Fractions, or with `exact=False` floats.
+        p is `g[a] - g[~a]`. The values are Fractions, or with `exact=False` floats. An integer or
+        a choice has a dictionary of them, by value.
         """
-        with self._asking(options) as resolver:
-            given = resolver.weights(weights, self._stored_weights())
-            total, found = self._subject(resolver, options).gradient(given, exact)
-            literals = [x for v in resolver.shown for x in (v, -v)]
-            numbers = [*map(found.__getitem__, literals), total]
-            *values, whole = quotients.plain(numbers, exact, resolver.budget)
-            return resolver.by_literal(dict(zip(literals, values, strict=True)), whole)
+        with self._asking(options, weights=weights, by_value=True) as resolver:
+            given, subject = resolver.weights(weights), self._subject(resolver, options)
+            total, found = subject.gradient(given, exact)
+            literals = [x for v in resolver.booleans for x in (v, -v)]
+            plain = partial(quotients.plain, exact=exact, budget=resolver.budget)
+            *values, whole = plain([*map(found.__getitem__, literals), total])
+            tables = _converted(subject.tables((found[v] for v in resolver.shown), given), plain)
+            return resolver.by_literal(dict(zip(literals, values, strict=True)), whole, tables)
 
     def sample(
         self, n: int = 1, *, weights: Any = None, **options: Unpack[Options]
-    ) -> list[ByVariable[bool]]:
+    ) -> list[ByVariable[Any]]:
         """Independent solutions, exactly uniform or, under weights, in proportion to their weight.
 
         One `seed` gives the same samples on any number of cores. Without one, they differ.
         """
-        with self._asking(options) as resolver:
-            given = resolver.weights(weights, self._stored_weights())
+        with self._asking(options, weights=weights) as resolver:
+            given = resolver.weights(weights)
             drawn = self._subject(resolver, options).samples(n, options.get("seed"), given)
             return list(resolver.models(resolver.budget.watch(drawn)))
 
-    def models(self, **options: Unpack[Options]) -> Iterator[ByVariable[bool]]:
+    def models(self, **options: Unpack[Options]) -> Iterator[ByVariable[Any]]:
         """Each solution once, lazily, whatever its weight. The timeout runs from this call."""
         with self._asking(options) as resolver:
             return resolver.models(self._subject(resolver, options).models())
 
     def most_probable(
         self, *, weights: Any = None, **options: Unpack[Options]
-    ) -> ByVariable[bool] | None:
+    ) -> ByVariable[Any] | None:
         """A solution of the greatest weight, compared exactly; None if there is no solution."""
-        with self._asking(options) as resolver:
-            given = resolver.weights(weights, self._stored_weights())
+        with self._asking(options, weights=weights) as resolver:
+            given = resolver.weights(weights)
             best = self._subject(resolver, options).heaviest(given)
             return None if best is None else next(resolver.models([best]))
 
@@ -185,20 +201,34 @@ class Questions(ABC):
         """How many solutions give an expression each value, in rising order and without zeros.
 
         Several expressions, or a list or array of them, give tuples as keys. Stored weights do not
-        apply; given `weights`, the entries are exact weighted counts.
+        apply; given `weights`, the entries are exact weighted counts. A choice gives its labels.
         """
         several = more or (isinstance(cost, Iterable) and not isinstance(cost, str))
-        with self._asking(options) as resolver:
-            costs = [resolver.cost(item) for item in flattened([cost, more])]
-            if not costs:
+        items = list(flattened([cost, more]))
+        with self._asking(options, items, weights=weights) as resolver:
+            if not items:
                 raise InputError("there is no cost; give an expression, such as x.sum()")
-            given = resolver.weights(weights, {})
+            costs, labels = zip(*map(resolver.key, items), strict=True)
+            given = resolver.weights({} if weights is None else weights)
             found = self._subject(resolver, options).distribution(costs, given)
+        if any(labels):
+            found = {
+                tuple(own[v] if own else v for own, v in zip(labels, key, strict=True)): total
+                for key, total in found.items()
+            }
         return found if several else {values[0]: total for values, total in found.items()}
 
     def _optimum(self, cost: object, maximize: bool, options: Options) -> Optimum | None:
-        with self._asking(options) as resolver:
+        with self._asking(options, cost) as resolver:
             resolved = resolver.cost(cost)
             if not (best := self._subject(resolver, options).optimum(resolved, maximize)):
                 return None
             return Optimum(int(best.value), best.count, next(resolver.models([best.model])))
+
+
+def _converted(
+    tables: Mapping[str, Mapping[Any, Any]], convert: Callable[[list[Any]], list[Any]]
+) -> dict[str, dict[Any, Any]]:
+    """The tables with their numbers converted, all in one call."""
+    numbers = iter(convert(list(flattened(table.values() for table in tables.values()))))
+    return {name: {value: next(numbers) for value in table} for name, table in tables.items()}

@@ -8,23 +8,27 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from fptkc.budget import Budget
 from fptkc.constraints import Constraint, Formula
+from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
 from fptkc.modelling import expressions
 from fptkc.modelling.answers import ByLiteral, ByVariable, Name
 from fptkc.modelling.arguments import flattened, scalar
 from fptkc.modelling.draft import HELPERS, Draft
-from fptkc.modelling.expressions import Expression, Literal, Reference, Remainder, Sum
+from fptkc.modelling.expressions import Expression, Literal, Reference, Remainder
+from fptkc.modelling.lowering import Lowering, linear_terms
 from fptkc.modelling.naming import Naming
+from fptkc.modelling.spelling import composed, quote
 from fptkc.questions.costs import Cost
 
 if TYPE_CHECKING:
     from fractions import Fraction
 
-    from fptkc.modelling.lowering import Lowering
+    from fptkc.modelling.encoding import Encoder
+    from fptkc.questions.values import Values
 
 Value = TypeVar("Value")
 
-_OPERATOR = r"(?i)[|&^<>=(+∧∨⊕→↔∈]|\b(?:and|or|xor|not|in|true|false)\b"
+_OPERATOR = r"(?i)[|&^<>=(+≤≥≠∧∨⊕→↔∈]|\b(?:and|or|xor|not|in|true|false)\b"
 _LARGEST_MODULUS = 1 << 12  # A remainder's lowest bit is a condition of half as many ranges.
 
 
@@ -32,19 +36,27 @@ class Resolver:
     """Collects what one question adds to a formula of `variables`: literals, and constraints.
 
     The helpers of the constraints follow those variables. `show` is the projection, if any.
+    A circuit's `theory` has its variables and weights, and no constraints.
     """
 
-    def __init__(
-        self, naming: Naming, variables: int, show: frozenset[int] | None, budget: Budget
-    ) -> None:
-        self.naming, self.variables, self.show, self.budget = naming, variables, show, budget
+    def __init__(self, naming: Naming, theory: Theory, budget: Budget) -> None:
+        self.naming, self.theory, self.budget = naming, theory, budget
+        self.variables, self.show = theory.formula.variables, theory.show
+        self.valued: Values | None = None
+        if theory.coding:
+            from fptkc.questions import values
+
+            self.valued = values.Values(theory.coding, naming, theory.show is not None)
+        self._lowered: list[Expression] = []
         self.assumed: list[int] = []
         self._draft = Draft()
         self._mentioned: set[int] = set()
 
     def project(self, variables: object) -> None:
         """Show these variables. None keeps the projection as it is."""
-        if variables is not None:
+        if variables is not None and self.valued:
+            self.show = self.valued.project(variables)
+        elif variables is not None:
             self.show = frozenset(map(abs, self.naming.literals(variables)))
 
     def assume(self, conditions: object) -> None:
@@ -56,7 +68,7 @@ class Resolver:
             if isinstance(item, str):
                 self._assume_text(item, [item])
             elif isinstance(item, Expression | bool) and not isinstance(item, Literal):
-                self._lowering.require(expressions.condition(item))
+                self._require(expressions.condition(item))
             elif isinstance(item, Constraint):
                 self._mentioned.update(self.naming.literals(item.variables))
                 self._draft.add(item)
@@ -75,8 +87,11 @@ class Resolver:
             from fptkc.formats.cons import phrases
 
             found = self.naming.index.number(given)
-            parse = phrases.expression
-            given = Reference((), found) if found else parse(given, self.naming, self.budget)
+            text, parse = (
+                quote(given) if given in self.naming.domains else given,
+                phrases.expression,
+            )
+            given = Reference((), found) if found else parse(text, self.naming, self.budget)
         if not isinstance(given, Expression | int) and not isinstance(scalar(given), int):
             raise InputError(
                 f"a cost is one expression, such as x.sum(), not {type(given).__name__}"
@@ -84,26 +99,37 @@ class Resolver:
         root = self._bits(given) if isinstance(given, Remainder) else given
         root = expressions.weighted_sum((1, root))
         self._start_noting()
-        factors, terms, constant = Counter({id(root): 1}), Counter[int](), 0
-        # Parents come first, so that a shared sum is read once.
-        for node in reversed(expressions.bottom_up(root, lambda node: isinstance(node, Sum))):
-            factor = factors[id(node)]
-            if isinstance(node, Sum):
-                constant += factor * node.data[-1]
-                for coefficient, operand in zip(node.data, node.operands, strict=False):
-                    factors[id(operand)] += factor * coefficient
-            else:
-                literal = self._defined(node)
-                terms[abs(literal)] += factor if literal > 0 else -factor
-                constant += factor * (literal < 0)
+        if root.is_valued:
+            literals, constant = self._encoder.form(self._checked(root)).terms()
+        else:
+            nodes, constant = linear_terms(root)
+            literals = [(factor, self._lowering.define(node)) for factor, node in nodes]
+        terms = Counter[int]()
+        for factor, literal in literals:
+            variable = abs(literal) + (self.variables - HELPERS) * (abs(literal) > HELPERS)
+            terms[variable] += factor if literal > 0 else -factor
+            constant += factor * (literal < 0)
         self._require_shown("a cost")
         if self.show is not None:  # The shown variables determine these helpers.
             self.show |= terms.keys()
         return Cost({v: coefficient for v, coefficient in terms.items() if coefficient}, constant)
 
-    def weights(self, given: Any, own: "Mapping[int, Fraction]") -> "Mapping[int, Fraction]":
-        """The given weights by signed number, or if there are none, the `own`."""
-        return own if given is None else self.naming.literal_weights(given, self.budget)
+    def key(self, given: object) -> tuple[Cost, Sequence[Any] | None]:
+        """A cost, or a choice's position; and then the labels that the positions stand for."""
+        if not self.valued or not (labels := self.valued.labels(given)):
+            return self.cost(given), None
+        from fptkc.modelling.integers import Integer
+
+        return self.cost(
+            Integer(0, self.naming.domains[composed(getattr(given, "name", str(given)))])
+        ), labels
+
+    def weights(self, given: Any) -> "Mapping[int, Fraction]":
+        """The given weights by signed number, or if there are none, the stored ones."""
+        if given is None:
+            return self.theory.weights
+        resolve = self.valued.weights if self.valued else self.naming.literal_weights
+        return resolve(given, self.budget)
 
     def conditions(self) -> Formula:
         """The constraints so far. Each helper is defined before anything else mentions it."""
@@ -111,7 +137,12 @@ class Resolver:
 
     @cached_property
     def shown(self) -> Sequence[int]:
-        """The user's variables that answers list."""
+        """The variables that answers need: the `booleans`, and then the bits of the others."""
+        return [*self.booleans, *self.valued.bits()] if self.valued else self.booleans
+
+    @cached_property
+    def booleans(self) -> Sequence[int]:
+        """The user's Boolean variables that answers list."""
         count = self.naming.count
         return (
             sorted(v for v in self.show if v <= count)
@@ -121,72 +152,104 @@ class Resolver:
 
     @cached_property
     def names(self) -> list[Name]:
-        """What answers call the `shown` variables."""
-        return [self.naming.names.get(v, v) for v in self.budget.watch(self.shown)]
+        """What answers call the `booleans`."""
+        return [self.naming.names.get(v, v) for v in self.budget.watch(self.booleans)]
 
     def values(self, model: bytes) -> Iterable[int]:
-        """The bytes of the `shown` variables."""
+        """The bytes of the `booleans`."""
         return (
-            model[: self.naming.count] if self.show is None else [model[v - 1] for v in self.shown]
+            model[: self.naming.count]
+            if self.show is None
+            else [model[v - 1] for v in self.booleans]
         )
 
-    def models(self, models: Iterable[bytes]) -> Iterator[ByVariable[bool]]:
+    def models(self, models: Iterable[bytes]) -> Iterator[ByVariable[Any]]:
         """Models by name."""
-        return (self.by_variable(map(bool, self.values(model))) for model in models)
+        for model in models:
+            found: ByVariable[Any] = self.by_variable(map(bool, self.values(model)))
+            if self.valued:
+                found.update(zip(self.valued.shown, self.valued.of(model), strict=True))
+            yield found
 
     def by_variable(self, values: Iterable[Value]) -> ByVariable[Value]:
-        """A value for each of the `shown` variables, by name."""
+        """A value for each of the `booleans`, by name."""
         return ByVariable(zip(self.names, values, strict=True))
 
-    def by_literal(self, values: Mapping[int, Value], total: Value) -> ByLiteral[Value]:
+    def by_literal(
+        self, values: Mapping[int, Value], total: Value, tables: Mapping[str, Any]
+    ) -> ByLiteral[Value]:
         """Values by signed number, for any spelling of a literal to look up."""
-        return ByLiteral(
-            values, total, Naming(self.naming.count, self.naming.names, self.naming.system)
-        )
+        naming = Naming(self.naming.count, self.naming.names, self.naming.system)
+        return ByLiteral(values, total, naming, tables)
 
     @cached_property
-    def _lowering(self) -> "Lowering":
-        from fptkc.modelling.lowering import Lowering
-
+    def _lowering(self) -> Lowering:
         return Lowering(self._draft, self._resolve, self.budget)
+
+    @cached_property
+    def _encoder(self) -> "Encoder":
+        from fptkc.modelling.encoding import Encoder
+
+        codes = self.valued.codes if self.valued else {}
+        return Encoder(codes, self._draft, self._resolve, self.budget)
+
+    def _checked(self, root: Expression) -> Expression:
+        from fptkc.modelling.declared import checked
+        from fptkc.modelling.integers import Integer
+
+        self._lowered.append(made := checked(root, self.naming, self._resolve))
+        for leaf in expressions.bottom_up(made) if self.valued else ():
+            if self.valued and isinstance(leaf, Integer):
+                self._mentioned.update(self.valued.codes[leaf.name].bits[:1])
+        return made
+
+    def _require(self, condition: Expression) -> None:
+        if not condition.is_valued:
+            self._lowering.require(condition)
+        elif (fixed := self._encoder.fixed(made := self._checked(condition))) is not None:
+            self.assumed += fixed
+        else:
+            self._encoder.require(made)
 
     def _resolve(self, leaf: Expression) -> int:
         literal = self.naming.literal(leaf.data if isinstance(leaf, Reference) else leaf)
         self._mentioned.add(literal)
         return literal
 
-    def _defined(self, condition: Expression) -> int:
-        if isinstance(condition, Literal | Reference):
-            return self._resolve(condition)
-        literal = self._lowering.define(condition)
-        shift = self.variables - HELPERS if abs(literal) > HELPERS else 0
-        return literal + shift if literal > 0 else literal - shift
-
     def _fix(self, literals: object) -> None:
-        found = self.naming.literals(literals)
+        if self.valued and isinstance(literals, Mapping):
+            found = self.valued.fixed(literals)
+        else:
+            found = self.naming.literals(literals)
         self.assumed += found
         self._mentioned.update(found)
 
     def _assume_text(self, text: str, as_literals: object) -> None:
+        values, rest = self.valued.assignment(text) if self.valued else ({}, text)
         try:
-            self._fix(as_literals)
+            self._fix(rest if values else as_literals)
+            self._fix(values)
         except InputError:
             if not re.search(_OPERATOR, text):
                 raise
             from fptkc.formats.cons import phrases
 
-            self._lowering.require(phrases.condition(text, self.naming, self.budget))
+            self._require(phrases.condition(text, self.naming, self.budget))
 
     def _start_noting(self) -> None:
         """Forget the variables met so far. An old lowering would skip the parts that it knows."""
         self._mentioned.clear()
         vars(self).pop("_lowering", None)
+        vars(self).pop("_encoder", None)
 
     def _require_shown(self, what: str) -> None:
         if self.show is not None and (hidden := set(map(abs, self._mentioned)) - self.show):
+            codes = self.valued.codes if self.valued else {}
+            holders = (quote(name) for name, code in codes.items() if min(hidden) in code.bits)
+            name = next(holders, self.naming.spell(min(hidden)))
             raise InputError(
-                f"{what} may mention only shown variables, since one answer can stand for both "
-                f"values of {self.naming.spell(min(hidden))}; show it too, or leave it out"
+                f"{what} may mention only shown variables, since one answer can stand for "
+                f"several values of {name}; show it too, or leave it out"
             )
 
     def _bits(self, remainder: Remainder) -> Expression:

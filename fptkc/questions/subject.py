@@ -1,7 +1,7 @@
 """Each question as the value of an algebra, in signed numbers, whoever computes that value."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -62,6 +62,16 @@ class Subject(ABC):
             pairs = self.budget.watch(zip(self.resolver.shown, parts, strict=True))
             parts = [times(part, kept[v]) if v in kept else part for v, part in pairs]
         return parts, total
+
+    def tables(self, numbers: Iterable[Number], weights: Weights) -> dict[str, dict[Any, Number]]:
+        """For each shown integer and choice a number by value, given one for each shown variable.
+
+        A value without a bit of its own gets the weight of the solutions that have it.
+        """
+        if not (valued := self.resolver.valued):
+            return {}
+        by_bit = dict(zip(self.resolver.shown, numbers, strict=True))
+        return valued.tables(by_bit, lambda cost: self.distribution([cost], weights))
 
     def gradient(self, weights: Weights, exact: bool) -> Derivatives:
         """The weighted count, and its derivative by the weight of each shown literal."""

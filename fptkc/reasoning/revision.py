@@ -73,7 +73,7 @@ def revise(
     possible = _possible(best, [], budget)
     entailed = ByVariable(
         (name, variable in possible)
-        for variable, name in enumerate(best.variables, 1)
+        for variable, name in enumerate(best.variables[: best._naming.count], 1)
         if (variable in possible) != (-variable in possible)
     )
     return Revision(cardinality, entailed, best, tuple(wanted))

@@ -1,6 +1,6 @@
 """What each operator of the language makes of its operands, and which lines are ambiguous."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from fptkc.errors import InputError
 from fptkc.modelling.expressions import (
@@ -13,6 +13,7 @@ from fptkc.modelling.expressions import (
     Spans,
     compare,
     constant,
+    function,
     product,
     remainder,
     weighted_sum,
@@ -23,7 +24,8 @@ from fptkc.modelling.expressions import (
 class Operand(NamedTuple):
     """A value, with what the operators around it must know of how it was written."""
 
-    value: Expression | int
+    value: Any
+    """An expression, an integer, a choice, or the text of a label."""
     truth: Condition | None = None
     """For `-a`, its reading as a condition."""
     sides: "tuple[Operand, ...]" = ()
@@ -32,6 +34,13 @@ class Operand(NamedTuple):
     is_bare: bool = False
     """Whether a comparison stands in it without parentheses."""
     opens_with_not: bool = False
+    is_idle: bool = False
+    """Whether it is a condition's remainder, without parentheses, as at the end of `a + b % 3`."""
+
+
+def is_choice(value: Any) -> bool:
+    """Whether a value is a variable with labels."""
+    return hasattr(value, "position")
 
 
 def truth(operand: Operand) -> Condition:
@@ -42,6 +51,8 @@ def truth(operand: Operand) -> Condition:
         return operand.truth
     if isinstance(operand.value, int):
         raise InputError("a number is not a condition; write true, false, or a variable's name")
+    if not isinstance(operand.value, Expression):
+        raise InputError("a choice is not a condition; compare it with a label, as in c = red")
     raise InputError("a sum is not a condition; compare it with something, as in a + b >= 1")
 
 
@@ -58,8 +69,13 @@ def prefixed(operator: str, operand: Operand) -> Operand:
 
 def joined(left: Operand, operator: str, right: Operand) -> Operand:
     """Apply a binary operator other than a comparison."""
-    if operator in ("+", "-", "*", "%"):
-        return Operand(_arithmetic(_number(left), operator, right.value))
+    if operator in ("+", "-", "*", "%", "//"):
+        if right.is_idle and operator in "+-":
+            raise InputError(
+                "this remainder takes only the last term; write (a + b) % 3, or a + (b % 3)"
+            )
+        is_idle = operator == "%" and isinstance(left.value, Condition)
+        return Operand(_arithmetic(_number(left), operator, right.value), is_idle=is_idle)
     if operator == "^":
         parity = Parity((_beside_xor(left, -1), _beside_xor(right, 0)))
         return Operand(parity, is_bare=left.is_bare or right.is_bare)
@@ -79,7 +95,7 @@ def joined(left: Operand, operator: str, right: Operand) -> Operand:
 def compared(left: Operand, relation: str, right: Operand) -> Operand:
     """Apply a comparison, which may continue one: `1 <= a + b <= 2`."""
     if not left.sides:
-        made = compare(_number(left), relation, right.value)
+        made = _compare(_number(left), relation, right.value)
         return Operand(made, None, (left, right), (relation,), True)
     sides, relations = (*left.sides, right), (*left.relations, relation)
     directions = {r[0] for r in relations}
@@ -93,7 +109,7 @@ def compared(left: Operand, relation: str, right: Operand) -> Operand:
         strict = [len(r) == 1 for r in relations[:: -1 if ">" in directions else 1]]
         made = within(middle, ((low + strict[0], high - strict[1]),))
     else:
-        made = And((truth(left), compare(middle, relation, right.value)))
+        made = And((truth(left), _compare(middle, relation, right.value)))
     return Operand(made, None, sides, relations, True)
 
 
@@ -103,7 +119,12 @@ def member(left: Operand, spans: Spans, modulus: int | None, negated: bool) -> O
         raise InputError("`in` cannot continue a comparison; add parentheses or split the line")
     value = _number(left)
     made = within(value, spans) if modulus is None else _congruent(value, spans, modulus)
-    return Operand(~made if negated else made, None, (left, Operand(0)), ("in",), True)
+    return closed(~made if negated else made, left)
+
+
+def closed(membership: Condition, left: Operand) -> Operand:
+    """The operand for `left in {...}`."""
+    return Operand(membership, None, (left, Operand(0)), ("in",), True)
 
 
 def modular(left: Operand, modulus: int) -> Operand:
@@ -115,13 +136,22 @@ def modular(left: Operand, modulus: int) -> Operand:
     return Operand(made if left.relations == ("=",) else ~made, None, left.sides, ("mod",), True)
 
 
+def _compare(left: Any, relation: str, right: Any) -> Condition:
+    if not is_choice(left) and not is_choice(right):
+        return compare(left, relation, right)
+    if relation not in ("=", "!="):
+        raise InputError("labels have no order; compare a choice by =, != or in")
+    equal: Condition = left == right if is_choice(left) else right == left
+    return equal if relation == "=" else ~equal
+
+
 def _congruent(value: Expression | int, spans: Spans, modulus: int) -> Condition:
     starts = [(low % max(modulus, 1), high - low) for low, high in spans]
     residues = ((s - turn, s + size - turn) for s, size in starts for turn in (0, modulus))
     return within(remainder(value, modulus), tuple(residues))
 
 
-def _number(operand: Operand) -> Expression | int:
+def _number(operand: Operand) -> Any:
     """The left operand of arithmetic or a comparison."""
     if operand.opens_with_not:
         raise InputError(
@@ -132,11 +162,15 @@ def _number(operand: Operand) -> Expression | int:
 
 
 def _arithmetic(left: Expression | int, operator: str, right: Expression | int) -> Expression | int:
+    if not isinstance(left, Expression | int) or not isinstance(right, Expression | int):
+        raise InputError("a choice or a label is not a number; compare it, as in (c = red) + 1")
+    if operator == "//":
+        if isinstance(left, int) and isinstance(right, int) and right:
+            return left // right
+        return function("//", left, right)
     if operator == "%":
-        if not isinstance(right, int):
-            raise InputError("the modulus must be a positive integer")
         made = remainder(left, right)
-        return left % right if isinstance(left, int) else made
+        return left % right if isinstance(left, int) and isinstance(right, int) else made
     if operator == "*":
         if isinstance(left, Expression):
             return product(left, right)

@@ -1,85 +1,96 @@
 """One condition from its tokens, by operator precedence on two stacks."""
 
 from collections.abc import Iterator
+from typing import Any
 
+from fptkc import limits
 from fptkc.errors import InputError
 from fptkc.formats.cons import operators
-from fptkc.formats.cons.operators import Operand
+from fptkc.formats.cons.operators import Operand, is_choice
 from fptkc.formats.cons.scope import Scope
-from fptkc.formats.cons.tokens import END, Token, unexpected
+from fptkc.formats.cons.tokens import Cursor, Token, unexpected
 from fptkc.formats.numbers import parse_integer
-from fptkc.modelling.expressions import COMPARISONS, Condition, Reference, constant
+from fptkc.modelling.expressions import (
+    COMPARISONS,
+    Condition,
+    Expression,
+    Reference,
+    constant,
+    function,
+    weighted_sum,
+)
 from fptkc.modelling.functions import table
+from fptkc.modelling.spelling import quote
 
 _OPEN, _COMPARISON, _PREFIX = 0, 6, 9
-_BINDING = {"<->": 1, "->": 2, "|": 3, "^": 4, "&": 5, "+": 7, "-": 7, "*": 8, "%": 8}
+_BINDING = {"<->": 1, "->": 2, "|": 3, "^": 4, "&": 5, "+": 7, "-": 7, "*": 8, "%": 8, "//": 8}
 _BINDING |= dict.fromkeys(COMPARISONS, _COMPARISON)
+_FUNCTIONS = ("abs", "min", "max", "distinct", "automaton")
 
 
-class Parser:
+class Parser(Cursor):
     """Reads the tokens of one statement. Its leaves are `Reference`s that hold signed numbers."""
 
     def __init__(self, tokens: Iterator[Token], scope: Scope) -> None:
-        self._tokens, self._scope = tokens, scope
-        self._token = next(tokens)
+        super().__init__(tokens)
+        self._scope = scope
+        self._open = self._calls = 0
         self._operands: list[Operand] = []
         self._pending: list[tuple[int, str]] = []
 
     def condition(self) -> Condition:
         """The condition that the tokens state."""
+        return operators.truth(self.value())
+
+    def value(self) -> Operand:
+        """The condition or expression that the tokens state, or the next argument of a function."""
         while True:
             self._operand()
             if not self._operator():
                 self._reduce(_OPEN)
-                return operators.truth(self._operands.pop())
-
-    def _take(self) -> Token:
-        token, self._token = self._token, next(self._tokens, END)
-        return token
-
-    def _accept(self, *kinds: str) -> bool:
-        return self._token[0] in kinds and bool(self._take())
-
-    def _expect(self, kind: str, wanted: str) -> str:
-        if self._token[0] != kind:
-            raise unexpected(self._token, wanted)
-        return self._take()[1]
+                return self._operands.pop()
 
     def _operand(self) -> None:
         """Read prefixes and opening brackets, up to and with a value."""
         while True:
-            kind = self._token[0]
+            kind = self.token[0]
             if kind in ("(", "~", "not", "-", "+"):
-                self._pending.append((_OPEN if kind == "(" else _PREFIX, self._take()[0]))
+                self._open += kind == "("
+                self._pending.append((_OPEN if kind == "(" else _PREFIX, self.take()[0]))
             elif kind == "number":
-                self._operands.append(Operand(parse_integer(self._take()[1])))
-                if self._token[0] not in ("name", "@", "~", "(", "table"):
+                self._operands.append(Operand(parse_integer(self.take()[1])))
+                if self.token[0] not in ("name", "@", "~", "(", "table"):
                     return
                 self._push("*")
             else:
-                self._operands.append(Operand(self._table() if kind == "table" else self._atom()))
+                self._operands.append(Operand(self._atom()))
                 return
 
     def _operator(self) -> bool:
         """Read suffixes and closing brackets, up to and with a binary operator if one is left."""
-        while (kind := self._token[0]) not in _BINDING:
-            if kind == "end":
+        while (kind := self.token[0]) not in _BINDING:
+            if kind == "end" or (self._calls and not self._open and kind in ",:)"):
                 return False
-            if self._accept(")"):
+            if self.accept(")"):
                 self._reduce(_OPEN)
                 self._pending.pop()
+                self._open -= 1
                 self._operands[-1] = Operand(*self._operands[-1][:2])
-            elif self._accept("mod"):
+            elif self.accept("mod"):
                 self._reduce(_COMPARISON - 1)
-                self._operands[-1] = operators.modular(self._operands[-1], self._integer())
+                self._operands[-1] = operators.modular(self._operands[-1], self.integer())
                 self._end_comparison()
-            elif self._accept("in", "not"):
+            elif self.accept("in", "not"):
                 if kind == "not":
-                    self._expect("in", "`in` after `not`, or an operator before it")
+                    self.expect("in", "`in` after `not`, or an operator before it")
                 self._membership(negated=kind == "not")
             else:
-                raise unexpected(self._token, "an operator such as |, & or + here")
-        self._push(self._take()[0])
+                raise unexpected(self.token, "an operator such as |, & or + here")
+        if kind == "//" and (after := self.ahead(1))[0] == "name":
+            word = after[1]
+            if word not in self._scope.valued and self.ahead(2)[0] != "(":
+                raise unexpected(self.token, "a divisor")
+        self._push(self.take()[0])
         return True
 
     def _push(self, operator: str) -> None:
@@ -103,52 +114,127 @@ class Parser:
                 made = operators.joined(self._operands.pop(), operator, right)
             self._operands.append(made)
 
-    def _atom(self) -> Condition:
-        kind, text = self._token
+    def _atom(self) -> Any:
+        kind, text = self.token
+        made: object
+        if kind == "table" or (
+            kind == "name" and text.lower() in _FUNCTIONS and self.ahead(1)[0] == "("
+        ):
+            return self._call()
         if kind in ("true", "false"):
             made = constant(kind == "true")
+        elif kind == "name" and self._scope.valued and self._is_label():
+            made = text
+        elif kind == "name" and text in self._scope.valued:
+            made = self._scope.valued[text]
         elif kind == "name":
             made = Reference((), self._scope.literal(text))
         elif kind == "@":
             made = Reference((), self._scope.numbered(int(text)))
         else:
-            raise unexpected(self._token, "a variable")
-        self._take()
+            raise unexpected(self.token, "a variable")
+        self.take()
         return made
-
-    def _integer(self) -> int:
-        sign = -1 if self._token[0] == "-" else 1
-        self._accept("-", "+")
-        return sign * parse_integer(self._expect("number", "an integer"))
 
     def _membership(self, negated: bool) -> None:
         self._reduce(_COMPARISON - 1)
-        self._expect("{", "a set such as {0, 3}")
+        if is_choice(choice := self._operands[-1].value):
+            inside = choice.isin(self.labels("{", "}"))
+            self._operands[-1] = operators.closed(
+                ~inside if negated else inside, self._operands[-1]
+            )
+            self._end_comparison()
+            return
+        self.expect("{", "a set such as {0, 3}")
         spans = []
-        while not self._accept("}"):
-            low = self._integer()
-            spans.append((low, self._integer() if self._accept("..") else low))
+        while not self.accept("}"):
+            low = self.integer()
+            spans.append((low, self.integer() if self.accept("..") else low))
             if spans[-1][1] < low:
                 raise InputError("a range in a set must count upwards, as in {1..3}")
-            if self._token[0] != "}":
-                self._expect(",", "a comma or }")
-        modulus = self._integer() if self._accept("mod") else None
+            if self.token[0] != "}":
+                self.expect(",", "a comma or }")
+        modulus = self.integer() if self.accept("mod") else None
         self._operands[-1] = operators.member(self._operands[-1], tuple(spans), modulus, negated)
         self._end_comparison()
 
     def _end_comparison(self) -> None:
-        if _BINDING.get(self._token[0], 0) >= _COMPARISON:
-            raise unexpected(self._token, "the comparison to end after its set or modulus")
+        if _BINDING.get(self.token[0], 0) >= _COMPARISON:
+            raise unexpected(self.token, "the comparison to end after its set or modulus")
 
-    def _table(self) -> Condition:
-        self._take()
-        self._expect("(", 'a bracket, as in table(a, b: 01, 10); a variable is written "table"')
-        columns: list[Condition] = []
-        rows = []
-        while not columns or self._accept(","):
-            columns.append(~self._atom() if self._accept("~", "not", "-") else self._atom())
-        self._expect(":", "a comma, or a colon and the rows")
-        while not self._accept(")"):
-            rows.append(self._expect("number", "a row such as 011"))
-            self._accept(",")
-        return table(columns, rows)
+    def _is_label(self) -> bool:
+        """Whether the next name stands beside = or !=, with a choice on the other side."""
+        name, valued = self.token[1], self._scope.valued
+        if self._pending and self._pending[-1][1] in ("=", "!="):
+            other = (self._operands[-1].sides or self._operands)[-1].value
+        elif self.ahead(1)[0] in ("=", "!=") and self.ahead(2)[0] == "name":
+            other = valued.get(self.ahead(2)[1])
+        else:
+            return False
+        if not is_choice(other):
+            return False
+        if is_choice(valued.get(name)) and name in other.values:
+            raise InputError(
+                f"{quote(name)} is both a label and a choice; write `in {{{quote(name)}}}` for the "
+                f"label, or ({quote(name)}) for the choice"
+            )
+        return not is_choice(valued.get(name))
+
+    def _call(self) -> Expression:
+        name = self.take()[1].lower()
+        self.expect("(", 'a bracket, as in table(a, b: 01, 10); a variable is written "table"')
+        self._calls += 1
+        limits.require(self._calls, limits.CALLS, "functions inside one another")
+        outside, items = (self._operands, self._pending, self._open), list[Any]()
+        self._operands, self._pending, self._open = [], [], 0
+        while self.token[0] not in (")", ":") if not items else self.accept(","):
+            choices = (item for item in items if name == "distinct" and is_choice(item))
+            if self.token[1] not in self._scope.valued and next(choices, None) is not None:
+                items.append(self.label())
+                continue
+            item = self.value()
+            items.append(item.truth if name == "table" and item.truth is not None else item.value)
+        self._operands, self._pending, self._open = outside
+        self._calls -= 1
+        if name in ("table", "automaton"):
+            self.expect(":", "a comma, or a colon and the rows")
+            return self._table(items) if name == "table" else self._automaton(items)
+        self.expect(")", "a comma or a closing bracket")
+        from fptkc.modelling import integers
+
+        if name != "abs":
+            made = {
+                "distinct": integers.all_different,
+                "min": integers.min_of,
+                "max": integers.max_of,
+            }
+            return made[name](items)
+        if len(items) != 1:
+            raise InputError("abs takes one value")
+        return function("abs", *items)
+
+    def _table(self, columns: list[Any]) -> Condition:
+        rows: list[Any] = []
+        while not self.accept(")"):
+            is_tuple = self.token[0] == "("
+            rows.append(
+                self.labels("(", ")") if is_tuple else self.expect("number", "a row such as 011")
+            )
+            self.accept(",")
+        return table([weighted_sum((1, c)) if isinstance(c, int) else c for c in columns], rows)
+
+    def _automaton(self, items: list[Any]) -> Condition:
+        from fptkc.modelling.integers import automaton
+
+        steps: dict[tuple[object, ...], object] = {}
+        while not self.accept(":"):
+            *key, target = self.labels("(", ")") or [0]
+            if len(key) != 2 or steps.setdefault(tuple(key), target) != target:
+                raise InputError("a step is (state, value, next state), with one next state")
+            self.accept(",")
+        start, accepting = self.label(), []
+        self.expect(":", "a colon and the accepting states")
+        while not self.accept(")"):
+            accepting.append(self.label())
+            self.accept(",")
+        return automaton(items, steps, start, accepting)

@@ -34,6 +34,10 @@ class _Known(Scope):
     def __init__(self, naming: Naming) -> None:
         super().__init__()
         self._naming = naming
+        if naming.domains:
+            from fptkc.modelling.integers import variable
+
+            self.valued = {name: variable(0, domain) for name, domain in naming.domains.items()}
 
     def variable(self, name: str) -> int:
         return self._naming.index.number(name) or self._naming.literal(quote(name))

@@ -1,4 +1,4 @@
-"""The statements of a .cons file: `vars` lines first, wherever they stand, and then the rest."""
+"""The statements of a .cons file: declarations first, wherever they stand, and then the rest."""
 
 import re
 from collections.abc import Iterator
@@ -11,18 +11,22 @@ from fptkc.errors import InputError, LimitError, MemoryLimitError, TimeLimitErro
 from fptkc.files import Text
 from fptkc.formats.cons.flat import add_flat
 from fptkc.formats.cons.scope import Scope
-from fptkc.formats.cons.tokens import END, Source, Token, unexpected
-from fptkc.formats.numbers import parse_weight
+from fptkc.formats.cons.tokens import END, Source, Token, unexpected, weight_of
 from fptkc.modelling.draft import Draft
+from fptkc.modelling.expressions import Condition
 from fptkc.modelling.lowering import Lowering
 from fptkc.modelling.names import name_range
 from fptkc.modelling.naming import Naming
-from fptkc.modelling.spelling import NAME, composed, excerpt
+from fptkc.modelling.spelling import NAME, composed
 
 if TYPE_CHECKING:
     from fractions import Fraction
 
+    from fptkc.formats.cons.operators import Operand
+    from fptkc.formats.cons.values import Values
+
 _PLAIN_ITEM = r"([A-Za-z_]+[0-9]+)\.\.([A-Za-z_]+[0-9]+)"
+_VALUED = {"integer": "integer n in 0..9", "choice": "choice c in {red, green}"}
 
 
 def read(text: Text, budget: Budget | None = None) -> Theory:
@@ -45,11 +49,14 @@ class _Reader:
         self._lowering = Lowering(self._draft, lambda leaf: int(leaf.data), budget)
         self._weights: dict[int, tuple[Fraction, int]] = {}
         self._shown: set[int] | None = None
+        self._values: Values | None = None
 
     def theory(self) -> Theory:
         content, budget = self.source.content, self.source.budget
         budget.report("reading")
         declarations = dict(self._declarations())
+        for name in self._scope.valued:
+            self._scope.names.require_new(name)
         self.source = source = Source(content, budget)
         scope, draft = self._scope, self._draft
         for line in source.lines():
@@ -59,25 +66,56 @@ class _Reader:
                 self._statement(line)
         shown = None if self._shown is None else frozenset(self._shown)
         weights = self._all_weights()
-        return Theory(draft.formula(scope.count), scope.count, scope.names, weights, shown)
+        theory = Theory(draft.formula(scope.count), scope.count, scope.names, weights, shown)
+        return self._values.theory(theory, source, budget) if self._values else theory
+
+    def _valued(self) -> "Values":
+        """The part about integers. A file without any never loads its modules."""
+        if not self._values:
+            from fptkc.formats.cons.values import Values
+
+            self._values = Values(self._scope)
+        return self._values
 
     def _declarations(self) -> Iterator[tuple[int, int]]:
-        """Read the `vars` statements; give the first line of each, and the offset after it."""
+        """Read the declarations; give the first line of each, and the offset after it."""
         source = self.source
-        for start in source.lines_opening("vars"):
+        for start in source.lines_opening("vars", "integer", "choice"):
             source.skip_to(start)
             line, number = next(source.lines()), source.line
             # Handling the usual line here avoids compiling the token pattern for a small file.
             if usual := re.fullmatch(rf"vars {_PLAIN_ITEM}\s*", line):
                 items: Iterator[tuple[str, str, str | None]] = iter([("name", usual[1], usual[2])])
-            elif next(tokens := source.tokens(line))[0] == "vars":
+            elif (first := next(tokens := source.tokens(line)))[0] == "vars":
                 items = _items(tokens)
             else:
+                if self._declare_valued(first[1].lower(), tokens):
+                    yield number, source.offset
                 continue
             self._scope.is_declared = True
             for item in items:
                 self._declare(*item)
             yield number, source.offset
+
+    def _declare_valued(self, keyword: str, tokens: Iterator[Token]) -> bool:
+        """Read `NAMES in VALUES`. Before anything else, the keyword is a variable's name."""
+        if keyword not in _VALUED or (token := next(tokens))[0] != "name":
+            return False
+        listed = []
+        while token[0] != "in":
+            if token == END:
+                return False
+            listed.append(token)
+            token = next(tokens)
+        self._valued().declare(keyword, self._names(iter([*listed, END])), tokens)
+        return True
+
+    def _names(self, tokens: Iterator[Token]) -> Iterator[str]:
+        for kind, first, last in _items(tokens):
+            if kind == "@":
+                raise InputError("an integer or a choice goes by its name, not by a number")
+            names = [first] if last is None else chain.from_iterable(name_range(first, last))
+            yield from self.source.budget.watch(names)
 
     def _declare(self, kind: str, first: str, last: str | None) -> None:
         if kind == "@":
@@ -95,44 +133,60 @@ class _Reader:
         kind, text = opening[0]
         if kind == "show":
             self._shown = self._shown or set()
-            self._shown.update(self._variables(tokens))
+            self._shown.update(self._variables(tokens, self._values))
         elif kind == "weight":
             self._weight(line)
         elif kind != "end":
             from fptkc.formats.cons.parser import Parser
 
-            if kind == "name" and text.lower() == "let":
+            if kind == "name" and text.lower() in ("let", *_VALUED):
                 opening += islice(tokens, 2)
-            if [kind for kind, _ in opening] == ["name", "name", "="]:
-                value = self._lowering.define(Parser(tokens, self._scope).condition())
-                self._scope.define(opening[1][1], value)
+            kinds = [kind for kind, _ in opening]
+            if kinds[:2] == ["name", "name"] and text.lower() in _VALUED:
+                raise InputError(f"give the values too, as in `{_VALUED[text.lower()]}`")
+            if kinds == ["name", "name", "="]:
+                self._let(opening[1][1], Parser(tokens, self._scope).value())
+            elif (condition := Parser(chain(opening, tokens), self._scope).condition()).is_valued:
+                self._valued().require(condition)
             else:
-                self._lowering.require(Parser(chain(opening, tokens), self._scope).condition())
+                self._lowering.require(condition)
 
-    def _variables(self, tokens: Iterator[Token]) -> Iterator[int]:
+    def _let(self, name: str, operand: "Operand") -> None:
+        value = operand.value if operand.truth is None else operand.truth
+        if isinstance(value, Condition) and not value.is_valued:
+            self._scope.define(name, self._lowering.define(value))
+        else:
+            self._scope.define_valued(name, value)
+
+    def _variables(self, tokens: Iterator[Token], shown: "Values | None" = None) -> Iterator[int]:
+        """The Boolean variables of a list. Its integers and choices become `shown`."""
         for kind, first, last in _items(tokens):
             if kind == "@":
                 found = map(self._scope.numbered, _numbers(first, last))
             else:
                 names = [first] if last is None else chain.from_iterable(name_range(first, last))
+                if shown:
+                    names = list(self.source.budget.watch(names))
+                    shown.shown.update(name for name in names if name in shown.domains)
+                    names = [name for name in names if name not in shown.domains]
                 found = map(self._scope.variable, names)
             yield from self.source.budget.watch(found)
 
     def _weight(self, line: str) -> None:
         one = rf"(?:{NAME}|@[0-9]+)"
+        if self._values and (
+            found := re.match(rf"\s*\w{{6}}\s*+({one}(?:\.\.{one})?)\s*+==?", line)
+        ):
+            names = self._names(self.source.tokens(found[1]))
+            self._values.weigh(names, line[found.end() :], self.source)
+            return
         form = rf"\s*\w{{6}}\s*+([~!¬-]|(?i:not)\b)?\s*+({one}(?:\.\.{one})?)\s++([^#\s][^#]*)"
         if not (found := re.match(form, line)):
             raise InputError(
                 "write a weight like `weight a 0.3` or `weight ~a 2/3`; "
                 'a variable of that name is written "weight"'
             )
-        written = found[3].strip()
-        if re.search(r"(?<![0-9])[1-9][0-9]{0,2},[0-9]{3}(?![0-9])", written):
-            raise InputError(
-                f"the comma in {excerpt(written)} could mark decimals or thousands; "
-                "write a point or leave it out"
-            )
-        weight = parse_weight(written)
+        weight = weight_of(found[3])
         for variable in self._variables(self.source.tokens(found[2])):
             literal = -variable if found[1] else variable
             old, place = self._weights.setdefault(literal, (weight, self.source.line))

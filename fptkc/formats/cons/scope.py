@@ -1,5 +1,7 @@
 """The variables of a .cons file: declared by `vars` lines, or else by their first use."""
 
+from typing import Any
+
 from fptkc import limits
 from fptkc.errors import InputError
 from fptkc.modelling.names import Names, Run
@@ -13,10 +15,14 @@ class Scope(dict[str, int]):
         self.names, self.count = Names(), 0
         self.is_declared = False
         self._defined: dict[str, int] = {}
+        self.valued: dict[str, Any] = {}
+        """Integers and choices by name, and what `let` has named that is no literal."""
 
     def __missing__(self, word: str) -> int:
         """The literal that a word is, if it is a plain one; a `KeyError` for all else."""
         name = word.removeprefix("~")
+        if name in self.valued:
+            raise KeyError(word)
         if is_bare(name) and name.lower() != "let":
             number = self.literal(name)
         elif name[:1] == "@" and name.isascii() and name[1:].isdigit() and len(name) < 20:
@@ -32,6 +38,7 @@ class Scope(dict[str, int]):
 
     def declare_one(self, name: str) -> int:
         """Declare one variable."""
+        self.names.require_new(name, self.valued)
         self.names.add(self._take(1), name)
         return self.count
 
@@ -43,11 +50,15 @@ class Scope(dict[str, int]):
 
     def define(self, name: str, literal: int) -> None:
         """Let a name stand for a literal, without being a variable."""
-        if name in self._defined or self.names.number(name):
-            raise InputError(
-                f"{excerpt(quote(name))} is taken; `let` needs a new name, before its first use"
-            )
+        self._require_new(name)
         self._defined[name] = literal
+
+    def define_valued(self, name: str, value: object) -> None:
+        """Let a name stand for an integer, a choice or an expression."""
+        if getattr(value, "name", None) == name:
+            self.names.require_new(name, self.valued)
+        self._require_new(name)
+        self.valued[name] = value
 
     def literal(self, name: str) -> int:
         """The number of a variable, or the literal that `let` gave the name."""
@@ -59,8 +70,11 @@ class Scope(dict[str, int]):
             return number
         if name in self._defined:
             raise InputError(f"{excerpt(quote(name))} comes from `let`; name a variable here")
+        if name in self.valued:
+            raise InputError(f"{excerpt(quote(name))} is not a Boolean variable; name one here")
         if self.is_declared:
-            fix = self.names.suggestion(name) or "add it to a vars line"
+            others = Names(dict(enumerate(self.valued)))
+            fix = self.names.suggestion(name) or others.suggestion(name) or "add it to a vars line"
             raise InputError(f"{excerpt(quote(name))} is not declared; {fix}")
         return self.declare_one(name)
 
@@ -69,6 +83,12 @@ class Scope(dict[str, int]):
         if not (self.is_declared and 0 < number <= self.count):
             raise InputError(f"@{number} is not declared; numbers need a line like `vars @1..@9`")
         return number
+
+    def _require_new(self, name: str) -> None:
+        if name in self._defined or name in self.valued or self.names.number(name):
+            raise InputError(
+                f"{excerpt(quote(name))} is taken; `let` needs a new name, before its first use"
+            )
 
     def _take(self, amount: int) -> int:
         limits.require(self.count + amount, limits.VARIABLES, "variables")

@@ -3,20 +3,26 @@
 import re
 from collections.abc import Iterator
 from functools import cache
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from fptkc import limits
 from fptkc.budget import Budget
 from fptkc.errors import InputError
+from fptkc.formats.numbers import parse_integer, parse_weight
 from fptkc.modelling.expressions import COMPARISONS
 from fptkc.modelling.spelling import KEYWORDS, NAME, excerpt, unquote
+
+if TYPE_CHECKING:
+    from fractions import Fraction
 
 Token: TypeAlias = tuple[str, str]
 """A kind and a text. The kind is "name", "number", "@", "end", or an operator or keyword."""
 
 END: Token = ("end", "the end of the statement")
 
-_KINDS = {sign: sign for sign in (*KEYWORDS, *COMPARISONS, *"~&|^+-*%(){},:", "->", "<->", "..")}
+_KINDS = {
+    sign: sign for sign in (*KEYWORDS, *COMPARISONS, *"~&|^+-*%(){},:", "->", "<->", "..", "//")
+}
 _KINDS |= {"and": "&", "or": "|", "xor": "^", "==": "=", "!": "~"}
 _KINDS |= {"¬": "~", "∧": "&", "∨": "|", "⊕": "^", "→": "->", "↔": "<->", "∈": "in"}
 _MAY_END = frozenset(["name", "number", "@", ")", "}", "true", "false", "vars", "show", "weight"])
@@ -40,7 +46,7 @@ _INSTEAD = {
 def _pattern() -> re.Pattern[str]:
     """Compiled on first use: many files have only lines that need no tokens."""
     number = r"[0-9]+(?:\.[0-9]+|(?:[eE][+-]?|_|(?<=\b0)[xb])[0-9]+)?"
-    sign = r"<->|<=>|<-(?![0-9])|->|[<>=!]=|=[<>]|<>|&&|\|\||\.\.|\S"
+    sign = r"<->|<=>|<-(?![0-9])|->|[<>=!]=|=[<>]|<>|&&|\|\||\.\.|//|\S"
     return re.compile(rf"#.*|({NAME})|({number})|@([0-9]{{1,18}})|({sign})")
 
 
@@ -61,9 +67,9 @@ class Source:
                 self.budget.check()
             yield content[start:end]
 
-    def lines_opening(self, word: str) -> Iterator[int]:
-        """The offsets of the lines ahead that open with the word, in any case."""
-        opening = rf"[^\S\n]*+(?i:{word})\b"
+    def lines_opening(self, *words: str) -> Iterator[int]:
+        """The offsets of the lines ahead that open with one of the words, in any case."""
+        opening = rf"[^\S\n]*+(?i:{'|'.join(words)})\b"
         if re.match(opening, self.content):
             yield 0
         # A pattern that starts with a fixed character is searched for much faster.
@@ -109,13 +115,78 @@ class Source:
         raise InputError(f"the file ends after {token[1]}; finish the statement")
 
 
+class Cursor:
+    """The tokens of one statement, of which `token` is the next."""
+
+    def __init__(self, tokens: Iterator[Token]) -> None:
+        self._tokens = tokens
+        self.token = next(tokens)
+        self._seen: list[Token] = []
+
+    def take(self) -> Token:
+        """Move on by one token."""
+        token, self.token = self.token, self._seen.pop(0) if self._seen else next(self._tokens, END)
+        return token
+
+    def ahead(self, distance: int) -> Token:
+        """The token that far after the next."""
+        while len(self._seen) < distance:
+            self._seen.append(next(self._tokens, END))
+        return self._seen[distance - 1]
+
+    def accept(self, *kinds: str) -> bool:
+        """Take the next token if it is of one of these kinds."""
+        return self.token[0] in kinds and bool(self.take())
+
+    def expect(self, kind: str, wanted: str) -> str:
+        """The text of the next token, which must be of this kind."""
+        if self.token[0] != kind:
+            raise unexpected(self.token, wanted)
+        return self.take()[1]
+
+    def integer(self) -> int:
+        """A number, perhaps with a sign."""
+        sign = -1 if self.token[0] == "-" else 1
+        self.accept("-", "+")
+        return sign * parse_integer(self.expect("number", "an integer"))
+
+    def label(self) -> str | int:
+        """A name or an integer."""
+        if self.token[0] in ("number", "-", "+"):
+            return self.integer()
+        return self.expect("name", "a label")
+
+    def labels(self, opening: str, closing: str) -> list[str | int]:
+        """A list of labels in brackets."""
+        self.expect(opening, f"values such as {opening}red, green{closing}")
+        found = []
+        while not self.accept(closing):
+            found.append(self.label())
+            if self.token[0] != closing:
+                self.expect(",", f"a comma or {closing}")
+        return found
+
+
 def unexpected(token: Token, wanted: str) -> InputError:
     """The error for a token that stands where something else should."""
     kind, text = token
     shown = text if kind == "end" else repr(excerpt("@" * (kind == "@") + text))
+    if kind == "//":
+        return InputError("unexpected '//'; comments start with #, and // divides by an integer")
     keyword = kind != "name" and text.lower() in KEYWORDS
     fix = f'; if it is a variable, write "{text}" in quotes' if keyword else ""
     return InputError(f"expected {wanted}, not {shown}{fix}")
+
+
+def weight_of(text: str) -> "Fraction":
+    """The number at the end of a `weight` line."""
+    written = text.strip()
+    if re.search(r"(?<![0-9])[1-9][0-9]{0,2},[0-9]{3}(?![0-9])", written):
+        raise InputError(
+            f"the comma in {excerpt(written)} could mark decimals or thousands; "
+            "write a point or leave it out"
+        )
+    return parse_weight(written)
 
 
 def _token(found: re.Match[str]) -> Token:

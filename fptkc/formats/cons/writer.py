@@ -3,20 +3,69 @@
 import re
 from collections.abc import Iterable, Iterator
 from itertools import groupby
+from typing import TYPE_CHECKING
 
-from fptkc.constraints import Clause, Constraint, Custom, Guarded, Linear, Modulo, Table, Xor
+from fptkc.constraints import (
+    Clause,
+    Constraint,
+    Custom,
+    Formula,
+    Guarded,
+    Linear,
+    Modulo,
+    Table,
+    Xor,
+)
 from fptkc.constraints.ranges import Ranges
 from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
 from fptkc.formats.numbers import format_integer, format_weight
 from fptkc.modelling.definitions import definitions
+from fptkc.modelling.draft import HELPERS
+from fptkc.modelling.expressions import Expression, Literal
+from fptkc.modelling.naming import Naming
 from fptkc.modelling.spelling import quote
+
+if TYPE_CHECKING:
+    from fptkc.modelling.declared import Rules
 
 _WIDTH = 100
 
 
 def write(theory: Theory) -> Iterator[str]:
     """The lines of the file. Helper variables become `let` names, so they stay out of answers."""
+    if (coding := theory.coding) is None or coding.formula is not theory.formula:
+        return _booleans(theory, _Words(theory))
+    return _with_rules(coding.booleans, coding.rules)
+
+
+def _with_rules(booleans: Theory, rules: "Rules") -> Iterator[str]:
+    from fptkc.formats.cons.rules import Statements, declarations, weights
+
+    words, naming = _Words(booleans, rules.domains), Naming(booleans.visible, booleans.names)
+
+    def leaf(node: Expression) -> str:
+        number = node.number if isinstance(node, Literal) else node.data
+        if isinstance(number, str):
+            return words[naming.literal(number)]
+        shift = booleans.visible - HELPERS if abs(number) > HELPERS else 0
+        return words[number + shift if number > 0 else number - shift]
+
+    def native(constraint: Constraint, texts: list[str]) -> str:
+        own = _Words(Theory(Formula.of(0, ()), 0))
+        for number, text in enumerate(texts, 1):
+            own[number], own[-number] = text, "~" + text
+        return own.constraint(constraint)
+
+    yield from declarations(rules.domains.values())
+    yield from _booleans(booleans, words)
+    yield from Statements(words.stem + "_", leaf, native).lines(rules.condition)
+    yield from weights(rules)
+    if booleans.show is not None and rules.shown:
+        yield f"show {' '.join(quote(name) for name in rules.domains if name in rules.shown)}\n"
+
+
+def _booleans(theory: Theory, words: "_Words") -> Iterator[str]:
     if theory.multiplier != 1:
         raise InputError("a .cons file cannot hold this system's multiplier; write .cnf instead")
     formula, visible = theory.formula, theory.visible
@@ -25,7 +74,6 @@ def write(theory: Theory) -> Iterator[str]:
         raise InputError(
             "this system has helper variables that a .cons file cannot define; write .cnf instead"
         )
-    words = _Words(theory)
     # Of each run of unnamed variables, the two ends are enough to write its range.
     ends = {1, visible, *(named + step for named in theory.names for step in (-1, 0, 1))}
     yield from words.listing("vars", ((v, v) for v in sorted(ends) if 1 <= v <= visible))
@@ -46,15 +94,16 @@ def write(theory: Theory) -> Iterator[str]:
 class _Words(dict[int, str]):
     """How each literal is written, and from that each constraint."""
 
-    def __init__(self, theory: Theory) -> None:
+    def __init__(self, theory: Theory, others: Iterable[str] = ()) -> None:
         self._names, self._visible = theory.names, theory.visible
         taken = set(theory.names.values())
         if len(taken) < len(theory.names):
             raise InputError("two variables have the same name, so a .cons file would merge them")
-        self._helper = "h"
-        stems = {name.rstrip("0123456789") for name in taken}
-        while self._helper in stems:
-            self._helper += "_"
+        self.stem = "h"
+        """What the names of helpers start with. One more underscore gives further free names."""
+        stems = {name.rstrip("0123456789") for name in taken.union(others)}
+        while self.stem in stems or self.stem + "_" in stems:
+            self.stem += "_"
 
     def __missing__(self, literal: int) -> str:
         self[literal] = word = "~" * (literal < 0) + self._variable(abs(literal))
@@ -62,7 +111,7 @@ class _Words(dict[int, str]):
 
     def _variable(self, variable: int) -> str:
         if variable > self._visible:
-            return f"{self._helper}{variable - self._visible}"
+            return f"{self.stem}{variable - self._visible}"
         name = self._names.get(variable)
         return f"@{variable}" if name is None else quote(name)
 

@@ -1,0 +1,272 @@
+"""From a Boolean theory and rules over integers to one theory over Booleans and bits.
+
+The rules stay as expressions, and are encoded anew whenever they or the question change, so each
+encoding suits all that is known. The bits follow the Boolean variables, and the helpers the bits.
+"""
+
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from fptkc import limits
+from fptkc.budget import Budget
+from fptkc.constraints import Formula
+from fptkc.constraints.theory import Theory
+from fptkc.modelling import sequences, usage
+from fptkc.modelling.declared import Rules
+from fptkc.modelling.domains import Code, Domain
+from fptkc.modelling.draft import HELPERS, Draft, joined, moved
+from fptkc.modelling.expressions import (
+    And,
+    Comparison,
+    Condition,
+    Expression,
+    Function,
+    Literal,
+    Not,
+    Or,
+    Remainder,
+    Sum,
+    bottom_up,
+)
+from fptkc.modelling.forms import FEW, Bit, Form, Helpers, bit, combined, member
+from fptkc.modelling.integers import Accepted, Distinct, Integer, Listed, labels_of
+from fptkc.modelling.lowering import Lowering, linear_terms
+from fptkc.modelling.naming import Naming
+
+if TYPE_CHECKING:
+    from fractions import Fraction
+
+_BYTES_PER_BIT = 300  # for its part in the code's constraints
+
+
+@dataclass(frozen=True, eq=False)
+class Coding:
+    """Where a `formula` holds each integer, and the `booleans` and `rules` that it came from."""
+
+    codes: Mapping[str, Code]
+    formula: Formula
+    booleans: Theory
+    rules: Rules
+
+    def naming(self, system: int | None = None) -> Naming:
+        """The naming of the Boolean variables and the others."""
+        return Naming(self.booleans.visible, self.booleans.names, system, self.rules.domains)
+
+    def declarations(self, variables: int) -> "Coding":
+        """The variables and their weights alone, each with its encoding stated, for a circuit."""
+        own, rules = self.booleans, self.rules
+        domains = {n: d._replace(encoding=self.codes[n].encoding) for n, d in rules.domains.items()}
+        booleans = Theory(Formula.of(own.visible, ()), own.visible, own.names, own.weights)
+        return Coding(
+            self.codes, Formula.of(variables, ()), booleans, Rules(domains, weights=rules.weights)
+        )
+
+
+def listable(domains: Mapping[str, Domain]) -> set[str]:
+    """The variables that get a bit for each value when a question is about each value."""
+    return {name for name, d in domains.items() if not d.encoding and d.size <= FEW}
+
+
+def encoded(
+    booleans: Theory,
+    rules: Rules,
+    budget: Budget,
+    asked: Sequence[Expression] = (),
+    indicated: Collection[str] = (),
+    last: Theory | None = None,
+) -> Theory:
+    """One theory, whose encodings also suit the expressions that will be `asked` about.
+
+    The `indicated` variables and the weighed ones get a bit for each value. The `last` theory of
+    the same arguments is given again if its encodings are still the ones.
+    """
+    nodes = (node for root in (rules.condition, *asked) for node in bottom_up(root, _is_valued))
+    chosen = usage.encodings(
+        rules.domains.values(), budget.watch(nodes), {*indicated, *rules.weights}
+    )
+    if last and all(code.encoding == chosen[name] for name, code in last.coding.codes.items()):
+        return last
+    draft, codes, visible = Draft(), {}, booleans.visible
+    draft.helpers = booleans.formula.variables - visible
+    for name, domain in budget.watch(rules.domains.items()):
+        codes[name] = code = Code.starting(visible + 1, chosen[name], domain.size)
+        visible += len(code.bits)
+        limits.require(visible, limits.VARIABLES, "variables and bits")
+        budget.afford(_BYTES_PER_BIT * len(code.bits))
+        for rule in code.rules():
+            draft.add(rule)
+    naming = Naming(booleans.visible, booleans.names)
+
+    def resolve(leaf: Expression) -> int:
+        if isinstance(leaf, Literal):
+            return leaf.number
+        return leaf.data if isinstance(leaf.data, int) else naming.literal(leaf.data)
+
+    Encoder(codes, draft, resolve, budget).require(rules.condition)
+    formula = joined(moved(booleans.formula, booleans.visible, visible), draft.formula(visible))
+    weights = {**booleans.weights, **bit_weights(codes, rules.weights)}
+    show = booleans.show
+    if show is not None:
+        show = show.union(*(codes[name].bits for name in rules.shown))
+    coding = Coding(codes, formula, booleans, rules)
+    return booleans.replace(
+        formula=formula, visible=visible, weights=weights, show=show, coding=coding
+    )
+
+
+def bit_weights(
+    codes: Mapping[str, Code], weights: "Mapping[str, Sequence[Fraction]]"
+) -> "dict[int, Fraction]":
+    """Weights by position as weights of the bits of one-hot codes."""
+    found = {}
+    for name, listed in weights.items():
+        for variable, weight in zip(codes[name].bits, listed, strict=True):
+            found[variable], found[-variable] = weight, weight**0
+    return found
+
+
+class Encoder:
+    """Lowers expressions over integers into a draft. `resolve` gives a Boolean leaf's number."""
+
+    def __init__(
+        self,
+        codes: Mapping[str, Code],
+        draft: Draft,
+        resolve: Callable[[Expression], int],
+        budget: Budget,
+    ) -> None:
+        self._codes, self._budget = codes, budget
+        self._lowering = Lowering(
+            draft, lambda leaf: leaf.data if isinstance(leaf, Bit) else resolve(leaf), budget
+        )
+        self._helpers = Helpers(draft, self._lowering)
+        # Nodes are known by their ids, so the caller must hold on to them.
+        self._forms: dict[int, Form] = {}
+        self._conditions: dict[int, Expression] = {}
+
+    def require(self, condition: Expression) -> None:
+        """Add constraints that hold exactly where the condition does."""
+        for node, sign in self._budget.watch(_conjuncts(condition)):
+            made = None
+            if isinstance(node, Comparison) and node.is_valued and not node.data[1]:
+                made = self._pair(node, sign)
+            elif isinstance(node, Listed | Accepted) and sign > 0:
+                made = self._accepted(node, is_required=True)
+            if made is None:
+                made = self.condition(node) if sign > 0 else ~self.condition(node)
+            self._lowering.require(made)
+
+    def fixed(self, condition: Expression) -> list[int] | None:
+        """The bits that a comparison of one variable with a value fixes, if that says it all."""
+        node, sign = (condition.operands[0], -1) if isinstance(condition, Not) else (condition, 1)
+        if not isinstance(node, Comparison) or not isinstance(node.operands[0], Integer):
+            return None
+        made = self.condition(node)
+        bits = made.operands if isinstance(made, And) and sign > 0 else [made]
+        if all(isinstance(x, Bit) and abs(x.data) < HELPERS for x in bits):
+            return [sign * x.data for x in bits]
+        return None
+
+    def condition(self, root: Expression) -> Expression:
+        """An equal condition over Booleans and bits."""
+        self._lower(root)
+        return self._conditions.get(id(root), root)
+
+    def form(self, root: Expression) -> Form:
+        """The value of a numeric expression."""
+        self._lower(root)
+        return self._form(root)
+
+    def _lower(self, root: Expression) -> None:
+        def is_open(node: Expression) -> bool:
+            return node.is_valued and not (id(node) in self._forms or id(node) in self._conditions)
+
+        for node in self._budget.watch(bottom_up(root, is_open)):
+            if not is_open(node) or isinstance(node, Sum):
+                continue
+            if isinstance(node, Condition):
+                self._conditions[id(node)] = self._condition(node)
+            elif isinstance(node, Integer):
+                self._forms[id(node)] = self._variable(node.data)
+            else:
+                operands = list(map(self._form, node.operands))
+                if isinstance(node, Remainder):
+                    operands.append(Form((), node.data))
+                name = node.data if isinstance(node, Function) else "%"
+                self._forms[id(node)] = self._helpers.function(name, operands)
+
+    def _form(self, root: Expression) -> Form:
+        """The form of a node whose parts are lowered."""
+        terms, offset = linear_terms(root)
+        forms = (
+            self._forms.get(id(node))
+            or bit(self._lowering.define(self._conditions.get(id(node), node)))
+            for _, node in terms
+        )
+        return combined(*zip((c for c, _ in terms), forms, strict=True), offset=offset)
+
+    def _variable(self, domain: Domain) -> Form:
+        code, values = self._codes[domain.name], domain.values
+        if domain.size == 1:
+            return Form((), values[0] if domain.is_numeric else 0)
+        if isinstance(values, range) or not domain.is_numeric:
+            return Form(((code, 1),), values[0] if domain.is_numeric else 0)
+        if code.encoding != "binary":
+            return Form(((code, values),))
+        return Form(((self._helpers.recoded(Form(((code, 1),)), "one-hot").parts[0][0], values),))
+
+    def _condition(self, node: Expression) -> Expression:
+        if isinstance(node, Comparison):
+            return member(self._form(node.operands[0]), *node.data)
+        if isinstance(node, Distinct):
+            return sequences.distinct(self._items(node), self._helpers, self._budget)
+        if isinstance(node, Listed | Accepted):
+            return self._accepted(node, is_required=False)
+        return type(node)(tuple(self._conditions.get(id(o), o) for o in node.operands), node.data)
+
+    def _items(self, node: Expression) -> list[sequences.Item]:
+        return [
+            sequences.Item(
+                self.form(operand), (labels and {v: i for i, v in enumerate(labels)}) or None
+            )
+            for operand, labels in zip(node.operands, map(labels_of, node.operands), strict=True)
+        ]
+
+    def _accepted(self, node: Expression, is_required: bool) -> Expression:
+        automaton = sequences.trie(node.data) if isinstance(node, Listed) else node.data
+        items = self._items(node)
+        return sequences.accepted(items, automaton, self._helpers, self._budget, is_required)
+
+    def _pair(self, node: Expression, sign: int) -> Expression | None:
+        """Clauses for a required equality or disequality of two one-hot variables."""
+        if len(linear_terms(node.operands[0])[0]) != 2:
+            return None
+        form, spans = self.form(node.operands[0]), node.data[0]
+        if [code.encoding for code, _ in form.parts] != ["one-hot"] * 2:
+            return None
+        if points := usage.excluded(spans):
+            return sequences.apart(form, points, is_equal=sign < 0)
+        if len(spans) == 1 and spans[0][0] == spans[0][1]:
+            return sequences.apart(form, [spans[0][0]], is_equal=sign > 0)
+        return None
+
+
+def _is_valued(node: Expression) -> bool:
+    return node.is_valued
+
+
+def _conjuncts(root: Expression) -> Iterator[tuple[Expression, int]]:
+    """The parts of a condition that must each hold, with the sign 1, or fail, with -1."""
+    stack, seen = [(root, 1)], set()
+    while stack:
+        node, sign = stack.pop()
+        if (id(node), sign) in seen:
+            continue
+        seen.add((id(node), sign))
+        if isinstance(node, Not):
+            stack.append((node.operands[0], -sign))
+        elif isinstance(node, And if sign > 0 else Or):
+            stack += ((operand, sign) for operand in reversed(node.operands))
+        else:
+            yield node, sign

@@ -1,0 +1,262 @@
+"""Integer expressions as sums over codes, and the helper integers that make functions linear.
+
+Each helper has exactly one value under each assignment to the codes, so no count changes.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import pairwise
+from math import inf
+from typing import NamedTuple, TypeAlias
+
+from fptkc.modelling.domains import Code
+from fptkc.modelling.draft import HELPERS, Draft
+from fptkc.modelling.expressions import (
+    COMPARISONS,
+    And,
+    Comparison,
+    Condition,
+    Or,
+    Reference,
+    Spans,
+    Sum,
+    constant,
+    shifted,
+)
+from fptkc.modelling.lowering import Lowering
+from fptkc.modelling.rewriting import function_bounds
+
+Part: TypeAlias = int | tuple[int, ...]
+"""What a code adds to a sum: a multiple of its position, or a value for each position."""
+
+FEW = 256
+"""Up to this many values, an integer may get a variable for each without being asked to."""
+
+
+class Form(NamedTuple):
+    """A constant plus a part for each of some codes. A binary code's part is a multiple."""
+
+    parts: tuple[tuple[Code, Part], ...] = ()
+    offset: int = 0
+
+    def bounds(self) -> tuple[int, int]:
+        """The least and the greatest value."""
+        ends = [(0, p * (c.size - 1)) if isinstance(p, int) else p for c, p in self.parts]
+        return self.offset + sum(map(min, ends)), self.offset + sum(map(max, ends))
+
+    def terms(self) -> tuple[list[tuple[int, int]], int]:
+        """The value as (coefficient, literal) terms and a constant."""
+        terms, offset = [], self.offset
+        for code, part in self.parts:
+            if isinstance(part, int):
+                terms += [(part * weight, bit) for weight, bit in code.terms()]
+                continue
+            offset += part[0]
+            steps = (b - a for a, b in pairwise(part))
+            weights = steps if code.encoding == "order" else (value - part[0] for value in part)
+            terms += zip(weights, code.bits, strict=True)
+        return [term for term in terms if term[0]], offset
+
+    def table(self) -> list[int] | None:
+        """The value at each position, if the form reads just one code, and that is not binary."""
+        if len(self.parts) != 1 or self.parts[0][0].encoding == "binary":
+            return None
+        return [self.offset + value for value in _listed(*self.parts[0])]
+
+
+def combined(*terms: tuple[int, Form], offset: int = 0) -> Form:
+    """The sum of multiples of forms."""
+    parts: dict[Code, Part] = {}
+    for factor, form in terms:
+        offset += factor * form.offset
+        for code, part in form.parts:
+            old = parts.get(code, 0)
+            if isinstance(old, int) and isinstance(part, int):
+                parts[code] = old + factor * part
+            else:
+                pairs = zip(_listed(code, old), _listed(code, part), strict=True)
+                parts[code] = tuple(a + factor * b for a, b in pairs)
+    return Form(tuple(item for item in parts.items() if item[1]), offset)
+
+
+def bit(literal: int) -> Form:
+    """1 if the literal is true, and otherwise 0."""
+    return Form(((Code("order", 2, range(literal, literal + 1)), 1),))
+
+
+class Bit(Reference):
+    """A literal of the draft, by its signed number."""
+
+    __slots__ = ()
+
+
+def literal(number: int) -> Condition:
+    """A signed number as a condition."""
+    return Bit((), number)
+
+
+def member(form: Form, spans: Spans, modulus: int | None = None) -> Condition:
+    """The form's value, or its remainder, lies in one of the spans."""
+    if len(form.parts) == 1 and not modulus and len(spans) == 1 and spans[0][0] == spans[0][1]:
+        code, part = form.parts[0]
+        if isinstance(part, int):
+            position, rest = divmod(spans[0][0] - form.offset, part)
+            if rest or not 0 <= position < code.size:
+                return constant(False)
+            return _joined(And, map(literal, code.literals(position)))
+    if (table := form.table()) is not None:
+        values = [value % modulus for value in table] if modulus else table
+        return at(form.parts[0][0], [any(a <= v <= b for a, b in spans) for v in values])
+    terms, offset = form.terms()
+    total = Sum(tuple(literal(x) for _, x in terms), (*(c for c, _ in terms), 0))
+    return Comparison((total,), (shifted(spans, -offset), modulus))
+
+
+def at(code: Code, allowed: Sequence[bool]) -> Condition:
+    """The position of a one-hot or order code is an allowed one."""
+    if len(set(allowed)) == 1:
+        return constant(allowed[0])
+    if code.encoding == "one-hot":
+        side = allowed.count(False) != 1
+        chosen = (x for x, ok in zip(code.bits, allowed, strict=True) if ok == side)
+        return _joined(Or, (literal(x if side else -x) for x in chosen))
+    # Each bit where the answer changes adds or takes 1.
+    changes = [
+        x if b else -x for x, (a, b) in zip(code.bits, pairwise(allowed), strict=True) if a != b
+    ]
+    if len(changes) <= 2:
+        return _joined(Or if allowed[0] else And, map(literal, changes))
+    total = Sum(tuple(map(literal, changes)), (1,) * len(changes) + (0,))
+    least = sum(x < 0 for x in changes) + (not allowed[0])
+    return Comparison((total,), (((least, inf),), None))
+
+
+class Helpers:
+    """Defines helper integers in a draft."""
+
+    def __init__(self, draft: Draft, lowering: Lowering) -> None:
+        self.draft, self.lowering = draft, lowering
+        self._made: dict[tuple[object, ...], Form] = {}
+
+    def code(self, encoding: str, size: int) -> Code:
+        """A new code. A binary one is left unbounded, since its definition bounds it."""
+        code = Code.starting(HELPERS + self.draft.helpers + 1, encoding, size)
+        self.draft.helpers += len(code.bits)
+        if encoding == "binary":
+            return code
+        for rule in code.rules():
+            self.draft.add(rule)
+        return code
+
+    def recoded(self, form: Form, encoding: str) -> Form:
+        """The same value in a code of its own."""
+        if (encoding, form) not in self._made:
+            self._made[encoding, form] = made = self._integer(*form.bounds(), encoding)
+            self.lowering.require(_compared(made, "=", form))
+        return self._made[encoding, form]
+
+    def function(self, name: str, operands: list[Form]) -> Form:
+        """The value of a `Function`."""
+        key = name, *operands
+        if key not in self._made:
+            made = _tabulated(_EVALUATE[name], operands)
+            self._made[key] = self._defined(name, operands) if made is None else made
+        return self._made[key]
+
+    def _defined(self, name: str, operands: list[Form]) -> Form:
+        first, last = operands[0], operands[-1]
+        if name == "*":
+            return self._product(first, last)
+        if name == "min":
+            return combined((-1, self.function("max", [combined((-1, o)) for o in operands])))
+        if name in ("//", "%"):
+            self._divide(first, last)
+            return self._made[name, first, last]
+        low, high = function_bounds(name, [operand.bounds() for operand in operands])
+        if name == "abs":
+            operands = [first, combined((-1, first))]
+        operands = [operand for operand in operands if operand.bounds()[1] >= low]
+        if len(operands) == 1:
+            return operands[0]
+        if high - low < FEW and all(not o.parts or o.table() is not None for o in operands):
+            levels = (((value, inf),) for value in range(low + 1, high + 1))
+            reached = (Or(tuple(member(o, level) for o in operands)) for level in levels)
+            return combined(*((1, bit(self.lowering.define(r))) for r in reached), offset=low)
+        made = self._integer(low, high)
+        for operand in operands:
+            self.lowering.require(_compared(made, ">=", operand))
+        self.lowering.require(Or(tuple(_compared(made, "<=", o) for o in operands)))
+        return made
+
+    def _integer(self, low: int, high: int, encoding: str = "binary") -> Form:
+        return Form(((self.code(encoding, high - low + 1), 1),) if low < high else (), low)
+
+    def _product(self, first: Form, second: Form) -> Form:
+        if not first.parts or not second.parts:
+            number, other = (second, first) if first.parts else (first, second)
+            return combined((number.offset, other))
+        (left, a), (right, b) = self._short(first).terms(), self._short(second).terms()
+        terms = [(c * b, x) for c, x in left] + [(d * a, y) for d, y in right]
+        for c, x in left:
+            terms += ((c * d, self.lowering.define(literal(x) & literal(y))) for d, y in right)
+        return combined(*((c, bit(x)) for c, x in terms), offset=a * b)
+
+    def _short(self, form: Form) -> Form:
+        """The form, in binary if that takes far fewer literals."""
+        low, high = form.bounds()
+        is_long = len(form.terms()[0]) > (high - low).bit_length() + 1
+        return self.recoded(form, "binary") if is_long else form
+
+    def _divide(self, dividend: Form, divisor: Form) -> None:
+        """Define the quotient and the remainder, which has the divisor's sign as in Python."""
+        ends = [dividend.bounds(), divisor.bounds()]
+        quotient, rest = (self._integer(*function_bounds(name, ends)) for name in ("//", "%"))
+        whole = combined((1, self._product(quotient, divisor)), (1, rest))
+        self.lowering.require(_compared(whole, "=", dividend))
+        for sign, reach in ((1, ends[1][1]), (-1, -ends[1][0])):
+            if reach > 0:
+                size, left = combined((sign, divisor)), combined((sign, rest))
+                for rule in (_compared(left, ">=", Form()), _compared(left, "<", size)):
+                    is_sure = size.bounds()[0] > 0
+                    self.lowering.require(rule if is_sure else _compared(size, "<", Form()) | rule)
+        self._made["//", dividend, divisor], self._made["%", dividend, divisor] = quotient, rest
+
+
+_EVALUATE: dict[str, Callable[[Sequence[int]], int]] = {
+    "*": lambda x: x[0] * x[1],
+    "//": lambda x: x[0] // x[1],
+    "%": lambda x: x[0] % x[1],
+    "abs": lambda x: abs(x[0]),
+    "min": min,
+    "max": max,
+}
+
+
+def _tabulated(evaluate: Callable[[Sequence[int]], int], operands: list[Form]) -> Form | None:
+    """A function of forms that all read the same one-hot or order code, or none at all."""
+    codes = {code for operand in operands for code, _ in operand.parts}
+    if not codes:
+        return Form((), evaluate([operand.offset for operand in operands]))
+    code = codes.pop()
+    if codes or code.encoding == "binary":
+        return None
+    columns = (operand.table() or [operand.offset] * code.size for operand in operands)
+    try:
+        return Form(((code, tuple(map(evaluate, zip(*columns, strict=True)))),))
+    except ZeroDivisionError:  # At a position that the code's own definition rules out.
+        return None
+
+
+def _listed(code: Code, part: Part) -> Sequence[int]:
+    return [part * i for i in range(code.size)] if isinstance(part, int) else part
+
+
+def _compared(left: Form, relation: str, right: Form) -> Condition:
+    """A comparison that holds by the bits alone, whatever size their code claims."""
+    terms, offset = combined((1, left), (-1, right)).terms()
+    total = Sum(tuple(literal(x) for _, x in terms), (*(c for c, _ in terms), offset))
+    return Comparison((total,), (COMPARISONS[relation], None))
+
+
+def _joined(kind: type[Condition], parts: Iterable[Condition]) -> Condition:
+    listed = tuple(parts)
+    return listed[0] if len(listed) == 1 else kind(listed)

@@ -1,0 +1,208 @@
+"""Checks on expressions over integers, and rewrites that spare them helper variables.
+
+A bound on `abs`, `min`, `max`, a quotient or a remainder is a condition on what is inside it.
+"""
+
+from collections.abc import Callable
+from math import gcd, inf
+from operator import mul
+from typing import TypeAlias
+
+from fptkc import limits
+from fptkc.errors import InputError
+from fptkc.modelling.expressions import (
+    And,
+    Comparison,
+    Expression,
+    Function,
+    Or,
+    Remainder,
+    Spans,
+    Sum,
+    bottom_up,
+    shifted,
+    weighted_sum,
+    within,
+)
+from fptkc.modelling.integers import Integer
+from fptkc.modelling.lowering import linear_terms
+
+Bounds: TypeAlias = tuple[int, int]
+
+_DEPTH = 20
+"""How many functions inside one another a comparison is moved through."""
+
+
+def rewritten(root: Expression, check: Callable[[Expression], object] = id) -> Expression:
+    """An equal expression that can be encoded. `check` sees each leaf, and may refuse it."""
+    made: dict[int, Expression] = {}
+    for node in bottom_up(root):
+        if not node.operands:
+            check(node)
+        if not node.is_valued or not node.operands:
+            made[id(node)] = node
+            continue
+        operands = tuple(made[id(operand)] for operand in node.operands)
+        if isinstance(node, Comparison):
+            made[id(node)] = _comparison(operands[0], node.data[0], node.data[1], _DEPTH)
+        elif isinstance(node, Function):
+            made[id(node)] = _function(node.data, operands)
+        else:
+            made[id(node)] = type(node)(operands, node.data)
+    return made[id(root)]
+
+
+def bounds(root: Expression) -> Bounds:
+    """A range that holds all values of a numeric expression."""
+    found: dict[int, Bounds] = {}
+    for node in bottom_up(root, lambda node: isinstance(node, Sum | Function)):
+        if isinstance(node, Sum):
+            ends = [
+                sorted(c * end for end in found[id(operand)])
+                for c, operand in zip(node.data, node.operands, strict=False)
+            ]
+            low, high = (node.data[-1] + sum(end[side] for end in ends) for side in (0, 1))
+        elif isinstance(node, Function):
+            low, high = function_bounds(node.data, [found[id(o)] for o in node.operands])
+            if node.data == "*" and node.operands[0] is node.operands[1]:
+                low = max(low, 0)
+        elif isinstance(node, Integer):
+            values = node.values
+            ends = [[values[0], values[-1]] if isinstance(values, range) else values]
+            low, high = min(ends[0]), max(ends[0])
+        else:
+            low, high = 0, node.data - 1 if isinstance(node, Remainder) else 1
+        found[id(node)] = low, high
+    return found[id(root)]
+
+
+def function_bounds(name: str, operands: list[Bounds]) -> Bounds:
+    """A range that holds a function's values, given one for each operand."""
+    lows, highs = zip(*operands, strict=True)
+    if name in ("min", "max"):
+        return (min(lows), min(highs)) if name == "min" else (max(lows), max(highs))
+    if name == "abs":
+        return max(lows[0], -highs[0], 0), max(-lows[0], highs[0])
+    if name == "%":
+        return min(lows[1] + 1, 0), max(highs[1] - 1, 0)
+    if name == "*":
+        corners = [a * b for a in operands[0] for b in operands[1]]
+    else:
+        divisors = [d for d in (*operands[1], -1, 1) if d and lows[1] <= d <= highs[1]]
+        corners = [a // d for a in operands[0] for d in divisors]
+    return min(corners), max(corners)
+
+
+def _function(name: str, operands: tuple[Expression, ...]) -> Expression:
+    if name in ("min", "max"):
+        inner = (
+            o.operands if isinstance(o, Function) and o.data == name else [o] for o in operands
+        )
+        distinct = {id(operand): operand for group in inner for operand in group}
+        return Function(tuple(distinct.values()), name)
+    if name in ("//", "%"):
+        low, high = bounds(divisor := operands[1])
+        if low <= 0 <= high and _may_vanish(divisor):
+            raise InputError(
+                f"the divisor {divisor!r} lies in {low}..{high}, so it may be 0; give it a range "
+                "without 0, or divide by d + (d == 0) and rule that case out"
+            )
+    return Function(operands, name)
+
+
+def _may_vanish(divisor: Expression) -> bool:
+    """False if a divisor is never 0, by its coefficients or at each value of its one variable."""
+    terms, offset = linear_terms(divisor)
+    if (step := gcd(*(coefficient for coefficient, _ in terms))) and offset % step:
+        return False
+    nodes = bottom_up(divisor)
+    domains = {node.data for node in nodes if isinstance(node, Integer)}
+    if len(domains) != 1 or not all(isinstance(n, Integer | Sum | Comparison) for n in nodes):
+        return True
+    if (domain := domains.pop()).size > limits.VALUES:
+        return True
+    found: dict[int, int] = {}
+    for value in domain.values if domain.is_numeric else range(domain.size):
+        for node in nodes:
+            inputs = [found[id(operand)] for operand in node.operands]
+            if isinstance(node, Sum):
+                found[id(node)] = sum(map(mul, node.data, inputs)) + node.data[-1]
+            elif isinstance(node, Comparison):
+                spans, modulus = node.data
+                rest = inputs[0] % modulus if modulus else inputs[0]
+                found[id(node)] = any(low <= rest <= high for low, high in spans)
+            else:
+                found[id(node)] = value
+        if not found[id(divisor)]:
+            return True
+    return False
+
+
+def _comparison(operand: Expression, spans: Spans, modulus: int | None, depth: int) -> Expression:
+    terms, offset = linear_terms(operand)
+    remainders = [i for i, (_, node) in enumerate(terms) if isinstance(node, Remainder)]
+    if depth and modulus and any(terms[i][1].data % modulus == 0 for i in remainders):
+        inside = (
+            (
+                c,
+                node.operands[0]
+                if isinstance(node, Remainder) and not node.data % modulus
+                else node,
+            )
+            for c, node in terms
+        )
+        return _comparison(weighted_sum(*inside, (1, offset)), spans, modulus, depth - 1)
+    plain = Comparison((operand,), (spans, modulus))
+    if modulus or not depth:
+        return plain
+    moved = shifted(spans, -offset)
+    if len(terms) == 1 and abs(terms[0][0]) == 1:
+        sign, node = terms[0]
+        made = _inside(node, moved if sign > 0 else _mirrored(moved), depth - 1)
+        return plain if made is None else made
+    if remainders and spans in (((0, 0),), ((-inf, -1), (1, inf))):
+        # A remainder equals something of its own range exactly if the two are congruent.
+        sign, node = terms.pop(remainders[0])
+        low, high = bounds(weighted_sum((-sign, weighted_sum(*terms, (1, offset)))))
+        if abs(sign) == 1 and low >= 0 and high < node.data:
+            residues = ((0, 0),) if len(spans) == 1 else ((1, node.data - 1),)
+            return _comparison(operand, residues, node.data, depth - 1)
+    return plain
+
+
+def _inside(node: Expression, spans: Spans, depth: int) -> Expression | None:
+    """The condition on its operands under which a function lies in the spans, if that is short."""
+    if isinstance(node, Remainder):
+        made = within(node, spans)
+        return _comparison(made.operands[0], made.data[0], made.data[1], depth)
+    if not isinstance(node, Function):
+        return None
+    first = node.operands[0]
+    if node.data == "abs":
+        positive = tuple((max(low, 0), high) for low, high in spans if high >= 0)
+        return _comparison(first, _mirrored(positive) + positive, None, depth)
+    if node.data == "//" and not node.operands[1].operands and isinstance(node.operands[1], Sum):
+        divisor = node.operands[1].data[0]
+        size = abs(divisor)
+        wider = tuple(
+            (low if low == -inf else low * size, high if high == inf else high * size + size - 1)
+            for low, high in spans
+        )
+        return _comparison(first, wider if divisor > 0 else _mirrored(wider), None, depth)
+    if node.data in ("min", "max") and len(spans) == 1:
+        ((low, high),) = spans
+        kinds = (And, Or) if node.data == "min" else (Or, And)
+        sides = zip(kinds, ((low, inf), (-inf, high)), strict=True)
+        # With both bounds the operands are visited twice, so they get less depth.
+        return And(
+            tuple(
+                kind(tuple(_comparison(o, (span,), None, depth // 2) for o in node.operands))
+                for kind, span in sides
+                if span != (-inf, inf)
+            )
+        )
+    return None
+
+
+def _mirrored(spans: Spans) -> Spans:
+    return tuple((-high, -low) for low, high in reversed(spans))

@@ -1,0 +1,163 @@
+"""Conditions on the values of a list of forms: all different, a table, an automaton."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import combinations
+from typing import Any, NamedTuple, TypeAlias
+
+from fptkc.budget import Budget
+from fptkc.modelling.expressions import COMPARISONS, And, Condition, Or, Sum, constant, within
+from fptkc.modelling.forms import FEW, Form, Helpers, combined, literal, member
+
+Layer: TypeAlias = dict[int, dict[Any, int]]
+"""For each state before an item, the state after each of the item's values."""
+
+
+class Item(NamedTuple):
+    """A form, and the position of each label if it is a choice."""
+
+    form: Form
+    labels: Mapping[Any, int] | None
+
+    def values(self) -> Iterable[Any]:
+        """All values that it may take, and perhaps more."""
+        low, high = self.form.bounds()
+        return self.labels or dict.fromkeys(self.form.table() or range(low, high + 1))
+
+    def may_be(self, value: Any) -> bool:
+        """False if it cannot take the value."""
+        if self.labels:
+            return value in self.labels
+        low, high = self.form.bounds()
+        return isinstance(value, int) and low <= value <= high
+
+    def equals(self, value: Any) -> Condition:
+        """It has a value that it may take."""
+        number = self.labels[value] if self.labels else int(value)
+        return member(self.form, ((number, number),))
+
+
+def distinct(items: list[Item], helpers: Helpers, budget: Budget) -> Condition:
+    """At most one item has each value; exactly one, if there are no values to spare."""
+    if not all(item.labels or item.form.table() or _is_small(item.form) for item in items):
+        pairs = budget.watch(combinations((item.form for item in items), 2))
+        return And(tuple(member(combined((1, a), (-1, b)), COMPARISONS["!="]) for a, b in pairs))
+    holders: dict[Any, list[Condition]] = {}
+    for item in budget.watch(_in_one_code(item, helpers) for item in items):
+        for value in item.values():
+            holders.setdefault(value, []).append(item.equals(value))
+    if len(holders) < len(items):
+        return constant(False)
+    spans = ((int(len(holders) == len(items)), 1),)
+    return And(tuple(within(Sum(tuple(h), (1,) * len(h) + (0,)), spans) for h in holders.values()))
+
+
+def trie(rows: Iterable[Sequence[Any]]) -> tuple[dict[tuple[int, Any], int], set[int]]:
+    """The steps and the accepting states of an automaton for these rows."""
+    steps: dict[tuple[int, Any], int] = {}
+    accepting = set()
+    for row in rows:
+        state = 0
+        for value in row:
+            state = steps.setdefault((state, value), len(steps) + 1)
+        accepting.add(state)
+    return steps, accepting
+
+
+def accepted(
+    items: list[Item],
+    automaton: tuple[Mapping[tuple[int, Any], int], Iterable[int]],
+    helpers: Helpers,
+    budget: Budget,
+    is_required: bool,
+) -> Condition:
+    """The automaton accepts. Each step's state is a helper, unless only one state can be there.
+
+    If the condition `is_required`, the state from which all is rejected is left out.
+    """
+    layers = _layers(items, *automaton, budget)
+    if layers is None:
+        return constant(False)
+    define, draft = helpers.lowering.define, helpers.draft
+    before: list[list[int]] = [[]]  # For each state, the literals that all hold in it.
+    for item, layer in zip(items, layers, strict=True):
+        item = _in_one_code(item, helpers)
+        values = dict.fromkeys(value for moves in layer.values() for value in moves)
+        reads = {value: define(item.equals(value)) for value in values}
+        size = 1 + max(target for moves in layer.values() for target in moves.values())
+        states = size + (not is_required)
+        code = helpers.code("one-hot" if states > 2 else "order", states)
+        after = [code.literals(state) for state in range(states)]
+        every = len(list(item.values())) if item.labels or _is_small(item.form) else -1
+        for state, holding in enumerate(budget.watch(before)):
+            moves, elsewhere = layer.get(state, {}), [-x for x in holding]
+            for value, target in moves.items():
+                for x in after[target]:
+                    draft.add_clause([*elsewhere, -reads[value], x])
+            if len(moves) != every:
+                rejected = [] if is_required else after[size]
+                draft.add_clause([*elsewhere, *(reads[value] for value in moves), *rejected])
+        before = after
+    return And(tuple(map(literal, before[0])))
+
+
+def _layers(
+    items: list[Item],
+    steps: Mapping[tuple[int, Any], int],
+    accepting: Iterable[int],
+    budget: Budget,
+) -> list[Layer] | None:
+    """The automaton unrolled, with only states on accepting paths, and equal futures merged."""
+    leaving: Layer = {}
+    for (state, value), target in steps.items():
+        leaving.setdefault(state, {})[value] = target
+    layers: list[Layer] = []
+    reached = {0}
+    for item in items:
+        table = None if item.labels else item.form.table()
+        may_be = item.may_be if table is None else set(table).__contains__
+        layers.append(
+            {
+                state: {v: target for v, target in leaving.get(state, {}).items() if may_be(v)}
+                for state in budget.watch(sorted(reached))
+            }
+        )
+        reached = {target for moves in layers[-1].values() for target in moves.values()}
+    merged = dict.fromkeys(reached.intersection(accepting), 0)
+    for index in reversed(range(len(layers))):
+        futures: dict[frozenset[tuple[Any, int]], int] = {}
+        earlier, layer = {}, {}
+        for state, moves in budget.watch(layers[index].items()):
+            if live := {v: merged[target] for v, target in moves.items() if target in merged}:
+                earlier[state] = futures.setdefault(frozenset(live.items()), len(futures))
+                layer[earlier[state]] = live
+        merged, layers[index] = earlier, layer
+    return layers if merged else None
+
+
+def _is_small(form: Form) -> bool:
+    low, high = form.bounds()
+    return high - low < FEW
+
+
+def _in_one_code(item: Item, helpers: Helpers) -> Item:
+    """The item, with a one-hot helper if it is a sum: one constraint then gives all its values."""
+    if len(item.form.parts) > 1 and _is_small(item.form):
+        return Item(helpers.recoded(item.form, "one-hot"), None)
+    return item
+
+
+def apart(form: Form, points: list[int], is_equal: bool) -> Condition:
+    """A form over two codes is, or is not, one of the points: a clause or two for each value."""
+    (first, left), (second, right) = form.parts
+    partners: dict[int, list[int]] = {}
+    for position, value in enumerate(Form(((second, right),)).table() or ()):
+        partners.setdefault(value, []).append(second.literals(position)[0])
+    clauses = []
+    for position, value in enumerate(Form(((first, left),), form.offset).table() or ()):
+        other = literal(-first.literals(position)[0])
+        found = [x for point in points for x in partners.get(point - value, ())]
+        if is_equal:
+            clauses.append(Or((other, *map(literal, found))))
+        else:
+            clauses += (Or((other, literal(-x))) for x in found)
+    return And(tuple(clauses))

@@ -1,0 +1,82 @@
+"""Which encoding suits each integer, by how it is used."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable
+from math import inf
+
+from fptkc.modelling.domains import Domain
+from fptkc.modelling.expressions import Comparison, Expression, Function, Remainder, Spans
+from fptkc.modelling.forms import FEW
+from fptkc.modelling.integers import Accepted, Distinct, Integer, Listed
+from fptkc.modelling.lowering import linear_terms
+
+_SHORT = 16
+"""Up to this many values, a bit for each threshold costs less than a helper for one of them."""
+
+_EXCLUDED = 8
+"""A disequality that excludes more differences than this stays one sum."""
+
+
+def encodings(
+    domains: Iterable[Domain], nodes: Iterable[Expression], indicated: Collection[str]
+) -> dict[str, str]:
+    """An encoding for each variable, given all nodes over them. The `indicated` are one-hot."""
+    uses: defaultdict[str, Counter[str]] = defaultdict(Counter)
+    for node in nodes:
+        if isinstance(node, Comparison):
+            terms = linear_terms(node.operands[0])[0]
+            spans, modulus = node.data
+            if len(terms) == 1:
+                is_point = not modulus and all(low == high for low, high in spans)
+                use = "value" if is_point or excluded(spans) else "bound"
+            else:
+                use = "each" if len(terms) == 2 and not modulus and excluded(spans) else "sum"
+            groups = [(use, terms)]
+        elif isinstance(node, Distinct | Listed | Accepted | Function | Remainder):
+            sums = [linear_terms(operand)[0] for operand in node.operands]
+            is_unary = len({id(atom) for terms in sums for _, atom in terms}) == 1
+            if isinstance(node, Function | Remainder):
+                use = "bound" if is_unary or node.data in ("min", "max") else "sum"
+            else:
+                use = "each"
+            groups = [(use if len(terms) == 1 else "sum", terms) for terms in sums]
+        else:
+            continue
+        for use, terms in groups:
+            for _, atom in terms:
+                if isinstance(atom, Integer):
+                    uses[atom.name][use] += 1
+    return {d.name: "one-hot" if d.name in indicated else _suited(d, uses[d.name]) for d in domains}
+
+
+def excluded(spans: Spans) -> list[int]:
+    """The integers outside the spans, if there are just a few."""
+    ordered = sorted(spans)
+    if not ordered or ordered[0][0] != -inf:
+        return []
+    points: list[int] = []
+    reached = ordered[0][1]
+    for low, high in ordered[1:]:
+        if low > reached:
+            if len(points) + low - reached - 1 > _EXCLUDED:
+                return []
+            points += range(reached + 1, low)
+        reached = max(reached, high)
+    return points if reached == inf else []
+
+
+def _suited(domain: Domain, uses: Counter[str]) -> str:
+    size = domain.size
+    if domain.encoding:
+        return domain.encoding
+    if size <= 2:
+        return "order"
+    if isinstance(domain.values, tuple):
+        return "one-hot"
+    if size > FEW:
+        return "binary"
+    if uses["each"] or 2 * uses["value"] > size:
+        return "one-hot"
+    if size <= _SHORT and (uses["value"] or uses["bound"]):
+        return "order"
+    return "order" if 4 * uses["bound"] > size else "binary"

@@ -1,0 +1,257 @@
+"""Integers and choices, against Python's own arithmetic over all assignments."""
+
+import itertools
+import operator
+import pickle
+import random
+from collections import Counter
+
+import numpy as np
+import pytest
+
+import fptkc
+from fptkc.modelling.integers import max_of, min_of
+
+ENCODINGS = [None, "one-hot", "order", "binary"]
+RELATIONS = [operator.lt, operator.le, operator.eq, operator.ne, operator.ge, operator.gt]
+BINARY = [operator.add, operator.sub, operator.mul, operator.add, operator.sub]
+
+
+def number(rng, depth):
+    """A function that builds the same expression from variables as from their values."""
+    kind = rng.randrange(10) if depth else 0
+    if kind < 2:
+        index, factor = rng.randrange(4), rng.choice([1, 1, 1, -1, 2, -3])
+        return lambda v: v[index] if factor == 1 and index < 3 else factor * v[index]
+    a, b, k = number(rng, depth - 1), number(rng, depth - 1), rng.choice([-3, -2, 1, 2, 3, 5])
+    if kind < 4:
+        combine = rng.choice(BINARY)
+        return lambda v: combine(a(v), b(v)) + k
+    if kind == 4:
+        return lambda v: abs(a(v) - k)
+    if kind == 5:
+        divide = rng.choice([operator.floordiv, operator.mod])
+        return lambda v: divide(a(v) + 0 * v[0], k)
+    if kind == 6:
+        divide, odd = rng.choice([operator.floordiv, operator.mod]), rng.random() < 0.5
+        return lambda v: divide(a(v), 2 * v[1] + 1 if odd else k * (abs(v[2]) + 1))
+    if kind == 7:
+        plain, ours = rng.choice([(min, min_of), (max, max_of)])
+        return lambda v: (plain if isinstance(v[0], int) else ours)(a(v), b(v), k)
+    if kind == 8:
+        inner = condition(rng, depth - 1)
+        return lambda v: inner(v) * k + a(v)
+    return a
+
+
+def condition(rng, depth):
+    kind = rng.randrange(9) if depth else 0
+    a, b, k = number(rng, depth), number(rng, max(depth - 1, 0)), rng.randint(-3, 4)
+    relation = rng.choice(RELATIONS)
+    if kind < 3:
+        return (
+            (lambda v: relation(a(v), k)) if rng.random() < 0.5 else lambda v: relation(a(v), b(v))
+        )
+    if kind < 5:
+        p, q = condition(rng, depth - 1), condition(rng, depth - 1)
+        join = rng.choice([operator.and_, operator.or_, operator.xor, operator.le])
+        return lambda v: join(p(v), q(v))
+    items = [number(rng, rng.randrange(2)) for _ in range(3)]
+    rows = [tuple(rng.randint(-1, 2) for _ in items) for _ in range(30)]
+    pairs = itertools.product(range(3), range(-3, 4))
+    steps = {pair: rng.randrange(3) for pair in pairs if rng.random() < 0.85}
+    allowed = rng.sample(range(-4, 6), 4)
+
+    def listed(v):
+        values = tuple(item(v) for item in items)
+        if not isinstance(v[0], int):
+            return [
+                lambda: fptkc.all_different(values),
+                lambda: fptkc.table(values, rows),
+                lambda: fptkc.automaton(values, steps, 0, [0, 1]),
+                lambda: a(v).isin(allowed),
+            ][kind - 5]()
+        state = 0
+        for value in values:
+            state = steps.get((state, value))
+        return [len(set(values)) == 3, values in rows, state in (0, 1), a(v) in allowed][kind - 5]
+
+    return listed
+
+
+def declared(rng, encoding):
+    """Two integers, one with listed values, a Boolean, and all their assignments."""
+    s = fptkc.System()
+    lows = [rng.randint(-4, 2) for _ in range(2)]
+    pick = (lambda: rng.choice(ENCODINGS)) if encoding == "mixed" else lambda: encoding
+    v = [
+        s.integer(n, k, k + rng.randrange(6), encoding=pick())
+        for n, k in zip("xy", lows, strict=True)
+    ]
+    v += [s.choice("z", rng.sample(range(-3, 5), rng.randint(1, 4)), encoding=pick()), s.var("b")]
+    return s, v, list(itertools.product(*(x.values for x in v[:3]), (False, True)))
+
+
+def solutions(found, **options):
+    return sorted(tuple(model[name] for name in "xyzb") for model in found.models(**options))
+
+
+@pytest.mark.parametrize("encoding", [*ENCODINGS, "mixed"])
+def test_random_conditions_have_pythons_solutions_in_each_format(encoding, tmp_path):
+    for seed in range(60):
+        rng = random.Random(f"{encoding}{seed}")
+        s, v, everything = declared(rng, encoding)
+        rule, holds = condition(rng, 2), rng.random() < 0.7
+        expected = sorted(values for values in everything if rule(values) == holds)
+        stated = rule(v) if holds else ~rule(v)
+        assert s.count(assume=stated, jobs=1) == len(expected), seed
+        s.add(stated)
+        assert solutions(s, jobs=1) == expected, seed
+        s.write(tmp_path / "f.cons")
+        assert solutions(fptkc.read(tmp_path / "f.cons"), jobs=1) == expected, seed
+        if seed % 4 == 0:
+            assert solutions(pickle.loads(pickle.dumps(s)), jobs=1) == expected, seed
+            for name in ("f.cnf", "f.opb"):
+                s.write(tmp_path / name)
+                assert fptkc.read(tmp_path / name).count(jobs=1) == len(expected), seed
+            s.compile(jobs=1).write(tmp_path / "f.nnf")
+            assert solutions(fptkc.read(tmp_path / "f.nnf")) == expected, seed
+
+
+@pytest.mark.parametrize("encoding", [*ENCODINGS, "mixed"])
+def test_random_expressions_have_pythons_values(encoding):
+    for seed in range(40):
+        rng = random.Random(f"{seed}{encoding}")
+        s, v, everything = declared(rng, encoding)
+        value = number(rng, 2)
+        expected = Counter(map(value, everything))
+        assert s.distribution(value(v), jobs=1) == expected, seed
+        if seed % 8 == 0:
+            assert s.compile(jobs=1).distribution(value(v)) == expected, seed
+
+
+def test_contingency_tables():
+    s = fptkc.System()
+    t = s.integers("t", (5, 3), 0, 65)
+    s.add(t.sum(axis=1) == [10, 62, 13, 11, 39], t.sum(axis=0) == [65, 25, 45])
+    assert s.formula.kinds()["threshold"] == 8
+    assert s.count() == 239_382_173
+
+
+def test_latin_squares():
+    s = fptkc.System()
+    cells = s.integers("cell", (5, 5), 1, 5)
+    s.add(map(fptkc.all_different, [*cells, *cells.T]))
+    assert s.formula.kinds() == {"cardinality": 75}
+    assert s.count() == 161_280
+
+
+def test_queens():
+    s = fptkc.System()
+    q = s.integers("q", 9, 0, 8)
+    s.add(fptkc.all_different(q + slope * np.arange(9)) for slope in (-1, 0, 1))
+    assert s.count() == 352
+
+
+def test_the_ternary_golay_code():
+    s = fptkc.System()
+    x = s.integers("x", 11, 0, 2)
+    checks = np.array([np.roll([1, 2, 2, 2, 1, 0, 1, 0, 0, 0, 0], shift) for shift in range(5)])
+    s.add(checks @ x % 3 == 0)
+    assert s.formula.kinds() == {"modulo": 5, "clause": 11}
+    assert s.distribution((x != 0).sum()) == {0: 1, 5: 132, 6: 132, 8: 330, 9: 110, 11: 24}
+
+
+def test_the_encoding_follows_all_uses_even_after_a_count():
+    s = fptkc.System()
+    x = s.integers("x", 3, 0, 7)
+    s.add(x.sum() == 9)
+    assert (s.count(), s.theory().visible) == (46, 9)
+    twin = s.copy()
+    s.add(fptkc.all_different(x))
+    assert (s.count(), s.theory().visible, twin.count()) == (36, 24, 46)
+
+
+def test_arrays_have_extremes_and_powers():
+    s = fptkc.System()
+    g = s.integers("g", (2, 2), -1, 2)
+    grids = [np.reshape(v, (2, 2)) for v in itertools.product(range(-1, 3), repeat=4)]
+    for f in (
+        lambda a: a.max() - a.min(),
+        lambda a: a.min(axis=0).sum() + np.max(a, axis=1)[0],
+        lambda a: (np.maximum(a, 0) + abs(a) // 2 + a**3).sum(),
+    ):
+        assert s.distribution(f(g)) == Counter(map(f, grids))
+
+
+def test_choices_are_compared_by_label():
+    s = fptkc.System()
+    c, d = s.choices("c", 6, ["red", "green", "blue"]), s.choice("d", ["blue", "red", "pink"])
+    s.add(c != np.roll(c, 1))
+    assert s.count() == 3 * (2**6 + 2)
+    assert s.count(assume=c[0] == d) == s.count(assume=c[0].isin(["red", "blue"])) // 3 == 44
+    assert s.count(assume=fptkc.all_different(c[0], d, "red")) == 22 * 3
+    assert s.count(assume=fptkc.table([c[0], d], [("red", "pink"), ("blue", "red")])) == 44
+
+
+def test_an_automaton_reads_conditions_and_choices_in_order():
+    s = fptkc.System()
+    no_two = {("off", False): "off", ("off", True): "on", ("on", False): "off"}
+    s.add(fptkc.automaton(s.vars("x", 30), no_two, "off", ["off", "on"]))
+    assert s.count() == 2_178_309
+    t = fptkc.System()
+    rising = {(a, "abc"[b]): b for a in range(3) for b in range(a, 3)}
+    assert t.count(assume=fptkc.automaton(t.choices("c", 8, list("abc")), rising, 0, {2})) == 36
+    with pytest.raises(fptkc.InputError, match=r"fptkc\.automaton"):
+        fptkc.constraints.state_system(0, lambda state, value: int(value), {1})
+
+
+def test_a_wide_range_is_binary():
+    s = fptkc.System()
+    n, m = s.integer("n", -(10**30), 10**30), s.integer("m", 0, 10**6)
+    assert s.count(assume=[n % 7 == 3, m == 5]) == (10**30 - 3) // 7 + (10**30 + 3) // 7 + 1
+    assert s.sample(assume=[n == 10**29 + 1, m == 0])[0][np.array([n, m])].tolist() == [
+        10**29 + 1,
+        0,
+    ]
+
+
+@pytest.mark.parametrize(
+    ("act", "message"),
+    [
+        (lambda s, n, c: s.integer("k", 3, 2), "3..2 is empty"),
+        (lambda s, n, c: s.integer("k", 0, float("inf")), "expected an integer"),
+        (lambda s, n, c: s.integer("k", 0, 10**400), "too many bits"),
+        (lambda s, n, c: s.integer("k", 0, 10**9, encoding="order"), "too many values"),
+        (lambda s, n, c: s.integer("k", 0, 1, encoding="gray"), "no encoding"),
+        (lambda s, n, c: s.var("n"), "declared twice"),
+        (lambda s, n, c: s.choice("a", ["x"]), "declared twice"),
+        (lambda s, n, c: s.choice("k", []), "at least one"),
+        (lambda s, n, c: s.choice("k", "abc"), "in a list"),
+        (lambda s, n, c: s.choice("k", ["x", "x"]), "listed twice"),
+        (lambda s, n, c: c == "gren", "did you mean 'green'"),
+        (lambda s, n, c: fptkc.table([c, n], [("Red", 1)]), "did you mean 'red'"),
+        (lambda s, n, c: fptkc.automaton([c], {(0, "gren"): 0}, 0, [0]), "did you mean 'green'"),
+        (lambda s, n, c: fptkc.automaton([c], {("go", "red"): 0}, "Go", [0]), "did you mean 'go'"),
+        (lambda s, n, c: c + 1, "neither a number"),
+        (lambda s, n, c: s.add(n == 1, 5 // n == 1), "may be 0"),
+        (lambda s, n, c: s.add(n // 0 == 1), "may be 0"),
+        (lambda s, n, c: s.count(assume=7 % (n - 1) == 1), "may be 0"),
+        (lambda s, n, c: s.add(n), "not a condition"),
+        (lambda s, n, c: s.add("n"), "not a Boolean variable"),
+        (lambda s, n, c: s.add(fptkc.System().integer("n", -1, 2) == 1), "another system"),
+    ],
+)
+def test_bad_input_is_explained_and_changes_nothing(act, message):
+    s = fptkc.System()
+    n, c, _ = s.integer("n", -1, 2), s.choice("c", ["red", "green"]), s.var("a")
+    with pytest.raises(fptkc.Error, match=message):
+        act(s, n, c)
+    assert s.count() == 16
+
+
+def test_a_divisor_may_step_around_zero():
+    s = fptkc.System()
+    d = s.integer("d", -3, 3)
+    expected = Counter(7 // (v + (v == 0)) for v in range(-3, 4))
+    assert s.distribution(7 // (d + (d == 0))) == expected
