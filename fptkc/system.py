@@ -152,7 +152,7 @@ class System(Model, Questions):
         The direct route compiles the constraints' own tables. "tseitin" goes through their CNF.
         Given a `vtree` of the variables' numbers, the circuit follows it, however large that is.
         """
-        with self._asking(options, by_value=True) as resolver:
+        with self._asking(options, by_value=vtree is None) as resolver:
             subject = self._subject(resolver, options)
             theory, question = subject.theory, subject.question
             if vtree is None:

@@ -132,6 +132,16 @@ def test_weights_and_projections_are_stored(tmp_path):
         s.weighted_count({"c": {"red": 2}})
 
 
+def test_a_conflict_is_explained_by_its_rules():
+    s = fptkc.System()
+    x, a = s.integers("x", 3, 1, 3), s.var("a")
+    s.add(x[0] * x[1] >= 2, a, fptkc.all_different(x), a.implies(x.sum() == 5), x[0] * x[1] <= 9)
+    assert s.explain() == ["a", "distinct(x[0], x[1], x[2])", "~a | (x[0] + x[1] + x[2] = 5)"]
+    read = fptkc.parse("integer n m in 0..9\nn * m = 12\nn != m\nn * m < 50\nn > 6")
+    assert read.explain() == ["<string>:2", "<string>:5"]
+    assert system().explain() is None and system().explain(assume="n = 3") is None
+
+
 def test_a_circuit_keeps_a_forced_encoding():
     circuit = system("order").compile()
     assert circuit.gates.variables == 11

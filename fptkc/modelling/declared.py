@@ -22,13 +22,15 @@ ByPosition: TypeAlias = Mapping[str, Sequence[Fraction]]
 class Rules(Record):
     """Integers and choices by name, a conjunction of conditions, weights, and those shown.
 
-    `shown` counts only where the Boolean part has a projection.
+    `shown` counts only where the Boolean part has a projection. `places` has the name or the line
+    of some conditions by their index, with the file.
     """
 
     domains: Mapping[str, Domain] = EMPTY
     condition: Expression = And()
     weights: ByPosition = EMPTY
     shown: frozenset[str] = frozenset()
+    places: Mapping[int, tuple[str | int, str]] = EMPTY
 
 
 class Declared:
@@ -38,10 +40,12 @@ class Declared:
         self.domains = dict(rules.domains)
         self.conditions = list(rules.condition.operands)
         self.weights, self.shown = rules.weights, rules.shown
+        self.places = dict(rules.places)
 
     def rules(self) -> Rules:
         """The rules so far."""
-        return Rules(self.domains.copy(), And(tuple(self.conditions)), self.weights, self.shown)
+        whole = And(tuple(self.conditions))
+        return Rules(self.domains.copy(), whole, self.weights, self.shown, self.places.copy())
 
 
 def checked(root: Expression, naming: Naming, resolve: Callable[[Expression], int]) -> Expression:

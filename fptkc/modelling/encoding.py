@@ -42,12 +42,16 @@ _BYTES_PER_BIT = 300  # for its part in the code's constraints
 
 @dataclass(frozen=True, eq=False)
 class Coding:
-    """Where a `formula` holds each integer, and the `booleans` and `rules` that it came from."""
+    """Where a `formula` holds each integer, and the `booleans` and `rules` that it came from.
+
+    For each of the rules' conditions, `stated` has the constraints that are no definitions.
+    """
 
     codes: Mapping[str, Code]
     formula: Formula
     booleans: Theory
     rules: Rules
+    stated: Sequence[Sequence[int]] = ()
 
     def naming(self, system: int | None = None) -> Naming:
         """The naming of the Boolean variables and the others."""
@@ -103,13 +107,14 @@ def encoded(
             return leaf.number
         return leaf.data if isinstance(leaf.data, int) else naming.literal(leaf.data)
 
-    Encoder(codes, draft, resolve, budget).require(rules.condition)
+    encoder, first = Encoder(codes, draft, resolve, budget), len(booleans.formula)
+    stated = [[first + i for i in encoder.require(each)] for each in rules.condition.operands]
     formula = joined(moved(booleans.formula, booleans.visible, visible), draft.formula(visible))
     weights = {**booleans.weights, **bit_weights(codes, rules.weights)}
     show = booleans.show
     if show is not None:
         show = show.union(*(codes[name].bits for name in rules.shown))
-    coding = Coding(codes, formula, booleans, rules)
+    coding = Coding(codes, formula, booleans, rules, stated)
     return booleans.replace(
         formula=formula, visible=visible, weights=weights, show=show, coding=coding
     )
@@ -145,8 +150,9 @@ class Encoder:
         self._forms: dict[int, Form] = {}
         self._conditions: dict[int, Expression] = {}
 
-    def require(self, condition: Expression) -> None:
-        """Add constraints that hold exactly where the condition does."""
+    def require(self, condition: Expression) -> list[int]:
+        """Add constraints that hold where the condition does; say which are no definitions."""
+        added, draft = list[int](), self._helpers.draft
         for node, sign in self._budget.watch(_conjuncts(condition)):
             made = None
             if isinstance(node, Comparison) and node.is_valued and not node.data[1]:
@@ -155,7 +161,10 @@ class Encoder:
                 made = self._accepted(node, is_required=True)
             if made is None:
                 made = self.condition(node) if sign > 0 else ~self.condition(node)
+            start = draft.mark()[2]
             self._lowering.require(made)
+            added += range(start, draft.mark()[2])
+        return [index for index in added if index not in self._lowering.definitions]
 
     def fixed(self, condition: Expression) -> list[int] | None:
         """The bits that a comparison of one variable with a value fixes, if that says it all."""

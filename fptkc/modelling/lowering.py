@@ -53,6 +53,8 @@ class Lowering:
         self._by_node: dict[int, tuple[int, Expression]] = {}
         self._by_body: dict[Plain, int] = {}
         self._shared: set[int] = set()
+        self.definitions: set[int] = set()
+        """The places in the draft of the constraints that define helpers."""
 
     @contextmanager
     def all_or_nothing(self) -> Iterator[None]:
@@ -61,6 +63,7 @@ class Lowering:
         try:
             yield
         except BaseException:
+            self.definitions -= set(range(mark[2], self._draft.mark()[2]))
             self._draft.undo(mark)
             while len(self._by_node) > nodes:
                 self._by_node.popitem()
@@ -163,6 +166,7 @@ class Lowering:
         if body not in self._by_body:
             self._draft.helpers += 1
             self._by_body[body] = helper = HELPERS + self._draft.helpers
+            self.definitions.add(self._draft.mark()[2])
             self._draft.add(*constraints.reified(helper, body))
         return self._by_body[body]
 

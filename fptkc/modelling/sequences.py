@@ -11,6 +11,12 @@ from fptkc.modelling.forms import FEW, Form, Helpers, combined, literal, member
 Layer: TypeAlias = dict[int, dict[Any, int]]
 """For each state before an item, the state after each of the item's values."""
 
+_WINDOW = 8
+"""A window holds all its values in the tables at once, so a longer one is wider than a state."""
+
+_CLAUSES, _EFFORT = 2, 64
+"""For each step of the automaton: the windows that may replace it, and the work to find them."""
+
 
 class Item(NamedTuple):
     """A form, and the position of each label if it is a choice."""
@@ -70,34 +76,78 @@ def accepted(
     budget: Budget,
     is_required: bool,
 ) -> Condition:
-    """The automaton accepts. Each step's state is a helper, unless only one state can be there.
+    """The automaton accepts: by forbidden windows if they are few, else by a helper for each state.
 
     If the condition `is_required`, the state from which all is rejected is left out.
     """
     layers = _layers(items, *automaton, budget)
     if layers is None:
         return constant(False)
-    define, draft = helpers.lowering.define, helpers.draft
-    before: list[list[int]] = [[]]  # For each state, the literals that all hold in it.
-    for item, layer in zip(items, layers, strict=True):
-        item = _in_one_code(item, helpers)
+    reads, are_all = [], []
+    for given, layer in zip(items, layers, strict=True):
+        item = _in_one_code(given, helpers)
         values = dict.fromkeys(value for moves in layer.values() for value in moves)
-        reads = {value: define(item.equals(value)) for value in values}
+        reads.append({value: helpers.lowering.define(item.equals(value)) for value in values})
+        is_listed = item.labels or _is_small(item.form)
+        are_all.append(bool(is_listed) and len(values) == len(list(item.values())))
+    clauses = _windows(layers, reads, budget)
+    if clauses is not None:
+        clauses += (list(own.values()) for own, ok in zip(reads, are_all, strict=True) if not ok)
+        return _conjunction(clauses)
+    clauses, before = [], [list[int]()]  # For each state, the literals that all hold in it.
+    for layer, own, is_all in zip(layers, reads, are_all, strict=True):
         size = 1 + max(target for moves in layer.values() for target in moves.values())
         states = size + (not is_required)
         code = helpers.code("one-hot" if states > 2 else "order", states)
         after = [code.literals(state) for state in range(states)]
-        every = len(list(item.values())) if item.labels or _is_small(item.form) else -1
         for state, holding in enumerate(budget.watch(before)):
             moves, elsewhere = layer.get(state, {}), [-x for x in holding]
-            for value, target in moves.items():
-                for x in after[target]:
-                    draft.add_clause([*elsewhere, -reads[value], x])
-            if len(moves) != every:
+            clauses += ([*elsewhere, -own[v], x] for v, to in moves.items() for x in after[to])
+            if not is_all or len(moves) < len(own):
                 rejected = [] if is_required else after[size]
-                draft.add_clause([*elsewhere, *(reads[value] for value in moves), *rejected])
+                clauses.append([*elsewhere, *(own[value] for value in moves), *rejected])
         before = after
+    if is_required:
+        return _conjunction(clauses)
+    for clause in clauses:
+        helpers.draft.add_clause(clause)
     return And(tuple(map(literal, before[0])))
+
+
+def _conjunction(clauses: Iterable[list[int]]) -> Condition:
+    return And(tuple(Or(tuple(map(literal, clause))) for clause in clauses))
+
+
+def _windows(
+    layers: list[Layer], reads: list[dict[Any, int]], budget: Budget
+) -> list[list[int]] | None:
+    """Clauses against the runs of values that are rejected in any state; None if there are many.
+
+    From each missing step it goes back, for as long as the outcome depends on the state.
+    """
+    clauses: list[list[int]] = []
+    steps = sum(len(moves) for layer in layers for moves in layer.values())
+    effort = _EFFORT * steps
+    for end, layer in enumerate(layers):
+        for value, last in reads[end].items():
+            pending = [(end, [-last], {state: value in moves for state, moves in layer.items()})]
+            while pending:
+                start, clause, survives = pending.pop()
+                if all(survives.values()):
+                    continue
+                if not any(survives.values()):
+                    clauses.append(clause)
+                    continue
+                budget.check()
+                earlier = layers[start - 1]
+                effort -= len(earlier) * len(reads[start - 1])
+                if effort < 0 or len(clause) == _WINDOW or len(clauses) > _CLAUSES * steps:
+                    return None
+                for other, read in reads[start - 1].items():
+                    led = ((state, moves.get(other)) for state, moves in earlier.items())
+                    known = {state: survives[to] for state, to in led if to in survives}
+                    pending.append((start - 1, [-read, *clause], known))
+    return clauses
 
 
 def _layers(

@@ -7,6 +7,7 @@ from fptkc.constraints.theory import Theory
 from fptkc.engines.question import Question
 from fptkc.errors import InputError
 from fptkc.modelling.definitions import definitions
+from fptkc.modelling.expressions import And
 from fptkc.solve.conflicts import minimal_conflict
 
 
@@ -18,13 +19,16 @@ def conflict(theory: Theory, own: int, question: Question, budget: Budget) -> li
     if question.method.forest is not None or question.method.engine == "compile":
         raise InputError("explain tests many systems; leave out the decomposition or the engine")
     has_helpers = theory.formula.variables > theory.visible
-    stated = theory.origins.stated
-    candidates = (TRUE if i < stated else each for i, each in enumerate(theory.formula))
+    stated, valued = theory.origins.stated, list[Rule]()
+    if coding := theory.coding:
+        own, places = len(coding.booleans.formula), coding.rules.places
+        valued = [Rule(tuple(c), *places.get(i, (None, ""))) for i, c in enumerate(coding.stated)]
+    candidates = (each if stated <= i < own else TRUE for i, each in enumerate(theory.formula))
     defined = definitions(budget.watch(candidates), theory.visible) if has_helpers else {}
     always = {index for index, _ in defined.values()}
     named: dict[object, list[int]] = {}
     first: dict[object, Rule] = {}
-    for rule in budget.watch(theory.origins.rules(own)):
+    for rule in budget.watch([*theory.origins.rules(own), *valued]):
         if kept := [index for index in rule.constraints if index not in always]:
             key = rule if rule.label is None else (rule.label, rule.file)
             first.setdefault(key, rule._replace(constraints=kept))
@@ -50,4 +54,10 @@ def text_of(rule: Rule, theory: Theory) -> str:
     """The rule in the .cons language."""
     from fptkc.formats.cons.spelling_out import spelled
 
+    if (coding := theory.coding) and list(rule.constraints) in coding.stated:
+        from fptkc.formats.cons.writer import statements
+
+        condition = coding.rules.condition.operands[coding.stated.index(list(rule.constraints))]
+        lines = statements(coding.booleans, coding.rules, And((condition,)))
+        return "; ".join(line.strip() for line in lines)
     return spelled(theory, rule.constraints)

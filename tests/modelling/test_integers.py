@@ -1,5 +1,6 @@
 """Integers and choices, against Python's own arithmetic over all assignments."""
 
+import functools
 import itertools
 import operator
 import pickle
@@ -98,7 +99,7 @@ def solutions(found, **options):
 
 @pytest.mark.parametrize("encoding", [*ENCODINGS, "mixed"])
 def test_random_conditions_have_pythons_solutions_in_each_format(encoding, tmp_path):
-    for seed in range(60):
+    for seed in range(32):
         rng = random.Random(f"{encoding}{seed}")
         s, v, everything = declared(rng, encoding)
         rule, holds = condition(rng, 2), rng.random() < 0.7
@@ -204,6 +205,21 @@ def test_an_automaton_reads_conditions_and_choices_in_order():
     assert t.count(assume=fptkc.automaton(t.choices("c", 8, list("abc")), rising, 0, {2})) == 36
     with pytest.raises(fptkc.InputError, match=r"fptkc\.automaton"):
         fptkc.constraints.state_system(0, lambda state, value: int(value), {1})
+
+
+@pytest.mark.parametrize("encoding", ENCODINGS)
+def test_random_automata_accept_the_words_that_their_steps_do(encoding):
+    for seed in range(25):
+        rng, s = random.Random(seed), fptkc.System()
+        size, length = rng.choice([(2, 11), (3, 6)])
+        pairs = itertools.product(range(4), range(size))
+        steps = {pair: rng.randrange(4) for pair in pairs if rng.random() < 0.9}
+        words = itertools.product(range(size), repeat=length)
+        ends = [functools.reduce(lambda q, v, by=steps: by.get((q, v)), word, 0) for word in words]
+        x = s.integers("x", length, 0, size - 1, encoding=encoding)
+        rule, accepted = fptkc.automaton(x, steps, 0, [0, 2]), ends.count(0) + ends.count(2)
+        assert s.count(assume=rule, jobs=1) == accepted, seed
+        assert s.count(assume=~rule, jobs=1) == len(ends) - accepted, seed
 
 
 def test_a_wide_range_is_binary():

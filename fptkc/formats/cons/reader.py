@@ -31,7 +31,7 @@ _VALUED = {"integer": "integer n in 0..9", "choice": "choice c in {red, green}"}
 
 def read(text: Text, budget: Budget | None = None) -> Theory:
     """Read a .cons file."""
-    reader = _Reader(composed(text.content), budget or Budget())
+    reader = _Reader(composed(text.content), text.name, budget or Budget())
     try:
         return reader.theory()
     except (TimeLimitError, MemoryLimitError):
@@ -43,8 +43,8 @@ def read(text: Text, budget: Budget | None = None) -> Theory:
 
 
 class _Reader:
-    def __init__(self, content: str, budget: Budget) -> None:
-        self.source = Source(content, budget)
+    def __init__(self, content: str, file: str, budget: Budget) -> None:
+        self.source, self._file = Source(content, budget), file
         self._scope, self._draft = Scope(), Draft()
         self._lowering = Lowering(self._draft, lambda leaf: int(leaf.data), budget)
         self._weights: dict[int, tuple[Fraction, int]] = {}
@@ -147,7 +147,7 @@ class _Reader:
             if kinds == ["name", "name", "="]:
                 self._let(opening[1][1], Parser(tokens, self._scope).value())
             elif (condition := Parser(chain(opening, tokens), self._scope).condition()).is_valued:
-                self._valued().require(condition)
+                self._valued().require(condition, self.source.first_line, self._file)
             else:
                 self._lowering.require(condition)
 

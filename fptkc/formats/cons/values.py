@@ -53,8 +53,9 @@ class Values:
             self._scope.define_valued(name, variable(0, domain))
             self.domains[name] = domain
 
-    def require(self, condition: Expression) -> None:
+    def require(self, condition: Expression, line: int, file: str) -> None:
         """Add a condition."""
+        self._declared.places[len(self._declared.conditions)] = line, file
         self._declared.conditions.append(rewritten(condition))
 
     def weigh(self, names: Iterable[str], written: str, source: Source) -> None:

@@ -39,8 +39,9 @@ def write(theory: Theory) -> Iterator[str]:
     return _with_rules(coding.booleans, coding.rules)
 
 
-def _with_rules(booleans: Theory, rules: "Rules") -> Iterator[str]:
-    from fptkc.formats.cons.rules import Statements, declarations, weights
+def statements(booleans: Theory, rules: "Rules", conditions: Expression) -> Iterator[str]:
+    """The lines for some of the conditions over integers, which are the operands."""
+    from fptkc.formats.cons.rules import Statements
 
     words, naming = _Words(booleans, rules.domains), Naming(booleans.visible, booleans.names)
 
@@ -57,9 +58,15 @@ def _with_rules(booleans: Theory, rules: "Rules") -> Iterator[str]:
             own[number], own[-number] = text, "~" + text
         return own.constraint(constraint)
 
+    return Statements(words.stem + "_", leaf, native).lines(conditions)
+
+
+def _with_rules(booleans: Theory, rules: "Rules") -> Iterator[str]:
+    from fptkc.formats.cons.rules import declarations, weights
+
     yield from declarations(rules.domains.values())
-    yield from _booleans(booleans, words)
-    yield from Statements(words.stem + "_", leaf, native).lines(rules.condition)
+    yield from _booleans(booleans, _Words(booleans, rules.domains))
+    yield from statements(booleans, rules, rules.condition)
     yield from weights(rules)
     if booleans.show is not None and rules.shown:
         yield f"show {' '.join(quote(name) for name in rules.domains if name in rules.shown)}\n"
