@@ -1,5 +1,6 @@
 """Count the rosters for two weeks of night shifts, and draw one of them without bias."""
 
+from itertools import pairwise
 from math import factorial
 
 import fptkc
@@ -7,24 +8,24 @@ import fptkc
 NURSES, NIGHTS = ["Ann", "Bob", "Cat", "Dev"], 14
 
 roster = fptkc.System()
-works = roster.vars("works", (len(NURSES), NIGHTS))
-roster.add(works.sum(axis=0) == 1)
-roster.add(works.sum(axis=1).between(3, 4))
+on_duty = roster.choices("on_duty", NIGHTS, NURSES)
+load = roster.integers("load", len(NURSES), 3, 4)
+roster.add(load == [(on_duty == nurse).sum() for nurse in NURSES])
 
 # Two of the four nurses work four nights, and the other two work three.
 fair = roster.count()
 print(f"{fair:,} rosters share the nights fairly")
 assert fair == 6 * factorial(NIGHTS) // (factorial(4) * factorial(3)) ** 2
 
-roster.add(~(works[:, 1:] & works[:, :-1]))
+rest = {("rested", False): "rested", ("rested", True): "tired", ("tired", False): "rested"}
+roster.add(fptkc.automaton(on_duty == n, rest, "rested", ["rested", "tired"]) for n in NURSES)
 rested = roster.compile()
 print(f"{rested.count():,} of them give nobody two nights in a row")
 
-holiday = ~works[0, :5]
+holiday = on_duty[:5] != "Ann"
 print(f"{rested.count(assume=holiday):,} of those let Ann be away for the first five nights")
 
 [drawn] = rested.sample(1, seed=1, assume=holiday)
-for nurse, shifts in zip(NURSES, works, strict=True):
-    row = "".join("#" if drawn[shift] else "." for shift in shifts)
-    print(nurse, row)
-    assert row.count("#") in (3, 4) and "##" not in row
+print(*drawn[on_duty])
+assert "Ann" not in drawn[on_duty[:5]] and all(a != b for a, b in pairwise(drawn[on_duty]))
+assert sorted(drawn[load]) == [3, 3, 4, 4]

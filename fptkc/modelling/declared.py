@@ -1,8 +1,7 @@
 """The part of a system that speaks of integers and choices, as its author builds it."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from fptkc.budget import Budget
 from fptkc.errors import InputError
@@ -15,7 +14,10 @@ from fptkc.modelling.rewriting import rewritten
 from fptkc.modelling.spelling import composed, quote
 from fptkc.record import EMPTY, Record
 
-ByPosition: TypeAlias = Mapping[str, Sequence[Fraction]]
+if TYPE_CHECKING:
+    from fractions import Fraction
+
+ByPosition: TypeAlias = Mapping[str, Sequence["Fraction"]]
 """For some variables by name, the weight of each value in order."""
 
 
@@ -91,9 +93,9 @@ def split_variables(variables: object, naming: Naming) -> tuple[frozenset[int], 
 
 def split_weights(
     weights: Any, naming: Naming, budget: Budget
-) -> tuple[dict[int, Fraction], ByPosition]:
+) -> "tuple[dict[int, Fraction], ByPosition]":
     """Exact weights by signed number, and by position."""
-    booleans, by_position = [], dict[str, Sequence[Fraction]]()
+    booleans, by_position = [], dict[str, Sequence["Fraction"]]()
     for key, value in budget.watch(single_weights(weights)):
         if not (domain := domain_of(key, naming)):
             booleans.append((key, value))

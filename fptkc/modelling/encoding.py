@@ -5,7 +5,6 @@ encoding suits all that is known. The bits follow the Boolean variables, and the
 """
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from fptkc import limits
@@ -33,6 +32,7 @@ from fptkc.modelling.forms import FEW, Bit, Form, Helpers, bit, combined, member
 from fptkc.modelling.integers import Accepted, Distinct, Integer, Listed, labels_of
 from fptkc.modelling.lowering import Lowering, linear_terms
 from fptkc.modelling.naming import Naming
+from fptkc.record import Record
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -40,8 +40,7 @@ if TYPE_CHECKING:
 _BYTES_PER_BIT = 300  # for its part in the code's constraints
 
 
-@dataclass(frozen=True, eq=False)
-class Coding:
+class Coding(Record, hidden=("formula", "booleans", "rules", "stated")):
     """Where a `formula` holds each integer, and the `booleans` and `rules` that it came from.
 
     For each of the rules' conditions, `stated` has the constraints that are no definitions.
@@ -52,6 +51,9 @@ class Coding:
     booleans: Theory
     rules: Rules
     stated: Sequence[Sequence[int]] = ()
+
+    # Expressions cannot be compared.
+    __eq__, __hash__ = object.__eq__, object.__hash__
 
     def naming(self, system: int | None = None) -> Naming:
         """The naming of the Boolean variables and the others."""

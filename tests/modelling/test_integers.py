@@ -266,6 +266,13 @@ def test_bad_input_is_explained_and_changes_nothing(act, message):
     assert s.count() == 16
 
 
+def test_sums_of_booleans_take_the_same_functions():
+    s = fptkc.System()
+    a, b, c = s.vars("x", 3)
+    s.add((a + b) % 2 == c)
+    assert s.distribution((a + 1) * (b + c), abs(a - b)) == {(0, 0): 1, (2, 0): 1, (2, 1): 2}
+
+
 def test_a_divisor_may_step_around_zero():
     s = fptkc.System()
     d = s.integer("d", -3, 3)
