@@ -164,7 +164,9 @@ class Encoder:
             if made is None:
                 made = self.condition(node) if sign > 0 else ~self.condition(node)
             start = draft.mark()[2]
-            self._lowering.require(made)
+            # Clauses take a short cut if they come one by one.
+            for part in made.operands if isinstance(made, And) else (made,):
+                self._lowering.require(part)
             added += range(start, draft.mark()[2])
         return [index for index in added if index not in self._lowering.definitions]
 
@@ -186,7 +188,8 @@ class Encoder:
 
     def form(self, root: Expression) -> Form:
         """The value of a numeric expression."""
-        self._lower(root)
+        if id(root) not in self._forms:
+            self._lower(root)
         return self._form(root)
 
     def _lower(self, root: Expression) -> None:
@@ -209,10 +212,12 @@ class Encoder:
 
     def _form(self, root: Expression) -> Form:
         """The form of a node whose parts are lowered."""
+        if known := self._forms.get(id(root)):
+            return known
         terms, offset = linear_terms(root)
         forms = (
             self._forms.get(id(node))
-            or bit(self._lowering.define(self._conditions.get(id(node), node)))
+            or bit(self._helpers.defined(self._conditions.get(id(node), node)))
             for _, node in terms
         )
         return combined(*zip((c for c, _ in terms), forms, strict=True), offset=offset)

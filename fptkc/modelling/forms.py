@@ -15,6 +15,7 @@ from fptkc.modelling.expressions import (
     And,
     Comparison,
     Condition,
+    Expression,
     Or,
     Reference,
     Spans,
@@ -146,6 +147,12 @@ class Helpers:
         for rule in code.rules():
             self.draft.add(rule)
         return code
+
+    def defined(self, condition: Expression) -> int:
+        """A literal that is equivalent to the condition."""
+        return (
+            int(condition.data) if isinstance(condition, Bit) else self.lowering.define(condition)
+        )
 
     def recoded(self, form: Form, encoding: str) -> Form:
         """The same value in a code of its own."""

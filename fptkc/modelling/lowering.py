@@ -237,6 +237,8 @@ def linear_terms(root: Expression) -> tuple[list[tuple[int, Expression]], int]:
 
     The coefficients are pushed down the sums, parents first, so that shared sums are read once.
     """
+    if not isinstance(root, Sum):
+        return [(1, root)], 0
     nodes = bottom_up(root, lambda inner: isinstance(inner, Sum))
     factors, offset = dict.fromkeys(map(id, nodes), 0) | {id(root): 1}, 0
     for inner in reversed(nodes):

@@ -139,6 +139,8 @@ def _may_vanish(divisor: Expression) -> bool:
 
 
 def _comparison(operand: Expression, spans: Spans, modulus: int | None, depth: int) -> Expression:
+    if isinstance(operand, Integer):
+        return Comparison((operand,), (spans, modulus))
     terms, offset = linear_terms(operand)
     remainders = [i for i, (_, node) in enumerate(terms) if isinstance(node, Remainder)]
     if depth and modulus and any(terms[i][1].data % modulus == 0 for i in remainders):

@@ -87,7 +87,7 @@ def accepted(
     for given, layer in zip(items, layers, strict=True):
         item = _in_one_code(given, helpers)
         values = dict.fromkeys(value for moves in layer.values() for value in moves)
-        reads.append({value: helpers.lowering.define(item.equals(value)) for value in values})
+        reads.append({value: helpers.defined(item.equals(value)) for value in values})
         is_listed = item.labels or _is_small(item.form)
         are_all.append(bool(is_listed) and len(values) == len(list(item.values())))
     clauses = _windows(layers, reads, budget)
