@@ -58,10 +58,11 @@ def circuit_of(
         shown = shown_in(theory, question)
         # Variable objects go by their names. One that has none would go by its old number, and
         # mean another variable, so then the tag must refuse those that have moved.
-        moved = (v for new, old in enumerate(shown, 1) if new != old for v in (new, old))
+        last = theory.coding.booleans.visible if theory.coding else theory.visible
+        moved = (v for new, old in enumerate(shown, 1) if new != old <= last for v in (new, old))
         if all(v in theory.names for v in budget.watch(moved)):
             system = None
-        theory, renamed = _projected(theory, shown, budget)
+        theory, renamed = _projected(theory, shown, last, budget)
         notes += [_RENUMBERED.format(renamed[0])] if renamed else []
     return Circuit(
         compiled.gates,
@@ -74,15 +75,22 @@ def circuit_of(
     )._trusted(theory.coding)
 
 
-def _projected(theory: Theory, shown: Sequence[int], budget: Budget) -> tuple[Theory, list[str]]:
-    """The names and weights in the circuit's numbers, and the names that had to be made up."""
+def _projected(
+    theory: Theory, shown: Sequence[int], last: int, budget: Budget
+) -> tuple[Theory, list[str]]:
+    """The names and weights in the circuit's numbers, and the names that had to be made up.
+
+    The variables after the `last` are bits, which go without names.
+    """
     names = {new: theory.names[old] for new, old in enumerate(shown, 1) if old in theory.names}
     taken, made = set(names.values()), []
     for new, old in budget.watch(enumerate(shown, 1)):
-        if new != old and new not in names:
+        if new != old <= last and new not in names:
             names[new] = str(old)
             while names[new] in taken:
                 names[new] += "'"
             made.append(names[new])
     weights = renumbered(theory.weights, shown)
-    return theory.replace(names=dict(sorted(names.items())), weights=weights), made
+    names = dict(sorted(names.items()))
+    coding = theory.coding and theory.coding.projected(shown, names)
+    return theory.replace(names=names, weights=weights, coding=coding), made

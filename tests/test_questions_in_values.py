@@ -142,6 +142,22 @@ def test_a_conflict_is_explained_by_its_rules():
     assert system().explain() is None and system().explain(assume="n = 3") is None
 
 
+@pytest.mark.parametrize("encoding", [None, "binary"])
+def test_a_projection_compiles_to_a_circuit_in_values(encoding, tmp_path):
+    s = system(encoding)
+    b, only = s.var("b"), s.integer("only", 4, 4, encoding=encoding)
+    s.set_weights({"n": WEIGHTS["n"], "c": WEIGHTS["c"], "a": 0.1, b: 0.25})
+    shown = [s["m"], s["c"], b, only]
+    circuit = s.compile(show=shown)
+    circuit.write(tmp_path / "f.nnf")
+    for found in (circuit, fptkc.read(tmp_path / "f.nnf")):
+        assert found.variables == ("b", "m", "c", "only")
+        assert sorted(map(str, found.models())) == sorted(map(str, s.models(show=shown)))
+        assert found.marginals() == s.marginals(show=shown)
+        assert found.count(assume=[b, s["m"] > 0]) == s.count(assume=[b, s["m"] > 0], show=shown)
+    assert s.compile(show="a b n m c").variables == ("a", "b", "n", "m", "c")
+
+
 def test_a_circuit_keeps_a_forced_encoding():
     circuit = system("order").compile()
     assert circuit.gates.variables == 11

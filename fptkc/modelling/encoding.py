@@ -59,6 +59,24 @@ class Coding(Record, hidden=("formula", "booleans", "rules", "stated")):
         """The naming of the Boolean variables and the others."""
         return Naming(self.booleans.visible, self.booleans.names, system, self.rules.domains)
 
+    def projected(self, shown: Sequence[int], names: Mapping[int, str]) -> "Coding":
+        """The shown variables alone, numbered from 1, where the Boolean ones have these names."""
+        new, own = {old: new for new, old in enumerate(shown, 1)}, self.booleans
+        codes = {
+            name: Code.starting(new[code.bits[0]], code.encoding, code.size)
+            for name, code in self.codes.items()
+            if code.bits[0] in new
+        }
+        count = sum(old <= own.visible for old in shown)
+        kept = (x for x in own.weights if abs(x) in new)
+        weights = {new[abs(x)] * (1 if x > 0 else -1): own.weights[x] for x in kept}
+        rules = Rules(
+            {name: self.rules.domains[name] for name in codes},
+            weights={name: w for name, w in self.rules.weights.items() if name in codes},
+        )
+        booleans = Theory(Formula.of(count, ()), count, names, weights)
+        return Coding(codes, Formula.of(len(shown), ()), booleans, rules)
+
     def declarations(self, variables: int) -> "Coding":
         """The variables and their weights alone, each with its encoding stated, for a circuit."""
         own, rules = self.booleans, self.rules

@@ -67,6 +67,8 @@ def excluded(spans: Spans) -> list[int]:
 
 def _suited(domain: Domain, uses: Counter[str]) -> str:
     size = domain.size
+    if size == 1:  # A projection goes by bits, and the other encodings would have none.
+        return "one-hot"
     if domain.encoding:
         return domain.encoding
     if size <= 2:
