@@ -50,7 +50,7 @@ class System(Model, Questions):
             raise InputError("System takes a Formula; for a file use fptkc.read, for text parse")
         if formula is not None:
             formula = as_formula(formula)
-            vars(self).update(vars(Model.from_theory(Theory(formula, formula.variables))))
+            self._adopt(Theory(formula, formula.variables))
 
     @property
     def formula(self) -> Formula:

@@ -1,6 +1,7 @@
 """A conflict names rules as their author knows them, in Python and at the command line."""
 
 import json
+import pickle
 
 import pytest
 
@@ -9,6 +10,11 @@ from fptkc.cli.main import main
 from fptkc.reasoning import TruthMaintenance
 
 FILES = {
+    "f.cons": ("let p = a & b\n# note\nc | d\np | (c & e)\n\n~a\n~e & ~d\n", [4, 6, 7]),
+    "n.cons": (
+        "integer n in 0..9\nn > 6\na | b\nn % 2 = 0 -> a\n(n != 7) & (n != 9)\n~a\n",
+        [2, 4, 5, 6],
+    ),
     "f.cnf": ("p cnf 3 5\nc note\n1 2 0\n\n-1 0 3 2\n0\nx 2 3 0\nk 2 -2 -3 0\n", [3, 5, 8]),
     "f.opb": (
         "* #variable= 3 #constraint= 3\n+1 x1 x2 >= 1 ;\n+1 x3 >= 1 ;\n\n-1 x1 >= 0 ;\n",
@@ -63,3 +69,16 @@ def test_a_roster_with_two_independent_conflicts_says_so():
     beliefs.assume(x[:3, 0])
     assert beliefs.entailed() == {f"x[{i},0]": i < 3 for i in range(6)}
     assert beliefs.entails("~few")
+
+
+def test_named_rules_are_whole_and_survive_copies():
+    s = fptkc.parse("vars a b c\na | b")
+    n = s.integer("n", 0, 5)
+    s.add(s["a"].implies(n > 3), s["b"].implies(s["c"]), name="consequences")
+    twin = s.copy()
+    twin.add(~s["c"], name="no c")
+    twin.add(s["a"] | s["c"] | ~s["b"], name="idle")
+    twin.add(n < 2, name="small")
+    assert s.explain() is None
+    for each in twin, pickle.loads(pickle.dumps(twin)):
+        assert each.explain() == ["<string>:2", "consequences", "no c", "small"]

@@ -135,3 +135,26 @@ def test_the_subsets_of_the_affine_trees_are_compiled_by_name(language, tmp_path
     tree, s = fptkc.read("f.eadt"), fptkc.read("f.cons")
     assert tree.count() == s.count()
     assert tree._tree == fptkc.languages.compile_eadt(s, language=language)._tree
+
+
+def test_a_circuit_is_a_constraint_on_the_variables_of_its_names():
+    made, s = fptkc.parse(TEXT).compile(), fptkc.System()
+    with pytest.raises(fptkc.InputError, match="lacks the circuit's variable a"):
+        s.add(made)
+    e, _, d, c, b, a = map(s.var, "ezdcba")
+    s.add(made, a + b + e == 2, c | d)
+    assert s.count() == 2 * fptkc.parse(TEXT + "a + b + e = 2\nc | d").count()
+
+
+@pytest.mark.parametrize("encoding", ["one-hot", "order", "binary"])
+def test_a_circuit_over_integers_is_a_constraint_whatever_the_encodings(encoding):
+    first, second = fptkc.System(), fptkc.System()
+    for s, how in (first, encoding), (second, None):
+        n, c = s.integer("n", -3, 7, encoding=how), s.choice("c", ["r", "g", "b"], encoding=how)
+    first.add((first["c"] == "g").implies(first["n"] % 3 == 1), first["n"] != 2)
+    second.add(first.compile(), (n > 0) | (c != "b"))
+    pairs = [(n, c) for n in range(-3, 8) for c in "rgb"]
+    expected = [
+        (n, c) for n, c in pairs if (c != "g" or n % 3 == 1) and n != 2 and (n > 0 or c != "b")
+    ]
+    assert sorted((model["n"], model["c"]) for model in second.models()) == sorted(expected)

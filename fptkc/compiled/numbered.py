@@ -19,7 +19,9 @@ from fptkc.constraints.theory import Theory
 if TYPE_CHECKING:
     from fractions import Fraction
 
+    from fptkc.modelling import Model
     from fptkc.modelling.encoding import Coding
+    from fptkc.modelling.expressions import Expression
     from fptkc.modelling.naming import Naming
     from fptkc.questions.resolver import Resolver
 
@@ -81,6 +83,11 @@ class Numbered:
     def _literals_or_all(self, literals: object) -> list[int]:
         everything = range(1, self._naming.count + 1)
         return list(everything) if literals is None else self._literals(literals)
+
+    def _as_condition(self, model: Model) -> Expression:
+        from fptkc.compiled.as_condition import as_condition
+
+        return as_condition(self._gates, self._naming, self._coding, model)
 
     def _on_vtree(self, vtree: Vtree) -> Self:
         """This circuit, whose vtree is the given one but for the order of siblings."""

@@ -18,6 +18,11 @@ class Draft:
         self._others: dict[int, Constraint] = {}
         self._size = 0
 
+    @property
+    def size(self) -> int:
+        """The number of constraints."""
+        return self._size
+
     def add_clause(self, literals: Iterable[int]) -> None:
         """Add a clause without making an object of it."""
         self._scopes.fromlist([*literals, 0])

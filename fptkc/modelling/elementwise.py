@@ -4,11 +4,14 @@ Where no variable takes part, NumPy would answer with Python's own numbers, for 
 and `all` of nothing is -1. Such answers become constant expressions here.
 """
 
+import sys
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, ClassVar, Self
 
 import numpy as np
+
+from fptkc.modelling.products import is_product, product
 
 _COMPARISONS = (np.less, np.less_equal, np.equal, np.not_equal, np.greater_equal, np.greater)
 _LOGICAL: dict[np.ufunc, np.ufunc] = {
@@ -37,7 +40,27 @@ class Elementwise(np.ndarray[Any, np.dtype[np.object_]]):
     _expression: ClassVar["staticmethod[[Any], Any]"]
     _condition: ClassVar["staticmethod[[Any], Any]"]
     _function: ClassVar["staticmethod[..., Any]"]
+    _total: ClassVar["staticmethod[..., Any]"]
     __array_priority__ = 1
+
+    @property
+    def ndim(self) -> int:
+        """As usual, but for SciPy's `matrix @ array`.
+
+        That hands over to `__rmatmul__` only for what seems to be a single object, and would
+        otherwise refuse the array's type.
+        """
+        caller = sys._getframe(1)
+        is_sparse = caller.f_globals.get("__name__", "").startswith("scipy.sparse")
+        return (
+            0 if is_sparse and caller.f_code.co_name.endswith("mul_dispatch") else len(self.shape)
+        )
+
+    def __matmul__(self, other: Any) -> Any:
+        return self._product(self, other) if hasattr(other, "tocsr") else super().__matmul__(other)
+
+    def __rmatmul__(self, other: Any) -> Any:
+        return self._product(other, self) if hasattr(other, "tocsr") else super().__rmatmul__(other)
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: Any, *inputs: Any, **options: Any) -> Any:
         operands = list(map(_plain, inputs))
@@ -46,6 +69,8 @@ class Elementwise(np.ndarray[Any, np.dtype[np.object_]]):
         # `np.zeros_like(x, dtype=int)` is of this class too, and holds plain numbers.
         if not any(np.asarray(x).dtype == object for x in operands):
             return self._wrapped(getattr(ufunc, method)(*operands, **options))
+        if ufunc is np.matmul and method == "__call__" and not options and is_product(*operands):
+            return self._product(*operands)
         if ufunc in _EXTREMES:
             # NumPy's own would ask which of two is larger. Without an identity it takes one axis.
             if (
@@ -73,6 +98,8 @@ class Elementwise(np.ndarray[Any, np.dtype[np.object_]]):
         return self._expressions(result)
 
     def __array_function__(self, func: Any, types: Any, args: Any, kwargs: Any) -> Any:
+        if func is np.dot and len(args) == 2 and not kwargs and is_product(*args):
+            return self._product(*args)
         result = super().__array_function__(func, types, args, kwargs)
         if func in _SUMS_OF_PRODUCTS and self.dtype == object:
             return self._expressions(0 if result is None else result)  # `vdot` of nothing is None.
@@ -80,7 +107,7 @@ class Elementwise(np.ndarray[Any, np.dtype[np.object_]]):
 
     def dot(self, other: Any, /, out: Any = None) -> Any:
         """The same as `np.dot`."""
-        return np.dot(self, other, out)
+        return np.dot(self, other) if out is None else np.dot(self, other, out)
 
     def implies(self, other: object) -> Any:
         """Each condition implies its counterpart."""
@@ -109,6 +136,10 @@ class Elementwise(np.ndarray[Any, np.dtype[np.object_]]):
     @classmethod
     def _mapped(cls, function: Callable[[Any], object], array: Any) -> Self:
         return cls._shaped([function(element) for element in np.asarray(array).flat], array.shape)
+
+    def _product(self, left: Any, right: Any) -> Any:
+        made = product(_plain(left), _plain(right), self._total)
+        return self._wrapped(made) if made.ndim else made.item()
 
     def _expressions(self, result: Any) -> Any:
         """A result with expressions for its numbers. An array changes in place, as `out=` needs."""

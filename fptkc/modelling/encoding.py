@@ -181,11 +181,11 @@ class Encoder:
                 made = self._accepted(node, is_required=True)
             if made is None:
                 made = self.condition(node) if sign > 0 else ~self.condition(node)
-            start = draft.mark()[2]
+            start = draft.size
             # Clauses take a short cut if they come one by one.
             for part in made.operands if isinstance(made, And) else (made,):
                 self._lowering.require(part)
-            added += range(start, draft.mark()[2])
+            added += range(start, draft.size)
         return [index for index in added if index not in self._lowering.definitions]
 
     def fixed(self, condition: Expression) -> list[int] | None:

@@ -431,6 +431,7 @@ def array_type() -> "type[Elementwise]":
         __module__, __qualname__ = "fptkc.modelling.arrays", "Array"
         _expression = staticmethod(expression)
         _function = staticmethod(function)
+        _total = staticmethod(weighted_sum)
         _condition = staticmethod(lambda value: condition(as_bit(scalar(value))))
 
     return Array

@@ -3,6 +3,7 @@
 import itertools
 import math
 import os
+from array import array
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, Self, cast
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Self, cast
 from fptkc import limits
 from fptkc.budget import Budget
 from fptkc.constraints import Constraint, Formula
+from fptkc.constraints.origins import Origins, Stretch
 from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
 from fptkc.modelling.arguments import flattened, scalar, shape_of
@@ -35,6 +37,8 @@ class Model:
     # Most models have no integers, and nor have the pickles that lack these.
     _declared: "Declared | None" = None
     _encoded: Theory | None = None
+    # Where the rules of the draft end, and their names.
+    _rules: "tuple[array[int], list[str | None]] | None" = None
 
     def __init__(self) -> None:
         self._base = Theory(Formula.of(0, ()), 0)
@@ -136,10 +140,19 @@ class Model:
             name, shape, partial(self._values, values=among(labels), encoding=encoding)
         )
 
-    def add(self, *constraints: object) -> None:
-        """Require conditions, given singly or in any iterables or arrays. An error adds none."""
+    def add(self, *constraints: object, name: str | None = None) -> None:
+        """Require conditions, given singly or in any iterables or arrays. An error adds none.
+
+        A compiled circuit is a condition too. With a `name`, all are one rule for `explain`.
+        """
+        if name is not None and not (isinstance(name, str) and name):
+            raise InputError(f'a rule\'s name is a string, as in name="rest days", not {name!r}')
         # Generators run first, since they may declare variables or add constraints themselves.
-        items = list(flattened(constraints))
+        items = [
+            x._as_condition(self) if hasattr(x, "_as_condition") else x
+            for x in flattened(constraints)
+        ]
+        start, ends = self._draft.size, []
         self._lowering = self._lowering or Lowering(self._draft, self._resolve)
         valued = []
         with self._lowering.all_or_nothing():
@@ -160,8 +173,16 @@ class Model:
                     valued.append(checked(stated, self._naming, self._resolve))
                 else:
                     self._lowering.require(stated)
+                ends.append(self._draft.size)
+        if self._rules is None:
+            self._rules = array("q", [start]), []
+        self._rules[0].extend(ends)
+        self._rules[1].extend([name] * len(ends))
         if valued:
-            self._changing().conditions += valued
+            declared = self._changing()
+            for index in range(len(valued)) if name else ():
+                declared.places[len(declared.conditions) + index] = str(name), ""
+            declared.conditions += valued
         self._theory = self._encoded = None
 
     def set_weights(self, weights: Mapping[Any, Any]) -> None:
@@ -244,13 +265,17 @@ class Model:
             visible = self._naming.count
             formula = moved(self._base.formula, self._base.visible, visible)
             formula = joined(formula, self._draft.formula(formula.variables))
-            names = self._naming.names
-            self._theory = self._base.replace(formula=formula, visible=visible, names=names)
+            names, origins = self._naming.names, self._base.origins
+            if self._rules:
+                added = Stretch(self._rules[0][:], self._rules[1][:], "", len(self._base.formula))
+                origins = Origins(*origins.stretches, added, stated=origins.stated)
+            changes = {"formula": formula, "visible": visible, "names": names, "origins": origins}
+            self._theory = self._base.replace(**changes)
             self._owns_names = False
         return self._theory
 
     def __repr__(self) -> str:
-        size = len(self._base.formula) + self._draft.mark()[2]
+        size = len(self._base.formula) + self._draft.size
         size += len(self._declared.conditions) if self._declared else 0
         count = self._naming.count + len(self._naming.domains)
         return f"<{type(self).__name__}: {count} variables, {size} constraints>"
@@ -262,7 +287,7 @@ class Model:
     def __copy__(self) -> Self:
         twin = object.__new__(type(self))
         theory = self._booleans()
-        twin.__dict__.update(self.__getstate__(), _draft=Draft())
+        twin.__dict__.update(self.__getstate__(), _draft=Draft(), _rules=None)
         twin._adopt(theory, self._declared.rules() if self._declared else None)
         return twin
 

@@ -62,5 +62,9 @@ def count_on_circuit(theory: Theory, question: Question, budget: Budget) -> Answ
     algebra, shown = question.algebra, shown_in(theory, question)
     own = algebra.on(shown)
     part = own.read(OnGates(found.value.gates, own, (), budget))
-    value = algebra.multiply([part], Loose((), 0, [shown]), budget)
+    value = (
+        algebra.zero()
+        if own.is_zero(part)
+        else algebra.multiply([part], Loose((), 0, [shown]), budget)
+    )
     return Answer(value, "compile", found.width)

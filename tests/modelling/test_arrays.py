@@ -97,3 +97,30 @@ def test_indices_are_not_a_shape(shape):
 @pytest.mark.parametrize("shape", [3, np.int8(3), (0, 1), [2, 3], np.array([2, 3]), np.array(2)])
 def test_shapes_are_numpys(shape):
     assert fptkc.System().vars("p", shape).shape == np.empty(shape).shape
+
+
+@pytest.mark.parametrize("kind", ["array", "float", "csr_array", "csc_matrix", "coo_array"])
+def test_a_matrix_times_an_array_is_the_sums_of_its_rows(kind):
+    sparse = pytest.importorskip("scipy.sparse")
+    dense = np.array([[1, 0, -2, 1], [0, 0, 0, 0], [3, 1, 0, 1]])
+    made = {"array": np.array, "float": lambda m: m.astype(float)}.get(kind)
+    matrix, s = (made or getattr(sparse, kind))(dense), fptkc.System()
+    x, y = s.vars("x", 4), s.integers("y", (4, 2), -1, 1)
+    for model in s.sample(20, seed=1):
+        products = (
+            matrix @ x,
+            x @ matrix.T,
+            (np.dot(matrix, x) if made else matrix.dot(x)),
+            matrix @ y,
+            y.T @ matrix.T,
+        )
+        xs, ys = model[x].astype(int), model[y].astype(int)
+        truths = dense @ xs, dense @ xs, dense @ xs, dense @ ys, (dense @ ys).T
+        fixed = [x == xs, y == ys]
+        assert s.count(assume=[fixed, *map(np.equal, products, truths)]) == 1
+    assert s.count(assume=matrix @ x % 2 == 0, show=x) == 4
+
+
+def test_a_matrix_of_fractions_is_refused():
+    with pytest.raises(fptkc.InputError, match="whole"):
+        np.array([[0.5, 1]]) @ fptkc.System().vars("x", 2)

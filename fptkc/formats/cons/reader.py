@@ -1,11 +1,13 @@
 """The statements of a .cons file: declarations first, wherever they stand, and then the rest."""
 
 import re
+from array import array
 from collections.abc import Iterator
 from itertools import chain, islice
 from typing import TYPE_CHECKING
 
 from fptkc.budget import Budget
+from fptkc.constraints.origins import Origins, Stretch
 from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError, LimitError, MemoryLimitError, TimeLimitError
 from fptkc.files import Text
@@ -59,14 +61,19 @@ class _Reader:
             self._scope.names.require_new(name)
         self.source = source = Source(content, budget)
         scope, draft = self._scope, self._draft
+        bounds, lines = array("i", [0]), array("i")
         for line in source.lines():
-            if source.line in declarations:
-                source.skip_to(declarations[source.line])
+            if (number := source.line) in declarations:
+                source.skip_to(declarations[number])
             elif not add_flat(line, scope, draft):
                 self._statement(line)
+            if draft.size > bounds[-1]:
+                bounds.append(draft.size)
+                lines.append(number)
         shown = None if self._shown is None else frozenset(self._shown)
         weights = self._all_weights()
         theory = Theory(draft.formula(scope.count), scope.count, scope.names, weights, shown)
+        theory = theory.replace(origins=Origins(Stretch(bounds, lines, self._file)))
         return self._values.theory(theory, source, budget) if self._values else theory
 
     def _valued(self) -> "Values":
