@@ -1,0 +1,327 @@
+#include "layers/sweep.hpp"
+
+#include <sys/mman.h>
+
+#include <bit>
+#include <utility>
+
+#include "common/parallel.hpp"
+
+namespace fptkc::layers {
+namespace {
+
+constexpr size_t rows_per_shard = 1 << 12, most_shards = 64, look_ahead = 32;
+constexpr size_t slots_per_task = 1 << 11, most_tasks = 128;
+constexpr size_t large_block = 1 << 17, huge_page = 1 << 18;  // in words
+// Units of work: reading a state, and for each word of a successor, making and inserting it.
+constexpr size_t work_per_row = 25, work_per_word = 14, work_per_pair = 4;
+
+uint64_t hash_of(const uint64_t* state, size_t words, uint64_t seed) {
+    for (size_t i = 0; i < words; ++i) {
+        const Wide product = Wide{seed ^ state[i]} * 0x9E3779B97F4A7C15;
+        seed = static_cast<uint64_t>(product >> 64) ^ static_cast<uint64_t>(product);
+    }
+    seed *= 0xD6E8FEB86659FD93;
+    return seed ^ seed >> 32;
+}
+
+bool is_zero(const uint64_t* count, size_t limbs) {
+    uint64_t bits = 0;
+    for (size_t i = 0; i < limbs; ++i) bits |= count[i];
+    return !bits;
+}
+
+// Makes each swap that raises the state, until none does. Returns the pairs that it looked at.
+template <size_t Width>
+size_t sort_blocks(const Step& step, uint64_t* state) {
+    const uint64_t* pairs = step.pairs.data();
+    auto word = [&](uint64_t place) -> uint64_t& { return state[Width == 1 ? 0 : place / 64]; };
+    auto field = [&](uint64_t place, uint64_t mask) { return word(place) >> place % 64 & mask; };
+    size_t looked = 0;
+    for (size_t swap = 0, quiet = 0, swaps = step.ends.size(); quiet < swaps; ++quiet) {
+        const uint64_t *pair = pairs + (swap ? step.ends[swap - 1] : 0),
+                       *end = pairs + step.ends[swap];
+        for (; pair < end && field(pair[0], pair[2]) == field(pair[1], pair[2]); pair += 3) {
+            ++looked;
+        }
+        looked += 2;
+        if (pair < end && field(pair[0], pair[2]) < field(pair[1], pair[2])) {
+            for (quiet = 0; pair < end; pair += 3, ++looked) {
+                const uint64_t change = field(pair[0], pair[2]) ^ field(pair[1], pair[2]);
+                word(pair[0]) ^= change << pair[0] % 64;
+                word(pair[1]) ^= change << pair[1] % 64;
+            }
+        }
+        swap = (swap ? swap : swaps) - 1;
+    }
+    return looked;
+}
+
+// The product must fit, and start at zero.
+void multiply(std::span<uint64_t> product, WordSpan count, WordSpan weight) {
+    for (size_t i = 0; i < std::min(weight.size(), product.size()); ++i) {
+        const size_t length = std::min(count.size(), product.size() - i);
+        const uint64_t carry = add_multiple(&product[i], count.first(length), weight[i]);
+        if (i + length < product.size()) product[i + length] = carry;
+    }
+}
+
+}  // namespace
+
+Block::Block(Guard& guard, size_t size) : claim(guard, 8 * size) {
+    if (size < large_block) {
+        words = {new uint64_t[size](), size};
+        return;
+    }
+    void* pages = mmap(nullptr, 8 * size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANON, -1, 0);
+    if (pages == MAP_FAILED) throw MemoryExceeded();
+#ifdef MADV_HUGEPAGE
+    madvise(pages, 8 * size, MADV_HUGEPAGE);
+#endif
+    words = {static_cast<uint64_t*>(pages), size};
+}
+
+Block::~Block() {
+    if (words.size() < large_block) {
+        delete[] words.data();
+    } else {
+        munmap(words.data(), words.size_bytes());
+    }
+}
+
+Sweep::Sweep(size_t words, Guard& guard) : guard_(guard), words_(words), layer_(1) {
+    layer_[0] = {std::make_unique<Block>(guard, words + 1), 1, 1, 1};
+    layer_[0].block->words[words] = 1;
+}
+
+// A new count is at most the rows, times the largest count, times the options' total weight.
+void Sweep::begin(const Step& step) {
+    uint64_t top = 0, top_weight = 0;
+    const size_t options = step.needs.size() / words_;
+    const size_t length = options ? step.weights.size() / options : 1;
+    for (const Shard& shard : layer_) top |= shard.top_limbs;
+    for (size_t i = 1; i <= options; ++i) top_weight |= step.weights[i * length - 1];
+    const size_t bits = 64 * (limbs_ + length - 2) + std::bit_width(top) +
+                        std::bit_width(top_weight) + std::bit_width(rows * options);
+    next_limbs_ = std::max<size_t>((bits + 63) / 64, 1);
+    next_.resize(std::min(std::bit_ceil(rows / rows_per_shard + 1), most_shards));
+    seed_ += 0xA0761D6478BD642F;  // States that arrive in the order of their hashes would cluster.
+    made = 0;
+}
+
+void Sweep::finish() {
+    layer_ = std::move(next_);
+    next_.clear();
+    limbs_ = next_limbs_;
+    rows = shard_ = slot_ = 0;
+    share = 0;
+    for (const Shard& shard : layer_) rows += shard.rows;
+}
+
+template <size_t Width>
+void Sweep::expand(const Step& given, WordSpan slots, Worker& worker) const {
+    const Step step = given;
+    const size_t words = Width ? Width : words_, limbs = Width ? 1 : limbs_;
+    const size_t stride = words + (Width ? 1 : next_limbs_), options = step.needs.size() / words;
+    const size_t length = options ? step.weights.size() / options : 1, shards = next_.size();
+    uint64_t fixed[2 * Width + 1];
+    Words any(Width ? 0 : words + stride);
+    uint64_t *base = Width ? fixed : any.data(), *next = base + words;
+    std::vector<uint32_t> fitting(options + 1), filled(slots_per_task + 1);
+    size_t parents = 0, successors = 0, tried = 0, looked = 0;
+    for (size_t at = 0; at < slots.size(); at += words + limbs) {
+        filled[parents] = at / (words + limbs);
+        parents += !is_zero(&slots[at + words], limbs);
+    }
+    for (size_t parent = 0; parent < parents; ++parent) {
+        const uint64_t* row = &slots[filled[parent] * (words + limbs)];
+        uint64_t shut = 0;
+        for (size_t w = 0; w < words; ++w) {
+            base[w] = row[w] | step.opens[w] | step.guards[w];
+            shut |= step.gate[w] & ~base[w];
+        }
+        const size_t open = shut ? step.ungated : options;
+        size_t found = 0;
+        for (size_t option = 0; option < open; ++option) {
+            uint64_t wrong = 0;
+            for (size_t w = 0; w < words; ++w) {
+                const size_t at = option * words + w;
+                const uint64_t left = (base[w] - step.takes[at]) ^ step.guards[w];
+                wrong |= (step.needs[at] & ~base[w]) | (left & step.guards[w]) |
+                         ((left + step.lifts[w]) & step.overs[w]);
+            }
+            fitting[found] = option;
+            found += !wrong;
+        }
+        tried += open;
+        successors += found;
+        for (size_t i = 0; i < found; ++i) {
+            const size_t option = fitting[i];
+            for (size_t w = 0; w < words; ++w) {
+                next[w] = (base[w] - step.takes[option * words + w]) & step.keeps[w];
+            }
+            for (size_t at = 0; at < step.clamps.size(); at += 3) {
+                uint64_t& word = next[Width == 1 ? 0 : step.clamps[at]];
+                const uint64_t mask = step.clamps[at + 1];
+                word = (word & ~mask) | std::min(word & mask, step.clamps[at + 2]);
+            }
+            if (!step.ends.empty()) looked += sort_blocks<Width>(step, next);
+            if constexpr (Width) {
+                next[words] = row[words] * step.weights[option * length];
+            } else {
+                std::fill(next + words, next + stride, 0);
+                multiply({next + words, next + stride}, {row + words, limbs},
+                         step.weights.subspan(option * length, length));
+            }
+            Words& out = worker.by_shard[hash_of(next, words, seed_) & (shards - 1)];
+            worker.claim.make_room(out, stride);
+            for (size_t w = 0; w < stride; ++w) out.push_back(next[w]);
+        }
+        if (parent % 64 == 63) guard_.poll();
+    }
+    worker.made += successors;
+    worker.work += parents * work_per_row + 2 * tried * words + looked * work_per_pair +
+                   successors * (work_per_word * stride + step.clamps.size() + limbs * length);
+}
+
+template <size_t Width>
+void Sweep::resize(Shard& shard, size_t slots) const {
+    const size_t stride = Width ? Width + 1 : words_ + next_limbs_;
+    if (slots * stride > huge_page)
+        slots = ((slots * stride - 1) / huge_page + 1) * huge_page / stride;
+    Shard old = std::exchange(shard, {std::make_unique<Block>(guard_, slots * stride), slots});
+    if (!old.block) return;
+    const auto words = old.block->words;
+    size_t size = 0;
+    for (size_t at = 0; at < words.size(); at += stride) {
+        const bool empty = is_zero(&words[at + words_], stride - words_);
+        for (size_t w = 0; w < stride; ++w) words[size + w] = words[at + w];
+        size += empty ? 0 : stride;
+    }
+    insert<Width>(shard, {words.data(), size});
+}
+
+template <size_t Width>
+void Sweep::insert(Shard& shard, WordSpan successors) const {
+    const size_t words = Width ? Width : words_, limbs = Width ? 1 : next_limbs_;
+    const size_t stride = words + limbs, count = successors.size() / stride;
+    for (size_t done = 0; done < count;) {
+        if (8 * shard.rows >= 5 * shard.slots) {
+            resize<Width>(shard, std::max(2 * shard.slots, 2 * rows / next_.size() + 16));
+        }
+        // So many cannot fill the table. Each slot is fetched well before it is needed.
+        const size_t slots = shard.slots, some = std::min(count - done, slots / 8 + 1);
+        const uint64_t *first = &successors[done * stride], seed = seed_;
+        uint64_t *table = shard.block->words.data(), top = 0;
+        size_t homes[look_ahead], added = 0;
+        auto fetch = [&](size_t i) {
+            homes[i % look_ahead] = Wide{hash_of(first + i * stride, words, seed)} * slots >> 64;
+            __builtin_prefetch(table + homes[i % look_ahead] * stride, 1);
+            __builtin_prefetch(table + homes[i % look_ahead] * stride + 2 * stride, 1);
+        };
+        for (size_t i = 0; i < std::min(some, look_ahead); ++i) fetch(i);
+        for (size_t i = 0; i < some; ++i) {
+            const uint64_t* row = first + i * stride;
+            size_t slot = homes[i % look_ahead];
+            if (i + look_ahead < some) fetch(i + look_ahead);
+            for (;; slot = slot + 1 == slots ? 0 : slot + 1) {
+                uint64_t *entry = table + slot * stride, differs = 0;
+                const bool empty = is_zero(entry + words, limbs);
+                for (size_t w = 0; w < words; ++w) differs |= entry[w] ^ row[w];
+                if (differs & (uint64_t{empty} - 1)) continue;
+                for (size_t w = 0; w < words; ++w) entry[w] = row[w];
+                add_into({entry + words, limbs}, {row + words, limbs});
+                top |= entry[stride - 1];
+                added += empty;
+                break;
+            }
+        }
+        shard.top_limbs |= top;
+        shard.rows += added;
+        done += some;
+    }
+}
+
+// The workers sort the successors of some states by shard, and then each shard takes its own.
+template <size_t Width>
+void Sweep::batch(const Step& step, int jobs, double more) {
+    const size_t stride = words_ + limbs_, first = shard_;
+    const double per_task = slots_per_task * (work_per_row + step.needs.size() + step.pairs.size());
+    const double room = guard_.bytes_left() / (256.0 * slots_per_task * (words_ + next_limbs_));
+    const double most =
+        std::clamp<double>(std::min(more / per_task, room), jobs, most_tasks * jobs);
+    std::vector<WordSpan> tasks;
+    while (shard_ < layer_.size() && tasks.size() < most) {
+        const Shard& shard = layer_[shard_];
+        const size_t slots = std::min(slots_per_task, shard.slots - slot_);
+        if (slots) tasks.emplace_back(&shard.block->words[slot_ * stride], slots * stride);
+        slot_ += slots;
+        share = (shard_ + (slot_ + 1.0) / (shard.slots + 1)) / layer_.size();
+        if (slot_ == shard.slots) ++shard_, slot_ = 0;
+    }
+    if (rows < rows_per_shard) jobs = 1;
+    while (std::ssize(workers_) < jobs) workers_.push_back(std::make_unique<Worker>(guard_));
+    for (auto& worker : workers_) {
+        if (worker->by_shard.size() < next_.size()) worker->by_shard.resize(next_.size());
+    }
+    std::atomic<bool> stop = false;
+    parallel_for(jobs, tasks.size(), guard_, stop, [&](size_t task, int worker) {
+        expand<Width>(step, tasks[task], *workers_[worker]);
+    });
+    for (size_t read = first; read < shard_; ++read) layer_[read].block.reset();
+    parallel_for(jobs, next_.size(), guard_, stop, [&](size_t index, int) {
+        Shard shard = std::move(next_[index]);  // Neighbours would share a cache line.
+        for (auto& worker : workers_) {
+            insert<Width>(shard, worker->by_shard[index]);
+            worker->by_shard[index].clear();
+        }
+        next_[index] = std::move(shard);
+    });
+    for (auto& worker : workers_) {
+        made += std::exchange(worker->made, 0);
+        work += std::exchange(worker->work, 0);
+    }
+}
+
+bool Sweep::advance(const Step& step, double more, int jobs) {
+    if (next_.empty()) begin(step);
+    const size_t width = limbs_ == 1 && next_limbs_ == 1 ? words_ : 0;
+    const auto run = width == 1   ? &Sweep::batch<1>
+                     : width == 2 ? &Sweep::batch<2>
+                                  : &Sweep::batch<0>;
+    for (const double end = work + more; shard_ < layer_.size();) {
+        if (work >= end) return false;
+        (this->*run)(step, jobs, end - work);
+    }
+    finish();
+    return true;
+}
+
+// The states stand in the order of their hashes, so the first ones are a fair sample.
+void Sweep::thin(size_t most) {
+    if (rows <= most) return;
+    const auto all = entries();
+    auto block = std::make_unique<Block>(guard_, most * (words_ + limbs_));
+    uint64_t *out = block->words.data(), top = 0;
+    for (const auto& [state, count] : std::span(all).first(most)) {
+        out = std::ranges::copy(count, std::ranges::copy(state, out).out).out;
+        top |= count.back();
+    }
+    layer_.resize(1);
+    layer_[0] = {std::move(block), most, most, top};
+    rows = most;
+}
+
+std::vector<std::pair<WordSpan, WordSpan>> Sweep::entries() const {
+    std::vector<std::pair<WordSpan, WordSpan>> found;
+    for (const Shard& shard : layer_) {
+        for (size_t slot = 0; slot < shard.slots; ++slot) {
+            const uint64_t* row = &shard.block->words[slot * (words_ + limbs_)];
+            if (is_zero(row + words_, limbs_)) continue;
+            found.emplace_back(WordSpan(row, words_), WordSpan(row + words_, limbs_));
+        }
+    }
+    return found;
+}
+
+}  // namespace fptkc::layers
