@@ -1,12 +1,8 @@
-"""The proposals of the sweep by layers: a few orders are sampled, and the best is offered."""
+"""The sweep by layers as an engine. Its analysis is imported only once it is worth its price."""
 
-import math
-from collections.abc import Iterator
-from contextlib import suppress
-from functools import partial
+from collections.abc import Iterable, Iterator
 
 from fptkc.engines.base import Attempt, Engine, Form, Proposal
-from fptkc.errors import MemoryLimitError
 
 _MOST_DEGREE = 1 << 61  # as in the tables, to which a recount may turn
 
@@ -16,43 +12,23 @@ class Layers(Engine):
 
     def propose(self, form: Form) -> Iterator[Proposal]:
         formula, tuning = form.formula, self.tuning
-        forced, terms = self.question.method.engine != "auto", len(formula.scopes)
+        forced = self.question.method.engine != "auto"
         if form.show is not None or sum(self.algebra.degrees.values()) >= _MOST_DEGREE:
             return
+        price = tuning.layers_per_term * len(formula.scopes)
+        price += tuning.layers_per_pair * len(formula) ** 2
+        price += tuning.layers_per_variable * formula.variables
+
+        def make() -> Iterable[Attempt | Proposal]:
+            from fptkc.engines.layers.plans import Planner
+            from fptkc.engines.layers.system import is_interval
+
+            if not all(map(is_interval, formula)):
+                return ()
+            return Planner(form, self.question, price, self.budget).next_order()
+
         if forced or (formula.others and form.vertices <= tuning.layers_most_vertices):
-            price = tuning.layers_per_term * terms + tuning.layers_per_pair * len(formula) ** 2
-            price += tuning.layers_per_sampled * tuning.layers_sample * formula.variables
-            yield Proposal(price, partial(self._best, form, forced), at_once=forced)
-
-    def _best(self, form: Form, forced: bool) -> Iterator[Attempt]:
-        from fptkc.engines.layers.system import is_interval, system_of
-
-        if not all(map(is_interval, form.formula)):
-            return
-        from fptkc.engines.layers.orders import Order, orders_of
-        from fptkc.engines.layers.runs import Run
-        from fptkc.engines.layers.steps import steps_of
-        from fptkc.engines.layers.symmetry import Graph, chains_of
-
-        budget, size = self.budget, self.tuning.layers_sample
-        system = system_of(form.formula, self.algebra, budget)
-        graph, symmetric, tried = Graph(system, budget), True, list[Order]()
-        best: Run | None = None
-        for order in orders_of(system, budget):
-            if order in tried:
-                continue
-            tried.append(order)
-            chains = chains_of(graph, order) if symmetric else []
-            symmetric = bool(chains)
-            run = Run(steps_of(system, order, chains, budget), form.origin, self.algebra, budget)
-            with suppress(MemoryLimitError):
-                run.sample(size, best.estimate if best else math.inf)
-            if not best or run.estimate < best.estimate:
-                best = run
-            if best.estimate < self.tuning.layers_per_term * graph.terms:
-                break
-        if best and (forced or best.estimate < math.inf):
-            yield best
+            yield Proposal(price, make, at_once=forced)
 
 
 ENGINE = Layers

@@ -26,14 +26,13 @@ def orders_of(system: System, budget: Budget) -> Iterator[Order]:
     units = units_of(system, masks, budget)
     homes = {v: home for home, unit in enumerate(units) for v in unit}
     crossing = [i for i, row in enumerate(system.sums) if len({homes[v] for v in row.terms}) > 1]
-    for rule in _RULES[:2]:
-        runs = _closing(system, units, masks, crossing, rule, budget)
-        yield [units[unit] for run in runs for unit in run]
     covers = [i for i, row in enumerate(system.sums) if row.is_group and not row.width]
     members = [v for i in covers for v in system.sums[i].terms]
-    if len(members) > len(set(members)) == len(masks):
-        singles = [[v] for v in range(len(masks))]
-        for rule in _RULES:
+    singles = [[v] for v in range(len(masks))]
+    for rule in _RULES:
+        runs = _closing(system, units, masks, crossing, rule, budget)
+        yield [units[unit] for run in runs for unit in run]
+        if len(members) > len(set(members)) == len(masks):
             yield list(_closing(system, singles, masks, covers, rule, budget))
 
 

@@ -2,6 +2,8 @@
 
 import math
 from collections import Counter
+from functools import cache
+from itertools import accumulate
 
 from fptkc._native import layers as native
 from fptkc.algebra.base import Algebra, Sums
@@ -23,10 +25,12 @@ class Run(Attempt):
     def __init__(
         self, steps: list[Step], origin: str, algebra: Algebra[object], budget: Budget
     ) -> None:
-        self._algebra, self._budget, self._layout = algebra, budget, Layout(steps, budget)
-        self._steps = [self._layout.packed(step) for step in budget.watch(steps)]
+        layout = Layout(steps, budget)
+        self._algebra, self._budget, self._words = algebra, budget, layout.words
+        self._steps, self._packed = steps, cache(lambda time: layout.packed(steps[time]))
         sorts = " with interchangeable sums sorted" * any(step.swaps for step in steps)
         self.reason = f"a sweep in {len(steps)} layers{sorts} {origin}".strip()
+        self.width = _most_open(steps)
         self._kernel: native.Sweep | None = None
         self._next, self._last_layer = 0, list[tuple[int, bytes]]()
         self._states: list[float] = []  # as expected before each step
@@ -34,10 +38,11 @@ class Run(Attempt):
 
     def sample(self, size: int, most: float = math.inf) -> None:
         """Estimate each layer from `size` states of the last. Give up above the `most` work."""
-        kernel, states = native.Sweep(self._layout.words, self._budget), 1.0
+        kernel, states = native.Sweep(self._words, self._budget), 1.0
         self._states, self._works, self.estimate = [], [], math.inf
         total = 0.0
-        for step in self._budget.watch(self._steps):
+        for step in map(self._packed, range(len(self._steps))):
+            self._budget.check()
             kernel.thin(size)
             share, before = min(max(kernel.rows, 1) / states, 1), kernel.work
             kernel.advance(step, math.inf, 1)
@@ -51,18 +56,18 @@ class Run(Attempt):
             elif share < 1:  # The sample has died out, which says little of the other states.
                 states = max(states / 2, 1)
         self.estimate = total
-        self.bytes_estimate = _BYTES_PER_WORD * (self._layout.words + 1) * max(self._states or [1])
+        self.bytes_estimate = _BYTES_PER_WORD * (self._words + 1) * max(self._states or [1])
 
     def advance(self, work: float, cores: int) -> Status:
         # An interrupted kernel cannot go on, so it is kept only if this call returns.
         kernel, self._kernel, end = self._kernel, None, self.work + work
         if kernel is None:
-            kernel, self._next = native.Sweep(self._layout.words, self._budget), 0
+            kernel, self._next = native.Sweep(self._words, self._budget), 0
         while self._next < len(self._steps) and self.work < end:
             self._budget.report(self._budget.stage, self.progress)
             self._budget.check()
             before, more = kernel.work, min(end - self.work, cores * _WORK_BETWEEN_REPORTS)
-            self._next += kernel.advance(self._steps[self._next], more, cores)
+            self._next += kernel.advance(self._packed(self._next), more, cores)
             self.work += kernel.work - before + _WORK_PER_STEP
             self.bytes, self.progress = kernel.bytes, (self._next + kernel.share) / len(self._steps)
         if self._next < len(self._steps):
@@ -97,6 +102,10 @@ class Run(Attempt):
             return dict(totals)
         number = self._algebra.wire(self._budget, exact=True).number
         return {degree: number(to_words(total), 1) for degree, total in totals.items()}
+
+
+def _most_open(steps: list[Step]) -> int:
+    return max(accumulate((len(step.opens) - len(step.closes) for step in steps), initial=0))
 
 
 def _merging(seen: float, share: float) -> float:

@@ -1,0 +1,56 @@
+"""Each order of the steps is a proposal. It becomes an attempt if its sample is the best so far."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+
+from fptkc.budget import Budget
+from fptkc.engines.base import Attempt, Form, Proposal
+from fptkc.engines.layers.orders import Order, orders_of
+from fptkc.engines.layers.runs import Run
+from fptkc.engines.layers.steps import steps_of
+from fptkc.engines.layers.symmetry import Graph, chains_of
+from fptkc.engines.layers.system import system_of
+from fptkc.engines.question import Question
+from fptkc.errors import MemoryLimitError
+
+_FIRST_ORDERS = 3
+# A long run is worth a second, larger sample, which costs about a hundredth of it.
+_WORK_PER_SAMPLED, _LARGEST_SAMPLE = 1e4, 1 << 15
+
+
+class Planner:
+    """Tries the orders of one form, each for the same `price`."""
+
+    def __init__(self, form: Form, question: Question, price: float, budget: Budget) -> None:
+        self._origin, self._price, self._budget = form.origin, price, budget
+        self._algebra, self._tuning = question.algebra, question.method.tuning
+        self._system = system_of(form.formula, self._algebra, budget)
+        self._graph: Graph | None = Graph(self._system, budget)
+        self._orders, self._tried = orders_of(self._system, budget), list[Order]()
+        self._forced = question.method.engine != "auto"
+        self._to_beat = math.inf if self._forced else self._tuning.out_of_reach
+
+    def next_order(self) -> Iterator[Attempt | Proposal]:
+        """The next order's attempt if it is promising, and the proposal of the order after it."""
+        order = next((order for order in self._orders if order not in self._tried), None)
+        if order is None:
+            return
+        self._tried.append(order)
+        if not (chains := chains_of(self._graph, order) if self._graph else []):
+            self._graph = None
+        steps = steps_of(self._system, order, chains, self._budget)
+        run = Run(steps, self._origin, self._algebra, self._budget)
+        with suppress(MemoryLimitError):
+            run.sample(self._tuning.layers_sample, self._to_beat)
+            larger = run.estimate / _WORK_PER_SAMPLED / (len(steps) + 1)
+            if larger > 4 * self._tuning.layers_sample and run.estimate < self._tuning.hopeless:
+                run.sample(int(min(larger, _LARGEST_SAMPLE)), self._to_beat)
+        if run.estimate < self._to_beat or (self._forced and len(self._tried) == 1):
+            self._to_beat = run.estimate
+            yield run
+        # The first orders differ most, so one that is within reach calls for the others.
+        pays = self._price < self._tuning.planning_share * self._to_beat
+        in_reach = self._to_beat < self._tuning.out_of_reach
+        at_once = pays and in_reach and len(self._tried) < _FIRST_ORDERS
+        yield Proposal(self._price, self.next_order, at_once=at_once)
