@@ -15,6 +15,7 @@ from fptkc.engines.question import Question
 from fptkc.errors import MemoryLimitError
 
 _FIRST_ORDERS = 3
+_CLEARLY_BETTER = 0.7  # Orders that are about as good would only take turns.
 # A long run is worth a second, larger sample, which costs about a hundredth of it.
 _WORK_PER_SAMPLED, _LARGEST_SAMPLE = 1e4, 1 << 15
 
@@ -47,7 +48,7 @@ class Planner:
             if larger > 4 * self._tuning.layers_sample and run.estimate < self._tuning.hopeless:
                 run.sample(int(min(larger, _LARGEST_SAMPLE)), self._to_beat)
         if run.estimate < self._to_beat or (self._forced and len(self._tried) == 1):
-            self._to_beat = run.estimate
+            self._to_beat = _CLEARLY_BETTER * run.estimate
             yield run
         # The first orders differ most, so one that is within reach calls for the others.
         pays = self._price < self._tuning.planning_share * self._to_beat

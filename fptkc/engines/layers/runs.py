@@ -80,7 +80,8 @@ class Run(Attempt):
         if not self._kernel or self.estimate == math.inf:
             return self.estimate
         left = sum(self._works[self._next :]) - self._kernel.share * self._works[self._next]
-        return left * self._surprise()
+        # A sample that has fallen short so far falls shorter still in the layers to come.
+        return left * self._surprise() * math.sqrt(max(self._surprise(), 1))
 
     def bytes_forecast(self) -> float:
         return self.bytes_estimate * self._surprise()
