@@ -8,6 +8,8 @@ import operator
 import sys
 import time
 
+import numpy as np
+
 from fptkc.files import Text
 from fptkc.formats import cons
 from fptkc.modelling import Model
@@ -50,7 +52,25 @@ def seconds(work):
     return time.process_time() - start
 
 
+def matrix_product():
+    """`H @ x % 2 == 0` for a sparse 252 by 504 matrix, against the same checks row by row."""
+    rng = np.random.default_rng(0)
+    matrix = np.zeros((252, 504), int)
+    for row in matrix:
+        row[rng.choice(504, 6, replace=False)] = 1
+
+    def timed(checks):
+        model = Model()
+        x = model.vars("x", 504)
+        return seconds(lambda: (model.add(checks(x)), model.theory()))
+
+    whole = timed(lambda x: matrix @ x % 2 == 0)
+    by_rows = timed(lambda x: [x[row == 1].sum() % 2 == 0 for row in matrix])
+    print(f"H @ x % 2     {whole:8.3f} s, {whole / by_rows:.2f} times as long as row by row")
+
+
 def main(size):
+    matrix_product()
     ratios = []
     for name, prepare in CASES.items():
         small, large = min(seconds(prepare(size // 10)) for _ in range(3)), seconds(prepare(size))

@@ -267,6 +267,17 @@ class Tuning(Record):
     # Several inequalities are compared on so many variables at a time, since more miss the cache.
     halves_compared: int = 36
 
+    # --- The sweep by layers
+
+    # Its orders take quadratic time, and larger systems that it could finish are narrow.
+    layers_most_vertices: int = 10_000
+    # The states kept of each layer for a forecast. Equal successors show up to about its square.
+    layers_sample: int = 1024
+    # The price of trying an order: for a literal, for two constraints, and for a variable's sample.
+    layers_per_term: float = 1e4
+    layers_per_pair: float = 50
+    layers_per_variable: float = 3e4
+
     # --- Listing the inputs
 
     # What finding the inputs, ordering the gates and sampling some blocks takes.

@@ -8,6 +8,7 @@ MODULES = {
     "codes": "fptkc.engines.codes.engine",
     "modular": "fptkc.engines.modular.engine",
     "halves": "fptkc.engines.halves.engine",
+    "layers": "fptkc.engines.layers.engine",
     "listing": "fptkc.engines.listing.engine",
 }
 

@@ -1,5 +1,7 @@
 """Why a system has no solution: the fewest of its author's rules that already leave none."""
 
+import math
+
 from fptkc.budget import Budget
 from fptkc.constraints.origins import Rule
 from fptkc.constraints.sums import TRUE
@@ -35,7 +37,13 @@ def conflict(theory: Theory, own: int, question: Question, budget: Budget) -> li
             named.setdefault(key, []).extend(kept)
     found = minimal_conflict(theory.formula, list(named.values()), question, budget)
     rules = list(first.values())
-    return None if found is None else [rules[index] for index in found]
+    if found is None:
+        return None
+    # Lines over integers were lowered after all the others.
+    return sorted(
+        (rules[i] for i in found),
+        key=lambda rule: rule.label if isinstance(rule.label, int) else math.inf,
+    )
 
 
 def called(rules: list[Rule], theory: Theory) -> list[str]:
