@@ -101,7 +101,7 @@ class Tuning(Record):
     # The forecasts from which each rewrite costs less than it tends to save.
     worth_elimination: float = 2e7
     elimination_per_constraint: float = 2e4
-    rewriting_per_term: float = 2e4
+    rewriting_per_term: float = 1e5
     worth_simplifying: float = 3e7
     worth_simplifying_sums: float = 3e10
     worth_other_forms: float = 3e8
@@ -111,6 +111,8 @@ class Tuning(Record):
     # What finding and scheduling a greedy order takes.
     plan_price: float = 2e5
     plan_price_per_literal: float = 400
+    # A sweep from the structure is found in Python, for this many times that.
+    structure_price: float = 4
     # A clause of up to this many literals is also planned as a clique.
     clique_literals: int = 12
     # The first long search for a decomposition, and what starting goatd takes.
@@ -125,8 +127,11 @@ class Tuning(Record):
     # Checkpoints may take this many bytes before their number falls to a root of the steps. Up to
     # here, holding tables is cheaper than making them again.
     checkpoint_bytes: int = 512 << 20
-    # What setting up one more count takes, where a question is answered by recounting.
-    recount_price: float = 3e6
+    # What setting up one more count takes, where a question is answered by recounting ...
+    recount_price: float = 5e6
+    recount_price_per_literal: float = 3e4
+    # ... and how many counts a variable some samples take, since their paths part.
+    recounts_for_samples: float = 30
     # The bounds on annealing the plan of a circuit: less finds nothing, and more little else.
     least_annealing: float = 1e8
     most_annealing: float = 5e9
@@ -273,10 +278,12 @@ class Tuning(Record):
     layers_most_vertices: int = 10_000
     # The states kept of each layer for a forecast. Equal successors show up to about its square.
     layers_sample: int = 1024
-    # The price of trying an order: for a literal, for two constraints, and for a variable's sample.
-    layers_per_term: float = 1e4
+    # The price of trying an order: at least, for a literal, for two constraints, and for a
+    # variable's sample.
+    layers_import: float = 1e7
+    layers_per_term: float = 2e4
     layers_per_pair: float = 50
-    layers_per_variable: float = 3e4
+    layers_per_variable: float = 6e4
 
     # --- Listing the inputs
 

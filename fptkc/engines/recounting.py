@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import partial
 from random import Random
@@ -14,6 +15,7 @@ from fptkc.arithmetic.wire import Number, ratio
 from fptkc.budget import Budget
 from fptkc.engines.base import Attempt, Count, Engine, Form, Proposal, Status
 from fptkc.engines.question import Question
+from fptkc.errors import InputError
 from fptkc.simplify.units import propagate
 
 
@@ -56,11 +58,18 @@ class _Recounts(Attempt):
         self._variables = sorted(engine.algebra.marked())
         self.engine, self.reason = first.engine, f"{first.reason}, by recounting"
         self.needs_trials, self.bytes_estimate = first.needs_trials, first.bytes_estimate
-        counts = 1 + len(self._variables)
-        self.estimate = counts * (first.estimate + engine.tuning.recount_price)
-        if engine.algebra.reads == "heaviest":  # Counts bound a model's weight only loosely.
-            self.estimate *= 2 ** min(counts / 2, 200)
+        tuning, reads = engine.tuning, engine.algebra.reads
+        self._counts = counts = 1.0 + len(self._variables)
+        if reads == "models":
+            self._counts *= tuning.recounts_for_samples
+        elif reads == "heaviest":  # Counts bound a model's weight only loosely.
+            self._counts *= 2 ** min(counts / 2, 200)
+        price = tuning.recount_price + tuning.recount_price_per_literal * len(form.formula.scopes)
+        self.estimate = self._counts * (first.estimate + price)
         self._scale = self.estimate / (first.estimate + 1) if self.estimate < math.inf else 1
+
+    def forecast(self) -> float:
+        return max(self.estimate - self.work, self._counts * self._first.forecast())
 
     def advance(self, work: float, cores: int) -> Status:
         first = self._first
@@ -153,10 +162,13 @@ class _Recounts(Attempt):
 
     def _under(self, literals: Sequence[int], algebra: Algebra[Any] | None = None) -> Any:
         engine, form = self._engine, self._form
-        # A seed's samples depend only on the counts, so any engine may take the residues.
-        method = engine.question.method.replace(engine="auto", forest=None, join="auto")
-        question = Question(algebra or engine.numbers, literals, form.show, method)
-        return engine.count(form.formula, question, engine.budget)[0]
+        question = Question(algebra or engine.numbers, literals, form.show, engine.question.method)
+        question = question.by(forest=None, join="auto")
+        # The same engine needs no planning. A residue that it refuses goes to any.
+        with suppress(InputError):
+            same = question.by(engine=self.engine, rewrites=False)
+            return engine.count(form.formula, same, engine.budget)[0]
+        return engine.count(form.formula, question.by(engine="auto"), engine.budget)[0]
 
     def _next(self, literals: list[int]) -> int | None:
         """An open variable, once the literals that propagation forces have joined the others."""

@@ -84,9 +84,11 @@ def _size(formula: Formula) -> tuple[int, int]:
 def _at_most_one(constraint: Constraint) -> tuple[int, ...]:
     """The literals of which the constraint allows at most one, if that is what it says."""
     if isinstance(constraint, Linear) and constraint.total == len(constraint.literals):
-        for side in (constraint, constraint.flipped()):
-            if side.ranges and side.ranges[-1][1] == 1:
-                return side.literals
+        ranges = constraint.ranges
+        if ranges and ranges[-1][1] == 1:
+            return constraint.literals
+        if ranges and ranges[0][0] == constraint.total - 1:
+            return tuple(-literal for literal in constraint.literals)
     return ()
 
 
@@ -103,18 +105,18 @@ def _with_defined_groups(constraints: list[Constraint]) -> Iterator[Constraint]:
 
 def _merged(constraints: Iterable[Constraint], budget: Budget) -> Iterator[Constraint]:
     """One constraint for all that restrict the same sum, such as two bounds."""
-    by_terms: dict[frozenset[tuple[int, int]], _Sum] = {}
+    by_terms: dict[frozenset[tuple[int, int]], tuple[_Sum, Constraint]] = {}
     for each in budget.watch(constraints):
         if not isinstance(each, Linear):
             yield each
             continue
         new = _Sum.of(each)
-        old = by_terms.setdefault(key := frozenset(new.terms.items()), new)
-        both = ((max(a, c), min(b, d)) for a, b in old.ranges for c, d in new.ranges)
-        by_terms[key] = (
-            old if old is new else _Sum(old.terms, tuple(r for r in both if r[0] <= r[1]))
-        )
-    yield from (each.constraint() for each in by_terms.values())
+        old, _ = by_terms.setdefault(key := frozenset(new.terms.items()), (new, each))
+        if old is not new:
+            both = ((max(a, c), min(b, d)) for a, b in old.ranges for c, d in new.ranges)
+            new = _Sum(old.terms, tuple((low, high) for low, high in both if low <= high))
+            by_terms[key] = new, new.constraint()
+    yield from (constraint for _, constraint in by_terms.values())
 
 
 def _tightened(constraints: list[Constraint], budget: Budget) -> list[Constraint]:

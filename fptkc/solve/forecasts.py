@@ -36,6 +36,11 @@ class Forecast:
         return (self.attempt.work + self.left) / estimate if 0 < estimate < math.inf else 1
 
     @property
+    def slipped(self) -> float:
+        """How far beyond what is tolerated its forecast has slipped, if at all."""
+        return max(self.slip / self._tuning.tolerated_slip, 1)
+
+    @property
     def doubt(self) -> float:
         """How many times its forecast it is feared to need: what has slipped may slip again."""
         slip = max(self.slip, self.overrun / self._tuning.expected_overrun)

@@ -62,7 +62,9 @@ class Forms:
         form = self._recovered.get(form, form)
         formula, others = form.formula, form.formula.others.values()
         price = tuning.rewriting_per_term * (len(formula.scopes) + 20 * len(others))
-        if forecast > price and _has_two(Linear, form) and self._is_new("sums", form):
+        # The first estimates are far too high, so this waits for the first trials.
+        due = price < forecast and price * tuning.planning_share < 4 * elapsed
+        if due and _has_two(Linear, form) and self._is_new("sums", form):
             from fptkc.simplify.carries import with_carries
             from fptkc.simplify.sums import rewritten
 

@@ -53,7 +53,7 @@ class Ranking:
 
     def sort(self) -> None:
         """Rank anew, and drop the worst if too many hold memory."""
-        self.forecasts.sort(key=lambda forecast: forecast.cautious)
+        self.forecasts.sort(key=lambda forecast: forecast.cautious * forecast.slipped)
         tried = [forecast for forecast in self.forecasts if forecast.attempt.work]
         self.drop(tried[self._tuning.most_on_trial :])
 

@@ -15,7 +15,7 @@ class Layers(Engine):
         forced = self.question.method.engine != "auto"
         if form.show is not None or sum(self.algebra.degrees.values()) >= _MOST_DEGREE:
             return
-        price = tuning.layers_per_term * len(formula.scopes)
+        price = tuning.layers_import + tuning.layers_per_term * len(formula.scopes)
         price += tuning.layers_per_pair * len(formula) ** 2
         price += tuning.layers_per_variable * formula.variables
 

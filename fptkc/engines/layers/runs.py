@@ -81,7 +81,7 @@ class Run(Attempt):
             return self.estimate
         left = sum(self._works[self._next :]) - self._kernel.share * self._works[self._next]
         # A sample that has fallen short so far falls shorter still in the layers to come.
-        return left * self._surprise() * math.sqrt(max(self._surprise(), 1))
+        return left * self._surprise() * max(self._surprise(), 1)
 
     def bytes_forecast(self) -> float:
         return self.bytes_estimate * self._surprise()

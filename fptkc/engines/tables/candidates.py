@@ -9,7 +9,6 @@ from array import array
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
 from itertools import count, pairwise
-from typing import TYPE_CHECKING
 
 from fptkc.budget import Budget
 from fptkc.engines.question import Forest, Method
@@ -18,9 +17,6 @@ from fptkc.engines.tables.plans import Task
 from fptkc.record import Record
 from fptkc.td import orders
 from fptkc.td.graphs import Graph, mixed_graph
-
-if TYPE_CHECKING:
-    from fptkc.engines.tables.structure import Structure
 
 ANNEALING = "annealed min-fill"
 
@@ -95,17 +91,6 @@ def candidates(task: Task, method: Method, budget: Budget) -> Iterator[Candidate
     def chain(order: Sequence[int]) -> Forest:
         return sweep(determined_early(order, formula), vertices)
 
-    @cache
-    def structure() -> "Structure":
-        from fptkc.engines.tables.structure import Structure
-
-        return Structure(formula, graph(0), budget)
-
-    def found(origin: str, times: float, find: Callable[["Structure"], list[int]]) -> Candidate:
-        return Candidate(
-            f"sweep {origin}", times * price, lambda: sweep(find(structure()), vertices)
-        )
-
     price = tuning.plan_price + tuning.plan_price_per_literal * len(formula.scopes)
     mostly_clauses = 4 * len(others) < len(formula)
     usual, unusual = (tuning.clique_literals, 0) if mostly_clauses else (0, 3)
@@ -116,17 +101,8 @@ def candidates(task: Task, method: Method, budget: Budget) -> Iterator[Candidate
     ]
     yield from first if mostly_clauses else reversed(first)
     yield Candidate("breadth-first sweep", price, partial(breadth_first, False))
-    yield found("along an axis", 3, lambda each: each.axes[0])
-    yield found("along the other axis", 1, lambda each: each.axes[1])
-    if others:
-        yield found("by groups", 2, lambda each: each.by_groups(0))
-        yield found("that closes constraints", 3, lambda each: each.closing(None))
-        yield found("that closes constraints by groups", 3, lambda each: each.closing(0))
     yield Candidate("min-fill", 2 * price, partial(min_fill, unusual, seed))
     yield Candidate("reverse sweep", 4 * price, partial(chain, range(n - 1, -1, -1)))
-    if others:
-        yield found("by other groups", 4, lambda each: each.by_groups(1))
-        yield found("that closes constraints by other groups", 4, lambda each: each.closing(1))
     for attempt in count():
         for short in (usual, usual, 4):
             seed += 1

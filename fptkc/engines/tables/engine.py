@@ -41,35 +41,47 @@ class Tables(Engine):
             if not method.replans:
                 return
 
+        price = self.tuning.plan_price + self.tuning.plan_price_per_literal * len(
+            form.formula.scopes
+        )
+
         def first(dense: bool) -> Iterator[Attempt | Proposal]:
             if not dense:
-                yield from self._draw(form, task(), form.origin, None, None)
+                yield from self._start(form, task(), form.origin, price)
             elif method.join == "auto" and (found := dense_form(form.formula, algebra, budget)):
                 origin = f"{form.origin} with a dense counter".strip()
-                counted = Task.of(found[0], algebra, budget, found[1])
-                yield from self._draw(form, counted, origin, None, None)
+                yield from self._start(
+                    form, Task.of(found[0], algebra, budget, found[1]), origin, price
+                )
 
-        price = self.tuning.plan_price_per_literal * len(form.formula.scopes)
-        yield Proposal(price + self.tuning.plan_price, partial(first, False), at_once=True)
+        yield Proposal(price, partial(first, False), at_once=True)
         yield Proposal(1, partial(first, True), at_once=True)
 
-    def _draw(
-        self,
-        form: Form,
-        task: Task,
-        origin: str,
-        candidate: Candidate | None,
-        rest: Iterator[Candidate] | None,
+    def _start(
+        self, form: Form, task: Task, origin: str, price: float
     ) -> Iterator[Attempt | Proposal]:
-        """The plans along one candidate, by default the first, and the proposal of the next."""
-        rest = rest or candidates(task, self.question.method, self.budget)
-        candidate = candidate or next(rest)
+        """The plans along the first candidate, and the proposals of two series of others."""
+        price *= self.tuning.structure_price
+
+        def from_structure() -> Iterator[Attempt | Proposal]:
+            from fptkc.engines.tables.structure import structural_candidates
+
+            rest = structural_candidates(task.formula, price, self.budget)
+            return self._draw(form, task, origin, next(rest), rest)
+
+        usual = candidates(task, self.question.method, self.budget)
+        yield from self._draw(form, task, origin, next(usual), usual)
+        yield Proposal(2 * price, from_structure, "sweep")
+
+    def _draw(
+        self, form: Form, task: Task, origin: str, candidate: Candidate, rest: Iterator[Candidate]
+    ) -> Iterator[Attempt | Proposal]:
+        """The plans along one candidate, and the proposal of the next."""
         if forest := candidate.draw():
             yield from self._along(form, task, f"{candidate.origin} {origin}".strip(), forest)
-        after = next(rest)
-        yield Proposal(
-            after.price, partial(self._draw, form, task, origin, after, rest), after.family
-        )
+        if after := next(rest, None):
+            make = partial(self._draw, form, task, origin, after, rest)
+            yield Proposal(after.price, make, after.family)
 
     def _along(self, form: Form, task: Task, origin: str, forest: Forest) -> Iterator[Attempt]:
         for plan in plans_along(task, origin, forest, self.question.method, self.budget):

@@ -1,14 +1,38 @@
 """Sweeps that are found from a formula's structure, whatever the order of its file."""
 
 import heapq
-from functools import cached_property
+from collections.abc import Callable, Iterator
+from functools import cached_property, partial
 
 from fptkc.budget import Budget
 from fptkc.constraints import Formula
+from fptkc.engines.question import Forest
+from fptkc.engines.tables.candidates import Candidate, sweep
 from fptkc.engines.tables.determined import determines
 from fptkc.td import orders
 from fptkc.td.axes import along_axes
-from fptkc.td.graphs import Graph
+from fptkc.td.graphs import Graph, incidence_graph
+
+
+def structural_candidates(formula: Formula, price: float, budget: Budget) -> Iterator[Candidate]:
+    """A few sweeps, each of that price."""
+    graph = incidence_graph(formula, budget=budget)
+    found = Structure(formula, graph, budget)
+    ways: dict[str, Callable[[], list[int]]] = {
+        "along an axis": lambda: found.axes[0],
+        "along the other axis": lambda: found.axes[1],
+    }
+    if formula.others:
+        ways["by groups"] = partial(found.by_groups, 0)
+        ways["that closes constraints"] = partial(found.closing, None)
+        ways["that closes constraints by groups"] = partial(found.closing, 0)
+        ways["by other groups"] = partial(found.by_groups, 1)
+        ways["that closes constraints by other groups"] = partial(found.closing, 1)
+
+    def draw(name: str) -> Forest:
+        return sweep(ways[name](), len(graph))
+
+    return (Candidate(f"sweep {name}", price, partial(draw, name)) for name in ways)
 
 
 class Structure:
