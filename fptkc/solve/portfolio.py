@@ -142,6 +142,9 @@ class Portfolio:
         far = tuning.hopeless_rounds * (allowance + tuning.first_look)
         hopeless = bool(unforeseen) and ranking.left > far
         self._plan(allowance, hopeless)
+        if hopeless and ranking.left <= far:  # Planning has found a way.
+            hopeless = False
+            self._allow()
         if self._has_workers and not (self.done or self._divided or self._planning_only):
             self._consider_workers(allowance)
         lead = self._lead_of(unforeseen)
