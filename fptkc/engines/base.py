@@ -92,6 +92,9 @@ class Attempt(ABC):
     needs_trials = True
     """Whether running it for a while can show that its estimate is far too high."""
 
+    twins: Sequence[tuple[int, int]] = ()
+    """Pairs of variables that a symmetry of the form and its weights is known to exchange."""
+
     terms: Terms | None = None
     """Only for an attempt that has no forecast."""
 

@@ -10,6 +10,7 @@ import pytest
 
 from fptkc import constraints as c
 from fptkc._native.layers import Sweep
+from fptkc.algebra.gradients import Gradients
 from fptkc.algebra.numbers import Exact
 from fptkc.algebra.polynomials import Polynomials
 from fptkc.budget import Budget
@@ -126,6 +127,30 @@ def test_nearly_symmetric_systems_agree_with_enumeration_and_the_plain_sweep():
             assert {degree: total for degree, total in run.sums().items() if total} == expected
             sorted_and_satisfied += bool(expected) and any(step.swaps for step in steps)
     assert sorted_and_satisfied > 50
+
+
+def test_only_true_twins_share_their_derivatives():
+    rng, satisfied = random.Random(4), 0
+    for _ in range(120):
+        formula, weights, _ = nearly_symmetric(rng, *rng.choice(((3, 3), (2, 4), (4, 2))))
+        v = rng.randint(1, formula.variables)
+        factor = rng.choice((1, 3))
+        weights |= {x: Fraction(weights.get(x, 1), factor) for x in (v, -v)}
+        variables = range(1, formula.variables + 1)
+        expected = {x: 0 for v in variables for x in (v, -v)}
+        for model in truth.models(formula):
+            true = [x for x in expected if truth.value(x, model)]
+            for x in true:
+                expected[x] += math.prod(weights.get(y, 1) for y in true if y != x)
+        assert count(formula, Gradients(Exact(weights), variables)).by_literal == expected
+        satisfied += any(expected.values())
+    assert satisfied > 30
+
+
+def test_unequal_margins_have_unequal_marginals():
+    formula = shuffled(margins([1, 2, 2, 3], [3, 1, 2, 2]))
+    algebra = Gradients(Exact(), range(1, 17))
+    assert count(formula, algebra) == count(formula, algebra, "dp")
 
 
 def test_larger_nearly_symmetric_systems_agree_with_the_tables():

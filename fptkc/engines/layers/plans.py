@@ -9,7 +9,7 @@ from fptkc.engines.base import Attempt, Form, Proposal
 from fptkc.engines.layers.orders import Order, orders_of
 from fptkc.engines.layers.runs import Run
 from fptkc.engines.layers.steps import steps_of
-from fptkc.engines.layers.symmetry import Graph, chains_of
+from fptkc.engines.layers.symmetry import Graph, chains_of, twins_of
 from fptkc.engines.layers.system import system_of
 from fptkc.engines.question import Question
 from fptkc.errors import MemoryLimitError
@@ -42,6 +42,7 @@ class Planner:
             self._graph = None
         steps = steps_of(self._system, order, chains, self._budget)
         run = Run(steps, self._origin, self._algebra, self._budget)
+        run.twins = twins_of(self._system, chains)
         with suppress(MemoryLimitError):
             run.sample(self._tuning.layers_sample, self._to_beat)
             larger = run.estimate / _WORK_PER_SAMPLED / (len(steps) + 1)

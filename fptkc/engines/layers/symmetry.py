@@ -122,6 +122,17 @@ def chains_of(graph: Graph, order: Order) -> list[list[Swap]]:
     return chains
 
 
+def twins_of(system: System, chains: list[list[Swap]]) -> list[tuple[int, int]]:
+    """The variables, counted from 1, that are exchanged by swaps that keep the upper ends too."""
+    return [
+        (v + 1, w + 1)
+        for chain in chains
+        for swap in chain
+        if all(system.sums[a].high == system.sums[b].high for a, b in swap.sums)
+        for v, w in swap.variables
+    ]
+
+
 def _orbit(nodes: Iterable[int], images: list[dict[int, int]]) -> set[int]:
     found = fresh = set(nodes)
     while fresh := {image[x] for image in images for x in fresh if x in image} - found:
