@@ -13,6 +13,9 @@ from fptkc.modelling.lowering import linear_terms
 _SHORT = 16
 """Up to this many values, a bit for each threshold costs less than a helper for one of them."""
 
+_COLOURS = 4
+"""So many colours fill two bits, which makes plans narrower. With eight, cliques need one-hot."""
+
 _EXCLUDED = 8
 """A disequality that excludes more differences than this stays one sum."""
 
@@ -29,8 +32,10 @@ def encodings(
             if len(terms) == 1:
                 is_point = not modulus and all(low == high for low, high in spans)
                 use = "value" if is_point or excluded(spans) else "bound"
+            elif len(terms) == 2 and not modulus and (points := excluded(spans)):
+                use = "differs" if points == [0] else "each"
             else:
-                use = "each" if len(terms) == 2 and not modulus and excluded(spans) else "sum"
+                use = "sum"
             groups = [(use, terms)]
         elif isinstance(node, Distinct | Listed | Accepted | Function | Remainder):
             sums = [linear_terms(operand)[0] for operand in node.operands]
@@ -77,7 +82,9 @@ def _suited(domain: Domain, uses: Counter[str]) -> str:
         return "one-hot"
     if size > FEW:
         return "binary"
-    if uses["each"] or 2 * uses["value"] > size:
+    if size == _COLOURS and uses["differs"] == uses.total():
+        return "binary"
+    if uses["each"] or uses["differs"] or 2 * uses["value"] > size:
         return "one-hot"
     if size <= _SHORT and (uses["value"] or uses["bound"]):
         return "order"

@@ -173,6 +173,15 @@ def test_the_encoding_follows_all_uses_even_after_a_count():
     assert (s.count(), s.theory().visible, twin.count()) == (36, 24, 46)
 
 
+def test_four_colours_take_two_bits_while_they_only_differ():
+    s = fptkc.System()
+    ring = s.integers("c", 7, 1, 4)
+    s.add(ring != np.roll(ring, 1))
+    assert (s.count(), s.theory().visible) == (3**7 - 3, 14)
+    s.add(ring != 4)
+    assert (s.count(), s.theory().visible) == (2**7 - 2, 28)
+
+
 def test_arrays_have_extremes_and_powers():
     s = fptkc.System()
     g = s.integers("g", (2, 2), -1, 2)
