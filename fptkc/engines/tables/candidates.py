@@ -11,12 +11,14 @@ from functools import cache, partial
 from itertools import count, pairwise
 
 from fptkc.budget import Budget
+from fptkc.constraints import Formula
 from fptkc.engines.question import Forest, Method
 from fptkc.engines.tables.determined import determined_early
 from fptkc.engines.tables.plans import Task
 from fptkc.record import Record
 from fptkc.td import orders
 from fptkc.td.graphs import Graph, mixed_graph
+from fptkc.tuning import Tuning
 
 ANNEALING = "annealed min-fill"
 
@@ -32,6 +34,11 @@ class Candidate(Record):
     def family(self) -> str:
         """A sweep is one chain, without joins."""
         return "sweep" if "sweep" in self.origin else "tree"
+
+
+def greedy_price(formula: Formula, tuning: Tuning) -> float:
+    """What finding and scheduling one greedy order takes."""
+    return tuning.plan_price + tuning.plan_price_per_literal * len(formula.scopes)
 
 
 def candidates(task: Task, method: Method, budget: Budget) -> Iterator[Candidate]:
@@ -91,7 +98,7 @@ def candidates(task: Task, method: Method, budget: Budget) -> Iterator[Candidate
     def chain(order: Sequence[int]) -> Forest:
         return sweep(determined_early(order, formula), vertices)
 
-    price = tuning.plan_price + tuning.plan_price_per_literal * len(formula.scopes)
+    price = greedy_price(formula, tuning)
     mostly_clauses = 4 * len(others) < len(formula)
     usual, unusual = (tuning.clique_literals, 0) if mostly_clauses else (0, 3)
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from fptkc.budget import Budget
 from fptkc.engines.base import EVERY_READING, Attempt, Count, Cutter, Engine, Form, Proposal, Status
 from fptkc.engines.question import Forest, Question
-from fptkc.engines.tables.candidates import ANNEALING, Candidate, candidates
+from fptkc.engines.tables.candidates import ANNEALING, Candidate, candidates, greedy_price
 from fptkc.engines.tables.dense import dense_form
 from fptkc.engines.tables.plans import TablePlan, Task, plans_along
 from fptkc.engines.tables.runs import TableRun
@@ -41,9 +41,7 @@ class Tables(Engine):
             if not method.replans:
                 return
 
-        price = self.tuning.plan_price + self.tuning.plan_price_per_literal * len(
-            form.formula.scopes
-        )
+        price = greedy_price(form.formula, self.tuning)
 
         def first(dense: bool) -> Iterator[Attempt | Proposal]:
             if not dense:
