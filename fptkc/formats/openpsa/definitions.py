@@ -7,7 +7,7 @@ from fptkc import limits
 from fptkc.budget import Budget
 from fptkc.errors import InputError
 from fptkc.files.text import excerpt
-from fptkc.formats.openpsa.elements import Element
+from fptkc.formats.xml_elements import Element
 from fptkc.modelling.spelling import composed
 
 EVENTS = ("gate", "basic-event", "house-event", "event")

@@ -17,7 +17,8 @@ from fptkc.errors import InputError, LimitError
 from fptkc.files.text import excerpt
 from fptkc.formats.numbers import parse_weight
 from fptkc.formats.openpsa.definitions import Definitions, unsupported
-from fptkc.formats.openpsa.elements import Element, bottom_up
+from fptkc.formats.openpsa.walk import bottom_up
+from fptkc.formats.xml_elements import Element
 
 _LN_10 = Fraction(23026, 10000)
 _BITS_PER_DIGIT = Fraction(10, 3)

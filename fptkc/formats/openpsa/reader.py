@@ -15,10 +15,11 @@ from fptkc.files.text import Text, excerpt
 from fptkc.formats.foreign import UNKNOWN
 from fptkc.formats.numbers import is_integer, parse_integer
 from fptkc.formats.openpsa.definitions import EVENTS, Definitions, unsupported
-from fptkc.formats.openpsa.elements import Element, bottom_up, parse
 from fptkc.formats.openpsa.gates import TRUE, Gates
 from fptkc.formats.openpsa.probabilities import parse_number, probabilities
 from fptkc.formats.openpsa.rewriting import narrowed
+from fptkc.formats.openpsa.walk import bottom_up
+from fptkc.formats.xml_elements import Element, parse
 
 # The number of arguments of each connective, where None is one or more.
 _CONNECTIVES = {
@@ -42,7 +43,7 @@ def read(
     """Read the tree below the gate `top`. If it is `unweighted`, no probability is looked at."""
     budget, time = budget or Budget(), _time(mission_time)
     budget.report("reading")
-    if (root := parse(text, budget)).tag != "opsa-mef":
+    if (root := parse(text, budget, ("label", "attributes"))).tag != "opsa-mef":
         raise root.error(UNKNOWN)
     model = Definitions(root, budget)
 

@@ -1,7 +1,7 @@
-"""XML as a tree of elements that know their lines, and a walk over it without recursion."""
+"""XML as a tree of elements that know their lines."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from xml.parsers import expat
 
 from fptkc import limits
@@ -10,23 +10,23 @@ from fptkc.errors import InputError
 from fptkc.files.compression import BLOCK
 from fptkc.files.text import Text, excerpt
 
-# Tidying turns such signs as ≤ and — into markup, so prose is taken out before the parser sees it.
-_PROSE = (
-    r"(?is)<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:]]>|\Z)"
-    r"|<label>(?:(?!</|<label>|<!|/>).)*+</label>"
-)
+_COMMENT = r"<!--.*?(?:-->|\Z)"
+_CDATA = r"<!\[CDATA\[(?P<data>.*?)(?:]]>|\Z)"
 _ENTITY = r"<!ENTITY\b|&(?!(?:amp|lt|gt|quot|apos);)[^\s#&;<>\"']++;"
-_DOCUMENTATION = ("label", "attributes")
 
 
 class Element:
-    """A `tag` in lower case, with its attributes and its children, on a `line` of the `text`."""
+    """A `tag` on a `line` of the `text`, with its attributes, children and character `data`.
 
-    __slots__ = ("attributes", "children", "line", "tag", "text")
+    The tag and the names of the attributes are in lower case. The data is stripped.
+    """
+
+    __slots__ = ("attributes", "children", "data", "line", "tag", "text")
 
     def __init__(self, tag: str, attributes: dict[str, str], text: Text, line: int) -> None:
         self.tag, self.attributes, self.text, self.line = tag, attributes, text, line
         self.children: list[Element] = []
+        self.data = ""
 
     def __getitem__(self, attribute: str) -> str:
         if not (value := self.attributes.get(attribute, "").strip()):
@@ -50,42 +50,51 @@ class Element:
                 f"<{self.tag}> holds {len(self.children)} elements, but takes {wanted}"
             )
 
-    def truth(self) -> bool:
-        """The Boolean `value`."""
-        if (value := self["value"].lower()) not in ("true", "false", "1", "0"):
+    def truth(self, attribute: str = "value") -> bool:
+        """The value of a Boolean attribute."""
+        if (value := self[attribute].lower()) not in ("true", "false", "1", "0"):
             raise self.error(f"{excerpt(value)} is neither true nor false")
         return value in ("true", "1")
 
 
-def parse(text: Text, budget: Budget) -> Element:
-    """The root element, without the labels and attribute lists that document the others."""
+def parse(
+    text: Text, budget: Budget, documentation: Sequence[str], with_data: Collection[str] = ()
+) -> Element:
+    """The root element, without the `documentation` elements, of which the first is for prose.
+
+    Character data is refused, except in those and in the elements `with_data`.
+    """
     budget.afford(4 * len(text.content))
-    content = re.sub(_PROSE, _line_ends, text.content).replace("<=", "&lt;=")
-    if entity := re.search(_ENTITY, content):
-        cause = (
-            f"XML entities are not read; write out the text that {excerpt(entity[0])} stands for"
-        )
-        raise text.error(content.count("\n", 0, entity.start()) + 1, cause)
+    content = _without_prose(text, documentation[0])
     start = len(content) - len(content.lstrip())
     skipped, parser = content.count("\n", 0, start), expat.ParserCreate()
     stack = [Element("", {}, text, 1)]
+    pieces: list[list[str] | None] = [[]]  # the data of each open element; None in documentation
 
     def begin(tag: str, attributes: dict[str, str]) -> None:
         budget.check()
         named = {key.lower(): value for key, value in attributes.items()}
         element = Element(tag.lower(), named, text, skipped + parser.CurrentLineNumber)
         limits.require(len(stack), limits.NESTING, "elements open at once", element.place)
-        if element.tag not in _DOCUMENTATION or len(stack) == 1:
+        is_kept = len(stack) == 1 or (pieces[-1] is not None and element.tag not in documentation)
+        if is_kept:
             stack[-1].children.append(element)
         stack.append(element)
+        pieces.append([] if is_kept else None)
 
     def characters(data: str) -> None:
-        if data.strip() and stack[-1].tag not in (*_DOCUMENTATION, "attribute"):
+        if pieces[-1] is not None and stack[-1].tag in with_data:
+            pieces[-1].append(data)
+        elif pieces[-1] is not None and data.strip():
             cause = f"the text {excerpt(data.strip())} has no meaning in <{stack[-1].tag}>"
-            raise text.error(skipped + parser.CurrentLineNumber, f"{cause}; put it in a <label>")
+            line = skipped + parser.CurrentLineNumber
+            raise text.error(line, f"{cause}; put it in a <{documentation[0]}>")
 
-    parser.StartElementHandler, parser.CharacterDataHandler = begin, characters
-    parser.EndElementHandler = lambda _: stack.pop()
+    def end(_: str) -> None:
+        stack.pop().data = "".join(pieces.pop() or ()).strip()
+
+    parser.StartElementHandler, parser.EndElementHandler = begin, end
+    parser.CharacterDataHandler = characters
     try:
         for offset in range(start, len(content), BLOCK):
             budget.check()
@@ -99,28 +108,22 @@ def parse(text: Text, budget: Budget) -> Element:
     return stack[0].children[0]
 
 
-def _line_ends(prose: re.Match[str]) -> str:
-    lines = "\n" * prose[0].count("\n")
-    return f"<![CDATA[...{lines}]]>" if prose[0].startswith("<![") else lines
+def _without_prose(text: Text, tag: str) -> str:
+    """Tidying turns such signs as ≤ and — into markup, so the parser is not shown any prose.
 
+    Every line keeps its number.
+    """
 
-def bottom_up(
-    roots: Iterable[Element], below: Callable[[Element], Sequence[Element]], budget: Budget
-) -> Iterator[Element]:
-    """Each element once, after those `below` it. A cycle is refused."""
-    is_done: dict[Element, bool] = {}
-    stack: list[tuple[Element | None, Iterator[Element]]] = [(None, iter(roots))]
-    while stack:
-        budget.check()
-        if (element := next(stack[-1][1], None)) is None:
-            if finished := stack.pop()[0]:
-                is_done[finished] = True
-                yield finished
-        elif element not in is_done:
-            is_done[element] = False
-            stack.append((element, iter(below(element))))
-        elif not is_done[element]:
-            path = [each for each, _ in stack if each and each.tag.startswith("define-")]
-            names = [excerpt(each["name"]) for each in (*path[path.index(element) :], element)]
-            shown = names if len(names) < 9 else [*names[:6], "...", names[-1]]
-            raise element.error(f"the definitions run in a cycle: {' -> '.join(shown)}")
+    def replace(found: re.Match[str]) -> str:
+        if found["data"] is None:
+            return "\n" * found[0].count("\n")
+        return found["data"].replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+
+    prose = rf"(?is){_COMMENT}|{_CDATA}|<{tag}>(?:(?!</|<{tag}>|<!|/>).)*+</{tag}>"
+    content = re.sub(prose, replace, text.content).replace("<=", "&lt;=")
+    if entity := re.search(_ENTITY, content):
+        cause = (
+            f"XML entities are not read; write out the text that {excerpt(entity[0])} stands for"
+        )
+        raise text.error(content.count("\n", 0, entity.start()) + 1, cause)
+    return content
