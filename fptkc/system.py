@@ -1,8 +1,8 @@
 """The public `System`: a model that can be counted, planned, compiled and written."""
 
 import os
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Literal, Unpack
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, Unpack
 
 from fptkc.budget import Budget
 from fptkc.constraints import Formula
@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from fptkc.circuit import Vtree
     from fptkc.compiled import Circuit
     from fptkc.solve.plan import Plan
+
+Paths: TypeAlias = "str | os.PathLike[str] | Iterable[str | os.PathLike[str]]"
 
 
 @listing_options
@@ -210,7 +212,9 @@ def read(
     variables: int | None = None,
     top: str | None = None,
     mission_time: "float | Fraction | str | None" = None,
+    also: "Paths" = (),
     generator: bool = False,
+    transpose: bool = False,
     timeout: float | None = None,
     memory: int | str | None = None,
 ) -> "System | Compiled":
@@ -218,13 +222,13 @@ def read(
 
     `variables` is the number of variables of a d4 circuit, which its file does not state.
     Of a fault tree, `top` names the gate that is to be true, and `mission_time` is the time that
-    its probabilities refer to. `generator` takes a matrix's rows to span a code, not to check it.
+    its probabilities refer to; `also` names the model's further files. `generator` takes a matrix's
+    rows to span a code, not to check it, and `transpose` swaps its rows and columns first.
     """
+    tree: dict[str, Any] = {"top": top, "mission_time": mission_time, "also": _paths(also)}
     with Budget(timeout, memory) as budget:
         text = read_text(path, budget)
-        found = load(
-            text, variables, budget, top=top, mission_time=mission_time, generator=generator
-        )
+        found = load(text, variables, budget, **tree, generator=generator, transpose=transpose)
     return System.from_theory(found) if isinstance(found, Theory) else found
 
 
@@ -233,17 +237,28 @@ def parse(
     *,
     top: str | None = None,
     mission_time: "float | Fraction | str | None" = None,
+    also: "Paths" = (),
     generator: bool = False,
+    transpose: bool = False,
     timeout: float | None = None,
     memory: int | str | None = None,
 ) -> System:
     """Read a system from text: the .cons language, or any other format of constraints.
 
-    `top`, `mission_time` and `generator` are as in `read`.
+    The other arguments are as in `read`.
     """
     if not isinstance(source, str):
         raise InputError(f"parse takes a str, not {type(source).__name__}; fptkc.read takes files")
+    tree: dict[str, Any] = {"top": top, "mission_time": mission_time, "also": _paths(also)}
     with Budget(timeout, memory) as budget:
         text = Text("<string>", source)
-        theory = read_theory(text, budget, top=top, mission_time=mission_time, generator=generator)
+        theory = read_theory(text, budget, **tree, generator=generator, transpose=transpose)
     return System.from_theory(theory)
+
+
+def _paths(also: "Paths") -> tuple[str | os.PathLike[str], ...]:
+    """One path stands for a list of it."""
+    paths = tuple(also) if isinstance(also, Iterable) and not isinstance(also, str) else (also,)
+    if wrong := [path for path in paths if not isinstance(path, str | os.PathLike)]:
+        raise InputError(f"`also` takes a list of paths, not {type(wrong[0]).__name__}")
+    return paths

@@ -40,13 +40,21 @@ def add_file(parser: ArgumentParser, *shared: str) -> None:
     group.add_argument("--top", metavar="GATE", help="the top event (default: the unused gate)")
     group.add_argument("--mission-time", metavar="T", help="the time that failure rates act for")
     group.add_argument(
+        "--also",
+        metavar="FILE",
+        action="append",
+        help="a further file of the fault tree, such as its data; may be repeated",
+    )
+    group.add_argument(
         "--generator", action="store_true", help="the rows span the code, and are not its checks"
     )
+    group.add_argument("--transpose", action="store_true", help="swap the rows and the columns")
 
 
 def choices(arguments: Namespace) -> dict[str, Any]:
     """How FILE is to be read, where its format leaves that open."""
-    return {name: getattr(arguments, name) for name in ("top", "mission_time", "generator")}
+    names = ("top", "mission_time", "also", "generator", "transpose")
+    return {name: getattr(arguments, name) for name in names}
 
 
 def add_limits(parser: ArgumentParser) -> None:
@@ -70,7 +78,7 @@ def add_limits(parser: ArgumentParser) -> None:
 
 def check_files(arguments: Namespace) -> None:
     """Refuse an input without a name, and an output that would replace an input or another one."""
-    taken: dict[str, str] = {}
+    taken = {os.path.realpath(x): "--also" for x in arguments.also or () if os.path.isfile(x)}
     for key, option in (_INPUTS | _OUTPUTS).items():
         name = getattr(arguments, key, None)
         if name == "" and key in _INPUTS:

@@ -21,18 +21,22 @@ _LOOK_ALIKES = {
     "≠": "!=",
 }
 _QUOTED = r'"(?:[^"\\\n]|\\.)*+"?|[“„”][^“„”"\n]*+[“”]'
+# XML has names in single quotes too, and a lone " in its prose or its comments opens nothing.
+_XML = r"""=[ \t]*+'[^'\n<]*+'|>[^<>"]*+"[^<>]*+</|<!--[^<>]*+>"""
 
 
-class Text(Record, hidden=("content", "is_tidy")):
+class Text(Record, hidden=("content", "is_tidy", "binary")):
     """An input, under the `name` that messages call it by, with `notes` on how it was decoded.
 
-    The content is tidied unless `is_tidy` says that it has been.
+    The content is tidied unless `is_tidy` says that it has been. A NumPy file has no content, and
+    its bytes are in `binary`.
     """
 
     name: str
     content: str
     notes: tuple[str, ...] = ()
     is_tidy: bool = False
+    binary: bytes | None = None
 
     def _validate(self) -> None:
         if not self.is_tidy:
@@ -69,7 +73,7 @@ class Text(Record, hidden=("content", "is_tidy")):
 
 
 def tidied(lines: str) -> str:
-    """Unify the line ends of whole lines, and replace look-alikes outside double quotes."""
+    """Unify the line ends of whole lines, and replace look-alikes outside quotes."""
     if "\r" in lines:
         lines = lines.replace("\r\n", "\n").replace("\r", "\n")
     if lines.isascii() and "\f" not in lines and "\v" not in lines:
@@ -79,11 +83,11 @@ def tidied(lines: str) -> str:
 
     def replace(found: re.Match[str]) -> str:
         piece = found[0]
-        if piece[0] == '"':
+        if piece[0] in '"=<>':
             return piece
         return plain[piece] if len(piece) == 1 else f'"{piece[1:-1]}"'
 
-    return re.sub(f"{_QUOTED}|[{''.join(plain)}]", replace, lines)
+    return re.sub(f"{_QUOTED}|{_XML}|[{''.join(plain)}]", replace, lines)
 
 
 def excerpt(token: str) -> str:

@@ -12,7 +12,7 @@ from typing import Any
 from fptkc.budget import Budget
 from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
-from fptkc.files import Text, write_text
+from fptkc.files import Text, read_text, write_text
 from fptkc.files.compression import SUFFIXES
 
 # A .cons statement about a variable called c may be passed over here. That does no harm, since
@@ -27,6 +27,7 @@ _OPENINGS = (
     ("obdd_and", r"obdd-and[ \t]+\d"),
     ("nnf", r"nnf[ \t]+\d|[oatf][ \t]+\d+[ \t]+0[ \t]*$"),
     ("opb", r"\*|#variable=|(?:min|max|soft) *:|[+-]? *\d[\d\s+~*x-]*+(?:[<>!]?=|[<>])[^;\n#]*;"),
+    ("opb", r"(?:~?x\d+[ \t]*)++(?:==>|<==>?)[^;\n#]*;"),
     ("alist", r"\d+[ \t]+0*[1-9]\d*[ \t]*(?:#.*)?(?:\s*+[c%#].*+)*+\n\s*\d+[ \t]+\d+[ \t]*(?:#|$)"),
     # Lines of DIMACS with no header before them: its reader can say what is missing.
     ("dimacs", r"p[ \t]*[a-z]*[cdk]nf\+?[ \t]+\d|p[ \t]+cnf\b|w[ \t]+-?\d+[ \t]+[-\d.e \t]+$"),
@@ -36,6 +37,16 @@ _OPENINGS = (
 _NAMED_OPB = r"""(?:\s*+\#.*+)*+(?:"[^"\n]*+"|[\w\s\[\].,:@+~*-])++[<>!=]=?[-+\d.e\s]++;"""
 _ONLY_IN_CONS = r"(?im)[|&^({]|->|\b(?:true|false|not|mod)\b|^[ \t]*(?:vars|weight|show|let) +\w"
 _UVL_OPENINGS = ("features", "namespace", "imports", "include", "//", "/*")
+_UVL_SECTION = (
+    r"(?:\s*+(?://.*+|/\*(?s:.*?)\*/))*+\s*+"
+    r'(?:(?:features|imports|include)[ \t]*+(?:$|/[/*])|namespace[ \t]+(?!(?:and|x?or|in)\b)[\w"])'
+)
+_XML_ROOTS = {
+    "opsa-mef": "openpsa",
+    "open-psa": "openpsa",
+    "featuremodel": "featureide",
+    "extendedfeaturemodel": "featureide",
+}
 _OPENING = 1 << 20
 _TOP = 1 << 16
 _NOT_CONSTRAINTS = {
@@ -49,46 +60,60 @@ _NOT_CONSTRAINTS = {
 _CHOICES = {
     "top": (("openpsa",), "an Open-PSA fault tree"),
     "mission_time": (("openpsa",), "an Open-PSA fault tree"),
+    "also": (("openpsa",), "an Open-PSA fault tree"),
     "generator": (("matrix", "alist"), "a 0/1 matrix or an alist"),
+    "transpose": (("matrix", "alist"), "a 0/1 matrix or an alist"),
 }
 _EXTENSIONS = {".cons": "cons", ".cnf": "dimacs", ".dimacs": "dimacs", ".opb": "opb"}
 
 
 def detect(text: Text) -> str:
     """The name of the format: that of its reader's module, or a key of `_NOT_CONSTRAINTS`."""
+    if text.binary is not None:
+        return "matrix"
     start = _body_start(text)
     if text.content.startswith("p cnf", start):
         return "dimacs"
     end = start + _OPENING
     opening = text.content[start:end]
     lowered = opening.lower()
-    if opening.startswith("<") and "<opsa-mef" in lowered:
-        return "openpsa"
+    if opening.startswith("<") and (root := re.search(f"<({'|'.join(_XML_ROOTS)})", lowered)):
+        return _XML_ROOTS[root[1]]
     kind = "cons"
     # Most .cons files open with a longer word, so the patterns need not be compiled.
     if not opening[:4].isalpha() or lowered.startswith(("vtre", "soft", "pcnf", "eadt", "obdd")):
         flags = re.IGNORECASE | re.MULTILINE | re.ASCII
         kind = next((kind for kind, form in _OPENINGS if re.match(form, opening, flags)), kind)
     if kind in ("cons", "opb") and any(word in lowered for word in ("cnf", "dnf", "knf")):
-        from fptkc.formats.dimacs.titles import has_header_below
+        from fptkc.formats.titles import has_header_below
 
         if has_header_below(opening):
             return "dimacs"
-    if kind == "cons" and lowered.startswith(_UVL_OPENINGS) and _is_uvl(text.content[:end]):
+    if kind == "cons" and lowered.startswith(_UVL_OPENINGS) and _is_uvl(opening, text):
         return "uvl"
     if kind in ("cons", "alist", "dimacs") and _may_be_matrix(lowered):
         from fptkc.formats.matrix import is_matrix
 
         if is_matrix(text.content[:end]):
             return "matrix"
-    return "opb" if kind == "cons" and _is_named_opb(text.content[:_OPENING]) else kind
+    if kind == "cons" and (";" in opening or "#variable=" in opening):
+        from fptkc.formats.titles import above_opb
+
+        if above_opb(text.content[:end]) or _is_named_opb(text.content[:_OPENING]):
+            return "opb"
+    return kind
 
 
-def _is_uvl(opening: str) -> bool:
-    """Whether a `features` line has a feature indented below it."""
-    skipped = r"(?:\s*(?://.*|/\*(?s:.*?)\*/))*+\s*"
-    feature = r'(?:"[^"\n]*"|[\w.-]++)[ \t]*+(?:[\w"{/]|$)'
-    return bool(re.search(rf"(?mi)^([ \t]*)features{skipped}\n\1[ \t]+{feature}", opening))
+def _is_uvl(opening: str, text: Text) -> bool:
+    """Whether a section of UVL opens the text. A file named .cons must also indent a feature."""
+    if not _is_named_cons(text):
+        return bool(re.match(_UVL_SECTION, opening, re.IGNORECASE | re.MULTILINE))
+    feature = r'(?:"[^"\n]*"|[\w.-]++)[ \t]*+(?:[\w"{/#]|$)'
+    return bool(re.search(rf"(?mi)^([ \t]*)features[ \t]*(?://.*)?\s*\n\1[ \t]+{feature}", opening))
+
+
+def _is_named_cons(text: Text) -> bool:
+    return ".cons" in text.name.lower() and bool(re.search(r"(?i)\.cons(\.\w+)?$", text.name))
 
 
 def _may_be_matrix(opening: str) -> bool:
@@ -114,18 +139,30 @@ def read_theory(
 ) -> Theory:
     """Read a system of constraints in any format. Its notes include those on the decoding.
 
-    The `choices` are `top`, `mission_time` and `generator`, each for the formats that leave it
-    open. `unweighted` says that the weights will not be used, so a fault tree may lack some.
+    Each of the `choices`, such as `top` or `generator`, is for the formats that leave it open.
+    `unweighted` says that the weights will not be used, so a fault tree may lack some.
     """
     kind = detect(text)
     if kind in _NOT_CONSTRAINTS:
         raise _refusal(text, f"this is {_NOT_CONSTRAINTS[kind]}")
     made = choices_for(kind, text, choices)
+    budget = budget or Budget()
     if kind == "openpsa":
         made["unweighted"] = unweighted
+        if "also" in made:
+            made["also"] = [read_text(path, budget) for path in made["also"]]
+            text = text.replace(notes=sum((more.notes for more in made["also"]), text.notes))
+    elif kind == "opb" and not text.content.startswith("*"):
+        from fptkc.formats.titles import without_opb_titles
+
+        text = without_opb_titles(text)
+    elif kind == "cons" and text.name != "<string>" and not _is_named_cons(text):
+        from fptkc.formats.foreign import accepted_as_cons
+
+        text = accepted_as_cons(text)
     reader = import_module(f"fptkc.formats.{kind}")
     try:
-        theory: Theory = reader.read(text, budget or Budget(), **made)
+        theory: Theory = reader.read(text, budget, **made)
     except InputError:
         if cause := _foreign_cause(text, kind):
             raise _refusal(text, cause) from None
@@ -135,7 +172,7 @@ def read_theory(
 
 def choices_for(kind: str, text: Text, choices: dict[str, Any]) -> dict[str, Any]:
     """The choices that were made. One that this format does not leave open is refused."""
-    made = {name: x for name, x in choices.items() if x is not None and x is not False}
+    made = {name: x for name, x in choices.items() if x not in (None, ()) and x is not False}
     for name in made:
         kinds, called = _CHOICES[name]
         if kind not in kinds:
@@ -145,7 +182,7 @@ def choices_for(kind: str, text: Text, choices: dict[str, Any]) -> dict[str, Any
 
 def _foreign_cause(text: Text, kind: str) -> str | None:
     """Why the text is refused, if it is not of the kind that it was taken for."""
-    if kind in ("openpsa", "uvl", "matrix"):
+    if kind in ("openpsa", "uvl", "featureide", "matrix"):
         return None
     from fptkc.formats import foreign
 
@@ -154,7 +191,7 @@ def _foreign_cause(text: Text, kind: str) -> str | None:
     if kind != "cons" or cause not in (None, foreign.UNKNOWN):
         return cause
     # The name only picks the message: a fault in a .cons file is explained as one.
-    if re.search(r"(?i)\.cons(\.\w+)?$", text.name):
+    if _is_named_cons(text):
         return None
     is_cons = text.name == "<string>" or foreign.resembles_cons(text.content[:_OPENING])
     return cause if is_cons else foreign.UNKNOWN

@@ -2,9 +2,11 @@
 
 import re
 
+from fptkc.files.text import Text, excerpt
+
 _READ = (
     ".cons, DIMACS (CNF, DNF, KNF, CNF+), OPB, alist, 0/1 matrices, Open-PSA fault trees, "
-    "UVL feature models, .nnf circuits, and fptkc's .eadt and .obdd-and"
+    "UVL and FeatureIDE feature models, .nnf circuits, and fptkc's .eadt and .obdd-and"
 )
 UNKNOWN = f"the format was not recognised; the formats read are {_READ}"
 
@@ -14,6 +16,13 @@ _STATEMENT = (
     r"\s*(?:(?:vars|weight|show|let)\s|table\s*\(|(?:[~¬]|not\s)"
     rf"|[\s~!(+-]*+{_OPERAND}[\s)]*+(?:[|&^+*<>=∧∨⊕→↔∈]|!=|-[>\s]|(?:and|x?or)\s|in\s*\{{))"
 )
+_RENAME = "If it is a .cons file, give it that extension"
+_GAP = r"(?:\s*+#.*+)*+\s*+"
+_NAME = r"""(?:[\w.'\[\],@]++|"[^"\n]*+")"""
+_END = r"[ \t]*+(?:#.*+)?(?:\n|\Z)"
+_HEADING = rf"(?m)^([ \t]*+)([^\W\d][\w.]*+){_END}(?:{_END}(?<=\n))*+\1[ \t]++{_NAME}"
+_WORDS = rf"{_GAP}({_NAME}){_END}(?:{_GAP}{_NAME}{_END})++{_GAP}"
+_SETTINGS = rf"(?:{_GAP}{_NAME}[ \t]*+=[ \t]*+{_NAME}{_END}){{2,}}+{_GAP}"
 
 
 def named(opening: str) -> str | None:
@@ -32,6 +41,25 @@ def named(opening: str) -> str | None:
 def resembles_cons(opening: str) -> bool:
     """Whether some line near the top opens like a .cons statement that is more than a name."""
     return any(re.match(_STATEMENT, line, re.IGNORECASE) for line in _statements(opening))
+
+
+def accepted_as_cons(text: Text) -> Text:
+    """A file that is not named .cons, if it shows that it is one. Any other is refused.
+
+    Every word is a variable, and so a statement. A list or an outline of words in any format would
+    therefore parse, and so would settings such as `debug = 1`, which get a note.
+    """
+    content = text.content
+    if heading := re.search(_HEADING, content):
+        cause = f"{excerpt(heading[2])} heads an indented block, which no .cons statement does"
+        raise text.error(text.line_at(heading.start()), f"{cause}, so {UNKNOWN}. {_RENAME}")
+    if words := re.fullmatch(_WORDS, content):
+        cause = "the file holds only names, one to a line"
+        raise text.error(text.line_at(words.start(1)), f"{cause}, so {UNKNOWN}. {_RENAME}")
+    if re.fullmatch(_SETTINGS, content):
+        note = f"{text.name}: this looks like a list of settings, and is read as .cons"
+        return text.replace(notes=(*text.notes, note))
+    return text
 
 
 def _statements(opening: str) -> list[str]:

@@ -1,5 +1,6 @@
 import pytest
 
+import fptkc
 from fptkc.errors import InputError
 from fptkc.files import Text
 from fptkc.formats.detect import detect, read_theory
@@ -92,4 +93,65 @@ def test_a_typo_keeps_its_own_message(name, content, message):
     "content", ["features\nBike", "  features\n  Bike", "features\n  a | b", "a\n# p cnf 1 1 ;"]
 )
 def test_cons_files_that_resemble_other_formats_are_still_read(content):
-    assert detect(Text("f", content)) == "cons"
+    assert detect(Text("f.cons", content)) == "cons"
+
+
+@pytest.mark.parametrize(
+    "content",
+    ["features\n\tC#\n\t\tor\n\t\t\tA\n", "features\nR\noptional\nA\n", "namespace Shop\nA | B\n"],
+)
+@pytest.mark.parametrize("name", ["f.uvl", "<stdin>", "<string>"])
+def test_a_damaged_feature_model_never_counts_as_cons(name, content):
+    assert detect(Text(name, content)) == "uvl"
+
+
+@pytest.mark.parametrize(
+    ("content", "line", "count"),
+    [
+        ("apples\npears # ripe\n\nplums", 1, 1),
+        ("a | b\nconstraints\n\n\tA | B\n", 2, 9),
+        ("# outline\nCar\n  Engine\n  Radio\n", 2, 1),
+    ],
+)
+def test_words_alone_do_not_make_a_cons_file(content, line, count, tmp_path):
+    with pytest.raises(InputError, match=f"^f.txt:{line}: .*not recognised.*that extension"):
+        read_theory(Text("f.txt", content))
+    (tmp_path / "f.cons").write_text(content)
+    assert fptkc.read(tmp_path / "f.cons").count() == fptkc.parse(content).count() == count
+
+
+@pytest.mark.parametrize("content", ["a", "a\nb | c", "  a\n  b\n  a ^ c", "(a |\n  b\n    | c)"])
+def test_a_cons_file_needs_no_extension(content):
+    assert not read_theory(Text("f", content)).notes
+
+
+def test_settings_are_read_as_cons_with_a_note():
+    (note,) = read_theory(Text(".config", "CONFIG_A=y\nCONFIG_B=y\n")).notes
+    assert "read as .cons" in note
+
+
+@pytest.mark.parametrize(
+    "titles",
+    ["Knapsack\n", "Covering problem (n = 3)\n\nby Ann\n", "3 items to pack\n* a comment\n"],
+)
+@pytest.mark.parametrize("header", ["", "* #variable= 3 #constraint= 1\n"])
+def test_titles_above_opb_are_skipped_with_a_note(titles, header):
+    system = fptkc.parse(f"{titles}{header}+1 x1 +1 x2 +1 x3 >= 2 ;\n")
+    assert system.count() == 4
+    assert "<string>:1: skipped" in system.notes[0]
+
+
+def test_the_first_line_of_a_long_opb_constraint_is_no_title():
+    assert fptkc.parse("2 tea\n+1 x1 >= 2 ;\n").count() == 2
+
+
+@pytest.mark.parametrize("label", ["", '<label>a 5" pipe</label>', '<!-- 5" -->'])
+def test_a_name_in_xml_does_not_depend_on_its_quotes(label):
+    content = f"""<or>{label}<event name='p–1'/><event name="p–1"/></or>"""
+    assert Text("f", content).content == content
+
+
+@pytest.mark.parametrize("choice", [{"transpose": True}, {"also": "data.xml"}])
+def test_a_choice_of_another_format_is_refused(choice):
+    with pytest.raises(InputError, match=f"leave out --{min(choice)}"):
+        fptkc.parse("a | b", **choice)

@@ -237,7 +237,7 @@ class _Reader:
 def _is_title(line: str) -> bool:
     if line[:1] in "cC%#" or line.startswith("p "):
         return False
-    from fptkc.formats.dimacs.titles import is_title
+    from fptkc.formats.titles import is_title
 
     return is_title(line)
 
