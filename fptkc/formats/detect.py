@@ -109,7 +109,8 @@ def _is_uvl(opening: str, text: Text) -> bool:
     if not _is_named_cons(text):
         return bool(re.match(_UVL_SECTION, opening, re.IGNORECASE | re.MULTILINE))
     feature = r'(?:"[^"\n]*"|[\w.-]++)[ \t]*+(?:[\w"{/#]|$)'
-    return bool(re.search(rf"(?mi)^([ \t]*)features[ \t]*(?://.*)?\s*\n\1[ \t]+{feature}", opening))
+    outline = rf"(?mi)^([ \t]*)features[ \t]*(?://.*)?\s*\n\1[ \t]+{feature}"
+    return bool(re.search(outline, text.content[:_OPENING]))
 
 
 def _is_named_cons(text: Text) -> bool:
