@@ -3,6 +3,7 @@
 Such lines may come before the header, so their variables are checked at the end.
 """
 
+import re
 from collections.abc import Iterator, Sequence
 from enum import Enum
 from typing import TYPE_CHECKING
@@ -77,7 +78,7 @@ class Remarks:
             self._directive(line, second, words[2:])
         elif first in ("pshow", "poptshow", "pweight"):
             raise self.text.error(line, f"write `p {first[1:]}`, with a space")
-        elif first == "ind" and is_integer(second):
+        elif first == "ind" and re.fullmatch(r"~?x?[-+]?[0-9]+(,\S*)?", second):
             if not is_prose(words[2:4]):
                 self.show_line(line, words[1:])
         elif first == "varname":

@@ -13,6 +13,8 @@ import truth
 
 HEADER = "* #variable= 3 #constraint= 1\n"
 RELATIONS = {">=": operator.ge, "<=": operator.le, "=": operator.eq, "!=": operator.ne}
+RELATIONS |= {"<": operator.lt, ">": operator.gt}
+ARROWS = {"==>": operator.le, "<==": operator.ge, "<==>": operator.eq}
 
 
 @pytest.mark.parametrize(
@@ -38,6 +40,12 @@ RELATIONS = {">=": operator.ge, "<=": operator.le, "=": operator.eq, "!=": opera
         ("+1 x1 >= 1\n+1 x2\n+1 x3 >= 2", 1),
         ("+1 x1 >= 1\n", 4),
         ("preserved: x1 x2 ;", 4),
+        ("x3 ==> +1 x1 +1 x2 >= 2 ;", 5),
+        ("@if @only_if ~x3 <==> x1 + x2 >= 2\n", 4),
+        ("x1 ~x2\n==> >= 1 ;", 6),
+        ("* xor x1 x2 x3 1\n+1 x1 >= 1 ;", 2),
+        ("+1 x1\n*XOR\tx1 ~x2 0 ;\n+1 x2 >= 2 ;", 0),
+        ("* xor x1 x1 1", 0),
         (f"+{'9' * 5000} x1 +1 x2 >= 1{'0' * 5000} ;", 2),
     ],
 )
@@ -93,6 +101,24 @@ def test_without_a_header_the_largest_variable_counts_with_a_note():
         ("x1 x2 >= 1 ;", "some tools read"),
         ("soft: 6 ;", "this is WBO"),
         ("[2] +1 x1 >= 1 ;", "this is WBO"),
+        ("* xor x1 x2", "an XOR reads"),
+        ("* xor x1 x2 2", "an XOR reads"),
+        ("* xor x1 x2 = 1", "an XOR reads"),
+        ("* xor x1 x2 true", "an XOR reads"),
+        ("* xor x1 y2 1", "an XOR reads"),
+        ("* xor x1 x2 1 for the first row", "an XOR reads"),
+        ("* xor: x1 x2 1", "an XOR reads"),
+        ("* xor 1 -2 0", "an XOR reads"),
+        ("* xor 1", "an XOR reads"),
+        ("* xor x1 x4 1", "variable x4 is above"),
+        ("* ind x1 x2 0", "expected a variable's number, not 'x1'"),
+        ("* ind 1,2 0", "expected a variable's number"),
+        ("==> +1 x1 >= 1 ;", "only literals stand before `==>`"),
+        ("+2 x3 <== +1 x1 >= 1 ;", "only literals stand before `<==`"),
+        ("+1 x1 >= 1 ==> x3 ;", "only literals stand before"),
+        ("x2 x3 <==> +1 x1 >= 1 ;", "`<==>` takes one literal"),
+        ("x2 ==> x3 ==> +1 x1 >= 1 ;", "'==>' does not belong"),
+        ("x3 ==> ;", "a constraint needs a bound"),
         ("* w 1", "a weight line"),
         ("* w 4 0.5", "variable 4 is above"),
     ],
@@ -135,3 +161,72 @@ def test_products_convert_to_the_language(tmp_path):
 
 def test_a_usual_line_may_end_an_earlier_statement():
     assert total(read("* #variable= 2 #constraint= 1\n+1 x1\n+1 x2 >= 1 ;\n")) == 3
+
+
+@pytest.mark.parametrize("declared", [1, 3])
+def test_xor_lines_are_native_and_the_header_may_count_them(declared):
+    theory = read(
+        f"* #variable= 4 #constraint= {declared}\n* xor x1 x2 1\n* xor x3 x4 0\n"
+        "+1 x1 +1 x2 +1 x3 +1 x4 >= 1;\n"
+    )
+    assert (total(theory), theory.notes) == (4, ())
+    assert [each.kind for each in theory.formula.others.values()] == ["xor", "xor"]
+
+
+@pytest.mark.parametrize(
+    "rest", ["", " constraints", " gate 1", " x1 and x2", " of x1 and x2 is 1", ": x1 ^ x2", " ---"]
+)
+def test_a_sentence_that_begins_with_xor_is_a_comment(rest):
+    assert total(read(f"{HEADER}* xor{rest}\n+1 x1 >= 1 ;")) == 4
+
+
+def test_xors_and_arrows_take_names():
+    assert total(read("* xor tea milk 1\n* xor gate 1\n~tea ==> +1 milk +1 sugar >= 2 ;")) == 3
+
+
+def test_explain_names_the_lines_of_xors_and_arrows():
+    text = HEADER + "* xor x1 x2 0\n+1 x3 >= 0 ;\nx1 x2 ==> >= 1 ;\nx1 <==> x1 + x2 < 1 ;"
+    assert fptkc.parse(text).explain() == [f"<string>:{line}" for line in (2, 5)]
+    assert read(text.replace("#constraint= 1", "#constraint= 3")).notes == ()
+
+
+def spelled(literals):
+    return " ".join(f"{'~' * (x < 0)}x{abs(x)}" for x in literals)
+
+
+def random_line(rng):
+    """An XOR or a reified constraint over four variables, and its truth as a function."""
+
+    def literals(most):
+        return [truth.random_literal(rng, 4) for _ in range(rng.randint(1, most))]
+
+    def product(factors, values):
+        return all(truth.value(x, values) for x in factors)
+
+    if rng.random() < 0.25:
+        scope, odd = literals(5), rng.randint(0, 1)
+        line = f"* xor {spelled(scope)} {odd}"
+        return line, lambda values: sum(truth.value(x, values) for x in scope) % 2 == odd
+    arrow, relation, bound = rng.choice([*ARROWS]), rng.choice([*RELATIONS]), rng.randint(-2, 3)
+    guards = literals(3 if arrow == "==>" else 1)
+    terms = [(rng.randint(-3, 3), literals(2)) for _ in range(rng.randint(0, 3))]
+    left = " ".join(f"{c:+} {spelled(factors)}" for c, factors in terms)
+
+    def holds(values):
+        value = sum(c * product(factors, values) for c, factors in terms)
+        return ARROWS[arrow](product(guards, values), RELATIONS[relation](value, bound))
+
+    return f"{spelled(guards)} {arrow} {left} {relation} {bound} ;", holds
+
+
+def test_random_xors_and_reifications_agree_with_enumeration():
+    rng = random.Random(5)
+    for _ in range(400):
+        lines, rules = zip(*(random_line(rng) for _ in range(rng.randint(1, 2))), strict=True)
+        expected = sum(all(rule(values) for rule in rules) for values in truth.assignments(4))
+        assert total(read("\n".join(["* #variable= 4", *lines]))) == expected, lines
+
+
+def test_a_reified_sum_is_one_constraint():
+    formula = read(HEADER + "x3 <==> +1 x1 +1 x2 = 1 ;\nx3 ==> +1 x1 +1 x2 >= 2 ;").formula
+    assert (formula.variables, len(formula)) == (3, 2)

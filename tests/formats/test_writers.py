@@ -1,4 +1,5 @@
 import random
+import re
 from fractions import Fraction
 from itertools import pairwise
 
@@ -85,3 +86,24 @@ def test_convert_keeps_the_count_through_every_format(tmp_path, capsys):
 def test_convert_refuses_an_unknown_extension(capsys):
     assert main(["convert", "in.cnf", "out.txt"]) == 2
     assert "use .cons, .cnf or .opb" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("objective", "written", "value"),
+    [
+        ("min: 0.5 x1 +1.25 x2", "* objective factor 0.01\nmin: +50 x1 +125 x2", "0.5"),
+        ("max: 5e-1 x1 -1 x2", "* objective factor -0.1\nmin: -5 x1 +10 x2", "0.5"),
+        ("max: 2 x1 ~x2", "sizeproduct= 2\n* objective factor -1\nmin: -2 x1 ~x2", "2"),
+        ("min:", "#constraint= 1\nmin: +0 x1", "0"),
+    ],
+)
+def test_an_objective_is_written_whole_and_keeps_its_optimum(
+    tmp_path, capsys, objective, written, value
+):
+    theory = read(f"* #variable= 2 #constraint= 1\n{objective} ;\n+1 x1 +1 x2 >= 1 ;")
+    assert written_and_read(theory, path := tmp_path / "out.opb").objective == theory.objective
+    assert f"{written} ;\n" in path.read_text()
+    terms = r"(?:[-+]\d+ (?:~?x\d+ )+)+"
+    assert re.fullmatch(rf"(?:\*.*\n)+min: {terms};\n{terms}>= 1 ;\n", path.read_text())
+    assert main(["optimum", str(path)]) == 0
+    assert capsys.readouterr().out.startswith(f"value: {value}\n")

@@ -8,36 +8,24 @@ from collections.abc import Iterator
 from fptkc import limits
 from fptkc._native.text import Lines
 from fptkc.budget import Budget
+from fptkc.constraints.base import Constraint, Plain
 from fptkc.constraints.formula import Formula
-from fptkc.constraints.guards import reified
+from fptkc.constraints.guards import guarded, reified
 from fptkc.constraints.origins import Origins
-from fptkc.constraints.sums import clause
+from fptkc.constraints.sums import clause, xor
 from fptkc.constraints.theory import IGNORED_OBJECTIVE, Objective, Theory
 from fptkc.files.text import Text, excerpt
-from fptkc.formats.comparisons import RELATION, compared
+from fptkc.formats.comparisons import compared
 from fptkc.formats.directives import is_prose
 from fptkc.formats.numbers import is_integer, parse_integer, parse_weight
+from fptkc.formats.opb.tokens import LITERALS, NUMBERS, TOKEN, Token, ends_in_bound, is_meant_as_xor
 from fptkc.formats.remarks import Dialect, Remarks, out_of_range
 from fptkc.formats.variable_comments import unquoted
 from fptkc.modelling.draft import HELPERS, Draft
 
-_TOKEN = rf"""(?xi)
-    (?P<number>[+-]?[0-9]++(?![.,/]|[^\Wx]))
-    |(?P<variable>~?x-?[0-9]++(?![^\Wx]|x\D|\[))
-    |(?P<relation>{RELATION})
-    |(?P<keyword>(?:min|max|soft|preserved)\s*:)
-    |(?P<name>"(?:[^"\\]|\\.)*+"|[^\W\d](?:\[\w+(?:,\w+)+\]|[\w\[\]])*+)
-    |(?P<decimal>[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:e[+-]?[0-9]++)?+(?![.,/]|[^\Wx]))
-    |(?P<label>@[^\s;]+)
-    |(?P<last>;(?=\s*[*#]))
-    |(?P<mark>[-+~*;:])
-    |(?P<other>\S+)"""
-_NUMBERS = ("number", "decimal")
 _SIZE = re.compile(r"#\s*(variable|constraint)s?\s*=\s*(\d+)", re.IGNORECASE | re.ASCII)
 _WEIGHT = re.compile(r"w\s+(~?)x?(-?\d+)\s+([-+]?[\d.][^\s;<>=]*)(?:\s+0)?\s*;?", re.IGNORECASE)
-
-Token = tuple[int, str | None, str]
-"""A line number, the name of a group of `_TOKEN`, and its text."""
+_FACTOR = re.compile(r"objective factor (-?)(?:1|0\.(0*1))")
 
 Term = tuple[int, list[int]]
 """A coefficient, and the literals that it multiplies."""
@@ -66,15 +54,22 @@ class _Reader:
         self.draft = Draft()
         self.products: dict[tuple[int, ...], int] = {}
         self.objective: Objective | None = None
+        self.factor: re.Match[str] | None = None
+        self.xor_lines: list[tuple[int, str]] = []
         self.lines = array("i")
+        self.split = 0  # Statements that became two constraints.
         self.is_within_statement = False
 
     def read(self) -> Theory:
         for statement in self._statements():
             self._statement(statement)
         remarks = self.remarks
-        line, declared = self.sizes.get("constraint", (0, self.draft.size))
-        remarks.compare_size(line, declared, self.draft.size, "constraints")
+        stated = self.draft.size - self.split
+        for line, rest in self.budget.watch(self.xor_lines):
+            self._xor(line, rest)
+        line, declared = self.sizes.get("constraint", (0, stated))
+        if declared != self.draft.size - self.split:  # The header may count the XORs or not.
+            remarks.compare_size(line, declared, stated, "constraints")
         line, visible = self.sizes.get("variable", (0, remarks.largest))
         if not line:
             remarks.note(1, f"there is no `* #variable=` line, so {visible} variables are counted")
@@ -82,7 +77,7 @@ class _Reader:
         if self.numbers and any(re.fullmatch(r"x\d+", name) for name in self.numbers):
             remarks.note(1, "not all variables are x1, x2, ..., so each is read as a name")
         theory = remarks.theory(self._formula(visible), visible).replace(
-            objective=self.objective, origins=Origins.of_lines(self.lines, self.text.name)
+            objective=self._rescaled(), origins=Origins.of_lines(self.lines, self.text.name)
         )
         if self.numbers is None:
             return theory
@@ -99,7 +94,7 @@ class _Reader:
                 if statement:
                     yield statement
                 statement = []
-            elif statement and token[0] > statement[-1][0] and _ends_in_bound(statement):
+            elif statement and token[0] > statement[-1][0] and ends_in_bound(statement):
                 yield statement
                 statement, omits_semicolons = [token], True
             else:
@@ -110,7 +105,7 @@ class _Reader:
             # In a last line without its end, the bound may have lost digits.
             line = statement[-1][0]
             is_whole = omits_semicolons or line <= self.text.content.count("\n")
-            if not (is_whole and _ends_in_bound(statement)):
+            if not (is_whole and ends_in_bound(statement)):
                 raise self.text.error(line, "the final `;` is missing; is the file cut?")
 
     def _tokens(self) -> Iterator[Token]:
@@ -122,7 +117,7 @@ class _Reader:
             elif line[:1] in "wW" and (weight := _WEIGHT.fullmatch(line)):
                 self._weigh(number, weight, Dialect.ONE)
             else:
-                for found in self.budget.watch(re.finditer(_TOKEN, line)):
+                for found in self.budget.watch(re.finditer(TOKEN, line)):
                     yield number, found.lastgroup, found[0]
                     if found.lastgroup == "last":
                         break
@@ -149,6 +144,10 @@ class _Reader:
                 limits.require(size, limit, f"{what.lower()}s", place)
                 if self.sizes.setdefault(what.lower(), (number, size))[1] != size:
                     raise self.text.error(number, "this header contradicts the first; keep one")
+        elif re.match(r"(?i)\*\s*xor[\s:]", line):
+            self.xor_lines.append((number, body[3:].rstrip("; \t")))
+        elif factor := _FACTOR.fullmatch(body):
+            self.factor = factor
         elif weight := _WEIGHT.fullmatch(body):
             self._weigh(number, weight, Dialect.PBCOUNT)
         elif re.match(r"[wW]\s+~?x?-?\d+(\s|$)", body):
@@ -162,9 +161,27 @@ class _Reader:
         literal = self.remarks.literal(number, weight[2])
         self.remarks.weigh(number, -literal if weight[1] else literal, weight[3], dialect)
 
+    def _xor(self, line: int, rest: str) -> None:
+        """Take what follows `* xor`, once the names of all variables are known."""
+        tokens = [(line, x.lastgroup, x[0]) for x in self.budget.watch(re.finditer(TOKEN, rest))]
+        if not is_meant_as_xor(tokens, self.numbers or ()):
+            return
+        *left, (_, _, parity) = tokens
+        unknown = (x for _, kind, x in left if kind == "name")
+        if parity not in ("0", "1") or any(
+            unquoted(x) not in (self.numbers or ()) for x in unknown
+        ):
+            left = []
+        cause = "an XOR reads `* xor x1 x2 1`, with 0 or 1 last; correct it, or reword the comment"
+        self._add(line, xor(self._literals(line, left, cause), parity == "1"))
+
+    def _add(self, line: int, constraint: Constraint) -> None:
+        self.lines.append(line)
+        self.draft.add(constraint)
+
     def _statement(self, tokens: list[Token]) -> None:
-        label = 2 if tokens[1:2] and tokens[1][2] == ":" else int(tokens[0][1] == "label")
-        tokens = tokens[label:] or tokens
+        labels = next((i for i, token in enumerate(tokens) if token[1] != "label"), 0)
+        tokens = tokens[2 if tokens[1:2] and tokens[1][2] == ":" else labels :] or tokens
         line, kind, word = tokens[0]
         keyword = word.lower()[:3] if kind == "keyword" else ""
         if keyword == "sof" or word.startswith("["):
@@ -176,18 +193,50 @@ class _Reader:
         elif keyword:
             self._objective(tokens, keyword == "max")
             self.remarks.note(line, IGNORED_OBJECTIVE)
+        elif arrows := [i for i, token in enumerate(tokens) if token[1] == "arrow"]:
+            self._reification(line, tokens, arrows[0])
         else:
-            self._constraint(tokens)
+            self._add(line, self._constraint(line, tokens))
+
+    def _reification(self, line: int, tokens: list[Token], at: int) -> None:
+        """Literals, the arrow `at` that place, and a constraint. The literals are a conjunction."""
+        arrow = tokens[at][2]
+        cause = f"only literals stand before `{arrow}`, as in `x3 {arrow} +1 x1 +1 x2 >= 2 ;`"
+        literals = self._literals(line, tokens[:at], cause)
+        if len(literals) > 1 and arrow != "==>":
+            raise self.text.error(line, f"`{arrow}` takes one literal; only `==>` takes several")
+        guard, body = self._product(literals), self._constraint(line, tokens[at + 1 :])
+        if arrow == "<==":
+            guard, body = -guard, body.negated()
+        made = reified(guard, body) if arrow == "<==>" else (guarded(guard, body),)
+        self.split += len(made) - 1
+        for constraint in made:
+            self._add(line, constraint)
+
+    def _literals(self, line: int, tokens: list[Token], cause: str) -> list[int]:
+        """One or more literals side by side. Anything else is refused with that `cause`."""
+        if not tokens or any(kind not in LITERALS and word != "~" for _, kind, word in tokens):
+            raise self.text.error(line, cause)
+        return self._terms([(line, "number", "1"), *tokens], 1)[0][1]
 
     def _objective(self, tokens: list[Token], maximize: bool) -> None:
         scale, places, power = self._scale(tokens), 0, 1
         while power % scale:
             self.budget.check()
             places, power = places + 1, power * 10
-        terms = tuple((c, tuple(literals)) for c, literals in self._terms(tokens[1:], power))
+        terms = tuple((c, tuple(literals)) for c, literals in self._terms(tokens[1:], power) if c)
         if self.objective:
             self.remarks.note(tokens[0][0], "only the first objective is kept")
         self.objective = self.objective or Objective(terms, maximize, places)
+
+    def _rescaled(self) -> Objective | None:
+        """The objective times the factor that our writer took out of it."""
+        if not (self.objective and self.factor):
+            return self.objective
+        (terms, maximize, places), (minus, decimals) = self.objective, self.factor.groups("")
+        if minus:
+            terms, maximize = tuple((-c, literals) for c, literals in terms), not maximize
+        return Objective(terms, maximize, places + len(decimals))
 
     def _scale(self, tokens: list[Token]) -> int:
         """The least factor that makes all the numbers of a statement whole."""
@@ -201,22 +250,21 @@ class _Reader:
             return parse_integer(word, place) * scale
         return int(parse_weight(word, place) * scale)
 
-    def _constraint(self, tokens: list[Token]) -> None:
+    def _constraint(self, line: int, tokens: list[Token]) -> Plain:
         at = next((i for i, token in enumerate(tokens) if token[1] == "relation"), len(tokens))
         scale = self._scale(tokens)
         terms = self._terms(tokens[:at], scale)
         if at == len(tokens):
-            raise self.text.error(tokens[0][0], "a constraint needs a bound, as in `+1 x1 >= 1 ;`")
+            raise self.text.error(line, "a constraint needs a bound, as in `+1 x1 >= 1 ;`")
         line, _, relation = tokens[at]
         right = [word for _, _, word in tokens[at + 1 : at + 4]]
         if right[:1] in (["+"], ["-"]):
             right[:2] = ["".join(right[:2])]
-        if len(right) != 1 or tokens[-1][1] not in _NUMBERS:
+        if len(right) != 1 or tokens[-1][1] not in NUMBERS:
             raise self.text.error(line, f"one number and then `;` must follow `{relation}`")
         bound = self._number(line, right[0], scale)
-        self.lines.append(tokens[0][0])
         products = [(weight, self._product(factors)) for weight, factors in terms]
-        self.draft.add(compared(products, relation, bound))
+        return compared(products, relation, bound)
 
     def _terms(self, tokens: list[Token], scale: int) -> list[Term]:
         terms: list[Term] = []
@@ -224,7 +272,7 @@ class _Reader:
         is_open = False  # Whether a literal would join the last term.
         lacks_literal = is_bare = False
         for line, kind, word in self.budget.watch(tokens):
-            if kind in ("variable", "name"):
+            if kind in LITERALS:
                 if not is_open:
                     terms.append((sign * scale, []))
                 elif is_bare:
@@ -237,7 +285,7 @@ class _Reader:
                 polarity, lacks_literal = -polarity, True
             elif word == "*" and is_open:
                 lacks_literal, is_bare = True, False
-            elif kind in _NUMBERS and not lacks_literal:
+            elif kind in NUMBERS and not lacks_literal:
                 terms.append((sign * self._number(line, word, scale), []))
                 sign, is_open, lacks_literal, is_bare = 1, True, True, False
             elif word in ("+", "-") and not lacks_literal:
@@ -248,7 +296,7 @@ class _Reader:
                     f"{excerpt(word)} does not belong here; a term is a number and "
                     "variables, like `+3 x1 ~x2`, and a constraint ends with `;`",
                 )
-        if tokens and tokens[-1][1] not in ("variable", "name"):
+        if tokens and tokens[-1][1] not in LITERALS:
             line, _, word = tokens[-1]
             raise self.text.error(line, f"a variable must follow {excerpt(word)}")
         return terms
@@ -282,8 +330,3 @@ class _Reader:
                 self.draft.add(constraint)
         self.draft.helpers = len(self.products)
         return self.draft.formula(visible)
-
-
-def _ends_in_bound(tokens: list[Token]) -> bool:
-    before = [kind for _, kind, word in tokens[-3:-1] if word not in ("+", "-")]
-    return tokens[-1][1] in _NUMBERS and before[-1:] == ["relation"]

@@ -37,22 +37,34 @@ def write(theory: Theory, budget: Budget | None = None) -> Iterator[str]:
         rows.row(choice, ">=", 1 - theory.multiplier)
         if theory.show is not None:
             theory = theory.replace(show=theory.show | {bit for _, bit in choice})
-    yield f"* #variable= {rows.variables} #constraint= {len(rows.lines)}\n"
+    header = f"* #variable= {rows.variables} #constraint= {len(rows.lines)}"
+    terms = theory.objective.terms if theory.objective else ()
+    if products := {frozenset(literals) for _, literals in terms if len(literals) > 1}:
+        header += f" #product= {len(products)} sizeproduct= {sum(map(len, products))}"
+    yield header + "\n"
     yield from remark_lines(theory, "*", "* w {} {}\n")
     if theory.objective:
-        yield _objective_line(theory.objective)
+        yield from _objective_lines(theory.objective, rows.variables)
     yield from rows.lines
 
 
-def _objective_line(objective: Objective) -> str:
-    """As it was read. Without a constant term, its negated variables have no other spelling."""
-    words, exponent = ["max:" if objective.maximize else "min:"], f"e-{objective.places}"
-    for weight, literals in objective.terms:
-        words.append(
-            "+" * (weight >= 0) + format_integer(weight) + exponent * (objective.places > 0)
-        )
+def _objective_lines(objective: Objective, variables: int) -> Iterator[str]:
+    """A whole sum to minimise, below the factor that turns it into the author's objective.
+
+    Products and negated variables stay, as non-linear OPB allows, since there is no constant term.
+    """
+    terms, maximize, places = objective
+    if maximize or places:
+        yield f"* objective factor {'-' * maximize}{'0.' * (places > 0)}{'1'.zfill(places)}\n"
+    words = ["min:"]
+    for coefficient, literals in terms or [(0, (1,))][:variables]:
+        words.append(_signed(-coefficient if maximize else coefficient))
         words += (f"{'~' * (x < 0)}x{abs(x)}" for x in literals)
-    return " ".join([*words, ";\n"])
+    yield " ".join([*words, ";\n"])
+
+
+def _signed(coefficient: int) -> str:
+    return "+" * (coefficient >= 0) + format_integer(coefficient)
 
 
 class _Rows:
@@ -97,7 +109,7 @@ class _Rows:
         for coefficient, literal in terms:
             if literal < 0:
                 coefficient, bound = -coefficient, bound - coefficient
-            words.append(f"{'+' * (coefficient >= 0)}{format_integer(coefficient)} x{abs(literal)}")
+            words.append(f"{_signed(coefficient)} x{abs(literal)}")
         if not words and self.variables:
             words.append("+0 x1")
         self.lines.append(" ".join([*words, relation, format_integer(bound), ";\n"]))
