@@ -15,9 +15,15 @@ _UNREAD = {
 }
 
 
+def is_numpy(head: bytes) -> bool:
+    """Whether these bytes open a .npy file, or a zip archive whose first member is one."""
+    member = head[30:][: int.from_bytes(head[26:28], "little")]
+    return head.startswith(b"\x93NUMPY") or (head[:4] == b"PK\x03\x04" and member[-4:] == b".npy")
+
+
 def packing_of(head: bytes, name: str) -> str | None:
     """The suffix of the compression that a file with these first bytes uses, if any."""
-    if head[:4] in _UNREAD:
+    if head[:4] in _UNREAD and not is_numpy(head):
         raise InputError(f"{name}: this is {_UNREAD[head[:4]]}; unpack it, or use gz, bz2 or xz")
     if head.startswith(b"\x1f\x8b"):
         return ".gz"

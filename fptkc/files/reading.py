@@ -12,7 +12,7 @@ from typing import Any
 from fptkc import limits
 from fptkc.budget import Budget
 from fptkc.errors import InputError
-from fptkc.files.compression import BLOCK, packing_of, unpacked
+from fptkc.files.compression import BLOCK, is_numpy, packing_of, unpacked
 from fptkc.files.text import Text, tidied
 
 _HEAD = 256
@@ -92,6 +92,8 @@ def _text(name: str, blocks: Iterator[bytes], budget: Budget) -> Text:
     if suffix := packing_of(head, name):
         blocks = unpacked(blocks, suffix, name)
     head, blocks = _peek(_limited(blocks, name, budget))
+    if is_numpy(head):
+        return Text(name, "", binary=_joined(blocks, budget))
     if encoding := _wide_encoding(head):
         blocks = _as_utf8(blocks, encoding, name)
     pieces: list[str] = []
@@ -113,6 +115,14 @@ def _text(name: str, blocks: Iterator[bytes], budget: Budget) -> Text:
         raise InputError(f"{name}:1: the file is empty")
     budget.afford(sum(map(len, pieces)) * (1 if all(map(str.isascii, pieces)) else 2))
     return Text(name, "".join(pieces), notes, is_tidy=True)
+
+
+def _joined(blocks: Iterable[bytes], budget: Budget) -> bytes:
+    whole = io.BytesIO()
+    for block in blocks:
+        budget.afford(2 * len(block))
+        whole.write(block)
+    return whole.getvalue()
 
 
 def _wide_encoding(head: bytes) -> str | None:

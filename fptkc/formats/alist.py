@@ -7,19 +7,20 @@ from collections.abc import Iterator
 
 from fptkc import limits
 from fptkc.budget import Budget
-from fptkc.constraints.formula import Formula
-from fptkc.constraints.sums import xor
 from fptkc.constraints.theory import Theory
 from fptkc.files.text import Text, excerpt
+from fptkc.formats.matrix.code import TWO_MATRICES, Matrix, code_of
 
 
-def read(text: Text, budget: Budget | None = None, *, generator: bool = False) -> Theory:
+def read(
+    text: Text, budget: Budget | None = None, *, generator: bool = False, transpose: bool = False
+) -> Theory:
     """Read an alist file of parity checks or of a `generator`. Its two halves must agree."""
     budget = budget or Budget()
     numbers = _Numbers(text, budget)
     columns, rows = numbers.take(2, "the numbers of columns and rows")
-    limits.require(columns, limits.VARIABLES, "variables", text.place(numbers.line))
-    first_line = numbers.line
+    place, titles = text.place(numbers.line), numbers.comments.copy()
+    limits.require(columns, limits.VARIABLES, "variables", place)
     numbers.take(2, "the largest weights")
     column_weights = numbers.take(columns, "the column weights")
     row_weights = numbers.take(rows, "the row weights")
@@ -34,20 +35,17 @@ def read(text: Text, budget: Budget | None = None, *, generator: bool = False) -
             cause = f"row {row} and column {min(differing)} disagree on the entry they share"
             raise text.error(numbers.line, f"{cause}; both halves must list the same matrix")
     if any(numbers):
-        raise text.error(numbers.line, f"numbers follow the {rows} rows; check the first line")
-    checks = (xor(row, odd=False) for row in budget.watch(by_columns))
+        cause = f"numbers follow the {rows} rows; check the first line, and {TWO_MATRICES}"
+        raise text.error(numbers.line, cause)
+    bits, checks = (rows, columns) if transpose else (columns, rows)
     notes = []
-    if rows > columns:
-        notes.append(
-            f"{text.place(first_line)}: read as {columns} variables and {rows} checks; "
-            "transpose the file if it lists the checks first"
-        )
-    theory = Theory(Formula.of(columns, checks), columns, notes=tuple(notes))
-    if generator:
-        from fptkc.formats.generators import spanned
-
-        return spanned(theory, budget)
-    return theory
+    if checks > bits:
+        mend = "leave out --transpose if the file lists the variables first"
+        if not transpose:
+            mend = "give --transpose, or transpose=True in Python, if it lists the checks first"
+        notes.append(f"{place}: read as {bits} variables and {checks} checks; {mend}")
+    matrix = Matrix(columns, by_columns, place, titles, notes=notes)
+    return code_of(matrix, text.name, budget, generator=generator, transpose=transpose, says=False)
 
 
 class _Numbers:
@@ -56,6 +54,7 @@ class _Numbers:
     def __init__(self, text: Text, budget: Budget) -> None:
         self.text = text
         self.line = 1
+        self.comments: list[tuple[str, str]] = []
         self._numbers = self._read(budget)
 
     def __iter__(self) -> Iterator[int]:
@@ -65,6 +64,8 @@ class _Numbers:
         for number, line, _ in self.text.lines(budget):
             words = line.partition("#")[0].split()
             if not words or words[0][0] in "cC%":
+                if line:
+                    self.comments.append((self.text.place(number), f"#{line.lstrip()[1:]}"))
                 continue
             self.line = number
             for word in budget.watch(words):

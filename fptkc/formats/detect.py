@@ -36,6 +36,7 @@ _OPENINGS = (
 # A constraint over names that ends in `;`, which no .cons statement does. It may have a label.
 _NAMED_OPB = r"""(?:\s*+\#.*+)*+(?:"[^"\n]*+"|[\w\s\[\].,:@+~*-])++[<>!=]=?[-+\d.e\s]++;"""
 _ONLY_IN_CONS = r"(?im)[|&^({]|->|\b(?:true|false|not|mod)\b|^[ \t]*(?:vars|weight|show|let) +\w"
+_ENTRIES = r'(?i)(?<![^\s,;"\[])(?:(?:[01]\.?0*+|\.++|true|false)(?:[\s,;"\[\]]++|$)){3}|Z\(2\)'
 _UVL_OPENINGS = ("features", "namespace", "imports", "include", "//", "/*")
 _UVL_SECTION = (
     r"(?:\s*+(?://.*+|/\*(?s:.*?)\*/))*+\s*+"
@@ -91,7 +92,7 @@ def detect(text: Text) -> str:
             return "dimacs"
     if kind == "cons" and lowered.startswith(_UVL_OPENINGS) and _is_uvl(opening, text):
         return "uvl"
-    if kind in ("cons", "alist", "dimacs") and _may_be_matrix(lowered):
+    if kind in ("cons", "alist", "dimacs") and _may_be_matrix(text, start):
         from fptkc.formats.matrix import is_matrix
 
         if is_matrix(text.content[:end]):
@@ -117,14 +118,20 @@ def _is_named_cons(text: Text) -> bool:
     return ".cons" in text.name.lower() and bool(re.search(r"(?i)\.cons(\.\w+)?$", text.name))
 
 
-def _may_be_matrix(opening: str) -> bool:
-    """Whether, with no DIMACS header, a line near the top opens with 0 and 1 alone."""
-    if opening.startswith(("p ", "p\t")):
+def _may_be_matrix(text: Text, start: int) -> bool:
+    """Whether, with no DIMACS header, the top has a banner, or 0 and 1 alone or three in a row."""
+    if re.match(r"[pP][ \t]+[a-zA-Z]+\+?[ \t]+\d", text.content[start : start + 80]):
         return False
-    starts = (line.lstrip(' \t,;"([')[:5] for line in opening[:_TOP].split("\n", 12)[:12])
-    return any(
-        x[:1] in ("0", "1") and not x.partition("#")[0].strip('01.e+ \t,;"])') for x in starts
+    # Rows whose labels begin with c have been passed over as comments.
+    top = (
+        text.content[:_TOP].split("\n", 12)[:12]
+        + text.content[start : start + _TOP].split("\n", 12)[:12]
     )
+    for line in map(str.lower, top):
+        bare = line.lstrip(' \t,;"([')[:5].partition("#")[0]
+        if "matrixmarket" in line or (bare[:1] in ("0", "1") and not bare.strip('01.e+ \t,;"])')):
+            return True
+    return bool(re.search(_ENTRIES, "\n".join(top)))
 
 
 def _is_named_opb(opening: str) -> bool:

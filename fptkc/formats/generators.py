@@ -19,7 +19,7 @@ def spanned(checks: Theory, budget: Budget) -> Theory:
         Formula.of(width, (c for c in checks.formula if c != TRUE)), columns, True, budget
     )
     assert rows is not None, "even XORs have a solution"
-    budget.afford(len(rows) * width // 4)
+    budget.afford(len(rows) * width // 4 + 200 * width)
     reduced: dict[int, int] = {}
     for places, _ in sorted(rows, key=lambda row: row[0][-1]):
         budget.check()

@@ -1,6 +1,7 @@
 import pytest
 from theories import read, solutions
 
+import fptkc
 from fptkc.errors import InputError
 
 HAMMING = """# The (7, 4) Hamming code
@@ -42,3 +43,29 @@ def test_the_solutions_are_the_codewords_with_or_without_padding(content):
 def test_faults_are_named_with_their_line(old, new, message):
     with pytest.raises(InputError, match=f"^f:{message}"):
         read(HAMMING.replace(old, new))
+
+
+def alist(columns, rows):
+    """The file of a matrix whose `rows` are lists of columns."""
+    lists = [[i for i, row in enumerate(rows, 1) if j in row] for j in range(1, columns + 1)]
+    weights = [list(map(len, lists)), list(map(len, rows))]
+    lines = [[columns, len(rows)], map(max, weights), *weights, *lists, *rows]
+    return "".join(" ".join(map(str, line)) + "\n" for line in lines)
+
+
+@pytest.mark.parametrize(("columns", "rows"), [(100, 10), (10, 1), (10, 10), (110, 11), (1, 1)])
+def test_sizes_that_look_like_bits_are_sizes(columns, rows):
+    text = alist(columns, [range(row, columns + 1, rows) for row in range(1, rows + 1)])
+    assert fptkc.parse(text).count() == 2 ** (columns - rows)
+
+
+def test_more_checks_than_bits_bring_the_offer_to_transpose():
+    text = alist(2, [[1], [1, 2], [2], [2]])
+    assert "2 variables and 4 checks; give --transpose" in fptkc.parse(text).notes[0]
+    transposed = fptkc.parse(text, transpose=True)
+    assert (transposed.count(), len(transposed.notes)) == (4, 0)
+    assert "leave out --transpose" in fptkc.parse(HAMMING, transpose=True).notes[0]
+
+
+def test_a_comment_may_call_it_a_generator():
+    assert fptkc.parse("# Generator matrix\n" + HAMMING).count() == 8

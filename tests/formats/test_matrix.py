@@ -1,4 +1,7 @@
 import io
+import json
+import subprocess
+import sys
 from itertools import product
 from random import Random
 
@@ -39,6 +42,8 @@ def test_random_matrices_agree_with_enumeration():
         assert words(text) == kernel, text
         assert words(text, generator=True) == sorted(span), text
         assert fptkc.parse(text, generator=True).count(jobs=1) == len(span)
+        assert words(written(matrix.T), transpose=True) == kernel, text
+        assert words(written(matrix.T), transpose=True, generator=True) == sorted(span), text
 
 
 @pytest.mark.parametrize(
@@ -62,6 +67,26 @@ def test_random_matrices_agree_with_enumeration():
         "sep=;\nThe Hamming code;;\n;;\n" + written(HAMMING, ";", ";{};;\r\n;;\r\n"),
         "0,1,2,3,4,5,6\n" + written(HAMMING, ",", cell='"{}"'),
         "c1,c2,c3,c4,p1,p2,p3\n" + written(HAMMING, ",", "{} # a check\n"),
+        written(HAMMING, row="{}\n\n"),
+        written(HAMMING, row="# a check\n{}\n"),
+        repr(HAMMING.astype(np.uint8)),
+        repr(HAMMING.astype(bool)),
+        f">>> H\n{HAMMING * 1.0!r}",
+        f"import numpy as np\nH = np.array({HAMMING.tolist()},\n    dtype=np.uint8)\n",
+        f"H = matrix(GF(2), {HAMMING.tolist()})",
+        json.dumps(HAMMING.tolist(), indent=2),
+        f"H = [{written(HAMMING, row='{}; ')}];",
+        "H = sparse([ ...\n" + written(HAMMING, row="{}; ... % a check\n") + "]);",
+        "H = [1 1 0 1 ...\n 1 0 0\n 1 0 1 1 ...\n 0 1 0\n 0 1 1 1 ...\n 0 0 1]",
+        "# name: H\n# type: matrix\n# rows: 3\n# columns: 7\n" + written(HAMMING),
+        "gap> Display(H);\n" + written(HAMMING, row=" {}\n").replace("0", "."),
+        f"H := {HAMMING.tolist()} * Z(2);;",
+        str(HAMMING.tolist()).replace("0", "0*Z(2)").replace("1", "Z(2)^0"),
+        ",0,1,2,3,4,5,6\n" + written(np.c_[range(3), HAMMING], ","),
+        "\ta\tb\tc\td\te\tf\tg\n" + written(np.c_[[1, 0, 7], HAMMING], "\t"),
+        "check,a,b,c,d,e,f,g\n" + written(np.c_[["c1", "c2", "c3"], HAMMING], ","),
+        "   0  1  2  3  4  5  6\n" + written(np.c_[range(3), HAMMING], "  "),
+        "    a  b  c  d  e  f  g\n" + written(np.c_[["r1", "r2", "r3"], HAMMING], "  "),
     ],
 )
 def test_each_way_of_writing_gives_the_same_code(text):
@@ -100,9 +125,123 @@ def test_an_alist_may_be_a_generator_too():
         ("[1 0 1]\n[0 1 1\n", "2: the brackets do not match"),
         ("l 0 1 1\n1 1 0 1\n0 1 1 1\n", "1: .* is not a row"),
         ("4 3\n1 0 1\n0 1 1\n", "1: .* is not a row"),
-        (",one,two,six\n0,1,1,0\n1,0,1,1\n", "1: the rows seem to have labels"),
+        (",one,two\n0,1,1,0\n1,0,1,1\n", "1: the rows seem to have labels"),
+        (",a,b,c\n0,1,1,0\n1,,1,1\n", "3: a cell is empty"),
+        ("a,b,c\n0,1,1\n1,0,1\n2,1,1\n", "4: '2' is not 0 or 1"),
+        ("Parity check matrix\n1 0 1 1\n2 1 0 1\n", "3: '2' is not 0 or 1"),
+        (str(np.eye(40, dtype=int)), "1: '...' stands for entries that were left out"),
+        (repr(np.eye(40)), "[17]: '...' stands for entries"),
+        (str(np.ones((400, 3), int)), "4: '...' stands for entries"),
+        (str(np.ones(2000, int)), "1: '...' stands for entries"),
+        ("   0  1  ...  8  9\n0  1  0  ...  0  1\n1  1  1  ...  0  1\n", "1: '...' stands for"),
+        ("1 0 1 ...\n0 1 1 ...\n", "1: '...' stands for entries"),
+        ("1 0 1 1 1\n1 . . . 1\n", "2: a dot stands for 0 only"),
+        ("1,1,1\n1,.,1\n", "2: '.' is not 0 or 1"),
+        ("H = [1 2 0; 0 1 1]", "1: '2' is not 0 or 1"),
+        ("H = [1 1 0;\n 0 1 1]';", "2: .* follows the matrix; give --transpose"),
+        ("[1 1 0; 0 1 1]'", "1: .* follows the matrix; give --transpose"),
+        ("np.array([[1, 1, 0], [0, 1, 1]]).T", "1: '.T' follows the matrix"),
+        ("H = [1 1 0; 0 1 1];\nH(1, 1) = 0;", "2: .* follows the matrix"),
+        ("GF([[1, 1, 0], [0, 1, 1]], order=3)", "1: 'order=3.' follows the matrix"),
+        ("H = matrix(GF(3), [[1, 1, 0], [0, 1, 1]])", r"1: the matrix is over 'GF\(3\)'"),
+        ("[3, 2] Linear Code over GF(2^2)\n[1 1 0]\n[0 1 1]", "1: the matrix is over"),
+        ("Columns 1 through 3\n1 1 0\n0 1 1\nColumn 4\n1\n0\n", "4: the columns are printed in"),
+        ("# rows: 3\n# columns: 3\n1 1 0\n0 1 1\n", "1: this says 3 rows, but 2 follow"),
     ],
 )
 def test_faults_are_named_with_their_line(text, message):
     with pytest.raises(InputError, match=f"^<string>:{message}"):
         fptkc.parse(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Generator\n" + written(HAMMING),
+        "[7, 3, 4] Linear Code over GF(2)\nGenerator matrix:\n" + written(HAMMING, row="[{}]\n"),
+        "The simplex code's generator,,\n" + written(HAMMING, ","),
+        saved(header="Generator matrix of the simplex code"),
+        f"generator_matrix = {HAMMING.tolist()}",
+    ],
+)
+def test_a_title_that_says_generator_means_it(text):
+    system = fptkc.parse(text)
+    assert system.count() == fptkc.parse(text, generator=True).count() == 8
+    assert "the rows are read as generators" in system.notes[-1]
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "G =",
+        "# name: G",
+        "# generator polynomial 1 + x + x^3",
+        "# made by an LDPC generator",
+        "# derived from the generator matrix",
+        "Stabilizer generators",
+        "Parity-check matrix, a generator matrix of the dual",
+    ],
+)
+def test_a_title_that_only_may_mean_a_generator_gets_a_note(title):
+    system = fptkc.parse(f"{title}\n{written(HAMMING)}")
+    assert system.count() == 16
+    assert system.notes[-1].startswith(f"<string>:1: {title[:20]!r}"[:-1])
+    assert "may mean a generator" in system.notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        ("# name: A\n1 1 0\n\n# name: B\n0 1 1\n", 4),
+        ("# G\n1 1 0\n# H\n0 1 1\n1 1 1\n", 3),
+        ("1 1 0\n% Parity-check matrix\n0 1 1\n", 2),
+        ("First\n1 1 0\nSecond\n0 1 1\n", 3),
+        ("A =\n1 1 0\nB =\n0 1 1\n", 3),
+        ("A = [1 1 0; 1 0 1];\nB = [0 1 1];\n", 2),
+        ("A = [1 1 0]; B = [0 1 1];\n", 1),
+        ("[[1 1 0]\n [1 0 1]]\n[[0 1 1]\n [1 1 1]]\n", 3),
+        ("[1 1 0\n 1 0 1]\n[0 1 1\n 1 1 1]\n", 1),
+        ("[1 1 0; 1 0 1]\n[0 1 1; 1 1 1]\n", 1),
+        ("[1 1 0; 1 0 1]\n0 1 1\n", 2),
+        (str(np.ones((2, 2, 3), int)), 4),
+        (f"{HAMMING!r}\n{HAMMING!r}", 4),
+        ("```\n1 1 0\n```\n```\n0 1 1\n```\n", 3),
+        ("a,b,c\n1,1,0\na,b,c\n0,1,1\n", 3),
+        (",a,b,c\n0,1,1,0\n,a,b,c\n0,0,1,1\n", 3),
+    ],
+)
+def test_two_matrices_are_never_stacked(text, line):
+    with pytest.raises(InputError, match=f"^<string>:{line}: .*matrices in different files"):
+        fptkc.parse(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        ("1,1,0,\n0,1,1,\n", "1: the last column is empty"),
+        ("\t1\t1\t0\n\t0\t1\t1\n", "1: the first column is empty"),
+        ("1 1 0\n0 1 1\n\n1 0 1\n", "3: the rows above and below this gap"),
+        (",a,b,c\n0,1,1,0\n1,0,1,1\n", "2: the first column is skipped"),
+    ],
+)
+def test_what_is_skipped_gets_a_note(text, note):
+    system = fptkc.parse(text)
+    assert system.count() == 2
+    assert system.notes[0].startswith(f"<string>:{note}")
+
+
+@pytest.mark.parametrize(("rows", "columns"), [(10, 11), (1, 10), (11, 100), (10, 10)])
+@pytest.mark.parametrize("between", [" ", ",", ""])
+def test_a_size_that_looks_like_bits_is_a_size(rows, columns, between):
+    text = f"{rows} {columns}\n" + written(np.eye(rows, columns, dtype=int), between)
+    assert fptkc.parse(text).count() == 2 ** (columns - rows)
+
+
+def test_other_formats_load_neither_the_matrix_reader_nor_numpy():
+    texts = ["a | g[0,1]\na + b in {0, 1}", "p cnf 1 1\n1 0", "+1 x1 +1 x2 >= 1 ;"]
+    script = (
+        f"import sys, fptkc; [fptkc.parse(text) for text in {texts}];"
+        "assert 'fptkc.formats.matrix' not in sys.modules;"
+        "fptkc.parse('1 1 0\\n0 1 1'); assert 'numpy' not in sys.modules"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)

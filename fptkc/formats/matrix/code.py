@@ -1,0 +1,104 @@
+"""From a matrix, whatever its format, to the linear code that its rows check or span."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from fptkc import limits
+from fptkc.budget import Budget
+from fptkc.constraints import Formula, xor
+from fptkc.constraints.origins import Origins
+from fptkc.constraints.theory import Theory
+from fptkc.errors import InputError
+from fptkc.files.text import excerpt
+from fptkc.record import EMPTY
+
+BYTES_PER_ENTRY = 150
+NOT_A_BIT = "is not 0 or 1; only binary matrices are read"
+TWO_MATRICES = "keep different matrices in different files"
+
+_GIVE_GENERATOR = "for a generator matrix give --generator, or generator=True in Python"
+# Most comments may speak of any field, such as that of a BCH code's roots.
+_FIELD = r"(?:^\W*(?:field|ring)\s*:\s*|^(?![#%]).*?(?:\bover\s+|[=(]\s*|^)(?=GF\())([^\s,;\"]+)"
+_BINARY_FIELD = r"(?:GF|Z|F)?[(_]?2(?:\^1)?(?![\d^*])"
+_GENERATOR_TITLE = r"^(?![#%]).*generator|generat(?:or|ing)[\W_]*matri|^\W*generators?(?! *: *\S)"
+_OTHER_GENERATOR = r"generators?\W*poly|\b(?:from|by|see|using|stabili[sz]er)\b.*generat"
+_CHECKS_TITLE = r"(?i:check[\W_]*matri|^\W*parity\W*checks?\W*$)|^\W*H\w?\s*(?:[=:]|$)"
+
+
+class Matrix(NamedTuple):
+    """Each of the `rows` lists the columns, counted from 1, in which it has a 1.
+
+    `place` is where the matrix begins, and `lines` has each row's line if the format has such.
+    `titles` are the places and words of the titles, comments and names that describe it.
+    """
+
+    width: int
+    rows: list[list[int]]
+    place: str
+    titles: Sequence[tuple[str, str]] = ()
+    lines: Sequence[int] = ()
+    names: Mapping[int, str] = EMPTY
+    notes: Sequence[str] = ()
+
+
+def zero_rows(height: int, width: int, place: str, budget: Budget) -> list[list[int]]:
+    """The rows of a zero matrix, if the limits allow one of this size."""
+    limits.require(height, limits.VARIABLES, "rows", place)
+    limits.require(width, limits.VARIABLES, "columns", place)
+    budget.afford(BYTES_PER_ENTRY * height)
+    return [[] for _ in budget.watch(range(height))]
+
+
+def code_of(
+    matrix: Matrix, name: str, budget: Budget, *, generator: bool, transpose: bool, says: bool
+) -> Theory:
+    """The code of the file `name`. If it `says` so, a note tells that the rows are checks."""
+    require_binary_field(matrix.titles)
+    if transpose:
+        matrix = _transposed(matrix, budget)
+    notes = list(matrix.notes)
+    if not generator:
+        generator, doubts = _role(matrix.titles, "columns" if transpose else "rows")
+        notes += doubts
+        if says and not doubts:
+            role = f"the {'columns' if transpose else 'rows'} are read as parity checks"
+            notes.append(f"{matrix.place}: {role}; {_GIVE_GENERATOR}")
+    checks = Formula.of(matrix.width, (xor(row, odd=False) for row in budget.watch(matrix.rows)))
+    theory = Theory(checks, matrix.width, matrix.names, notes=tuple(notes))
+    if generator:
+        from fptkc.formats.generators import spanned
+
+        return spanned(theory, budget)
+    return theory.replace(origins=Origins.of_lines(matrix.lines, name)) if matrix.lines else theory
+
+
+def require_binary_field(titles: Sequence[tuple[str, str]]) -> None:
+    """Refuse a matrix that is said to be over another field, even if it holds only 0 and 1."""
+    for place, title in titles:
+        field = re.search(_FIELD, title, re.IGNORECASE)
+        if field and not re.match(_BINARY_FIELD, field[1], re.IGNORECASE):
+            cause = f"the matrix is over {excerpt(field[1])}; only binary matrices are read"
+            raise InputError(f"{place}: {cause}")
+
+
+def _transposed(matrix: Matrix, budget: Budget) -> Matrix:
+    columns = zero_rows(matrix.width, len(matrix.rows), matrix.place, budget)
+    for number, row in enumerate(budget.watch(matrix.rows), 1):
+        for column in row:
+            columns[column - 1].append(number)
+    return matrix._replace(width=len(matrix.rows), rows=columns, lines=(), names=EMPTY)
+
+
+def _role(titles: Sequence[tuple[str, str]], rows: str) -> tuple[bool, list[str]]:
+    """Whether the titles call the matrix a generator, and a note if one does or may."""
+    called_checks = any(re.search(_CHECKS_TITLE, title) for _, title in titles)
+    notes: list[str] = []
+    for place, title in titles:
+        says = re.search(_GENERATOR_TITLE, title, re.IGNORECASE)
+        if says and not called_checks and not re.search(_OTHER_GENERATOR, title, re.IGNORECASE):
+            return True, [f"{place}: as {excerpt(title)} says, the {rows} are read as generators"]
+        if re.search(r"(?i:generator)|^\W*(?:name: *)?G\w?\s*(?:[=:]|$)", title):
+            doubt = f"{excerpt(title)} may mean a generator, but the {rows} are read as checks"
+            notes = [f"{place}: {doubt}; {_GIVE_GENERATOR}"]
+    return False, notes
