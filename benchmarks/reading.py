@@ -71,6 +71,29 @@ def alist(n):
     yield from (f"{i + 1} {(i + 1) % n + 1}" for i in range(n))
 
 
+def priced_features(n):
+    yield "features\n\tR\n\t\toptional"
+    yield from (f"\t\t\tF{i} {{p {i % 9 + 1}}}" for i in range(n))
+    yield "constraints"
+
+
+def subtree_sums(n):
+    yield from priced_features(n)
+    yield from (f"\tsum(F{i}, p) < 5" for i in range(n))
+
+
+def nested_sum(n):
+    yield from priced_features(n)
+    yield "".join(f"F{i}.p {'+-'[i % 2]} (" for i in range(n)) + "0" + ")" * n + " < 5"
+
+
+# Each has its own smaller size, since a sum may be nested at most 10,000 deep.
+FEATURE_MODELS = {
+    ("uvl", "subtree sums"): (subtree_sums, 3000),
+    ("uvl", "nested sum"): (nested_sum, 1000),
+}
+
+
 def read_with_fptkc(path):
     from fptkc.files import read_text
     from fptkc.formats.detect import read_theory
@@ -120,8 +143,11 @@ def main():
     passed, seconds = theirs / ours >= LEAST_SPEED_UP, {}
     print(f"{'':32} {'to a clause in':>16} {'growth of':>14}")
     print(f"{'':22} {'each':>9} {'DIMACS':>8} {'its own':>7} {'time':>6} {'memory':>7}")
-    for kind, lines in (files | {("alist", "check"): alist}).items():
-        base = 10 * size if lines is clauses else size  # Fewer are too quick to time.
+    # Fewer clauses are too quick to time.
+    sized = {kind: (x, 10 * size if x is clauses else size) for kind, x in files.items()}
+    for kind, (lines, base) in (
+        sized | {("alist", "check"): (alist, size)} | FEATURE_MODELS
+    ).items():
         small, large = (measure(read_with_fptkc, lines, n) for n in (base, 10 * base))
         seconds[kind] = each = large[0] / (10 * base)
         plain = seconds["dimacs", "clause"]

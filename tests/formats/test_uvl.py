@@ -1,4 +1,6 @@
 import operator
+import re
+import sys
 from fractions import Fraction
 from itertools import product
 from math import comb
@@ -8,6 +10,9 @@ import pytest
 
 import fptkc
 from fptkc import InputError, LimitError, limits
+from fptkc.budget import Budget
+from fptkc.files import Text
+from fptkc.formats import uvl
 
 GROUPS = {
     "mandatory": lambda k, n: k == n,
@@ -67,7 +72,8 @@ class RandomModel:
         if depth and random.random() < 0.5:
             (a, f), (b, g) = self.number(depth - 1), self.number(depth - 1)
             sign = random.choice(list(ARITHMETIC))
-            return f"({a} {sign} {b}) / 2", lambda c: ARITHMETIC[sign](f(c), g(c)) / Fraction(2)
+            by = random.choice([2, -3])
+            return f"({a} {sign} {b}) / {by}", lambda c: ARITHMETIC[sign](f(c), g(c)) / Fraction(by)
         if random.random() < 0.3:
             value = random.randint(-2, 6)
             return str(value), lambda chosen: value
@@ -89,7 +95,7 @@ class RandomModel:
             a, level, f = self.condition(depth - 1)
             return f"!{a}" if level == 4 else f"!({a})", 4, lambda chosen: not f(chosen)
         if random.random() < 0.3:
-            (a, f), (b, g), sign = self.number(2), self.number(0), random.choice(list(RELATIONS))
+            (a, f), (b, g), sign = self.number(3), self.number(1), random.choice(list(RELATIONS))
             return f"{a} {sign} {b}", 4, lambda c: RELATIONS[sign](f(c), g(c))
         name = random.choice(list(self.costs))
         return name, 4, lambda chosen: name in chosen
@@ -156,10 +162,12 @@ constraints
     [
         ("\t\t\tInteger n", "6: features of type Integer"),
         ("\t\t\tC cardinality [1..3]", "6: feature cardinalities"),
-        ("imports\n\tparts as p", "7: imports are not read"),
-        ("\t\t\tp.Root", "6: imports are not read"),
+        ("imports\n\tparts as p", "7: an import is a file beside the model"),
+        ("\t\t\tp.Root", "6: 'p' is no import"),
         ("\t\t\tA", "6: 'A' is a feature on line 4 too"),
         ("\t\t\tair bag", "6: .*a name with spaces"),
+        ('\t\t\tC {Constraint "A"}', "6: Constraint may be an attribute or the keyword"),
+        ("constraints\nnamespace => A", "7: expected the namespace's name"),
         ("\tS", "6: a model has one root"),
         ("\t\tC", "6: expected a group"),
         ("\t\t\tor", "6: a group belongs under a feature"),
@@ -200,3 +208,171 @@ def test_depth_takes_no_recursion_and_has_a_limit():
         fptkc.parse(nested(limits.NESTING + 1))
     chain = "".join(f"{' ' * (2 * i + 2)}optional\n{' ' * (2 * i + 3)}F{i}\n" for i in range(1100))
     assert fptkc.parse(f"features\n R\n{chain}").count() == 1101
+
+
+@pytest.mark.parametrize("name", ["C#", "a%", "ok?", "it's", "a§1", "a;b", "a\\b", "Optional"])
+def test_a_bare_name_may_hold_signs_or_be_a_keyword_with_a_capital(name):
+    tree = f"features\n\t{name}\n\t\talternative\n\t\t\tMono\n\t\t\tNet\n"
+    assert fptkc.parse(tree).count() == 2
+    assert selections(fptkc.parse(f"{tree}constraints\n\t{name} => Net")) == [sorted([name, "Net"])]
+
+
+@pytest.mark.parametrize("indents", [(0, 0, 0, 0), (1, 1, 1, 1), (1, 2, 2, 2), (1, 2, 3, 0)])
+def test_lost_indentation_is_named(indents):
+    lines = ["\t" * n + word for n, word in zip(indents, ["R", "optional", "A", "B"], strict=True)]
+    with pytest.raises(InputError, match="indent"):
+        fptkc.parse("\n".join(["features", *lines]))
+
+
+@pytest.mark.parametrize(
+    ("more", "count"),
+    [
+        (" {Constraint false}", 8),
+        (" {Constraint}", 8),
+        (" {Constraints [false, -1, 'a'], CONSTRAINT {a 1}}", 8),
+        (" {Constraint 2}\nconstraints\n\tInclude.Constraint > 1", 4),
+        (" {constraint false}", 0),
+        (" {Constraint A => B}", 6),
+        (" {Constraints [A, B]}", 2),
+        ("\nConstraints\nInclude", 4),
+    ],
+)
+def test_a_word_with_capitals_is_a_keyword_only_where_no_name_can_stand(more, count):
+    assert fptkc.parse(f"{BASE}\t\t\tInclude{more}").count() == count
+
+
+def priced(n, constraints):
+    features = "".join(f"\t\t\tF{i} {{p {i + 1}}}\n" for i in range(n))
+    return f"features\n\tR\n\t\toptional\n{features}constraints\n{constraints}"
+
+
+def nested(n, opening):
+    return priced(n, "".join(f"F{i}.p {opening}" for i in range(n)) + "0" + ")" * n + " < 5")
+
+
+def lines_run(content):
+    """How many lines of Python it takes to read the model."""
+    count, before = 0, sys.gettrace()
+
+    def trace(*_):
+        nonlocal count
+        count += 1
+        return trace
+
+    sys.settrace(trace)
+    try:
+        uvl.read(Text("f", content), Budget())
+    finally:
+        sys.settrace(before)
+    return count
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        lambda n: priced(n, "".join(f"\tsum(F{i}, p) < 9\n" for i in range(n))),
+        lambda n: nested(n, "+ ("),
+        lambda n: nested(n, "- ("),
+        lambda n: nested(n, "+ 1 * -("),
+    ],
+)
+def test_sums_are_read_in_linear_time(model):
+    assert lines_run(model(400)) < 11 * lines_run(model(40))
+
+
+def test_a_nested_difference_alternates_its_signs():
+    sums = [sum(x) for x in product(*((0, (i + 1) * (-1) ** i) for i in range(7)))]
+    assert fptkc.parse(nested(7, "- (")).count() == sum(total < 5 for total in sums)
+
+
+POLES = "features\n Poles\n  alternative\n   Steel {kg 2}\n   Fibre {kg 1}\n"
+
+
+def tent(imports="Poles as p", part="p.Poles", constraint="Porch => p.Steel"):
+    tree = f"features\n Tent\n  mandatory\n   {part}\n  optional\n   Porch {{kg 3}}\n"
+    return f"imports\n {imports}\n{tree}constraints\n {constraint}\n"
+
+
+def saved(folder, **files):
+    """The system of the first file. Two underscores in a name stand for a slash."""
+    paths = [folder / f"{name.replace('__', '/')}.uvl" for name in files]
+    for path, content in zip(paths, files.values(), strict=True):
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(content)
+    return fptkc.read(paths[0])
+
+
+def test_imported_features_take_the_alias_as_a_prefix(tmp_path):
+    assert selections(saved(tmp_path, Tent=tent(), Poles=POLES)) == [
+        ["Porch", "Tent", "p.Poles", "p.Steel"],
+        ["Tent", "p.Fibre", "p.Poles"],
+        ["Tent", "p.Poles", "p.Steel"],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("main", "count"),
+    [
+        (tent("Poles", "Poles.Poles", "Poles.Steel"), 2),
+        (tent("parts.Poles", "parts.Poles.Poles", "parts.Poles.Steel.kg > 1 | Porch"), 3),
+        (tent("Poles as p\n Poles as q", "p.Poles\n   q.Poles", "p.Steel => q.Steel"), 6),
+        (tent(part="p.Poles {kg 1}", constraint="sum(kg) < 6 & sum(p.Poles, kg) > 2"), 1),
+        (tent(part="p.Poles\n    optional\n     Bag"), 6),
+        (tent("parts.Tent as t", "t.Tent", "t.p.Fibre => Porch"), 5),
+    ],
+)
+def test_imports_may_be_dotted_repeated_and_nested(tmp_path, main, count):
+    files = {"Poles": POLES, "parts__Poles": POLES, "parts__Tent": tent()}
+    assert saved(tmp_path, Main=main, **files).count() == count
+
+
+def test_an_unused_import_adds_nothing_but_a_note(tmp_path):
+    theory = saved(tmp_path, Tent=tent(part="Pegs", constraint="true"), Poles=POLES).theory()
+    assert theory.visible == 3 and "Tent.uvl:2: the tree does not use" in theory.notes[0]
+
+
+def test_explain_names_lines_in_imported_files(tmp_path):
+    poles = POLES + "constraints\n Fibre"
+    found = saved(tmp_path, Tent=tent(constraint="p.Steel"), Poles=poles).explain()
+    lines = {"Tent.uvl:10", "Poles.uvl:3", "Poles.uvl:7"}
+    assert {str(tmp_path / line) for line in lines} < set(found) and len(found) <= 5
+
+
+@pytest.mark.parametrize(
+    ("main", "poles", "message"),
+    [
+        (tent("Pegs as p"), POLES, "Tent.uvl:2: the imported file .*Pegs.uvl is missing"),
+        (tent('"..".Poles as p'), POLES, "Tent.uvl:2: an import lies in the model's folder"),
+        (tent("Poles as p\n Poles as p"), POLES, "Tent.uvl:3: two imports are called 'p'"),
+        (tent(part="p.Steel"), POLES, "Tent.uvl:6: only the root of .* that is 'Poles'"),
+        (tent(part="p.Poles\n   p.Poles"), POLES, "Tent.uvl:7: .* in the tree already"),
+        (tent(constraint="p.Steal"), POLES, "Tent.uvl:10: 'p.Steal' is not a feature; .*p.Steel"),
+        (tent(part="p.Poles\n   p {Steel 1}"), POLES, "Tent.uvl:11: 'p.Steel' may be an attribute"),
+        (tent(), POLES + "constraints\n Porch", "Poles.uvl:7: 'p.Porch' is not a feature"),
+        (tent(), POLES + "constraints\n sum(kg) > 1", "Poles.uvl:7: features outside this"),
+        (tent(), POLES + "   Integer n", "Poles.uvl:6: features of type Integer"),
+        (tent(), POLES + " Pegs", "Poles.uvl:6: a model has one root"),
+        (tent(), f"imports\n Tent\n{POLES}   Tent.Tent", "Poles.uvl:2: the imports form a cycle"),
+    ],
+)
+def test_faults_of_imports_are_named_with_their_file_and_line(tmp_path, main, poles, message):
+    with pytest.raises(InputError, match=message):
+        saved(tmp_path, Tent=main, Poles=poles)
+
+
+def test_a_random_model_keeps_its_configurations_when_a_subtree_is_imported(tmp_path):
+    random = Random(8)
+    for _ in range(60):
+        model = RandomModel(random)
+        root = random.choice(list(model.costs))
+        moved = re.compile(rf"\b({'|'.join(model.subtrees[root])})\b")
+        start = next(i for i, line in enumerate(model.lines) if line.split()[0] == root)
+        indent = "\t" * model.lines[start].count("\t")
+        end = start + 1
+        while model.lines[end].startswith(indent + "\t"):
+            end += 1
+        rest = "\n".join([*model.lines[:start], indent + root, *model.lines[end:]])
+        main = "imports\n\tPart as p\n" + moved.sub(r"p.\1", rest)
+        split = saved(tmp_path, Main=main, Part="\n".join(["features", *model.lines[start:end]]))
+        whole = fptkc.parse(moved.sub(r'"p.\1"', "\n".join(model.lines)))
+        assert selections(split) == selections(whole), main

@@ -8,6 +8,7 @@ from fptkc import limits
 from fptkc.budget import Budget
 from fptkc.errors import InputError
 from fptkc.files.text import Text, excerpt
+from fptkc.formats.feature_tree import Place
 from fptkc.modelling.spelling import composed
 
 _TOKEN = re.compile(
@@ -49,8 +50,16 @@ class Statement:
         return self.tokens[self.position]
 
     @property
+    def place(self) -> Place:
+        """Where the statement opens."""
+        return Place(self.text, self.tokens[0].line)
+
+    @property
     def keyword(self) -> str:
-        """The next token in lower case, if it is a word without quotes."""
+        """The next token in lower case, if it is a word without quotes.
+
+        UVL's keywords are case-sensitive, so this serves only where no name could stand.
+        """
         return self.next.text.lower() if self.next.kind == "word" else ""
 
     def take(self) -> Token:
