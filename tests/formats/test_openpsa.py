@@ -5,21 +5,12 @@ from itertools import combinations
 from random import Random
 
 import pytest
-from fault_trees import MEANINGS, RandomTree, event, gate, model, number, tag
+from fault_trees import MEANINGS, TIME, RandomTree, call, event, gate, model, number, single, tag
 
 import fptkc
 from fptkc import InputError, LimitError, limits
 
-TIME = "<system-mission-time/>"
 PLAIN = model(gate("top", "or", "a", "b"), event("a", 0.1), event("b", 0.2))
-
-
-def call(function, *arguments):
-    return tag(function, *map(number, arguments))
-
-
-def single(expression, *more, **options):
-    return fptkc.parse(model(gate("top", "or", "a"), event("a", expression), *more), **options)
 
 
 @pytest.mark.parametrize("connectives", [tuple(MEANINGS), ("and", "or"), ("and", "or", "nor")])
@@ -149,10 +140,13 @@ def test_a_rounded_probability_gives_no_exact_answer():
 @pytest.mark.parametrize(
     ("definitions", "message"),
     [
-        (['<define-CCF-group name="c"/>'], "3: .*common-cause"),
+        (['<define-CCF-group name="c"/>'], "3: a group needs <members>"),
         (["<define-substitution/>"], "3: .*substitutions"),
         (['<xi:include href="more.xml"/>'], "3: .*includes"),
-        (['<define-alignment name="x"/>'], "3: <define-alignment> is not read"),
+        (['<define-alignment name="x"/>'], "3: <define-alignment>: phases are not read"),
+        (['<define-thing name="x"/>'], "3: <define-thing> is not read"),
+        ([gate("a", "or", "Power.outage")], "3: the event 'Power.outage' is not defined"),
+        ([gate("a", "or", '<basic-event name="T.b"/>')], "3: the basic-event 'T.b' is not defined"),
         ([gate("x", "or", "y"), gate("y", "or", "x")], "3: .* cycle: 'x' -> 'y' -> 'x'"),
         ([gate("a", "priority-and", "b")], "3: <priority-and> is not read"),
         ([gate("a", "not", "b", "c")], "3: <not> holds 2 elements, but takes 1"),
@@ -170,7 +164,7 @@ def test_a_rounded_probability_gives_no_exact_answer():
         ([event("a", call("div", 1, 0))], "3: <div> has no value"),
         ([event("a", call("sqrt", -1))], "3: <sqrt> has no value"),
         ([event("a", call("exponential", 1, TIME))], "3: .*--mission-time"),
-        ([event("a", call("lognormal-deviate", 0.1, 3, 0.9))], "3: <lognormal-deviate> is not"),
+        ([event("a", tag('extern-function name="f"'))], "3: <extern-function> is not read"),
         ([event("a", '<parameter name="p"/>')], "3: the parameter 'p' is not defined"),
         (['<define-basic-event name="a">0.1</define-basic-event>'], "3: the text '0.1'"),
         ([event("a", "&p;")], "3: XML entities"),
@@ -224,6 +218,133 @@ def test_numbers_cannot_grow_without_limit():
     ]
     with pytest.raises(LimitError, match=r":\d+: too many digits"):
         single('<parameter name="p0"/>', *squares, tag('define-parameter name="p60"', number(0.5)))
-    for expression in (call("pow", 0.5, "1e30"), call("exp", "-1e30")):
+    for expression in (call("pow", 2, "1e30"), call("exp", "1e30"), call("sinh", "-1e30")):
         with pytest.raises(LimitError, match=":3: too many"):
             single(expression)
+
+
+EVENT_TREE = (
+    '<define-initiating-event name="fire" event-tree="E"/><define-event-tree name="E">'
+    '<define-sequence name="s"/><initial-state><collect-formula><gate name="top"/>'
+    '</collect-formula><sequence name="s"/></initial-state></define-event-tree>'
+)
+
+
+def test_the_spellings_of_xfta():
+    text = PLAIN.replace("opsa-mef", "open-psa").replace(number(0.1), "<mission-time/>")
+    text = f'<?xml version="1.0"?>\n<!DOCTYPE open-psa>\n{text}'
+    assert fptkc.parse(text, mission_time=0.1).weighted_count() == Fraction(7, 25)
+
+
+@pytest.mark.parametrize("name", ["p\u20131", "a\xa0b", "x≤y", "\uff50"])
+def test_a_name_does_not_depend_on_its_kind_of_quote(name):
+    system = fptkc.parse(model(gate("top", "xor", name, f"<event name='{name}'/>")))
+    assert [v.name for v in system.variables] == [name]
+    assert system.count() == 0
+
+
+@pytest.mark.parametrize("quote", "\"'")
+def test_pasted_signs_in_numbers(quote):
+    text = model(gate("top", 'atleast min="\uff11"', "a"), event("a", "\xa02.5e\u22123"))
+    assert fptkc.parse(text.replace('"', quote)).weighted_count() == Fraction(1, 400)
+
+
+@pytest.fixture
+def read_both(tmp_path):
+    def read(first, second):
+        for name, text in (("one.xml", first), ("two.xml", second)):
+            (tmp_path / name).write_text(text)
+        return fptkc.read(tmp_path / "one.xml", also=[tmp_path / "two.xml"])
+
+    return read
+
+
+def test_a_model_in_two_files_in_either_order(read_both):
+    tree, data = model(gate("top", "or", "a", "b")), model(event("a", 0.1), event("b", 0.2))
+    assert read_both(tree, data).weighted_count() == Fraction(7, 25)
+    assert read_both(data, tree).weighted_count() == Fraction(7, 25)
+
+
+@pytest.mark.parametrize(
+    ("second", "message"),
+    [
+        (model("", event("a", 2)), r"two\.xml:3: the probability of 'a' is above 1"),
+        (model("", event("top", 0.1)), r"two\.xml:3: 'top' is defined at .*one\.xml:2 too"),
+        (model(gate("a", "or", "P.x")), r"two\.xml:2: the event 'P\.x' is not defined"),
+        ("<scram/>", r"two\.xml:1: an Open-PSA file opens with"),
+        ("a | b", r"two\.xml:1: this is not well-formed XML"),
+    ],
+)
+def test_a_fault_in_a_further_file_names_that_file(read_both, second, message):
+    with pytest.raises(InputError, match=message):
+        read_both(model(gate("top", "or", "a")), second)
+
+
+@pytest.mark.parametrize("top", [None, "top"])
+def test_event_trees_are_skipped_with_a_note(top):
+    system = fptkc.parse(PLAIN.replace("<opsa-mef>", f"<opsa-mef>{EVENT_TREE}"), top=top)
+    assert system.weighted_count() == Fraction(7, 25)
+    assert "<define-event-tree> is skipped" in system.notes[0]
+
+
+@pytest.mark.parametrize(
+    "beside",
+    [
+        gate("x", "or", '<gate name="lost"/>'),
+        gate("x", "priority-and", "a"),
+        gate("x", "or", "x"),
+        '<define-gate name="x"/>',
+        gate("x", "or", "a") + event("x", 0.1),
+    ],
+)
+def test_only_what_lies_below_a_named_top_matters(beside):
+    text = model(gate("top", "or", "a"), event("a", 0.25), beside)
+    assert fptkc.parse(text, top="top").weighted_count() == Fraction(1, 4)
+    for top in (None, "x"):
+        with pytest.raises(InputError, match=":4: "):
+            fptkc.parse(text, top=top)
+
+
+def test_a_private_gate_needs_no_path_as_the_top_unless_it_has_a_namesake():
+    def part(name, *inside):
+        return tag(f'define-component name="{name}" role="private"', *inside)
+
+    first = part("A", gate("root", "or", "a"), gate("own", "or", "a", "b"))
+    text = model(first, part("B", gate("root", "or", "b")))
+    assert fptkc.parse(text, top="own").count() == 3
+    with pytest.raises(InputError, match=r"2 private gates .*'T\.A\.root', 'T\.B\.root'"):
+        fptkc.parse(text, top="root")
+
+
+def substitution(connective, *names):
+    formula = tag(connective, *(f'<basic-event name="{x}"/>' for x in names))
+    target = tag("target", '<constant value="false"/>')
+    return tag('define-substitution name="s"', tag("hypothesis", formula), target)
+
+
+def alignment(house):
+    setting = tag(f'set-house-event name="{house}"', '<constant value="true"/>')
+    return tag('define-alignment name="m"', tag('define-phase name="p" time-fraction="1"', setting))
+
+
+@pytest.mark.parametrize(
+    ("rule", "value", "is_refused"),
+    [
+        (substitution("and", "b", "c"), 0.25, False),
+        (substitution("and", "a", "c"), 0.25, True),
+        (substitution("not", "b"), 0.25, True),
+        (alignment("far"), 0.25, False),
+        (alignment("far"), TIME, True),
+        (alignment("near"), 0.25, True),
+    ],
+)
+def test_a_rule_that_bears_on_the_top_is_refused(rule, value, is_refused):
+    houses = (f'<define-house-event name="{x}"/>' for x in ("near", "far"))
+    text = model(gate("top", "or", "a", "near"), rule, event("a", value), *houses)
+    for top in (None, "top") if is_refused else (None,):
+        with pytest.raises(InputError, match=r":3: <define-\w+>: \w+ are not read"):
+            fptkc.parse(text, top=top, mission_time=0.25)
+    if not is_refused:
+        system = fptkc.parse(text, top="top")
+        assert system.weighted_count() == Fraction(1, 4)
+        assert "is skipped" in system.notes[0]

@@ -4,6 +4,9 @@ from fractions import Fraction
 from itertools import product
 from math import prod
 
+import fptkc
+
+TIME = "<system-mission-time/>"
 MEANINGS = {
     "and": all,
     "or": any,
@@ -34,6 +37,21 @@ def number(value):
     return value if "<" in str(value) else f'<float value="{value}"/>'
 
 
+def call(function, *arguments):
+    return tag(function, *map(number, arguments))
+
+
+def group(name, kind, members, probability, factors):
+    """A common-cause group, whose `factors` are given by level."""
+    levels = (tag(f'factor level="{level}"', number(x)) for level, x in factors.items())
+    return tag(
+        f'define-CCF-group name="{name}" model="{kind}"',
+        tag("members", *(f'<basic-event name="{x}"/>' for x in members)),
+        call("distribution", probability),
+        tag("factors", *levels),
+    )
+
+
 def event(name, probability):
     return tag(f'define-basic-event name="{name}"', number(probability))
 
@@ -42,6 +60,11 @@ def model(*definitions):
     """The first definition is on line 2, and each has a line."""
     lines = "\n".join(definitions)
     return f'<opsa-mef><define-fault-tree name="T">\n{lines}\n</define-fault-tree></opsa-mef>\n'
+
+
+def single(expression, *more, **options):
+    """The system of a tree that has one basic event, on line 3."""
+    return fptkc.parse(model(gate("top", "or", "a"), event("a", expression), *more), **options)
 
 
 class RandomTree:

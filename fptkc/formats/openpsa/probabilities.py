@@ -1,154 +1,126 @@
 """The value of each basic event's expression: exact, unless a function has to round it."""
 
-import math
-import operator
 import re
-from collections.abc import Callable, Sequence
-from decimal import Context, Decimal
+from collections.abc import Sequence
 from fractions import Fraction
-from functools import reduce
+from functools import cache
 from typing import Any
 
 from fptkc import limits
 from fptkc.arithmetic.inexact import DIGITS, Inexact
-from fptkc.arithmetic.reals import context, leading_bits, rounded
+from fptkc.arithmetic.reals import rounded
 from fptkc.budget import Budget
-from fptkc.errors import InputError, LimitError
-from fptkc.files.text import excerpt
+from fptkc.errors import Error, InputError, LimitError
+from fptkc.files.text import excerpt, tidied
 from fptkc.formats.numbers import parse_weight
-from fptkc.formats.openpsa.definitions import Definitions, unsupported
+from fptkc.formats.openpsa.common_causes import SHARES
+from fptkc.formats.openpsa.definitions import MISSION_TIME, Definitions, unsupported
+from fptkc.formats.openpsa.distributions import BUILT_INS, DEVIATES
+from fptkc.formats.openpsa.intervals import ONE, Real, exact
+from fptkc.formats.openpsa.operations import OPERATIONS
 from fptkc.formats.openpsa.walk import bottom_up
 from fptkc.formats.xml_elements import Element
 
-_LN_10 = Fraction(23026, 10000)
-_BITS_PER_DIGIT = Fraction(10, 3)
-_TINY = Fraction(1, 10**DIGITS)
-
-
-def _in_decimal(function: Callable[[Context, Decimal], Decimal], x: Fraction) -> Inexact:
-    """With twice the digits, so that a result near 1 also gives its distance from 1."""
-    wide = context(2 * DIGITS + 10)
-    mantissa, exponent = leading_bits(x.numerator, x.denominator, 8 * DIGITS)
-    return Inexact(function(wide, wide.multiply(mantissa, wide.power(2, exponent))))
-
-
-def _exp(x: Fraction) -> Fraction:
-    if abs(x) < _TINY:
-        return Inexact(1 + x) if x else Fraction(1)
-    limits.require(int(abs(x) / _LN_10), limits.EXPONENT, "powers of ten in an exponent")
-    return _in_decimal(Context.exp, x)
-
-
-def _log(x: Fraction) -> Fraction:
-    if x <= 0:
-        raise ArithmeticError
-    if abs(x - 1) < _TINY:
-        return Inexact(x - 1) if x != 1 else Fraction(0)
-    return _in_decimal(Context.ln, x)
-
-
-def _power(base: Fraction, exponent: Fraction) -> Fraction:
-    if exponent.denominator == 1:
-        _require_short(_bits(base) * abs(exponent.numerator))
-        return base**exponent.numerator
-    return base if not base and exponent > 0 else Inexact(_exp(exponent * _log(base)))
-
-
-def _repairable(demand: Fraction, rate: Fraction, repair: Fraction, time: Fraction) -> Fraction:
-    if not rate + repair:
-        return demand
-    left = _exp(-(rate + repair) * time)
-    return Inexact(rate / (rate + repair) * (1 - left) + demand * left)
-
-
-def _weibull(scale: Fraction, shape: Fraction, shift: Fraction, time: Fraction) -> Fraction:
-    return _failed(_power(max(time - shift, Fraction(0)) / scale, shape))
-
-
-def _failed(hazard: Fraction) -> Fraction:
-    return Inexact(1 - _exp(-hazard)) if hazard else hazard
-
-
-def _folded(step: Callable[[Fraction, Fraction], Fraction]) -> Callable[..., Fraction]:
-    def checked(first: Fraction, second: Fraction) -> Fraction:
-        _require_short(_bits(result := step(first, second)))
-        return result
-
-    return lambda *values: reduce(checked, values)
-
-
-_sum = _folded(operator.add)
-# Each has its number of arguments, where None is one or more.
-_FUNCTIONS: dict[str, tuple[int | None, Callable[..., Any]]] = {
-    "define-basic-event": (1, operator.pos),
-    "define-parameter": (1, operator.pos),
-    "parameter": (0, operator.pos),
-    "neg": (1, operator.neg),
-    "abs": (1, abs),
-    "add": (None, _sum),
-    "sub": (None, _folded(operator.sub)),
-    "mul": (None, _folded(operator.mul)),
-    "div": (None, _folded(operator.truediv)),
-    "min": (None, _folded(min)),
-    "max": (None, _folded(max)),
-    "mean": (None, lambda *values: _sum(*values) / len(values)),
-    "floor": (1, math.floor),
-    "ceil": (1, math.ceil),
-    "pow": (2, _power),
-    "sqrt": (1, lambda x: _power(x, Fraction(1, 2))),
-    "exp": (1, _exp),
-    "log": (1, _log),
-    "log10": (1, lambda x: Inexact(_log(x) / _log(Fraction(10)))),
-    "exponential": (2, lambda rate, time: _failed(rate * time)),
-    "glm": (4, _repairable),
-    "weibull": (4, _weibull),
+_FUNCTIONS = OPERATIONS | BUILT_INS | DEVIATES | SHARES
+_LEAVES = ("float", "int", "bool", *MISSION_TIME)
+_DEFINITIONS = ("define-basic-event", "define-parameter")
+_ARITIES = {
+    **{tag: arities for tag, (arities, _) in _FUNCTIONS.items()},
+    **dict.fromkeys((*_LEAVES, "parameter"), (0,)),
+    **dict.fromkeys(_DEFINITIONS, (1,)),
+    "ite": (3,),
+    "switch": (),
 }
-_LEAVES = ("float", "int", "bool", "system-mission-time")
+_NEGLIGIBLE = 1e-250  # A probability with unknown digits is taken as 0 if it is known to be less.
 
 
 def probabilities(
     events: Sequence[Element], model: Definitions, time: Fraction | None, budget: Budget
 ) -> tuple[list[Fraction], list[str]]:
     """The probability of each event at the mission `time`, and notes about them."""
-
-    def below(element: Element) -> Sequence[Element]:
-        if element.tag not in (*_FUNCTIONS, *_LEAVES):
-            hint = "its mean" if element.tag.endswith("-deviate") else "its value"
-            raise unsupported(element, f"in a probability; give {hint} as a <float>")
-        element.require_children(0 if element.tag in _LEAVES else _FUNCTIONS[element.tag][0])
-        return model.below(element)
-
-    values: dict[Element, Fraction] = {}
+    below = cache(lambda element: _arguments(element, model))
+    # An error is a value until it is needed, for it may lie in a branch that is not taken.
+    values: dict[Element, Real | Error] = {}
     notes: dict[str, str] = {}
     for element in bottom_up(events, below, budget):
-        if element.tag in _LEAVES:
-            values[element] = _leaf(element, time)
-        else:
-            values[element] = _applied(element, [values[each] for each in model.below(element)])
-        if isinstance(values[element], Inexact):
+        value = values[element] = _value(element, [values[x] for x in below(element)], time)
+        if isinstance(value, Real) and value.rest:
             cause = f"<{element.tag}> has no exact value, and is rounded to {DIGITS} digits"
             notes.setdefault("rounded", f"{element.place}: {cause}")
+        if element.tag in DEVIATES:
+            cause = f"<{element.tag}> stands for its mean, as every random deviate does"
+            notes.setdefault("deviate", f"{element.place}: {cause}")
+        if element.tag == "histogram":
+            cause = "each <bin> is read as SCRAM reads it: an upper bound, and then a weight"
+            notes.setdefault("histogram", f"{element.place}: {cause}")
         if (unit := element.attributes.get("unit", "").lower()) in ("years", "years-1", "fit"):
             cause = f"numbers in {unit} are taken as they stand; no unit is converted"
             notes.setdefault("unit", f"{element.place}: {cause}")
+    found = []
     for event in budget.watch(events):
-        if not 0 <= values[event] <= 1:
-            side = "below 0" if values[event] < 0 else "above 1"
-            raise event.error(f"the probability of {excerpt(model.names[event])} is {side}")
-    return [_trimmed(values[event]) for event in budget.watch(events)], list(notes.values())
+        what = f"{event.place}: the probability of {excerpt(model.names[event])}"
+        found.append(p := _probability(_needed(values[event]), what))
+        if isinstance(p, Inexact) and p in (0, 1):
+            notes.setdefault("end", f"{what} is within {_NEGLIGIBLE} of {p}, and is taken as {p}")
+    if Inexact not in map(type, found):
+        notes.pop("rounded", None)
+    return found, list(notes.values())
 
 
-def _trimmed(p: Fraction) -> Fraction:
-    """Without the digits that neither p nor 1 - p needs, since exact arithmetic pays for each."""
-    if not isinstance(p, Inexact):
-        return p
-    return Inexact(round(p, DIGITS - rounded(min(p, 1 - p)).adjusted()))
+def _arguments(element: Element, model: Definitions) -> Sequence[Element]:
+    """The pairs in a <switch> or a <histogram> are laid end to end."""
+    tag, children = element.tag, element.children
+    if tag not in _ARITIES or (tag in _DEFINITIONS and element not in model.names):
+        raise unsupported(element, "in a probability; give its value as a <float>")
+    if not _ARITIES[tag]:
+        element.require_children(None)
+    elif len(children) not in _ARITIES[tag]:
+        wanted = " or ".join(map(str, _ARITIES[tag]))
+        raise element.error(f"<{tag}> holds {len(children)} elements, but takes {wanted}")
+    if tag == "switch":
+        return [*_pairs(children[:-1], "case"), children[-1]]
+    if tag == "histogram":
+        return [children[0], *_pairs(children[1:] or children, "bin")]
+    return model.below(element)
+
+
+def _pairs(elements: list[Element], tag: str) -> list[Element]:
+    for element in elements:
+        if element.tag != tag:
+            raise element.error(f"a <{tag}> belongs here, not <{element.tag}>")
+        element.require_children(2)
+    return [child for element in elements for child in element.children]
+
+
+def _value(element: Element, arguments: list[Real | Error], time: Fraction | None) -> Real | Error:
+    failed = [each for each in arguments if isinstance(each, Error)]
+    if failed and element.tag in _FUNCTIONS:
+        return failed[0]
+    try:
+        if element.tag in _LEAVES:
+            return Real(_leaf(element, time))
+        if element.tag in _FUNCTIONS:
+            return _FUNCTIONS[element.tag][1](*arguments)
+        # A definition or a reference is like a switch with no cases.
+        cases = zip(arguments[:-1:2], arguments[1::2], strict=True)
+        return next((value for condition, value in cases if _needed(condition)), arguments[-1])
+    except ArithmeticError as error:
+        return element.error(f"<{element.tag}> has no value: {error}")
+    except Error as error:
+        is_placed = error in failed or str(error).startswith(element.place)
+        return error if is_placed else LimitError(f"{element.place}: {error}")
+
+
+def _needed(value: Real | Error) -> Real:
+    if isinstance(value, Error):
+        raise value
+    return value
 
 
 def _leaf(element: Element, time: Fraction | None) -> Fraction:
     if element.tag == "bool":
         return Fraction(element.truth())
-    if element.tag != "system-mission-time":
+    if element.tag not in MISSION_TIME:
         return parse_number(element["value"], element.place)
     if time is None:
         raise element.error(
@@ -159,27 +131,29 @@ def _leaf(element: Element, time: Fraction | None) -> Fraction:
 
 def parse_number(token: str, place: str) -> Fraction:
     """A weight, unless its comma could mark either decimals or thousands."""
-    if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", token):
+    if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", token := tidied(token).strip()):
         raise InputError(f"{place}: write {token} with a decimal point, or without the comma")
     return parse_weight(token, place)
 
 
-def _applied(element: Element, arguments: list[Fraction]) -> Fraction:
-    try:
-        value = _FUNCTIONS[element.tag][1](*arguments)
-        _require_short(_bits(value))
-    except ArithmeticError:
-        cause = "it divides by zero, or takes a root or a logarithm that does not exist"
-        raise element.error(f"<{element.tag}> has no value: {cause}") from None
-    except LimitError as error:
-        raise type(error)(f"{element.place}: {error}") from None
-    is_rounded = any(isinstance(each, Inexact) for each in (value, *arguments))
-    return Inexact(value) if is_rounded else Fraction(value)
+def _probability(value: Real, what: str) -> Fraction:
+    """Without the digits that neither p nor 1 - p needs, since exact arithmetic pays for each."""
+    is_high = (value.bounds()[0] if value.rest else value.rational) > 0.5
+    distance = ONE - value if is_high else value
+    low, high = distance.bounds() if distance.rest else (distance.rational, distance.rational)
+    if high < 0:
+        raise InputError(f"{what} is {'above 1' if is_high else 'below 0'}")
+    if not value.rest:
+        return value.rational
+    if low > _smallest() and exact(high) - exact(low) < exact(low) / 10 ** (DIGITS + 2):
+        near = round(exact(low), DIGITS - rounded(exact(low)).adjusted())
+    elif low > -_NEGLIGIBLE and high < _NEGLIGIBLE:
+        near = Fraction(0)
+    else:
+        raise InputError(f"{what} loses too many digits to rounding; simplify its expression")
+    return Inexact(1 - near if is_high else near)
 
 
-def _bits(value: Fraction) -> int:
-    return max(value.numerator.bit_length(), value.denominator.bit_length()) - 1
-
-
-def _require_short(bits: int) -> None:
-    limits.require(bits // _BITS_PER_DIGIT, limits.WEIGHT_DIGITS, "digits in one weight")
+@cache
+def _smallest() -> Any:
+    return Real(Fraction(1, 10**limits.EXPONENT)).bounds()[0]

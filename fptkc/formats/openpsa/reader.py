@@ -12,12 +12,12 @@ from fptkc.constraints.origins import Origins, Stretch
 from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
 from fptkc.files.text import Text, excerpt
-from fptkc.formats.foreign import UNKNOWN
-from fptkc.formats.numbers import is_integer, parse_integer
-from fptkc.formats.openpsa.definitions import EVENTS, Definitions, unsupported
+from fptkc.formats.openpsa.common_causes import expanded
+from fptkc.formats.openpsa.definitions import EVENTS, Definitions, unsupported, whole_number
 from fptkc.formats.openpsa.gates import TRUE, Gates
 from fptkc.formats.openpsa.probabilities import parse_number, probabilities
 from fptkc.formats.openpsa.rewriting import narrowed
+from fptkc.formats.openpsa.skipped import skipped_notes
 from fptkc.formats.openpsa.walk import bottom_up
 from fptkc.formats.xml_elements import Element, parse
 
@@ -39,28 +39,38 @@ def read(
     top: str | None = None,
     mission_time: object = None,
     unweighted: bool = False,
+    also: Sequence[Text] = (),
 ) -> Theory:
-    """Read the tree below the gate `top`. If it is `unweighted`, no probability is looked at."""
+    """Read the tree below the gate `top`, from a model that may go on in the files `also`.
+
+    If it is `unweighted`, no probability is looked at.
+    """
     budget, time = budget or Budget(), _time(mission_time)
     budget.report("reading")
-    if (root := parse(text, budget, ("label", "attributes"))).tag != "opsa-mef":
-        raise root.error(UNKNOWN)
-    model = Definitions(root, budget)
+    roots = [_root(each, budget) for each in (text, *also)]
+    model = Definitions(roots, budget)
+    causes = cache(lambda group: expanded(group, model, budget))
 
     @cache
     def below(element: Element) -> Sequence[Element]:
         if element.tag in _LEAVES and element in model.names:
-            return ()
+            if element in model.clashes:
+                raise model.clashes[element]
+            return causes(model.groups[element])[element] if element in model.groups else ()
         if element.tag in _CONNECTIVES and (element.tag != "define-gate" or element in model.names):
             element.require_children(_CONNECTIVES[element.tag])
         elif element.tag not in EVENTS:
             raise unsupported(element, "in a gate")
         return model.below(element)
 
-    used = {each for user in bottom_up(model.gates, below, budget) for each in below(user)}
-    chosen = _top(model, [gate for gate in model.gates if gate not in used], top, root)
+    if top is None:  # A fault anywhere may be the reason that some gate seems to be the top.
+        if model.clashes:
+            raise next(iter(model.clashes.values()))
+        list(bottom_up(model.gates, below, budget))
+    chosen = _top(model, top, roots[0])
     order = list(bottom_up([chosen], below, budget))
-    events = [element for element in order if element.tag == "define-basic-event"]
+    skipped = skipped_notes(model, order, top is not None, budget)
+    events = [x for x in order if x.tag == "define-basic-event" and x not in model.groups]
     gates, literals = Gates(len(events), budget), {event: v for v, event in enumerate(events, 1)}
     for element in budget.watch(order):
         if element not in literals:
@@ -74,9 +84,15 @@ def read(
         len(events),
         {v: model.names[event] for v, event in enumerate(events, 1)},
         {x: w for v, p in enumerate(found, 1) for x, w in ((v, p), (-v, 1 - p))},
-        notes=tuple(notes),
-        origins=Origins(Stretch([0, len(formula)], [chosen.line], text.name)),
+        notes=(*(note for each in also for note in each.notes), *skipped, *notes),
+        origins=Origins(Stretch([0, len(formula)], [chosen.line], chosen.text.name)),
     )
+
+
+def _root(text: Text, budget: Budget) -> Element:
+    if (root := parse(text, budget, ("label", "attributes"))).tag not in ("opsa-mef", "open-psa"):
+        raise root.error(f"an Open-PSA file opens with <opsa-mef> or <open-psa>, not <{root.tag}>")
+    return root
 
 
 def _time(given: object) -> Fraction | None:
@@ -92,30 +108,37 @@ def _time(given: object) -> Fraction | None:
     )
 
 
-def _top(model: Definitions, unused: list[Element], name: str | None, root: Element) -> Element:
+def _top(model: Definitions, name: str | None, root: Element) -> Element:
     """The gate of this name, or else the only one that nothing refers to."""
-    if not unused:
+    if not model.gates:
         raise root.error("the model defines no gate; a fault tree needs <define-gate>")
-    listed = ", ".join(excerpt(model.names[gate]) for gate in unused[:8])
-    listed += ", ..." * (len(unused) > 8)
-    if name is None and len(unused) > 1:
-        cause = f"there are {len(unused)} top gates: {listed}"
-        raise unused[1].error(f"{cause}; pick one with --top, or top= in Python")
-    found = unused[0] if name is None else model.event(str(name))
-    if not found or found.tag != "define-gate":
+    if name is None:
+        found, what = model.tops(), "top gates"
+    elif (known := model.event(name := str(name))) and known.tag == "define-gate":
+        return known
+    else:
+        found, what = [x for x in model.gates if x["name"] == name], "private gates of that name"
+    if len(found) == 1:
+        return found[0]
+    gates = found or model.tops() or model.gates
+    listed = ", ".join(excerpt(model.names[gate]) for gate in gates[:8])
+    listed += ", ..." * (len(gates) > 8)
+    if not found:
         raise root.error(f"no gate is called {excerpt(str(name))}; the top gates are {listed}")
-    return found
+    cause = f"there are {len(found)} {what}: {listed}"
+    raise found[1].error(f"{cause}; pick one with --top, or top= in Python")
 
 
 def _literal(element: Element, inputs: list[int], gates: Gates) -> int:
     match tag := element.tag:
         case "define-house-event" | "constant":
+            element.require_children(min(len(element.children), 1))
             value = element if tag == "constant" else next(iter(element.children), None)
             if value and value.tag not in ("constant", "bool"):
                 raise unsupported(value, 'in a house event; write <constant value="true"/>')
             return TRUE if value and value.truth() else -TRUE
-        case "or" | "nor":
-            return gates.any_of(inputs) * (1 if tag == "or" else -1)
+        case "or" | "nor" | "define-basic-event":  # The last is a member of a group.
+            return gates.any_of(inputs) * (-1 if tag == "nor" else 1)
         case "and" | "nand":
             return gates.any_of(-x for x in inputs) * (1 if tag == "nand" else -1)
         case "imply":
@@ -123,18 +146,12 @@ def _literal(element: Element, inputs: list[int], gates: Gates) -> int:
         case "xor" | "iff":  # Each <-> of a chain is a negated XOR.
             return gates.odd(inputs) * (1 if tag == "xor" or len(inputs) % 2 else -1)
         case "atleast":
-            return gates.between(inputs, _bound(element, "min"), len(inputs))
+            return gates.between(inputs, whole_number(element, "min"), len(inputs))
         case "cardinality":
-            if (low := _bound(element, "min")) > (high := _bound(element, "max")):
+            if (low := whole_number(element, "min")) > (high := whole_number(element, "max")):
                 raise element.error("min is above max")
             return gates.between(inputs, low, high)
     return -inputs[0] if tag == "not" else inputs[0]
-
-
-def _bound(element: Element, attribute: str) -> int:
-    if not is_integer(value := element[attribute]) or value[0] == "-":
-        raise element.error(f"{attribute} is a whole number from 0 up, not {excerpt(value)}")
-    return parse_integer(value, element.place)
 
 
 def _probabilities(
@@ -148,5 +165,5 @@ def _probabilities(
         return [], [f"{events[0].place}: {cause}"]
     raise lacking[0].error(
         f"the basic event {excerpt(model.names[lacking[0]])} has no probability, though others do; "
-        "give it one, or count the states that fail with --unweighted"
+        "give it one, name its file with --also, or count the states that fail with --unweighted"
     )

@@ -1,0 +1,137 @@
+"""Compare top-event probabilities with SCRAM's, on random Open-PSA models.
+
+    apt-get install scram
+    python benchmarks/fault_trees.py [--models NUMBER] [--seed SEED]
+
+The models hold common-cause groups, deviates, periodic tests and other expressions. SCRAM prints
+six digits, so that is how far the answers must agree.
+"""
+
+import argparse
+import math
+import re
+import subprocess
+import sys
+import tempfile
+from collections import Counter
+from pathlib import Path
+from random import Random
+
+import fptkc
+
+TIME = "<system-mission-time/>"
+
+
+def xml(opening, *parts):
+    inside = "".join(x if isinstance(x, str) else f'<float value="{x:.6g}"/>' for x in parts)
+    return f"<{opening}>{inside}</{opening.partition(' ')[0]}>"
+
+
+def expressions(random):
+    """One random probability of each kind, by the kind's name."""
+    p, q, rate, test_rate, repair = (random.uniform(0.01, 0.2) / x for x in (1, 1, 300, 30, 3))
+    repair = random.choice([repair, repair, rate])
+    period, first = random.choice([50, 100, 730]), random.choice([0, 20, 100, 900])
+    test = q, random.choice([2, 20, 40]), random.randint(0, 1), random.uniform(0.5, 1), p
+    function = random.choice(["sin", "cos", "tan", "asin", "atan", "sinh", "tanh", "sqrt"])
+    condition = xml(random.choice(["lt", "gt", "leq", "geq", "eq", "df"]), TIME, 500)
+    return {
+        "float": f'<float value="{p:.6g}"/>',
+        "exponential": xml("exponential", xml("gamma-deviate", 3, rate), TIME),
+        "GLM": xml("GLM", p, rate, repair, TIME),
+        "Weibull": xml("Weibull", 1 / rate, 0.5 + 9 * p, first, TIME),
+        "periodic-test, 4": xml("periodic-test", rate, period, first, TIME),
+        "periodic-test, 5": xml("periodic-test", rate, repair, period, first, TIME),
+        "periodic-test, 11": xml(
+            "periodic-test", rate, test_rate, repair, period, first, *test, TIME
+        ),
+        "uniform": xml("uniform-deviate", p, p + q),
+        "normal": xml("normal-deviate", p, p / 20),
+        "lognormal, 2": xml("lognormal-deviate", math.log(p), q),
+        "lognormal, 3": xml("lognormal-deviate", p / 4, 1.5 + q, 0.95),
+        "beta": xml("exponential", xml("beta-deviate", 1 + p, 9 + q), 1),
+        "histogram": xml("histogram", 0, xml("bin", p, 3), xml("bin", p + q, 10 * q)),
+        "function": xml(function, p),
+        "mod": xml("div", xml("mod", random.randint(1, 99), 7), xml("mul", 4, "<pi/>")),
+        "ite": xml("ite", xml("and", condition, xml("not", 0)), p, q),
+        "switch": xml("switch", xml("case", xml("or", condition, 0), p), xml("case", 1, q), 1),
+    }
+
+
+def group(random, name, members, distribution):
+    """The model's name, and the definition."""
+    kind = random.choice(["beta-factor", "MGL", "alpha-factor", "phi-factor"])
+    levels = range(1 + (kind == "MGL"), random.randint(2, len(members)) + 1)
+    shares = {k: random.uniform(0.05, 0.9) for k in levels}
+    if kind == "beta-factor":
+        shares = {len(members): shares[1]}
+    elif kind != "MGL":
+        shares = {k: share / sum(shares.values()) for k, share in shares.items()}
+    return kind, xml(
+        f'define-CCF-group name="{name}" model="{kind}"',
+        xml("members", *(f'<basic-event name="{x}"/>' for x in members)),
+        xml("distribution", distribution),
+        xml("factors", *(xml(f'factor level="{k}"', share) for k, share in shares.items())),
+    )
+
+
+def random_model(random):
+    """The text, and the kinds that it uses. Each event lies below the top gate."""
+    definitions, kinds, unused = [], set(), []
+    for index in range(random.randint(2, 5)):
+        kind, value = random.choice(list(expressions(random).items()))
+        kinds.add(kind)
+        if random.random() < 0.3:
+            members = [f"e{index}x{i}" for i in range(random.randint(2, 4))]
+            kind, definition = group(random, f"c{index}", members, value)
+            kinds.add(kind)
+        else:
+            members, definition = [f"e{index}"], xml(f'define-basic-event name="e{index}"', value)
+        definitions.append(definition)
+        unused += members
+    events = list(unused)
+    while len(unused) > 1:
+        random.shuffle(unused)
+        inputs = sorted({unused.pop(), unused.pop(), random.choice(events)})
+        connective = random.choice(["and", "or", "or", 'atleast min="2"'][: len(inputs) + 1])
+        unused.append(f"g{len(definitions)}")
+        formula = xml(connective, *(f'<event name="{x}"/>' for x in inputs))
+        definitions.append(xml(f'define-gate name="{unused[-1]}"', formula))
+    return xml("opsa-mef", xml('define-fault-tree name="T"', *definitions)), kinds
+
+
+def scram(path, time):
+    """Its exact probability, or None if it refuses the model."""
+    options = f"--bdd --probability true --ccf true --mission-time {time}".split()
+    report = subprocess.run(["scram", *options, path], capture_output=True, text=True).stdout
+    found = re.search(r'<sum-of-products[^>]* probability="([^"]+)"', report)
+    return float(found[1]) if found else None
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--models", type=int, default=1000)
+    parser.add_argument("--seed", type=int, default=1)
+    options = parser.parse_args()
+    random, outcomes, agreed = Random(options.seed), Counter(), Counter()
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "model.xml")
+        for _ in range(options.models):
+            (text, kinds), time = random_model(random), random.choice([10, 110, 500, 777, 8760])
+            path.write_text(text)
+            ours = float(fptkc.read(path, mission_time=time).weighted_count(exact=False, jobs=1))
+            if (theirs := scram(path, time)) is None:
+                outcomes["refused by SCRAM"] += 1
+            elif math.isclose(ours, theirs, rel_tol=6e-6):
+                outcomes["agree"] += 1
+                agreed.update(kinds)
+            else:
+                outcomes["differ"] += 1
+                print(f"{ours} against {theirs} at time {time}: {text}")
+    for name, number in (*sorted(agreed.items()), *outcomes.items()):
+        print(f"{number:6} {name}")
+    return outcomes["differ"] > 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
