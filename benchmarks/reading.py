@@ -84,7 +84,8 @@ def subtree_sums(n):
 
 def nested_sum(n):
     yield from priced_features(n)
-    yield "".join(f"F{i}.p {'+-'[i % 2]} (" for i in range(n)) + "0" + ")" * n + " < 5"
+    total = "".join(f"F{i}.p {'+-'[i % 2]} (" for i in range(n)) + "0" + ")" * n
+    yield from (f"\t{total} < {bound}" for bound in range(5))  # One is too quick to time.
 
 
 # Each has its own smaller size, since a sum may be nested at most 10,000 deep.
