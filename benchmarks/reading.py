@@ -7,6 +7,7 @@ at ten times the lines. Each measurement has a fresh process, and memory is the 
 """
 
 import argparse
+import gc
 import multiprocessing
 import random
 import resource
@@ -102,6 +103,12 @@ def read_with_fptkc(path):
     return read_theory(read_text(path))
 
 
+def read_as_the_command_does(path):
+    """With its rare garbage collections. Python's default adds a quarter to large UVL files."""
+    gc.set_threshold(1_000_000, 100, 100)
+    return read_with_fptkc(path)
+
+
 def read_with_pysat(path):
     from pysat.formula import CNF
 
@@ -149,7 +156,8 @@ def main():
     for kind, (lines, base) in (
         sized | {("alist", "check"): (alist, size)} | FEATURE_MODELS
     ).items():
-        small, large = (measure(read_with_fptkc, lines, n) for n in (base, 10 * base))
+        read = read_as_the_command_does if kind in FEATURE_MODELS else read_with_fptkc
+        small, large = (measure(read, lines, n) for n in (base, 10 * base))
         seconds[kind] = each = large[0] / (10 * base)
         plain = seconds["dimacs", "clause"]
         own = seconds.get((kind[0], "clause"), plain)
