@@ -51,7 +51,8 @@ def expressions(random):
         "lognormal, 3": xml("lognormal-deviate", p / 4, 1.5 + q, 0.95),
         "beta": xml("exponential", xml("beta-deviate", 1 + p, 9 + q), 1),
         "histogram": xml("histogram", 0, xml("bin", p, 3), xml("bin", p + q, 10 * q)),
-        "function": xml(function, p),
+        # SCRAM refuses a function whose range is wider than 0 to 1, unless it is clamped.
+        "function": xml("min", 1, xml("max", 0, xml(function, p))),
         "mod": xml("div", xml("mod", random.randint(1, 99), 7), xml("mul", 4, "<pi/>")),
         "ite": xml("ite", xml("and", condition, xml("not", 0)), p, q),
         "switch": xml("switch", xml("case", xml("or", condition, 0), p), xml("case", 1, q), 1),

@@ -38,6 +38,7 @@ def probability(expression):
         (call("floor", call("log10", "9." + "9" * 100)), "0"),
         (call("min", 0.5, ROOT_2), "1/2"),
         (call("mul", 0, ROOT_2), "0"),
+        (call("max", 0, call("exponential", 0.1, -5)), "0"),
         (call("mod", 7.5, 1.2), "0.3"),
         (call("ite", call("gt", 0, 0), call("log", 0), 0.2), "0.2"),
         (call("ite", call("leq", ROOT_2, 1.5), 0.1, TIME), "0.1"),

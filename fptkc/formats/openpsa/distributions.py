@@ -23,7 +23,7 @@ def require_probabilities(what: str, *values: Real) -> None:
 
 
 def _exponential(rate: Real, time: Real) -> Real:
-    _require_rates(rate, time)
+    _require_rates(rate)
     return ONE - exp(-rate * time)
 
 

@@ -1,0 +1,1 @@
+<opsa-mef><define-gate name="g"><event name="a"/></define-gate><define-basic-event name="a"><periodic-test><histogram><int value="0"/><bin><float value="0.1"/><int value="2"/></bin></histogram><lognormal-deviate><int value="-1"/><int value="1"/></lognormal-deviate><int value="3"/><int value="1"/><mission-time/></periodic-test></define-basic-event></opsa-mef>

@@ -1,0 +1,1 @@
+<opsa-mef><define-gate name="g"><event name="a"/></define-gate><define-basic-event name="a"><switch><case><lt><floor><log10><int value="1000"/></log10></floor><pi/></lt><sin><mod><sqrt><int value="7"/></sqrt><int value="2"/></mod></sin></case><ite><bool value="true"/><exp><float value="-9e9"/></exp><int value="1"/></ite></switch></define-basic-event></opsa-mef>
