@@ -3,6 +3,9 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include <cstdlib>
+#include <cstring>
+
 #if __has_include(<malloc.h>)
 #include <malloc.h>
 #endif
@@ -17,9 +20,9 @@ Guard::~Guard() {
 }
 
 void Guard::expect_many_blocks(int threads) {
-    // glibc keeps up to this much for each further thread, out of the reach of malloc_trim.
+    // glibc keeps up to this much of what each thread has freed.
     constexpr int64_t kept_for_a_thread = 64 << 20;
-    scarce_ = (threads - 1) * kept_for_a_thread > bytes_ / 4;
+    scarce_ = threads * kept_for_a_thread > bytes_ / 4;
     most_kept_ = 16 << 20;
 }
 
@@ -30,6 +33,23 @@ void Guard::discard(void* block, size_t bytes) const {
     const uintptr_t begin = (address + page - 1) / page * page,
                     end = (address + bytes) / page * page;
     if (begin < end) madvise(reinterpret_cast<void*>(begin), end - begin, MADV_DONTNEED);
+}
+
+void* Guard::resize(void* block, size_t bytes, size_t new_bytes) const {
+    // glibc copies a block up to this size, and remaps a larger one.
+    constexpr size_t largest_copied = 32 << 20, at_a_time = 256 << 10;
+    if (!scarce_ || new_bytes <= bytes || bytes < at_a_time || bytes > largest_copied)
+        return std::realloc(block, new_bytes);
+    auto* const moved = static_cast<char*>(std::malloc(new_bytes));
+    if (!moved) return nullptr;
+    for (size_t done = 0; done < bytes; done += at_a_time) {
+        char* const some = static_cast<char*>(block) + done;
+        const size_t size = std::min(at_a_time, bytes - done);
+        std::memcpy(moved + done, some, size);
+        discard(some, size);
+    }
+    std::free(block);
+    return moved;
 }
 
 void Guard::poll() {

@@ -55,6 +55,8 @@ public:
     void expect_many_blocks(int threads);
     // Gives back the pages of a block that is about to be freed, if the room is that scarce.
     void discard(void* block, size_t bytes) const;
+    // Like realloc. If the room is that scarce, a block that moves leaves no pages behind.
+    void* resize(void* block, size_t bytes, size_t new_bytes) const;
     int64_t bytes_left() const { return bytes_ - claimed_; }
     int64_t peak_bytes() const { return peak_; }
 

@@ -8,7 +8,7 @@ namespace fptkc::dp {
 
 namespace {
 
-constexpr size_t rows_at_once = 256;
+constexpr size_t rows_at_once = 256, work_between_checks = 1 << 20;
 
 template <size_t Fixed>
 class Pipeline : Filters<Fixed> {
@@ -27,6 +27,7 @@ public:
         if (pass.merges || sink) index_.emplace(target, rows);
         workspace.moves.resize(batch);
         move_work_ = context.algebra.work(target.stride, pass.other ? pass.other->stride : 0);
+        most_at_once_ = 1 + work_between_checks / (1 + move_work_);
     }
 
     void run(const Block& source) {
@@ -87,8 +88,16 @@ private:
                     filter(std::span(instructions).subspan(first, next - first), entries, count);
             }
         }
-        if (count) sink_ ? look_up(entries, count) : store(entries, count);
-        meter_.spend(work + count * (5 + words() + move_work_));
+        // Long values are stored a few at a time, so that the limits are checked in between.
+        const size_t row_work = 5 + words() + move_work_;
+        size_t done = 0;
+        do {
+            const size_t some = std::min(count - done, most_at_once_);
+            const uint64_t* first = entries + done * size();
+            if (some) sink_ ? look_up(first, some) : store(first, some);
+            meter_.spend(std::exchange(work, 0) + some * row_work);
+            done += some;
+        } while (done < count);
     }
 
     void expand(const Branch& branch, size_t next, size_t depth, const uint64_t* entries,
@@ -216,7 +225,7 @@ private:
     const bool wants_labels_ = pass_.weights || sink_ || recording_;
     std::optional<RowIndex<Fixed>> index_;
     const Block* source_ = nullptr;
-    size_t first_ = 0, move_work_;
+    size_t first_ = 0, move_work_, most_at_once_;
 };
 
 template <class Task>

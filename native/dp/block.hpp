@@ -51,7 +51,7 @@ private:
         if (!count) return;
         const int64_t growth = (static_cast<int64_t>(count) - capacity_) * sizeof(T);
         growth > 0 ? guard_->claim(growth) : guard_->release(-growth);
-        void* moved = std::realloc(data_, count * sizeof(T));
+        void* moved = guard_->resize(data_, capacity_ * sizeof(T), count * sizeof(T));
         if (!moved) {
             guard_->release(growth);
             throw MemoryExceeded();

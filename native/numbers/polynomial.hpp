@@ -56,6 +56,7 @@ struct Polynomial {
             if (a[i].is_zero()) continue;
             guard.tick(10 * b.size());
             for (size_t j = 0; j < std::min(b.size(), length - i); ++j) {
+                if (b[j].is_zero()) continue;
                 Integer term = b[j];
                 term.multiply(a[i], guard);
                 product[i + j].add(term);
