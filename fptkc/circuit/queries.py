@@ -95,7 +95,7 @@ def cheapest(
 ) -> Gates | None:
     """The models with the assumed literals and the least sum of costs; None if there is none."""
     given: dict[int, int | None] = {**costs, **{-literal: None for literal in assumed}}
-    if sum(costs.values()) < 1 << 62:
+    if sum(costs.values()) < 1 << 61:
         if native.least_cost(gates, given, budget) is None:
             return None
         return Gates(gates.variables, *native.minimize(gates, given, budget))

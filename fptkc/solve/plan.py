@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
 
 from fptkc.budget import Budget, format_bytes, format_seconds
 from fptkc.constraints.theory import Theory
@@ -32,6 +32,16 @@ class PlannedPart:
     bytes: float
 
 
+@dataclass(frozen=True)
+class _Drawn:
+    """Stands for an attempt in a pickled plan, since kernels cannot be pickled."""
+
+    drawn: "list[Panel]"
+
+    def panels(self, where: str, names: Sequence[str], budget: Budget) -> "list[Panel]":
+        return self.drawn
+
+
 @dataclass(frozen=True, repr=False)
 class Plan:
     """How a system would be counted. Print it for a summary.
@@ -48,7 +58,7 @@ class Plan:
     components: tuple[PlannedPart, ...]
     engine: str
     contradictory: bool
-    _parts: tuple[tuple[Attempt, Sequence[int]], ...] = field(compare=False)
+    _parts: tuple[tuple[Attempt | _Drawn, Sequence[int]], ...] = field(compare=False)
     _names: Mapping[int, str] = field(compare=False)
 
     @property
@@ -68,6 +78,10 @@ class Plan:
 
     def __repr__(self) -> str:
         return "\n".join(self._lines())
+
+    def __getstate__(self) -> dict[str, Any]:
+        drawn = _Drawn(self._panels(Budget())[1:])
+        return vars(replace(self, _parts=((drawn, ()),), _names={}))
 
     def _repr_svg_(self) -> str | None:
         from fptkc.plot import inline

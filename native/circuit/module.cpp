@@ -56,7 +56,7 @@ nb::object model_to_python(const std::optional<Model>& model) {
     return model ? nb::object(nb::bytes(model->data(), model->size())) : nb::none();
 }
 
-Cost cost_of(nb::handle cost) { return cost.is_none() ? Cost() : Cost{nb::cast<int32_t>(cost)}; }
+Cost cost_of(nb::handle cost) { return cost.is_none() ? Cost() : Cost{nb::cast<int64_t>(cost)}; }
 
 // Runs `pass(view, variables, guard)` on an fptkc.circuit.gates.Gates, without the GIL.
 template <class Pass>

@@ -1,5 +1,6 @@
 """Cancelling weights, unused variables, iterators and interruptions."""
 
+import pickle
 import random
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -48,6 +49,32 @@ def test_a_weighted_total_of_zero_is_not_planned_as_no_solution(tmp_path, capsys
     assert main(["plan", str(tmp_path / "f.cons")]) == 0
     assert "no solution" not in capsys.readouterr().out
     assert fptkc.parse("a ^ b\nb ^ c\na ^ c").plan().contradictory
+
+
+def test_a_plan_can_be_pickled():
+    plan = symmetric_system().plan()
+    copy = pickle.loads(pickle.dumps(plan))
+    assert copy == plan and repr(copy) == repr(plan)
+    assert copy._repr_svg_() == plan._repr_svg_()
+
+
+@pytest.mark.parametrize("bits", [30, 31, 32, 60, 61, 62, 63, 64, 200])
+@pytest.mark.parametrize("engine", ["auto", "dp", "search", "compile", None])
+def test_costs_of_any_size_give_the_right_optima(bits, engine):
+    system, big = fptkc.parse("a | b\nb | c\n~a | ~c"), 1 << bits
+    asked, options = (system, {"engine": engine}) if engine else (system.compile(), {})
+    cost = big * system["a"] + (big + 1) * system["b"] - system["c"]
+    assert asked.minimum(cost, **options).value == big
+    assert asked.maximum(cost, **options).value == 2 * big + 1
+    assert asked.distribution(cost, **options) == {big: 1, big + 1: 1, 2 * big + 1: 1}
+
+
+def test_an_encoding_for_the_search_leaves_the_other_engines_their_turn():
+    rng, system = random.Random(1), fptkc.System()
+    numbers = [rng.getrandbits(68) | 1 for _ in range(36)]
+    chosen = zip(numbers, system.vars("x", 36), strict=True)
+    system.add(sum(a * x for a, x in chosen) == sum(numbers[::2]))
+    assert system.count(jobs=1, memory="500M") == 1
 
 
 def test_a_projection_given_as_an_iterator_is_read_once():

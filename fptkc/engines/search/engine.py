@@ -1,5 +1,6 @@
 """One search for each component. It moves on to simpler forms and narrower orders as they come."""
 
+import math
 from array import array
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
@@ -13,6 +14,8 @@ from fptkc.engines.question import Question
 if TYPE_CHECKING:
     from fptkc.circuit.gates import Gates
     from fptkc.engines.search.runs import SearchRun
+
+_WORK_PER_CHECK = 4000  # Python's loops check their budget about this often.
 
 
 class Search(Engine):
@@ -37,6 +40,7 @@ class _Search(Attempt):
         self._question, self._budget = question, budget
         self._run: SearchRun | None = None
         self._followed: float = 0  # the width of the order that it follows
+        self._encoding_work: float = 0
         tuning, for_reuse = question.method.tuning, question.algebra.reads == "circuit"
         least = tuning.worth_losing_the_vtree if for_reuse else tuning.worth_searching
         if any(map(is_hard_to_encode, form.formula.others.values())):
@@ -50,13 +54,15 @@ class _Search(Attempt):
     def advance(self, work: float, cores: int) -> Status:
         if (newest := self.newest) is not self.form and self._gains_by(newest):
             self.form, self._run = newest, None
-        self._run = run = self._run or self._start()
-        form = self.form
+        if not self._run and not self._start():
+            return Status.RUNNING
+        run, form = self._run, self.form
+        assert run
         if form.order and form.width < 0.9 * self._followed and run.native.progress < 0.5:
             self._followed = form.width
             run.follow(form.order)
         done = run.advance(work, cores)
-        self.work, self.progress = run.native.work, run.native.progress
+        self.work, self.progress = self._encoding_work + run.native.work, run.native.progress
         self.width, self.bytes = run.native.width, run.native.peak_bytes
         return Status.DONE if done else Status.RUNNING
 
@@ -91,20 +97,36 @@ class _Search(Attempt):
             or (form.show is None and self.form.show is not None)
         )
 
-    def _start(self) -> "SearchRun":
-        from fptkc.engines.search.runs import SearchRun
+    def _start(self) -> bool:
+        """Set up a run, unless encoding the form outlasts its allowance. The next one is larger."""
+        from fptkc.engines.search.runs import SearchRun, without_opaque
 
         form, method = self.form, self._question.method
         alone = form.show is not None or method.engine == self.engine
-        budget = Allotment(self._budget, room=self._budget.bytes_left() * (2 + alone) // 4)
-        order = method.forest and method.forest[0]
+        room = self._budget.bytes_left() * (2 + alone) // 4
+        most = math.inf if alone else max(4 * self._encoding_work, method.tuning.longest_try)
+
+        def spend() -> None:
+            self._encoding_work += _WORK_PER_CHECK
+            if self._encoding_work > most:
+                raise _OutOfWorkError
+
+        try:
+            plain = without_opaque(form.formula, self._budget.with_alarm(spend))
+        except _OutOfWorkError:
+            self.work = self._encoding_work
+            return False
+        order = method.forest[0] if method.forest and plain is form.formula else None
         if order:  # Assumptions came after the forest.
             order = order + array("i", range(len(order), form.vertices))
-        run = SearchRun(
-            form.formula, self._question.algebra, method, budget, show=form.show, order=order
-        )
-        self._followed = run.native.width
-        return run
+        budget, algebra = Allotment(self._budget, room=room), self._question.algebra
+        self._run = SearchRun(plain, algebra, method, budget, show=form.show, order=order)
+        self._followed = self._run.native.width if plain is form.formula else 0
+        return True
+
+
+class _OutOfWorkError(Exception):
+    """Ends an encoding that has had its allowance."""
 
 
 ENGINE = Search

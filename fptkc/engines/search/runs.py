@@ -42,7 +42,7 @@ class SearchRun:
         cache_bytes: int = 1 << 62,
     ) -> None:
         self._budget, self._visible = budget, visible or 0
-        plain = _without_opaque(formula, budget)
+        plain = without_opaque(formula, budget)
         self._takes_orders = plain is formula
         if order is None or not self._takes_orders:
             forest = next(candidates(Task.of(plain, Exact(), budget), method, budget)).draw()
@@ -90,7 +90,7 @@ class SearchRun:
         return Gates(self._visible, *self.native.gates())
 
 
-def _without_opaque(formula: Formula, budget: Budget) -> Formula:
+def without_opaque(formula: Formula, budget: Budget) -> Formula:
     """The same models, each extended in one way, in constraints that the kernels can read."""
     opaque = {
         index: constraint
