@@ -19,9 +19,10 @@ import fptkc
 from fptkc.budget import Budget
 from fptkc.cli import options, streams, watchdog
 from fptkc.cli.progress import ProgressBar
-from fptkc.errors import InputError, LimitError
+from fptkc.errors import InputError, LimitError, MemoryLimitError, TimeLimitError
 
 _HELP_COLUMNS = 80
+_LIMITS = {TimeLimitError: "time", MemoryLimitError: "memory"}
 
 COMMANDS = {
     "count": "count the solutions exactly",
@@ -105,7 +106,8 @@ def _run(words: Sequence[str], alone: bool) -> int:
     shown = not (arguments.quiet or arguments.verbose)
     with ProgressBar(sys.stderr, enabled=shown) as bar, _logging(arguments.verbose):
         arguments.bar = bar
-        with Budget(arguments.timeout, arguments.memory, arguments.jobs, bar.show) as budget:
+        limits = arguments.timeout, arguments.memory, arguments.jobs
+        with _json_at_a_limit(arguments), Budget(*limits, bar.show) as budget:
             if alone and arguments.memory is not None:
                 budget.count_whole_process()
             if alone:
@@ -117,6 +119,21 @@ def _run(words: Sequence[str], alone: bool) -> int:
                 if not streams.reader_has_left() or options.writes_files(arguments):
                     raise
     return 0
+
+
+@contextmanager
+def _json_at_a_limit(arguments: argparse.Namespace) -> Iterator[None]:
+    """With --json, a program that reads the output is told why there is no answer."""
+    try:
+        yield
+    except LimitError as error:
+        if getattr(arguments, "json", False):
+            import json
+
+            limit = _LIMITS.get(type(error), "other")
+            with suppress(OSError):
+                options.answer(arguments, [json.dumps({"limit": limit, "error": str(error)})])
+        raise
 
 
 @contextmanager

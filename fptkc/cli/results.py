@@ -70,6 +70,8 @@ def competition_lines(result: Result, satisfiable: bool) -> list[str]:
         "double prec-sci" if not result.exact else "arb frac" if "w" in result.kind else "arb int"
     )
     total = result.total
+    if not result.exact:
+        total = format(context(15).normalize(value), "e") if value else "0e+0"
     total += "/1" * (form == "arb frac" and "/" not in total)
     return [
         "s SATISFIABLE" if satisfiable else "s UNSATISFIABLE",

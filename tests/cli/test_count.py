@@ -138,6 +138,14 @@ def test_limits_give_status_3_and_no_count(run):
     assert run("count", wide_text(), "--timeout", "0.2", "--mcc")[:2] == (3, "s UNKNOWN\n")
 
 
+@pytest.mark.parametrize("command", ["count", "marginals"])
+def test_json_says_which_limit_was_reached(run, command):
+    status, out, err = run(command, wide_text(), "--timeout", "0.2", "--json")
+    said = json.loads(out)
+    assert (status, said.keys(), said["limit"]) == (3, {"limit", "error"}, "time")
+    assert said["error"] in err
+
+
 @pytest.mark.parametrize("command", COMMANDS)
 def test_every_help_has_an_example(command, capsys):
     with pytest.raises(SystemExit):

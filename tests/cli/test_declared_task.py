@@ -7,8 +7,16 @@ from fptkc.cli.main import main
     ("head", "options", "kind", "value"),
     [
         ("c t wmc\np cnf 2 1", [], "wmc", "arb frac 3/1"),
-        ("c t pmc\np cnf 2 1", [], "pmc", "arb int 3"),
-        ("c t wpmc\np cnf 2 1", [], "pwmc", "arb frac 3/1"),
+        ("c t pmc\np cnf 2 1", [], "pmc", "arb int 1"),
+        ("c t pmc\np cnf 2 1", ["--unprojected"], "mc", "arb int 3"),
+        ("c t wmc\np cnf 2 1\nc p weight 1 0.25 0", [], "wmc", "double prec-sci 1.25e+0"),
+        (
+            "c t wmc\np cnf 2 1\nc p weight 2 0.5 0\nc p weight 1 0.5 0",
+            [],
+            "wmc",
+            "double prec-sci 7.5e-1",
+        ),
+        ("c t wpmc\np cnf 2 1", [], "pwmc", "arb frac 1/1"),
         ("p pcnf 2 1", [], "pmc", "arb int 3"),
         ("c t pwmc\np cnf 2 1", ["--unweighted", "--unprojected"], "mc", "arb int 3"),
         ("c t mc\np cnf 2 1\nc p show 1 0", [], "pmc", "arb int 2"),

@@ -223,7 +223,14 @@ class _Reader:
             if all(first > 0 for first in starts):
                 raise self.text.error(self.header_line, f"with no `w` line, {_MAXSAT}")
         line, task = self.task or (self.header_line, self.kind)
-        if "p" in task and remarks.show is None:
+        if self.task and "p" in task and remarks.show is None:
+            remarks.show_line(line, ["0"])
+            remarks.note(
+                line,
+                f"`c t {task}` with no `c p show` line shows no variable, so the count is 0 or 1, "
+                "as the competition defines it; --unprojected counts all variables",
+            )
+        elif "p" in task and remarks.show is None:
             remarks.note(line, "a projection is announced but not given, so all variables count")
         if self.task and remarks.dialect and "w" not in task:
             remarks.note(line, f"`c t {task}` announces no weights, but the file's weights apply")
