@@ -27,14 +27,18 @@ _OPENINGS = (
     ("obdd_and", r"obdd-and[ \t]+\d"),
     ("nnf", r"nnf[ \t]+\d|[oatf][ \t]+\d+[ \t]+0[ \t]*$"),
     ("opb", r"\*|#variable=|(?:min|max|soft) *:|[+-]? *\d[\d\s+~*x-]*+(?:[<>!]?=|[<>])[^;\n#]*;"),
-    ("opb", r"(?:~?x\d+[ \t]*)++(?:==>|<==>?)[^;\n#]*;"),
     ("alist", r"\d+[ \t]+0*[1-9]\d*[ \t]*(?:#.*)?(?:\s*+[c%#].*+)*+\n\s*\d+[ \t]+\d+[ \t]*(?:#|$)"),
     # Lines of DIMACS with no header before them: its reader can say what is missing.
     ("dimacs", r"p[ \t]*[a-z]*[cdk]nf\+?[ \t]+\d|p[ \t]+cnf\b|w[ \t]+-?\d+[ \t]+[-\d.e \t]+$"),
     ("dimacs", r"(?:(?:[xhk]|vp)[ \t]*)?(?:-?\d+[ \t]+)++0[ \t]*$"),
 )
-# A constraint over names that ends in `;`, which no .cons statement does. It may have a label.
-_NAMED_OPB = r"""(?:\s*+\#.*+)*+(?:"[^"\n]*+"|[\w\s\[\].,:@+~*-])++[<>!=]=?[-+\d.e\s]++;"""
+_QUOTED = r'"(?:[^"\\\n]|\\.)*+"'
+# A reification, or a constraint over names. It may have a label, and ends in `;`, which no .cons
+# statement does.
+_NAMED_OPB = (
+    rf"(?:\s*+#.*+)*+\s*+(?:(?:{_QUOTED}|[\w \t\[\].,:@~-])++(?:==>|<==)[^;#]*+"
+    rf"|(?:{_QUOTED}|[\w\s\[\].,:@+~*-])++[<>!=]=?[-+\d.e\s]++);"
+)
 _ONLY_IN_CONS = r"(?im)[|&^({]|->|\b(?:true|false|not|mod)\b|^[ \t]*(?:vars|weight|show|let) +\w"
 _ENTRIES = r'(?i)(?<![^\s,;"\[])(?:(?:[01]\.?0*+|\.++|true|false)(?:[\s,;"\[\]]++|$)){3}|Z\(2\)'
 _UVL_OPENINGS = ("features", "namespace", "imports", "include", "//", "/*")
@@ -97,7 +101,8 @@ def detect(text: Text) -> str:
 
         if is_matrix(text.content[:end]):
             return "matrix"
-    if kind == "cons" and (";" in opening or "#variable=" in opening):
+    # A constraint that opens with the letter c has been passed over as a comment.
+    if kind == "cons" and (text.content.find(";", 0, end) >= 0 or "#variable=" in opening):
         from fptkc.formats.titles import above_opb
 
         if above_opb(text.content[:end]) or _is_named_opb(text.content[:_OPENING]):
@@ -138,7 +143,7 @@ def _is_named_opb(opening: str) -> bool:
     """Whether the text is OPB, and not a .cons file with a stray semicolon."""
     if ";" not in opening or not re.match(_NAMED_OPB, opening):
         return False
-    bare = re.sub(r'(?m)"[^"\n]*"|(?:#|(?:^|(?<=;))[ \t]*\*).*', "", opening)
+    bare = re.sub(rf"(?m){_QUOTED}|(?:#|(?:^|(?<=;))[ \t]*\*).*", "", opening)
     return not re.search(_ONLY_IN_CONS, bare)
 
 

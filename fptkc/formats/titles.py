@@ -8,7 +8,10 @@ _MOST_TITLES = 3
 _HEADER = r"p[ \t]*[a-z]*[cdk]nf\+?[ \t]+\d+[ \t]+\d"
 # A line that may be a clause or a directive is no title, since skipping it could change the count.
 _DATA = r"(?:[a-z]|vp)[ \t]*[-+]?\d|p[ \t]|.*[ \t]0$|(?:show|ind|weight)[ \t]+-?\d"
-_OPB_STATEMENT = r"(?:min|max) *:.*;|[+-]? *\d+[ \t*]*~?x\d[^#]*;"
+_OPB_STATEMENT = (
+    r"(?:min|max) *:.*;"
+    r"|(?:@\S++[ \t]++)*+(?:[+-]? *\d+[ \t*]*~?x\d|(?:~?x\d++[ \t]*+)++(?:==>|<==))[^#]*;"
+)
 _OPB_DATA = r'[+*~"<>|&]|:\s*$|(?<!\w)x\d|^-|^\d+ *\w+\s*$|^(?:min|max|vars|let|show)\b'
 
 

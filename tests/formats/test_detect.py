@@ -141,6 +141,32 @@ def test_titles_above_opb_are_skipped_with_a_note(titles, header):
     assert "<string>:1: skipped" in system.notes[0]
 
 
+@pytest.mark.parametrize(
+    ("left", "count"),
+    [
+        *[(f"{name} ==>", 7) for name in ("busy", "cost", "p", "~g[1,2]", '"air bag"', "x3")],
+        *[("@c1 x3 ==>", 7), ("first: x3 ==>", 7), ("# plan\n\nbusy ==>\n", 7)],
+        *[("busy ~late ==>", 15), ("busy <==", 5), ("busy<==>", 4)],
+        *[("Shift plan\nx3 ==>", 7), ("Shift plan\n@c1 x3 <==>", 4)],
+    ],
+)
+def test_a_reification_may_open_opb_without_a_header(left, count):
+    assert fptkc.parse(f"{left} +1 x1 +1 x2 >= 1 ;\n").count() == count
+
+
+def test_a_title_never_joins_the_literals_of_a_reification():
+    with pytest.raises(InputError):
+        fptkc.parse("Plan\nbusy ==> +1 x1 +1 x2 >= 1 ;\n")
+
+
+@pytest.mark.parametrize(
+    "content",
+    ["a # ==> b >= 1 ;", '"a ==> b >= 1 ;"', r'"a\" ==> b ;"', r'"a\" >= 1 ;"', 'a == "b;"'],
+)
+def test_opb_in_a_quoted_name_or_a_comment_is_cons(content):
+    assert detect(Text("f", content)) == "cons"
+
+
 def test_the_first_line_of_a_long_opb_constraint_is_no_title():
     assert fptkc.parse("2 tea\n+1 x1 >= 2 ;\n").count() == 2
 
