@@ -1,10 +1,11 @@
-"""Compare top-event probabilities with SCRAM's, on random Open-PSA models.
+"""Compare top-event probabilities with SCRAM's, on random Open-PSA models or on its examples.
 
     apt-get install scram
     python benchmarks/fault_trees.py [--models NUMBER] [--seed SEED]
+    python benchmarks/fault_trees.py --examples /usr/share/scram/input
 
-The models hold common-cause groups, deviates, periodic tests and other expressions. SCRAM prints
-six digits, so that is how far the answers must agree.
+The random models hold common-cause groups, deviates, periodic tests and other expressions, and
+every second one is in two files. SCRAM prints six digits, so that is how far answers must agree.
 """
 
 import argparse
@@ -77,7 +78,7 @@ def group(random, name, members, distribution):
 
 
 def random_model(random):
-    """The text, and the kinds that it uses. Each event lies below the top gate."""
+    """The events' definitions, the gates', and the kinds in use. All lie below the top gate."""
     definitions, kinds, unused = [], set(), []
     for index in range(random.randint(2, 5)):
         kind, value = random.choice(list(expressions(random).items()))
@@ -90,45 +91,68 @@ def random_model(random):
             members, definition = [f"e{index}"], xml(f'define-basic-event name="e{index}"', value)
         definitions.append(definition)
         unused += members
-    events = list(unused)
+    events, gates = list(unused), []
     while len(unused) > 1:
         random.shuffle(unused)
         inputs = sorted({unused.pop(), unused.pop(), random.choice(events)})
         connective = random.choice(["and", "or", "or", 'atleast min="2"'][: len(inputs) + 1])
-        unused.append(f"g{len(definitions)}")
+        unused.append(f"g{len(gates)}")
         formula = xml(connective, *(f'<event name="{x}"/>' for x in inputs))
-        definitions.append(xml(f'define-gate name="{unused[-1]}"', formula))
-    return xml("opsa-mef", xml('define-fault-tree name="T"', *definitions)), kinds
+        gates.append(xml(f'define-gate name="{unused[-1]}"', formula))
+    return definitions, gates, kinds
 
 
-def scram(path, time):
-    """Its exact probability, or None if it refuses the model."""
-    options = f"--bdd --probability true --ccf true --mission-time {time}".split()
-    report = subprocess.run(["scram", *options, path], capture_output=True, text=True).stdout
-    found = re.search(r'<sum-of-products[^>]* probability="([^"]+)"', report)
-    return float(found[1]) if found else None
+def random_cases(options, folder):
+    """Each model's files, its mission time, and the kinds that it uses."""
+    random = Random(options.seed)
+    for number in range(options.models):
+        events, gates, kinds = random_model(random)
+        parts = [gates, events] if number % 2 else [events + gates]
+        paths = [Path(folder, f"{number}-{i}.xml") for i in range(len(parts))]
+        for i, (path, part) in enumerate(zip(paths, parts, strict=True)):
+            path.write_text(xml("opsa-mef", xml(f'define-fault-tree name="T{i}"', *part)))
+        yield paths, random.choice([10, 110, 500, 777, 8760]), {*kinds, f"{len(paths)} files"}
+
+
+def example_cases(folder):
+    """Each file, with that of its basic events if there is one."""
+    for path in sorted(folder.rglob("*.xml")):
+        yield [path, *path.parent.glob(f"{path.stem}-basic-events.xml")], 8760, set()
+
+
+def scram(paths, time):
+    """The exact probability of each top gate. There is none if SCRAM refuses the model."""
+    options = f"--bdd --probability true --ccf true --limit-order 1 --mission-time {time}".split()
+    report = subprocess.run(["scram", *options, *paths], capture_output=True, text=True).stdout
+    found = re.findall(r'<sum-of-products name="([^"]+)"[^>]* probability="([^"]+)"', report)
+    return {gate: float(probability) for gate, probability in found}
+
+
+def outcome(paths, time, gate, theirs):
+    try:
+        system = fptkc.read(paths[0], top=gate, mission_time=time, also=paths[1:])
+    except fptkc.InputError as error:
+        print(error)
+        return "refused by fptkc"
+    if math.isclose(ours := system.weighted_count(exact=False, jobs=1), theirs, rel_tol=6e-6):
+        return "agree"
+    print(f"{gate}: {ours} against {theirs} at time {time}:", *map(Path.read_text, paths))
+    return "differ"
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--models", type=int, default=1000)
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--examples", type=Path, metavar="FOLDER")
     options = parser.parse_args()
-    random, outcomes, agreed = Random(options.seed), Counter(), Counter()
+    outcomes, agreed = Counter(), Counter()
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "model.xml")
-        for _ in range(options.models):
-            (text, kinds), time = random_model(random), random.choice([10, 110, 500, 777, 8760])
-            path.write_text(text)
-            ours = float(fptkc.read(path, mission_time=time).weighted_count(exact=False, jobs=1))
-            if (theirs := scram(path, time)) is None:
-                outcomes["refused by SCRAM"] += 1
-            elif math.isclose(ours, theirs, rel_tol=6e-6):
-                outcomes["agree"] += 1
-                agreed.update(kinds)
-            else:
-                outcomes["differ"] += 1
-                print(f"{ours} against {theirs} at time {time}: {text}")
+        examples = options.examples and example_cases(options.examples)
+        for paths, time, kinds in examples or random_cases(options, folder):
+            found = [outcome(paths, time, *each) for each in scram(paths, time).items()]
+            outcomes.update(found or ["no answer from SCRAM"])
+            agreed.update(kinds if found == ["agree"] else ())
     for name, number in (*sorted(agreed.items()), *outcomes.items()):
         print(f"{number:6} {name}")
     return outcomes["differ"] > 0
