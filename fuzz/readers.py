@@ -4,17 +4,24 @@
     python fuzz/readers.py -max_total_time=60
 
 The options are libFuzzer's. A failing input is saved as `crash-*`; give its name to run it again.
+
+An input may hold further files, each below a line `=== NAME`. UVL can import them, and a fault tree
+goes on in them. If nothing stands above the first, they are packed as a .npz archive, since
+mutations of an archive would only fail its checksums.
 """
 
 import io
 import pkgutil
+import re
 import sys
 import tempfile
+import zipfile
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
 import atheris
+import numpy as np
 
 with atheris.instrument_imports(include=["fptkc"]):
     import fptkc.formats
@@ -37,10 +44,11 @@ READERS = {
     "td": pace.read_decomposition,
     "vtree": vtree.read,
 }
+CODES = [{}, {"generator": True}, {"transpose": True}]
 CHOICES = {
-    "openpsa": {"mission_time": 10},
-    "matrix": {"generator": True},
-    "alist": {"generator": True},
+    "openpsa": [{"mission_time": 10}, {"top": "g"}, {"unweighted": True}],
+    "matrix": CODES,
+    "alist": CODES,
 }
 SEEDS = [
     "c 1 Root\nc t pwmc\np cnf 4 3\nc p show 1 2 0\nc p weight -1 3/10 0\n1 -2 0\nx1 3 4 0\n2 0\n",
@@ -87,29 +95,80 @@ def compiled_seeds():
     yield "".join(obdd_and.write(fptkc.languages.compile_obdd_and(system)))
 
 
+def array_seeds():
+    """A dense matrix as .npy and .npz, and a sparse one in each of SciPy's layouts."""
+
+    def saved(value):
+        np.save(file := io.BytesIO(), value)
+        return file.getvalue()
+
+    def archive(**arrays):
+        return b"".join(b"\n=== %b.npy\n%b" % (k.encode(), saved(x)) for k, x in arrays.items())
+
+    dense, ones, places = np.eye(2, 3, dtype=np.uint8), np.ones(2, bool), np.int8([0, 1])
+    yield from (saved(dense), archive(H=dense))
+    compressed = {"indices": places, "indptr": np.int8([0, 1, 2])}
+    for form, arrays in {
+        b"csr": {"data": ones, **compressed},
+        b"csc": {"data": ones, **compressed},
+        b"bsr": {"data": ones.reshape(2, 1, 1), **compressed},
+        b"coo": {"data": ones, "row": places, "col": places},
+        b"dia": {"data": dense, "offsets": places},
+    }.items():
+        yield archive(format=form, shape=np.int8([2, 2]), **arrays)
+
+
 def try_input(data):
-    """Read the bytes as the command line would, and read back what can be written of them."""
-    sys.stdin = io.TextIOWrapper(io.BytesIO(data))
+    """Give a single file on standard input, and several in a folder."""
+    first, *rest = re.split(rb"\n=== (\w{1,20}\.\w{3})\n", data)
+    others = {name.decode(): held for name, held in zip(rest[::2], rest[1::2], strict=True)}
+    if others and not first:
+        with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+            for name, held in others.items():
+                archive.writestr(name, held)
+        first, others = packed.getvalue(), {}
+    if not others:
+        sys.stdin = io.TextIOWrapper(io.BytesIO(first))
+        return try_files("-", [])
+    with tempfile.TemporaryDirectory() as folder:
+        for name, held in {"first": first, **others}.items():
+            Path(folder, name).write_bytes(held)
+        return try_files(Path(folder, "first"), [Path(folder, name) for name in others])
+
+
+def try_files(path, also):
+    """Read as the command line would, under each of the format's options."""
     with suppress(LimitError), Budget(timeout=0.5, memory="256M") as budget:
         try:
-            text = read_text("-", budget)
-            kind = detect.detect(text)
-            choices = CHOICES.get(kind, {}) if len(data) % 4 else {}
-            found = READERS.get(kind, detect.read_theory)(text, budget, **choices)
+            text = read_text(path, budget)
         except InputError:
             return
-        if kind in ("dimacs", "opb") and not found.formula.others and found.multiplier == 1:
-            for writer in (dimacs, opb):
-                again = detect.read_theory(Text("out", "".join(writer.write(found))), budget)
-                assert again.names == found.names
-                assert (again.weights, again.show) == (found.weights, found.show)
+        kind = detect.detect(text)
+        files = {"also": also} if kind == "openpsa" else {}
+        for choices in CHOICES.get(kind, [{}]):
+            try:
+                found = READERS.get(kind, detect.read_theory)(text, budget, **choices, **files)
+            except InputError:
+                continue
+            if kind in ("dimacs", "opb") and not found.formula.others and found.multiplier == 1:
+                read_back(found, budget)
+
+
+def read_back(theory, budget):
+    """What is written must have the same names, weights and projection."""
+    for writer in (dimacs, opb):
+        again = detect.read_theory(Text("out", "".join(writer.write(theory))), budget)
+        assert again.names == theory.names
+        assert (again.weights, again.show) == (theory.weights, theory.show)
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as corpus:
-        for index, seed in enumerate([*SEEDS, *compiled_seeds()]):
-            Path(corpus, str(index)).write_text(seed, encoding="utf-8")
+        texts = (seed.encode() for seed in (*SEEDS, *compiled_seeds()))
+        files = map(Path.read_bytes, sorted(Path(__file__).with_name("seeds").iterdir()))
+        for index, seed in enumerate([*texts, *files, *array_seeds()]):
+            Path(corpus, str(index)).write_bytes(seed)
         given = any(not word.startswith("-") for word in sys.argv[1:])
-        options = ["-max_len=512", "-timeout=5", *sys.argv[1:], *([] if given else [corpus])]
+        options = ["-max_len=1024", "-timeout=5", *sys.argv[1:], *([] if given else [corpus])]
         atheris.Setup([sys.argv[0], *options], try_input)
         atheris.Fuzz()
