@@ -45,7 +45,7 @@ def read(
             mend = "give --transpose, or transpose=True in Python, if it lists the checks first"
         notes.append(f"{place}: read as {bits} variables and {checks} checks; {mend}")
     matrix = Matrix(columns, by_columns, place, titles, notes=notes)
-    return code_of(matrix, text.name, budget, generator=generator, transpose=transpose, says=False)
+    return code_of(matrix, text.name, budget, generator=generator, transpose=transpose, noted=False)
 
 
 class _Numbers:

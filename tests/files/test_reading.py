@@ -102,6 +102,15 @@ def test_what_is_not_text_is_refused_by_name(read, data, cause):
         read(data)
 
 
+@pytest.mark.parametrize("pack", [bytes, *PACKERS])
+def test_a_numpy_file_is_kept_as_bytes_within_the_budget(read, pack):
+    data = b"\x93NUMPY\x01\x00" + bytes(2 * BLOCK)
+    text = read(pack(data))
+    assert (text.content, text.binary) == ("", data)
+    with pytest.raises(MemoryLimitError):
+        read(pack(data), Budget(memory="1M"))
+
+
 def test_missing_files_and_folders_are_input_errors(tmp_path):
     with pytest.raises(InputError, match="gone: no such file"):
         read_text(tmp_path / "gone")

@@ -27,4 +27,4 @@ def read(
         matrix = arrays.read(text.binary, text.name, budget)
     else:
         matrix = (market if market.has_banner(text.content) else dense).read(text, budget)
-    return code_of(matrix, text.name, budget, generator=generator, transpose=transpose, says=True)
+    return code_of(matrix, text.name, budget, generator=generator, transpose=transpose, noted=True)

@@ -96,14 +96,16 @@ def has_labels(lines: list[Line]) -> bool:
         return False
     header, first = lines[0][1], lines[1][1]
     names, cells = cells_of(header), cells_of(first)
-    if len(cells) < 3 or not all(BIT.fullmatch(cell) or cell == "..." for cell in cells[1:]):
+    if len(cells) < 3 or 2 * sum(bool(BIT.fullmatch(cell)) for cell in cells[1:]) < len(cells):
         return False
     if opens_rows(header) or not (is_numbering(names) or re.search(r"[^\W\d]|\.\.\.", header)):
         return False
-    if len(names) == len(cells):  # The column of labels has a name too.
-        is_index = re.fullmatch("(?i)index|id|row|check|unnamed: 0", names[0])
+    if len(names) == len(cells) and margin(header) == margin(first):
+        # The column of labels has a name too.
+        is_index = re.fullmatch("(?i)index|id|row|unnamed: 0", names[0])
         labels = [cells_of(line)[0] for _, line in lines[1:]]
         are_words = len(labels) > 1 and all(label[:1].isalpha() for label in labels)
-        return (are_words and separator(first) != " ") or bool(is_index and is_numbering(labels))
+        are_numbers = labels == ["0", "1"] or is_numbering(labels)
+        return (are_words and separator(first) != " ") or bool(is_index and are_numbers)
     is_printed = header.startswith("  ") and len(header.rstrip()) == len(first.rstrip())
     return len(names) == len(cells) - 1 and (is_printed or margin(header) == margin(first) + 1)

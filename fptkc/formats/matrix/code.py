@@ -17,6 +17,7 @@ BYTES_PER_ENTRY = 150
 NOT_A_BIT = "is not 0 or 1; only binary matrices are read"
 TWO_MATRICES = "keep different matrices in different files"
 
+_LONGEST_TITLE = 500
 _GIVE_GENERATOR = "for a generator matrix give --generator, or generator=True in Python"
 # Most comments may speak of any field, such as that of a BCH code's roots.
 _FIELD = r"(?:^\W*(?:field|ring)\s*:\s*|^(?![#%]).*?(?:\bover\s+|[=(]\s*|^)(?=GF\())([^\s,;\"]+)"
@@ -51,19 +52,19 @@ def zero_rows(height: int, width: int, place: str, budget: Budget) -> list[list[
 
 
 def code_of(
-    matrix: Matrix, name: str, budget: Budget, *, generator: bool, transpose: bool, says: bool
+    matrix: Matrix, name: str, budget: Budget, *, generator: bool, transpose: bool, noted: bool
 ) -> Theory:
-    """The code of the file `name`. If it `says` so, a note tells that the rows are checks."""
+    """The code of the file `name`. `noted` asks for a note when the rows are taken as checks."""
     require_binary_field(matrix.titles)
     if transpose:
         matrix = _transposed(matrix, budget)
     notes = list(matrix.notes)
     if not generator:
-        generator, doubts = _role(matrix.titles, "columns" if transpose else "rows")
-        notes += doubts
-        if says and not doubts:
-            role = f"the {'columns' if transpose else 'rows'} are read as parity checks"
-            notes.append(f"{matrix.place}: {role}; {_GIVE_GENERATOR}")
+        rows = "columns" if transpose else "rows"
+        generator, on_titles = _role(matrix.titles, rows)
+        notes += on_titles
+        if noted and not on_titles:
+            notes.append(f"{matrix.place}: the {rows} are read as parity checks; {_GIVE_GENERATOR}")
     checks = Formula.of(matrix.width, (xor(row, odd=False) for row in budget.watch(matrix.rows)))
     theory = Theory(checks, matrix.width, matrix.names, notes=tuple(notes))
     if generator:
@@ -76,7 +77,7 @@ def code_of(
 def require_binary_field(titles: Sequence[tuple[str, str]]) -> None:
     """Refuse a matrix that is said to be over another field, even if it holds only 0 and 1."""
     for place, title in titles:
-        field = re.search(_FIELD, title, re.IGNORECASE)
+        field = re.search(_FIELD, title[:_LONGEST_TITLE], re.IGNORECASE)
         if field and not re.match(_BINARY_FIELD, field[1], re.IGNORECASE):
             cause = f"the matrix is over {excerpt(field[1])}; only binary matrices are read"
             raise InputError(f"{place}: {cause}")
@@ -92,6 +93,7 @@ def _transposed(matrix: Matrix, budget: Budget) -> Matrix:
 
 def _role(titles: Sequence[tuple[str, str]], rows: str) -> tuple[bool, list[str]]:
     """Whether the titles call the matrix a generator, and a note if one does or may."""
+    titles = [(place, title[:_LONGEST_TITLE]) for place, title in titles]
     called_checks = any(re.search(_CHECKS_TITLE, title) for _, title in titles)
     notes: list[str] = []
     for place, title in titles:

@@ -18,6 +18,9 @@ _ENDING = r"""(?:[\s,;")]|dtype *= *[\w.'"]++|order *= *2\b|\* *(?:1\b|One\(GF\(
 
 def rows_of(lines: list[Line], text: Text, budget: Budget) -> Iterator[Line]:
     """Each row's line and digits. GAP's dots for zeros are left as they are."""
+    for number, line in budget.watch(lines):
+        if "..." in line.rstrip()[:-1]:  # At the end of a line it may be MATLAB's continuation.
+            raise text.error(number, _ABRIDGED)
     is_flat_list = re.search(r"(?:array|tensor)\($", assignment(lines[0][1]))
     lines = _unwrapped(lines, text)
     for number, line in budget.watch(lines):
@@ -49,8 +52,6 @@ def _unwrapped(lines: list[Line], text: Text) -> list[Line]:
         if "[" in line:
             return lines  # The brackets do not match.
         if unknown := re.sub(f"^{_ENDING}", "", line):
-            if unknown.startswith("shape="):  # NumPy states the shape of what it abridges.
-                raise text.error(number, _ABRIDGED)
             mend = "give --transpose instead" if unknown[0] in "'." else TWO_MATRICES
             raise text.error(number, f"{excerpt(unknown)} follows the matrix; {mend}")
         unclosed -= line.count(")") - line.count("(")
