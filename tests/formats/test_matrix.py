@@ -71,6 +71,7 @@ def test_random_matrices_agree_with_enumeration():
         written(HAMMING, row="# a check\n{}\n"),
         repr(HAMMING.astype(np.uint8)),
         repr(HAMMING.astype(bool)),
+        repr(HAMMING.astype(">i4")),
         f">>> H\n{HAMMING * 1.0!r}",
         f"import numpy as np\nH = np.array({HAMMING.tolist()},\n    dtype=np.uint8)\n",
         f"H = matrix(GF(2), {HAMMING.tolist()})",
