@@ -15,6 +15,7 @@ import subprocess
 import sys
 import tempfile
 from collections import Counter
+from itertools import combinations
 from pathlib import Path
 from random import Random
 
@@ -128,6 +129,18 @@ def scram(paths, time):
     return {gate: float(probability) for gate, probability in found}
 
 
+def without_votes(path, folder):
+    """A copy in which each vote of 2 among 3 events is an OR of ANDs."""
+
+    def pairs(vote):
+        return xml("or", *(xml("and", *pair) for pair in combinations(vote.groups(), 2)))
+
+    copy = Path(folder, path.name)
+    vote = xml('atleast min="2"', *["(<event [^>]*>)"] * 3)
+    copy.write_text(re.sub(vote, pairs, path.read_text()))
+    return copy
+
+
 def outcome(paths, time, gate, theirs):
     try:
         system = fptkc.read(paths[0], top=gate, mission_time=time, also=paths[1:])
@@ -136,6 +149,11 @@ def outcome(paths, time, gate, theirs):
         return "refused by fptkc"
     if math.isclose(ours := system.weighted_count(exact=False, jobs=1), theirs, rel_tol=6e-6):
         return "agree"
+    # SCRAM 0.16.2 gets some votes wrong whose inputs share events, and then contradicts itself.
+    with tempfile.TemporaryDirectory() as folder:
+        again = scram([without_votes(path, folder) for path in paths], time)
+    if math.isclose(ours, again.get(gate, math.nan), rel_tol=6e-6):
+        return "agree once SCRAM is given its votes as AND and OR"
     print(f"{gate}: {ours} against {theirs} at time {time}:", *map(Path.read_text, paths))
     return "differ"
 
