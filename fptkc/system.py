@@ -14,6 +14,7 @@ from fptkc.formats.detect import read_theory, write_theory
 from fptkc.loading import Compiled, circuit_of, load
 from fptkc.modelling import Model
 from fptkc.modelling.arguments import integer
+from fptkc.modelling.expressions import And, Expression, Reference
 from fptkc.questions.options import Options, listing_options
 from fptkc.questions.public import Needs, Questions
 from fptkc.questions.resolver import Resolver
@@ -177,13 +178,26 @@ class System(Model, Questions):
         with Budget(timeout, memory) as budget:
             write_theory(self._encoding(budget) if self._declared else self.theory(), path, budget)
 
+    def _condition(self, item: object) -> Expression:
+        if not isinstance(item, str):
+            return super()._condition(item)
+        try:
+            literals = [Reference((), number) for number in self.literals([item])]
+        except InputError:
+            from fptkc.formats.cons import phrases
+
+            if not phrases.has_operator(item):
+                raise
+            return And(tuple(phrases.conditions(item, self._naming, Budget())))
+        return And(tuple(literals)) if len(literals) > 1 else super()._condition(item)
+
     def _new_resolver(self, budget: Budget, needs: Needs) -> Resolver:
         if not self._declared:
             return Resolver(self._naming, self.theory(), budget)
         from fptkc.modelling import declared, encoding, rewriting
 
         naming = self._naming
-        asked = list(map(rewriting.rewritten, declared.expressions_in(needs.about)))
+        asked = [rewriting.rewritten(e, budget) for e in declared.expressions_in(needs.about)]
         indicated = encoding.listable(naming.domains) if needs.by_value else set()
         if needs.weights is not None:
             indicated.update(declared.split_weights(needs.weights, naming, budget)[1])

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from fptkc import lazy
 
 if TYPE_CHECKING:
+    from fptkc.modelling.automata import automaton
     from fptkc.modelling.functions import (
         accepted_by,
         all_of,
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
         table,
         xor,
     )
-    from fptkc.modelling.integers import all_different, automaton
+    from fptkc.modelling.integers import all_different, element
     from fptkc.modelling.model import Model
 
 __all__ = [
@@ -29,10 +30,11 @@ __all__ = [
     "at_most",
     "automaton",
     "between",
+    "element",
     "exactly",
     "table",
     "xor",
 ]
 
 if not TYPE_CHECKING:
-    __getattr__ = lazy.exports(__name__, __all__, "functions", "model", "integers")
+    __getattr__ = lazy.exports(__name__, __all__, "functions", "model", "integers", "automata")

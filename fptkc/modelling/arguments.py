@@ -8,23 +8,33 @@ from fptkc import limits
 from fptkc.errors import InputError
 from fptkc.modelling.spelling import excerpt
 
+_PRODUCT_BITS = 1 << 18
+
 
 def scalar(value: Any) -> Any:
     """A NumPy scalar, or any other kind of integer, as Python's own. All else stays as it is."""
     if getattr(value, "ndim", None) == 0:
         return value.item()
-    if isinstance(value, bool) or not hasattr(value, "__index__") or hasattr(value, "ndim"):
-        return value
-    return operator.index(value)
+    is_other = isinstance(value, bool) or hasattr(value, "ndim") or hasattr(value, "isin")
+    return value if is_other or not hasattr(value, "__index__") else operator.index(value)
 
 
 def integer(value: object) -> int:
-    """A coefficient or a bound."""
+    """A coefficient or a bound. A whole float will do, if it is too small to have been rounded."""
     number = scalar(value)
+    if isinstance(number, float) and number.is_integer() and abs(number) < 1 << 53:
+        return int(number)
     if not isinstance(number, int):
         fix = "; scale both sides to whole numbers" if hasattr(number, "as_integer_ratio") else ""
         raise InputError(f"expected an integer, not {excerpt(repr(number))}{fix}")
     return int(number)
+
+
+def require_short(first: int, second: int) -> None:
+    """Refuse two numbers whose product or quotient takes too long, since nothing interrupts it."""
+    sizes = first.bit_length(), second.bit_length()
+    if min(sizes) > limits.BITS:
+        limits.require(sum(sizes), _PRODUCT_BITS, "bits in a product or a quotient")
 
 
 def shape_of(shape: Any) -> tuple[int, ...]:

@@ -32,7 +32,7 @@ def clause_formula(source: Any, variables: int | None) -> Formula:
         try:
             literals = given.tolist() if hasattr(given, "tolist") else list(given)
             if set(map(type, literals)) - {int}:
-                literals = [0 if isinstance(x, bool) else integer(x) for x in literals]
+                literals = [0 if isinstance(x, bool | float) else integer(x) for x in literals]
         except TypeError:
             raise InputError("each clause is a list of literals, as in [[1, -2], [3]]") from None
         if 0 in literals:

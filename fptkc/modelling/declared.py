@@ -50,7 +50,12 @@ class Declared:
         return Rules(self.domains.copy(), whole, self.weights, self.shown, self.places.copy())
 
 
-def checked(root: Expression, naming: Naming, resolve: Callable[[Expression], int]) -> Expression:
+def checked(
+    root: Expression,
+    naming: Naming,
+    resolve: Callable[[Expression], int],
+    budget: Budget | None = None,
+) -> Expression:
     """An expression ready for encoding, over the right variables. `resolve` sees each literal."""
 
     def check(leaf: Expression) -> None:
@@ -59,7 +64,7 @@ def checked(root: Expression, naming: Naming, resolve: Callable[[Expression], in
         else:
             domain_of(leaf, naming)
 
-    return rewritten(root, check)
+    return rewritten(root, budget, check)
 
 
 def domain_of(key: object, naming: Naming) -> Domain | None:
@@ -105,7 +110,8 @@ def split_weights(
                 f"the weights of {quote(domain.name)} go in a dictionary by value, "
                 f"such as {{{domain.values[0]!r}: 0.2}}"
             )
-        listed = domain.weights({domain.position(v): exact_weight(w) for v, w in value.items()})
+        given = {domain.position(v): exact_weight(w) for v, w in value.items()}
+        listed = domain.weights(given, any(isinstance(w, float) for w in value.values()))
         if by_position.setdefault(domain.name, listed) != listed:
             raise InputError(f"{quote(domain.name)} has two different weights; keep one")
     return naming.literal_weights(booleans, budget), by_position
@@ -121,5 +127,7 @@ def expressions_in(arguments: Iterable[object]) -> Iterator[Expression]:
     for item in arguments:
         if isinstance(item, list | tuple) or getattr(item, "dtype", None) == "object":
             yield from expressions_in(getattr(item, "flat", item))  # type: ignore[arg-type]
+        elif isinstance(item, Choice):
+            yield item.position
         elif isinstance(item, Expression) and item.is_valued:
             yield item

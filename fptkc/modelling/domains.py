@@ -45,18 +45,33 @@ class Domain(NamedTuple):
             fix = nearest(value, values)
         raise InputError(f"{excerpt(quote(self.name))} has no value {excerpt(repr(value))}; {fix}")
 
-    def weights(self, given: "Mapping[int, Fraction]") -> "tuple[Fraction, ...]":
-        """A weight for each position. Those that are not given share what is left of 1."""
+    def positions(self, values: Iterable[object]) -> list[int]:
+        """The `position` of each of many labels."""
+        known, given = {value: i for i, value in enumerate(self.values)}, map(label, values)
+        return [
+            known[v] if isinstance(v, str | int) and v in known else self.position(v) for v in given
+        ]
+
+    def weights(
+        self, given: "Mapping[int, Fraction]", are_floats: bool = False
+    ) -> "tuple[Fraction, ...]":
+        """A weight for each position. Those that are not given share what is left of 1.
+
+        Floats that add up to 1 may exceed it by their rounding, and then leave nothing.
+        """
         from fractions import Fraction
 
         limits.require(self.size, limits.VALUES, f"values to weigh in {excerpt(quote(self.name))}")
         rest, missing = Fraction(1) - sum(given.values()), self.size - len(given)
+        if are_floats and -len(given) * 2**-52 < rest < 0:
+            rest = Fraction(0)
         if missing and min([rest, *given.values()]) < 0:
             raise InputError(
                 f"the weights of {excerpt(quote(self.name))} are negative or sum to more than 1, "
                 "so they are no probabilities; give each of its values a weight"
             )
-        return tuple(given[i] if i in given else rest / missing for i in range(self.size))
+        share = rest / max(missing, 1)
+        return tuple(given.get(i, share) for i in range(self.size))
 
 
 def label(value: object) -> Any:

@@ -11,6 +11,8 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from fptkc.modelling.cautions import field_order
+from fptkc.modelling.indexing import has_variables, indexed
 from fptkc.modelling.products import is_product, product
 
 _COMPARISONS = (np.less, np.less_equal, np.equal, np.not_equal, np.greater_equal, np.greater)
@@ -41,6 +43,8 @@ class Elementwise(np.ndarray[Any, np.dtype[np.object_]]):
     _condition: ClassVar["staticmethod[[Any], Any]"]
     _function: ClassVar["staticmethod[..., Any]"]
     _total: ClassVar["staticmethod[..., Any]"]
+    _selected: ClassVar["staticmethod[..., Any]"]
+    _if_else: ClassVar["staticmethod[..., Any]"]
     __array_priority__ = 1
 
     @property
@@ -56,6 +60,22 @@ class Elementwise(np.ndarray[Any, np.dtype[np.object_]]):
             0 if is_sparse and caller.f_code.co_name.endswith("mul_dispatch") else len(self.shape)
         )
 
+    def __getitem__(self, key: Any) -> Any:
+        try:
+            return super().__getitem__(key)
+        except IndexError:
+            if not any(map(has_variables, key if isinstance(key, tuple) else [key])):
+                raise
+        return self._result(indexed(np.asarray(self), key, self._selected))
+
+    def __mul__(self, other: Any) -> Any:
+        if _is_sparse_matrix(other):
+            return self._product(self, other)
+        return super().__mul__(other.toarray() if hasattr(other, "tocsr") else other)
+
+    def __rmul__(self, other: Any) -> Any:
+        return self._product(other, self) if _is_sparse_matrix(other) else self.__mul__(other)
+
     def __matmul__(self, other: Any) -> Any:
         return self._product(self, other) if hasattr(other, "tocsr") else super().__matmul__(other)
 
@@ -63,7 +83,7 @@ class Elementwise(np.ndarray[Any, np.dtype[np.object_]]):
         return self._product(other, self) if hasattr(other, "tocsr") else super().__rmatmul__(other)
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: Any, *inputs: Any, **options: Any) -> Any:
-        operands = list(map(_plain, inputs))
+        operands: list[Any] = [x.toarray() if hasattr(x, "tocsr") else _plain(x) for x in inputs]
         if "out" in options:
             options["out"] = tuple(map(_plain, options["out"]))
         # `np.zeros_like(x, dtype=int)` is of this class too, and holds plain numbers.
@@ -71,6 +91,7 @@ class Elementwise(np.ndarray[Any, np.dtype[np.object_]]):
             return self._wrapped(getattr(ufunc, method)(*operands, **options))
         if ufunc is np.matmul and method == "__call__" and not options and is_product(*operands):
             return self._product(*operands)
+        operands = [np.asarray(x) if field_order(x) else x for x in operands]
         if ufunc in _EXTREMES:
             # NumPy's own would ask which of two is larger. Without an identity it takes one axis.
             if (
@@ -78,7 +99,7 @@ class Elementwise(np.ndarray[Any, np.dtype[np.object_]]):
                 and options.get("axis", 0) is None
                 and not options.get("keepdims")
             ):
-                operands, options["axis"] = [np.ravel(operands[0])], 0  # type: ignore[call-overload]
+                operands, options["axis"] = [np.ravel(operands[0])], 0
             ufunc = np.frompyfunc(partial(self._function, _EXTREMES[ufunc]), 2, 1)
         ufunc = _LOGICAL.get(ufunc, ufunc)
         is_logical = ufunc in _LOGICAL.values()
@@ -86,8 +107,8 @@ class Elementwise(np.ndarray[Any, np.dtype[np.object_]]):
             options["dtype"] = object
         if is_logical and method != "at":
             operands = [
-                _plain(self._mapped(self._condition, x)) if isinstance(x, Elementwise) else x
-                for x in inputs
+                _plain(self._mapped(self._condition, x)) if isinstance(x, Elementwise) else plain
+                for x, plain in zip(inputs, operands, strict=True)
             ]
         if method == "reduce" and ufunc in _NEUTRAL and (not self.size or "where" in options):
             options.setdefault("initial", _NEUTRAL[ufunc])
@@ -100,6 +121,18 @@ class Elementwise(np.ndarray[Any, np.dtype[np.object_]]):
     def __array_function__(self, func: Any, types: Any, args: Any, kwargs: Any) -> Any:
         if func is np.dot and len(args) == 2 and not kwargs and is_product(*args):
             return self._product(*args)
+        if func is np.where and len(args) == 3 and has_variables(args[0]):
+            operands = (np.asarray(x, dtype=object) for x in args)
+            return self._wrapped(np.frompyfunc(self._if_else, 3, 1)(*operands))
+        if func is np.count_nonzero and args and has_variables(args[0]):
+            return np.sum(args[0] != 0, *args[1:], **kwargs)
+        if func is np.isin and len(args) == 2 and not kwargs and not has_variables(args[1]):
+            values = args[1].ravel().tolist() if isinstance(args[1], np.ndarray) else args[1]
+            return args[0].isin(values)
+        if func is np.clip and len(args) == 3 and not kwargs:
+            return Elementwise.clip(*args)
+        for given in args:
+            field_order(given)
         result = super().__array_function__(func, types, args, kwargs)
         if func in _SUMS_OF_PRODUCTS and self.dtype == object:
             return self._expressions(0 if result is None else result)  # `vdot` of nothing is None.
@@ -108,6 +141,11 @@ class Elementwise(np.ndarray[Any, np.dtype[np.object_]]):
     def dot(self, other: Any, /, out: Any = None) -> Any:
         """The same as `np.dot`."""
         return np.dot(self, other) if out is None else np.dot(self, other, out)
+
+    def clip(self, min: Any = None, max: Any = None, out: Any = None) -> Any:  # type: ignore[override]
+        """Each value, or the nearer bound if it lies outside them."""
+        raised = self if min is None else np.maximum(self, min, out=out)
+        return raised if max is None else np.minimum(raised, max, out=out)
 
     def implies(self, other: object) -> Any:
         """Each condition implies its counterpart."""
@@ -135,11 +173,21 @@ class Elementwise(np.ndarray[Any, np.dtype[np.object_]]):
 
     @classmethod
     def _mapped(cls, function: Callable[[Any], object], array: Any) -> Self:
-        return cls._shaped([function(element) for element in np.asarray(array).flat], array.shape)
+        dense = array.toarray() if hasattr(array, "tocsr") else np.asarray(array)
+        return cls._shaped([function(element) for element in dense.flat], array.shape)
+
+    @classmethod
+    def _ufunc_of_single(cls, ufunc: np.ufunc, method: str, inputs: Any, options: Any) -> Any:
+        """A ufunc of operands among which single expressions stand for arrays without axes."""
+        arrays = [cls._shaped([x], ()) if hasattr(x, "is_valued") else x for x in inputs]
+        return cls._shaped([], (0,)).__array_ufunc__(ufunc, method, *arrays, **options)
+
+    @classmethod
+    def _result(cls, objects: Any) -> Any:
+        return objects.view(cls) if objects.ndim else objects.item()
 
     def _product(self, left: Any, right: Any) -> Any:
-        made = product(_plain(left), _plain(right), self._total)
-        return self._wrapped(made) if made.ndim else made.item()
+        return self._result(product(_plain(left), _plain(right), self._total))
 
     def _expressions(self, result: Any) -> Any:
         """A result with expressions for its numbers. An array changes in place, as `out=` needs."""
@@ -152,6 +200,11 @@ class Elementwise(np.ndarray[Any, np.dtype[np.object_]]):
     def _wrapped(self, value: object) -> object:
         is_plain = type(value) is np.ndarray and value.dtype == object
         return np.asarray(value).view(type(self)) if is_plain else value
+
+
+def _is_sparse_matrix(value: object) -> bool:
+    """Whether it is of SciPy's kind whose `*` is the matrix product, unlike its sparse arrays."""
+    return any(kind.__name__ == "spmatrix" for kind in type(value).__mro__)
 
 
 def _plain(value: object) -> object:

@@ -19,6 +19,7 @@ from fptkc.modelling.expressions import (
     And,
     Comparison,
     Condition,
+    Element,
     Expression,
     Function,
     Literal,
@@ -28,9 +29,10 @@ from fptkc.modelling.expressions import (
     Sum,
 )
 from fptkc.modelling.forms import FEW, Bit, Form, Helpers, bit, combined, member
-from fptkc.modelling.integers import Accepted, Distinct, Integer, Listed, labels_of
+from fptkc.modelling.integers import Accepted, Distinct, Integer, Labelled, Listed, labels_of
 from fptkc.modelling.lowering import Lowering, linear_terms
 from fptkc.modelling.naming import Naming
+from fptkc.modelling.selection import Selection
 from fptkc.modelling.walking import bottom_up
 from fptkc.record import Record
 
@@ -106,9 +108,7 @@ def encoded(
     the same arguments is given again if its encodings are still the ones.
     """
     nodes = (node for root in (rules.condition, *asked) for node in bottom_up(root, _is_valued))
-    chosen = usage.encodings(
-        rules.domains.values(), budget.watch(nodes), {*indicated, *rules.weights}
-    )
+    chosen = usage.encodings(rules.domains.values(), nodes, {*indicated, *rules.weights}, budget)
     if last and all(code.encoding == chosen[name] for name, code in last.coding.codes.items()):
         return last
     draft, codes, visible = Draft(), {}, booleans.visible
@@ -118,7 +118,7 @@ def encoded(
         visible += len(code.bits)
         limits.require(visible, limits.VARIABLES, "variables and bits")
         budget.afford(_BYTES_PER_BIT * len(code.bits))
-        for rule in code.rules():
+        for rule in budget.watch(code.rules()):
             draft.add(rule)
     naming = Naming(booleans.visible, booleans.names)
 
@@ -165,18 +165,22 @@ class Encoder:
         self._lowering = Lowering(
             draft, lambda leaf: leaf.data if isinstance(leaf, Bit) else resolve(leaf), budget
         )
-        self._helpers = Helpers(draft, self._lowering)
+        self._helpers = Helpers(draft, self._lowering, budget)
         # Nodes are known by their ids, so the caller must hold on to them.
         self._forms: dict[int, Form] = {}
         self._conditions: dict[int, Expression] = {}
+        # These get a helper integer only if a comparison of their entries will not do.
+        self._selections: dict[int, Selection] = {}
 
     def require(self, condition: Expression) -> list[int]:
         """Add constraints that hold where the condition does; say which are no definitions."""
         added, draft = list[int](), self._helpers.draft
         for node, sign in self._budget.watch(_conjuncts(condition)):
             made = None
-            if isinstance(node, Comparison) and node.is_valued and not node.data[1]:
-                made = self._pair(node, sign)
+            if isinstance(node, Comparison) and node.is_valued:
+                made = self._by_entry(node, sign)
+                if made is None and not node.data[1]:
+                    made = self._pair(node, sign)
             elif isinstance(node, Listed | Accepted) and sign > 0:
                 made = self._accepted(node, is_required=True)
             if made is None:
@@ -212,15 +216,21 @@ class Encoder:
 
     def _lower(self, root: Expression) -> None:
         def is_open(node: Expression) -> bool:
-            return node.is_valued and not (id(node) in self._forms or id(node) in self._conditions)
+            known = self._forms, self._conditions, self._selections
+            return node.is_valued and not any(id(node) in each for each in known)
 
-        for node in self._budget.watch(bottom_up(root, is_open)):
+        for node in bottom_up(root, is_open):
             if not is_open(node) or isinstance(node, Sum):
                 continue
+            self._budget.check()
             if isinstance(node, Condition):
                 self._conditions[id(node)] = self._condition(node)
             elif isinstance(node, Integer):
                 self._forms[id(node)] = self._variable(node.data)
+            elif isinstance(node, Labelled):
+                self._forms[id(node)] = self._form(node.operands[0])
+            elif isinstance(node, Element):
+                self._select(node)
             else:
                 operands = list(map(self._form, node.operands))
                 if isinstance(node, Remainder):
@@ -232,13 +242,43 @@ class Encoder:
         """The form of a node whose parts are lowered."""
         if known := self._forms.get(id(root)):
             return known
+        self._budget.check()
         terms, offset = linear_terms(root)
+        for key in (id(node) for _, node in terms):
+            if key in self._selections:
+                self._forms[key] = self._selections.pop(key).value(self._helpers)
         forms = (
             self._forms.get(id(node))
             or bit(self._helpers.defined(self._conditions.get(id(node), node)))
             for _, node in terms
         )
         return combined(*zip((c for c, _ in terms), forms, strict=True), offset=offset)
+
+    def _select(self, node: Element) -> None:
+        forms, axes = list(map(self._form, node.operands)), len(node.data)
+        selection = Selection(node.data, forms[:axes], forms[axes:])
+        if table := selection.table(self._helpers):
+            self._forms[id(node)] = table
+        else:
+            self._selections[id(node)] = selection
+
+    def _by_entry(self, node: Expression, sign: int) -> Expression | None:
+        """A comparison of an element with at most one other term, as one for each entry."""
+        terms, offset = linear_terms(node.operands[0])
+        terms.sort(key=lambda term: not isinstance(term[1], Element))
+        if not 0 < len(terms) <= 2 or not isinstance(terms[0][1], Element):
+            return None
+        (factor, element), *others = terms
+        rest = combined(*((c, self.form(other)) for c, other in others), offset=offset)
+        self._lower(element)
+        if not (selection := self._selections.get(id(element))):
+            return None
+
+        def holds(entry: Form) -> Condition:
+            made = member(combined((factor, entry), (1, rest)), *node.data)
+            return made if sign > 0 else ~made
+
+        return selection.satisfies(holds, self._helpers)
 
     def _variable(self, domain: Domain) -> Form:
         code, values = self._codes[domain.name], domain.values
@@ -252,9 +292,10 @@ class Encoder:
 
     def _condition(self, node: Expression) -> Expression:
         if isinstance(node, Comparison):
-            return member(self._form(node.operands[0]), *node.data)
+            made = self._by_entry(node, 1)
+            return member(self._form(node.operands[0]), *node.data) if made is None else made
         if isinstance(node, Distinct):
-            return sequences.distinct(self._items(node), self._helpers, self._budget)
+            return sequences.distinct(self._items(node), node.data or (), self._helpers)
         if isinstance(node, Listed | Accepted):
             return self._accepted(node, is_required=False)
         return type(node)(tuple(self._conditions.get(id(o), o) for o in node.operands), node.data)
@@ -270,7 +311,7 @@ class Encoder:
     def _accepted(self, node: Expression, is_required: bool) -> Expression:
         automaton = sequences.trie(node.data) if isinstance(node, Listed) else node.data
         items = self._items(node)
-        return sequences.accepted(items, automaton, self._helpers, self._budget, is_required)
+        return sequences.accepted(items, automaton, self._helpers, is_required)
 
     def _pair(self, node: Expression, sign: int) -> Expression | None:
         """Clauses for a required equality or disequality of two one-hot variables."""

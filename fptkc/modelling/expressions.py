@@ -4,13 +4,14 @@ Nothing is flattened or simplified here, so a chain of n terms costs n small nod
 walks an expression keeps its own stack.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from fptkc import limits
 from fptkc.errors import InputError
-from fptkc.modelling.arguments import flattened, integer, scalar
+from fptkc.modelling.arguments import flattened, integer, require_short, scalar
+from fptkc.modelling.cautions import field_order
 from fptkc.modelling.spans import COMPARISONS, Spans, shifted
 from fptkc.modelling.spelling import excerpt, quote
 from fptkc.modelling.walking import bottom_up
@@ -25,11 +26,21 @@ def _operator(build: Callable[[Any, Any], Any]) -> Callable[["Expression", Any],
     """A binary method that takes an expression or a number, or an array of them elementwise."""
 
     def method(self: "Expression", other: Any) -> Any:
-        if isinstance(other, Expression):
+        if isinstance(other, Expression) or type(other) is int:
             return build(self, other)
+        field_order(other)
         if getattr(other, "ndim", 0):
             return array_type()._mapped(lambda element: method(self, element), other)
         return build(self, scalar(other))
+
+    return method
+
+
+def refused(message: str) -> Callable[..., NoReturn]:
+    """The method of an operator that other libraries have, which says what to write here."""
+
+    def method(*_: object) -> NoReturn:
+        raise InputError(message)
 
     return method
 
@@ -40,7 +51,7 @@ class Expression:
     __slots__ = ("data", "is_valued", "operands", "system")
     _needs_encoding = False
     """Whether this kind is more than logic and sums. Nodes above one have `is_valued` set."""
-    # NumPy's scalars and arrays then leave mixed operations to the methods below.
+    # SciPy and pandas then leave mixed operations to the methods below.
     __array_priority__ = 100
 
     def __init__(self, operands: "tuple[Expression, ...]" = (), data: Any = None) -> None:
@@ -75,6 +86,13 @@ class Expression:
     __or__ = _operator(lambda a, b: Or((condition(a), condition(b))))
     __ror__ = _operator(lambda a, b: Or((condition(b), condition(a))))
     __xor__ = __rxor__ = _operator(lambda a, b: Parity((condition(a), condition(as_bit(b)))))
+    __truediv__ = __rtruediv__ = refused(
+        "expressions are integers, so there is no /; write n // 2 to round down, "
+        "or multiply both sides by the divisor"
+    )
+    __rshift__ = __rrshift__ = refused("for a >> b write a.implies(b), or n // 2**k for a shift")
+    __lshift__ = __rlshift__ = refused("for a << b write b.implies(a), or n * 2**k for a shift")
+    __rpow__ = refused("an exponent is a constant; for 2 ** n write fptkc.element([1, 2, 4], n)")
 
     def __neg__(self) -> "Expression":
         return weighted_sum((-1, self))
@@ -102,8 +120,21 @@ class Expression:
         raise InputError(
             "an expression has no truth value in Python. Write a & b, a | b and ~a for and, or "
             "and not, with parentheses around comparisons; e.between(1, 3) for 1 <= e <= 3; "
-            "e.isin(values) for in; fptkc.any_of and fptkc.all_of for any and all"
+            "e.isin(values) for in; fptkc.any_of and fptkc.all_of for any and all; "
+            "np.where(c, a, b) for if; np.maximum(a, b) for max. NumPy asks for truth values in "
+            "a list or a plain np.array([a, b]) too, so gather with np.hstack([a, b])"
         )
+
+    def __index__(self) -> NoReturn:
+        raise TypeError(
+            "an expression has no one value in Python; for values[i] write fptkc.element(values, i)"
+        )
+
+    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
+        return array_type()._ufunc_of_single(ufunc, method, inputs, options)
+
+    def __array_function__(self, func: Any, types: Any, args: Any, kwargs: Any) -> Any:
+        return array_type()._shaped([self], ()).__array_function__(func, (), args, kwargs)
 
     def __hash__(self) -> int:
         # Otherwise `a + b in {1, 2}` would quietly be False.
@@ -136,6 +167,13 @@ class Remainder(Expression):
 
 class Function(Expression):
     """`data` is "*", "//", "%", "abs", "min" or "max", which mean what they do in Python."""
+
+    __slots__ = ()
+    _needs_encoding = True
+
+
+class Element(Expression):
+    """The operands are an index for each axis of the shape `data`, and then the entries by rows."""
 
     __slots__ = ()
     _needs_encoding = True
@@ -289,6 +327,7 @@ def product(first: Expression, second: object) -> Expression:
     factor, sides = 1, []
     for side in (first, second):
         while isinstance(side, Sum) and side.data[1:] == (0,) and side.operands:
+            require_short(factor, side.data[0])
             factor, side = factor * side.data[0], side.operands[0]
         sides.append(side)
     if all(isinstance(side, Condition) for side in sides):
@@ -298,8 +337,39 @@ def product(first: Expression, second: object) -> Expression:
 
 def function(name: str, *operands: object) -> Function:
     """A function of expressions and integers."""
-    nodes = (x if isinstance(x, Expression) else weighted_sum((1, x)) for x in operands)
-    return Function(tuple(nodes), name)
+    return Function(tuple(map(as_expression, operands)), name)
+
+
+def as_expression(value: object) -> Expression:
+    """An expression as it is, or a constant one for a number or a truth value."""
+    if isinstance(value, Expression):
+        return value
+    return constant(value) if isinstance(scalar(value), bool) else weighted_sum((1, value))
+
+
+def selected(entries: Sequence[Any], shape: tuple[int, ...], indices: Sequence[Any]) -> Any:
+    """The entry at these indices. It is a condition or a choice if the entries are."""
+    for choice in (entry for entry in entries if hasattr(entry, "position")):
+        return choice.selected(entries, shape, indices)
+    if not entries:
+        raise InputError("an index needs an array that is not empty")
+    for index, size in zip(indices, shape, strict=True):
+        if hasattr(index, "position") and len(index.values) != size:
+            raise InputError(f"{index!r} has {len(index.values)} labels, for {size} entries")
+    places = (as_expression(getattr(index, "position", index)) for index in indices)
+    nodes = list(map(as_expression, entries))
+    made = Element((*places, *nodes), shape)
+    return within(made, ((1, 1),)) if all(isinstance(n, Condition) for n in nodes) else made
+
+
+def if_else(test: Any, first: Any, second: Any) -> Any:
+    """The first value where the test is not 0, and the second elsewhere."""
+    holds = test if isinstance(test, Condition) else as_expression(test) != 0
+    if type(first) is type(second) is int:
+        return weighted_sum((first - second, holds), (1, second))
+    if isinstance(first, Condition | bool) and isinstance(second, Condition | bool):
+        return (holds & first) | (~holds & second)
+    return selected([second, first], (2,), [holds])
 
 
 def _power(base: Expression, exponent: int) -> Expression:
@@ -312,13 +382,13 @@ def _power(base: Expression, exponent: int) -> Expression:
 
 
 def remainder(value: object, modulus: object) -> Expression:
-    """The remainder as in Python. Booleans alone take only a positive modulus."""
+    """The remainder as in Python."""
     if isinstance(modulus, Expression):
         return function("%", value, modulus)
-    if integer(modulus) < 0 and isinstance(value, Expression) and value.is_valued:
-        return -remainder(-value, -integer(modulus))
-    if integer(modulus) < 1:
-        raise InputError("the modulus must be a positive integer")
+    if integer(modulus) < 0:
+        return -remainder(weighted_sum((-1, value)), -integer(modulus))
+    if integer(modulus) == 0:
+        raise InputError("the modulus is 0; give a positive integer")
     return Remainder((weighted_sum((1, value)),), integer(modulus))
 
 
@@ -382,9 +452,7 @@ def array_type() -> "type[Elementwise]":
     from fptkc.modelling.elementwise import Elementwise
 
     def expression(value: Any) -> Any:
-        if isinstance(value, Expression) or not isinstance(number := scalar(value), int):
-            return value
-        return constant(number) if isinstance(number, bool) else weighted_sum((1, number))
+        return as_expression(value) if isinstance(scalar(value), int) else value
 
     class Array(Elementwise):
         """An array of expressions. It slices, sums and broadcasts like any other."""
@@ -393,6 +461,8 @@ def array_type() -> "type[Elementwise]":
         _expression = staticmethod(expression)
         _function = staticmethod(function)
         _total = staticmethod(weighted_sum)
+        _selected = staticmethod(selected)
+        _if_else = staticmethod(if_else)
         _condition = staticmethod(lambda value: condition(as_bit(scalar(value))))
 
     return Array

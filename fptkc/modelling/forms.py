@@ -8,6 +8,8 @@ from itertools import pairwise
 from math import inf
 from typing import NamedTuple, TypeAlias
 
+from fptkc.budget import Budget
+from fptkc.modelling.arguments import require_short
 from fptkc.modelling.domains import Code
 from fptkc.modelling.draft import HELPERS, Draft
 from fptkc.modelling.expressions import (
@@ -132,8 +134,8 @@ def at(code: Code, allowed: Sequence[bool]) -> Condition:
 class Helpers:
     """Defines helper integers in a draft."""
 
-    def __init__(self, draft: Draft, lowering: Lowering) -> None:
-        self.draft, self.lowering = draft, lowering
+    def __init__(self, draft: Draft, lowering: Lowering, budget: Budget) -> None:
+        self.draft, self.lowering, self.budget = draft, lowering, budget
         self._made: dict[tuple[object, ...], Form] = {}
 
     def code(self, encoding: str, size: int) -> Code:
@@ -142,7 +144,7 @@ class Helpers:
         self.draft.helpers += len(code.bits)
         if encoding == "binary":
             return code
-        for rule in code.rules():
+        for rule in self.budget.watch(code.rules()):
             self.draft.add(rule)
         return code
 
@@ -155,15 +157,17 @@ class Helpers:
     def recoded(self, form: Form, encoding: str) -> Form:
         """The same value in a code of its own."""
         if (encoding, form) not in self._made:
-            self._made[encoding, form] = made = self._integer(*form.bounds(), encoding)
-            self.lowering.require(_compared(made, "=", form))
+            self._made[encoding, form] = made = self.integer(*form.bounds(), encoding)
+            self.lowering.require(compared(made, "=", form))
         return self._made[encoding, form]
 
     def function(self, name: str, operands: list[Form]) -> Form:
         """The value of a `Function`."""
         key = name, *operands
         if key not in self._made:
-            made = _tabulated(_EVALUATE[name], operands)
+            if name in ("*", "//", "%"):
+                require_short(*(max(operand.bounds(), key=abs) for operand in operands))
+            made = tabulated(_EVALUATE[name], operands, self.budget)
             self._made[key] = self._defined(name, operands) if made is None else made
         return self._made[key]
 
@@ -183,16 +187,20 @@ class Helpers:
         if len(operands) == 1:
             return operands[0]
         if high - low < FEW and all(not o.parts or o.table() is not None for o in operands):
+            watch = self.budget.watch
             levels = (((value, inf),) for value in range(low + 1, high + 1))
-            reached = (Or(tuple(member(o, level) for o in operands)) for level in levels)
+            reached = (Or(tuple(member(o, level) for o in watch(operands))) for level in levels)
             return combined(*((1, bit(self.lowering.define(r))) for r in reached), offset=low)
-        made = self._integer(low, high)
+        made = self.integer(low, high)
         for operand in operands:
-            self.lowering.require(_compared(made, ">=", operand))
-        self.lowering.require(Or(tuple(_compared(made, "<=", o) for o in operands)))
+            self.lowering.require(compared(made, ">=", operand))
+        self.lowering.require(Or(tuple(compared(made, "<=", o) for o in operands)))
         return made
 
-    def _integer(self, low: int, high: int, encoding: str = "binary") -> Form:
+    def integer(self, low: int, high: int, encoding: str = "binary") -> Form:
+        """A new integer, which the caller must define."""
+        # Each bit has a coefficient of up to as many bits.
+        self.budget.afford((high - low).bit_length() ** 2 // 8)
         return Form(((self.code(encoding, high - low + 1), 1),) if low < high else (), low)
 
     def _product(self, first: Form, second: Form) -> Form:
@@ -214,15 +222,15 @@ class Helpers:
     def _divide(self, dividend: Form, divisor: Form) -> None:
         """Define the quotient and the remainder, which has the divisor's sign as in Python."""
         ends = [dividend.bounds(), divisor.bounds()]
-        quotient, rest = (self._integer(*function_bounds(name, ends)) for name in ("//", "%"))
+        quotient, rest = (self.integer(*function_bounds(name, ends)) for name in ("//", "%"))
         whole = combined((1, self._product(quotient, divisor)), (1, rest))
-        self.lowering.require(_compared(whole, "=", dividend))
+        self.lowering.require(compared(whole, "=", dividend))
         for sign, reach in ((1, ends[1][1]), (-1, -ends[1][0])):
             if reach > 0:
                 size, left = combined((sign, divisor)), combined((sign, rest))
-                for rule in (_compared(left, ">=", Form()), _compared(left, "<", size)):
+                for rule in (compared(left, ">=", Form()), compared(left, "<", size)):
                     is_sure = size.bounds()[0] > 0
-                    self.lowering.require(rule if is_sure else _compared(size, "<", Form()) | rule)
+                    self.lowering.require(rule if is_sure else compared(size, "<", Form()) | rule)
         self._made["//", dividend, divisor], self._made["%", dividend, divisor] = quotient, rest
 
 
@@ -236,7 +244,9 @@ _EVALUATE: dict[str, Callable[[Sequence[int]], int]] = {
 }
 
 
-def _tabulated(evaluate: Callable[[Sequence[int]], int], operands: list[Form]) -> Form | None:
+def tabulated(
+    evaluate: Callable[[Sequence[int]], int], operands: list[Form], budget: Budget
+) -> Form | None:
     """A function of forms that all read the same one-hot or order code, or none at all."""
     codes = {code for operand in operands for code, _ in operand.parts}
     if not codes:
@@ -244,9 +254,11 @@ def _tabulated(evaluate: Callable[[Sequence[int]], int], operands: list[Form]) -
     code = codes.pop()
     if codes or code.encoding == "binary":
         return None
-    columns = (operand.table() or [operand.offset] * code.size for operand in operands)
+    columns = (
+        operand.table() or [operand.offset] * code.size for operand in budget.watch(operands)
+    )
     try:
-        return Form(((code, tuple(map(evaluate, zip(*columns, strict=True)))),))
+        return Form(((code, tuple(map(evaluate, budget.watch(zip(*columns, strict=True))))),))
     except ZeroDivisionError:  # At a position that the code's own definition rules out.
         return None
 
@@ -255,7 +267,7 @@ def _listed(code: Code, part: Part) -> Sequence[int]:
     return [part * i for i in range(code.size)] if isinstance(part, int) else part
 
 
-def _compared(left: Form, relation: str, right: Form) -> Condition:
+def compared(left: Form, relation: str, right: Form) -> Condition:
     """A comparison that holds by the bits alone, whatever size their code claims."""
     terms, offset = combined((1, left), (-1, right)).terms()
     total = Sum(tuple(literal(x) for _, x in terms), (*(c for c, _ in terms), offset))

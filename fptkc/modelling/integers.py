@@ -1,10 +1,11 @@
 """Integers and choices as expressions, and the conditions over lists of them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NoReturn
 
 from fptkc.errors import InputError
-from fptkc.modelling.arguments import flattened, scalar
+from fptkc.modelling.arguments import flattened, integer, scalar
+from fptkc.modelling.cautions import field_order
 from fptkc.modelling.domains import Domain, label, nearest
 from fptkc.modelling.expressions import (
     And,
@@ -16,7 +17,9 @@ from fptkc.modelling.expressions import (
     Same,
     Sum,
     array_type,
+    as_expression,
     conditions,
+    selected,
     weighted_sum,
 )
 from fptkc.modelling.spans import COMPARISONS
@@ -54,31 +57,59 @@ class Integer(Expression):
         return quote(self.name)
 
 
+class Labelled(Expression):
+    """The operand as a position among the labels of `data`, a `Domain` that is no variable's."""
+
+    __slots__ = ()
+    _needs_encoding = True
+
+
 class Choice:
-    """A variable whose values are labels. It can equal a label or another choice."""
+    """A variable or an array's entry whose values are labels. It can equal a label or a choice."""
 
     __slots__ = ("position",)
     __array_priority__ = 100
 
-    def __init__(self, position: Integer) -> None:
+    def __init__(self, position: Integer | Labelled) -> None:
         self.position = position
 
     @property
     def name(self) -> str:
         """The variable's name."""
-        return self.position.name
+        return str(self.position.data.name)
 
     @property
     def values(self) -> Any:
         """The labels that it may take."""
-        return self.position.values
+        return self.position.data.values
+
+    @staticmethod
+    def selected(
+        entries: Sequence[Any], shape: tuple[int, ...], indices: Sequence[Any]
+    ) -> "Choice":
+        """The entry at these indices, among choices and labels."""
+        if any(isinstance(entry, Expression) for entry in entries):
+            raise InputError("an index selects among choices or numbers, but not both at once")
+        lists = [e.values if isinstance(e, Choice) else [label(e)] for e in entries]
+        number = {v: i for i, v in enumerate(dict.fromkeys(v for own in lists for v in own))}
+        positions = [
+            selected([number[v] for v in own], (len(own),), [entry])
+            if isinstance(entry, Choice)
+            else number[own[0]]
+            for entry, own in zip(entries, lists, strict=True)
+        ]
+        domain = Domain("element", tuple(number))
+        return Choice(Labelled((selected(positions, shape, indices),), domain))
 
     def isin(self, labels: Iterable[object]) -> Condition:
         """The value is one of these labels."""
         if isinstance(labels, str) or not isinstance(labels, Iterable):
             raise InputError('isin takes a list of labels, such as ["red", "green"]')
-        places = sorted(map(self.position.data.position, labels))
-        return Comparison((self.position,), (tuple((i, i) for i in places), None))
+        return self._at(self.position.data.positions(labels))
+
+    def _at(self, positions: Iterable[int]) -> Condition:
+        spans = tuple((i, i) for i in sorted(positions))
+        return Comparison(self.position.operands or (self.position,), (spans, None))
 
     def __eq__(self, other: Any) -> Any:
         if getattr(other, "ndim", 0):
@@ -87,15 +118,17 @@ class Choice:
             self._refuse()
         if not isinstance(other, Choice):
             return self.isin([other])
-        if self.values == other.values:
+        if self.values == other.values and not (self.position.operands or other.position.operands):
             if isinstance(same := self.position == other.position, Same):
                 return same
             difference = Sum((self.position, other.position), (1, -1, 0))
             return Comparison((difference,), (COMPARISONS["="], None))
-        shared = [value for value in self.values if value in other.values]
+        theirs = set(other.values)
+        shared = [value for value in self.values if value in theirs]
         if not shared:
             raise InputError(f"{self!r} and {other!r} share no label, so they are never equal")
-        return Or(tuple(self.isin([value]) & other.isin([value]) for value in shared))
+        places = zip(*(c.position.data.positions(shared) for c in (self, other)), strict=True)
+        return Or(tuple(self._at([i]) & other._at([j]) for i, j in places))
 
     def __ne__(self, other: Any) -> Any:
         return ~(self == other)
@@ -108,7 +141,9 @@ class Choice:
 
     __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __mod__ = __floordiv__ = _refuse
     __lt__ = __le__ = __gt__ = __ge__ = __and__ = __or__ = __xor__ = __rand__ = __ror__ = _refuse
-    __invert__ = __neg__ = __abs__ = __bool__ = _refuse
+    __invert__ = __neg__ = __abs__ = __bool__ = __truediv__ = __rshift__ = __lshift__ = _refuse
+
+    __array_function__ = Expression.__array_function__
 
     def __hash__(self) -> int:
         return hash(self.position)
@@ -118,7 +153,7 @@ class Choice:
 
 
 class Distinct(Condition):
-    """No two operands have the same value."""
+    """No two operands have the same value, unless `data` lists it."""
 
     __slots__ = ()
     _needs_encoding = True
@@ -132,7 +167,7 @@ class Listed(Condition):
 
 
 class Accepted(Condition):
-    """`data` holds steps by (state, value), and the accepting states. The start is state 0."""
+    """`data` holds `automata.Steps` and the accepting states. The start is state 0."""
 
     __slots__ = ()
     _needs_encoding = True
@@ -146,22 +181,62 @@ def variable(system: int, domain: Domain) -> Integer | Choice:
 
 def labels_of(node: Expression) -> tuple[Any, ...] | None:
     """The labels that a node's values stand for, if it is a choice's position."""
-    return tuple(node.values) if isinstance(node, Integer) and not node.data.is_numeric else None
+    has_labels = isinstance(node, Integer | Labelled) and not node.data.is_numeric
+    return tuple(node.data.values) if has_labels else None
 
 
-def all_different(*items: object) -> Condition:
-    """No two have the same value. They are integers, expressions and numbers, or else choices."""
+def element(array: Any, *index: object) -> Any:
+    """`array[index]`, where the indices may be expressions, choices, or arrays of them.
+
+    The entries are numbers, expressions, conditions, choices or labels, in lists or an array. An
+    index that can leave the array is refused. A choice indexes in the order of its labels, or a
+    dictionary by label.
+    """
+    import numpy
+
+    from fptkc.modelling.indexing import indexed
+
+    if isinstance(array, Mapping) and len(index) == 1 and isinstance(choice := index[0], Choice):
+        for missing in (value for value in choice.values if value not in array):
+            raise InputError(
+                f"the dictionary lacks {excerpt(repr(missing))}, a label of {choice!r}"
+            )
+        array = [array[value] for value in choice.values]
+    field_order(array)
+    table = numpy.array(array.toarray() if hasattr(array, "tocsr") else array, dtype=object)
+    if not table.ndim or not index or any(isinstance(x, list | numpy.ndarray) for x in table.flat):
+        raise InputError(
+            "element takes a list, or rows of one length, and an index, as in element([3, 1], i)"
+        )
+    key = index[0] if len(index) == 1 else index
+    if any(isinstance(x, Choice | str | tuple) for x in table.flat):
+        return array_type()._result(indexed(table, key, Choice.selected))
+    table = numpy.asarray(array_type()._mapped(as_expression, table))
+    return array_type()._result(indexed(table, key, selected))
+
+
+def all_different(*items: object, ignoring: Any = ()) -> Condition:
+    """No two have the same value. They are integers, expressions and numbers, or else choices.
+
+    Any number of them may have the value `ignoring`, or a value in that list.
+    """
     given = list(flattened(items))
     choices = [item for item in given if isinstance(item, Choice)]
     if not choices:
-        return Distinct(tuple(map(_operand, given)))
+        ignored = tuple(dict.fromkeys(map(integer, flattened([ignoring]))))
+        return Distinct(tuple(map(operand_of, given)), ignored)
+    is_label = isinstance(ignoring, tuple) and any(ignoring in c.values for c in choices)
+    is_list = isinstance(ignoring, Iterable) and not isinstance(ignoring, str) and not is_label
+    ignored = tuple(dict.fromkeys(map(label, ignoring if is_list else [ignoring])))
     labels = [label(item) for item in given if not isinstance(item, Choice)]
     if any(isinstance(item, Expression) for item in labels):
         raise InputError("all_different takes choices or numbers, but not both at once")
-    _require_known(labels, operands := tuple(map(_operand, choices)))
-    unequal = (~c.isin([value for value in labels if value in c.values]) for c in choices)
-    made = And((Distinct(operands), *unequal)) if labels else Distinct(operands)
-    return made if len(set(labels)) == len(labels) else Or()
+    require_known([*labels, *ignored], operands := tuple(map(operand_of, choices)))
+    labels, made = [value for value in labels if value not in ignored], Distinct(operands, ignored)
+    if len(taken := set(labels)) < len(labels):
+        return Or()
+    unequal = (~c.isin(taken.intersection(c.values)) for c in choices)
+    return And((made, *unequal)) if labels else made
 
 
 def min_of(*items: object) -> Expression:
@@ -176,7 +251,7 @@ def max_of(*items: object) -> Expression:
 
 def table_of_values(items: Iterable[object], rows: Iterable[Any]) -> Condition:
     """`table`, where some column is no condition."""
-    operands = tuple(map(_operand, items))
+    operands = tuple(map(operand_of, items))
     listed = []
     for row in rows:
         values = tuple(row) if isinstance(row, Iterable) and not isinstance(row, str) else None
@@ -184,33 +259,12 @@ def table_of_values(items: Iterable[object], rows: Iterable[Any]) -> Condition:
             raise InputError(f"each row of this table is a tuple of {len(operands)} values")
         listed.append(tuple(map(label, values)))
     for column, operand in enumerate(operands):
-        _require_known((row[column] for row in listed), [operand])
+        require_known((row[column] for row in listed), [operand])
     return Listed(operands, tuple(dict.fromkeys(listed)))
 
 
-def automaton(
-    items: Iterable[object], steps: Mapping[Any, Any], start: object, accepting: Iterable[object]
-) -> Condition:
-    """Reading the values in order leads from `start` to one of the `accepting` states.
-
-    `steps[state, value]` is the next state, and a missing step rejects. The items are integers,
-    choices or conditions.
-    """
-    if not isinstance(steps, Mapping) or any(type(k) is not tuple or len(k) != 2 for k in steps):
-        raise InputError("the steps of an automaton go in a dictionary {(state, value): state}")
-    if isinstance(accepting, str) or not isinstance(accepting, Iterable):
-        raise InputError("the accepting states go in a list or a set, even if there is only one")
-    operands, final = tuple(map(_operand, flattened([items]))), list(accepting)
-    known = dict.fromkeys([*(state for state, _ in steps), *steps.values()])
-    if steps and start not in known:
-        raise InputError(f"no step names the start {excerpt(repr(start))}; {nearest(start, known)}")
-    number = {state: i for i, state in enumerate(dict.fromkeys([start, *known]))}
-    moves = {(number[state], label(value)): number[to] for (state, value), to in steps.items()}
-    _require_known((value for _, value in moves), operands)
-    return Accepted(operands, (moves, frozenset(number[s] for s in final if s in number)))
-
-
-def _operand(item: object) -> Expression:
+def operand_of(item: object) -> Expression:
+    """An item of a list: an expression, a number, a name, or a choice by its position."""
     if isinstance(item, Choice):
         return item.position
     if isinstance(item, str):
@@ -224,7 +278,7 @@ def _extreme(name: str, items: Iterable[object]) -> Expression:
     return Function(operands, name)
 
 
-def _require_known(values: Iterable[object], operands: Iterable[Expression]) -> None:
+def require_known(values: Iterable[object], operands: Iterable[Expression]) -> None:
     """Refuse a value that is a label of no operand, unless it is a number and they may be too."""
     lists = dict.fromkeys(map(labels_of, operands))
     labels = dict.fromkeys(value for listed in lists for value in listed or ())

@@ -10,11 +10,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TypeAlias
 
-from fptkc import constraints
+from fptkc import constraints, limits
 from fptkc.budget import Budget
 from fptkc.constraints import Clause, Constraint
 from fptkc.constraints.base import Plain
 from fptkc.constraints.sums import TRUE
+from fptkc.modelling.arguments import require_short
 from fptkc.modelling.draft import HELPERS, Draft
 from fptkc.modelling.expressions import (
     And,
@@ -243,6 +244,8 @@ def linear_terms(root: Expression) -> tuple[list[tuple[int, Expression]], int]:
     for inner in reversed(nodes):
         if isinstance(inner, Sum):
             factor = factors.pop(id(inner))
+            if factor.bit_length() > limits.BITS:
+                require_short(factor, max(inner.data, key=abs))
             offset += factor * inner.data[-1]
             for coefficient, operand in zip(inner.data, inner.operands, strict=False):
                 factors[id(operand)] += factor * coefficient

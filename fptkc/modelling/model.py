@@ -15,9 +15,10 @@ from fptkc.constraints.origins import Origins, Stretch
 from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
 from fptkc.modelling.arguments import flattened, scalar, shape_of
+from fptkc.modelling.cautions import warn_if_decided
 from fptkc.modelling.clauses import clause_formula
 from fptkc.modelling.draft import Draft, joined, moved
-from fptkc.modelling.expressions import Expression, Literal, Reference, condition
+from fptkc.modelling.expressions import Expression, Literal, Reference, condition, refused
 from fptkc.modelling.lowering import Lowering
 from fptkc.modelling.names import Names
 from fptkc.modelling.naming import Naming
@@ -143,7 +144,8 @@ class Model:
     def add(self, *constraints: object, name: str | None = None) -> None:
         """Require conditions, given singly or in any iterables or arrays. An error adds none.
 
-        A compiled circuit is a condition too. With a `name`, all are one rule for `explain`.
+        A compiled circuit is a condition too, and so is a text as `assume=` takes it. With a
+        `name`, all are one rule for `explain`.
         """
         if name is not None and not (isinstance(name, str) and name):
             raise InputError(f'a rule\'s name is a string, as in name="rest days", not {name!r}')
@@ -157,9 +159,8 @@ class Model:
         valued = []
         with self._lowering.all_or_nothing():
             for item in items:
-                if isinstance(item, str):
-                    self._lowering.require(Reference((), item))
-                elif isinstance(item, Constraint):
+                warn_if_decided(item)
+                if isinstance(item, Constraint):
                     self._naming.literals(item.variables)
                     self._draft.add(item)
                 elif type(scalar(item)) is int:
@@ -167,7 +168,7 @@ class Model:
                         "a number is not a constraint; write fptkc.any_of(1, -2) for a clause, "
                         "or system[1] for a variable"
                     )
-                elif (stated := condition(item)).is_valued:
+                elif (stated := self._condition(item)).is_valued:
                     from fptkc.modelling.declared import checked
 
                     valued.append(checked(stated, self._naming, self._resolve))
@@ -184,6 +185,8 @@ class Model:
                 declared.places[len(declared.conditions) + index] = str(name), ""
             declared.conditions += valued
         self._theory = self._encoded = None
+
+    __iadd__ = __iand__ = refused("a system has no += or &=; write system.add(condition)")
 
     def set_weights(self, weights: Mapping[Any, Any]) -> None:
         """Replace the system's own weights, as in `{a: 0.3, ~b: 2, b: 5, c: {"red": 0.2}}`."""
@@ -356,6 +359,10 @@ class Model:
         for number, name in named.items():
             self._naming.index.add(number, name)
         return [Literal(self._tag, number, name) for number, name in enumerate(names, first)]
+
+    def _condition(self, item: object) -> Expression:
+        """An item of `add`. A `System` also reads the .cons language."""
+        return Reference((), item) if isinstance(item, str) else condition(item)
 
     def _resolve(self, leaf: Expression) -> int:
         return self._naming.literal(leaf.data if isinstance(leaf, Reference) else leaf)

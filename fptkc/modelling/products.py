@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fptkc.errors import InputError
+from fptkc.modelling.cautions import field_order
 
 
 def is_product(left: Any, right: Any) -> bool:
@@ -31,6 +32,10 @@ def _times(matrix: Any, array: Any, total: Callable[..., Any]) -> Any:
         for places, numbers in _rows(matrix)
         for column in columns
     ]
+    if order := field_order(matrix):
+        if order != type(matrix).characteristic:
+            raise InputError(f"GF({order}) is no prime field, so its sums are no remainders")
+        sums = [each % order for each in sums]
     return np.fromiter(sums, object, len(sums)).reshape(matrix.shape[:-1] + array.shape[1:])
 
 

@@ -4,7 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations
 from typing import Any, NamedTuple, TypeAlias
 
+from fptkc import limits
 from fptkc.budget import Budget
+from fptkc.modelling.automata import Steps, triples
 from fptkc.modelling.expressions import And, Condition, Or, Sum, constant, within
 from fptkc.modelling.forms import FEW, Form, Helpers, combined, literal, member
 from fptkc.modelling.spans import COMPARISONS
@@ -43,18 +45,25 @@ class Item(NamedTuple):
         return member(self.form, ((number, number),))
 
 
-def distinct(items: list[Item], helpers: Helpers, budget: Budget) -> Condition:
-    """At most one item has each value; exactly one, if there are no values to spare."""
+def distinct(items: list[Item], ignored: Sequence[Any], helpers: Helpers) -> Condition:
+    """At most one item has each value that is not `ignored`; exactly one, if none is to spare."""
+    watch = helpers.budget.watch
     if not all(item.labels or item.form.table() or _is_small(item.form) for item in items):
-        pairs = budget.watch(combinations((item.form for item in items), 2))
-        return And(tuple(member(combined((1, a), (-1, b)), COMPARISONS["!="]) for a, b in pairs))
+        points = tuple((value, value) for value in ignored)
+        exempt = [[member(item.form, points)] if points else [] for item in watch(items)]
+        clauses = []
+        for (i, first), (_, second) in watch(combinations(enumerate(items), 2)):
+            differ = member(combined((1, first.form), (-1, second.form)), COMPARISONS["!="])
+            clauses.append(Or((*exempt[i], differ)) if points else differ)
+        return And(tuple(clauses))
     holders: dict[Any, list[Condition]] = {}
-    for item in budget.watch(_in_one_code(item, helpers) for item in items):
-        for value in item.values():
+    for item in (_in_one_code(item, helpers) for item in items):
+        for value in watch(item.values()):
             holders.setdefault(value, []).append(item.equals(value))
-    if len(holders) < len(items):
+    spare = [holders.pop(value) for value in ignored if value in holders]
+    if len(holders) < len(items) and not spare:
         return constant(False)
-    spans = ((int(len(holders) == len(items)), 1),)
+    spans = ((int(len(holders) == len(items) and not spare), 1),)
     return And(tuple(within(Sum(tuple(h), (1,) * len(h) + (0,)), spans) for h in holders.values()))
 
 
@@ -72,15 +81,15 @@ def trie(rows: Iterable[Sequence[Any]]) -> tuple[dict[tuple[int, Any], int], set
 
 def accepted(
     items: list[Item],
-    automaton: tuple[Mapping[tuple[int, Any], int], Iterable[int]],
+    automaton: tuple[Steps, Iterable[int]],
     helpers: Helpers,
-    budget: Budget,
     is_required: bool,
 ) -> Condition:
     """The automaton accepts: by forbidden windows if they are few, else by a helper for each state.
 
     If the condition `is_required`, the state from which all is rejected is left out.
     """
+    budget = helpers.budget
     layers = _layers(items, *automaton, budget)
     if layers is None:
         return constant(False)
@@ -88,7 +97,7 @@ def accepted(
     for given, layer in zip(items, layers, strict=True):
         item = _in_one_code(given, helpers)
         values = dict.fromkeys(value for moves in layer.values() for value in moves)
-        reads.append({value: helpers.defined(item.equals(value)) for value in values})
+        reads.append({value: helpers.defined(item.equals(value)) for value in budget.watch(values)})
         is_listed = item.labels or _is_small(item.form)
         are_all.append(bool(is_listed) and len(values) == len(list(item.values())))
     clauses = _windows(layers, reads, budget)
@@ -152,28 +161,34 @@ def _windows(
 
 
 def _layers(
-    items: list[Item],
-    steps: Mapping[tuple[int, Any], int],
-    accepting: Iterable[int],
-    budget: Budget,
+    items: list[Item], steps: Steps, accepting: Iterable[int], budget: Budget
 ) -> list[Layer] | None:
-    """The automaton unrolled, with only states on accepting paths, and equal futures merged."""
-    leaving: Layer = {}
-    for (state, value), target in steps.items():
-        leaving.setdefault(state, {})[value] = target
+    """The automaton unrolled, with only states on accepting paths, and equal futures merged.
+
+    A state here is the set of all that a word can lead to, so that each word has one path.
+    """
+    leaving: dict[int, list[tuple[Any, int]]] = {}
+    for state, value, target in budget.watch(triples(steps)):
+        leaving.setdefault(state, []).append((value, target))
     layers: list[Layer] = []
-    reached = {0}
+    reached = {frozenset([0]): 0}
     for item in items:
         table = None if item.labels else item.form.table()
         may_be = item.may_be if table is None else set(table).__contains__
-        layers.append(
-            {
-                state: {v: target for v, target in leaving.get(state, {}).items() if may_be(v)}
-                for state in budget.watch(sorted(reached))
+        before, reached, layer = reached, {}, {}
+        for states, number in before.items():
+            budget.check()
+            targets: dict[Any, set[int]] = {}
+            for value, target in (step for state in states for step in leaving.get(state, ())):
+                if may_be(value):
+                    targets.setdefault(value, set()).add(target)
+            layer[number] = {
+                v: reached.setdefault(frozenset(to), len(reached)) for v, to in targets.items()
             }
-        )
-        reached = {target for moves in layers[-1].values() for target in moves.values()}
-    merged = dict.fromkeys(reached.intersection(accepting), 0)
+        limits.require(len(reached), limits.STATES, "sets of states that an automaton can be in")
+        layers.append(layer)
+    final = frozenset(accepting)
+    merged = {number: 0 for states, number in reached.items() if states & final}
     for index in reversed(range(len(layers))):
         futures: dict[frozenset[tuple[Any, int]], int] = {}
         earlier, layer = {}, {}
@@ -193,7 +208,7 @@ def _is_small(form: Form) -> bool:
 def _in_one_code(item: Item, helpers: Helpers) -> Item:
     """The item, with a one-hot helper if it is a sum: one constraint then gives all its values."""
     if len(item.form.parts) > 1 and _is_small(item.form):
-        return Item(helpers.recoded(item.form, "one-hot"), None)
+        return Item(helpers.recoded(item.form, "one-hot"), item.labels)
     return item
 
 

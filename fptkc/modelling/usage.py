@@ -4,8 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
 from math import inf
 
+from fptkc.budget import Budget
 from fptkc.modelling.domains import Domain
-from fptkc.modelling.expressions import Comparison, Expression, Function, Remainder
+from fptkc.modelling.expressions import Comparison, Element, Expression, Function, Remainder
 from fptkc.modelling.forms import FEW
 from fptkc.modelling.integers import Accepted, Distinct, Integer, Listed
 from fptkc.modelling.lowering import linear_terms
@@ -22,11 +23,15 @@ _EXCLUDED = 8
 
 
 def encodings(
-    domains: Iterable[Domain], nodes: Iterable[Expression], indicated: Collection[str]
+    domains: Iterable[Domain],
+    nodes: Iterable[Expression],
+    indicated: Collection[str],
+    budget: Budget,
 ) -> dict[str, str]:
     """An encoding for each variable, given all nodes over them. The `indicated` are one-hot."""
     uses: defaultdict[str, Counter[str]] = defaultdict(Counter)
     for node in nodes:
+        budget.check()
         if isinstance(node, Comparison):
             terms = linear_terms(node.operands[0])[0]
             spans, modulus = node.data
@@ -38,8 +43,13 @@ def encodings(
             else:
                 use = "sum"
             groups = [(use, terms)]
+            for element in (atom for _, atom in terms if isinstance(atom, Element)):
+                groups.append((use, [(1, e) for e in element.operands[len(element.data) :]]))
+        elif isinstance(node, Element):
+            sums = [linear_terms(index)[0] for index in node.operands[: len(node.data)]]
+            groups = [("each" if len(terms) == 1 else "sum", terms) for terms in sums]
         elif isinstance(node, Distinct | Listed | Accepted | Function | Remainder):
-            sums = [linear_terms(operand)[0] for operand in node.operands]
+            sums = [linear_terms(operand)[0] for operand in budget.watch(node.operands)]
             is_unary = len({id(atom) for terms in sums for _, atom in terms}) == 1
             if isinstance(node, Function | Remainder):
                 use = "bound" if is_unary or node.data in ("min", "max") else "sum"

@@ -28,6 +28,15 @@ class Options(TypedDict, total=False):
 
 
 _DEFAULTS = {"assume": (), "engine": "auto", "join": "auto"}
+_INSTEAD = {
+    "weights": "this question takes no weights, but weighted_count(weights) does",
+    "weight": "write weights=, of weighted_count or another question that takes them",
+    "exact": "this answer is always exact; see weighted_count(exact=False)",
+    **dict.fromkeys(["assumptions", "given", "evidence"], "write assume="),
+    **dict.fromkeys(["project", "projection"], "write show="),
+    **dict.fromkeys(["time_limit", "timelimit"], "write timeout="),
+    **dict.fromkeys(["threads", "workers", "n_jobs"], "write jobs="),
+}
 
 
 def listing_options(kind: Class) -> Class:
@@ -46,9 +55,8 @@ def listing_options(kind: Class) -> Class:
 def budget_of(options: Options) -> Budget:
     """The limits that the options set. An unknown option is refused."""
     for name in options.keys() - Options.__annotations__:
-        raise TypeError(
-            f"there is no option {name!r}; there are {', '.join(Options.__annotations__)}"
-        )
+        fix = _INSTEAD.get(name) or f"there are {', '.join(Options.__annotations__)}"
+        raise TypeError(f"there is no option {name!r}; {fix}")
     if (seed := options.get("seed")) is not None and not hasattr(seed, "__index__"):
         raise InputError(f"the seed must be a whole number, not {seed!r}")
     return Budget(options.get("timeout"), options.get("memory"), options.get("jobs"))

@@ -1,6 +1,5 @@
 """The one place where a question's arguments become numbers, and its results get their names."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
@@ -13,6 +12,7 @@ from fptkc.errors import InputError
 from fptkc.modelling import expressions
 from fptkc.modelling.answers import ByLiteral, ByVariable, Name
 from fptkc.modelling.arguments import flattened, scalar
+from fptkc.modelling.cautions import warn_if_decided
 from fptkc.modelling.draft import HELPERS, Draft
 from fptkc.modelling.expressions import Expression, Literal, Reference, Remainder
 from fptkc.modelling.lowering import Lowering, linear_terms
@@ -29,7 +29,6 @@ if TYPE_CHECKING:
 
 Value = TypeVar("Value")
 
-_OPERATOR = r"(?i)[|&^<>=(+≤≥≠∧∨⊕→↔∈]|\b(?:and|or|xor|not|in|true|false)\b"
 _LARGEST_MODULUS = 1 << 12  # A remainder's lowest bit is a condition of half as many ranges.
 
 
@@ -69,6 +68,7 @@ class Resolver:
             if isinstance(item, str):
                 self._assume_text(item, [item])
             elif isinstance(item, Expression | bool) and not isinstance(item, Literal):
+                warn_if_decided(item)
                 self._require(expressions.condition(item))
             elif isinstance(item, Constraint):
                 self._mentioned.update(self.naming.literals(item.variables))
@@ -84,15 +84,7 @@ class Resolver:
 
     def cost(self, given: object) -> Cost:
         """An expression, its .cons text or an integer. Each part that is no sum gets a helper."""
-        if isinstance(given, str):
-            from fptkc.formats.cons import phrases
-
-            found = self.naming.index.number(given)
-            text, parse = (
-                quote(given) if given in self.naming.domains else given,
-                phrases.expression,
-            )
-            given = Reference((), found) if found else parse(text, self.naming, self.budget)
+        given = self._parsed(given) if isinstance(given, str) else given
         if not isinstance(given, Expression | int) and not isinstance(scalar(given), int):
             raise InputError(
                 f"a cost is one expression, such as x.sum(), not {type(given).__name__}"
@@ -117,13 +109,10 @@ class Resolver:
 
     def key(self, given: object) -> tuple[Cost, Sequence[Any] | None]:
         """A cost, or a choice's position; and then the labels that the positions stand for."""
-        if not self.valued or not (labels := self.valued.labels(given)):
-            return self.cost(given), None
-        from fptkc.modelling.integers import Integer
-
-        return self.cost(
-            Integer(0, self.naming.domains[composed(getattr(given, "name", str(given)))])
-        ), labels
+        found: Any = self._parsed(given) if isinstance(given, str) else given
+        if hasattr(found, "position"):
+            return self.cost(found.position), found.values
+        return self.cost(found), None
 
     def weights(self, given: Any, exact: bool = False) -> "Mapping[int, Fraction]":
         """The given weights by signed number, or if there are none, the stored ones.
@@ -200,11 +189,22 @@ class Resolver:
         codes = self.valued.codes if self.valued else {}
         return Encoder(codes, self._draft, self._resolve, self.budget)
 
+    def _parsed(self, text: str) -> object:
+        """The variable of this name, or else what the text means in the .cons language."""
+        from fptkc.formats.cons import phrases
+
+        if number := self.naming.index.number(text):
+            return Reference((), number)
+        is_name = composed(text) in self.naming.domains
+        return phrases.expression(
+            quote(composed(text)) if is_name else text, self.naming, self.budget
+        )
+
     def _checked(self, root: Expression) -> Expression:
         from fptkc.modelling.declared import checked
         from fptkc.modelling.integers import Integer
 
-        self._lowered.append(made := checked(root, self.naming, self._resolve))
+        self._lowered.append(made := checked(root, self.naming, self._resolve, self.budget))
         for leaf in bottom_up(made) if self.valued else ():
             if self.valued and isinstance(leaf, Integer):
                 self._mentioned.update(self.valued.codes[leaf.name].bits[:1])
@@ -237,11 +237,15 @@ class Resolver:
             self._fix(rest if values else as_literals)
             self._fix(values)
         except InputError:
-            if not re.search(_OPERATOR, text):
-                raise
             from fptkc.formats.cons import phrases
 
-            self._require(phrases.condition(text, self.naming, self.budget))
+            if not phrases.has_operator(text):
+                raise
+            for stated in phrases.conditions(text, self.naming, self.budget):
+                if isinstance(stated, Reference):
+                    self._fix(stated.data)
+                else:
+                    self._require(stated)
 
     def _start_noting(self) -> None:
         """Forget the variables met so far. An old lowering would skip the parts that it knows."""

@@ -1,7 +1,7 @@
 """Integers and choices in a question: from its arguments to bits, and from bits to its answer."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from fptkc import limits
@@ -90,11 +90,6 @@ class Values:
                 numbers = [found.get((position,), 0) for position in range(code.size)]
             tables[domain.name] = dict(zip(domain.values, numbers, strict=True))
         return tables
-
-    def labels(self, cost: object) -> Sequence[Any] | None:
-        """The labels that a cost's values stand for, if it is a choice."""
-        domain = domain_of(cost, self._naming)
-        return None if not domain or domain.is_numeric else domain.values
 
     def _shown(self) -> Iterator[tuple[Domain, Code]]:
         return ((self._domains[name], self.codes[name]) for name in self.shown)

@@ -29,7 +29,7 @@ def count(model):
         (lambda m, a, b: any([a, b]), "any_of"),
         (lambda m, a, b: a + b <= 1 | a, "parentheses"),
         (lambda m, a, b: 0.5 * a, "whole numbers"),
-        (lambda m, a, b: a + b <= np.float64(1), "whole numbers"),
+        (lambda m, a, b: a + b <= np.float64(1.5), "whole numbers"),
         (lambda m, a, b: a == "b", "expected an integer"),
         (lambda m, a, b: a.implies([b, ~b]), "all_of"),
         (lambda m, a, b: a.iff([]), "all_of"),
@@ -90,9 +90,11 @@ def test_an_error_adds_nothing():
 
 def test_constants_and_generators_are_constraints():
     model = Model()
-    model.add(True, np.True_, [], (model.var(name) | model.var() for name in "ab"), "~a")
+    with pytest.warns(UserWarning, match="plain True"):
+        model.add(True, np.True_, [], (model.var(name) | model.var() for name in "ab"), "~a")
     assert count(model) == 3
-    model.add(False)
+    with pytest.warns(UserWarning, match="plain False"):
+        model.add(False)
     assert count(model) == 0
 
 

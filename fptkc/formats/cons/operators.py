@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 from fptkc.errors import InputError
+from fptkc.modelling.arguments import require_short
 from fptkc.modelling.expressions import (
     And,
     Condition,
@@ -24,7 +25,7 @@ class Operand(NamedTuple):
     """A value, with what the operators around it must know of how it was written."""
 
     value: Any
-    """An expression, an integer, a choice, or the text of a label."""
+    """An expression, an integer, a choice, the text of a label, or as an argument a list."""
     truth: Condition | None = None
     """For `-a`, its reading as a condition."""
     sides: "tuple[Operand, ...]" = ()
@@ -145,6 +146,7 @@ def _compare(left: Any, relation: str, right: Any) -> Condition:
 
 
 def _congruent(value: Expression | int, spans: Spans, modulus: int) -> Condition:
+    modulus = abs(modulus)
     starts = [(low % max(modulus, 1), high - low) for low, high in spans]
     residues = ((s - turn, s + size - turn) for s, size in starts for turn in (0, modulus))
     return within(remainder(value, modulus), tuple(residues))
@@ -163,6 +165,8 @@ def _number(operand: Operand) -> Any:
 def _arithmetic(left: Expression | int, operator: str, right: Expression | int) -> Expression | int:
     if not isinstance(left, Expression | int) or not isinstance(right, Expression | int):
         raise InputError("a choice or a label is not a number; compare it, as in (c = red) + 1")
+    if operator in ("*", "//", "%") and isinstance(left, int) and isinstance(right, int):
+        require_short(left, right)
     if operator == "//":
         if isinstance(left, int) and isinstance(right, int) and right:
             return left // right

@@ -2,7 +2,7 @@
 
 import re
 from array import array
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import chain, islice
 from typing import TYPE_CHECKING
@@ -17,7 +17,7 @@ from fptkc.formats.cons.scope import Scope
 from fptkc.formats.cons.tokens import END, Source, Token, unexpected, weight_of
 from fptkc.modelling.draft import Draft
 from fptkc.modelling.names import name_range
-from fptkc.modelling.spelling import NAME, composed
+from fptkc.modelling.spelling import NAME, composed, is_bare
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -28,6 +28,16 @@ if TYPE_CHECKING:
 
 _PLAIN_ITEM = r"([A-Za-z_]+[0-9]+)\.\.([A-Za-z_]+[0-9]+)"
 _VALUED = {"integer": "integer n in 0..9", "choice": "choice c in {red, green}"}
+_INSTEAD = {
+    **dict.fromkeys(
+        ["var", "variable", "variables", "bool", "bools", "boolean", "booleans", "binary"],
+        "declare Booleans as in `vars a b`, and integers as in `integer n in 0..9`",
+    ),
+    **dict.fromkeys(["int", "ints", "integers"], "declare integers as in `integer n m in 0..9`"),
+    **dict.fromkeys(["enum", "choices"], "declare choices as in `choice c k in {red, green}`"),
+    **dict.fromkeys(["constraint", "assert", "require"], "write the condition alone on its line"),
+    **dict.fromkeys(["minimize", "maximize"], "give a cost to `fptkc optimum --minimize`"),
+}
 
 
 def read(text: Text, budget: Budget | None = None) -> Theory:
@@ -46,7 +56,7 @@ def read(text: Text, budget: Budget | None = None) -> Theory:
 class _Reader:
     def __init__(self, content: str, file: str, budget: Budget) -> None:
         self.source, self._file = Source(content, budget), file
-        self._scope, self._draft = Scope(), Draft()
+        self._scope, self._draft = Scope(self.source), Draft()
         self._weights: dict[int, tuple[Fraction, int]] = {}
         self._shown: set[int] | None = None
         self._values: Values | None = None
@@ -57,7 +67,7 @@ class _Reader:
         declarations = dict(self._declarations())
         for name in self._scope.valued:
             self._scope.names.require_new(name)
-        self.source = source = Source(content, budget)
+        self.source = self._scope.source = source = Source(content, budget)
         scope, draft = self._scope, self._draft
         bounds, lines = array("i", [0]), array("i")
         usual = Lines(content, budget)
@@ -138,6 +148,15 @@ class _Reader:
             names = [first] if last is None else chain.from_iterable(name_range(first, last))
             yield from self.source.budget.watch(names)
 
+    def _spread(self, names: Iterable[str]) -> Iterator[str]:
+        """The names, with its members in the place of an array's."""
+        for name in self.source.budget.watch(names):
+            if "[" in name or self._scope.is_known(name):
+                yield name
+            else:
+                self._scope.require_no_array(name)
+                yield from self._scope.members(name) if self._scope.is_array(name) else [name]
+
     def _declare(self, kind: str, first: str, last: str | None) -> None:
         if kind == "@":
             self._scope.declare_numbered(_numbers(first, last))
@@ -160,13 +179,15 @@ class _Reader:
         elif kind != "end":
             from fptkc.formats.cons.parser import Parser
 
-            if kind == "name" and text.lower() in ("let", *_VALUED):
+            if kind == "name" and text.lower() in ("let", *_VALUED, *_INSTEAD):
                 opening += islice(tokens, 2)
             kinds = [kind for kind, _ in opening]
             if kinds[:2] == ["name", "name"] and text.lower() in _VALUED:
                 raise InputError(f"give the values too, as in `{_VALUED[text.lower()]}`")
+            if kinds[1:2] in (["name"], ["number"]) and text.lower() in _INSTEAD:
+                raise InputError(f"there is no `{text}` statement; {_INSTEAD[text.lower()]}")
             if kinds == ["name", "name", "="]:
-                self._let(opening[1][1], Parser(tokens, self._scope).value())
+                self._let(opening[1][1], Parser(tokens, self._scope).definition())
             elif (condition := Parser(chain(opening, tokens), self._scope).condition()).is_valued:
                 self._valued().require(condition, self.source.first_line, self._file)
             else:
@@ -176,7 +197,14 @@ class _Reader:
         from fptkc.modelling.expressions import Condition
 
         value = operand.value if operand.truth is None else operand.truth
-        if isinstance(value, Condition) and not value.is_valued:
+        if isinstance(value, list):
+            from fptkc.formats.cons.arrays import members_of
+
+            if not is_bare(name) or "[" in name or self._scope.is_known(name):
+                raise InputError("a list needs a new, plain name, as in `let cost = [3, 1, 4]`")
+            for key, entry in self.source.budget.watch(members_of(value)):
+                self._scope.define_valued(f"{name}[{','.join(key)}]", entry)
+        elif isinstance(value, Condition) and not value.is_valued:
             self._scope.define(name, self._lowering.define(value))
         else:
             self._scope.define_valued(name, value)
@@ -188,11 +216,12 @@ class _Reader:
                 found = map(self._scope.numbered, _numbers(first, last))
             else:
                 names = [first] if last is None else chain.from_iterable(name_range(first, last))
+                listed = self._spread(names)
                 if shown:
-                    names = list(self.source.budget.watch(names))
-                    shown.shown.update(name for name in names if name in shown.domains)
-                    names = [name for name in names if name not in shown.domains]
-                found = map(self._scope.variable, names)
+                    every = list(listed)
+                    shown.shown.update(name for name in every if name in shown.domains)
+                    listed = (name for name in every if name not in shown.domains)
+                found = map(self._scope.variable, listed)
             yield from self.source.budget.watch(found)
 
     def _weight(self, line: str) -> None:
@@ -200,7 +229,7 @@ class _Reader:
         if self._values and (
             found := re.match(rf"\s*\w{{6}}\s*+({one}(?:\.\.{one})?)\s*+==?", line)
         ):
-            names = self._names(self.source.tokens(found[1]))
+            names = self._spread(self._names(self.source.tokens(found[1])))
             self._values.weigh(names, line[found.end() :], self.source)
             return
         form = rf"\s*\w{{6}}\s*+([~!¬-]|(?i:not)\b)?\s*+({one}(?:\.\.{one})?)\s++([^#\s][^#]*)"

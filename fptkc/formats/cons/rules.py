@@ -9,11 +9,13 @@ from fptkc.constraints import Constraint
 from fptkc.constraints.ranges import clipped
 from fptkc.errors import InputError
 from fptkc.formats.numbers import format_integer, format_weight
+from fptkc.modelling.automata import triples
 from fptkc.modelling.declared import Rules
 from fptkc.modelling.domains import Domain
 from fptkc.modelling.expressions import (
     And,
     Comparison,
+    Element,
     Expression,
     Function,
     Literal,
@@ -24,7 +26,7 @@ from fptkc.modelling.expressions import (
     Remainder,
     Sum,
 )
-from fptkc.modelling.integers import Accepted, Distinct, Integer, Listed, labels_of
+from fptkc.modelling.integers import Accepted, Distinct, Integer, Labelled, Listed, labels_of
 from fptkc.modelling.lowering import linear_terms
 from fptkc.modelling.rewriting import bounds
 from fptkc.modelling.spelling import excerpt, quote
@@ -90,7 +92,7 @@ class Statements:
             if id(node) in stated:
                 yield text + "\n"
             is_bare = not depth and not isinstance(node, Sum | Comparison)
-            is_call = isinstance(node, Distinct | Listed | Accepted) or (
+            is_call = isinstance(node, Distinct | Listed | Accepted | Element | Labelled) or (
                 isinstance(node, Function) and node.data.isalpha()
             )
             self._texts[id(node)], depths[id(node)] = (
@@ -121,11 +123,15 @@ class Statements:
                 return f"{node.data}({listed})"
             return f" {node.data} ".join(texts)
         if isinstance(node, Distinct):
-            return f"distinct({listed})"
+            return f"distinct({listed}{f': {_labels(node.data)}' if node.data else ''})"
+        if isinstance(node, Labelled):
+            return f"{{{_labels(node.data.values)}}}[{listed}]"
+        if isinstance(node, Element):
+            return _element(node.data, texts)
         if isinstance(node, Listed):
             return f"table({listed}: {', '.join(f'({_labels(row)})' for row in node.data)})"
         if isinstance(node, Accepted):
-            steps = (f"({_labels([*key, target])})" for key, target in node.data[0].items())
+            steps = (f"({_labels(step)})" for step in triples(node.data[0]))
             return f"automaton({listed}: {', '.join(steps)}: 0: {_labels(sorted(node.data[1]))})"
         return self._native(node.data(list(range(1, len(texts) + 1))), texts)
 
@@ -133,7 +139,9 @@ class Statements:
         words = []
         for coefficient, node in terms:
             # Alone, `a` or `-a` would read as a condition.
-            is_plain = abs(coefficient) == 1 and (isinstance(node, Integer) or len(terms) > 1)
+            is_plain = abs(coefficient) == 1 and (
+                isinstance(node, Integer | Element) or len(terms) > 1
+            )
             factor = "" if is_plain else f"{format_integer(abs(coefficient))} * "
             words.append(f"{'-' if coefficient < 0 else '+'} {factor}{self._texts[id(node)]}")
         if offset or not words:
@@ -171,6 +179,15 @@ class Statements:
         if len(ends) == 1 and ends[0][0] == ends[0][1]:
             return f"{total} = {ends[0][0]}"
         return f"{total} in {{{', '.join(a if a == b else f'{a}..{b}' for a, b in ends)}}}"
+
+
+def _element(shape: tuple[int, ...], texts: list[str]) -> str:
+    """A list, or a list of rows, and its indices."""
+    bare = [text[1:-1] if text[0] == "(" else text for text in texts]
+    indices, rows = bare[: len(shape)], bare[len(shape) :]
+    for size in reversed(shape):
+        rows = [f"[{', '.join(rows[i : i + size])}]" for i in range(0, len(rows), size)]
+    return f"{rows[0]}[{', '.join(indices)}]"
 
 
 def _parts(node: Expression) -> list[Expression]:

@@ -21,11 +21,13 @@ Token: TypeAlias = tuple[str, str]
 END: Token = ("end", "the end of the statement")
 
 _KINDS = {
-    sign: sign for sign in (*KEYWORDS, *COMPARISONS, *"~&|^+-*%(){},:", "->", "<->", "..", "//")
+    sign: sign for sign in (*KEYWORDS, *COMPARISONS, *"~&|^+-*%(){}[],:", "->", "<->", "..", "//")
 }
 _KINDS |= {"and": "&", "or": "|", "xor": "^", "==": "=", "!": "~"}
 _KINDS |= {"¬": "~", "∧": "&", "∨": "|", "⊕": "^", "→": "->", "↔": "<->", "∈": "in"}
-_MAY_END = frozenset(["name", "number", "@", ")", "}", "true", "false", "vars", "show", "weight"])
+_MAY_END = frozenset(
+    ["name", "number", "@", ")", "}", "]", "true", "false", "vars", "show", "weight"]
+)
 _INSTEAD = {
     "&&": "write &",
     "||": "write |",
@@ -37,8 +39,10 @@ _INSTEAD = {
     '"': "close the quoted name on the same line",
     "'": 'put a name in double quotes (")',
     ";": "write one statement a line, with no semicolon",
-    "/": "comments start with #, and coefficients are integers",
-    "[": "an index follows its name at once, as in g[2,3]; group with ( and )",
+    "/": "write // to divide and round down; comments start with #, and coefficients are integers",
+    ">>": "write -> for implication",
+    "<<": "write b -> a for an implication",
+    "**": "write a power as a product, as in n * n",
 }
 
 
@@ -46,7 +50,7 @@ _INSTEAD = {
 def _pattern() -> re.Pattern[str]:
     """Compiled on first use: many files have only lines that need no tokens."""
     number = r"[0-9]+(?:\.[0-9]+|(?:[eE][+-]?|_|(?<=\b0)[xb])[0-9]+)?"
-    sign = r"<->|<=>|<-(?![0-9])|->|[<>=!]=|=[<>]|<>|&&|\|\||\.\.|//|\S"
+    sign = r"<->|<=>|<-(?![0-9])|->|[<>=!]=|=[<>]|<>|>>|<<|\*\*|&&|\|\||\.\.|//|\S"
     return re.compile(rf"#.*|({NAME})|({number})|@([0-9]{{1,18}})|({sign})")
 
 
@@ -56,6 +60,8 @@ class Source:
     def __init__(self, content: str, budget: Budget) -> None:
         self.content, self.budget = content, budget
         self.line = self.first_line = self.lines_read = self.offset = 0
+        self.quoted: set[str] = set()
+        """The names that have stood in quotes, which are therefore no arrays or their entries."""
 
     def lines(self) -> Iterator[str]:
         """The lines from the cursor on. Other readers may take some in between."""
@@ -93,11 +99,13 @@ class Source:
             for found in self.budget.watch(_pattern().finditer(line)):
                 if found.lastindex:
                     token, last = _token(found), self.line
-                    if token[0] in ("(", "{"):
+                    if found[0][0] == '"':
+                        self.quoted.add(token[1])
+                    elif token[0] in ("(", "{", "["):
                         opened.append((token[0], last))
                         limits.require(len(opened), limits.NESTING, "open brackets")
-                    elif token[0] in (")", "}") and (
-                        not opened or opened.pop()[0] + token[0] not in ("()", "{}")
+                    elif token[0] in (")", "}", "]") and (
+                        not opened or opened.pop()[0] + token[0] not in ("()", "{}", "[]")
                     ):
                         raise InputError(f"this {token[0]} matches no bracket; remove or match it")
                     yield token

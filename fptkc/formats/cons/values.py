@@ -47,6 +47,7 @@ class Values:
         if words and words[0] != "as":
             raise InputError("after the values, only an encoding may follow, as in `as binary`")
         for name in names:
+            self._scope.source.budget.check()
             domain = domains.declared(name, values, "".join(words[1:]) if words else None)
             if keyword == "integer" and not domain.is_numeric:
                 raise InputError("the values of an integer are numbers; write `choice` for labels")
@@ -56,7 +57,7 @@ class Values:
     def require(self, condition: Expression, line: int, file: str) -> None:
         """Add a condition."""
         self._declared.places[len(self._declared.conditions)] = line, file
-        self._declared.conditions.append(rewritten(condition))
+        self._declared.conditions.append(rewritten(condition, self._scope.source.budget))
 
     def weigh(self, names: Iterable[str], written: str, source: Source) -> None:
         """Take the part of a line `weight c = red 0.2` after the `=`."""
@@ -66,6 +67,7 @@ class Values:
             raise InputError("write a value's weight like `weight c = red 0.2`")
         value, weight = Cursor(source.tokens(found[1])).label(), weight_of(found[2])
         for name in names:
+            source.budget.check()
             if name not in self.domains:
                 raise InputError(f"{excerpt(quote(name))} is no integer or choice; declare it")
             position = self.domains[name].position(value)
@@ -77,6 +79,7 @@ class Values:
         """The whole file, given its Boolean part."""
         weights = {}
         for name, given in self._weights.items():
+            budget.check()
             source.line = source.first_line = self._lines[name]
             weights[name] = self.domains[name].weights(given)
         rules = self._declared.rules().replace(weights=weights, shown=frozenset(self.shown))
