@@ -179,6 +179,10 @@ class Elementwise(np.ndarray[Any, np.dtype[np.object_]]):
     @classmethod
     def _ufunc_of_single(cls, ufunc: np.ufunc, method: str, inputs: Any, options: Any) -> Any:
         """A ufunc of operands among which single expressions stand for arrays without axes."""
+        # `w[i] * x[i]` is common enough to skip the arrays.
+        is_plain = ufunc is np.multiply and method == "__call__" and not options
+        if is_plain and isinstance(inputs[0], np.integer):
+            return int(inputs[0]) * inputs[1]
         arrays = [cls._shaped([x], ()) if hasattr(x, "is_valued") else x for x in inputs]
         return cls._shaped([], (0,)).__array_ufunc__(ufunc, method, *arrays, **options)
 

@@ -196,6 +196,11 @@ def element(array: Any, *index: object) -> Any:
 
     from fptkc.modelling.indexing import indexed
 
+    if hasattr(array, "iloc") and any(list(a) != list(range(len(a))) for a in array.axes):
+        raise InputError(
+            "pandas indexes this by labels; give its .to_numpy() to index by position, "
+            "or its .to_dict() to index by a choice"
+        )
     if isinstance(array, Mapping) and len(index) == 1 and isinstance(choice := index[0], Choice):
         for missing in (value for value in choice.values if value not in array):
             raise InputError(

@@ -75,3 +75,7 @@ def test_questions_on_a_system_load_neither_numpy_nor_the_public_circuit(tmp_pat
         "assert not {'numpy', 'fptkc.compiled'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script, tmp_path / "in"], check=True, capture_output=True)
+
+
+def test_two_comparisons_in_one_assume_are_two_assumptions(run):
+    assert run("count", "integer d e in 1..6", "--assume", "d>=2 e>=3") == ["20"]

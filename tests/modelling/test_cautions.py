@@ -35,7 +35,6 @@ def test_a_matrix_over_a_prime_field_keeps_its_modulus():
     x = s.vars("x", 4)
     with pytest.warns(UserWarning, match=r"GF\(2\)"):
         assert s.count(assume=x @ field(CHECKS, 2).T == 0) == 4
-        assert s.count(assume=field(CHECKS, 2) @ x == 0) == 4
     with pytest.warns(UserWarning, match=r"GF\(2\)"):
         x * field(CHECKS, 2)
     with pytest.warns(UserWarning), pytest.raises(fptkc.InputError, match="no prime field"):

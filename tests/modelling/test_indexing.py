@@ -147,6 +147,14 @@ def test_choices_are_indices_and_entries(tmp_path):
         assert found.count() == 4 + 6
 
 
+def test_a_series_with_labels_of_its_own_is_not_read_by_position():
+    pandas, s = pytest.importorskip("pandas"), fptkc.System()
+    i = s.integer("i", 0, 1)
+    assert s.distribution(fptkc.element(pandas.Series([5, 7]), i), i) == {(5, 0): 1, (7, 1): 1}
+    with pytest.raises(fptkc.InputError, match="to_numpy"):
+        fptkc.element(pandas.Series([5, 7], index=[1, 0]), i)
+
+
 def test_single_variables_gather_into_an_array():
     s = fptkc.System()
     a, b = s.integer("a", 0, 2), s.integer("b", 0, 3)

@@ -56,11 +56,16 @@ class Array:
             found = [self._member((*key, *rest)) for key in budget.watch(product(*words))]
             return selected(found, tuple(shape), variables) if variables else found[0]
 
-        if (first := tuple(own[0] for own in words)) not in self._members:
-            keys = (key for key in budget.watch(self._members) if key[: len(first)] == first)
-            if row := [entry(key[len(first) :]) for key in keys]:
-                return row
-        return entry(())
+        if tuple(own[0] for own in words) in self._members:
+            return entry(())
+        # Of all reached rows, so that a longer one is refused and not cut short.
+        reached, given = list(map(set, words)), len(words)
+        rests = dict.fromkeys(
+            key[given:]
+            for key in budget.watch(self._members)
+            if all(word in own for word, own in zip(key, reached, strict=False))
+        )
+        return list(map(entry, rests)) or entry(())
 
     def _reach(self, index: Any, axis: dict[str, None], budget: Budget) -> tuple[list[str], Any]:
         """The words that an index can stand for, and if it varies, its position among them."""

@@ -36,7 +36,7 @@ class Parser(Cursor):
     def __init__(self, tokens: Iterator[Token], scope: Scope) -> None:
         super().__init__(tokens)
         self._scope = scope
-        self._open = self._calls = 0
+        self._open = self._calls = self._open_indices = 0
         self._is_definition = False
         self._operands: list[Operand] = []
         self._pending: list[tuple[int, str]] = []
@@ -164,6 +164,8 @@ class Parser(Cursor):
                     f"there is no function {excerpt(quote(name))}; there are "
                     f"{', '.join(_FUNCTIONS)} and table, and a product needs its *"
                 )
+            if self._open_indices and not (self._scope.is_declared or self._scope.is_known(name)):
+                raise InputError(f"the index {excerpt(quote(name))} is not declared; declare it")
             if self._calls and not self._pending and following in _ENDS_ARGUMENT:
                 self._scope.require_no_array(name)
             return self._scope.value(name)
@@ -209,8 +211,10 @@ class Parser(Cursor):
 
     def _indices(self) -> list[Any]:
         indices = []
+        self._open_indices += 1
         while self.token[0] == "[":
             indices += self._bracketed()
+        self._open_indices -= 1
         if any(isinstance(index, list) for index in indices):
             raise InputError("an index is one value, and not an array")
         return indices
@@ -289,7 +293,7 @@ class Parser(Cursor):
                 items.append(self.label())
                 continue
             item = self.value()
-            is_literal = function == "table" and item.truth is not None
+            is_literal = function in ("table", "any", "all") and item.truth is not None
             items.append(item.truth if is_literal else item.value)
             has_choice |= function == "distinct" and any(map(is_choice, flattened(items[-1:])))
         self._operands, self._pending, self._open = outside
