@@ -4,6 +4,7 @@ Nothing is flattened or simplified here, so a chain of n terms costs n small nod
 walks an expression keeps its own stack.
 """
 
+import sys
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from typing import TYPE_CHECKING, Any, NoReturn
@@ -43,6 +44,10 @@ def refused(message: str) -> Callable[..., NoReturn]:
         raise InputError(message)
 
     return method
+
+
+class _NoTruthValueError(InputError):
+    """Python or NumPy has asked whether an expression is true."""
 
 
 class Expression:
@@ -117,13 +122,22 @@ class Expression:
         return within(self, ((integer(low), integer(high)),))
 
     def __bool__(self) -> bool:
-        raise InputError(
+        raise _NoTruthValueError(
             "an expression has no truth value in Python. Write a & b, a | b and ~a for and, or "
             "and not, with parentheses around comparisons; e.between(1, 3) for 1 <= e <= 3; "
             "e.isin(values) for in; fptkc.any_of and fptkc.all_of for any and all; "
-            "np.where(c, a, b) for if; np.maximum(a, b) for max. NumPy asks for truth values in "
-            "a list or a plain np.array([a, b]) too, so gather with np.hstack([a, b])"
+            "np.where(c, a, b) for if; np.maximum(a, b) for max. To give NumPy's "
+            "functions several variables, gather them with np.hstack([a, b])"
         )
+
+    @property
+    def __array_interface__(self) -> NoReturn:
+        """NumPy asks for this as it puts an expression in an array, and does without it."""
+        if "numpy" in sys.modules:
+            from fptkc.modelling.gathered import allow_comparisons
+
+            allow_comparisons(_NoTruthValueError, array_type)
+        raise AttributeError("__array_interface__")
 
     def __index__(self) -> NoReturn:
         raise TypeError(

@@ -178,7 +178,7 @@ def test_single_variables_gather_into_an_array():
         (lambda s, t, i: t[fptkc.element(list("xyx"), i)], "2 labels, for 3"),
         (lambda s, t, i: t[t > 0], r"np\.where"),
         (lambda s, t, i: [3, 1, 4][i], r"fptkc\.element"),
-        (lambda s, t, i: np.array([t[0], i]) >= 1, r"np\.hstack"),
+        (lambda s, t, i: np.maximum(np.array([t[0], i]), 1), r"np\.hstack"),
     ],
 )
 def test_a_bad_index_is_explained_and_changes_nothing(act, message):
@@ -187,3 +187,18 @@ def test_a_bad_index_is_explained_and_changes_nothing(act, message):
     with pytest.raises((fptkc.InputError, TypeError), match=message):
         act(s, t, i)
     assert s.count() == 24
+
+
+def test_an_array_gathered_by_hand_compares_like_any_other():
+    s = fptkc.System()
+    a, b = s.integer("a", 0, 2), s.integer("b", 0, 3)
+    both = np.array([a, b])
+    assert s.count(assume=both >= 1) == s.count(assume=1 <= both) == 6  # noqa: SIM300
+    assert s.count(assume=both + 1 == [2, 3]) == 1
+    assert s.count(assume=np.array([1, 2]) < both) == 1
+    assert s.count(assume=both != both[::-1]) == 9
+    assert s.count(assume=(both > 1).sum() == 1) == 6
+    assert s.count(assume=~(np.array([[a], [b]]) < 1)) == 6
+    assert (np.array([1, "x"], object) == 1).tolist() == [True, False]
+    with pytest.raises(TypeError):
+        np.array([1, "x"], object) < 1  # noqa: B015
