@@ -20,7 +20,7 @@ _UFUNCS = np.less, np.less_equal, np.equal, np.not_equal, np.greater, np.greater
 def allow_comparisons(error: type[Exception], array_type: Callable[[], Any]) -> None:
     """`error` is what the truth value of an expression raises."""
 
-    def again(array: Any, other: object, operation: int) -> object:
+    def again(array: Any, other: Any, operation: int) -> object:
         if array.dtype != object:
             return _UFUNCS[operation](array, np.asarray(other, object).view(array_type()))
         return _UFUNCS[operation](array.view(array_type()), other)
