@@ -41,7 +41,8 @@ class System(Model, Questions):
     - `show`: count distinct assignments to these variables only, in place of the system's own set.
     - `timeout` in seconds, and `memory` in bytes or as in "4G". Past one, `LimitError` is raised.
     - `jobs`: how many cores to use; all by default. `seed`: for samples, and for the planner.
-    - `engine` and `join`: force a way of counting. The answer is the same.
+    - `engine` and `join`: force a way of counting. The answer is the same. An engine is a name or
+      a class of your own; those in a list compete. `without` lists engines to leave out.
     - `decomposition`: run along this decomposition of `fptkc.td.incidence_graph(self.formula)`.
     - `executor`: spread long counts over a Dask client or a `concurrent.futures.Executor`.
     """
@@ -212,6 +213,7 @@ class System(Model, Questions):
             assumptions=resolver.assumed[:],
             show=resolver.show,
             engine=options.get("engine", "auto"),
+            without=options.get("without") or (),
             join=options.get("join", "auto"),
             decomposition=options.get("decomposition"),
             seed=integer(options.get("seed") or 0),

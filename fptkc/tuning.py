@@ -344,8 +344,6 @@ class Tuning(Record):
     domains_memo: int = 1 << 24
     # Noting a solution's projection takes this much work.
     domains_projection: float = 100
-    # Its polynomials are dense, and a product of two cannot pause.
-    domains_most_degree: int = 1 << 12
     # A set of options takes about a bit for each variable, and each option has one.
     domains_most_variables: int = 20_000
     # Python tries so many pairs or triples of values at most, for what is no clause on two domains.

@@ -9,6 +9,7 @@ from fptkc.cli import inputs, options
 from fptkc.compiled.writing import write_circuit
 from fptkc.errors import InputError
 from fptkc.loading import circuit_of
+from fptkc.solve.choosing import requiring
 from fptkc.solve.routes import ROUTES
 
 EXAMPLE = "fptkc compile roster.cons -o roster.nnf --vtree-out roster.vtree"
@@ -59,7 +60,7 @@ def run(arguments: Namespace, budget: Budget) -> None:
     if arguments.to == "d-sdnnf":
         question = inputs.question_of(theory, arguments, budget)
         if arguments.vtree_out is not None:
-            question = question.by(engine="dp")
+            question = requiring(question, "vtree") or question
         compiled = circuit = circuit_of(theory, question, arguments.via or "direct", budget)
         options.note(arguments, circuit.notes)
         write_circuit(circuit, arguments.output, budget, vtree=arguments.vtree_out)

@@ -142,9 +142,12 @@ def _count_compiled(
         arguments.engine not in ("auto", "compile")
         or arguments.join != "auto"
         or arguments.scheduler
+        or arguments.without
+        or arguments.tune
     ):
         raise InputError(
-            f"{arguments.file} is compiled already; leave out --engine, --join and --scheduler"
+            f"{arguments.file} is compiled already; "
+            "leave out --engine, --join, --scheduler, --without and --tune"
         )
     variables, names = inputs.variables_of(found)
     assumed, booleans = inputs.assumptions(arguments, variables, names), _booleans(found)

@@ -1,18 +1,20 @@
 """From a command's FILE and shared options to a theory or a compiled form, and a question."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import Action, ArgumentParser, Namespace
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from fptkc.budget import Budget
 from fptkc.cli import options
 from fptkc.constraints import Formula
 from fptkc.constraints.theory import IGNORED_OBJECTIVE, Theory
+from fptkc.engines import MODULES
 from fptkc.engines.question import JOINS, Question
 from fptkc.errors import InputError
 from fptkc.files import Text, read_text
 from fptkc.loading import Compiled, load
 from fptkc.solve.asking import ENGINES, question_for
+from fptkc.tuning import TUNING
 
 if TYPE_CHECKING:
     from fptkc.compiled import Circuit
@@ -20,9 +22,34 @@ if TYPE_CHECKING:
     from fptkc.questions.resolver import Resolver
 
 
+class _Tune(Action):
+    def __call__(self, parser: Any, namespace: Namespace, value: Any, option: Any = None) -> None:
+        if value == "help":
+            from fptkc.cli.tune import listed
+
+            print("\n".join(listed()))
+            parser.exit()
+        namespace.tune = [*namespace.tune, value]
+
+
 def add_method(parser: ArgumentParser) -> None:
     """Add the options that force a way of counting."""
     parser.add_argument("--engine", choices=ENGINES, default="auto", help="force an engine")
+    parser.add_argument(
+        "--without",
+        choices=MODULES,
+        metavar="ENGINE",
+        action="append",
+        default=[],
+        help="leave out an engine; may be repeated",
+    )
+    parser.add_argument(
+        "--tune",
+        metavar="NAME=VALUE",
+        action=_Tune,
+        default=[],
+        help="set a tuning number, or switch a rule off; `--tune help` lists them",
+    )
     parser.add_argument(
         "--join",
         choices=JOINS,
@@ -182,7 +209,11 @@ def literals_of(option: str, given: list[str], naming: "Naming") -> list[int]:
 
 def question_of(theory: Theory, arguments: Namespace, budget: Budget) -> Question:
     """The plain count under the options that the command has."""
-    decomposition = None
+    decomposition, tuning = None, TUNING
+    if getattr(arguments, "tune", None):
+        from fptkc.cli.tune import tuned
+
+        tuning = tuned(arguments.tune)
     if getattr(arguments, "td", None):
         from fptkc.formats.pace import read_decomposition
         from fptkc.td.graphs import BYTES_PER_VERTEX
@@ -197,6 +228,8 @@ def question_of(theory: Theory, arguments: Namespace, budget: Budget) -> Questio
         assumptions=assumptions(arguments, theory.visible, theory.names),
         show=None if getattr(arguments, "unprojected", False) else theory.show,
         engine=getattr(arguments, "engine", "auto"),
+        without=getattr(arguments, "without", ()),
+        tuning=tuning,
         join=getattr(arguments, "join", "auto"),
         decomposition=decomposition,
         seed=arguments.seed or 0,

@@ -246,8 +246,8 @@ class Circuit(Numbered, Questions):
         return Resolver(self._naming, self._declarations(), budget)
 
     def _subject(self, resolver: Resolver, options: Options) -> Subject:
-        for name in ("engine", "join", "decomposition", "executor"):
-            if options.get(name) not in (None, "auto", "compile"):
+        for name in ("engine", "without", "join", "decomposition", "executor"):
+            if options.get(name) not in (None, "auto", "compile", (), []):
                 raise InputError(f"a circuit is compiled already; leave out {name}=")
         return subject_of(self, resolver, options.get("seed"))
 

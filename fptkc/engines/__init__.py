@@ -1,4 +1,8 @@
-"""The methods of counting. Each is one module with an `ENGINE` class, and one line in this list."""
+"""The methods of counting, by name. Each module has an `ENGINE` class, and imports little else.
+
+They form four families: gauss, codes and modular do linear algebra; dp, subsets and layers
+tabulate; search and domains branch; halves and listing enumerate. They see a form in this order.
+"""
 
 MODULES = {
     "gauss": "fptkc.engines.gauss",
@@ -12,18 +16,3 @@ MODULES = {
     "domains": "fptkc.engines.domains.engine",
     "listing": "fptkc.engines.listing.engine",
 }
-
-AT_ONCE = ("gauss", "dp", "search")
-"""The others are asked only once the work ahead pays for importing them."""
-
-NEEDED_KINDS = {"codes": "xor", "modular": "modulo"}
-"""These are not even imported for a form that has no constraint of that kind."""
-
-STEERED = ("dp",)
-"""Giving a decomposition or a join chooses these, which follow it, if nothing is projected."""
-
-WHILE_PROJECTED = {"dp": ("subsets",)}
-"""Forcing an engine that takes no projection brings in these. Simplifying may yet remove it."""
-
-BEFORE_SIMPLIFYING = ("listing",)
-"""These see a large CNF as it is given: they may be done in less than simplifying it would take."""

@@ -1,7 +1,7 @@
 """The protocol between the engines and the portfolio, which schedules them.
 
-An engine looks at a form of a component and proposes attempts, or none. All amounts of work are in
-the unit of `fptkc.tuning`.
+An engine looks at a form of a component and proposes attempts, or says why not. All amounts of work
+are in the unit of `fptkc.tuning`.
 """
 
 import math
@@ -9,12 +9,13 @@ from abc import ABC, abstractmethod
 from array import array
 from collections.abc import Callable, Iterable, Sequence
 from enum import Enum
-from typing import TYPE_CHECKING, Any, NamedTuple, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, cast
 
 from fptkc.algebra.base import Algebra, Route, Sums, Value
 from fptkc.budget import Budget
 from fptkc.constraints import Formula
 from fptkc.engines.question import Question
+from fptkc.record import Record
 
 if TYPE_CHECKING:
     from fptkc.plot.panels import Panel
@@ -144,10 +145,19 @@ class Proposal(NamedTuple):
     """
 
     price: float
-    make: Callable[[], Iterable["Attempt | Proposal"]]
+    make: Callable[[], Iterable["Offer"]]
     family: str = ""
     at_once: bool = False
 
+
+class Refusal(Record):
+    """Why an engine makes no attempt. The log shows it, and so does the error if none is made."""
+
+    engine: str
+    reason: str
+
+
+Offer: TypeAlias = Attempt | Proposal | Refusal
 
 EVERY_READING = frozenset({"sums", "circuit", "gradient", "models", "cheapest", "heaviest"})
 
@@ -155,16 +165,65 @@ EVERY_READING = frozenset({"sums", "circuit", "gradient", "models", "cheapest", 
 class Engine(ABC):
     """A method of counting. An instance serves one component, in all its forms."""
 
+    name = ""
+    """What `engine=` and `without=` call it; by default, the class's name in lower case."""
+
+    takes: frozenset[str] = frozenset()
+    """What a question may have for `propose` to be called: weights, degrees, and a projection.
+
+    With "joins" it follows a given decomposition and kind of join, and with "wide degrees" its cost
+    goes by the degrees that occur and not by their range.
+    """
+
+    most_degree: float = math.inf
+    """The greatest sum of all degrees that it takes."""
+
     reads = frozenset({"sums"})
-    """The methods of `Route` that its attempts have. The others are had by recounting."""
+    """The methods of `Route` that its attempts have. The others are had by recounting.
+
+    With "vtree" its circuits are structured.
+    """
+
+    fallback: "type[Engine] | None" = None
+    """The engine that is allowed along with it under a projection."""
+
+    precedes_simplifying = False
+    """Whether it sees a large CNF as given, since it may take less time than simplifying would."""
+
+    def __init_subclass__(cls) -> None:
+        cls.name = vars(cls).get("name", cls.__name__.lower())
 
     def __init__(self, question: Question, budget: Budget) -> None:
         self.question, self.budget = question, budget
         self.algebra, self.tuning = question.algebra, question.method.tuning
 
+    @property
+    def alone(self) -> bool:
+        """Whether it is the one engine that was asked for."""
+        return self.question.method.engines in ((self.name,), (type(self),))
+
+    def offers(self, form: Form) -> Iterable[Offer]:
+        """What it proposes, if it declares that it takes the question."""
+        algebra = self.algebra
+        if form.show is not None and "projection" not in self.takes:
+            return [self.refusal("it takes no projection")]
+        if algebra.weights and "weights" not in self.takes:
+            return [self.refusal("it takes no weights")]
+        if algebra.degrees and "degrees" not in self.takes:
+            return [self.refusal("it does not count by size or cost")]
+        if sum(algebra.degrees.values()) > self.most_degree:
+            return [self.refusal(f"it takes costs that add up to at most {self.most_degree:,}")]
+        if algebra.reads not in self.reads:
+            return [self.refusal(f"it gives no {algebra.reads}")]
+        return self.propose(form)
+
+    def refusal(self, reason: str) -> Refusal:
+        """What `propose` gives for a form that it cannot take, or leaves to other engines."""
+        return Refusal(self.name, reason)
+
     @abstractmethod
-    def propose(self, form: Form) -> Iterable[Attempt | Proposal]:
-        """What it can do with this form, if anything. Whatever takes time goes into a proposal."""
+    def propose(self, form: Form) -> Iterable[Offer]:
+        """What it can do with this form, or why not. Whatever takes time goes into a proposal."""
 
 
 Count = Callable[[Formula, Question, Budget], tuple[Any, float]]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from fptkc.algebra.base import Derivatives, Models, Sums
-from fptkc.engines.base import Attempt, Engine, Form, Status
+from fptkc.engines.base import Attempt, Engine, Form, Offer, Status
 from fptkc.simplify import gauss
 
 if TYPE_CHECKING:
@@ -16,11 +16,12 @@ _BATCH_BITS = 10  # Models are listed 2^10 at a time.
 class Gauss(Engine):
     """Takes XORs where all models are worth the same."""
 
+    takes = frozenset({"projection"})
     reads = frozenset({"sums", "gradient", "models"})
 
-    def propose(self, form: Form) -> Iterator[Attempt]:
-        if not (self.algebra.weights or self.algebra.degrees) and gauss.is_affine(form.formula):
-            yield _Elimination(form, self)
+    def propose(self, form: Form) -> Iterator[Offer]:
+        is_affine = gauss.is_affine(form.formula)
+        yield _Elimination(form, self) if is_affine else self.refusal("it takes only XORs")
 
 
 class _Elimination(Attempt):

@@ -22,10 +22,11 @@ class Method(Record):
 
     With a `forest` the formula is run as it stands, along that forest alone unless `replans`.
     Without `rewrites` a component gets no other forms. Long counts go to the `executor`.
-    A slice is not sliced again.
+    A slice is not sliced again. An engine is given by its name or its class.
     """
 
-    engine: str = "auto"
+    engine: Any = "auto"
+    without: tuple[Any, ...] = ()
     join: Join = "auto"
     seed: int = 0
     forest: "Forest | None" = None
@@ -34,6 +35,21 @@ class Method(Record):
     executor: Any = None
     slices: bool = True
     tuning: Tuning = TUNING
+
+    @property
+    def engines(self) -> tuple[Any, ...]:
+        """The engines that were asked for. "auto" stands for all that are built in."""
+        return self.engine if isinstance(self.engine, tuple) else (self.engine,)
+
+    @property
+    def compiles(self) -> bool:
+        """Whether to answer on a circuit, which any engine may compile."""
+        return "compile" in self.engines
+
+    @property
+    def is_forced(self) -> bool:
+        """Whether engines were named. They then leave nothing to the others."""
+        return "auto" not in self.engines and not self.compiles
 
     def _validate(self) -> None:
         if self.join not in JOINS:

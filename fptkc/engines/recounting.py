@@ -14,7 +14,7 @@ from fptkc.algebra.numbers import Exact
 from fptkc.arithmetic.wire import Number, ratio
 from fptkc.budget import Budget
 from fptkc.circuit.union_find import leader
-from fptkc.engines.base import Attempt, Count, Engine, Form, Proposal, Status
+from fptkc.engines.base import Attempt, Count, Engine, Form, Offer, Proposal, Status
 from fptkc.engines.question import Question
 from fptkc.errors import InputError
 from fptkc.simplify.units import propagate
@@ -31,23 +31,25 @@ class Recounting(Engine):
         self.count, self.numbers = count, self.algebra.numbers
         if isinstance(self.numbers, Exact):  # A difference of two counts must be exact.
             self.numbers = Exact(self.numbers.weights)
-        self._inner = kind(question.replace(algebra=self.numbers), budget)
+        self.inner = kind(question.replace(algebra=self.numbers), budget)
+        self.name, self.precedes_simplifying = kind.name, kind.precedes_simplifying
 
-    def propose(self, form: Form) -> Iterator[Attempt | Proposal]:
+    def offers(self, form: Form) -> Iterable[Offer]:
         if sum(self.numbers.degrees.values()) >> 62:  # The tables could not tally the residues.
-            return iter(())
-        return self._priced(form, self._inner.propose(form))
+            return [self.refusal("it takes costs that add up to less than 2^62")]
+        return self.propose(form)
 
-    def _priced(
-        self, form: Form, items: Iterable[Attempt | Proposal]
-    ) -> Iterator[Attempt | Proposal]:
-        for item in items:
-            if isinstance(item, Proposal):
-                yield item._replace(make=partial(self._made, form, item))
+    def propose(self, form: Form) -> Iterator[Offer]:
+        return self._priced(form, self.inner.offers(form))
+
+    def _priced(self, form: Form, offers: Iterable[Offer]) -> Iterator[Offer]:
+        for offer in offers:
+            if isinstance(offer, Proposal):
+                yield offer._replace(make=partial(self._made, form, offer))
             else:
-                yield _Recounts(item, form, self)
+                yield _Recounts(offer, form, self) if isinstance(offer, Attempt) else offer
 
-    def _made(self, form: Form, proposal: Proposal) -> Iterator[Attempt | Proposal]:
+    def _made(self, form: Form, proposal: Proposal) -> Iterator[Offer]:
         return self._priced(form, proposal.make())
 
 
@@ -173,7 +175,7 @@ class _Recounts(Attempt):
         question = question.by(forest=None, join="auto")
         # The same engine needs no planning. A residue that it refuses goes to any.
         with suppress(InputError):
-            same = question.by(engine=self.engine, rewrites=False)
+            same = question.by(engine=type(engine.inner), rewrites=False)
             return engine.count(form.formula, same, engine.budget)[0]
         return engine.count(form.formula, question.by(engine="auto"), engine.budget)[0]
 

@@ -18,7 +18,7 @@ def conflict(theory: Theory, own: int, question: Question, budget: Budget) -> li
 
     A helper's definition rules nothing out, and several rules may share it, so it always holds.
     """
-    if question.method.forest is not None or question.method.engine == "compile":
+    if question.method.forest is not None or question.method.compiles:
         raise InputError("explain tests many systems; leave out the decomposition or the engine")
     has_helpers = theory.formula.variables > theory.visible
     stated, valued = theory.origins.stated, list[Rule]()

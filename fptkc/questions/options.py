@@ -21,13 +21,14 @@ class Options(TypedDict, total=False):
     memory: int | str | None
     jobs: int | None
     seed: int | None
-    engine: str
+    engine: object
     join: Literal["auto", "naive", "transform"]
     decomposition: "TreeDecomposition | None"
     executor: Any
+    without: object
 
 
-_DEFAULTS = {"assume": (), "engine": "auto", "join": "auto"}
+_DEFAULTS = {"assume": (), "engine": "auto", "join": "auto", "without": ()}
 _INSTEAD = {
     "weights": "this question takes no weights, but weighted_count(weights) does",
     "weight": "write weights=, of weighted_count or another question that takes them",

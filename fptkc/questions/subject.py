@@ -15,6 +15,7 @@ from fptkc.errors import InputError
 from fptkc.questions.costs import Cost, Digits
 from fptkc.questions.resolver import Resolver
 from fptkc.solve import asking
+from fptkc.solve.choosing import requiring
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -177,20 +178,21 @@ class OfTheory(Subject):
         theory, method = self.theory, self.question.method
         if method.executor is not None and not algebra.sliceable:
             raise InputError("models are drawn and listed in this process; leave out the executor")
-        if method.engine == "compile":
+        if method.compiles:
             theory = self._keeping(algebra)
         return asking.count(theory, self.question.replace(algebra=algebra), self.budget).value
 
     def _sums(self, degrees: Mapping[int, int], numbers: Exact) -> Sums:
-        top, engine = sum(degrees.values()), self.question.method.engine
+        top = sum(degrees.values())
         if top <= _DENSE_DEGREES:
             return super()._sums(degrees, numbers)
         if self.question.show is not None:
             return self._sums_by_listing(degrees, numbers)
         algebra = Polynomials(degrees, numbers.weights, numbers.factors)
         question = self.question.replace(algebra=algebra)
-        if top <= _WORD_DEGREES and engine in ("auto", "dp"):
-            found = asking.count(self.theory, question.by(engine="dp"), self.budget)
+        sparse = None if question.method.compiles else requiring(question, "wide degrees")
+        if sparse and top <= _WORD_DEGREES:
+            found = asking.count(self.theory, sparse, self.budget)
         else:
             from fptkc.solve.routes import count_on_circuit
 

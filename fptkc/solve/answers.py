@@ -1,15 +1,14 @@
 """The answer to a question: each component gets a portfolio, and the algebra multiplies."""
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NamedTuple
 
 from fptkc.budget import Allotment, Budget
 from fptkc.constraints import Formula
 from fptkc.engines.base import Attempt, Form
 from fptkc.engines.question import Question
-from fptkc.errors import InputError
 from fptkc.simplify.components import Subformula
-from fptkc.solve.choosing import engines_for, quick_engine
+from fptkc.solve.choosing import engines_for, shortcut
 from fptkc.solve.forms import Forms
 from fptkc.solve.parts import take_apart
 from fptkc.solve.portfolio import Portfolio
@@ -31,7 +30,7 @@ def answer(formula: Formula, question: Question, budget: Budget) -> Answer:
     values, names, width, size = [], set(), 0, 0.0
     for component in parts.components if parts else ():
         asked = question.on(component.variables)
-        winner = portfolio_for(component, asked, budget).run() or refuse(asked)
+        winner = portfolio_for(component, asked, budget).run()
         values.append(winner.value(asked.algebra))
         names.add(winner.engine)
         width, size = max(width, winner.width), max(size, winner.bytes)
@@ -53,8 +52,9 @@ def portfolio_for(component: Subformula, question: Question, budget: Budget) -> 
     """The portfolio of the engines that may take a component. The question is in its numbers."""
     formula, shared = component.formula, Allotment(budget)
     log(budget, f"component of {formula.variables:,} variables")
-    if quick := quick_engine(Form(formula, question.show), count_slice, question, shared):
-        question = question.by(rewrites=False)
+    chosen = engines_for(count_slice, question, shared)
+    if quick := shortcut(Form(formula, question.show), chosen, question):
+        chosen, question = [quick], question.by(rewrites=False)
     forms = Forms(formula, question, shared)
 
     def divide(whole: Attempt) -> Attempt | None:
@@ -64,18 +64,9 @@ def portfolio_for(component: Subformula, question: Question, budget: Budget) -> 
 
         return Sliced(whole, forms.simplest, question, count_slice, shared)
 
-    chosen = [quick] if quick else engines_for(count_slice, question, shared)
     return Portfolio(chosen, forms, divide, question, shared)
 
 
-def refuse(question: Question) -> NoReturn:
-    """Say that the forced engine has nothing to propose."""
-    task = "project" if question.show is not None else "take"
-    raise InputError(
-        f"the engine {question.method.engine} cannot {task} this system; use the engine auto"
-    )
-
-
 def joined_names(names: Iterable[str]) -> str:
-    """The engines of several components, joined by `+`."""
+    """The engines of several components, joined by `+`. Without any, no table was needed."""
     return "+".join(sorted(set(names))) or "dp"

@@ -1,6 +1,6 @@
 """From a theory and a user's options to a question, and to its answer."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from fptkc import engines
@@ -11,6 +11,8 @@ from fptkc.constraints.theory import Theory
 from fptkc.engines.question import Join, Method, Question
 from fptkc.errors import InputError
 from fptkc.solve.answers import Answer, answer
+from fptkc.solve.choosing import check_choice
+from fptkc.tuning import TUNING, Tuning
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -29,18 +31,17 @@ def question_for(
     *,
     assumptions: Sequence[int] = (),
     show: frozenset[int] | None = None,
-    engine: str = "auto",
+    engine: object = "auto",
+    without: object = (),
     join: Join = "auto",
     decomposition: "TreeDecomposition | None" = None,
     seed: int = 0,
     executor: Any = None,
+    tuning: Tuning = TUNING,
 ) -> Question:
     """The plain count under these options. The theory's own projection does not apply."""
-    if engine not in ENGINES:
-        raise InputError(f"there is no engine {engine!r}; choose from {', '.join(ENGINES)}")
-    method = Method(engine, join, seed, executor=executor)
-    if engine not in ("auto", "compile", "dp") and join != "auto":
-        raise InputError(f"the engine {engine} has no joins; leave out the join or the engine")
+    method = Method(_listed(engine), _listed(without), join, seed, executor=executor, tuning=tuning)
+    check_choice(method)
     if decomposition is not None:
         from fptkc.td.incidence import of_incidence_graph
 
@@ -49,6 +50,10 @@ def question_for(
     if show is not None and sum(v <= theory.visible for v in show) == theory.visible:
         show = None  # Hiding only helpers changes no count.
     return Question(Exact(factors=[theory.multiplier]), assumptions, show, method)
+
+
+def _listed(given: object) -> tuple[object, ...]:
+    return tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
 
 
 def weighed(
@@ -87,7 +92,7 @@ def weighed(
 
 def count(theory: Theory, question: Question, budget: Budget) -> Answer:
     """Answer a question whose value is a number or a polynomial."""
-    if question.method.engine == "compile":
+    if question.method.compiles:
         from fptkc.solve.routes import count_on_circuit
 
         return count_on_circuit(theory, question, budget)

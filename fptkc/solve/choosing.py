@@ -1,90 +1,112 @@
-"""Which engines see a component, and when each is imported."""
+"""Which engines see a component. Each choice goes by what the engines declare, not by a name."""
 
 from collections.abc import Iterable, Iterator
-from functools import cache, partial
+from functools import cache
 from importlib import import_module
 
 from fptkc import engines
 from fptkc.budget import Budget
-from fptkc.engines.base import Attempt, Count, Engine, Form, Proposal
-from fptkc.engines.question import Question
+from fptkc.engines.base import Attempt, Count, Engine, Form, Offer, Proposal
+from fptkc.engines.question import Method, Question
+from fptkc.errors import InputError
+
+
+def check_choice(method: Method) -> None:
+    """Refuse an unknown engine, a choice that leaves none, and a join that none would make."""
+    for option, given, others in (
+        ("engine", method.engines, ("auto", "compile")),
+        ("without", method.without, ()),
+    ):
+        for each in given:
+            known = (*others, *engines.MODULES)
+            if each not in known and not (isinstance(each, type) and issubclass(each, Engine)):
+                raise InputError(
+                    f"there is no engine {each!r}; {option} takes {', '.join(known)}, "
+                    "or a subclass of fptkc.engines.base.Engine"
+                )
+    if "compile" in method.engines and len(method.engines) > 1:
+        raise InputError("the engine compile counts on a circuit, so it cannot be in a list")
+    if not (kinds := _allowed(method)):
+        raise InputError("no engine is left to count; allow at least one")
+    if method.join != "auto" and not any("joins" in kind.takes for kind in kinds):
+        names = "+".join(kind.name for kind in kinds)
+        raise InputError(f"the engine {names} has no joins; leave out the join or the engine")
+
+
+def requiring(question: Question, feature: str) -> Question | None:
+    """The question, for only those of its engines that take or read the feature, if any do."""
+    kinds = tuple(x for x in _allowed(question.method) if feature in x.takes | x.reads)
+    return question.by(engine=kinds) if kinds else None
 
 
 def engines_for(count: Count, question: Question, budget: Budget) -> list[Engine]:
-    """Those that the question allows. `count` is for those that answer it by recounting."""
-    chosen = (
-        (_loaded if name in engines.AT_ONCE else _OnDemand)(name, count, question, budget)
-        for name in _names_for(question)
-    )
-    return [engine for engine in chosen if engine]
+    """The engines for a component. Those that lack the reading answer by recounting."""
+    method, algebra = question.method, question.algebra
+    kinds = _allowed(method)
+    if question.show is not None:
+        fallbacks = [
+            x.fallback for x in kinds if x.fallback and not _is_excluded(x.fallback, method)
+        ]
+        kinds = list(dict.fromkeys(kinds + fallbacks))
+    elif method.forest is not None or (method.join != "auto" and algebra.subtracts):
+        kinds = [kind for kind in kinds if "joins" in kind.takes] or kinds
+    chosen: list[Engine] = []
+    for kind in kinds:
+        if algebra.reads in kind.reads or algebra.numbers is None:
+            chosen.append(kind(question, budget))
+        else:
+            from fptkc.engines.recounting import Recounting
+
+            chosen.append(Recounting(kind, count, question, budget))
+    return chosen
 
 
-def quick_engine(form: Form, count: Count, question: Question, budget: Budget) -> Engine | None:
+def shortcut(form: Form, chosen: Iterable[Engine], question: Question) -> Engine | None:
     """An engine with an attempt that needs less than the first simplification of a large CNF."""
     tuning, literals = question.method.tuning, len(form.formula.scopes)
     is_large = form.clausal and tuning.large_literals < literals < tuning.glance_literals
-    for name in _names_for(question) if is_large and question.method.rewrites else ():
-        if name in engines.BEFORE_SIMPLIFYING and (
-            engine := _loaded(name, count, question, budget)
-        ):
-            for attempt in _made(engine.propose(form)):
-                is_quick = attempt.estimate < tuning.first_simplifying_if_large / 2
-                if is_quick and attempt.bytes_estimate < budget.bytes_left() / 2:
-                    return _Given(attempt, question, budget)
+    for engine in chosen if is_large and question.method.rewrites else ():
+        for attempt in _attempts(engine.offers(form)) if engine.precedes_simplifying else ():
+            is_quick = attempt.estimate < tuning.first_simplifying_if_large / 2
+            if is_quick and attempt.bytes_estimate < engine.budget.bytes_left() / 2:
+                return _Given(attempt, question, engine.budget)
     return None
 
 
-def _made(items: Iterable[Attempt | Proposal]) -> Iterator[Attempt]:
-    for item in items:
-        made = item.make() if isinstance(item, Proposal) else [item]
+def _attempts(offers: Iterable[Offer]) -> Iterator[Attempt]:
+    for offer in offers:
+        made = offer.make() if isinstance(offer, Proposal) else [offer]
         yield from (each for each in made if isinstance(each, Attempt))
 
 
 class _Given(Engine):
-    """Proposes an attempt that is already made."""
+    """Offers an attempt that is already made."""
 
     def __init__(self, attempt: Attempt, question: Question, budget: Budget) -> None:
         super().__init__(question, budget)
         self._attempt = attempt
 
-    def propose(self, form: Form) -> Iterator[Attempt]:
+    def offers(self, form: Form) -> Iterator[Attempt]:
         yield self._attempt
 
-
-def _names_for(question: Question) -> list[str]:
-    method = question.method
-    projected = question.show is not None
-    if method.engine != "auto":
-        return [method.engine, *engines.WHILE_PROJECTED.get(method.engine, ()) * projected]
-    steered = method.forest is not None or (method.join != "auto" and question.algebra.subtracts)
-    return list(engines.STEERED if steered and not projected else engines.MODULES)
+    propose = offers
 
 
-def _loaded(name: str, count: Count, question: Question, budget: Budget) -> Engine | None:
+def _allowed(method: Method) -> list[type[Engine]]:
+    kinds: list[type[Engine]] = []
+    for each in method.engines:
+        if isinstance(each, str):
+            kinds += map(_built_in, [each] if each in engines.MODULES else engines.MODULES)
+        else:
+            kinds.append(each)
+    return [kind for kind in dict.fromkeys(kinds) if not _is_excluded(kind, method)]
+
+
+def _is_excluded(kind: type[Engine], method: Method) -> bool:
+    return kind in method.without or kind.name in method.without
+
+
+@cache
+def _built_in(name: str) -> type[Engine]:
     kind: type[Engine] = import_module(engines.MODULES[name]).ENGINE
-    if question.algebra.reads in kind.reads:
-        return kind(question, budget)
-    if question.algebra.numbers is None:
-        return None
-    from fptkc.engines.recounting import Recounting
-
-    return Recounting(kind, count, question, budget)
-
-
-class _OnDemand(Engine):
-    """An engine that is imported only once the work ahead pays for that."""
-
-    def __init__(self, name: str, count: Count, question: Question, budget: Budget) -> None:
-        super().__init__(question, budget)
-        self._engine = cache(partial(_loaded, name, count, question, budget))
-        self._kind = engines.NEEDED_KINDS.get(name)
-
-    def propose(self, form: Form) -> Iterator[Proposal]:
-        def make() -> Iterable[Attempt | Proposal]:
-            if self._kind and all(each.kind != self._kind for each in others):
-                return ()
-            return engine.propose(form) if (engine := self._engine()) else ()
-
-        others = form.formula.others.values()
-        price = self.tuning.asking_price + self.tuning.asking_per_sum * len(others)
-        yield Proposal(price, make)
+    return kind

@@ -9,19 +9,20 @@ from fptkc.constraints.sums import TRUE
 from fptkc.constraints.theory import Theory
 from fptkc.engines.question import Forest, Question
 from fptkc.errors import InputError, require_kind
+from fptkc.solve.choosing import requiring
 
 
 def following(
     vtree: Vtree, theory: Theory, question: Question, via: str, budget: Budget
 ) -> tuple[Theory, Question]:
     """What to compile, so that the circuit follows the vtree."""
-    method = question.method
-    if via != "direct" or method.forest or method.engine not in ("auto", "dp", "compile"):
+    by_tables = requiring(question, "joins")
+    if via != "direct" or question.method.forest or not by_tables:
         raise InputError("a vtree sets the route; leave out via, the decomposition and the engine")
     if question.show is not None:
         raise InputError("a projection cannot follow a given vtree; leave out one of them")
     formula, forest = _forest_along(vtree, theory.formula, theory.visible, budget)
-    return theory.replace(formula=formula), question.by(engine="dp", forest=forest)
+    return theory.replace(formula=formula), by_tables.by(forest=forest)
 
 
 def _forest_along(

@@ -9,7 +9,7 @@ from fptkc.budget import Budget, format_bytes, format_seconds
 from fptkc.constraints.theory import Theory
 from fptkc.engines.base import Attempt
 from fptkc.engines.question import Question
-from fptkc.solve.answers import joined_names, portfolio_for, refuse
+from fptkc.solve.answers import joined_names, portfolio_for
 from fptkc.solve.parts import take_apart
 
 if TYPE_CHECKING:
@@ -124,15 +124,13 @@ class Plan:
 
 def plan(theory: Theory, question: Question, budget: Budget) -> Plan:
     """Simplify and plan as a count would, with short trial runs, but go no further."""
-    if question.method.engine == "compile":
-        question = question.by(engine="auto")
     formula, tuning = theory.formula, question.method.tuning
     parts = take_apart(formula, question, budget)
     found, contradictory, work = [], parts is None, tuning.local_work
     for component in parts.components if parts else ():
         asked = question.on(component.variables)
         portfolio = portfolio_for(component, asked, budget)
-        attempt, total, size = portfolio.plan(work) or refuse(asked)
+        attempt, total, size = portfolio.plan(work)
         work = max(work - portfolio.spent, tuning.local_work / 4)
         part = PlannedPart(
             len(component.variables),

@@ -12,7 +12,7 @@ from contextlib import suppress
 from typing import Protocol
 
 from fptkc.budget import Allotment
-from fptkc.engines.base import Attempt, Engine, Form, Proposal, Status
+from fptkc.engines.base import Attempt, Engine, Form, Offer, Proposal, Refusal, Status
 from fptkc.engines.question import Question
 from fptkc.errors import CancelledError, LimitError, MemoryLimitError
 from fptkc.solve.forecasts import Forecast
@@ -65,12 +65,14 @@ class Portfolio:
         """The work that the caller's thread has done or waited for."""
         return self._forms.spent + self._ranking.spent + self._turns
 
-    def run(self) -> Attempt | None:
-        """The attempt that is done first; None if no engine can take the component."""
+    def run(self) -> Attempt:
+        """The attempt that is done first."""
         self._work(math.inf)
+        if not self.done:
+            raise self._report.all_refused()
         return self.done
 
-    def plan(self, work: float) -> tuple[Attempt, float, float] | None:
+    def plan(self, work: float) -> tuple[Attempt, float, float]:
         """The attempt that is likeliest to win after that much work, with its total and memory."""
         self._work(work)
         ranking, best = self._ranking, self._ranking.leader or self._too_large
@@ -82,7 +84,7 @@ class Portfolio:
             attempt.reason += self._report.instead_of(best)
             return attempt, math.nan, attempt.bytes
         if not best:
-            return None
+            raise self._report.all_refused()
         attempt, size = best.attempt, best.bytes + ranking.held_beside(best.attempt)
         total = attempt.work + best.left
         if best is self._too_large or size > self._budget.memory:
@@ -186,12 +188,14 @@ class Portfolio:
         self._report.form(form)
         for engine in self._engines:
             if self._ranking.left:
-                self._enter(engine.propose(form), None)
+                self._enter(engine.offers(form), None)
 
-    def _enter(self, items: Iterable[Attempt | Proposal], source: object) -> None:
+    def _enter(self, items: Iterable[Offer], source: object) -> None:
         ranking = self._ranking
         for item in items:
-            if isinstance(item, Proposal):
+            if isinstance(item, Refusal):
+                self._report.refused(item)
+            elif isinstance(item, Proposal):
                 if item.at_once and item.price < ranking.left:
                     self._make(item, source or object())
                 else:

@@ -4,8 +4,8 @@ import sys
 from time import monotonic
 
 from fptkc.budget import Budget, format_bytes, format_seconds
-from fptkc.engines.base import Attempt, Form
-from fptkc.errors import LimitError
+from fptkc.engines.base import Attempt, Form, Refusal
+from fptkc.errors import InputError, LimitError
 from fptkc.solve.forecasts import Forecast
 from fptkc.tuning import Tuning
 
@@ -22,7 +22,8 @@ class Report:
     def __init__(self, tuning: Tuning, budget: Budget) -> None:
         self._tuning, self._budget = tuning, budget
         self._numbers: dict[Attempt, int] = {}
-        self._too_large: set[Attempt] = set()
+        self._refusals: dict[str, str] = {}
+        self._is_projected = False
 
     def form(self, form: Form) -> None:
         """The engines get a new form."""
@@ -30,6 +31,22 @@ class Report:
         size = f"{constraints:,} constraints, {len(form.formula.scopes) - constraints:,} literals"
         shown = "" if form.show is None else f", {len(form.show):,} variables shown"
         log(self._budget, f"form {form.origin or 'as given'}: {size}{shown}")
+        self._is_projected |= form.show is not None
+
+    def refused(self, refusal: Refusal) -> None:
+        """An engine does not take a form. Its first reason is about the system as it was given."""
+        if refusal.engine not in self._refusals:
+            self._refusals[refusal.engine] = refusal.reason
+            log(self._budget, f"  {refusal.engine} refuses: {refusal.reason}")
+
+    def all_refused(self) -> InputError:
+        """The error when no attempt was made."""
+        task = "project" if self._is_projected else "take"
+        lines = [
+            f"the engine {x} cannot {task} this system: {why}" for x, why in self._refusals.items()
+        ]
+        said = ";\n".join(lines) or "no engine proposed an attempt"
+        return InputError(f"{said}; use the engine auto")
 
     def entered(self, attempt: Attempt) -> None:
         """An attempt comes into consideration."""
@@ -50,7 +67,6 @@ class Report:
 
     def did_not_fit(self, forecast: Forecast) -> None:
         """An attempt has run out of memory."""
-        self._too_large.add(forecast.attempt)
         self._say(forecast.attempt, f"out of memory after work {forecast.attempt.work:.2g}")
 
     def won(self, winner: Attempt, forecasts: list[Forecast]) -> None:

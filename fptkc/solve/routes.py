@@ -11,6 +11,7 @@ from fptkc.constraints.theory import Theory
 from fptkc.engines.question import Question
 from fptkc.errors import InputError
 from fptkc.solve.answers import Answer, answer
+from fptkc.solve.choosing import requiring
 
 _BYTES_PER_VARIABLE = 300  # for its gates and its leaf of the vtree, while that is built
 ROUTES = ("direct", "tseitin")
@@ -30,9 +31,8 @@ def compile_theory(theory: Theory, question: Question, via: str, budget: Budget)
         raise InputError(
             "a circuit is compiled in this process; leave out the scheduler or executor"
         )
-    if method.engine == "search" and via == "tseitin":
+    if via == "tseitin" and not requiring(question, "vtree"):
         raise InputError("the Tseitin route runs on the tables; leave out the route or the engine")
-    question = question.by(engine="auto" if method.engine == "compile" else method.engine)
     budget.report("compiling")
     budget.afford(_BYTES_PER_VARIABLE * len(shown))
     if via == "direct":

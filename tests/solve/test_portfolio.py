@@ -49,8 +49,10 @@ class Offers(Engine):
     def __init__(self, *items):
         self.items = items
 
-    def propose(self, form):
+    def offers(self, form):
         return self.items
+
+    propose = offers
 
 
 class OneForm:
@@ -67,7 +69,8 @@ def portfolio(*items, divide=lambda attempt: None, budget=None, jobs=1, executor
 
 
 def test_without_attempts_there_is_no_winner():
-    assert portfolio().run() is None
+    with pytest.raises(InputError, match="no engine proposed"):
+        portfolio().run()
 
 
 def test_the_best_estimate_wins_and_the_others_get_little():

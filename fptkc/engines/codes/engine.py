@@ -19,6 +19,8 @@ from fptkc.simplify.gauss import xors_of
 class Codes(Engine):
     """Takes XORs beside clauses and sums. Only variables in nothing but XORs may be hidden."""
 
+    takes = frozenset({"weights", "degrees", "projection"})
+
     # Another form often has the same code. So it keeps the least work of its listings so far, and
     # the least length of the codes whose light words it has offered to find.
     _least_work = _shortest = math.inf

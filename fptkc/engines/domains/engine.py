@@ -4,24 +4,27 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 
-from fptkc.engines.base import Attempt, Engine, Form, Proposal
+from fptkc.engines.base import Engine, Form, Offer, Proposal
 from fptkc.errors import MemoryLimitError
 
 
 class Domains(Engine):
     """Takes finite domains under at-most-ones, and constraints on two or three of them."""
 
+    takes = frozenset({"weights", "degrees", "projection"})
+    most_degree = 1 << 12  # Its polynomials are dense, and a product of two cannot pause.
+
     def propose(self, form: Form) -> Iterator[Proposal]:
-        tuning, degrees = self.tuning, self.algebra.degrees.values()
+        tuning = self.tuning
         # The other variants have the domains of the form that they were made from, or fewer.
-        if not (form.variant and form.origin) and sum(degrees) <= tuning.domains_most_degree:
+        if not (form.variant and form.origin):
             literals = len(form.formula.scopes)
             price = tuning.domains_price + tuning.domains_per_literal * literals
             if literals > tuning.domains_density * form.formula.variables:
                 price *= tuning.domains_discount
             yield Proposal(price, partial(self._look, form))
 
-    def _look(self, form: Form) -> Iterator[Attempt]:
+    def _look(self, form: Form) -> Iterator[Offer]:
         from fptkc.engines.domains.network import network_of
 
         with suppress(MemoryLimitError):  # The other engines may need less.
@@ -29,6 +32,8 @@ class Domains(Engine):
                 from fptkc.engines.domains.walk import Walk
 
                 yield Walk(network, form, self.question, self.budget)
+                return
+        yield self.refusal("it finds no small domains with constraints on two or three of them")
 
 
 ENGINE = Domains

@@ -1,26 +1,34 @@
 """Meeting in the middle as an engine. Its ways are imported only for a system that is small."""
 
-from collections.abc import Iterable
+from collections.abc import Iterator
 
-from fptkc.engines.base import Attempt, Engine, Form
+from fptkc.engines.base import Engine, Form, Offer, Proposal
 
 _MOST_ROWS, _MOST_COEFFICIENTS = 128, 1 << 14
-_MOST_DEGREE = 1 << 61  # as in the tables, to which a recount may turn
 
 
 class Halves(Engine):
-    """Takes a few sums, and short constraints beside them, if nothing is projected."""
+    """Takes a few sums, and short constraints beside them."""
 
-    def propose(self, form: Form) -> Iterable[Attempt]:
-        formula, size = form.formula, form.formula.variables
-        small = len(formula) <= _MOST_ROWS and len(formula) * size <= _MOST_COEFFICIENTS
-        small &= sum(self.algebra.degrees.values()) < _MOST_DEGREE
-        asked = formula.others or self.question.method.engine != "auto"
-        if form.show is not None or not small or not asked:
-            return ()
-        from fptkc.engines.halves.ways import best_way
+    takes = frozenset({"weights", "degrees"})
+    most_degree = (1 << 61) - 1  # as in the tables, to which a recount may turn
 
-        return best_way(form, self.algebra, self.tuning, self.budget)
+    def propose(self, form: Form) -> Iterator[Offer]:
+        formula, tuning = form.formula, self.tuning
+
+        def make() -> Iterator[Offer]:
+            from fptkc.engines.halves.ways import best_way
+
+            found = list(best_way(form, self.algebra, tuning, self.budget))
+            yield from found or [self.refusal("it takes only sums whose halves can be listed")]
+
+        if len(formula) > _MOST_ROWS or len(formula) * formula.variables > _MOST_COEFFICIENTS:
+            most = f"{_MOST_ROWS} constraints and {_MOST_COEFFICIENTS:,} coefficients"
+            yield self.refusal(f"it takes at most {most}")
+        elif formula.others or self.question.method.is_forced:
+            yield Proposal(tuning.asking_price + tuning.asking_per_sum * len(formula.others), make)
+        else:
+            yield self.refusal("it leaves clauses to other engines")
 
 
 ENGINE = Halves

@@ -2,33 +2,34 @@
 
 from collections.abc import Iterable, Iterator
 
-from fptkc.engines.base import Attempt, Engine, Form, Proposal
-
-_MOST_DEGREE = 1 << 61  # as in the tables, to which a recount may turn
+from fptkc.engines.base import Engine, Form, Offer, Proposal
 
 
 class Layers(Engine):
-    """Takes clauses and sums with one range each, if nothing is projected."""
+    """Takes clauses and sums with one range each."""
 
-    def propose(self, form: Form) -> Iterator[Proposal]:
+    takes = frozenset({"weights", "degrees"})
+    most_degree = (1 << 61) - 1  # as in the tables, to which a recount may turn
+
+    def propose(self, form: Form) -> Iterator[Offer]:
         formula, tuning = form.formula, self.tuning
-        forced = self.question.method.engine != "auto"
-        if form.show is not None or sum(self.algebra.degrees.values()) >= _MOST_DEGREE:
-            return
+        forced = self.question.method.is_forced
         price = tuning.layers_import + tuning.layers_per_term * len(formula.scopes)
         price += tuning.layers_per_pair * len(formula) ** 2
         price += tuning.layers_per_variable * formula.variables
 
-        def make() -> Iterable[Attempt | Proposal]:
+        def make() -> Iterable[Offer]:
             from fptkc.engines.layers.plans import Planner
             from fptkc.engines.layers.system import is_interval
 
             if not all(map(is_interval, formula)):
-                return ()
+                return [self.refusal("it takes only clauses and sums with one range each")]
             return Planner(form, self.question, price, self.budget).next_order()
 
         if forced or (formula.others and form.vertices <= tuning.layers_most_vertices):
             yield Proposal(price, make, at_once=forced)
+        else:
+            yield self.refusal("it leaves clauses and large systems to other engines")
 
 
 ENGINE = Layers

@@ -29,7 +29,7 @@ class Planner:
         self._system = system_of(form.formula, self._algebra, budget)
         self._graph: Graph | None = Graph(self._system, budget)
         self._orders, self._tried = orders_of(self._system, budget), list[Order]()
-        self._forced = question.method.engine != "auto"
+        self._forced = question.method.is_forced
         self._to_beat = math.inf if self._forced else self._tuning.out_of_reach
 
     def next_order(self) -> Iterator[Attempt | Proposal]:

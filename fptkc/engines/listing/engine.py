@@ -3,23 +3,29 @@
 from collections.abc import Iterator
 from functools import partial
 
-from fptkc.engines.base import Attempt, Engine, Form, Proposal
+from fptkc.engines.base import Engine, Form, Offer, Proposal
 from fptkc.engines.pieces import InPieces
 
 
 class Listing(Engine):
     """Takes any formula in which a few shown variables define all others."""
 
-    def propose(self, form: Form) -> Iterator[Proposal]:
+    takes = frozenset({"weights", "degrees", "projection"})
+    most_degree = (1 << 61) - 1
+    precedes_simplifying = True
+
+    def propose(self, form: Form) -> Iterator[Offer]:
         tuning = self.tuning
         price = tuning.listing_price + tuning.listing_per_literal * len(form.formula.scopes)
         yield Proposal(price, partial(self._look, form, price / 4, None))
 
-    def _look(self, form: Form, effort: float, known: int | None) -> Iterator[Attempt | Proposal]:
+    def _look(self, form: Form, effort: float, known: int | None) -> Iterator[Offer]:
         """A longer look follows as long as the last one found fewer inputs than were `known`."""
         from fptkc.engines.listing.job import job_for
 
         job = job_for(form, self.algebra, int(effort), self.budget)
+        if job is None and known is None:
+            yield self.refusal("it finds no few shown variables that define all others")
         if job is None or (known is not None and job.inputs >= known):
             return
         attempt = InPieces("listing", job.reason, job, self.budget)

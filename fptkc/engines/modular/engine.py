@@ -21,6 +21,8 @@ _MOST_POINTS = 1 << 24  # They must differ modulo each prime, and their values a
 class Modular(Engine):
     """Takes modulo constraints, with XORs, small groups of variables and a few other sums."""
 
+    takes = frozenset({"weights", "degrees"})
+
     def propose(self, form: Form) -> Iterator[Proposal]:
         congruent = any(isinstance(c, Modulo) for c in form.formula.others.values())
         if congruent and form.show is None and not form.variant:

@@ -6,10 +6,9 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from fptkc.algebra.base import Algebra, Sums, Value
-from fptkc.budget import Allotment, Budget
+from fptkc.budget import Allotment
 from fptkc.constraints.packing import is_hard_to_encode
 from fptkc.engines.base import EVERY_READING, Attempt, Engine, Form, Status, Terms
-from fptkc.engines.question import Question
 
 if TYPE_CHECKING:
     from fptkc.circuit.gates import Gates
@@ -21,12 +20,13 @@ _WORK_PER_CHECK = 4000  # Python's loops check their budget about this often.
 class Search(Engine):
     """Takes everything. Nothing foresees a search, so it asks for a share of the work."""
 
+    takes = frozenset({"weights", "degrees", "projection"})
     reads = EVERY_READING
     _attempt: "_Search | None" = None
 
     def propose(self, form: Form) -> Iterator[Attempt]:
         if self._attempt is None:
-            self._attempt = _Search(form, self.question, self.budget)
+            self._attempt = _Search(form, self)
             yield self._attempt
         elif not form.variant:
             self._attempt.newest = form
@@ -35,9 +35,10 @@ class Search(Engine):
 class _Search(Attempt):
     engine, reason = "search", "branching with a cache"
 
-    def __init__(self, form: Form, question: Question, budget: Budget) -> None:
+    def __init__(self, form: Form, engine: Search) -> None:
         self.form = self.newest = form
-        self._question, self._budget = question, budget
+        self._question = question = engine.question
+        self._budget, self._alone = engine.budget, engine.alone
         self._run: SearchRun | None = None
         self._followed: float = 0  # the width of the order that it follows
         self._encoding_work: float = 0
@@ -102,7 +103,7 @@ class _Search(Attempt):
         from fptkc.engines.search.runs import SearchRun, without_opaque
 
         form, method = self.form, self._question.method
-        alone = form.show is not None or method.engine == self.engine
+        alone = form.show is not None or self._alone
         room = self._budget.bytes_left() * (2 + alone) // 4
         most = math.inf if alone else max(4 * self._encoding_work, method.tuning.longest_try)
 

@@ -55,7 +55,7 @@ class Sliced(Attempt):
         workers = None if method.executor is None else _workers(method, budget)
         room = workers.memory if workers else budget.bytes_left()
         # If slices fail here, the portfolio turns to other engines. On workers each slice must.
-        free = workers is not None and method.engine == "auto" and method.forest is None
+        free = workers is not None and not method.is_forced and method.forest is None
         if cutter := self._whole.cutter(self._count, room):
             whole = cutter.slice(())
             if not free or not whole:

@@ -2,20 +2,20 @@
 
 from collections.abc import Iterable
 
-from fptkc.engines.base import EVERY_READING, Attempt, Engine, Form, Proposal
+from fptkc.engines.base import EVERY_READING, Engine, Form, Offer
 
 
 class Subsets(Engine):
     """Takes what is projected. It takes the rest only if forced, since the tables are faster."""
 
-    reads = EVERY_READING
+    takes = frozenset({"weights", "degrees", "projection"})
+    reads = EVERY_READING | {"vtree"}
     _is_needed = True  # until a form comes that has no projection
 
-    def propose(self, form: Form) -> Iterable[Attempt | Proposal]:
-        if form.show is None and self.question.method.engine != "subsets":
-            self._is_needed = False
+    def propose(self, form: Form) -> Iterable[Offer]:
+        self._is_needed &= form.show is not None or self.alone
         if not self._is_needed:
-            return ()
+            return [self.refusal("it leaves what is not projected to other engines")]
         from fptkc.engines.subsets.planning import Planner
 
         return Planner(form, self.question, self.budget).first()

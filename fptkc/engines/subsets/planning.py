@@ -23,7 +23,7 @@ class Planner:
     def __init__(self, form: Form, question: Question, budget: Budget) -> None:
         self._form, self._question, self._budget = form, question, budget
         self._tuning = tuning = question.method.tuning
-        self._most = tuning.subsets_out_of_reach if question.method.engine == "auto" else math.inf
+        self._most = math.inf if question.method.is_forced else tuning.subsets_out_of_reach
         everything = range(1, form.formula.variables + 1)
         self._show = array("i", everything if form.show is None else sorted(form.show))
         self._estimates: dict[str, float] = {}  # the least in each family

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from fptkc.budget import Budget
 from fptkc.engines.base import EVERY_READING, Attempt, Count, Cutter, Engine, Form, Proposal, Status
 from fptkc.engines.question import Question
+from fptkc.engines.subsets.engine import Subsets
 from fptkc.engines.tables.candidates import (
     ANNEALING,
     Candidate,
@@ -32,7 +33,10 @@ Batch: TypeAlias = list[Candidate]
 class Tables(Engine):
     """Takes whatever is not projected."""
 
-    reads = EVERY_READING
+    name = "dp"
+    takes = frozenset({"weights", "degrees", "wide degrees", "joins"})
+    reads = EVERY_READING | {"vtree"}
+    fallback = Subsets
 
     def __init__(self, question: Question, budget: Budget) -> None:
         super().__init__(question, budget)
@@ -42,8 +46,6 @@ class Tables(Engine):
         self.runs: list[TableRun] = []  # those that go back
 
     def propose(self, form: Form) -> Iterator[Attempt | Proposal]:
-        if form.show is not None:
-            return
         algebra, method, budget = self.algebra, self.question.method, self.budget
         task = cache(partial(Task.of, form.formula, algebra, budget))
         if method.forest is not None:

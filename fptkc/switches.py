@@ -1,0 +1,3 @@
+"""The ways, rewrites and scheduling rules that can be switched off, and the inputs each pays on."""
+
+SWITCHES: dict[str, str] = {}
