@@ -6,18 +6,20 @@
 The peers get a standard encoding that owes nothing to `fptkc encode`. Each system is counted whole
 and projected, with and without weights, as constraints and as that CNF; d4 does plain counts only.
 The run stops at the first disagreement and leaves its files in the working folder. A counter that
-runs out of time abstains.
+runs out of time abstains, and so does an engine that refuses the system.
 """
 
 import argparse
 import random
 import shutil
+import signal
 import sys
 import tempfile
-import time
 from collections import Counter
 from itertools import combinations, product
 from pathlib import Path
+
+from fptkc.solve.asking import ENGINES
 
 import generators
 from counters import UNCHECKED, agree, standard_encoding
@@ -25,8 +27,7 @@ from generators import Sum, as_cons, count_of, variables_of
 from processes import FPTKC, PEER, run
 
 PEERS = ("ganak", "tididi", "d4")
-ENGINES = ("auto", "dp", "search", "compile")
-PROJECTING_ENGINES = ("auto", "search")
+REFUSED, AT_A_LIMIT = 2, 3
 
 
 def mixed(n, rng):
@@ -112,7 +113,21 @@ def domains(n, rng):
     return sums
 
 
+def dense(n, rng):
+    """A few long rows of one kind: XORs, congruences, or equations of a planted model."""
+    modulus, model = rng.choice((2, 2, 3, 5, 0)), rng.sample(range(1, n + 1), n // 2)
+    sums = []
+    for _ in range(n // 3 if modulus == 2 else rng.randint(2, 3)):
+        scope = rng.sample(range(1, n + 1), 3 * n // 4)
+        terms = [(rng.randrange(1, modulus or 30), v) for v in scope]
+        value = sum(weight for weight, v in terms if v in model)
+        value = value % modulus if modulus else value
+        sums.append(Sum(terms, value, value, modulus))
+    return sums
+
+
 FAMILIES = [
+    *[(dense, 18, 28)] * 3,
     *[(domains, 12, 22)] * 2,
     *[(mixed, 40, 60)] * 4,
     *[(gates, 50, 100)] * 2,
@@ -138,7 +153,7 @@ def tasks(n, rng):
         yield "p" * is_projected + "w" * is_weighted + "mc", show, weights
 
 
-def answers(sums, show, weights, folder, limit, own_engines):
+def answers(sums, show, weights, folder, limit):
     """What each counter that finishes says."""
     source, cnf = folder / "system.cons", folder / "system.cnf"
     lines = [f"weight {'~' * (x < 0)}x{abs(x)} {weight}\n" for x, weight in weights.items()]
@@ -148,17 +163,17 @@ def answers(sums, show, weights, folder, limit, own_engines):
     lines += [f"c p show {' '.join(map(str, show))} 0\n"] * bool(show)
     cnf.write_text(standard_encoding(sums, variables_of(sums)) + "".join(lines))
     commands = {peer: [*PEER, peer, cnf] for peer in PEERS if peer != "d4" or not (show or weights)}
-    for engine in ("auto", "search", *own_engines):
-        commands[f"{engine} on the CNF"] = [*FPTKC, "count", cnf, "--engine", engine]
-    for engine in PROJECTING_ENGINES if show else ENGINES:
-        commands[engine] = [*FPTKC, "count", source, "--engine", engine, "--memory", "2G"]
+    for engine in ENGINES:
+        options = ["--engine", engine, "--memory", "2G"]
+        commands[engine] = [*FPTKC, "count", source, *options]
+        commands[f"{engine} on the CNF"] = [*FPTKC, "count", cnf, *options]
     found = {}
     for name, command in commands.items():
-        started = time.monotonic()
-        if (answer := run(command, limit).answer) is not None:
-            found[name] = answer
-        elif time.monotonic() - started < limit:
-            print(f"  {name} gave up before the time limit", flush=True)
+        outcome = run(command, limit)
+        if outcome.answer is not None:
+            found[name] = outcome.answer
+        elif name not in PEERS and outcome.status not in (REFUSED, AT_A_LIMIT, -signal.SIGKILL):
+            sys.exit(f"{name} ended with the status {outcome.status}")
     return found
 
 
@@ -178,8 +193,7 @@ def main():
             family, smallest, largest = rng.choice(families)
             sums = family(rng.randint(smallest, largest), rng)
             for task, show, weights in tasks(variables_of(sums), rng):
-                own = ["domains"] * (family is domains)
-                found = answers(sums, show, weights, Path(folder), arguments.limit, own)
+                found = answers(sums, show, weights, Path(folder), arguments.limit)
                 if not agree(found.values()):
                     kept = shutil.copytree(folder, f"disagreement-{seed}", dirs_exist_ok=True)
                     sys.exit(f"the counts differ on the files in {kept}: {found}")
@@ -191,6 +205,8 @@ def main():
         sys.exit('no peer gave a count; install them with pip install ".[benchmark]"')
     for name, times in sorted(confirmed.items()):
         print(f"{name}: agreed on {times} of {arguments.systems}")
+    if idle := [x for x in ENGINES if not any(name.startswith(x) for name in confirmed)]:
+        print(f"no system was taken by {', '.join(idle)}; try more systems")
 
 
 if __name__ == "__main__":

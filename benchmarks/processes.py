@@ -20,6 +20,7 @@ class Outcome:
     answer: str | None
     seconds: float
     peak_bytes: int
+    status: int = 0
 
 
 def run(command, limit=600):
@@ -34,7 +35,9 @@ def run(command, limit=600):
         out.seek(0)
         answer = out.read().decode(errors="replace").strip().rpartition("\n")[2]
     peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return Outcome(None, limit, peak) if process.returncode else Outcome(answer, seconds, peak)
+    if process.returncode:
+        return Outcome(None, limit, peak, process.returncode)
+    return Outcome(answer, seconds, peak)
 
 
 def fastest(repeats, command, limit=600):

@@ -42,7 +42,7 @@ void Run::record_step(Table& table, Step step) {
 }
 
 bool Run::advance(double allowance, double limit) {
-    const auto amount = static_cast<int64_t>(std::min(limit, 1e18));
+    const auto amount = static_cast<int64_t>(std::clamp(limit, 1.0, 1e18));
     const double target = meter_.work + allowance;
     meter_.limit = meter_.work + amount;
     while (done_ < operations_.size() && !empty_) {
