@@ -390,5 +390,11 @@ class Tuning(Record):
     # Dask starts a task where its input lies, so a job of up to so many bytes goes with each slice.
     small_job: int = 1 << 18
 
+    off: frozenset[str] = frozenset()
+
+    def uses(self, switch: str) -> bool:
+        """Whether one of `fptkc.switches` is on. Ask only where it would make a difference."""
+        return switch not in self.off
+
 
 TUNING = Tuning()

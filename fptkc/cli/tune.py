@@ -10,7 +10,7 @@ from fptkc.errors import InputError
 from fptkc.switches import SWITCHES
 from fptkc.tuning import TUNING, Tuning
 
-_NUMBERS = [name for name in Tuning.__annotations__ if name != "off"]
+_NUMBERS = [name for name in Tuning.__annotations__ if Tuning.__annotations__[name] in (int, float)]
 
 
 def tuned(settings: Iterable[str]) -> Tuning:

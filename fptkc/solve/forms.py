@@ -77,7 +77,8 @@ class Forms:
             from fptkc.simplify.sums import rewritten
 
             yield from _variant(form, shorter := rewritten(formula, budget), "with sums rewritten")
-            yield from _variant(Form(shorter), with_carries(shorter, budget), "with carries")
+            if tuning.uses("carries"):
+                yield from _variant(Form(shorter), with_carries(shorter, budget), "with carries")
         if forecast <= tuning.worth_elimination or self._method.join == "transform":
             return
         price = tuning.elimination_per_constraint * len(others)

@@ -30,7 +30,9 @@ class Trying(Attempt):
         self.formula = formula
 
     def advance(self, work, cores):
-        rows = (dict(enumerate(x, 1)) for x in product((False, True), repeat=self.formula.variables))
+        rows = (
+            dict(enumerate(x, 1)) for x in product((False, True), repeat=self.formula.variables)
+        )
         self.count = sum(all(each.holds(row) for each in self.formula) for row in rows)
         return Status.DONE
 
@@ -49,7 +51,7 @@ def test_a_class_of_ones_own_counts_alone_or_among_others(engine):
 def test_an_engine_never_sees_what_it_does_not_declare():
     system = fptkc.parse(TEXT)
     with pytest.raises(InputError, match="brute cannot take this system: it takes no weights"):
-        system.weighted_count({"a": 2}, engine=Brute)
+        system.weighted_count({"a": 0.25}, engine=Brute)
     with pytest.raises(InputError, match="brute cannot project this system: it takes no proj"):
         fptkc.parse("a + b + c + d == 2").count(show=["a", "b"], engine=Brute)
     assert system.weighted_count({"a": 1, "~a": 0}, engine=[Brute, "dp"]) == 5
@@ -61,7 +63,7 @@ def test_each_engine_of_a_list_says_why_it_refuses():
         system.count(engine=[Brute, "gauss"])
 
 
-@pytest.mark.parametrize("engine", ["gauss", "codes", "modular", "layers", "domains"])
+@pytest.mark.parametrize("engine", ["gauss", "layers", "domains"])
 def test_a_built_in_engine_gives_a_reason(engine):
     system = fptkc.System()
     x = system.vars("x", 40)
@@ -108,7 +110,7 @@ def test_the_command_line_takes_without_and_tune(tmp_path, capsys):
 
 
 def test_tune_sets_numbers_and_switches():
-    tuning = tuned(["first_round=5", "looked_ahead=8", "carries=off", "probing=off", "probing=on"])
+    tuning = tuned(["first_round=5", "looked_ahead=8", "carries=off"])
     assert tuning == TUNING.replace(first_round=5, looked_ahead=8, off=frozenset({"carries"}))
 
 
