@@ -11,9 +11,9 @@ from fptkc.budget import Budget
 from fptkc.circuit.vtree import Vtree
 from fptkc.constraints import Constraint, Formula, Guarded, Linear, Table
 from fptkc.encode.futures import subtree_sums
-from fptkc.encode.vtrees import Forest, lay_out
+from fptkc.encode.vtrees import lay_out
 from fptkc.td import orders
-from fptkc.td.forests import sweep_forest
+from fptkc.td.forests import Forest, sweep_forest
 from fptkc.td.graphs import Graph
 
 _SIZE_FACTOR, _SIZE_SLACK = 2, 5000

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import count
 from typing import Any
 
 from fptkc import limits
@@ -15,9 +16,11 @@ from fptkc.constraints.formula import FormulaLike, as_formula, runs
 from fptkc.encode.choice import chosen_forest
 from fptkc.encode.from_monoid import constraint_sdnnf
 from fptkc.encode.tseitin_cnf import tseitin
-from fptkc.encode.vtrees import Forest, Layout, checked_forest, lay_out
-from fptkc.td.decomposition import TreeDecomposition, hand_up
+from fptkc.encode.vtrees import Layout, lay_out
+from fptkc.td.decomposition import TreeDecomposition
+from fptkc.td.forests import Forest, forest_of_chains
 from fptkc.td.graphs import incidence_graph
+from fptkc.td.incidence import of_incidence_graph
 from fptkc.td.orders import forest_width
 
 _BYTES_PER_VARIABLE = 300  # for its place in the orders that are tried, and in the layout
@@ -44,25 +47,16 @@ class Encoding:
         """The merged decomposition of the CNF's incidence graph, built on first use."""
         return merged_decomposition(self, Budget())
 
-    def elimination_forest(self, *, budget: Budget | None = None) -> Forest:
-        """The shape of `decomposition` without its bags: an order, and each vertex's parent.
+    def elimination_forest(self, *, joins: bool = False, budget: Budget | None = None) -> Forest:
+        """The shape of `decomposition`, as in `TreeDecomposition.elimination_forest`.
 
         Each step of the source's decomposition becomes a chain of the clauses that lie there,
         gate after gate, and a variable goes as soon as its last clause has.
         """
         budget = budget or Budget()
         size = self.formula.variables + len(self.formula)
-        order, parents = array("i"), array("i", [-1]) * size
-        waiting: dict[int, list[int]] = {}
-        for step, chain in enumerate(self._chains(budget)):
-            tops = waiting.pop(step, [])
-            for vertex in budget.watch(chain):
-                for top in tops:
-                    parents[top] = vertex
-                tops = [vertex]
-            order.extend(chain)
-            hand_up(waiting, self._layout.parents[step], tops)
-        return order, parents
+        steps = zip(count(), self._layout.parents, self._chains(budget))
+        return forest_of_chains(size, steps, joins, budget)
 
     def _chains(self, budget: Budget) -> list[list[int]]:
         variables, steps = self.formula.variables, self._clause_steps
@@ -116,15 +110,17 @@ def encode(
     originals = variables = formula.variables
     graph = incidence_graph(formula, budget=budget)
     if decomposition is None:
-        forest = chosen_forest(formula, graph, budget)
+        forest = with_joins = chosen_forest(formula, graph, budget)
     else:
-        forest = checked_forest(formula, decomposition, budget)
+        decomposition = of_incidence_graph(decomposition, formula, budget)
+        forest = decomposition.elimination_forest(budget=budget)
+        with_joins = decomposition.elimination_forest(joins=True, budget=budget)
     encoded = dict(formula.others)
     if encoded and not keep_clauses:
         longest = max(forest_width(graph, *forest, budget) + 1, _SHORT_CLAUSE)
         encoded.update(_longer_clauses(formula, longest, budget))
     scopes = {index: constraint.variables for index, constraint in encoded.items()}
-    layout = lay_out(originals, scopes, forest, budget)
+    layout = lay_out(originals, scopes, with_joins, budget)
     own_step = {vertex: step for step, vertex in enumerate(layout.forgotten)}
     clauses, steps = array("i"), array("i")
     for index, literals in enumerate(budget.watch(runs(formula.scopes))):

@@ -2,23 +2,19 @@
 
 The lemma puts a clone for constraint c and variable x above the highest bag that holds both, and
 contracts the tree to c's clones. That bag is where the first of the two is forgotten. So the
-elimination forest is enough, and the bags, which can be far larger, are never built.
+elimination forest with its joins is enough, and the bags, which can be far larger, are never built.
 """
 
-from array import array
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
 
 from fptkc.budget import Budget
 from fptkc.circuit.vtree import Vtree, VtreeNodes
-from fptkc.constraints import Formula
 from fptkc.constraints.formula import FormulaLike, as_formula
 from fptkc.td.decomposition import TreeDecomposition
+from fptkc.td.forests import Forest
 from fptkc.td.incidence import of_incidence_graph
-
-Forest: TypeAlias = "tuple[array[int], array[int]]"
 
 
 @dataclass(frozen=True)
@@ -42,13 +38,9 @@ def constraint_vtrees(
     formula = as_formula(formula)
     budget = budget or Budget()
     scopes = {index: constraint.variables for index, constraint in enumerate(formula)}
-    forest = checked_forest(formula, decomposition, budget)
+    decomposition = of_incidence_graph(decomposition, formula, budget)
+    forest = decomposition.elimination_forest(joins=True, budget=budget)
     return list(lay_out(formula.variables, scopes, forest, budget).vtrees.values())
-
-
-def checked_forest(formula: Formula, decomposition: TreeDecomposition, budget: Budget) -> Forest:
-    """The elimination forest of a decomposition that must fit the formula."""
-    return of_incidence_graph(decomposition, formula, budget).elimination_forest(budget=budget)
 
 
 def lay_out(

@@ -35,6 +35,7 @@ class Method(Record):
     executor: Any = None
     slices: bool = True
     tuning: Tuning = TUNING
+    decomposition: Any = None  # the one that the forest is of, whose joins a circuit follows
 
     @property
     def engines(self) -> tuple[Any, ...]:

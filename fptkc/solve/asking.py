@@ -46,7 +46,8 @@ def question_for(
         from fptkc.td.incidence import of_incidence_graph
 
         decomposition = of_incidence_graph(decomposition, theory.formula, budget)
-        method = method.replace(forest=decomposition.elimination_forest(budget=budget))
+        forest = decomposition.elimination_forest(budget=budget)
+        method = method.replace(forest=forest, decomposition=decomposition)
     if show is not None and sum(v <= theory.visible for v in show) == theory.visible:
         show = None  # Hiding only helpers changes no count.
     return Question(Exact(factors=[theory.multiplier]), assumptions, show, method)

@@ -1,17 +1,24 @@
 """From a theory to one circuit: directly, or through its Tseitin CNF."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from fptkc.algebra.base import Loose
 from fptkc.algebra.circuits import Circuits, Compilation
 from fptkc.algebra.on_gates import OnGates
 from fptkc.budget import Budget
 from fptkc.circuit.gates import forget
+from fptkc.constraints import Formula
+from fptkc.constraints.sums import TRUE
 from fptkc.constraints.theory import Theory
 from fptkc.engines.question import Question
 from fptkc.errors import InputError
 from fptkc.solve.answers import Answer, answer
 from fptkc.solve.choosing import requiring
+
+if TYPE_CHECKING:
+    from fptkc.encode import Encoding
+    from fptkc.td import TreeDecomposition
 
 _BYTES_PER_VARIABLE = 300  # for its gates and its leaf of the vtree, while that is built
 ROUTES = ("direct", "tseitin")
@@ -35,18 +42,17 @@ def compile_theory(theory: Theory, question: Question, via: str, budget: Budget)
         raise InputError("the Tseitin route runs on the tables; leave out the route or the engine")
     budget.report("compiling")
     budget.afford(_BYTES_PER_VARIABLE * len(shown))
+    given = method.decomposition
     if via == "direct":
+        if given:
+            formula, question = _along(formula, given, question, True, budget)
         algebra = Circuits(formula.variables, shown)
         return answer(formula, question.replace(algebra=algebra), budget)
 
     from fptkc.encode.encoding import encode
-    from fptkc.td import TreeDecomposition, incidence_graph
 
-    given = method.forest and TreeDecomposition.from_forest(
-        incidence_graph(formula, budget=budget), *method.forest, budget=budget
-    )
     encoding = encode(formula, given, keep_clauses=True, budget=budget)
-    cnf, question = encoding.formula, question.by(forest=encoding.elimination_forest(budget=budget))
+    cnf, question = _along(encoding.formula, encoding, question, bool(given), budget)
     if question.show is not None:
         return answer(cnf, question.replace(algebra=Circuits(cnf.variables, shown)), budget)
     algebra = Circuits(cnf.variables, range(1, cnf.variables + 1))
@@ -54,6 +60,19 @@ def compile_theory(theory: Theory, question: Question, via: str, budget: Budget)
     gates, vtree = found.value
     vtree = vtree and vtree.restrict(shown)
     return found._replace(value=Compilation(forget(gates, theory.visible, budget), vtree))
+
+
+def _along(
+    formula: Formula,
+    shape: "TreeDecomposition | Encoding",
+    question: Question,
+    joins: bool,
+    budget: Budget,
+) -> tuple[Formula, Question]:
+    """Each vertex that stands for a join becomes an empty constraint, at which tables meet."""
+    forest = shape.elimination_forest(joins=joins, budget=budget)
+    added = len(forest[0]) - formula.variables - len(formula)
+    return formula.extended([TRUE] * added), question.by(forest=forest)
 
 
 def count_on_circuit(theory: Theory, question: Question, budget: Budget) -> Answer:

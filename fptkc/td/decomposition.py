@@ -1,6 +1,5 @@
 """Tree decompositions: bags of vertices on the nodes of a tree."""
 
-from array import array
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from fptkc._native import td as native
 from fptkc.budget import Budget
 from fptkc.errors import InputError
-from fptkc.td.forests import elimination_tree, sweep_forest
+from fptkc.td.forests import Forest, elimination_tree, forest_of_chains, hand_up, sweep_forest
 from fptkc.td.graphs import Graph, vertex_array
 
 if TYPE_CHECKING:
@@ -170,37 +169,20 @@ class TreeDecomposition:
                 stack += [(other, node) for other in adjacent[node] if not seen[other]]
         return found
 
-    def elimination_forest(
-        self, *, budget: Budget | None = None
-    ) -> tuple["array[int]", "array[int]"]:
+    def elimination_forest(self, *, joins: bool = False, budget: Budget | None = None) -> Forest:
         """The vertices in the order they are forgotten, and each one's parent or -1.
 
-        The vertices that one bag forgets form a chain, and the chains keep the tree's shape.
-        The bags must hold the vertices 0..n - 1 and be valid for some graph.
+        The bags must hold the vertices 0..n - 1 and be valid for some graph. Those that one bag
+        forgets form a chain. With `joins`, a bag that joins subtrees and forgets nothing gets a
+        vertex too, numbered from n on, so that the forest keeps all of the tree's shape.
         """
-        budget = budget or Budget()
-        vertices = self.vertex_count()
-        order, parents = array("i"), array("i", [-1]) * vertices
-        waiting: dict[int, list[int]] = {}
-        for node, parent in budget.watch(self.bottom_up(budget=budget)):
-            tops = waiting.pop(node, [])
-            bag = self.bags[node]
-            for vertex in sorted(bag - self.bags[parent] if parent >= 0 else bag):
-                for top in tops:
-                    parents[top] = vertex
-                tops = [vertex]
-                order.append(vertex)
-            hand_up(waiting, parent, tops)
-        if len(order) != vertices:
+        bags = (*self.bags, frozenset())  # The last is the root's parent, -1.
+        links = self.bottom_up(budget=budget)
+        nodes = ((node, parent, sorted(bags[node] - bags[parent])) for node, parent in links)
+        order, parents = forest_of_chains(self.vertex_count(), nodes, joins, budget or Budget())
+        if len(order) != len(parents):
             raise InputError("the bags that hold some vertex are not connected")
         return order, parents
-
-
-def hand_up(waiting: dict[int, list[int]], parent: int, items: list[int]) -> None:
-    """Add items to those that wait for a parent. Only the shorter list is copied."""
-    shorter, longer = sorted((items, waiting.get(parent, [])), key=len)
-    longer += shorter
-    waiting[parent] = longer
 
 
 def in_order(vertices: Iterable[Any]) -> list[Any]:

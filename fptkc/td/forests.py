@@ -3,11 +3,15 @@
 from array import array
 from collections.abc import Iterable
 from itertools import pairwise
+from typing import TypeAlias
 
 from fptkc._native import td as native
 from fptkc.budget import Budget
 from fptkc.errors import InputError, require_kind
 from fptkc.td.graphs import Graph, vertex_array
+
+Forest: TypeAlias = "tuple[array[int], array[int]]"
+"""The vertices, children first, and each one's parent or -1."""
 
 
 def elimination_tree(
@@ -20,9 +24,7 @@ def elimination_tree(
     )
 
 
-def sweep_forest(
-    graph: Graph, along: Iterable[int], budget: Budget
-) -> tuple["array[int]", "array[int]"]:
+def sweep_forest(graph: Graph, along: Iterable[int], budget: Budget) -> Forest:
     """The order and the parents of one chain through the vertices `along`.
 
     Each other vertex follows the last of its neighbours among those.
@@ -40,3 +42,34 @@ def sweep_forest(
     for vertex, following in pairwise(order):
         parents[vertex] = following
     return order, parents
+
+
+def forest_of_chains(
+    vertices: int, nodes: Iterable[tuple[int, int, Iterable[int]]], joins: bool, budget: Budget
+) -> Forest:
+    """From a tree's nodes, children first, each with its parent and the vertices that it forgets.
+
+    Where subtrees meet in a node that forgets nothing, they become siblings further up. With
+    `joins` they meet there, in a further vertex. Those are numbered from `vertices` on.
+    """
+    order, parents = array("i"), array("i", [-1]) * vertices
+    waiting: dict[int, list[int]] = {}
+    for node, parent, forgotten in budget.watch(nodes):
+        tops, chain = waiting.pop(node, []), list(forgotten)
+        if joins and not chain and len(tops) > 1:
+            chain.append(len(parents))
+            parents.append(-1)
+        for vertex in budget.watch(chain):
+            for top in tops:
+                parents[top] = vertex
+            tops = [vertex]
+        order.extend(chain)
+        hand_up(waiting, parent, tops)
+    return order, parents
+
+
+def hand_up(waiting: dict[int, list[int]], parent: int, items: list[int]) -> None:
+    """Add items to those that wait for a parent. Only the shorter list is copied."""
+    shorter, longer = sorted((items, waiting.get(parent, [])), key=len)
+    longer += shorter
+    waiting[parent] = longer

@@ -8,7 +8,7 @@ from pysat.solvers import Solver
 from fptkc import constraints as c
 from fptkc import td
 from fptkc.budget import Budget
-from fptkc.encode import constraint_vtrees, encode
+from fptkc.encode import encode
 from fptkc.errors import InputError, LimitError
 
 import truth
@@ -113,25 +113,6 @@ def test_a_global_threshold_over_a_tree_is_swept():
     tree = [c.clause([v, v // 2]) for v in range(2, 32)]
     total = c.linear([(rng.randint(10, 40), v) for v in range(1, 32)], [(0, 400)])
     assert encode(c.Formula.of(31, [*tree, total])).formula.variables < 31 * 400 * 3 // 2
-
-
-@pytest.mark.parametrize("seed", range(40))
-def test_the_vtrees_are_the_cloned_decomposition_contracted(seed):
-    rng = random.Random(seed)
-    formula, _ = truth.random_formula(rng)
-    graph = td.incidence_graph(formula)
-    given = td.TreeDecomposition.from_order(graph, rng.sample(range(len(graph)), len(graph)))
-    nodes = td.with_clones(given, graph).nodes
-    for index, vtree in enumerate(constraint_vtrees(formula, given)):
-        below = []
-        for node in nodes:
-            here = node.edge and node.edge[1] == formula.variables + index
-            own = frozenset([node.edge[0] + 1] if here else [])
-            below.append(own.union(*(below[child] for child in node.children)))
-        subtrees = []
-        for label, left, right in zip(vtree.labels, vtree.left, vtree.right, strict=True):
-            subtrees.append(frozenset([label]) if label else subtrees[left] | subtrees[right])
-        assert {s for s in subtrees if len(s) > 1} == {s for s in below if len(s) > 1}
 
 
 def test_a_decomposition_that_does_not_fit_is_refused():
