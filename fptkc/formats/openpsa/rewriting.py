@@ -4,6 +4,10 @@ Trees repeat the same causes under gate after gate, and a table would need a col
 So nested gates of one kind are merged, arguments that cannot matter are dropped, and common
 factors are pulled out. Then each set of arguments that several gates have in common becomes a gate
 of its own, which is one column.
+
+`simplify/` does none of these. Without sharing, the Aralia trees edfpa14q and cea9601 are too wide
+to count. Without merging or context the first takes 5 or 8 times the work, and without factors the
+second takes 3 times.
 """
 
 from collections import Counter, defaultdict
