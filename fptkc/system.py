@@ -77,34 +77,6 @@ class System(Model, Questions):
             self._base.weights, self._naming, self._declared.weights if self._declared else {}
         )
 
-    def count_by_size(
-        self,
-        literals: object = None,
-        *,
-        weights: Mapping[Any, Any] | None = None,
-        up_to: int | None = None,
-        **options: Unpack[Options],
-    ) -> list[Any]:
-        """Entry k counts the solutions in which k of the literals are true; by default, variables.
-
-        The entries are ints. Given `weights`, they are exact weighted counts. With `up_to` the list
-        ends at that entry, and often costs far less.
-        """
-        with self._asking(options, weights=weights) as resolver:
-            counted = resolver.booleans if literals is None else self.literals(literals)
-            given, subject = (
-                resolver.weights({} if weights is None else weights, exact=True),
-                self._subject(resolver, options),
-            )
-            theory, question, budget = subject.theory, subject.question, resolver.budget
-            mentioned = len(theory.formula.scopes)
-            question = asking.weighed(
-                question, given, budget, sizes=counted, mentioned=mentioned, up_to=up_to
-            )
-            sums = asking.count(theory, question, budget).value
-        last = len(counted) if up_to is None else min(up_to, len(counted))
-        return [sums.get(size, 0) for size in range(last + 1)]
-
     def polynomial(
         self,
         literals: object = None,

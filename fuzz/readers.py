@@ -92,7 +92,7 @@ def compiled_seeds():
     """A tree and a diagram, as they are written."""
     system = fptkc.parse("a ^ b ^ c\nc | d\ne + f + g <= 1\nweight a 0.3")
     yield "".join(fptkc.languages.compile_eadt(system)._lines())
-    yield "".join(obdd_and.write(fptkc.languages.compile_obdd_and(system)))
+    yield "".join(fptkc.languages.compile_obdd_and(system)._lines())
 
 
 def array_seeds():

@@ -12,7 +12,7 @@ import pytest
 import fptkc
 from fptkc import circuit, dp, td
 from fptkc.constraints.theory import Theory
-from fptkc.languages.eadt import compile_eadt
+from fptkc.languages import compile_eadt
 from fptkc.reasoning import TruthMaintenance, revise
 
 from families import dominoes, queens, wide_system

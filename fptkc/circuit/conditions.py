@@ -1,4 +1,4 @@
-"""A circuit and constraints together: as one circuit, or as one formula."""
+"""A circuit and a constraint together, as one circuit."""
 
 from collections import defaultdict
 from collections.abc import Hashable
@@ -6,7 +6,7 @@ from itertools import product
 
 from fptkc.budget import Budget
 from fptkc.circuit.gates import AND, GateList, Gates
-from fptkc.constraints import Constraint, Formula, clause
+from fptkc.constraints import Constraint
 
 _Split = dict[Hashable, int]
 """For each state of the constraint, a gate with those of an old gate's models that reach it."""
@@ -66,16 +66,3 @@ def restricted(gates: Gates, constraint: Constraint, budget: Budget) -> Gates:
         sizes.append(size)
     root = splits[-1] if needed else closed(splits[-1])
     return made.finish(gates.variables + len(new), made.disjoin(root.values()), budget)
-
-
-def as_formula(gates: Gates, conditions: Formula, budget: Budget) -> Formula:
-    """The conditions and the circuit's Tseitin clauses, with a new variable for each gate."""
-    literals, clauses, top = list(gates.labels), list[Constraint](), conditions.variables
-    for gate in budget.watch(range(len(gates))):
-        if not literals[gate]:
-            literals[gate] = top = top + 1
-            sign = -1 if gates.kinds[gate] == AND else 1
-            inputs = [sign * literals[child] for child in gates.inputs(gate)]
-            clauses += (clause((sign * top, -x)) for x in inputs)
-            clauses.append(clause((-sign * top, *inputs)))
-    return conditions.extended([*clauses, clause((literals[-1],))], top - conditions.variables)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeAlias
 
 from fptkc.errors import InputError
+from fptkc.plot import Drawable
 
 if TYPE_CHECKING:
     from fptkc.budget import Budget
@@ -17,7 +18,7 @@ Nested: TypeAlias = "int | tuple[Nested, Nested] | tuple[()]"
 
 
 @dataclass(frozen=True, repr=False)
-class Vtree:
+class Vtree(Drawable):
     """Nodes in three arrays of type code i, children first and the root last.
 
     A leaf has its variable in `labels`, and -1 in `left` and `right`. An inner node has the label
@@ -49,11 +50,6 @@ class Vtree:
         if len(self) > 99:
             return f"<Vtree of {(len(self) + 1) // 2} variables>"
         return f"Vtree.from_nested({self.nested()})"
-
-    def _repr_svg_(self) -> str | None:
-        from fptkc.plot import inline
-
-        return inline(self)
 
     def _panels(self, budget: Budget, names: Mapping[int, str] | None = None) -> list[Panel]:
         from fptkc.plot.trees import vtree_panel

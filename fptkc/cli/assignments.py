@@ -37,7 +37,7 @@ class Asked:
             return OfTheory(
                 resolver, theory, inputs.question_of(theory, arguments, resolver.budget)
             )
-        resolver.assumed += inputs.assumptions(arguments, *inputs.variables_of(source))
+        resolver.assumed += inputs.assumptions(arguments, source)
         return source._subject(resolver, {})
 
     def weights(self) -> Weights:

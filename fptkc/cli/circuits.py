@@ -19,13 +19,9 @@ from fptkc.loading import Compiled, circuit_of
 
 def circuit_for(found: "Theory | Compiled", arguments: Namespace, budget: Budget) -> Circuit:
     """What FILE holds, as a circuit."""
-    if isinstance(found, Circuit):
-        return found
     if isinstance(found, Theory):
         return _compiled(found, inputs.question_of(found, arguments, budget), arguments, budget)
-    from fptkc.cli.inputs import as_circuit
-
-    return as_circuit(found, arguments.file, budget)
+    return inputs.as_circuit(found, arguments.file, budget)
 
 
 def used_circuit_for(

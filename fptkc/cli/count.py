@@ -136,7 +136,6 @@ def _count_compiled(
     found: "Compiled", weights: "Mapping[int, Fraction]", arguments: Namespace, budget: Budget
 ) -> Answer:
     from fptkc.algebra.on_gates import evaluate
-    from fptkc.compiled import Circuit
 
     if (
         arguments.engine not in ("auto", "compile")
@@ -149,26 +148,20 @@ def _count_compiled(
             f"{arguments.file} is compiled already; "
             "leave out --engine, --join, --scheduler, --without and --tune"
         )
-    variables, names = inputs.variables_of(found)
-    assumed, booleans = inputs.assumptions(arguments, variables, names), _booleans(found)
-    multiplier = found._multiplier if isinstance(found, Circuit) else found._universe.multiplier
-    if isinstance(found, Circuit) and not arguments.by_size:
-        found, used = found._without_unused([*assumed, *weights], budget)
+    assumed, booleans = inputs.assumptions(arguments, found), _booleans(found)
+    if not hasattr(found, "_as_circuit"):
+        if arguments.by_size:
+            raise InputError("an affine tree cannot be counted by size; give --by-size the system")
+        budget.report("counting")
+        resolver = inputs.resolver_for(found, arguments, budget)
+        resolver.assumed += assumed
+        return Answer(found._subject(resolver, {}).total(weights, arguments.exact), "eadt", None)
+    circuit = found._as_circuit(budget)
+    engine, multiplier = "circuit" if circuit is found else "obdd-and", circuit._multiplier
+    if not arguments.by_size:
+        circuit, used = circuit._without_unused([*assumed, *weights], budget)
         assumed, multiplier = list(map(used.new, assumed)), multiplier << used.dropped
         weights = {used.new(literal): weight for literal, weight in weights.items()}
     plain = Question(Exact(factors=[multiplier]))
     algebra = _weighed(plain, weights, booleans, arguments, budget).algebra
-    if isinstance(found, Circuit):
-        return Answer(evaluate(found._smoothed(budget), algebra, assumed, budget), "circuit", None)
-    from fptkc.languages.obdd_and import ObddAnd
-
-    budget.report("counting")
-    engine = "obdd-and" if isinstance(found, ObddAnd) else "eadt"
-    if not weights and not arguments.by_size:
-        return Answer(found._count_under(assumed, budget) * multiplier, engine, None)
-    if isinstance(found, ObddAnd):
-        gates = found._as_circuit(budget)._smoothed(budget)
-        return Answer(evaluate(gates, algebra, assumed, budget), engine, None)
-    if arguments.by_size:
-        raise InputError("an affine tree cannot be counted by size; give --by-size the system")
-    return Answer(found._weighted_count(weights, assumed, arguments.exact, budget), engine, None)
+    return Answer(evaluate(circuit._smoothed(budget), algebra, assumed, budget), engine, None)

@@ -27,10 +27,9 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace, budget: Budget) -> None:
     source = inputs.load_input(arguments, budget)
-    variables, names = inputs.variables_of(source)
     naming = inputs.naming_of(source)
     healthy = inputs.literals_of("--healthy", arguments.healthy, naming)
-    assumed = inputs.assumptions(arguments, variables, names)
+    assumed = inputs.assumptions(arguments, source)
     circuit, used = used_circuit_for(source, healthy + assumed, arguments, budget)
     found = diagnose(circuit, map(used.new, healthy), assume=map(used.new, assumed), budget=budget)
     diagnoses = (map(used.old, faults) for faults in (found._overturned(budget) if found else ()))
@@ -39,7 +38,7 @@ def run(arguments: Namespace, budget: Budget) -> None:
     predicted = [literal for literal in predicted if abs(literal) <= naming.count]
 
     def named(literals: Iterable[int]) -> dict[Name, bool]:
-        return {names.get(abs(x), abs(x)): x > 0 for x in literals}
+        return {naming.names.get(abs(x), abs(x)): x > 0 for x in literals}
 
     def spelled(literals: Iterable[int]) -> str:
         return " ".join(map(naming.spell, literals)) or "(none)"

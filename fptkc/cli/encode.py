@@ -5,10 +5,8 @@ from argparse import ArgumentParser, Namespace
 from fptkc.budget import Budget
 from fptkc.cli import inputs, options
 from fptkc.encode.encoding import clauses_for, encode, merged_decomposition
-from fptkc.files import read_text
 from fptkc.files.writing import write_together
 from fptkc.formats import dimacs, pace
-from fptkc.td.graphs import BYTES_PER_VERTEX
 
 EXAMPLE = "fptkc encode roster.cons -o roster.cnf --td-out roster.td"
 
@@ -26,12 +24,7 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace, budget: Budget) -> None:
     td_out = arguments.td_out
     theory = inputs.load_constraints(arguments, budget, clauses=True)
-    given = merged = None
-    if arguments.td is not None:
-        budget.afford(BYTES_PER_VERTEX * theory.formula.variables)
-        given = pace.read_decomposition(
-            read_text(arguments.td, budget), budget, formula=theory.formula
-        )
+    given, merged = inputs.decomposition_of(theory, arguments, budget), None
     if theory.formula.others and given is None and td_out is None:
         theory = theory.replace(formula=clauses_for(theory.formula, budget))
     elif theory.formula.others or td_out is not None:

@@ -2,27 +2,23 @@
 
 import math
 from argparse import Namespace
-from typing import TYPE_CHECKING
 
 from fptkc.budget import Budget
 from fptkc.cli.inputs import assumptions
 from fptkc.constraints import clause
 from fptkc.constraints.theory import Theory
 from fptkc.files import write_text
-from fptkc.languages.obdd_and import ObddAnd
-
-if TYPE_CHECKING:
-    from fptkc.languages.eadt import Eadt
+from fptkc.languages.base import DecisionForm
 
 
-def compile_to_file(theory: Theory, arguments: Namespace, budget: Budget) -> "Eadt | ObddAnd":
+def compile_to_file(theory: Theory, arguments: Namespace, budget: Budget) -> DecisionForm:
     """Compile the models that have the literals of --assume to the language of --to."""
-    units = (clause([x]) for x in assumptions(arguments, theory.visible, theory.names))
+    units = (clause([x]) for x in assumptions(arguments, theory))
     show = None if arguments.unprojected else theory.show
     theory = theory.replace(formula=theory.formula.extended(units), show=show)
-    form: Eadt | ObddAnd
+    form: DecisionForm
     if arguments.to != "obdd-and":
-        from fptkc.languages.eadt import compile_theory
+        from fptkc.languages.eadt.compiling import compile_theory
 
         form = compile_theory(theory, budget, language=arguments.to)
     else:

@@ -1,12 +1,10 @@
 """From a command's FILE and shared options to a theory or a compiled form, and a question."""
 
 from argparse import Action, ArgumentParser, Namespace
-from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from fptkc.budget import Budget
 from fptkc.cli import options
-from fptkc.constraints import Formula
 from fptkc.constraints.theory import IGNORED_OBJECTIVE, Theory
 from fptkc.engines import MODULES
 from fptkc.engines.question import JOINS, Question
@@ -20,6 +18,7 @@ if TYPE_CHECKING:
     from fptkc.compiled import Circuit
     from fptkc.modelling.naming import Naming
     from fptkc.questions.resolver import Resolver
+    from fptkc.td import TreeDecomposition
 
 
 class _Tune(Action):
@@ -102,15 +101,9 @@ def under_conditions(
     arguments.assume = [f"{'-' * (x < 0)}@{abs(x)}" for x in resolver.assumed]
     if isinstance(found, Theory):
         return narrowed_by(resolver, found, arguments)
-    from fptkc.compiled import Circuit
-
-    if isinstance(found, Circuit):
-        return found._narrowed(resolver)
-    from fptkc.languages.obdd_and import ObddAnd
-
-    if isinstance(found, ObddAnd):
-        return found._as_circuit(budget)._narrowed(resolver)
-    raise InputError("--assume: an affine decision tree takes only literals; give it the system")
+    if not hasattr(found, "_as_circuit"):
+        raise InputError("--assume: an affine decision tree takes only literals; use the system")
+    return as_circuit(found, arguments.file, budget)._narrowed(resolver)
 
 
 def resolver_for(found: "Theory | Compiled", arguments: Namespace, budget: Budget) -> "Resolver":
@@ -151,20 +144,16 @@ def load_constraints(arguments: Namespace, budget: Budget, *, clauses: bool) -> 
     found = load_input(arguments, budget)
     if isinstance(found, Theory):
         return found
-    from fptkc.compiled.exporting import theory_of
+    from fptkc.encode.from_gates import formula_of_gates
 
-    return theory_of(as_circuit(found, arguments.file, budget), budget, clauses=clauses)
+    circuit = as_circuit(found, arguments.file, budget)
+    formula = formula_of_gates(circuit.gates, budget, clauses=clauses)
+    return circuit._declarations().replace(formula=formula, coding=None)
 
 
 def as_circuit(form: Compiled, name: str, budget: Budget) -> "Circuit":
     """The form as a d-DNNF, for the commands that query one."""
-    from fptkc.compiled import Circuit
-
-    if isinstance(form, Circuit):
-        return form
-    from fptkc.languages.obdd_and import ObddAnd
-
-    if not isinstance(form, ObddAnd):
+    if not hasattr(form, "_as_circuit"):
         raise InputError(
             f"{name} is an affine decision tree, which only `fptkc count` takes; "
             "give this command the system, or compile it --to d-sdnnf"
@@ -174,29 +163,17 @@ def as_circuit(form: Compiled, name: str, budget: Budget) -> "Circuit":
 
 def declarations_of(found: "Theory | Compiled") -> Theory:
     """A theory with the variables and the weights of what FILE holds."""
-    if isinstance(found, Theory):
-        return found
-    from fptkc.compiled import Circuit
-
-    if isinstance(found, Circuit):
-        return found._declarations()
-    own = found._universe
-    return Theory(Formula.of(own.variables, ()), own.variables, own.names, own.weights)
+    return found if isinstance(found, Theory) else found._declarations()
 
 
-def variables_of(found: "Theory | Compiled") -> tuple[int, Mapping[int, str]]:
-    """How many visible variables there are in what FILE holds, and their names."""
-    theory = declarations_of(found)
-    return theory.visible, theory.names
-
-
-def assumptions(arguments: Namespace, variables: int, names: Mapping[int, str]) -> list[int]:
+def assumptions(arguments: Namespace, found: "Theory | Compiled") -> list[int]:
     """The literals of --assume."""
     if not getattr(arguments, "assume", None):
         return []
     from fptkc.modelling.naming import Naming
 
-    return literals_of("--assume", arguments.assume, Naming(variables, names))
+    theory = declarations_of(found)
+    return literals_of("--assume", arguments.assume, Naming(theory.visible, theory.names))
 
 
 def literals_of(option: str, given: list[str], naming: "Naming") -> list[int]:
@@ -207,30 +184,35 @@ def literals_of(option: str, given: list[str], naming: "Naming") -> list[int]:
         raise InputError(f"{option}: {error}") from None
 
 
+def decomposition_of(
+    theory: Theory, arguments: Namespace, budget: Budget
+) -> "TreeDecomposition | None":
+    """The one of --td, if that is given."""
+    if not getattr(arguments, "td", None):
+        return None
+    from fptkc.formats.pace import read_decomposition
+    from fptkc.td.graphs import BYTES_PER_VERTEX
+
+    budget.afford(BYTES_PER_VERTEX * theory.formula.variables)
+    return read_decomposition(read_text(arguments.td, budget), budget, formula=theory.formula)
+
+
 def question_of(theory: Theory, arguments: Namespace, budget: Budget) -> Question:
     """The plain count under the options that the command has."""
-    decomposition, tuning = None, TUNING
+    tuning = TUNING
     if getattr(arguments, "tune", None):
         from fptkc.cli.tune import tuned
 
         tuning = tuned(arguments.tune)
-    if getattr(arguments, "td", None):
-        from fptkc.formats.pace import read_decomposition
-        from fptkc.td.graphs import BYTES_PER_VERTEX
-
-        budget.afford(BYTES_PER_VERTEX * theory.formula.variables)
-        decomposition = read_decomposition(
-            read_text(arguments.td, budget), budget, formula=theory.formula
-        )
     return question_for(
         theory,
         budget,
-        assumptions=assumptions(arguments, theory.visible, theory.names),
+        assumptions=assumptions(arguments, theory),
         show=None if getattr(arguments, "unprojected", False) else theory.show,
         engine=getattr(arguments, "engine", "auto"),
         without=getattr(arguments, "without", ()),
         tuning=tuning,
         join=getattr(arguments, "join", "auto"),
-        decomposition=decomposition,
+        decomposition=decomposition_of(theory, arguments, budget),
         seed=arguments.seed or 0,
     )

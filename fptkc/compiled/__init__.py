@@ -2,7 +2,6 @@
 
 from fptkc.compiled.circuit import Circuit
 from fptkc.compiled.literal_counts import LiteralCounts
-from fptkc.compiled.numbered import Weights
 from fptkc.modelling.answers import Name
 
-__all__ = ["Circuit", "LiteralCounts", "Name", "Weights"]
+__all__ = ["Circuit", "LiteralCounts", "Name"]

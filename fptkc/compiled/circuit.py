@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import math
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, TypeVar, Unpack
 
@@ -12,15 +11,14 @@ from fptkc.budget import Budget
 from fptkc.circuit import queries
 from fptkc.circuit.gates import Gates
 from fptkc.circuit.vtree import Vtree
+from fptkc.compiled.form import CompiledForm
 from fptkc.compiled.literal_counts import LiteralCounts
 from fptkc.compiled.numbered import Numbered, opposites
 from fptkc.compiled.subject import subject_of
 from fptkc.errors import InputError
 from fptkc.modelling.answers import Name
-from fptkc.modelling.arguments import integer
-from fptkc.modelling.expressions import Reference, weighted_sum
 from fptkc.questions.options import Options, listing_options
-from fptkc.questions.public import Needs, Questions
+from fptkc.questions.public import Questions
 from fptkc.questions.resolver import Resolver
 from fptkc.questions.subject import Subject
 
@@ -31,7 +29,7 @@ Value = TypeVar("Value")
 
 
 @listing_options
-class Circuit(Numbered, Questions):
+class Circuit(Numbered, CompiledForm, Questions):
     """A deterministic, decomposable circuit (d-DNNF) with the names and weights of its variables.
 
     Get one from `System.compile` or `fptkc.read`. It never changes. Wherever a literal goes, a
@@ -48,11 +46,6 @@ class Circuit(Numbered, Questions):
     def __repr__(self) -> str:
         return repr(self._gates).replace("Gates", "Circuit")
 
-    def _repr_svg_(self) -> str | None:
-        from fptkc.plot import inline
-
-        return inline(self)
-
     def _panels(self, budget: Budget) -> list[Panel]:
         from fptkc.circuit.picture import gates_panel
 
@@ -68,12 +61,6 @@ class Circuit(Numbered, Questions):
     def vtree(self) -> Vtree | None:
         """The vtree that the gates follow, if one is known."""
         return self._vtree
-
-    @property
-    def variables(self) -> tuple[Name, ...]:
-        """The variables in order, as answers call them."""
-        booleans = (self._names.get(v, v) for v in range(1, self._naming.count + 1))
-        return *booleans, *self._naming.domains
 
     @property
     def weights(self) -> Mapping[Any, Any]:
@@ -97,32 +84,6 @@ class Circuit(Numbered, Questions):
             if self._are_plain(assumed):
                 return self._graph.count_without(opposites(assumed), None) * self._multiplier
         return super().count(**options)
-
-    def count_by_size(
-        self,
-        literals: object = None,
-        *,
-        up_to: int | None = None,
-        weights: object = None,
-        **options: Unpack[Options],
-    ) -> list[Any]:
-        """Entry k counts the models with k of the literals true; by default, of all variables.
-
-        The list ends at entry `up_to`, if that is given. With `weights` it holds weighted counts.
-        """
-        if up_to is not None and integer(up_to) < 0:
-            raise InputError(f"up_to must be 0 or more, not {up_to}")
-        with self._asking(options) as resolver:
-            counted = resolver.booleans if literals is None else self._literals(literals)
-            top = len(counted) if up_to is None else min(integer(up_to), len(counted))
-            if weights is None and resolver.show is None:
-                gates, budget = self._narrowed(resolver)._smoothed(resolver.budget), resolver.budget
-                counts = queries.count_by_size(gates, counted, resolver.assumed, budget)
-                return [count * self._multiplier for count in counts[: top + 1]]
-            cost = resolver.cost(weighted_sum(*((1, Reference((), x)) for x in counted)))
-            given = resolver.weights({} if weights is None else weights, exact=True)
-            found = self._subject(resolver, options).distribution([cost], given)
-            return [found.get((size,), 0) for size in range(top + 1)]
 
     def evaluate(
         self,
@@ -164,23 +125,6 @@ class Circuit(Numbered, Questions):
     def is_consistent(self, *, assume: object = ()) -> bool:
         """Whether there is a model."""
         return self.minimum_cardinality((), assume=assume) is not None
-
-    def is_valid(self) -> bool:
-        """Whether every assignment is a model."""
-        return self.is_implied_by(())
-
-    def entails(self, clause: object) -> bool:
-        """Whether every model makes at least one of these literals true."""
-        return not self.is_consistent(assume=[-literal for literal in self._literals(clause)])
-
-    def is_implied_by(self, term: object) -> bool:
-        """Whether these literals are an implicant: every assignment with all of them is a model."""
-        assumed = set(self._literals(term))
-        if any(-literal in assumed for literal in assumed):
-            return True
-        with Budget() as budget:
-            values = math.prod(domain.size for domain in self._naming.domains.values())
-            return self._count(list(assumed), budget) == values << self._naming.count - len(assumed)
 
     def minimum_cardinality(
         self,
@@ -242,14 +186,11 @@ class Circuit(Numbered, Questions):
         with Budget(timeout, memory) as budget:
             write_circuit(self, path, budget, vtree=vtree)
 
-    def _new_resolver(self, budget: Budget, needs: Needs | None = None) -> Resolver:
-        return Resolver(self._naming, self._declarations(), budget)
-
     def _subject(self, resolver: Resolver, options: Options) -> Subject:
         for name in ("engine", "without", "join", "decomposition", "executor"):
             if options.get(name) not in (None, "auto", "compile", (), []):
                 raise InputError(f"a circuit is compiled already; leave out {name}=")
         return subject_of(self, resolver, options.get("seed"))
 
-    def _named(self, models: Iterable[bytes]) -> Iterator[dict[Name, Any]]:
-        return iter(self._new_resolver(Budget()).models(models))
+    def _as_circuit(self, budget: Budget) -> Circuit:
+        return self

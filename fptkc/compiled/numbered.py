@@ -5,7 +5,7 @@ from __future__ import annotations
 from array import array
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, Self, TypeAlias, TypeGuard
+from typing import TYPE_CHECKING, Any, Self, TypeGuard
 
 from fptkc._native.circuit import CountingGraph
 from fptkc.budget import Budget
@@ -24,8 +24,6 @@ if TYPE_CHECKING:
     from fptkc.modelling.expressions import Expression
     from fptkc.modelling.naming import Naming
     from fptkc.questions.resolver import Resolver
-
-Weights: TypeAlias = Mapping[Any, Any] | None
 
 _NOTHING: Mapping[int, Any] = MappingProxyType({})
 _BYTES_PER_VARIABLE = 100  # for the four gates that smoothing gives an unused one

@@ -1,6 +1,7 @@
 """A circuit as the subject of a question."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -19,9 +20,11 @@ def subject_of(circuit: Numbered, resolver: Resolver, seed: int | None) -> Subje
     budget, visible = resolver.budget, circuit._gates.variables
     if resolver.show is None or len(resolver.shown) == visible:
         return _OfGates(resolver, circuit._restricted(resolver.conditions(), budget))
-    from fptkc.circuit.conditions import as_formula
+    from fptkc.encode.from_gates import formula_of_gates
 
-    formula = as_formula(circuit._gates, resolver.conditions(), budget)
+    conditions = resolver.conditions()
+    gates = replace(circuit._gates, variables=conditions.variables)
+    formula = formula_of_gates(gates, budget).extended(conditions)
     theory = Theory(formula, visible, multiplier=circuit._multiplier)
     question = question_for(
         theory, budget, assumptions=resolver.assumed[:], show=resolver.show, seed=int(seed or 0)

@@ -31,7 +31,7 @@ def constraint_sdnnf(
     require_kind(vtree, Vtree, "vtree")
     budget = budget or Budget()
     require_variables(vtree, constraint.variables)
-    tables, final = _reachable(constraint, vtree, budget)
+    tables, final = reachable_states(constraint, vtree, budget)
     gate_of = {vtree.root: [0 if constraint.accepts(state) else _DEAD for state in final]}
     gates = []
     for node in reversed(range(len(vtree))):
@@ -54,7 +54,7 @@ def constraint_sdnnf(
     return Sdnnf(vtree, tuple(reversed(gates)))
 
 
-def _reachable(
+def reachable_states(
     constraint: Constraint, vtree: Vtree, budget: Budget
 ) -> tuple[list[list[list[int]]], list[State]]:
     """Each node's table from pairs of its children's states to its own; and the root's states.

@@ -23,7 +23,7 @@ _Arcs = dict[int, list[tuple[int, int, list[int]]]]
 
 
 @dataclass(frozen=True)
-class Listing:
+class ParsedCircuit:
     """The gates exactly as a file lists them, with the line of each. Nothing has been checked."""
 
     gates: Gates
@@ -31,7 +31,7 @@ class Listing:
     notes: tuple[str, ...]
 
 
-def read(text: Text, budget: Budget, *, variables: int | None = None) -> Listing:
+def read(text: Text, budget: Budget, *, variables: int | None = None) -> ParsedCircuit:
     """Read either dialect. `variables` is their number, which a d4 file does not state."""
     if variables is not None:
         if variables < 0:
@@ -53,7 +53,9 @@ def write(gates: Gates) -> Iterator[str]:
         yield c2d_lines(gates, begin, _LINES_AT_ONCE)
 
 
-def _read_c2d(text: Text, header: Record, rest: Iterator[Record], given: int | None) -> Listing:
+def _read_c2d(
+    text: Text, header: Record, rest: Iterator[Record], given: int | None
+) -> ParsedCircuit:
     line, _, sizes = header
     if len(sizes) != 3 or min(sizes) < 0:
         raise text.error(line, "the header must read `nnf NODES EDGES VARS`")
@@ -97,10 +99,12 @@ def _read_c2d(text: Text, header: Record, rest: Iterator[Record], given: int | N
         notes = (f"{text.name}: {cause}; check that the file is whole",)
     elif not text.content.endswith("\n") and len(set(children)) < len(kinds) - 1:
         notes = (f"{text.name}: the root misses some nodes; check that the last line is whole",)
-    return Listing(Gates(variables, kinds, labels, offsets, children), lines, notes)
+    return ParsedCircuit(Gates(variables, kinds, labels, offsets, children), lines, notes)
 
 
-def _read_d4(text: Text, rest: Iterator[Record], given: int | None, budget: Budget) -> Listing:
+def _read_d4(
+    text: Text, rest: Iterator[Record], given: int | None, budget: Budget
+) -> ParsedCircuit:
     nodes: _Nodes = {}
     arcs: _Arcs = {}
     largest = 0
@@ -152,7 +156,7 @@ def _read_d4(text: Text, rest: Iterator[Record], given: int | None, budget: Budg
     if arcs.keys() - placed.keys():
         notes.append(f"{text.name}: the root does not reach all nodes; check that it is whole")
     gates = made.verbatim(largest if given is None else given, placed[root])
-    return Listing(gates, lines, tuple(notes))
+    return ParsedCircuit(gates, lines, tuple(notes))
 
 
 def _root(text: Text, nodes: _Nodes, arcs: _Arcs) -> int:

@@ -1,22 +1,22 @@
-"""What a compiled form of any language shares: its universe, and the queries that counts answer."""
+"""What the trees and the diagrams share: a universe, conditioning, and a text format."""
 
 from __future__ import annotations
 
 import os
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
 from fptkc.budget import Budget
+from fptkc.compiled.form import CompiledForm
 from fptkc.constraints import Formula
 from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
 from fptkc.files import write_text
 from fptkc.modelling import Model
-from fptkc.modelling.answers import Name
 from fptkc.modelling.names import Names
 from fptkc.modelling.naming import Naming
 
@@ -84,20 +84,11 @@ def theory_of(source: Source) -> tuple[Theory, Universe]:
     return theory, Universe.of(theory, system)
 
 
-class CompiledForm(ABC):
-    """A Boolean function in some language, with the names and weights of its variables.
-
-    It never changes. Wherever a literal goes, a variable, its name or its signed number will do.
-    Assumed variables stay in the universe. The queries are named as those of `fptkc.Circuit`.
-    """
+class DecisionForm(CompiledForm):
+    """A compiled form whose nodes decide on variables, or on XORs of them."""
 
     def __init__(self, universe: Universe) -> None:
         self._universe = universe
-
-    def _repr_svg_(self) -> str | None:
-        from fptkc.plot import inline
-
-        return inline(self)
 
     def _panels(self, budget: Budget) -> list[Panel]:
         from fptkc.plot.circuits import graph_panel
@@ -112,20 +103,6 @@ class CompiledForm(ABC):
     def edges(self) -> Iterator[tuple[int, int, bool | None]]:
         """Each parent and child, with the value of the parent's decision if it has one."""
 
-    @abstractmethod
-    def _count(self, assumed: list[int], budget: Budget) -> int:
-        """The models with these literals, all of distinct variables, before the multiplier."""
-
-    @abstractmethod
-    def _models(self, assumed: list[int], budget: Budget) -> Iterator[dict[Name, bool]]:
-        """The models with these literals, which may repeat or clash."""
-
-    @property
-    def variables(self) -> tuple[Name, ...]:
-        """The variables in order, as answers call them."""
-        names = self._universe.names
-        return tuple(names.get(v, v) for v in range(1, self._universe.variables + 1))
-
     @property
     def weights(self) -> Mapping[int, Fraction]:
         """The form's own weights, by signed number."""
@@ -136,39 +113,21 @@ class CompiledForm(ABC):
         """Warnings about the file that the form was read from."""
         return self._universe.notes
 
-    def count(
-        self, *, assume: object = (), timeout: float | None = None, memory: int | str | None = None
-    ) -> int:
-        """The number of models."""
+    def restrict(
+        self, literals: object, *, timeout: float | None = None, memory: int | str | None = None
+    ) -> Self:
+        """The papers' CD: the literals become true, and their variables unconstrained."""
+        if (term := as_term(self._naming.literals(literals))) is None:
+            raise InputError("no variable can be replaced by both values; keep it or its negation")
         with Budget(timeout, memory) as budget:
-            return self._count_under(self._literals(assume), budget) * self._universe.multiplier
+            return self._under(term, False, budget)
 
-    def models(
-        self, *, assume: object = (), timeout: float | None = None, memory: int | str | None = None
-    ) -> Iterator[dict[Name, bool]]:
-        """Each model once, lazily, with polynomial delay. The timeout runs from this call."""
-        return self._models(self._literals(assume), Budget(timeout, memory))
-
-    def is_consistent(self, *, assume: object = ()) -> bool:
-        """Whether there is a model."""
-        with Budget() as budget:
-            return self._count_under(self._literals(assume), budget) > 0
-
-    def is_valid(self) -> bool:
-        """Whether every assignment is a model."""
-        return self.is_implied_by(())
-
-    def entails(self, clause: object) -> bool:
-        """Whether every model makes at least one of these literals true."""
-        return not self.is_consistent(assume=[-literal for literal in self._literals(clause)])
-
-    def is_implied_by(self, term: object) -> bool:
-        """Whether these literals are an implicant: every assignment with all of them is a model."""
-        assumed = as_term(self._literals(term))
-        if assumed is None:
-            return True
-        with Budget() as budget:
-            return self._count(assumed, budget) == 1 << self._universe.variables - len(assumed)
+    def condition(
+        self, literals: object, *, timeout: float | None = None, memory: int | str | None = None
+    ) -> Self:
+        """The form of the models that have these literals, over the same variables."""
+        with Budget(timeout, memory) as budget:
+            return self._under(as_term(self._naming.literals(literals)), True, budget)
 
     def write(
         self,
@@ -185,13 +144,18 @@ class CompiledForm(ABC):
     def _lines(self) -> Iterator[str]:
         """The form in its text format."""
 
-    def _literals(self, literals: object) -> list[int]:
-        return self._universe.naming.literals(literals)
+    @abstractmethod
+    def _under(self, term: list[int] | None, keep: bool, budget: Budget) -> Self:
+        """With constants for the term's variables; with `keep`, and the term. None is false."""
 
-    def _count_under(self, literals: Iterable[int], budget: Budget) -> int:
-        """`_count` for literals that may repeat or clash."""
-        assumed = as_term(literals)
-        return 0 if assumed is None else self._count(assumed, budget)
+    @property
+    def _naming(self) -> Naming:
+        return self._universe.naming
+
+    def _declarations(self) -> Theory:
+        own = self._universe
+        free = Formula.of(own.variables, ())
+        return Theory(free, own.variables, own.names, own.weights, multiplier=own.multiplier)
 
 
 def as_term(literals: Iterable[int]) -> list[int] | None:

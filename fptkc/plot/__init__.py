@@ -5,22 +5,29 @@ above it. Only `render` imports Matplotlib, which the extra `plot` installs.
 """
 
 import os
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from importlib.util import find_spec
-from typing import Protocol
+from typing import TYPE_CHECKING
 
 from fptkc.budget import Budget
 from fptkc.errors import InputError, LimitError
-from fptkc.files import write_text
-from fptkc.plot.panels import Panel
+
+if TYPE_CHECKING:
+    from fptkc.plot.panels import Panel
 
 __all__ = ["svg", "write"]
 
 
-class Drawable(Protocol):
+class Drawable(ABC):
     """What has a picture."""
 
-    def _panels(self, budget: Budget) -> Sequence[Panel]: ...
+    @abstractmethod
+    def _panels(self, budget: Budget) -> "Sequence[Panel]":
+        """The parts of the picture, from the top down."""
+
+    def _repr_svg_(self) -> str | None:
+        return inline(self)
 
 
 def svg(subject: Drawable, *, budget: Budget | None = None) -> str:
@@ -41,6 +48,8 @@ def svg(subject: Drawable, *, budget: Budget | None = None) -> str:
 
 def write(subject: Drawable, path: str | os.PathLike[str], *, budget: Budget | None = None) -> None:
     """Write the picture that `svg` gives to an .svg file, whole or not at all."""
+    from fptkc.files import write_text
+
     prepare(path)
     write_text(path, [svg(subject, budget=budget)])
 

@@ -1,4 +1,4 @@
-"""The methods that a `System` and a `Circuit` share."""
+"""The methods that a `System` and the compiled forms share."""
 
 from __future__ import annotations
 
@@ -39,8 +39,8 @@ class Needs(NamedTuple):
 
 
 @listing_options
-class Questions(ABC):
-    """What can be asked about a set of solutions.
+class Counts(ABC):
+    """What can be asked about any set of solutions that can be counted and listed.
 
     `weights=` takes the place of all the stored weights, so `weights={}` turns them off. Under a
     projection, a solution is an assignment to the shown variables, and only their weights apply.
@@ -127,6 +127,36 @@ class Questions(ABC):
             part = self._subject(resolver, options).total(own, exact)
             return quotients.shares([part], before.total(own, exact), exact, resolver.budget)[0]
 
+    def models(self, **options: Unpack[Options]) -> Iterator[ByVariable[Any]]:
+        """Each solution once, lazily, whatever its weight. The timeout runs from this call."""
+        with self._asking(options) as resolver:
+            return resolver.models(self._subject(resolver, options).models())
+
+
+@listing_options
+class Questions(Counts):
+    """All that can be asked about a set of solutions. `Counts` explains the weights."""
+
+    def count_by_size(
+        self,
+        literals: object = None,
+        *,
+        weights: Any = None,
+        up_to: int | None = None,
+        **options: Unpack[Options],
+    ) -> list[Any]:
+        """Entry k counts the solutions in which k of the literals are true; by default, variables.
+
+        The entries are ints. Given `weights`, they are exact weighted counts. With `up_to` the list
+        ends at that entry, and often costs far less.
+        """
+        with self._asking(options, weights=weights) as resolver:
+            counted = resolver.booleans if literals is None else resolver.naming.literals(literals)
+            given = resolver.weights({} if weights is None else weights, exact=True)
+            sums = self._subject(resolver, options).sizes(counted, given, up_to)
+        last = len(counted) if up_to is None else min(up_to, len(counted))
+        return [sums.get(size, 0) for size in range(last + 1)]
+
     def marginals(
         self, *, weights: Any = None, exact: bool = True, **options: Unpack[Options]
     ) -> ByVariable[Any]:
@@ -172,11 +202,6 @@ class Questions(ABC):
             given = resolver.weights(weights)
             drawn = self._subject(resolver, options).samples(n, options.get("seed"), given)
             return list(resolver.models(resolver.budget.watch(drawn)))
-
-    def models(self, **options: Unpack[Options]) -> Iterator[ByVariable[Any]]:
-        """Each solution once, lazily, whatever its weight. The timeout runs from this call."""
-        with self._asking(options) as resolver:
-            return resolver.models(self._subject(resolver, options).models())
 
     def most_probable(
         self, *, weights: Any = None, **options: Unpack[Options]

@@ -1,7 +1,7 @@
 """Each question as the value of an algebra, in signed numbers, whoever computes that value."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -35,6 +35,8 @@ class Subject(ABC):
     A model has a byte for each of the `variables`, helpers included.
     """
 
+    mentioned: int | None = None  # At most so many variables are in some constraint.
+
     def __init__(self, resolver: Resolver, variables: int, multiplier: int) -> None:
         self.resolver, self.budget = resolver, resolver.budget
         self.variables, self.multiplier = variables, multiplier
@@ -47,6 +49,15 @@ class Subject(ABC):
         """The weighted count."""
         total: Number = self.value(self._numbers(weights, exact))
         return total
+
+    def sizes(self, counted: Collection[int], weights: Weights, up_to: int | None) -> Sums:
+        """The weighted count by the number of these literals that are true."""
+        plain = Question(Exact(factors=[self.multiplier]), show=self.resolver.show)
+        by_size = asking.weighed(
+            plain, weights, self.budget, sizes=counted, mentioned=self.mentioned, up_to=up_to
+        )
+        sums: Sums = self.value(by_size.algebra)
+        return sums
 
     def marginals(self, weights: Weights, exact: bool) -> tuple[list[Number], Number]:
         """For each shown variable the weight of the solutions that have it, and that of all."""
@@ -172,7 +183,7 @@ class OfTheory(Subject):
 
     def __init__(self, resolver: Resolver, theory: Theory, question: Question) -> None:
         super().__init__(resolver, theory.formula.variables, theory.multiplier)
-        self.theory, self.question = theory, question
+        self.theory, self.question, self.mentioned = theory, question, len(theory.formula.scopes)
 
     def value(self, algebra: Algebra[Any]) -> Any:
         theory, method = self.theory, self.question.method

@@ -9,6 +9,7 @@ from fptkc.budget import Budget, format_bytes, format_seconds
 from fptkc.constraints.theory import Theory
 from fptkc.engines.base import Attempt
 from fptkc.engines.question import Question
+from fptkc.plot import Drawable
 from fptkc.solve.answers import joined_names, portfolio_for
 from fptkc.solve.parts import take_apart
 
@@ -43,7 +44,7 @@ class _Drawn:
 
 
 @dataclass(frozen=True, repr=False)
-class Plan:
+class Plan(Drawable):
     """How a system would be counted. Print it for a summary.
 
     `constraints` counts them by kind. `fixed` variables have one value in all models, and `free`
@@ -82,11 +83,6 @@ class Plan:
     def __getstate__(self) -> dict[str, Any]:
         drawn = _Drawn(self._panels(Budget())[1:])
         return vars(replace(self, _parts=((drawn, ()),), _names={}))
-
-    def _repr_svg_(self) -> str | None:
-        from fptkc.plot import inline
-
-        return inline(self)
 
     def _panels(self, budget: Budget) -> "list[Panel]":
         """The summary, and the tables of the costliest component that has any."""

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from fptkc._native import td as native
 from fptkc.budget import Budget
 from fptkc.errors import InputError
+from fptkc.plot import Drawable
 from fptkc.td.forests import Forest, elimination_tree, forest_of_chains, hand_up, sweep_forest
 from fptkc.td.graphs import Graph, vertex_array
 
@@ -20,7 +21,7 @@ Bag: TypeAlias = frozenset[Any]
 
 
 @dataclass(frozen=True, repr=False)
-class TreeDecomposition:
+class TreeDecomposition(Drawable):
     """Node i of a tree holds `bags[i]`, and `edges` are the tree's. Build one with `of`.
 
     Where a root is needed it is the last node; but a path is rooted at an end, so that it needs
@@ -112,11 +113,6 @@ class TreeDecomposition:
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {len(self.bags)} bags and width {self.width}>"
-
-    def _repr_svg_(self) -> str | None:
-        from fptkc.plot import inline
-
-        return inline(self)
 
     def _panels(self, budget: Budget) -> "list[Panel]":
         from fptkc.plot.trees import decomposition_panel

@@ -6,7 +6,7 @@ import pytest
 from affine import parsed, rows
 
 import fptkc
-from fptkc.languages.eadt import compile_eadt
+from fptkc.languages import compile_eadt
 
 from truth import random_formula
 

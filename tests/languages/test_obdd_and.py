@@ -275,3 +275,11 @@ def test_misuse_is_refused(misuse, cause):
     system = fptkc.parse("a | b")
     with pytest.raises(fptkc.InputError, match=cause):
         misuse(system, compile_obdd_and(system, bound=1))
+
+
+def test_a_diagram_answers_the_questions_of_a_circuit():
+    diagram = compile_obdd_and(fptkc.parse("vars a b c d\na ^ b ^ c\nc | d"))
+    assert diagram.count(assume="a + b <= 1") == 4
+    assert diagram.count(show="a b") == 4
+    assert diagram.count_by_size() == [0, 1, 3, 1, 1]  # c; ad, bd and cd; abc; abcd
+    assert diagram.minimum("a + b + c + d")[:2] == (1, 1)

@@ -33,13 +33,13 @@ def test_diagrams_come_back_as_they_were():
     rng = random.Random(1)
     for _ in range(40):
         diagram = compile_obdd_and(random_formula(rng)[0], bound=rng.choice([0, 1, 2, math.inf]))
-        assert read("".join(obdd_and.write(diagram))) == diagram
+        assert read("".join(diagram._lines())) == diagram
 
 
 def test_names_weights_and_the_multiplier_come_back():
     system = fptkc.parse('vars "odd # name" x1..x3 vars_\nx1 | x2\nweight x1 1/3\nweight ~x1 -2')
     diagram = compile_obdd_and(system.theory().replace(multiplier=10**30))
-    again = read("".join(obdd_and.write(diagram)))
+    again = read("".join(diagram._lines()))
     assert again == diagram and again.variables[0] == "odd # name"
     assert again.count() == 24 * 10**30
     assert again.weighted_count() * 3 == -32 * 10**30

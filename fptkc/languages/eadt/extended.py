@@ -4,12 +4,13 @@ An affine clause of several variables gets a number above those of the variables
 like any other, and every kind of constraint can read it.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import chain, product
 
 from fptkc.budget import Budget
+from fptkc.circuit.union_find import leader
 from fptkc.constraints import Clause, Constraint, Guarded, Linear, Xor
 from fptkc.constraints.base import Plain
 from fptkc.constraints.guards import substituted
@@ -173,25 +174,21 @@ class Ecnf:
         """The parts that share no variable."""
         literals = budget.watch(self.ties.union(self.literals(budget)))
         links = [(literal, *self.numbering.variables(literal)) for literal in literals]
-        groups = {member: {member} for link in budget.watch(links) for member in link}
+        leaders = {member: member for link in budget.watch(links) for member in link}
         for scope in budget.watch(chain(links, self.scopes())):
-            if not groups[scope[0]].issuperset(scope):
-                _unite(groups, scope)
-        parts: dict[int, Ecnf] = {}
-
-        def part_of(literal: int) -> Ecnf:
-            if (key := id(groups[literal])) not in parts:
-                parts[key] = Ecnf(self.numbering, self.affine)
-            return parts[key]
-
-        if len(set(map(id, groups.values()))) == 1:
+            first = leader(leaders, scope[0])
+            for member in scope:
+                if leaders[member] != first:
+                    leaders[leader(leaders, member)] = first
+        if sum(member == above for member, above in leaders.items()) == 1:
             return [self]
+        parts = defaultdict[int, Ecnf](lambda: Ecnf(self.numbering, self.affine))
         for clause in budget.watch(self.clauses):
-            part_of(clause[0]).clauses.append(clause)
+            parts[leader(leaders, clause[0])].clauses.append(clause)
         for other in budget.watch(self.others):
-            part_of(other.variables[0]).others.append(other)
+            parts[leader(leaders, other.variables[0])].others.append(other)
         for tie in self.ties:
-            part_of(tie).ties.add(tie)
+            parts[leader(leaders, tie)].ties.add(tie)
         return list(parts.values())
 
     def _add_guarded(self, constraint: Guarded) -> None:
@@ -221,14 +218,6 @@ class Ecnf:
                 else:
                     kept.remove(literal)
         self.clauses.append(tuple(sorted(kept)))
-
-
-def _unite(groups: dict[int, set[int]], members: Collection[int]) -> None:
-    largest = max(map(groups.__getitem__, members), key=len)
-    for member in members:
-        if (group := groups[member]) is not largest:
-            largest |= group
-            groups.update(dict.fromkeys(group, largest))
 
 
 def _switches(constraint: Constraint) -> tuple[int, ...]:

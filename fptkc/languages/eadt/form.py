@@ -3,34 +3,36 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator
+from typing import NoReturn, Unpack
 
 from fptkc._native.eadt import share_of_models
+from fptkc.arithmetic.wire import Number, ratio, whole_weights
 from fptkc.budget import Budget
+from fptkc.circuit.weighted import to_decimal
 from fptkc.errors import InputError
-from fptkc.languages.base import CompiledForm, Universe, as_term
+from fptkc.languages.base import DecisionForm, Universe, as_term
 from fptkc.languages.eadt import transforms
 from fptkc.languages.eadt.decomposability import find_fault
 from fptkc.languages.eadt.models import models
 from fptkc.languages.eadt.tree import AND, DECISION, FALSE, OR, TRUE, Builder, Tree
 from fptkc.languages.eadt.weighted import total_weight
-from fptkc.modelling.answers import ByVariable, Name
-
-if TYPE_CHECKING:
-    from decimal import Decimal
-    from fractions import Fraction
+from fptkc.questions.options import Options, listing_options
+from fptkc.questions.resolver import Resolver
+from fptkc.questions.subject import Subject, Weights
 
 VERSION = 1  # of the text format
 LETTERS = ("f", "t", "d", "a", "o")  # By kind.
 _KINDS = ("false", "true", "decision", "and", "or")
 
 
-class Eadt(CompiledForm):
+@listing_options
+class Eadt(DecisionForm):
     """A tree that decides on XORs of variables, with affine decomposable AND and OR nodes.
 
     Get one from `compile_eadt` or `fptkc.read`. Operations on two trees, and `forget`, are
-    NP-hard with AND or OR nodes, and so take only an ADT or a DT.
+    NP-hard with AND or OR nodes, and so take only an ADT or a DT. A weighted count can take
+    exponential time if some decisions have more than two variables.
     """
 
     def __init__(self, tree: Tree, universe: Universe) -> None:
@@ -79,56 +81,13 @@ class Eadt(CompiledForm):
         with Budget(timeout, memory) as budget:
             return find_fault(self._tree, budget) is None
 
-    def count(
-        self, *, assume: object = (), timeout: float | None = None, memory: int | str | None = None
-    ) -> int:
+    def count(self, **options: Unpack[Options]) -> int:
         """The number of models, by Gaussian elimination along the paths that `assume` leaves."""
-        if self._packed is None or timeout is not None or memory is not None:
-            return super().count(assume=assume, timeout=timeout, memory=memory)
+        if self._packed is None or options.keys() - {"assume"}:
+            return super().count(**options)
         # Setting up a budget would cost more than most counts do.
-        term = as_term(self._literals(assume))
+        term = as_term(self._naming.literals(options.get("assume", ())))
         return 0 if term is None else self._count(term, None) * self._universe.multiplier
-
-    def weighted_count(
-        self,
-        weights: Mapping[Any, Any] | None = None,
-        *,
-        assume: object = (),
-        exact: bool = True,
-        timeout: float | None = None,
-        memory: int | str | None = None,
-    ) -> Fraction | Decimal:
-        """The sum of the models' weights; with `exact=False`, rounded to 15 digits.
-
-        This can take exponential time if some decisions have more than two variables.
-        """
-        with Budget(timeout, memory) as budget:
-            naming = self._universe.naming
-            given = self.weights if weights is None else naming.literal_weights(weights, budget)
-            if exact and given:
-                from fptkc.arithmetic.inexact import require_exact
-
-                require_exact(given)
-            return self._weighted_count(given, self._literals(assume), exact, budget)
-
-    def condition(
-        self, literals: object, *, timeout: float | None = None, memory: int | str | None = None
-    ) -> Eadt:
-        """The tree of the models that have these literals, over the same variables."""
-        term = as_term(self._literals(literals))
-        with Budget(timeout, memory) as budget:
-            if term is None:
-                return Eadt(Builder().finish(FALSE, budget), self._universe)
-            return Eadt(transforms.restricted(self._tree, term, budget, keep=True), self._universe)
-
-    def restrict(
-        self, literals: object, *, timeout: float | None = None, memory: int | str | None = None
-    ) -> Eadt:
-        """The paper's CD: the literals become true, and their variables unconstrained."""
-        if (term := as_term(self._literals(literals))) is None:
-            raise InputError("no variable can be replaced by both values; keep one of its literals")
-        with Budget(timeout, memory) as budget:
-            return Eadt(transforms.restricted(self._tree, term, budget), self._universe)
 
     def negate(self, *, timeout: float | None = None, memory: int | str | None = None) -> Eadt:
         """The tree of the assignments that are no models. It has the same size."""
@@ -158,7 +117,7 @@ class Eadt(CompiledForm):
         """
         tree = self._without_gates("forget")
         with Budget(timeout, memory) as budget:
-            for variable in dict.fromkeys(map(abs, self._literals(variables))):
+            for variable in dict.fromkeys(map(abs, self._naming.literals(variables))):
                 tree = transforms.forgotten(tree, variable, budget)
             return Eadt(tree, self._universe)
 
@@ -195,25 +154,15 @@ class Eadt(CompiledForm):
         unassumed = self._universe.variables - len(assumed)
         return int.from_bytes(numerator, "little") << unassumed >> exponent
 
-    def _weighted_count(
-        self, weights: Mapping[int, Fraction], assumed: list[int], exact: bool, budget: Budget
-    ) -> Fraction | Decimal:
-        from fractions import Fraction
+    def _subject(self, resolver: Resolver, options: Options) -> Subject:
+        if options.keys() - {"assume", "timeout", "memory"} or len(resolver.conditions()):
+            raise InputError("an affine tree takes only literals and limits; ask the system")
+        return _OfTree(resolver, self)
 
-        from fptkc.circuit.weighted import scaled, to_decimal
-
-        whole, divisor = scaled(weights, (), budget)
-        total = 0
-        if (term := as_term(assumed)) is not None:
-            total = total_weight(self._tree, self._universe.variables, term, whole, budget)
-        total *= self._universe.multiplier
-        return Fraction(total, divisor) if exact else to_decimal(total, divisor)
-
-    def _models(self, assumed: list[int], budget: Budget) -> Iterator[dict[Name, bool]]:
-        if (term := as_term(assumed)) is not None:
-            names = self.variables
-            for model in models(self._tree, len(names), term, budget):
-                yield ByVariable(zip(names, map(bool, model), strict=True))
+    def _under(self, term: list[int] | None, keep: bool, budget: Budget) -> Eadt:
+        if term is None:
+            return Eadt(Builder().finish(FALSE, budget), self._universe)
+        return Eadt(transforms.restricted(self._tree, term, budget, keep=keep), self._universe)
 
     def _without_gates(self, operation: str) -> Tree:
         if self._tree.has_gates:
@@ -229,3 +178,25 @@ class Eadt(CompiledForm):
         universe = self._universe.shared_with(other._universe)
         first, second = self._without_gates(operation), other._without_gates(operation)
         return Eadt(transforms.grafted(first, leaf, second, budget), universe)
+
+
+class _OfTree(Subject):
+    def __init__(self, resolver: Resolver, form: Eadt) -> None:
+        super().__init__(resolver, resolver.variables, resolver.theory.multiplier)
+        self._form, self._term = form, as_term(resolver.assumed)
+
+    def value(self, algebra: object) -> NoReturn:
+        raise InputError("an affine tree is only counted, weighed and listed; ask the system")
+
+    def total(self, weights: Weights, exact: bool = True) -> Number:
+        if self._term is None:
+            return 0
+        if not weights:
+            return self._form._count(self._term, self.budget) * self.multiplier
+        whole, divisor = whole_weights(weights, self.budget)
+        total = total_weight(self._form._tree, self.variables, self._term, whole, self.budget)
+        return (ratio if exact else to_decimal)(total * self.multiplier, divisor)
+
+    def models(self) -> Iterator[bytes]:
+        if self._term is not None:
+            yield from models(self._form._tree, self.variables, self._term, self.budget)

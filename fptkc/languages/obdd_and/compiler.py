@@ -7,17 +7,17 @@ end. Helper variables take the last levels, where quantifying them away is free.
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import accumulate
 
 from fptkc.budget import Budget
 from fptkc.circuit.union_find import leader
 from fptkc.circuit.vtree import VtreeNodes
 from fptkc.constraints import Clause, Constraint, Formula
-from fptkc.constraints.base import State
-from fptkc.encode.futures import future_key
+from fptkc.encode.from_monoid import reachable_states
 from fptkc.languages.base import Source, theory_of
 from fptkc.languages.obdd_and.conjunction import conjoin
 from fptkc.languages.obdd_and.diagram import ObddAnd, checked_bound, completed_order
-from fptkc.languages.obdd_and.listings import listing_of
+from fptkc.languages.obdd_and.node_lists import node_list
 from fptkc.languages.obdd_and.store import FALSE, TRUE, Store
 from fptkc.simplify.units import propagate
 from fptkc.td.graphs import mixed_graph
@@ -66,7 +66,7 @@ def compile_source(
         parts.append(conjoin(store, [bundle], visible))
         if parts[-1] == FALSE:
             break
-    diagram = ObddAnd(listing_of(store, store.join(parts)), chosen, store.bound, universe)
+    diagram = ObddAnd(node_list(store, store.join(parts)), chosen, store.bound, universe)
     return diagram if bound == store.bound else diagram._at(bound, budget)
 
 
@@ -128,25 +128,13 @@ def _diagram(store: Store, constraint: Constraint, scope: Sequence[int]) -> int:
             node = store.decision(scope[position], low, high)
         return node
 
-    vtree, variables, prefixes = VtreeNodes(), constraint.variables, [-1]
-    for position in positions:
-        prefixes.append(vtree.join(prefixes[-1], vtree.leaf(variables[position])))
-    key = future_key(constraint, vtree.finish(), store.budget)
-    states, layers = [constraint.start], []
-    for position, prefix in zip(positions, prefixes[1:], strict=True):
-        elements = [constraint.element(position, value) for value in (False, True)]
-        numbers: dict[object, int] = {}
-        following, moves = list[State](), []
-        for state in store.budget.watch(states):
-            for element in elements:
-                reached = constraint.combine(state, element)
-                moves.append(numbers.setdefault(key(prefix, reached), len(numbers)))
-                if len(following) < len(numbers):
-                    following.append(reached)
-        states = following
-        layers.append((scope[position], moves))
-    nodes = [int(constraint.accepts(state)) for state in states]
-    for level, moves in reversed(layers):
-        pairs = store.budget.watch(zip(moves[::2], moves[1::2], strict=True))
-        nodes = [store.decision(level, nodes[low], nodes[high]) for low, high in pairs]
+    chain, variables = VtreeNodes(), constraint.variables
+    leaves = [chain.leaf(variables[position]) for position in positions]
+    prefixes = list(accumulate(leaves, chain.join))
+    tables, final = reachable_states(constraint, chain.finish(), store.budget)
+    nodes = [int(constraint.accepts(state)) for state in final]
+    for position, leaf, prefix in reversed(list(zip(positions, leaves, prefixes, strict=True))):
+        [(low, high)] = tables[leaf]
+        rows = store.budget.watch([[0, 1]] if prefix == leaf else tables[prefix])
+        nodes = [store.decision(scope[position], nodes[row[low]], nodes[row[high]]) for row in rows]
     return nodes[0]

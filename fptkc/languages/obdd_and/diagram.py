@@ -5,38 +5,40 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from fptkc.budget import Budget
+from fptkc.compiled import Circuit
 from fptkc.errors import InputError
-from fptkc.languages.base import CompiledForm, Universe, as_term
-from fptkc.languages.obdd_and import listings
+from fptkc.languages.base import DecisionForm, Universe
+from fptkc.languages.obdd_and import node_lists
 from fptkc.languages.obdd_and.conjunction import conjoin
-from fptkc.languages.obdd_and.store import FALSE, Listing, Store, kind_of
+from fptkc.languages.obdd_and.store import FALSE, NodeList, Store, kind_of
 from fptkc.modelling.answers import Name
+from fptkc.questions.options import Options
+from fptkc.questions.public import Questions
+from fptkc.questions.resolver import Resolver
+from fptkc.questions.subject import Subject
 
-if TYPE_CHECKING:
-    from decimal import Decimal
-    from fractions import Fraction
-
-    from fptkc.compiled import Circuit, Weights
+VERSION = 1  # of the text format
+_VARIABLES_A_LINE = 20
 
 
-class ObddAnd(CompiledForm):
+class ObddAnd(DecisionForm, Questions):
     """A reduced ordered BDD whose every node is decomposed as finely as its `bound` allows.
 
     Get one from `compile_obdd_and` or `fptkc.read`. For one order and one bound, a function has
     exactly one diagram, so `==` compares node for node. A transformation of two diagrams gives a
-    result in the order and at the bound of the first.
+    result in the order and at the bound of the first. Questions go to its `to_circuit()`.
     """
 
     _circuit: Circuit | None = None
 
     def __init__(
-        self, listing: Listing, order: tuple[int, ...], bound: float, universe: Universe
+        self, listed: NodeList, order: tuple[int, ...], bound: float, universe: Universe
     ) -> None:
         super().__init__(universe)
-        self._listing, self._order, self._bound = listing, order, bound
+        self._listing, self._order, self._bound = listed, order, bound
 
     def __repr__(self) -> str:
         return (
@@ -88,23 +90,6 @@ class ObddAnd(CompiledForm):
             for value, child in enumerate(children):
                 yield number, len(self) - 1 - child, bool(value) if label >= 0 else None
 
-    def weighted_count(self, weights: Weights = None, **options: Any) -> Fraction | Decimal:
-        """The sum of the models' weights, as `Circuit.weighted_count`."""
-        total: Fraction | Decimal = self._queried(options).weighted_count(weights, **options)
-        return total
-
-    def count_by_size(self, literals: object = None, **options: Any) -> list[int]:
-        """The models by their number of true literals, as `Circuit.count_by_size`."""
-        return self._queried(options).count_by_size(literals, **options)
-
-    def marginals(self, **options: Any) -> dict[Name, Fraction]:
-        """The probability that each variable is true, as `Circuit.marginals`."""
-        return self._queried(options).marginals(**options)
-
-    def sample(self, n: int = 1, **options: Any) -> list[dict[Name, bool]]:
-        """Independent random models, as `Circuit.sample`."""
-        return list(self._queried(options).sample(n, **options))
-
     def is_equivalent(
         self, other: ObddAnd, *, timeout: float | None = None, memory: int | str | None = None
     ) -> bool:
@@ -148,32 +133,8 @@ class ObddAnd(CompiledForm):
         chosen = completed_order(self._universe, order, self._order)
         with Budget(timeout, memory) as budget:
             store = Store(self._bound, budget)
-            listing = listings.listing_of(store, self._load(store, chosen))
-            return ObddAnd(listing, chosen, self._bound, self._universe)
-
-    def restrict(
-        self, literals: object, *, timeout: float | None = None, memory: int | str | None = None
-    ) -> ObddAnd:
-        """Replace the literals' variables by constants, which frees them: the paper's CD."""
-        term = as_term(self._literals(literals))
-        if term is None:
-            raise InputError("these literals include a variable and its negation; keep one")
-        with Budget(timeout, memory) as budget:
-            store = Store(self._bound, budget)
-            return self._from(store, self._restricted(store, self._load(store), term))
-
-    def condition(
-        self, literals: object, *, timeout: float | None = None, memory: int | str | None = None
-    ) -> ObddAnd:
-        """The diagram of the models that have these literals, over the same variables."""
-        term = as_term(self._literals(literals))
-        with Budget(timeout, memory) as budget:
-            store = Store(self._bound, budget)
-            if term is None:
-                return self._from(store, FALSE)
-            units = [store.literal(self._levels[abs(x)], x > 0) for x in term]
-            rest = self._restricted(store, self._load(store), term)
-            return self._from(store, store.join([rest, *units]))
+            listed = node_lists.node_list(store, self._load(store, chosen))
+            return ObddAnd(listed, chosen, self._bound, self._universe)
 
     def conjoin(
         self, other: ObddAnd, *, timeout: float | None = None, memory: int | str | None = None
@@ -207,7 +168,7 @@ class ObddAnd(CompiledForm):
         with Budget(timeout, memory) as budget:
             plain = Store(0, budget)
             node = self._load(plain)
-            for variable in map(abs, self._literals(variables)):
+            for variable in map(abs, self._naming.literals(variables)):
                 low, high = (self._restricted(plain, node, [x]) for x in (-variable, variable))
                 node = self._disjunction(plain, low, high)
             return self._from(plain, node)._at(self._bound, budget)
@@ -220,53 +181,61 @@ class ObddAnd(CompiledForm):
             return self._as_circuit(budget)
 
     def _lines(self) -> Iterator[str]:
-        from fptkc.languages.obdd_and import text
+        from fptkc.languages import declarations
 
-        return text.write(self)
-
-    def _queried(self, options: dict[str, Any]) -> Circuit:
-        """The circuit that answers a query with these options. It is kept for the next one."""
-        if self._circuit is None:
-            limits = {name: options.get(name) for name in ("timeout", "memory")}
-            self._circuit = self.to_circuit(**limits)
-        return self._circuit
+        order = self._order
+        yield f"obdd-and {VERSION} {len(order)} {len(self)}\n"
+        yield from declarations.write(self._universe)
+        if self._bound < math.inf:
+            yield f"bound {self._bound}\n"
+        for start in range(0, len(order), _VARIABLES_A_LINE):
+            yield f"order {' '.join(map(str, order[start : start + _VARIABLES_A_LINE]))}\n"
+        for node in self._listing:
+            variable = [order[node[0]]] if node[0] >= 0 else []
+            numbers = [*variable, *(child + 1 for child in node[1:]), 0]
+            yield f"{kind_of(node)} {' '.join(map(str, numbers))}\n"
 
     @cached_property
     def _levels(self) -> dict[int, int]:
         return {variable: level for level, variable in enumerate(self._order)}
 
     def _as_circuit(self, budget: Budget) -> Circuit:
-        from fptkc.compiled import Circuit
+        """It is kept for the next question."""
+        if self._circuit is None:
+            self._circuit = Circuit(
+                node_lists.gates_of(self._listing, self._order, budget),
+                names=self._universe.names,
+                weights=self._universe.weights,
+                multiplier=self._universe.multiplier,
+                notes=self._universe.notes,
+                system=self._universe.system,
+            )._trusted()
+        return self._circuit
 
-        return Circuit(
-            listings.gates_of(self._listing, self._order, budget),
-            names=self._universe.names,
-            weights=self._universe.weights,
-            multiplier=self._universe.multiplier,
-            notes=self._universe.notes,
-            system=self._universe.system,
-        )._trusted()
+    def _subject(self, resolver: Resolver, options: Options) -> Subject:
+        return self._as_circuit(resolver.budget)._subject(resolver, options)
 
     def _count(self, assumed: list[int], budget: Budget) -> int:
-        values = {self._levels[abs(x)]: x > 0 for x in assumed}
-        return listings.count(self._listing, values, len(self._order) - len(values), budget)
+        return self._as_circuit(budget)._count(assumed, budget)
 
-    def _models(self, assumed: list[int], budget: Budget) -> Iterator[dict[Name, bool]]:
-        from fptkc.circuit import queries
-
-        circuit = self._as_circuit(budget)
-        return circuit._named(queries.models(circuit._smoothed(budget), assumed, budget))
+    def _under(self, term: list[int] | None, keep: bool, budget: Budget) -> ObddAnd:
+        store = Store(self._bound, budget)
+        if term is None:
+            return self._from(store, FALSE)
+        units = [store.literal(self._levels[abs(x)], x > 0) for x in term if keep]
+        rest = self._restricted(store, self._load(store), term)
+        return self._from(store, store.join([rest, *units]))
 
     def _load(self, store: Store, order: tuple[int, ...] | None = None) -> int:
         store.budget.report("transforming the diagram")
         if order is None or order == self._order:
-            return listings.load(store, self._listing)
+            return node_lists.load(store, self._listing)
         levels = {variable: level for level, variable in enumerate(order)}
-        return listings.load_reordered(store, self._listing, [levels[v] for v in self._order])
+        return node_lists.load_reordered(store, self._listing, [levels[v] for v in self._order])
 
     def _from(self, store: Store, root: int, universe: Universe | None = None) -> ObddAnd:
-        listing = listings.listing_of(store, root)
-        return ObddAnd(listing, self._order, store.bound, universe or self._universe)
+        listed = node_lists.node_list(store, root)
+        return ObddAnd(listed, self._order, store.bound, universe or self._universe)
 
     def _at(self, bound: float, budget: Budget) -> ObddAnd:
         with budget:
@@ -290,7 +259,7 @@ class ObddAnd(CompiledForm):
 
 
 def _negation(plain: Store, node: int) -> int:
-    return listings.load(plain, listings.negated(listings.listing_of(plain, node)))
+    return node_lists.load(plain, node_lists.negated(node_lists.node_list(plain, node)))
 
 
 def checked_bound(bound: Any) -> float:

@@ -13,7 +13,7 @@ from fptkc.languages.descent import Descent, finish
 Node: TypeAlias = tuple[int, ...]
 """A label, then the children. A decision has its level as label, and its low child first."""
 
-Listing: TypeAlias = tuple[Node, ...]
+NodeList: TypeAlias = tuple[Node, ...]
 """One diagram on its own: children first, and the root last."""
 
 FALSITY, AND, BUNDLE = -1, -2, -3

@@ -1,4 +1,4 @@
-"""The text format of an ROBDD[AND_i]: a header, the variables, the order, and a node a line.
+"""Read an ROBDD[AND_i]: a header, the variables, the order, and a node a line.
 
 Each node is checked and rebuilt as it is read, so any OBDD[AND_i] comes back canonical.
 """
@@ -15,33 +15,16 @@ from fptkc.files import Text
 from fptkc.files.text import excerpt
 from fptkc.formats.records import Record, records
 from fptkc.languages import declarations
-from fptkc.languages.obdd_and import ObddAnd
-from fptkc.languages.obdd_and.listings import listing_of
-from fptkc.languages.obdd_and.store import FALSE, Store, kind_of
+from fptkc.languages.obdd_and.diagram import VERSION, ObddAnd
+from fptkc.languages.obdd_and.node_lists import node_list
+from fptkc.languages.obdd_and.store import FALSE, Store
 
-_VERSION = 1
-_VARIABLES_A_LINE = 20
 _SHAPES = {
     "false": "false 0",
     "true": "true 0",
     "decision": "decision VARIABLE LOW HIGH 0",
     "and": "and NODE NODE ... 0",
 }
-
-
-def write(diagram: ObddAnd) -> Iterator[str]:
-    """The lines of the file."""
-    order = diagram._order
-    yield f"obdd-and {_VERSION} {len(order)} {len(diagram)}\n"
-    yield from declarations.write(diagram._universe)
-    if diagram.bound < math.inf:
-        yield f"bound {diagram.bound}\n"
-    for start in range(0, len(order), _VARIABLES_A_LINE):
-        yield f"order {' '.join(map(str, order[start : start + _VARIABLES_A_LINE]))}\n"
-    for node in diagram._listing:
-        variable = [order[node[0]]] if node[0] >= 0 else []
-        numbers = [*variable, *(child + 1 for child in node[1:]), 0]
-        yield f"{kind_of(node)} {' '.join(map(str, numbers))}\n"
 
 
 def read(text: Text, budget: Budget) -> ObddAnd:
@@ -51,8 +34,8 @@ def read(text: Text, budget: Budget) -> ObddAnd:
     content = re.sub(r"(?im)^([ \t]*obdd)-(?=and)", r"\1", body.content, count=1)
     lines = records(Text(text.name, content, is_tidy=True), budget)
     header, keyword, numbers = next(lines, (1, "", []))
-    if keyword == "obddand" and numbers and numbers[0] != _VERSION:
-        cause = f"this fptkc reads version {_VERSION} of the format, not {numbers[0]}"
+    if keyword == "obddand" and numbers and numbers[0] != VERSION:
+        cause = f"this fptkc reads version {VERSION} of the format, not {numbers[0]}"
         raise text.error(header, f"{cause}; upgrade it, or compile the system again")
     if keyword != "obddand" or len(numbers) != 3 or min(numbers) < 0 or not numbers[2]:
         raise text.error(header, "expected the header `obdd-and 1 VARIABLES NODES`")
@@ -73,7 +56,7 @@ def read(text: Text, budget: Budget) -> ObddAnd:
     if len(made) != expected:
         cause = f"the header promises {expected} nodes, but there are {len(made)}"
         raise text.error(line, f"{cause}; restore the file, or mend the header")
-    return ObddAnd(listing_of(store, made[-1]), tuple(levels), bound, described)
+    return ObddAnd(node_list(store, made[-1]), tuple(levels), bound, described)
 
 
 def _settings(

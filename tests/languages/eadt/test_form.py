@@ -8,7 +8,7 @@ from affine import parsed, random_text, rows, truth_table
 
 import fptkc
 from fptkc import constraints as c
-from fptkc.languages.eadt import compile_eadt
+from fptkc.languages import compile_eadt
 
 from truth import assignments, random_literal, value, weight
 
@@ -144,3 +144,11 @@ def test_nodes_and_edges_carry_names_and_branches():
     assert [label for _, _, label in tree.nodes()] == labels
     assert list(tree.edges()) == [(0, 1, False), (0, 2, True), (2, 3, None), (3, 4, 0), (3, 5, 1)]
     assert repr(tree) == "<EADT: 3 variables, 6 nodes, size 8>"
+
+
+def test_a_tree_gives_probabilities_and_refuses_what_it_cannot_answer():
+    tree = compile_eadt(fptkc.parse("vars a b c d\na ^ b ^ c\nc | d"))
+    assert tree.probability("c", given="~a") == Fraction(2, 3)
+    for options in ({"assume": "a + b <= 1"}, {"show": "a"}, {"engine": "search"}):
+        with pytest.raises(fptkc.InputError, match="only literals"):
+            tree.weighted_count(**options)

@@ -1,17 +1,17 @@
 """Diagrams into and out of a store, and the passes that need no store."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from fptkc.budget import Budget
 from fptkc.circuit.gates import GateList, Gates
 from fptkc.languages.descent import Descent, finish
-from fptkc.languages.obdd_and.store import AND, FALSE, FALSITY, Listing, Node, Store
+from fptkc.languages.obdd_and.store import AND, FALSE, FALSITY, Node, NodeList, Store
 
 
-def listing_of(store: Store, root: int) -> Listing:
+def node_list(store: Store, root: int) -> NodeList:
     """The nodes below a root, numbered in a way that depends on the function alone."""
     numbers: dict[int, int] = {}
-    listed: list[Node] = []
+    found: list[Node] = []
 
     def visit(node: int) -> Descent:
         label, *children = store.nodes[node]
@@ -20,15 +20,15 @@ def listing_of(store: Store, root: int) -> Listing:
         for child in children:
             if child not in numbers:
                 yield visit(child)
-        numbers[node] = len(listed)
-        listed.append((label, *map(numbers.__getitem__, children)))
+        numbers[node] = len(found)
+        found.append((label, *map(numbers.__getitem__, children)))
         return node
 
     finish(visit(root), store.budget)
-    return tuple(listed)
+    return tuple(found)
 
 
-def load(store: Store, listing: Listing) -> int:
+def load(store: Store, listed: NodeList) -> int:
     """The store's node for any ordered, decomposable diagram.
 
     From a smaller bound this is DECOMPOSE, and from a greater one CONVERTDOWN.
@@ -36,13 +36,13 @@ def load(store: Store, listing: Listing) -> int:
     made: dict[int, int] = {}
 
     def visit(index: int) -> Descent:
-        label, *children = listing[index]
+        label, *children = listed[index]
         implied = []
         # Taken one by one, a run of n implied literals would make ANDs of every size up to n.
-        while store.bound and label >= 0 and FALSITY in (listing[c][0] for c in children):
-            value = listing[children[0]][0] == FALSITY
+        while store.bound and label >= 0 and FALSITY in (listed[c][0] for c in children):
+            value = listed[children[0]][0] == FALSITY
             implied.append(store.literal(label, value))
-            label, *children = listing[children[value]]
+            label, *children = listed[children[value]]
         for child in children:
             if child not in made:
                 yield visit(child)
@@ -52,10 +52,10 @@ def load(store: Store, listing: Listing) -> int:
         made[index] = store.join(implied + nodes)
         return made[index]
 
-    return finish(visit(len(listing) - 1), store.budget)
+    return finish(visit(len(listed) - 1), store.budget)
 
 
-def load_reordered(store: Store, listing: Listing, levels: Sequence[int]) -> int:
+def load_reordered(store: Store, listed: NodeList, levels: Sequence[int]) -> int:
     """`load`, with the variable at level l moved to `levels[l]`."""
     source = Store(float("inf"), store.budget)
     former = {new: old for old, new in enumerate(levels)}
@@ -77,43 +77,21 @@ def load_reordered(store: Store, listing: Listing, levels: Sequence[int]) -> int
         made[node] = store.join(nodes) if label == AND else store.decision(firsts[node], *nodes)
         return made[node]
 
-    root = load(source, listing)
+    root = load(source, listed)
     return FALSE if root == FALSE else finish(visit(root), store.budget)
 
 
-def negated(listing: Listing) -> Listing:
+def negated(listed: NodeList) -> NodeList:
     """A plain ROBDD with its leaves swapped."""
     swapped: dict[Node, Node] = {(FALSITY,): (AND,), (AND,): (FALSITY,)}
-    return tuple(swapped.get(node, node) for node in listing)
+    return tuple(swapped.get(node, node) for node in listed)
 
 
-def count(listing: Listing, values: Mapping[int, bool], free: int, budget: Budget) -> int:
-    """The models with these values, by level, and any values of the `free` other variables."""
-    last_reader = {child: i for i, node in budget.watch(enumerate(listing)) for child in node[1:]}
-    # A node holds in a share m / 2^e of all assignments, which needs no smoothing.
-    shares: dict[int, tuple[int, int]] = {}
-    for index, (label, *children) in budget.watch(enumerate(listing)):
-        if label in values:
-            share = shares[children[values[label]]]
-        elif label >= 0:
-            (low, e), (high, f) = shares[children[0]], shares[children[1]]
-            share = (low << max(f - e, 0)) + (high << max(e - f, 0)), max(e, f) + 1
-        else:
-            share = int(label == AND), 0
-            for child in budget.watch(children):
-                share = share[0] * shares[child][0], share[1] + shares[child][1]
-        shares[index] = share
-        for child in children:
-            if last_reader[child] == index:
-                del shares[child]
-    return share[0] << free - share[1]
-
-
-def gates_of(listing: Listing, order: Sequence[int], budget: Budget) -> Gates:
+def gates_of(listed: NodeList, order: Sequence[int], budget: Budget) -> Gates:
     """The same function as a d-DNNF. `order` gives the variable at each level."""
     gates = GateList()
     made: list[int] = []
-    for label, *children in budget.watch(listing):
+    for label, *children in budget.watch(listed):
         inputs = [made[child] for child in children]
         if label >= 0:
             sides = zip((-order[label], order[label]), inputs, strict=True)

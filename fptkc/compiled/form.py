@@ -1,0 +1,68 @@
+"""What a circuit, an affine tree and a diagram share: their variables, and the logical queries."""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+
+from fptkc.budget import Budget
+from fptkc.constraints.theory import Theory
+from fptkc.modelling.answers import Name
+from fptkc.modelling.naming import Naming
+from fptkc.plot import Drawable
+from fptkc.questions.public import Counts, Needs
+from fptkc.questions.resolver import Resolver
+
+
+class CompiledForm(Counts, Drawable):
+    """A Boolean function in some language, with the names and weights of its variables.
+
+    It never changes. Wherever a literal goes, a variable, its name or its signed number will do.
+    Assumed variables stay in the universe.
+    """
+
+    @property
+    @abstractmethod
+    def _naming(self) -> Naming:
+        """What resolves the literals that users pass."""
+
+    @abstractmethod
+    def _declarations(self) -> Theory:
+        """The variables, with their names, weights and multiplier, as a theory."""
+
+    @abstractmethod
+    def _count(self, assumed: list[int], budget: Budget) -> int:
+        """The models with these literals, all of distinct variables, before the multiplier."""
+
+    @property
+    def variables(self) -> tuple[Name, ...]:
+        """The variables in order, as answers call them."""
+        names = self._declarations().names
+        booleans = (names.get(v, v) for v in range(1, self._naming.count + 1))
+        return *booleans, *self._naming.domains
+
+    def is_consistent(self, *, assume: object = ()) -> bool:
+        """Whether there is a model."""
+        return self.count(assume=assume) > 0
+
+    def is_valid(self) -> bool:
+        """Whether every assignment is a model."""
+        return self.is_implied_by(())
+
+    def entails(self, clause: object) -> bool:
+        """Whether every model makes at least one of these literals true."""
+        return not self.is_consistent(
+            assume=[-literal for literal in self._naming.literals(clause)]
+        )
+
+    def is_implied_by(self, term: object) -> bool:
+        """Whether these literals are an implicant: every assignment with all of them is a model."""
+        assumed = set(self._naming.literals(term))
+        if any(-literal in assumed for literal in assumed):
+            return True
+        with Budget() as budget:
+            values = math.prod(domain.size for domain in self._naming.domains.values())
+            return self._count(list(assumed), budget) == values << self._naming.count - len(assumed)
+
+    def _new_resolver(self, budget: Budget, needs: Needs | None = None) -> Resolver:
+        return Resolver(self._naming, self._declarations(), budget)
