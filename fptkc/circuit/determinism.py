@@ -8,16 +8,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from itertools import count
 
 from fptkc._native import circuit as native
 from fptkc.budget import Budget
-from fptkc.circuit.gates import AND, Gates, require_gates
+from fptkc.circuit.gates import Gates, require_gates
 from fptkc.circuit.properties import Violation
 from fptkc.errors import InputError
 
 _SMALL_EDGES = 50_000
-_PROPAGATIONS_BETWEEN_CHECKS = 200_000
 
 
 class UndecidedError(Exception):
@@ -58,39 +56,33 @@ def find_overlap(
 def _solve(
     gates: Gates, suspects: Sequence[int], propagations: float, budget: Budget
 ) -> Violation | None:
-    from pysat.solvers import Solver
+    from fptkc.circuit.sat_solver import GateSolver
 
-    first = gates.variables + 1
-    literals = [label or first + gate for gate, label in enumerate(gates.labels)]
-    fresh = count(first + len(gates))
-    with Solver(name="minisat22") as solver:
-        # Only true gates matter, so each needs to imply its definition and no more.
-        for gate in budget.watch(range(len(gates))):
-            inputs = [literals[child] for child in gates.inputs(gate)]
-            if gates.kinds[gate] == AND:
-                solver.append_formula([[-literals[gate], child] for child in inputs])
-            elif not gates.labels[gate]:
-                solver.add_clause([-literals[gate], *inputs])
-        for done, gate in enumerate(suspects):
-            earlier, *others = (literals[child] for child in gates.inputs(gate))
-            pairs = []
-            for child in budget.watch(others):
-                both, either = next(fresh), next(fresh)
-                solver.append_formula([[-both, earlier], [-both, child], [-either, earlier, child]])
-                pairs.append(both)
-                earlier = either
-            overlap = next(fresh)
-            solver.add_clause([-overlap, *pairs])
-            answer = None
-            while answer is None:
-                budget.report("checking determinism", done / len(suspects))
-                if solver.accum_stats()["propagations"] > propagations:
-                    raise UndecidedError
-                solver.prop_budget(_PROPAGATIONS_BETWEEN_CHECKS)
-                answer = solver.solve_limited([overlap], expect_interrupt=True)
-            if answer:
-                return _violation(gates, gate, bytes(x > 0 for x in solver.get_model()), budget)
-            solver.add_clause([-overlap])
+    solver = GateSolver(gates, len(gates) - 1, budget)
+    sat = solver.sat
+    for done, gate in enumerate(suspects):
+        earlier, *others = (solver.outputs[child] for child in gates.inputs(gate))
+        overlap, pairs = sat.fresh(), []
+        for child in others:
+            both, either = sat.fresh(), sat.fresh()
+            for clause in ([-both, earlier], [-both, child], [-either, earlier, child]):
+                sat.add(clause)
+            pairs.append(both)
+            earlier = either
+        sat.add([-overlap, *pairs])
+        answer = None
+        while answer is None:
+            budget.report("checking determinism", done / len(suspects))
+            if sat.propagations() > propagations:
+                raise UndecidedError
+            answer = sat.attempt([overlap])
+        if answer:
+            model = sat.model()
+            true = {x for x, leaf in solver.leaves.items() if model[abs(leaf)] == (leaf > 0)}
+            return _violation(
+                gates, gate, bytes(v + 1 in true for v in range(gates.variables)), budget
+            )
+        sat.add([-overlap])
     return None
 
 

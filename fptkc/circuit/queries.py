@@ -51,19 +51,43 @@ def evaluate(
     budget: Budget,
 ) -> Value:
     """The sum over the models of the product of their literals, in a commutative semiring."""
-    last_parent = array("i", bytes(4 * len(gates)))
-    for gate in budget.watch(range(len(gates))):
-        for child in gates.inputs(gate):
-            last_parent[child] = gate
-    values: dict[int, Value] = {}
-    for gate, label in enumerate(gates.labels):
+
+    def value_of(gate: int, inputs: list[Value]) -> Value:
         budget.check()
-        inputs = [
-            values.pop(c) if last_parent[c] == gate else values[c] for c in gates.inputs(gate)
-        ]
         combine, neutral = (multiply, one) if gates.kinds[gate] == AND else (add, zero)
-        values[gate] = leaf(label) if label else reduce(combine, inputs or [neutral])
-    return values[len(gates) - 1]
+        return (
+            leaf(label) if (label := gates.labels[gate]) else reduce(combine, inputs or [neutral])
+        )
+
+    return at_root(gates, value_of, budget)
+
+
+def upwards(
+    gates: Gates, value_of: Callable[[int, list[Value]], Value], budget: Budget
+) -> Iterator[tuple[int, Value]]:
+    """The gates that the root reaches, each with a value made from its children's values.
+
+    Values may be large, so each is dropped after its last use.
+    """
+    last_reader = array("i", [-1]) * len(gates)
+    last_reader[-1] = len(gates)
+    for gate in budget.watch(reversed(range(len(gates)))):
+        for child in gates.inputs(gate) if last_reader[gate] >= 0 else ():
+            last_reader[child] = max(last_reader[child], gate)
+    values: dict[int, Value] = {}
+    for gate, reader in budget.watch(enumerate(last_reader)):
+        if reader >= 0:
+            inputs = gates.inputs(gate)
+            values[gate] = value_of(gate, [values[child] for child in inputs])
+            yield gate, values[gate]
+            for child in inputs:
+                if last_reader[child] == gate:
+                    values.pop(child, None)
+
+
+def at_root(gates: Gates, value_of: Callable[[int, list[Value]], Value], budget: Budget) -> Value:
+    """The last value of `upwards`."""
+    return reduce(lambda _, later: later, upwards(gates, value_of, budget))[1]
 
 
 def repeated(

@@ -6,7 +6,6 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from fptkc import plot
 from fptkc.budget import Budget
 from fptkc.cli import inputs, options
-from fptkc.compiled.writing import write_circuit
 from fptkc.errors import InputError
 from fptkc.loading import circuit_of
 from fptkc.solve.choosing import requiring
@@ -63,7 +62,7 @@ def run(arguments: Namespace, budget: Budget) -> None:
             question = requiring(question, "vtree") or question
         compiled = circuit = circuit_of(theory, question, arguments.via or "direct", budget)
         options.note(arguments, circuit.notes)
-        write_circuit(circuit, arguments.output, budget, vtree=arguments.vtree_out)
+        circuit._write(arguments.output, arguments.vtree_out, budget)
     else:
         from fptkc.cli.forms import compile_to_file
 

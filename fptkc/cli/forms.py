@@ -9,6 +9,8 @@ from fptkc.constraints import clause
 from fptkc.constraints.theory import Theory
 from fptkc.files import write_text
 from fptkc.languages.base import DecisionForm
+from fptkc.languages.eadt import compiling
+from fptkc.languages.obdd_and import compiler
 
 
 def compile_to_file(theory: Theory, arguments: Namespace, budget: Budget) -> DecisionForm:
@@ -18,15 +20,11 @@ def compile_to_file(theory: Theory, arguments: Namespace, budget: Budget) -> Dec
     theory = theory.replace(formula=theory.formula.extended(units), show=show)
     form: DecisionForm
     if arguments.to != "obdd-and":
-        from fptkc.languages.eadt.compiling import compile_theory
-
-        form = compile_theory(theory, budget, language=arguments.to)
+        form = compiling.compile_source(theory, budget, language=arguments.to)
     else:
-        from fptkc.languages.obdd_and.compiler import compile_source
-
         bound = math.inf if arguments.bound is None else arguments.bound
         order = " ".join(arguments.order or ())
-        form = compile_source(theory, budget, bound=bound, order=order)
+        form = compiler.compile_source(theory, budget, bound=bound, order=order)
     budget.report("writing")
     write_text(arguments.output, budget.watch(form._lines()))
     return form

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Mapping
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, TypeVar, Unpack
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, Unpack
 
 from fptkc.budget import Budget
 from fptkc.circuit import queries
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from fptkc.plot.panels import Panel
 
 Value = TypeVar("Value")
+_Path: TypeAlias = str | os.PathLike[str]
 
 
 @listing_options
@@ -181,10 +182,20 @@ class Circuit(Numbered, CompiledForm, Questions):
         memory: int | str | None = None,
     ) -> None:
         """Write smooth c2d .nnf, any names and weights to PATH.vars, and the vtree if asked."""
-        from fptkc.compiled.writing import write_circuit
-
         with Budget(timeout, memory) as budget:
-            write_circuit(self, path, budget, vtree=vtree)
+            self._write(path, vtree, budget)
+
+    def _write(self, path: _Path, vtree_path: _Path | None, budget: Budget) -> None:
+        from fptkc.formats import nnf, sidecar, vtree
+
+        others = []
+        if vtree_path is not None:
+            if self._vtree is None:
+                raise InputError("this circuit has no vtree to write")
+            others.append((vtree_path, budget.watch(vtree.write(self._vtree))))
+        lines = nnf.write(self._dnnf(budget))
+        budget.report("writing")
+        sidecar.write_both(os.fsdecode(path), lines, self._declarations(), budget, others)
 
     def _subject(self, resolver: Resolver, options: Options) -> Subject:
         for name in ("engine", "without", "join", "decomposition", "executor"):

@@ -19,7 +19,7 @@ from fptkc.errors import MemoryLimitError
 from fptkc.solve.answers import answer
 
 if TYPE_CHECKING:
-    from fptkc.encode.sat_solver import SatSolver
+    from fptkc.circuit.sat_solver import SatSolver
 
 
 def minimal_conflict(
@@ -103,8 +103,8 @@ class _Tester:
 
     def _encoded(self, budget: Budget) -> "SatSolver":
         """Rule i holds where variable `variables + 1 + i` is true."""
+        from fptkc.circuit.sat_solver import SatSolver
         from fptkc.encode.encoding import clauses_for
-        from fptkc.encode.sat_solver import SatSolver
 
         fresh = count(self._variables + len(self._rules) + 1)
         constraints = list(self._constraints.values())

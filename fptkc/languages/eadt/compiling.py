@@ -10,9 +10,8 @@ from typing import Literal
 from fptkc.budget import Budget
 from fptkc.circuit.unused import Used
 from fptkc.constraints import Formula, Linear
-from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
-from fptkc.languages.base import Source, Universe, theory_of
+from fptkc.languages.base import Source, theory_of
 from fptkc.languages.descent import Descent, finish
 from fptkc.languages.eadt.activity import Activity
 from fptkc.languages.eadt.equations import Equations
@@ -45,17 +44,13 @@ def compile_eadt(
     bounds the affine clauses that the compiler makes up; the source's XORs enter whole.
     """
     with Budget(timeout, memory) as budget:
-        theory, universe = theory_of(source)
-        return compile_theory(
-            theory, budget, universe=universe, language=language, clause_size=clause_size
-        )
+        return compile_source(source, budget, language=language, clause_size=clause_size)
 
 
-def compile_theory(
-    theory: Theory,
+def compile_source(
+    source: Source,
     budget: Budget,
     *,
-    universe: Universe | None = None,
     language: str = "eadt",
     clause_size: int = 2,
     solver_from: int = 8,
@@ -65,7 +60,7 @@ def compile_theory(
         raise InputError(f"there is no language {language!r}; choose from {', '.join(_LANGUAGES)}")
     if not hasattr(clause_size, "__index__") or clause_size < 1:
         raise InputError(f"clause_size must be a whole number from 1 up, not {clause_size!r}")
-    universe = universe or theory_of(theory)[1]
+    theory, universe = theory_of(source)
     budget.report(f"compiling to {language.upper()}")
     affine, splits = language in ("eadt", "adt"), language in ("eadt", "edt")
     used = Used.among(theory.formula.variables, budget, theory.formula.scopes)

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from random import Random
 
 from fptkc.budget import Budget
-from fptkc.encode.sat_solver import SatSolver
+from fptkc.circuit.sat_solver import SatSolver
 from fptkc.languages.eadt.extended import ALWAYS, Ecnf
 from fptkc.simplify.implied import implied_clauses
 

@@ -15,7 +15,7 @@ class Guide:
     """The decisions made so far, each with a model that bears it out."""
 
     def __init__(self, store: Store, factors: Sequence[int]) -> None:
-        from fptkc.encode.sat_solver import SatSolver
+        from fptkc.circuit.sat_solver import SatSolver
 
         self._store, self._sat = store, SatSolver(store.budget)
         self._variables: dict[int, int] = defaultdict(self._sat.fresh)

@@ -12,15 +12,14 @@ from fptkc.budget import Budget
 from fptkc.circuit.determinism import check_deterministic
 from fptkc.circuit.gates import AND, GateList, Gates, require_gates
 from fptkc.circuit.properties import Violation, check_decomposable
+from fptkc.circuit.queries import at_root, upwards
 from fptkc.errors import InputError
 from fptkc.languages.separability.procedures import (
-    at_root,
     complement,
     ct,
     members,
     possible,
     union,
-    upwards,
 )
 
 

@@ -10,8 +10,9 @@ from collections.abc import Iterator, Sequence
 from fptkc.budget import Budget
 from fptkc.circuit.gates import AND, Gates, require_gates
 from fptkc.circuit.properties import Violation, check_decomposable
-from fptkc.encode.sat_solver import SatSolver
-from fptkc.languages.separability.procedures import co, complement, possible, upwards
+from fptkc.circuit.queries import upwards
+from fptkc.circuit.sat_solver import GateSolver
+from fptkc.languages.separability.procedures import co, complement, possible
 
 _LITERALS_SHOWN = 20
 
@@ -116,30 +117,7 @@ def _missed_clause(gates: Gates, top: int, budget: Budget) -> tuple[int, ...] | 
     return None
 
 
-class _Solver:
-    """The gates below `top` in a SAT solver, each with an output that implies it.
-
-    If `two_sided`, a literal and its opposite may both be true, as the procedures take them.
-    """
-
-    def __init__(self, gates: Gates, top: int, budget: Budget, two_sided: bool = False) -> None:
-        self._gates, self._top = gates, top
-        self.sat = sat = SatSolver(budget)
-        self.leaves: dict[int, int] = {}
-        self.outputs: dict[int, int] = {}
-        for gate in sorted(budget.watch(gates.below([top]))):
-            if label := gates.labels[gate]:
-                if label not in self.leaves:
-                    self.leaves[label] = sat.fresh()
-                    self.leaves[-label] = sat.fresh() if two_sided else -self.leaves[label]
-                    sat.add([self.leaves[label], self.leaves[-label]])
-                self.outputs[gate] = self.leaves[label]
-                continue
-            output = self.outputs[gate] = sat.fresh()
-            inputs = [self.outputs[child] for child in gates.inputs(gate)]
-            for needed in ([x] for x in inputs) if gates.kinds[gate] == AND else [inputs]:
-                sat.add([-output, *needed])
-
+class _Solver(GateSolver):
     def implicant(self, budget: Budget) -> set[int]:
         """Literals of the last model that are enough to make the top true."""
         gates, model = self._gates, self.sat.model()

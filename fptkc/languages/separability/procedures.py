@@ -1,17 +1,15 @@
 """The one-pass procedures CO, CE and CT (Definitions 2, 5 and 9), each of which errs one way."""
 
 from array import array
-from collections.abc import Callable, Container, Iterable, Iterator
+from collections.abc import Container, Iterable
 from functools import reduce
 from operator import or_
-from typing import TypeVar
 
 from fptkc.budget import Budget
 from fptkc.circuit.gates import AND, LITERAL, OR, Gates, require_gates
+from fptkc.circuit.queries import at_root
 from fptkc.errors import InputError
 from fptkc.languages.base import as_term
-
-Value = TypeVar("Value")
 
 
 def co(gates: Gates, budget: Budget | None = None) -> bool:
@@ -66,34 +64,6 @@ def possible(gates: Gates, false: Container[int], budget: Budget) -> bytearray:
         else:
             values.append(all(inputs) if gates.kinds[gate] == AND else any(inputs))
     return values
-
-
-def upwards(
-    gates: Gates, value_of: Callable[[int, list[Value]], Value], budget: Budget
-) -> Iterator[tuple[int, Value]]:
-    """The gates that the root reaches, each with a value made from its children's values.
-
-    Values may be as long as the list of variables, so each is dropped after its last use.
-    """
-    last_reader = array("i", [-1]) * len(gates)
-    last_reader[-1] = len(gates)
-    for gate in budget.watch(reversed(range(len(gates)))):
-        for child in gates.inputs(gate) if last_reader[gate] >= 0 else ():
-            last_reader[child] = max(last_reader[child], gate)
-    values: dict[int, Value] = {}
-    for gate, reader in budget.watch(enumerate(last_reader)):
-        if reader >= 0:
-            inputs = gates.inputs(gate)
-            values[gate] = value_of(gate, [values[child] for child in inputs])
-            yield gate, values[gate]
-            for child in inputs:
-                if last_reader[child] == gate:
-                    values.pop(child, None)
-
-
-def at_root(gates: Gates, value_of: Callable[[int, list[Value]], Value], budget: Budget) -> Value:
-    """The last value of `upwards`."""
-    return reduce(lambda _, later: later, upwards(gates, value_of, budget))[1]
 
 
 def union(masks: Iterable[int]) -> int:

@@ -29,7 +29,7 @@ SETTINGS = [("eadt", 1), ("eadt", 2), ("eadt", 4), ("adt", 3), ("edt", 2), ("dt"
 def compiled(request):
     def compiled(source, **options):
         theory, _ = theory_of(source)
-        return compiling.compile_theory(theory, Budget(), solver_from=request.param, **options)
+        return compiling.compile_source(theory, Budget(), solver_from=request.param, **options)
 
     return compiled
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from pysat.solvers import Solver
 
 from fptkc.budget import Budget
+from fptkc.circuit.gates import AND, Gates
 from fptkc.constraints.formula import Formula, runs
 
 _PROPAGATIONS_AT_A_TIME = 200_000
@@ -47,6 +48,10 @@ class SatSolver:
             pass
         return answer
 
+    def propagations(self) -> int:
+        """The work so far."""
+        return int(self._solver.accum_stats()["propagations"])
+
     def model(self) -> bytes:
         """After a yes: the value of each variable, by its number."""
         return bytes([False, *(literal > 0 for literal in self._solver.get_model() or ())])
@@ -54,3 +59,28 @@ class SatSolver:
     def core(self) -> set[int]:
         """After a no: assumed literals that are enough to rule out every model."""
         return set(self._solver.get_core() or ())
+
+
+class GateSolver:
+    """The gates below `top` in a SAT solver, each with an output that implies it.
+
+    If `two_sided`, a literal and its opposite may both be true, as in separability.
+    """
+
+    def __init__(self, gates: Gates, top: int, budget: Budget, two_sided: bool = False) -> None:
+        self._gates, self._top = gates, top
+        self.sat = sat = SatSolver(budget)
+        self.leaves: dict[int, int] = {}
+        self.outputs: dict[int, int] = {}
+        for gate in sorted(budget.watch(gates.below([top]))):
+            if label := gates.labels[gate]:
+                if label not in self.leaves:
+                    self.leaves[label] = sat.fresh()
+                    self.leaves[-label] = sat.fresh() if two_sided else -self.leaves[label]
+                    sat.add([self.leaves[label], self.leaves[-label]])
+                self.outputs[gate] = self.leaves[label]
+                continue
+            output = self.outputs[gate] = sat.fresh()
+            inputs = [self.outputs[child] for child in gates.inputs(gate)]
+            for needed in ([x] for x in inputs) if gates.kinds[gate] == AND else [inputs]:
+                sat.add([-output, *needed])
