@@ -13,11 +13,11 @@ import time
 
 from fptkc import constraints as c
 from fptkc.budget import Budget
-from fptkc.engines.halves.rows import rows_of
 from fptkc.engines.halves.series import Series
 from fptkc.engines.halves.slacks import Slacks
 from fptkc.engines.question import Question
 from fptkc.solve.answers import answer
+from fptkc.structure import Structure
 
 # The items, the sums, the largest weight, and the capacity as a share of the total weight.
 FAMILIES = {
@@ -39,7 +39,7 @@ def knapsack(items, sums, largest, share):
 
 
 def bytes_written(formula, question, budget):
-    rows, size = rows_of(formula, budget), formula.variables
+    rows, size = Structure(formula).sums(budget), formula.variables
     if len(rows) == 1:
         return Series(rows[0], question.algebra, size, budget).traffic
     return Slacks(rows, question.algebra, size, question.method.tuning, budget).traffic

@@ -17,14 +17,14 @@ def prepare(
     unit: int,
     budget: Budget,
     /,
-) -> Listing | None:
+) -> Lister | None:
     """None unless at most 62 `allowed` variables are found to define all others.
 
     A tally has pairs of a positive weight and a literal; its weights add up to less than 2^62.
     About `effort` goes into finding fewer inputs. They do not depend on the vector `unit`.
     """
 
-class Listing:
+class Lister:
     """See native/listing/listing.hpp."""
 
     inputs: list[int]

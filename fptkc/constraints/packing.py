@@ -7,14 +7,16 @@ body, negative where the literal is.
 
 from array import array
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from fptkc.budget import Budget
 from fptkc.constraints.base import Constraint, Plain
+from fptkc.constraints.custom import Custom
 from fptkc.constraints.formula import Formula
-from fptkc.constraints.guards import Guarded
+from fptkc.constraints.guards import Guarded, guarded, reified
 from fptkc.constraints.ranges import Ranges, mirrored
-from fptkc.constraints.sums import Clause, Linear, Modulo, Xor
+from fptkc.constraints.sums import Clause, Linear, Modulo, Xor, linear
+from fptkc.constraints.tables import Table
 
 _SUM, _MODULO, _OPAQUE, _TALLY = range(1, 5)
 _LARGEST_SUM = 1 << 61
@@ -34,6 +36,30 @@ def is_arithmetic(body: Constraint) -> bool:
     if isinstance(body, Modulo):
         return body.modulus + sum(body.weights) < _LARGEST_SUM
     return isinstance(body, Clause | Xor)
+
+
+def spelled(constraint: Constraint) -> Iterator[Constraint]:
+    """Clauses and sums that say the same as a table or a custom constraint; any other stays."""
+    if isinstance(constraint, Table):
+        yield from constraint.clauses()
+    elif isinstance(constraint, Custom):
+        yield _counted(constraint)
+    elif isinstance(constraint, Guarded) and isinstance(body := constraint.body, Table | Custom):
+        guard = constraint.guard
+        if isinstance(body, Custom):
+            counted = _counted(body)
+            yield from reified(guard, counted) if constraint.reified else [guarded(guard, counted)]
+            return
+        yield from (guarded(guard, clause) for clause in body.clauses())
+        if constraint.reified:
+            opposite = Table(body.literals, body.rows, not body.allowed)
+            yield from (guarded(-guard, clause) for clause in opposite.clauses())
+    else:
+        yield constraint
+
+
+def _counted(body: Custom) -> Plain:
+    return linear([(1, x) for x in body.literals], body.accepted_counts())
 
 
 def few_sums(weights: Iterable[int]) -> int | None:
@@ -78,9 +104,9 @@ def pack(
     """
     records = array("q")
     for index in budget.watch(sorted(formula.others)):
-        guard, reified, body = 0, False, (constraint := formula.others[index])
+        guard, is_reified, body = 0, False, (constraint := formula.others[index])
         if isinstance(constraint, Guarded):
-            guard, reified, body = constraint.guard, constraint.reified, constraint.body
+            guard, is_reified, body = constraint.guard, constraint.reified, constraint.body
         ranges: Ranges = ()
         modulus = 0
         if index == tally:
@@ -102,12 +128,12 @@ def pack(
             ranges = body.ranges
         elif isinstance(body, Linear):
             kind = _SUM
-            weights, ranges, top = _cheaper_side(body, reified)
+            weights, ranges, top = _cheaper_side(body, is_reified)
         else:
             assert isinstance(body, Clause)
             kind, weights, top = _SUM, _signed(body.literals), 1
             ranges = ((1, len(weights)),)
-        record = [index, kind, guard, reified, modulus, top, len(ranges)]
+        record = [index, kind, guard, is_reified, modulus, top, len(ranges)]
         for pair in ranges:
             record += pair
         records.fromlist(record + weights)

@@ -7,18 +7,20 @@ are in the unit of `fptkc.tuning`.
 import math
 from abc import ABC, abstractmethod
 from array import array
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from enum import Enum
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, cast
 
 from fptkc.algebra.base import Algebra, Route, Sums, Value
 from fptkc.budget import Budget
 from fptkc.constraints import Formula
 from fptkc.engines.question import Question
-from fptkc.record import Record
+from fptkc.record import EMPTY, Record
 
 if TYPE_CHECKING:
     from fptkc.plot.panels import Panel
+    from fptkc.structure import Structure
 
 
 class Form:
@@ -34,10 +36,18 @@ class Form:
         show: frozenset[int] | None = None,
         origin: str = "",
         variant: bool = False,
+        declared: Mapping[int, int] = EMPTY,
     ) -> None:
         self.formula, self.show, self.origin, self.variant = formula, show, origin, variant
         self.order: array[int] | None = None
-        self.width = math.inf
+        self.width, self.declared = math.inf, declared
+
+    @cached_property
+    def structure(self) -> "Structure":
+        """Its sums, domains and so on, given the bits that the question has `declared`."""
+        from fptkc.structure import Structure
+
+        return Structure(self.formula, self.declared)
 
     @property
     def bulk(self) -> int:
@@ -93,7 +103,7 @@ class Attempt(ABC):
     needs_trials = True
     """Whether running it for a while can show that its estimate is far too high."""
 
-    twins: Sequence[tuple[int, int]] = ()
+    symmetric_pairs: Sequence[tuple[int, int]] = ()
     """Pairs of variables that a symmetry of the form and its weights is known to exchange."""
 
     terms: Terms | None = None

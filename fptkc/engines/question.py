@@ -1,13 +1,13 @@
 """What a caller asks, and how the caller wants it answered."""
 
 from array import array
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal, TypeAlias, get_args
 
 from fptkc.algebra.base import Algebra
 from fptkc.algebra.numbers import Exact
 from fptkc.errors import InputError
-from fptkc.record import Record
+from fptkc.record import EMPTY, Record
 from fptkc.tuning import TUNING, Tuning
 
 Join: TypeAlias = Literal["auto", "naive", "transform"]
@@ -60,12 +60,16 @@ class Method(Record):
 
 
 class Question(Record):
-    """The algebra's sum over the models that make the `assumptions` true, projected on `show`."""
+    """The algebra's sum over the models that make the `assumptions` true, projected on `show`.
+
+    The bits of each of the user's integers and choices share a number in `declared`.
+    """
 
     algebra: Algebra[Any] = Exact()
     assumptions: Sequence[int] = ()
     show: frozenset[int] | None = None
     method: Method = Method()
+    declared: Mapping[int, int] = EMPTY
 
     def on(self, variables: Sequence[int]) -> "Question":
         """The question for a part whose variable i is `variables[i - 1]`, its assumptions made."""
@@ -73,7 +77,9 @@ class Question(Record):
         if show is not None:
             show = frozenset(new for new, old in enumerate(variables, 1) if old in show)
         everything = show is None or len(show) == len(variables)
-        return Question(self.algebra.on(variables), (), None if everything else show, self.method)
+        show, known = None if everything else show, self.declared
+        declared = known and {new: known[v] for new, v in enumerate(variables, 1) if v in known}
+        return Question(self.algebra.on(variables), (), show, self.method, declared)
 
     def by(self, **choices: Any) -> "Question":
         """The same question, with other choices of method."""

@@ -64,7 +64,9 @@ class _Recounts(Attempt):
         tuning, reads = engine.tuning, engine.algebra.reads
         self._counts = counts = 1.0 + len(self._variables)
         if reads == "gradient":
-            self._stand_ins = _stand_ins(self._variables, first.twins, engine.numbers.weights)
+            self._stand_ins = _stand_ins(
+                self._variables, first.symmetric_pairs, engine.numbers.weights
+            )
             self._counts = 1.0 + len(set(self._stand_ins.values()))
         elif reads == "models":
             self._counts *= tuning.recounts_for_samples
@@ -92,9 +94,9 @@ class _Recounts(Attempt):
     def gradient(self) -> Derivatives:
         weights, total = self._engine.numbers.weights, self._total()
         by_literal: dict[int, Number] = {}
-        for v, twin in self._stand_ins.items():
-            if twin != v:
-                by_literal[v], by_literal[-v] = by_literal[twin], by_literal[-twin]
+        for v, first in self._stand_ins.items():
+            if first != v:
+                by_literal[v], by_literal[-v] = by_literal[first], by_literal[-first]
                 continue
             yes, no = weights.get(v, 1), weights.get(-v, 1)
             others = Exact({x: weight for x, weight in weights.items() if abs(x) != v})
@@ -171,7 +173,9 @@ class _Recounts(Attempt):
 
     def _under(self, literals: Sequence[int], algebra: Algebra[Any] | None = None) -> Any:
         engine, form = self._engine, self._form
-        question = Question(algebra or engine.numbers, literals, form.show, engine.question.method)
+        question = engine.question.replace(
+            algebra=algebra or engine.numbers, assumptions=literals, show=form.show
+        )
         question = question.by(forest=None, join="auto")
         # The same engine needs no planning. A residue that it refuses goes to any.
         with suppress(InputError):
@@ -192,11 +196,11 @@ class _Recounts(Attempt):
 
 
 def _stand_ins(
-    variables: list[int], twins: Sequence[tuple[int, int]], weights: Mapping[int, Number]
+    variables: list[int], pairs: Sequence[tuple[int, int]], weights: Mapping[int, Number]
 ) -> dict[int, int]:
     """For each variable, the first that has the same derivatives by symmetry."""
-    leaders = {v: v for v in variables} | {v: v for pair in twins for v in pair}
-    for v, w in twins:
+    leaders = {v: v for v in variables} | {v: v for pair in pairs for v in pair}
+    for v, w in pairs:
         leaders[leader(leaders, v)] = leader(leaders, w)
     # A symmetry keeps a variable's two weights only up to a common factor.
     firsts: dict[tuple[int, Number, Number], int] = {}

@@ -220,8 +220,8 @@ class OfTheory(Subject):
         sums: Sums = {}
         for model in asking.count(self.theory, listing, self.budget).value or ():
             literals = [v if model[v - 1] else -v for v in marked]
-            under = Question(
-                numbers, [*question.assumptions, *literals], question.show, question.method
+            under = question.replace(
+                algebra=numbers, assumptions=[*question.assumptions, *literals]
             )
             degree = sum(degrees.get(literal, 0) for literal in literals)
             sums[degree] = sums.get(degree, 0) + asking.count(self.theory, under, self.budget).value

@@ -1,7 +1,7 @@
 """Exclusions between whole sets of literals, through a new variable each.
 
-Colourings of graphs with many twins, and long at-most-ones written pair by pair, become narrow.
-See native/simplify/factoring.hpp.
+Colourings of graphs whose vertices share their neighbours, and long at-most-ones written pair by
+pair, become narrow. See native/simplify/factoring.hpp.
 """
 
 from fptkc._native import simplify as native

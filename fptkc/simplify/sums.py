@@ -5,59 +5,35 @@ imply is dropped. A sum of at most two values that other sums contain becomes on
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from functools import partial
+from collections.abc import Iterator
 from itertools import islice
-from typing import NamedTuple
 
 from fptkc.budget import Budget
 from fptkc.constraints import Clause, Constraint, Formula, Guarded, Linear, linear
-from fptkc.constraints.ranges import Ranges
 from fptkc.constraints.sums import TRUE
 from fptkc.simplify.units import clauses_of
+from fptkc.structure.groups import at_most_one
+from fptkc.structure.sums import Sum, merged, plain_sum, shifted
 
 _MOST_COMPARED = 200  # sums that share a rare variable, so that the work stays linear
 
 
-class _Sum(NamedTuple):
-    """The sum of a coefficient times each variable lies in the ranges. The first is positive."""
-
-    terms: dict[int, int]
-    ranges: Ranges
-
-    @staticmethod
-    def of(constraint: Linear) -> "_Sum":
-        terms = {abs(x): w if x > 0 else -w for w, x in constraint.terms}
-        constant = sum(w for w, x in constraint.terms if x < 0)
-        ranges = [(low - constant, high - constant) for low, high in constraint.ranges]
-        if terms and terms[min(terms)] < 0:
-            terms, ranges = {v: -c for v, c in terms.items()}, [(-b, -a) for a, b in ranges]
-        return _Sum(terms, tuple(sorted(ranges)))
-
-    def constraint(self) -> Constraint:
-        return linear(((c, v) for v, c in self.terms.items()), self.ranges)
-
-    def factor_in(self, terms: dict[int, int]) -> int:
-        """The number by which these terms hold a multiple of this sum, or 0."""
-        variable, coefficient = next(iter(self.terms.items()))
-        factor = terms.get(variable, 0) // coefficient
-        return factor * all(terms.get(v) == factor * c for v, c in self.terms.items())
-
-
 def rewritten(formula: Formula, budget: Budget) -> Formula:
     """A formula with the same models, each extended in one way; or else the one given."""
-    given = list(formula.others.values())
-    kept = _tightened(list(_merged(_with_defined_groups(given), budget)), budget)
-    groups = {group[0]: set(group) for group in map(_at_most_one, kept) if group}
-    sums = [_Sum.of(each) for each in kept if isinstance(each, Linear)]
+    given = list(_with_defined_groups(list(formula.others.values())))
+    stated = merged(plain_sum(each) for each in budget.watch(given) if isinstance(each, Linear))
+    kept = [each for each in given if not isinstance(each, Linear)]
+    kept = _tightened(kept + [each.constraint() for each in budget.watch(stated)], budget)
+    groups = {group[0]: set(group) for group, _ in map(at_most_one, kept) if group}
+    sums = [plain_sum(each).oriented() for each in kept if isinstance(each, Linear)]
     made, pairs = [each for each in kept if not isinstance(each, Linear)], []
     for each in budget.watch(clauses_of(formula, budget)):
-        literals = each.literals if isinstance(each, Clause) else ()
-        as_sum = partial(Linear, literals, (1,) * len(literals), ((1, len(literals)),))
-        if any(x in groups and groups[x].issubset(literals) for x in literals):
-            sums.append(_Sum.of(as_sum()))
-        elif len(literals) == 2:
-            pairs.append(_Sum.of(as_sum()))
+        if not isinstance(each, Clause):
+            continue  # It is a tautology.
+        if any(x in groups and groups[x].issubset(each.literals) for x in each.literals):
+            sums.append(plain_sum(each).oriented())
+        elif len(each.literals) == 2:
+            pairs.append(plain_sum(each).oriented())
         else:
             made.append(each)
     sharing = _Sharing(sums, formula.variables, budget)
@@ -81,20 +57,9 @@ def _size(formula: Formula) -> tuple[int, int]:
     return len(formula.scopes), sum(totals)
 
 
-def _at_most_one(constraint: Constraint) -> tuple[int, ...]:
-    """The literals of which the constraint allows at most one, if that is what it says."""
-    if isinstance(constraint, Linear) and constraint.total == len(constraint.literals):
-        ranges = constraint.ranges
-        if ranges and ranges[-1][1] == 1:
-            return constraint.literals
-        if ranges and ranges[0][0] == constraint.total - 1:
-            return tuple(-literal for literal in constraint.literals)
-    return ()
-
-
 def _with_defined_groups(constraints: list[Constraint]) -> Iterator[Constraint]:
     """If at most one of some literals is true, their OR is their sum."""
-    groups = {frozenset(_at_most_one(each)) for each in constraints} - {frozenset()}
+    groups = {frozenset(at_most_one(each)[0]) for each in constraints} - {frozenset()}
     for each in constraints:
         is_or = isinstance(each, Guarded) and each.reified and isinstance(each.body, Clause)
         if isinstance(each, Guarded) and is_or and frozenset(each.body.literals) in groups:
@@ -103,29 +68,13 @@ def _with_defined_groups(constraints: list[Constraint]) -> Iterator[Constraint]:
             yield each
 
 
-def _merged(constraints: Iterable[Constraint], budget: Budget) -> Iterator[Constraint]:
-    """One constraint for all that restrict the same sum, such as two bounds."""
-    by_terms: dict[frozenset[tuple[int, int]], tuple[_Sum, Constraint]] = {}
-    for each in budget.watch(constraints):
-        if not isinstance(each, Linear):
-            yield each
-            continue
-        new = _Sum.of(each)
-        old, _ = by_terms.setdefault(key := frozenset(new.terms.items()), (new, each))
-        if old is not new:
-            both = ((max(a, c), min(b, d)) for a, b in old.ranges for c, d in new.ranges)
-            new = _Sum(old.terms, tuple((low, high) for low, high in both if low <= high))
-            by_terms[key] = new, new.constraint()
-    yield from (constraint for _, constraint in by_terms.values())
-
-
 def _tightened(constraints: list[Constraint], budget: Budget) -> list[Constraint]:
     """Cut coefficients down to their bound, and drop the bounds that groups or others imply."""
     kept: list[Constraint] = []
-    group_of = {x: i for i, each in enumerate(constraints) for x in _at_most_one(each)}
+    group_of = {x: i for i, each in enumerate(constraints) for x in at_most_one(each)[0]}
     bounds: dict[int, list[Linear]] = defaultdict(list)  # by their first literal
     for each in sorted(budget.watch(constraints), key=lambda c: len(c.variables)):
-        side = _as_lower_bound(each) if not _at_most_one(each) else None
+        side = _as_lower_bound(each) if not at_most_one(each)[0] else None
         if side is None:
             kept.append(each)
             continue
@@ -156,29 +105,36 @@ def _implies(bound: Linear, weights: dict[int, int], least: int) -> bool:
     return bound.ranges[0][0] - sum(max(w - weights.get(x, 0), 0) for w, x in bound.terms) >= least
 
 
+def _factor(inner: Sum, terms: dict[int, int]) -> int:
+    """The number by which the terms hold a multiple of the sum, or 0."""
+    variable, coefficient = next(iter(inner.terms.items()))
+    factor = terms.get(variable, 0) // coefficient
+    return factor * all(terms.get(v) == factor * c for v, c in inner.terms.items())
+
+
 class _Sharing:
     """Puts a narrow sum's value in its place in the others, so that nested sums become a chain."""
 
-    def __init__(self, sums: list[_Sum], variables: int, budget: Budget) -> None:
-        self.sums: list[_Sum] = []
+    def __init__(self, sums: list[Sum], variables: int, budget: Budget) -> None:
+        self.sums: list[Sum] = []
         self.variables, self._budget = variables, budget
         self._where: dict[int, set[int]] = defaultdict(set)
         for each in budget.watch(sums):
             self.add(each)
 
-    def add(self, new: _Sum) -> int:
+    def add(self, new: Sum) -> int:
         """Take one more sum, and give its index."""
         for variable in new.terms:
             self._where[variable].add(len(self.sums))
         self.sums.append(new)
         return len(self.sums) - 1
 
-    def users_of(self, inner: _Sum) -> dict[int, int]:
+    def users_of(self, inner: Sum) -> dict[int, int]:
         """The other sums that hold a multiple of this one, with the factors."""
         self._budget.check()
         near = min((self._where[v] for v in inner.terms), key=len)
         others = (i for i in sorted(near) if self.sums[i] is not inner)
-        found = ((i, inner.factor_in(self.sums[i].terms)) for i in islice(others, _MOST_COMPARED))
+        found = ((i, _factor(inner, self.sums[i].terms)) for i in islice(others, _MOST_COMPARED))
         return {index: factor for index, factor in found if factor}
 
     def replace_elsewhere(self, index: int) -> None:
@@ -193,25 +149,24 @@ class _Sharing:
         if defined := high > low and self._definition(inner, users):
             user, constant, value = defined
             del users[user]
-            self._set(index, _Sum({}, ((0, 0),)))  # The definition implies it.
+            self._set(index, Sum({}, ((0, 0),)))  # The definition implies it.
         elif high > low:
             self.variables += 1
             value = {self.variables: 1}
-            self._set(index, _Sum(inner.terms | {self.variables: -1}, ((low, low),)))
+            self._set(index, Sum(inner.terms | {self.variables: -1}, ((low, low),)))
         for user, factor in users.items():
             terms = {v: c for v, c in self.sums[user].terms.items() if v not in inner.terms}
             for variable, sign in value.items():
                 terms[variable] = terms.get(variable, 0) + factor * sign
-            shift = factor * constant
-            ranges = tuple((a - shift, b - shift) for a, b in self.sums[user].ranges)
-            self._set(user, _Sum({v: c for v, c in terms.items() if c}, ranges))
+            ranges = shifted(self.sums[user].ranges, -factor * constant)
+            self._set(user, Sum({v: c for v, c in terms.items() if c}, ranges))
 
     def _definition(
-        self, inner: _Sum, users: dict[int, int]
+        self, inner: Sum, users: dict[int, int]
     ) -> tuple[int, int, dict[int, int]] | None:
         """An equation that already gives the sum as a constant, plus or minus a variable."""
         for user, factor in users.items():
-            terms, ranges = self.sums[user]
+            terms, ranges = self.sums[user].terms, self.sums[user].ranges
             if len(terms) == len(inner.terms) + 1 and len(ranges) == 1 and abs(factor) == 1:
                 (variable,) = terms.keys() - inner.terms.keys()
                 (low, high), sign = ranges[0], -factor * terms[variable]
@@ -220,7 +175,7 @@ class _Sharing:
                     return user, factor * low, {variable: sign}
         return None
 
-    def _set(self, index: int, new: _Sum) -> None:
+    def _set(self, index: int, new: Sum) -> None:
         for variable in self.sums[index].terms:
             self._where[variable].discard(index)
         for variable in new.terms:

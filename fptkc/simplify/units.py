@@ -1,13 +1,12 @@
 """Unit propagation: fix the literals that single constraints force, and drop what they settle."""
 
 from array import array
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 
 from fptkc._native import simplify as native
 from fptkc.budget import Budget
-from fptkc.constraints import Constraint, Formula, Guarded, Table
-from fptkc.constraints.guards import guarded
-from fptkc.constraints.packing import body_of, pack
+from fptkc.constraints import Constraint, Formula, Table
+from fptkc.constraints.packing import body_of, pack, spelled
 from fptkc.constraints.sums import TRUE
 
 _LARGEST_TABLE_AS_CLAUSES = 256
@@ -53,18 +52,8 @@ def tables_as_clauses(formula: Formula, budget: Budget) -> Formula:
         size = len(body.rows) * len(body.literals) if isinstance(body, Table) else -1
         return 0 <= size <= _LARGEST_TABLE_AS_CLAUSES
 
-    def spelled(constraint: Constraint) -> Iterator[Constraint]:
-        if not is_small(constraint):
-            yield constraint
-        elif isinstance(constraint, Table):
-            yield from constraint.clauses()
-        elif isinstance(constraint, Guarded) and isinstance(body := constraint.body, Table):
-            yield from (guarded(constraint.guard, clause) for clause in body.clauses())
-            if constraint.reified:
-                opposite = Table(body.literals, body.rows, not body.allowed)
-                yield from (guarded(-constraint.guard, clause) for clause in opposite.clauses())
-
     if not any(map(is_small, formula.others.values())):
         return formula
     others = budget.watch(formula.others.values())
-    return clauses_of(formula, budget).extended(c for other in others for c in spelled(other))
+    parts = (c for other in others for c in (spelled(other) if is_small(other) else [other]))
+    return clauses_of(formula, budget).extended(parts)

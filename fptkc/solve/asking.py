@@ -50,7 +50,9 @@ def question_for(
         method = method.replace(forest=forest, decomposition=decomposition)
     if show is not None and sum(v <= theory.visible for v in show) == theory.visible:
         show = None  # Hiding only helpers changes no count.
-    return Question(Exact(factors=[theory.multiplier]), assumptions, show, method)
+    codes = theory.coding.codes.values() if theory.coding else ()
+    declared = {bit: number for number, code in enumerate(codes) for bit in code.bits}
+    return Question(Exact(factors=[theory.multiplier]), assumptions, show, method, declared)
 
 
 def _listed(given: object) -> tuple[object, ...]:

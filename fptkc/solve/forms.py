@@ -18,7 +18,7 @@ class Forms:
         self._tuning = tuning = question.method.tuning
         self._kept = question.algebra.marked()
         self._has_spare_core = budget.jobs > 1 and not question.algebra.repeatable
-        self.simplest = given = Form(formula, question.show)
+        self.simplest = given = Form(formula, question.show, declared=question.declared)
         self._clausal = given.clausal
         self.finished = self._fixed = self._method.forest is not None or not self._method.rewrites
         self.spent = 0.0
@@ -35,7 +35,7 @@ class Forms:
             if question.show is not None and large:  # Of all engines, the search gains most.
                 self.simplest = self._factored(given, tuning.factoring_gain_if_projected) or given
             if self._simplify() or self.simplest is not given:
-                self._unplanned.append(Form(formula, question.show, variant=True))
+                self._unplanned.append(Form(formula, question.show, "", True, given.declared))
 
     def more(self, forecast: float, elapsed: float) -> list[Form]:
         """New forms, given the work that the leader is expected to take, and the work so far."""
@@ -60,10 +60,8 @@ class Forms:
             factored = self._factored(form, tuning.factoring_gain)
             yield from [Form(factored.formula, None, factored.origin, True)] if factored else ()
         if is_worth and self._is_new("recover", form):
-            from fptkc.simplify import recover_structure
-
             for made in _variant(
-                form, recover_structure(form.formula, budget), "with recovered structure"
+                form, form.structure.recovered(budget), "with recovered structure"
             ):
                 self._recovered[form] = made
                 yield made
@@ -133,7 +131,7 @@ class Forms:
         self._next *= self._tuning.simplifying_growth
         # Showing what the shown variables define changes no count, and frees the branching.
         show = None if result.show is None else result.show | result.defined
-        after = Form(result.formula, show, "after simplifying")
+        after = Form(result.formula, show, "after simplifying", declared=before.declared)
         gain = 1 - (after.bulk + 1) / (before.bulk + 1)
         if (
             gain > self._tuning.least_gain
@@ -146,7 +144,7 @@ class Forms:
 
 def _variant(form: Form, formula: Formula, origin: str) -> list[Form]:
     """The rewritten formula as a form, unless the rewrite found nothing."""
-    return [] if formula is form.formula else [Form(formula, None, origin, variant=True)]
+    return [] if formula is form.formula else [Form(formula, None, origin, True, form.declared)]
 
 
 def _has_two(kind: type, form: Form) -> bool:

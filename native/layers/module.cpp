@@ -20,8 +20,8 @@ bool advance(Held& held, nb::handle packed, double work, int jobs) {
     };
     const Step step{words("opens"),
                     words("guards"),
-                    words("lifts"),
-                    words("overs"),
+                    words("offsets"),
+                    words("overflows"),
                     words("keeps"),
                     words("gate"),
                     words("needs"),
@@ -52,7 +52,7 @@ NB_MODULE(layers, module) {
         .def(nb::init<size_t, nb::object>())
         .def("advance", advance)
         .def("entries", entries)
-        .def("thin", [](Held& held, size_t most) { held.sweep.thin(most); })
+        .def("keep_sample", [](Held& held, size_t most) { held.sweep.keep_sample(most); })
         .def_prop_ro("rows", [](const Held& held) { return held.sweep.rows; })
         .def_prop_ro("made", [](const Held& held) { return held.sweep.made; })
         .def_prop_ro("work", [](const Held& held) { return held.sweep.work; })

@@ -148,7 +148,7 @@ void Sweep::expand(const Step& given, WordSpan slots, Worker& worker) const {
                 const size_t at = option * words + w;
                 const uint64_t left = (base[w] - step.takes[at]) ^ step.guards[w];
                 wrong |= (step.needs[at] & ~base[w]) | (left & step.guards[w]) |
-                         ((left + step.lifts[w]) & step.overs[w]);
+                         ((left + step.offsets[w]) & step.overflows[w]);
             }
             fitting[found] = option;
             found += !wrong;
@@ -298,7 +298,7 @@ bool Sweep::advance(const Step& step, double more, int jobs) {
 }
 
 // The states stand in the order of their hashes, so the first ones are a fair sample.
-void Sweep::thin(size_t most) {
+void Sweep::keep_sample(size_t most) {
     if (rows <= most) return;
     const auto all = entries();
     auto block = std::make_unique<Block>(guard_, most * (words_ + limbs_));

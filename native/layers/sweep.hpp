@@ -10,7 +10,8 @@ namespace fptkc::layers {
 
 // See `Packed` in fptkc/engines/layers/packing.py.
 struct Step {
-    WordSpan opens, guards, lifts, overs, keeps, gate, needs, takes, weights, clamps, pairs, ends;
+    WordSpan opens, guards, offsets, overflows, keeps, gate, needs, takes, weights, clamps, pairs,
+        ends;
     size_t ungated;
 };
 
@@ -39,7 +40,7 @@ public:
     // exception the sweep is of no further use.
     bool advance(const Step& step, double more, int jobs);
     // Between steps, keeps a sample of at most that many states.
-    void thin(size_t most);
+    void keep_sample(size_t most);
     // Between steps, each state with its count.
     std::vector<std::pair<WordSpan, WordSpan>> entries() const;
 

@@ -18,7 +18,7 @@ constexpr size_t most_bits_of_task = 17;
 
 }  // namespace
 
-Listing::Listing(const Translation& formula, size_t unit, Guard& guard)
+Lister::Lister(const Translation& formula, size_t unit, Guard& guard)
     : inputs(formula.inputs),
       digits(formula.digits),
       unit_(unit),
@@ -47,7 +47,7 @@ Listing::Listing(const Translation& formula, size_t unit, Guard& guard)
     models = std::ldexp(block.models, block_bits_);
 }
 
-Counts Listing::count(uint64_t start, uint64_t stop, size_t bits, int jobs, Guard& guard) const {
+Counts Lister::count(uint64_t start, uint64_t stop, size_t bits, int jobs, Guard& guard) const {
     if (bits > inputs.size() || bits < std::min(lane_inputs, inputs.size()) || start > stop ||
         stop > uint64_t{1} << (inputs.size() - bits) || jobs < 1) {
         throw std::invalid_argument("no such range of assignments");

@@ -6,9 +6,9 @@
 
 namespace fptkc::listing {
 
-class Listing {
+class Lister {
 public:
-    Listing(const Translation& formula, size_t unit, Guard& guard);
+    Lister(const Translation& formula, size_t unit, Guard& guard);
 
     // The models among the assignments from start * 2^bits up to stop * 2^bits, in which input i
     // has bit i. `bits` is at least `lane_inputs`, or else the number of inputs.

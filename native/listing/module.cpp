@@ -11,20 +11,20 @@
 namespace fptkc::listing {
 namespace {
 
-std::unique_ptr<Listing> prepare(int32_t variables, Array<int32_t> scopes, Array<int64_t> records,
-                                 Array<int32_t> allowed, std::vector<Tally> tallies,
-                                 uint64_t effort, size_t unit, nb::handle budget) {
-    return run_guarded(budget, [&](Guard& guard) -> std::unique_ptr<Listing> {
+std::unique_ptr<Lister> prepare(int32_t variables, Array<int32_t> scopes, Array<int64_t> records,
+                                Array<int32_t> allowed, std::vector<Tally> tallies, uint64_t effort,
+                                size_t unit, nb::handle budget) {
+    return run_guarded(budget, [&](Guard& guard) -> std::unique_ptr<Lister> {
         const Problem problem(variables, view(scopes), view(records), guard);
         const MemoryClaim analysis(guard, 80 * scopes.size() + 160 * int64_t{variables});
         const auto support = find_support(problem, view(allowed), effort, guard);
         if (!support) return nullptr;
-        return std::make_unique<Listing>(Translation(problem, *support, tallies, guard), unit,
-                                         guard);
+        return std::make_unique<Lister>(Translation(problem, *support, tallies, guard), unit,
+                                        guard);
     });
 }
 
-nb::dict count(const Listing& listing, uint64_t start, uint64_t stop, size_t bits, int jobs,
+nb::dict count(const Lister& listing, uint64_t start, uint64_t stop, size_t bits, int jobs,
                nb::handle budget) {
     const Counts counts = run_guarded(
         budget, [&](Guard& guard) { return listing.count(start, stop, bits, jobs, guard); });
@@ -39,13 +39,13 @@ NB_MODULE(listing, module) {
     translate_errors();
     module.def("vector_units", vector_units);
     module.def("prepare", prepare);
-    nb::class_<Listing>(module, "Listing")
-        .def_ro("inputs", &Listing::inputs)
-        .def_ro("digits", &Listing::digits)
-        .def_ro("work", &Listing::work)
-        .def_ro("models", &Listing::models)
-        .def_prop_ro("linear_inputs", &Listing::linear_inputs)
-        .def_prop_ro("bytes", &Listing::bytes)
+    nb::class_<Lister>(module, "Lister")
+        .def_ro("inputs", &Lister::inputs)
+        .def_ro("digits", &Lister::digits)
+        .def_ro("work", &Lister::work)
+        .def_ro("models", &Lister::models)
+        .def_prop_ro("linear_inputs", &Lister::linear_inputs)
+        .def_prop_ro("bytes", &Lister::bytes)
         .def("count", count);
 }
 

@@ -185,8 +185,7 @@ Sieve::Found Sieve::run(uint64_t start, size_t bits, size_t unit) const {
             });
         };
         (run_if_kept.template operator()<fewest_kept + More>(), ...);
-    }
-    (std::make_index_sequence<lane_inputs - fewest_kept + 1>{});
+    }(std::make_index_sequence<lane_inputs - fewest_kept + 1>{});
     Found found{
         {},
         std::ldexp(work_of_step(kept_, unit), steps_bits) + points.size() * work_of_solving(kept_)};

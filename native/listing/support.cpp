@@ -294,7 +294,7 @@ void eliminate(Support& support, Guard& guard) {
 
 std::optional<Support> find_support(const Problem& problem, std::span<const int32_t> allowed,
                                     uint64_t effort, Guard& guard) {
-    auto definitions = find_definitions(problem, guard);
+    auto definitions = structure::find_definitions(problem, most_inputs, guard);
     if (!definitions) return {};
     Closure closure(problem.variables(), *definitions, guard);
     const auto inputs = Chooser(problem.variables(), *definitions, allowed, closure)

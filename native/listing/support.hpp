@@ -1,9 +1,14 @@
 // A small independent support: inputs from which the definitions give every other variable.
 #pragma once
 
-#include "listing/definitions.hpp"
+#include "structure/definitions.hpp"
 
 namespace fptkc::listing {
+
+using structure::Definition;
+
+// An assignment to the inputs is one word.
+constexpr size_t most_inputs = 62;
 
 struct Support {
     struct Step {

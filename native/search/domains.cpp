@@ -8,43 +8,16 @@ constexpr size_t fewest_values = 5;
 constexpr size_t most_domains = 200;
 }  // namespace
 
-// A long clause passes for a domain if each of its literals forces enough others to be one.
 Domains::Domains(const Instance& instance, sat::Solver& solver, const Residual& residual)
-    : solver_(solver), residual_(residual), domain_of_(instance.variables, none) {
-    ByLiteral<size_t> forces(instance.variables);
-    for (const auto& [first, second] : instance.pairs) {
-        ++forces[~first];
-        ++forces[~second];
+    : solver_(solver),
+      residual_(residual),
+      domains_(instance.domains),
+      domain_of_(instance.variables, none) {
+    for (size_t index = 0; index < instance.domains.size(); ++index) {
+        const Literals values = instance.domains[index];
+        if (values.size() < fewest_values) continue;
+        for (const Literal value : values) domain_of_[value.variable()] = uint32_t(index);
     }
-    for (const Sum& sum : instance.sums) {
-        const auto& wanted = sum.wanted[true];
-        const auto size = std::ssize(sum.terms);
-        if (sum.guard != instance.truth || sum.modulus || sum.total != size || wanted.size() != 1)
-            continue;
-        for (const bool flipped : {false, true}) {
-            const Range range =
-                flipped ? Range{size - wanted[0].high, size - wanted[0].low} : wanted[0];
-            if (range.high != 1) continue;
-            std::vector<Literal> values;
-            for (const Term& term : sum.terms) values.push_back(term.literal ^ flipped);
-            for (const Literal value : values) forces[value] += size - 1;
-            if (range.low == 1) add(values);
-        }
-    }
-    for (size_t c = 0; c < instance.clauses.size(); ++c) {
-        const auto clause = instance.clauses[c];
-        if (std::ranges::all_of(clause, [&](Literal x) { return forces[x] + 1 >= clause.size(); }))
-            add(clause);
-    }
-}
-
-void Domains::add(Literals values) {
-    if (values.size() < fewest_values) return;
-    for (const Literal value : values) {
-        domains_.items.push_back(value);
-        domain_of_[value.variable()] = static_cast<uint32_t>(domains_.size());
-    }
-    domains_.end_row();
 }
 
 bool Domains::focus() {

@@ -26,11 +26,9 @@ public:
 private:
     static constexpr uint32_t none = ~uint32_t{0};
 
-    void add(Literals values);
-
     sat::Solver& solver_;
     const Residual& residual_;
-    Rows<Literal> domains_;
+    const Rows<Literal>& domains_;
     std::vector<uint32_t> domain_of_;  // by variable: one that has it
     std::vector<uint32_t> focused_;
 };

@@ -215,7 +215,7 @@ private:
 
     Cnf& cnf_;
     const Bounds bounds_;
-    GateFinder gates_;
+    Gates gates_;
     std::optional<Solver> solver_;
     std::priority_queue<Entry, std::vector<Entry>, std::greater<>> queue_;
     ByLiteral<uint8_t> marks_;

@@ -1,15 +1,6 @@
 #include "simplify/gates.hpp"
 
-#include <bit>
-
 namespace fptkc::simplify {
-
-namespace {
-constexpr int most_steps = 200;
-}
-
-GateFinder::GateFinder(Cnf& cnf)
-    : cnf_(cnf), binaries_(cnf.variables()), bits_(cnf.variables() + size_t{1}) {}
 
 bool reads_only(Cnf& cnf, ClauseId c, Variable v, Role role) {
     return role == Role::hidden || std::ranges::all_of(cnf.literals(c), [&](Literal x) {
@@ -17,91 +8,23 @@ bool reads_only(Cnf& cnf, ClauseId c, Variable v, Role role) {
            });
 }
 
-const std::vector<ClauseId>& GateFinder::find(Variable v, Role inputs) {
-    gate_.clear();
+const std::vector<ClauseId>& Gates::find(Variable v, Role inputs) {
     const Literal output = Literal::of(v);
-    if (!find_conjunction(output, inputs) && !find_conjunction(~output, inputs))
-        find_any(v, inputs);
-    std::ranges::sort(gate_);
-    return gate_;
-}
-
-// The output implies each input, and all of them imply it. There may be any number.
-bool GateFinder::find_conjunction(Literal output, Role inputs) {
-    auto note_binaries = [&](bool present) {
-        for (const ClauseId c : cnf_.occurrences(~output)) {
-            const Literals pair = cnf_.literals(c);
-            if (pair.size() == 2) binaries_[pair[pair[0] == ~output]] = present ? c + 1 : 0;
-        }
+    with_.clear(), against_.clear();
+    for (const ClauseId c : cnf_.occurrences(output)) with_.push_back({c, cnf_.literals(c)});
+    for (const ClauseId c : cnf_.occurrences(~output)) against_.push_back({c, cnf_.literals(c)});
+    auto is_allowed = [&](structure::Clause c) { return reads_only(cnf_, c.id, v, inputs); };
+    auto is_conjunction = [&](Literal x, const auto& with, const auto& against) {
+        cnf_.effort.spend(30 + 15 * cnf_.count(v));
+        return finder_.find_conjunction(x, with, against, is_allowed);
     };
-    cnf_.effort.spend(30 + 15 * cnf_.count(output.variable()));
-    note_binaries(true);
-    for (const ClauseId c : cnf_.occurrences(output)) {
-        auto is_input = [&](Literal x) { return x == output || binaries_[~x]; };
-        if (!std::ranges::all_of(cnf_.literals(c), is_input)) continue;
-        if (!reads_only(cnf_, c, output.variable(), inputs)) continue;
-        for (const Literal x : cnf_.literals(c))
-            gate_.push_back(x == output ? c : binaries_[~x] - 1);
-        break;
+    if (!is_conjunction(output, with_, against_) && !is_conjunction(~output, against_, with_)) {
+        with_.insert(with_.end(), against_.begin(), against_.end());
+        std::erase_if(with_, [&](auto c) { return c.literals.size() > 16 || !is_allowed(c); });
+        cnf_.effort.spend(finder_.find_any(v, with_));
     }
-    note_binaries(false);
-    return !gate_.empty();
-}
-
-// Any other function of a few inputs, such as a parity or a choice, by a short search.
-void GateFinder::find_any(Variable v, Role inputs) {
-    ids_.clear();
-    for (const Literal side : {Literal::of(v), ~Literal::of(v)}) {
-        for (const ClauseId c : cnf_.occurrences(side)) {
-            if (cnf_.clause(c).size <= 16 && reads_only(cnf_, c, v, inputs)) ids_.push_back(c);
-        }
-    }
-    std::ranges::sort(ids_, {}, [&](ClauseId c) { return std::pair(cnf_.clause(c).size, c); });
-    cnf_.effort.spend(60 * ids_.size());
-    smalls_.clear();
-    int neighbours = 0;
-    for (const ClauseId c : ids_) {
-        if (smalls_.size() == 64 || neighbours + cnf_.clause(c).size > 64) break;
-        Small& small = smalls_.emplace_back();
-        for (const Literal x : cnf_.literals(c)) {
-            if (x.variable() == v) continue;
-            uint64_t& bit = bits_[x.variable()];
-            if (!bit) bit = uint64_t{1} << neighbours++;
-            (x.positive() ? small.positive : small.negative) |= bit;
-        }
-    }
-    steps_ = 0;
-    const uint64_t used = refute(0, 0).clauses;
-    cnf_.effort.spend(steps_ * (10 + 3 * smalls_.size()));
-    for (size_t i = 0; i < smalls_.size(); ++i) {
-        for (const Literal x : cnf_.literals(ids_[i])) bits_[x.variable()] = 0;
-        if (used >> i & 1) gate_.push_back(ids_[i]);
-    }
-}
-
-// Branches on a shortest open clause. Gives no clauses if there is a model, or the steps run out.
-GateFinder::Core GateFinder::refute(uint64_t trues, uint64_t falses) {
-    if (++steps_ > most_steps) return {};
-    uint64_t shortest = 0;
-    bool positive = false;
-    for (size_t i = 0; i < smalls_.size(); ++i) {
-        const Small& small = smalls_[i];
-        if ((small.positive & trues) || (small.negative & falses)) continue;
-        const uint64_t all = small.positive | small.negative, open = all & ~(trues | falses);
-        if (!open) return {uint64_t{1} << i, all};
-        if (shortest && std::popcount(open) >= std::popcount(shortest)) continue;
-        shortest = open;
-        positive = open & -open & small.positive;
-    }
-    if (!shortest) return {};
-    const uint64_t bit = shortest & -shortest;
-    Core both{};
-    for (const bool value : {positive, !positive}) {
-        const Core core = value ? refute(trues | bit, falses) : refute(trues, falses | bit);
-        if (!(core.neighbours & bit)) return core;
-        both = {both.clauses | core.clauses, (both.neighbours | core.neighbours) & ~bit};
-    }
-    return both;
+    std::ranges::sort(finder_.gate);
+    return finder_.gate;
 }
 
 // This is Padoa's question. With all other variables shared, it needs only one copy of the formula.

@@ -1,40 +1,23 @@
-// Definitions. The other variables define v if no model stays one when v is flipped, which is to
-// say that v's clauses, with v struck out, cannot all hold. A gate is a set of them that shows this
-// alone.
+// Whether the other variables define v, by a gate among the present clauses or by a solver.
 #pragma once
 
 #include "simplify/solver.hpp"
+#include "structure/gates.hpp"
 
 namespace fptkc::simplify {
 
-class GateFinder {
+class Gates {
 public:
-    explicit GateFinder(Cnf& cnf);
+    explicit Gates(Cnf& cnf) : cnf_(cnf), finder_(cnf.variables()) {}
 
     // The sorted clauses of a gate for v whose inputs have at least that role; empty if none is
     // found.
     const std::vector<ClauseId>& find(Variable v, Role inputs);
 
 private:
-    // A clause over up to 64 numbered neighbours.
-    struct Small {
-        uint64_t positive, negative;
-    };
-    // The clauses that a refutation used, and the decided neighbours that it depends on.
-    struct Core {
-        uint64_t clauses, neighbours;
-    };
-
-    bool find_conjunction(Literal output, Role inputs);
-    void find_any(Variable v, Role inputs);
-    Core refute(uint64_t trues, uint64_t falses);
-
     Cnf& cnf_;
-    std::vector<ClauseId> gate_, ids_;
-    std::vector<Small> smalls_;
-    ByLiteral<ClauseId> binaries_;  // 1 + the binary clause that has this literal beside the output
-    std::vector<uint64_t> bits_;
-    int steps_ = 0;
+    structure::GateFinder finder_;
+    structure::Clauses with_, against_;
 };
 
 // Whether all of a clause's variables but v have at least that role.

@@ -8,7 +8,6 @@
 #include "simplify/factoring.hpp"
 #include "simplify/propagate.hpp"
 #include "simplify/scopes.hpp"
-#include "simplify/structure.hpp"
 #include "simplify/techniques.hpp"
 
 namespace fptkc::simplify {
@@ -89,16 +88,6 @@ void define_cnf(nb::module_& module) {
                      cnf.effort.allow(guard, 0);
                      return cnf.output();
                  }));
-             })
-        .def("extract_structure",
-             [](Cnf& cnf, int64_t work, nb::handle budget) {
-                 const auto [xors, groups] = run_guarded(budget, [&](Guard& guard) {
-                     cnf.effort.allow(guard, work);
-                     auto first = extract_xors(cnf);
-                     return std::pair(std::move(first), extract_groups(cnf));
-                 });
-                 return nb::make_tuple(to_array(xors), to_array(groups.exactly_one),
-                                       to_array(groups.at_most_one));
              })
         .def("merge_equivalences", method(merge_equivalences))
         .def("probe", method(probe))

@@ -64,7 +64,7 @@ std::vector<Variable> active_with(Cnf& cnf, Role role) {
 
 // Follows gates from the shown variables onwards, which settles a circuit without a solver.
 void follow_gates(Cnf& cnf) {
-    GateFinder gates(cnf);
+    Gates gates(cnf);
     std::vector<Variable> pending = active_with(cnf, Role::hidden);
     std::vector<uint8_t> queued(cnf.variables() + size_t{1}, true);
     for (size_t next = 0; next < pending.size() && !cnf.effort.exhausted(); ++next) {

@@ -18,6 +18,7 @@ from fptkc.engines.domains.network import network_of
 from fptkc.engines.domains.walk import Walk
 from fptkc.engines.question import Question
 from fptkc.errors import InputError, LimitError, MemoryLimitError
+from fptkc.structure import Structure
 from fptkc.tuning import TUNING
 
 import truth
@@ -67,7 +68,7 @@ def random_encoding(rng, variables=11):
 
 def walked(formula, algebra, show=None, work=math.inf, cores=1, unit=-1, **numbers):
     question = Question(algebra).by(tuning=TUNING.replace(turn=0, **numbers))
-    network = network_of(formula, TUNING, Budget())
+    network = network_of(Structure(formula), TUNING, Budget())
     walk = Walk(network, Form(formula, show), question, Budget(), unit)
     while walk.advance(work, cores) is Status.RUNNING:
         assert 0 <= walk.progress < 1
@@ -83,7 +84,7 @@ def test_a_network_has_the_formulas_models():
     rng, seen = random.Random(1), Counter()
     for _ in range(150):
         formula = random_encoding(rng, 9)
-        if network := network_of(formula, TUNING, Budget()):
+        if network := network_of(Structure(formula), TUNING, Budget()):
             models = sorted(map(true_literals, truth.models(formula)))
             assert sorted(map(sorted, plain.models(network))) == models
             seen[bool(models)] += 1
@@ -96,7 +97,7 @@ def test_weights_degrees_and_projections_agree_with_enumeration(unit):
     rng, counted = random.Random(unit), 0
     for _ in range(80):
         formula = random_encoding(rng, 10)
-        if not network_of(formula, TUNING, Budget()):
+        if not network_of(Structure(formula), TUNING, Budget()):
             continue
         every = range(1, 11)
         show = frozenset(v for v in every if rng.random() < 0.5) if rng.random() < 0.5 else None
@@ -198,7 +199,7 @@ def test_a_circuit_of_single_bits_is_refused():
 def test_projections_that_outgrow_the_memory_are_refused():
     form, question = Form(ring(60, 3), frozenset(range(1, 170))), Question()
     with Budget(memory="16M") as budget:
-        walk = Walk(network_of(form.formula, TUNING, budget), form, question, budget)
+        walk = Walk(network_of(form.structure, TUNING, budget), form, question, budget)
         with pytest.raises(MemoryLimitError):
             walk.advance(math.inf, 2)
 

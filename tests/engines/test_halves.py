@@ -16,13 +16,13 @@ from fptkc.algebra.numbers import Exact, Rounded
 from fptkc.algebra.polynomials import Polynomials
 from fptkc.budget import Budget
 from fptkc.engines.halves.inequalities import SeveralSums
-from fptkc.engines.halves.rows import rows_of
 from fptkc.engines.halves.series import Series
 from fptkc.engines.halves.slacks import Slacks
 from fptkc.engines.halves.ways import ways
 from fptkc.engines.question import Question
 from fptkc.errors import InputError, TimeLimitError
 from fptkc.solve.answers import answer
+from fptkc.structure import Structure
 from fptkc.tuning import TUNING
 
 import truth
@@ -70,7 +70,7 @@ def random_marks(rng, n):
 def each_way(formula, algebra, tuning):
     """The name and the sums of each job that takes the formula, in two runs of pieces."""
     budget = Budget(60, jobs=2)
-    for job, _ in ways(rows_of(formula, budget), algebra, formula.variables, tuning, budget):
+    for job, _ in ways(Structure(formula).sums(budget), algebra, formula.variables, tuning, budget):
         if job.pieces:
             middle, totals = (job.pieces + 1) // 2, Counter()
             totals.update(job.run(0, middle, 2, budget))
@@ -98,7 +98,7 @@ def test_each_way_agrees_with_enumeration(largest):
         for name, sums in each_way(formula, Polynomials(degrees, weights), TINY):
             assert sums == {d: x for d, x in expected.items() if x}, name
             taken[name] += 1
-    assert taken["Plain"] == 70 and taken["Equations"] > 5
+    assert taken["Merging"] == 70 and taken["Equations"] > 5
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -128,13 +128,13 @@ def test_the_kernels_agree_with_their_twin_on_many_ranges(kinds, largest, way):
     formula = system(random.Random(largest), 24, kinds, largest)
     tuning = TUNING.replace(halves_at_a_time=200, halves_piece=3e4)
     found = dict(each_way(formula, Exact(), tuning))
-    assert found[way] == found["Plain"] != {}
+    assert found[way] == found["Merging"] != {}
 
 
 @pytest.mark.parametrize("unit", range(vector_units()))
 def test_each_vector_unit_agrees_with_the_tables(unit):
     formula, budget = system(random.Random(5), 22, ["bound"] * 4, 9), Budget(60)
-    job = SeveralSums(rows_of(formula, budget), Exact(), 22, TUNING, budget)
+    job = SeveralSums(Structure(formula).sums(budget), Exact(), 22, TUNING, budget)
     job.unit = unit
     assert job.run(0, job.pieces, 1, budget) == {0: ask(formula, engine="dp").value}
 
@@ -156,7 +156,7 @@ def test_power_series_agree_with_the_tables(unit, n, largest):
     rng, budget = random.Random(n), Budget(60)
     for share in (0.01, 0.2, 0.5, 0.9):
         formula = knapsacks(rng, n, 1, largest, share)
-        job = Series(rows_of(formula, budget)[0], Exact(), n, budget)
+        job = Series(Structure(formula).sums(budget)[0], Exact(), n, budget)
         assert whole_run(job, unit) == ask(formula, engine="dp").value
 
 
@@ -165,7 +165,7 @@ def test_power_series_divide_out_a_common_factor():
     formula = c.Formula.of(203, [c.linear(terms, [(70 * 10**20 - 1, 190 * 10**20 + 1)])])
     pairs = [(i, j) for i, j in product(range(101), repeat=2) if 70 <= i + 2 * j <= 190]
     budget = Budget(60)
-    job = Series(rows_of(formula, budget)[0], Exact(), 203, budget)
+    job = Series(Structure(formula).sums(budget)[0], Exact(), 203, budget)
     assert whole_run(job, 0) == 8 * sum(math.comb(100, i) * math.comb(100, j) for i, j in pairs)
 
 
@@ -175,7 +175,7 @@ def test_branching_on_slacks_agrees_with_comparing_halves(unit, rows, largest):
     rng, budget, tuning = random.Random(rows), Budget(60), TUNING.replace(halves_piece=2e4)
     formulas = [knapsacks(rng, 22, rows, largest, share) for share in (0.05, 0.4, 0.8)]
     for formula in [*formulas, system(rng, 22, ["bound"] * min(rows, 20), largest)]:
-        given = rows_of(formula, budget), Exact(), 22, tuning, budget
+        given = Structure(formula).sums(budget), Exact(), 22, tuning, budget
         assert whole_run(Slacks(*given), unit) == whole_run(SeveralSums(*given), -1)
 
 
@@ -195,7 +195,7 @@ def test_sums_that_agree_in_the_hash_are_told_apart():
     prime, budget = (1 << 61) - 2373, Budget(60)
     terms = [(1 + prime * v, v) for v in range(1, 13)]
     formula = c.Formula.of(12, [c.linear(terms, [(6 + 39 * prime,) * 2])])
-    assert rows_of(formula, budget)[0].is_equation
+    assert Structure(formula).sums(budget)[0].is_equation
     assert dict(each_way(formula, Exact(), TINY))["Equations"] == {0: len(truth.models(formula))}
 
 

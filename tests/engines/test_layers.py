@@ -21,11 +21,12 @@ from fptkc.engines.layers.orders import orders_of
 from fptkc.engines.layers.packing import Layout
 from fptkc.engines.layers.runs import Run
 from fptkc.engines.layers.steps import steps_of
-from fptkc.engines.layers.symmetry import Graph, chains_of
-from fptkc.engines.layers.system import system_of
 from fptkc.engines.question import Question
+from fptkc.engines.worths import worths_of
 from fptkc.errors import InputError, MemoryLimitError, TimeLimitError
 from fptkc.solve.answers import answer
+from fptkc.structure import Structure
+from fptkc.structure.symmetry import Graph, chains_of
 
 import truth
 
@@ -102,9 +103,14 @@ def nearly_symmetric(rng, rows, columns):
 
 
 def all_steps(formula, algebra, budget):
-    system = system_of(formula, algebra, budget)
-    graph = Graph(system, budget)
-    return [steps_of(system, x, chains_of(graph, x), budget) for x in orders_of(system, budget)]
+    structure = Structure(formula)
+    matrix = structure.matrix(budget)
+    worths = worths_of(algebra, matrix.columns, budget)
+    graph, orders = (
+        Graph(matrix, worths, budget),
+        orders_of(matrix, structure.partition(budget), budget),
+    )
+    return [steps_of(matrix, worths, x, chains_of(graph, x), budget) for x in orders]
 
 
 def test_nearly_symmetric_systems_agree_with_enumeration_and_the_plain_sweep():
@@ -129,7 +135,7 @@ def test_nearly_symmetric_systems_agree_with_enumeration_and_the_plain_sweep():
     assert sorted_and_satisfied > 50
 
 
-def test_only_true_twins_share_their_derivatives():
+def test_only_symmetric_variables_share_their_derivatives():
     rng, satisfied = random.Random(4), 0
     for _ in range(120):
         formula, weights, _ = nearly_symmetric(rng, *rng.choice(((3, 3), (2, 4), (4, 2))))

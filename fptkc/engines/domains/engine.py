@@ -28,7 +28,7 @@ class Domains(Engine):
         from fptkc.engines.domains.network import network_of
 
         with suppress(MemoryLimitError):  # The other engines may need less.
-            if network := network_of(form.formula, self.tuning, self.budget):
+            if network := network_of(form.structure, self.tuning, self.budget):
                 from fptkc.engines.domains.walk import Walk
 
                 yield Walk(network, form, self.question, self.budget)

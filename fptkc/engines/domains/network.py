@@ -14,17 +14,12 @@ from operator import and_, or_
 from typing import NamedTuple
 
 from fptkc.budget import Budget
-from fptkc.constraints import Constraint, Formula
-from fptkc.engines.domains.recovery import (
-    MOST_DOMAINS,
-    MOST_OPTIONS,
-    Domain,
-    Literals,
-    Option,
-    first_true,
-    recovered,
-)
+from fptkc.constraints import Constraint
+from fptkc.constraints.formula import runs
 from fptkc.simplify.units import propagate
+from fptkc.structure import Structure
+from fptkc.structure.domains import MOST_DOMAINS, MOST_OPTIONS, Domain, Literals, Option, in_binary
+from fptkc.structure.groups import at_most_one
 from fptkc.tuning import Tuning
 
 
@@ -38,33 +33,46 @@ class Network(NamedTuple):
     owned: list[list[int]]
 
 
-def network_of(formula: Formula, tuning: Tuning, budget: Budget) -> Network | None:
+def network_of(structure: Structure, tuning: Tuning, budget: Budget) -> Network | None:
     """None if the formula is too large, or is not mostly about two or three domains at a time."""
+    formula = structure.formula
     if (propagated := propagate(formula, (), budget)) is None:
         return Network(8, array("i", [-1] * 8), array("B"), array("i"), [])
     fixed, rest = propagated
-    if formula.variables - len(fixed) > tuning.domains_most_variables:
+    unfixed = formula.variables - len(fixed)
+    if fixed:
+        structure = Structure(rest, structure.declared)
+    if unfixed > tuning.domains_most_variables or (found := structure.domains(budget)) is None:
         return None
-    if (encoding := recovered(rest, fixed, budget)) is None:
+    free = set(range(1, formula.variables + 1))
+    free.difference_update(map(abs, fixed), *(each.variables for each in found))
+    domains, rest = [*found, *in_binary(sorted(free))], structure.one_hot(budget)
+    if 2 * sum(len(each.variables) == 1 for each in domains) > unfixed:
         return None
-    domains = encoding.domains
+    scopes = enumerate(budget.watch(runs(rest.scopes)))
+    clauses = [tuple(run) for index, run in scopes if index not in rest.others]
     owner = {v: lane for lane, each in reversed(list(enumerate(domains))) for v in each.variables}
-    splits = [_split(clause, owner) for clause in budget.watch(encoding.clauses)]
-    wide = [clause for clause, split in zip(encoding.clauses, splits, strict=True) if not split]
+    splits = [_split(clause, owner) for clause in budget.watch(clauses)]
+    wide = [clause for clause, split in zip(clauses, splits, strict=True) if not split]
     if len(wide) > len(domains) or any(len(clause) > MOST_OPTIONS for clause in wide):
         return None
-    domains += *map(first_true, wide), Domain((), [frozenset()])  # The last owns what is fixed.
+    domains += *map(_first_true, wide), Domain((), [frozenset()])  # The last owns what is fixed.
     if len(domains) > MOST_DOMAINS:
         return None
     tuples = tuning.domains_most_tuples
-    for constraint in budget.watch(encoding.others):
+    conflicts = _Conflicts(domains, budget)
+    for constraint in budget.watch(rest.others.values()):
+        group, is_exact = at_most_one(constraint)
+        if group and not is_exact:
+            conflicts.add_at_most_one(group)
+        if group and (not is_exact or len(group) <= MOST_OPTIONS):  # The latter is a domain.
+            continue
         if (split := _split(constraint.variables, owner)) is None:
             return None
         sides = [_values(domains[owner[part[0]] if part else -1], part) for part in split]
         if (tuples := tuples - math.prod(map(len, sides))) < 0:
             return None
         splits += _failures(constraint, sides)
-    conflicts = _Conflicts(domains, budget)
     for split in budget.watch(filter(None, splits)):
         if len(split) == 2:
             conflicts.add_clause(*split)
@@ -72,9 +80,13 @@ def network_of(formula: Formula, tuning: Tuning, budget: Budget) -> Network | No
             conflicts.add_triples([(domains[owner[abs(part[0])]], part) for part in split])
             if conflicts.tuples > tuples:
                 return None
-    for literals in budget.watch(encoding.at_most_ones):
-        conflicts.add_at_most_one(literals)
     return conflicts.network(owner, list(fixed))
+
+
+def _first_true(clause: Literals) -> Domain:
+    """A clause as a domain of its own: which of its literals is the first true one."""
+    options = [frozenset([x, *(-y for y in clause[:i])]) for i, x in enumerate(clause)]
+    return Domain((), options)
 
 
 def _split(literals: Sequence[int], owner: dict[int, int]) -> Sequence[Literals] | None:

@@ -5,16 +5,17 @@ The hash only finds candidates. The kernel tests each of them against every row,
 
 import math
 from array import array
-from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from fptkc._native import halves as native
 from fptkc.algebra.base import Algebra
 from fptkc.budget import Budget
-from fptkc.engines.halves.lists import Block, HoldsKernel, Prices, cuts, dealt, is_in_reach
-from fptkc.engines.halves.plain import Job, Worth, log_models
-from fptkc.engines.halves.rows import Row, log_selectivity
+from fptkc.engines.halves.base import Way
+from fptkc.engines.halves.estimates import log_selectivity
+from fptkc.engines.halves.lists import Block, Prices, cuts, dealt, is_in_reach
 from fptkc.engines.pieces import Totals
+from fptkc.engines.worths import Tallies
+from fptkc.structure.sums import Sum, shifted, values_of
 from fptkc.tuning import Tuning
 
 _PRIME = (1 << 61) - 2373
@@ -23,18 +24,17 @@ _PRICES = Prices(sum=4, entry=600, entry_bytes=80)
 _MATCH, _MATCH_PER_WORD, _LABEL_PER_CLASS = 150, 2, 300
 
 
-class Equations(HoldsKernel, Job):
-    """A piece is a range of the hash. It has no pieces if the kernel cannot take the rows."""
-
-    pieces = 0
+class Equations(Way):
+    """A piece is a range of the hash."""
 
     def __init__(
-        self, rows: list[Row], algebra: Algebra[object], size: int, tuning: Tuning, budget: Budget
+        self, rows: list[Sum], algebra: Algebra[object], size: int, tuning: Tuning, budget: Budget
     ) -> None:
         rows, size = _without_huge_moduli(rows, size)
-        super().__init__(algebra, size, budget)
-        self._labels = labels = _Labels(self.worths)
-        if size > _MOST_VARIABLES or labels.count > 1 << 64:
+        super().__init__(algebra)
+        self._tallies = tallies = Tallies(algebra, budget)
+        labels = math.prod(tallies.sizes)
+        if size > _MOST_VARIABLES or labels > 1 << 64:
             return
         blocks, crossing = _blocks(rows, size, budget)
         hashed = [row for row in crossing if row.is_equation]
@@ -53,30 +53,38 @@ class Equations(HoldsKernel, Job):
 
         keys = 2 ** min(log_selectivity(exact, budget) + math.log2(period), 61)
         matches = 2 ** (sum(lists.bits) - _rank(self._xors)) / keys
-        words = sum(len(row.scope) * (row.top.bit_length() // 64 + 1) for row in rows)
+        words = sum(len(row.terms) * (row.span.bit_length() // 64 + 1) for row in rows)
         work = lists.work * max(2 ** max(lists.bits) / keys / lists.capacity, 1)
-        work += matches * (_MATCH + _MATCH_PER_WORD * (words / 2 + size * (labels.count > 1)))
+        work += matches * (_MATCH + _MATCH_PER_WORD * (words / 2 + size * (labels > 1)))
         self.pieces = math.ceil(min(work / tuning.halves_piece, keys))
-        labelled = min(matches, labels.count * self.pieces)
-        work += labelled * _LABEL_PER_CLASS * (len(labels.classes) + 2)
+        labelled = min(matches, labels * self.pieces)
+        work += labelled * _LABEL_PER_CLASS * (len(tallies.terms) + 1)
         self.work_per_piece, self.bytes = work / self.pieces, lists.bytes
 
     def run(self, start: int, stop: int, cores: int, budget: Budget) -> Totals:
         self.kernel = self.kernel or self._matcher(budget)
         ends = array("q", cuts(0, self._modulus, self.pieces, start, stop))
-        totals = Counter[int]()
-        for label, models in budget.watch(self.kernel.count(ends, cores, budget).items()):
-            degree, weight = self._labels.worth(label)
-            totals[degree] += models * weight
-        return totals
+        labels, start = self.kernel.count(ends, cores, budget), self._label()[1]
+        keys = (((label + start) % (1 << 64), models) for label, models in labels.items())
+        return self._tallies.totals(keys, self._tallies.sizes, budget)
+
+    def _label(self) -> tuple[dict[int, int], int]:
+        """The tallies as one number: what each true variable adds, and its value if none is."""
+        steps, start, place = dict.fromkeys(self._lists.order, 0), 0, 1
+        for terms, size in zip(self._tallies.terms, self._tallies.sizes, strict=True):
+            for weight, x in terms:
+                steps[abs(x)] += place * (weight if x > 0 else -weight)
+                start += place * weight * (x < 0)
+            place *= size
+        return steps, start
 
     def _matcher(self, budget: Budget) -> native.Matcher:
         lists, modulus, randoms = self._lists, self._modulus, _random_words()
         order, middle = lists.order, sum(lists.sizes[:2])
         keys, parities = [0] * (len(order) + 1), [0] * (len(order) + 1)
 
-        def terms(row: Row) -> Iterator[tuple[int, int]]:
-            return enumerate((*row.on(order).coefficients, row.ranges[0][0] - row.start))
+        def terms(row: Sum) -> Iterator[tuple[int, int]]:
+            return enumerate((*row.coefficients(order), row.high))
 
         for row in self._summed:
             factor = next(x for x in randoms if math.gcd(x, modulus) == 1)
@@ -86,79 +94,52 @@ class Equations(HoldsKernel, Job):
         for row, word in zip(self._xors, randoms, strict=False):
             for v, term in terms(row):
                 parities[v] ^= word * (term & 1)
-        steps = self._labels.steps
+        steps = self._label()[0].values()
         return native.Matcher(
             array("q", [key % modulus for key in keys]),
             array("Q", parities),
             lists.sizes,
             modulus,
-            [_packed(row.on(order).unrolled()) for row in self._rows],
-            array("Q", [steps[v] % (1 << 64) for v in order] if any(steps) else []),
+            [_packed(row.unrolled(), order) for row in self._rows],
+            array("Q", [step % (1 << 64) for step in steps] if any(steps) else []),
             lists.capacity,
             budget,
         )
 
 
-class _Labels:
-    """One number for a model's degree, and for its true variables of each pair of weights."""
-
-    def __init__(self, worths: Sequence[Worth]) -> None:
-        gains = [worth.degrees[1] - worth.degrees[0] for worth in worths]
-        self._fall = -sum(gain for gain in gains if gain < 0)
-        self._lowest = sum(min(worth.degrees) for worth in worths)
-        self.count = self._degrees = sum(map(abs, gains)) + 1
-        self.classes = Counter(worth.weights for worth in worths if worth.weights != (1, 1))
-        places = {}
-        for weights, size in self.classes.items():
-            places[weights], self.count = self.count, self.count * (size + 1)
-        pairs = zip(gains, worths, strict=True)
-        self.steps = [gain + places.get(worth.weights, 0) for gain, worth in pairs]
-
-    def worth(self, label: int) -> tuple[int, int]:
-        """The degree and the weight of a model whose steps add up to the label."""
-        rest, degree = divmod((label + self._fall) % (1 << 64), self._degrees)
-        weight = 1
-        for (if_false, if_true), size in self.classes.items():
-            rest, true = divmod(rest, size + 1)
-            weight *= if_true**true * if_false ** (size - true)
-        return self._lowest + degree, weight
-
-
-def _without_huge_moduli(rows: list[Row], size: int) -> tuple[list[Row], int]:
+def _without_huge_moduli(rows: list[Sum], size: int) -> tuple[list[Sum], int]:
     """New variables spell the multiple of a modulus that is too large for the hash."""
+    rows = list(rows)
     for i, row in enumerate(rows):
-        if row.modulus > _PRIME and row.is_equation:
-            laps = [-row.modulus << bit for bit in range((row.top // row.modulus).bit_length())]
-            rows = [x._replace(coefficients=x.coefficients + (0,) * len(laps)) for x in rows]
-            target = row.ranges[0][0] - sum(laps)
-            coefficients = *rows[i].coefficients[:size], *laps
-            rows[i] = Row(coefficients, row.start - sum(laps), ((target, target),))
-            size += len(laps)
+        if row.modulus > _PRIME and row.is_equation and row.high <= row.most:
+            bits = (row.most // row.modulus).bit_length()
+            multiple = {size + 1 + bit: -row.modulus << bit for bit in range(bits)}
+            rows[i], size = Sum(row.terms | multiple, row.ranges), size + bits
     return rows, size
 
 
-def _blocks(rows: Sequence[Row], size: int, budget: Budget) -> tuple[list[Block], list[Row]]:
+def _blocks(rows: Sequence[Sum], size: int, budget: Budget) -> tuple[list[Block], list[Sum]]:
     """Small blocks that hold the short rows, and the rows that lie in no block."""
-    block_of = [frozenset([v]) for v in range(size)]
+    block_of = {v: frozenset([v]) for v in range(1, size + 1)}
     inside, crossing = [], []
-    for row in sorted(rows, key=lambda row: len(row.scope)):
-        joined = frozenset[int]().union(*(block_of[v] for v in row.scope))
+    for row in sorted(rows, key=lambda row: len(row.terms)):
+        joined = frozenset[int]().union(*(block_of[v] for v in row.terms))
         if 0 < len(joined) <= min(_LARGEST_BLOCK, size // 4):
-            block_of = [joined if v in joined else block for v, block in enumerate(block_of)]
-            inside.append((row.scope[0], row))
+            block_of |= dict.fromkeys(joined, joined)
+            inside.append(row)
         else:
             crossing.append(row)
     blocks = []
-    for variables in map(sorted, dict.fromkeys(block_of)):
-        own = [row for first, row in inside if first in variables]
-        blocks.append(Block(variables, log_models(own, variables, budget) if own else 1))
+    for variables in budget.watch(map(sorted, dict.fromkeys(block_of.values()))):
+        values = values_of(variables, [row for row in inside if min(row.terms) in variables])
+        blocks.append(Block(variables, math.log2(len(values) if values else 1)))
     return blocks, crossing
 
 
-def _rank(xors: Sequence[Row]) -> int:
+def _rank(xors: Sequence[Sum]) -> int:
     basis: list[int] = []
     for row in xors:
-        mask = sum(1 << v for v in row.scope)
+        mask = sum(1 << v for v in row.terms)
         for earlier in basis:
             mask = min(mask, mask ^ earlier)
         basis += [mask] * (mask > 0)
@@ -173,11 +154,12 @@ def _random_words() -> Iterator[int]:
         yield state >> 64
 
 
-def _packed(row: Row) -> tuple[bytes, bytes, bytes]:
-    length = 8 * ((row.top + 1).bit_length() // 64 + 1)
-    ends = [end for low, high in row.ranges for end in (low, high + 1)]
+def _packed(row: Sum, order: list[int]) -> tuple[bytes, bytes, bytes]:
+    """The kernel's totals start at the least one's magnitude, so that they are never negative."""
+    length = 8 * ((row.span + 1).bit_length() // 64 + 1)
+    ends = [end for low, high in shifted(row.ranges, -row.least) for end in (low, high + 1)]
     start, coefficients, cuts = (
         b"".join(number.to_bytes(length, "little", signed=True) for number in numbers)
-        for numbers in ([row.start], row.coefficients, ends)
+        for numbers in ([-row.least], row.coefficients(order), ends)
     )
     return start, coefficients, cuts

@@ -8,10 +8,11 @@ from fptkc._native import halves as native
 from fptkc.algebra.base import Algebra
 from fptkc.arithmetic.wire import from_words
 from fptkc.budget import Budget
-from fptkc.engines.halves.lists import Block, HoldsKernel, Prices, cuts, dealt, is_in_reach
-from fptkc.engines.halves.plain import Job, VectorJob
-from fptkc.engines.halves.rows import Row, axes_of, ends_of
+from fptkc.engines.halves.base import Way
+from fptkc.engines.halves.estimates import axes_of, ends_of
+from fptkc.engines.halves.lists import Block, Prices, cuts, dealt, is_in_reach
 from fptkc.engines.pieces import Totals
+from fptkc.structure.sums import Sum
 from fptkc.tuning import Tuning
 
 _PRICES = Prices(sum=22, entry=25, entry_bytes=24)
@@ -19,21 +20,19 @@ _MOST_AXES, _MOST_FIXED = 64, 40
 _PER_COMPARISON, _PER_COORDINATE = 0.12, 6
 
 
-class OneSum(HoldsKernel, Job):
+class OneSum(Way):
     """A piece is a range of what the right half leaves to the left, for each end of a range."""
 
-    pieces = 0
-
     def __init__(
-        self, row: Row, algebra: Algebra[object], size: int, tuning: Tuning, budget: Budget
+        self, row: Sum, algebra: Algebra[object], size: int, tuning: Tuning, budget: Budget
     ) -> None:
-        super().__init__(algebra, size, budget)
-        blocks = [Block([v]) for v in range(size)]
-        if row.top >> 124 or not is_in_reach(blocks):
+        super().__init__(algebra)
+        blocks = [Block([v]) for v in range(1, size + 1)]
+        if row.span >> 124 or not is_in_reach(blocks):
             return
         self._lists = lists = dealt(blocks, _PRICES, tuning, budget)
-        self._weights = [abs(row.coefficients[v]) for v in lists.order]
-        self._whole, self._bounds = ends_of(row)
+        self._weights = list(map(abs, row.coefficients(lists.order)))
+        self._whole, self._bounds = ends_of(row, size)
         work = lists.work * max(len(self._bounds), 1)
         self.pieces = math.ceil(work / tuning.halves_piece)
         self.work_per_piece, self.bytes = work / self.pieces, lists.bytes
@@ -50,16 +49,16 @@ class OneSum(HoldsKernel, Job):
         return {0: total}
 
 
-class SeveralSums(VectorJob):
+class SeveralSums(Way):
     """A piece fixes some variables. Each end of a row's range is an axis on which pairs compare."""
 
     def __init__(
-        self, rows: list[Row], algebra: Algebra[object], size: int, tuning: Tuning, budget: Budget
+        self, rows: list[Sum], algebra: Algebra[object], size: int, tuning: Tuning, budget: Budget
     ) -> None:
-        super().__init__(algebra, size, budget)
-        if any(len(row.ranges) != 1 or row.top >> 60 for row in rows):
+        super().__init__(algebra)
+        if any(len(row.ranges) != 1 or row.span >> 60 for row in rows):
             return
-        axes = axes_of(rows)
+        axes = axes_of(rows, size)
         width, room = len(axes), budget.bytes_left() / 2 / budget.jobs
         free = min(size - 2 * (size > 26), tuning.halves_compared)
         while free > 20 and 2 ** (free / 2) * (20 * width + 10) > room:

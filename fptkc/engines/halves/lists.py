@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from fptkc.budget import Budget
 from fptkc.tuning import Tuning
@@ -79,12 +79,3 @@ def _bits(blocks: Sequence[Block]) -> float:
 def cuts(low: int, high: int, pieces: int, start: int, stop: int) -> list[int]:
     """The ends of some of the equal pieces of a range."""
     return [low + (high - low) * piece // pieces for piece in range(start, stop + 1)]
-
-
-class HoldsKernel:
-    """Each process makes its own `kernel`, so it is not pickled."""
-
-    kernel: Any = None
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "kernel": None}

@@ -8,26 +8,27 @@ from itertools import accumulate
 from fptkc._native import halves as native
 from fptkc.algebra.base import Algebra, Sums
 from fptkc.budget import Budget
-from fptkc.engines.halves.plain import VectorJob
-from fptkc.engines.halves.rows import Row, ends_of
+from fptkc.engines.halves.base import Way
+from fptkc.engines.halves.estimates import ends_of
 from fptkc.engines.pieces import Totals
+from fptkc.structure.sums import Sum
 
 _LONGEST, _CACHED_WEIGHT, _CACHED_LENGTH = 1 << 32, 1 << 14, 1 << 20
 _PER_ADDITION, _PER_UNCACHED_ADDITION, _PER_COEFFICIENT, _PER_PIECE = 0.2, 0.7, 3, 2e4
 
 
-class Series(VectorJob):
+class Series(Way):
     """A piece is the count modulo one of some coprime numbers, whose product is above it.
 
     All pieces write `traffic` bytes. It `is_dense` if most coefficients are not zero.
     """
 
-    def __init__(self, row: Row, algebra: Algebra[object], size: int, budget: Budget) -> None:
-        super().__init__(algebra, size, budget)
-        weights = sorted(abs(c) for c in row.coefficients if c)
+    def __init__(self, row: Sum, algebra: Algebra[object], size: int, budget: Budget) -> None:
+        super().__init__(algebra)
+        weights = sorted(abs(c) for c in row.terms.values())
         divisor, self._unused = math.gcd(*weights) or 1, size - len(weights)
         weights = [weight // divisor for weight in weights]
-        total, (self._whole, ends) = sum(weights), ends_of(row)
+        total, (self._whole, ends) = sum(weights), ends_of(row, size)
         self._bounds, self._signs = list[int](), list[int]()
         for end, sign in ends:
             bound, rest = end // divisor, total - 1 - end // divisor

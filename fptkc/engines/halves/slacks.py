@@ -4,15 +4,16 @@ The heaviest variables are set first, since they end the most branches. See nati
 """
 
 import math
-from array import array
 from collections.abc import Iterable
 
 from fptkc._native import halves as native
 from fptkc.algebra.base import Algebra
 from fptkc.budget import Budget
-from fptkc.engines.halves.plain import VectorJob
-from fptkc.engines.halves.rows import Row, axes_of
+from fptkc.engines.halves.base import Way
+from fptkc.engines.halves.estimates import axes_of
 from fptkc.engines.pieces import Totals
+from fptkc.engines.slacks import Fields, as_words
+from fptkc.structure.sums import Sum
 from fptkc.tuning import Tuning
 
 _MOST_PIECES, _STATES_PER_PIECE, _LARGEST_FRONTIER = 1 << 14, 256, 1 << 15
@@ -21,19 +22,19 @@ _FIRST_SAMPLE, _SECOND_SAMPLE, _WORTH_A_SECOND = 512, 1 << 13, (1e7, 1e12)
 _PER_STATE, _PER_WORD = 5, 0.6
 
 
-class Slacks(VectorJob):
+class Slacks(Way):
     """The pieces share out the states of one depth, and write about `traffic` bytes in all.
 
     All models must be worth the same.
     """
 
     def __init__(
-        self, rows: list[Row], algebra: Algebra[object], size: int, tuning: Tuning, budget: Budget
+        self, rows: list[Sum], algebra: Algebra[object], size: int, tuning: Tuning, budget: Budget
     ) -> None:
-        super().__init__(algebra, size, budget)
-        if any(len(row.ranges) != 1 or row.top >> 63 for row in rows):
+        super().__init__(algebra)
+        if any(len(row.ranges) != 1 or row.span >> 63 for row in rows):
             return
-        axes = axes_of(rows)
+        axes = axes_of(rows, size)
         # Each variable takes nothing from a slack at its lighter value.
         slacks = [bound - sum(min(c, 0) for c in coefficients) for coefficients, bound in axes]
         if min(slacks, default=-1) < 0:
@@ -44,14 +45,13 @@ class Slacks(VectorJob):
         )
         # Every slack is below the total of its axis, which so decides the field's width.
         widths = [sum(map(abs, coefficients)).bit_length() + 1 for coefficients, _ in axes]
-        places, end = [], 0
-        for width in widths:
-            places.append(end if end % 64 + width <= 64 else end + -end % 64)
-            end = places[-1] + width
-        self._words = words = 8 * math.ceil(end / 512)
+        fields = Fields()
+        for index, width in enumerate(widths):
+            fields.open(index, width)
+        self._words = words = 8 * math.ceil(fields.bits / 512)
 
-        def packed(fields: Iterable[int]) -> int:
-            return sum(field << place for field, place in zip(fields, places, strict=True))
+        def packed(values: Iterable[int]) -> int:
+            return fields.packed(enumerate(values))
 
         guards, later = packed(1 << width - 1 for width in widths), 0
         numbers: list[int] = []
@@ -60,7 +60,7 @@ class Slacks(VectorJob):
             numbers += later, true, false
             later += true + false
         numbers += guards + packed(slacks), guards
-        self._packed = array("Q", b"".join(x.to_bytes(8 * words, "little") for x in numbers[::-1]))
+        self._packed = as_words(reversed(numbers), words)
         given = self._packed, words, self.vector_unit
         states = native.sampled_states(*given, _FIRST_SAMPLE, budget)
         if _WORTH_A_SECOND[0] < states < _WORTH_A_SECOND[1]:

@@ -1,18 +1,18 @@
-"""The ways of meeting in the middle: the plain one, and each kernel that takes the rows."""
+"""The ways of meeting in the middle: one in Python, and each kernel that takes the rows."""
 
 from collections.abc import Iterator
 
 from fptkc.algebra.base import Algebra
 from fptkc.budget import Budget
 from fptkc.engines.base import Attempt, Form
+from fptkc.engines.halves.base import Way
 from fptkc.engines.halves.equations import Equations
 from fptkc.engines.halves.inequalities import OneSum, SeveralSums
-from fptkc.engines.halves.lists import HoldsKernel
-from fptkc.engines.halves.plain import Job, Plain
-from fptkc.engines.halves.rows import Row, rows_of
+from fptkc.engines.halves.merging import Merging
 from fptkc.engines.halves.series import Series
 from fptkc.engines.halves.slacks import Slacks
 from fptkc.engines.pieces import InPieces
+from fptkc.structure.sums import Sum
 from fptkc.tuning import Tuning
 
 _MOST_VARIABLES, _MOST_WORK = 128, 1e30
@@ -22,7 +22,7 @@ def best_way(
     form: Form, algebra: Algebra[object], tuning: Tuning, budget: Budget
 ) -> Iterator[Attempt]:
     """The fastest of those that fit in memory, if any is within reach."""
-    if rows := rows_of(form.formula, budget):
+    if rows := form.structure.sums(budget):
         room = budget.bytes_left()
         job, how = min(
             (x for x in ways(rows, algebra, form.formula.variables, tuning, budget) if x[0].pieces),
@@ -33,16 +33,16 @@ def best_way(
 
 
 def ways(
-    rows: list[Row], algebra: Algebra[object], size: int, tuning: Tuning, budget: Budget
-) -> Iterator[tuple[Job, str]]:
+    rows: list[Sum], algebra: Algebra[object], size: int, tuning: Tuning, budget: Budget
+) -> Iterator[tuple[Way, str]]:
     """Each way with its description. One that has no pieces cannot take the rows."""
     all_alike = not algebra.marked()
     if all_alike and len(rows) == 1 and not rows[0].modulus:
         series = Series(rows[0], algebra, size, budget)
         yield series, "halves as power series"
         if series.pieces and size > _MOST_VARIABLES and series.is_dense:
-            return  # Even pricing the plain way would take longer.
-    yield Plain(rows, algebra, size, budget), "halves with equal sums merged"
+            return  # Even pricing the merging would take longer.
+    yield Merging(rows, algebra, size, budget), "halves with equal sums merged"
     if size > _MOST_VARIABLES:
         return
     if any(row.is_equation for row in rows):
@@ -59,5 +59,5 @@ def ways(
 
 class _Meeting(InPieces):
     def release(self) -> None:
-        if isinstance(self._job, HoldsKernel):
+        if isinstance(self._job, Way) and self._job.kernel:
             self._job.kernel, self.bytes = None, 0

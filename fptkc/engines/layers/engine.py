@@ -19,11 +19,10 @@ class Layers(Engine):
         price += tuning.layers_per_variable * formula.variables
 
         def make() -> Iterable[Offer]:
-            from fptkc.engines.layers.plans import Planner
-            from fptkc.engines.layers.system import is_interval
-
-            if not all(map(is_interval, formula)):
+            if not form.structure.matrix(self.budget):
                 return [self.refusal("it takes only clauses and sums with one range each")]
+            from fptkc.engines.layers.plans import Planner
+
             return Planner(form, self.question, price, self.budget).next_order()
 
         if forced or (formula.others and form.vertices <= tuning.layers_most_vertices):

@@ -1,4 +1,4 @@
-"""Orders of steps. A step sets a unit, or what is left of an exactly-one group."""
+"""Orders of steps. A step sets a domain, or what is left of an exactly-one group."""
 
 from collections.abc import Callable, Iterator
 from functools import reduce
@@ -6,8 +6,7 @@ from operator import or_
 from typing import TypeAlias
 
 from fptkc.budget import Budget
-from fptkc.engines.layers.system import System
-from fptkc.engines.layers.units import units_of
+from fptkc.structure.matrix import Matrix
 
 Order: TypeAlias = list[list[int]]
 Rule: TypeAlias = Callable[[int, int, int], tuple[float, ...]]
@@ -20,35 +19,40 @@ _RULES: tuple[Rule, ...] = (
 )
 
 
-def orders_of(system: System, budget: Budget) -> Iterator[Order]:
-    """Some that keep the units whole, and some that take what is left of each group."""
-    masks = [sum(1 << i for i in column) for column in budget.watch(system.columns)]
-    units = units_of(system, masks, budget)
-    homes = {v: home for home, unit in enumerate(units) for v in unit}
-    crossing = [i for i, row in enumerate(system.sums) if len({homes[v] for v in row.terms}) > 1]
-    covers = [i for i, row in enumerate(system.sums) if row.is_group and not row.width]
-    members = [v for i in covers for v in system.sums[i].terms]
-    singles = [[v] for v in range(len(masks))]
+def orders_of(matrix: Matrix, domains: Order, budget: Budget) -> Iterator[Order]:
+    """Some that keep the domains whole, and some that take what is left of each group."""
+    masks = matrix.masks(budget)
+    homes = {v: home for home, domain in enumerate(domains) for v in domain}
+    crossing = [i for i, row in enumerate(matrix.rows) if len({homes[v] for v in row.terms}) > 1]
+    covers = [i for i, row in enumerate(matrix.rows) if row.is_group and not row.width]
+    members = [v for i in covers for v in matrix.rows[i].terms]
+    singles = [[v] for v in masks]
     for rule in _RULES:
-        runs = _closing(system, units, masks, crossing, rule, budget)
-        yield [units[unit] for run in runs for unit in run]
+        runs = _closing(matrix, domains, masks, crossing, rule, budget)
+        yield [domains[domain] for run in runs for domain in run]
         if len(members) > len(set(members)) == len(masks):
-            yield list(_closing(system, singles, masks, covers, rule, budget))
+            runs = _closing(matrix, singles, masks, covers, rule, budget)
+            yield [[singles[index][0] for index in run] for run in runs]
 
 
 def _closing(
-    system: System, units: Order, masks: list[int], targets: list[int], rule: Rule, budget: Budget
+    matrix: Matrix,
+    domains: Order,
+    masks: dict[int, int],
+    targets: list[int],
+    rule: Rule,
+    budget: Budget,
 ) -> Iterator[list[int]]:
-    """The units that close the best of the target sums, again and again. Older sums go first."""
-    reach = [reduce(or_, (masks[v] for v in unit)) for unit in units]
-    touched = [sorted({i for v in unit for i in system.columns[v]}) for unit in units]
+    """The domains that close the best of the target sums, again and again. Older sums go first."""
+    reach = [reduce(or_, (masks[v] for v in domain)) for domain in domains]
+    touched = [sorted({i for v in domain for i in matrix.columns[v]}) for domain in domains]
     left: dict[int, set[int]] = {i: set() for i in targets}
-    for unit, sums in enumerate(touched):
+    for domain, sums in enumerate(touched):
         for i in left.keys() & sums:
-            left[i].add(unit)
+            left[i].add(domain)
     parts = {i: len(own) for i, own in left.items()}
     spans = dict[int, int]()
-    ages, unopened, never = dict[int, int](), -1, len(system.sums)
+    ages, unopened, never = dict[int, int](), -1, len(matrix.rows)
 
     def rank(i: int) -> tuple[float, ...]:
         if i not in spans:
@@ -61,12 +65,12 @@ def _closing(
         run = sorted(
             left[min(left, key=rank)], key=lambda u: sorted(ages.get(i, never) for i in touched[u])
         )
-        for unit in run:
-            unopened &= ~reach[unit]
-            for i in touched[unit]:
+        for domain in run:
+            unopened &= ~reach[domain]
+            for i in touched[domain]:
                 ages.setdefault(i, len(ages))
                 spans.pop(i, None)
                 if i in left:
-                    left[i].discard(unit)
+                    left[i].discard(domain)
         yield run
-    yield from ([unit] for unit, sums in enumerate(touched) if parts.keys().isdisjoint(sums))
+    yield from ([domain] for domain, sums in enumerate(touched) if parts.keys().isdisjoint(sums))

@@ -5,13 +5,13 @@ degrees or negative weights, a last word has the degree, and the sign in its top
 """
 
 from array import array
-from collections.abc import Iterable
 from functools import reduce
 from operator import and_
 from typing import NamedTuple
 
 from fptkc.budget import Budget
 from fptkc.engines.layers.steps import Step
+from fptkc.engines.slacks import Fields, as_words
 
 SIGN = 1 << 63
 
@@ -20,15 +20,15 @@ class Packed(NamedTuple):
     """A step as masks on a state. `needs`, `takes` and `weights` have an entry for each option.
 
     An option fits if the state has the bits that it `needs`, if what it `takes` clears none of the
-    `guards`, and if adding the `lifts` then sets none of the `overs`. All options but the first
-    `ungated` need the `gate`. A clamp is a word, a mask and a most. A pair is the places of two
-    fields and a mask; the pairs of each swap stop at one of the `ends`.
+    `guards`, and if adding the `offsets` then sets none of the `overflows`. All options but the
+    first `ungated` need the `gate`. A clamp is a word, a mask and a most. A pair is the places of
+    two fields and a mask; the pairs of each swap stop at one of the `ends`.
     """
 
     opens: "array[int]"
     guards: "array[int]"
-    lifts: "array[int]"
-    overs: "array[int]"
+    offsets: "array[int]"
+    overflows: "array[int]"
     keeps: "array[int]"
     gate: "array[int]"
     needs: "array[int]"
@@ -50,29 +50,19 @@ class Layout:
             for a, b in unequal:
                 bits[a] = bits[b] = max(bits[a], bits[b])
         self._masks = {i: (1 << n) - 1 for i, n in bits.items()}
-        self._places: dict[int, int] = {}
-        free: dict[int, list[int]] = {n: [] for n in bits.values()}
-        end = 0
+        self._fields = fields = Fields()
         for step in budget.watch(steps):
             for i in step.opens:
-                if not free[bits[i]]:
-                    size = bits[i] + (bits[i] > 1)
-                    end += -end % 64 if end % 64 + size > 64 else 0
-                    free[bits[i]].append(end)
-                    end += size
-                self._places[i] = free[bits[i]].pop()
+                fields.open(i, bits[i] + (bits[i] > 1))
             for i in step.closes:
-                free[bits[i]].append(self._places[i])
+                fields.close(i, bits[i] + (bits[i] > 1))
         self.labelled = any(x.degree or x.weight < 0 for step in steps for x in step.options)
-        self.words = max(-(-end // 64) + self.labelled, 1)
+        self.words = max(-(-fields.bits // 64) + self.labelled, 1)
 
     def packed(self, step: Step) -> Packed:
         """The step for the kernel."""
-        masks, places, words = self._masks, self._places, self.words
-
-        def fields(values: Iterable[tuple[int, int]]) -> int:
-            return sum(value << places[i] for i, value in values)
-
+        masks, places, words = self._masks, self._fields.places, self.words
+        fields = self._fields.packed
         options = [x for x in step.options if all(n <= masks[i] for i, n in x.takes.items())]
         needs = [fields(pair for pair in x.takes.items() if masks[pair[0]] == 1) for x in options]
         ungated = min(len(options), 1)
@@ -101,11 +91,11 @@ class Layout:
             (1 << 64 * words) - 1 - guards - fields((i, masks[i]) for i in cleared),
             reduce(and_, needs[ungated:] or [0]),
         )
-        opens, guard, lifts, overs, keeps, gate = (_words([state], words) for state in states)
+        opens, guard, offsets, overflows, keeps, gate = (
+            as_words([state], words) for state in states
+        )
         length = max(weights, default=0).bit_length() // 64 + 1
-        each = _words(needs, words), _words(takes, words), _words(weights, length)
-        return Packed(opens, guard, lifts, overs, keeps, gate, *each, clamps, pairs, ends, ungated)
-
-
-def _words(numbers: list[int], length: int) -> "array[int]":
-    return array("Q", b"".join(number.to_bytes(8 * length, "little") for number in numbers))
+        each = as_words(needs, words), as_words(takes, words), as_words(weights, length)
+        return Packed(
+            opens, guard, offsets, overflows, keeps, gate, *each, clamps, pairs, ends, ungated
+        )

@@ -9,10 +9,10 @@ from fptkc.engines.base import Attempt, Form, Proposal
 from fptkc.engines.layers.orders import Order, orders_of
 from fptkc.engines.layers.runs import Run
 from fptkc.engines.layers.steps import steps_of
-from fptkc.engines.layers.symmetry import Graph, chains_of, twins_of
-from fptkc.engines.layers.system import system_of
 from fptkc.engines.question import Question
+from fptkc.engines.worths import worths_of
 from fptkc.errors import MemoryLimitError
+from fptkc.structure.symmetry import Graph, chains_of, symmetric_pairs
 
 _FIRST_ORDERS = 3
 _CLEARLY_BETTER = 0.7  # Orders that are about as good would only take turns.
@@ -26,9 +26,11 @@ class Planner:
     def __init__(self, form: Form, question: Question, price: float, budget: Budget) -> None:
         self._origin, self._price, self._budget = form.origin, price, budget
         self._algebra, self._tuning = question.algebra, question.method.tuning
-        self._system = system_of(form.formula, self._algebra, budget)
-        self._graph: Graph | None = Graph(self._system, budget)
-        self._orders, self._tried = orders_of(self._system, budget), list[Order]()
+        matrix, domains = form.structure.matrix(budget), form.structure.partition(budget)
+        assert matrix
+        self._matrix, self._worths = matrix, worths_of(self._algebra, matrix.columns, budget)
+        self._graph: Graph | None = Graph(matrix, self._worths, budget)
+        self._orders, self._tried = orders_of(matrix, domains, budget), list[Order]()
         self._forced = question.method.is_forced
         self._to_beat = math.inf if self._forced else self._tuning.out_of_reach
 
@@ -40,9 +42,9 @@ class Planner:
         self._tried.append(order)
         if not (chains := chains_of(self._graph, order) if self._graph else []):
             self._graph = None
-        steps = steps_of(self._system, order, chains, self._budget)
+        steps = steps_of(self._matrix, self._worths, order, chains, self._budget)
         run = Run(steps, self._origin, self._algebra, self._budget)
-        run.twins = twins_of(self._system, chains)
+        run.symmetric_pairs = symmetric_pairs(self._matrix, chains)
         with suppress(MemoryLimitError):
             run.sample(self._tuning.layers_sample, self._to_beat)
             larger = run.estimate / _WORK_PER_SAMPLED / (len(steps) + 1)

@@ -7,11 +7,11 @@ from itertools import accumulate
 
 from fptkc._native import layers as native
 from fptkc.algebra.base import Algebra, Sums
-from fptkc.arithmetic.wire import to_words
 from fptkc.budget import Budget
 from fptkc.engines.base import Attempt, Status
 from fptkc.engines.layers.packing import SIGN, Layout
 from fptkc.engines.layers.steps import Step
+from fptkc.engines.worths import unscaled
 
 _WORK_BETWEEN_REPORTS, _WORK_PER_STEP, _MOST_STATES = 1e8, 2e4, 1e30
 _BYTES_PER_WORD = 24  # Tables are about half full, and a part of the last layer is still there.
@@ -45,7 +45,7 @@ class Run(Attempt):
         total = 0.0
         for step in map(self._packed, range(len(self._steps))):
             self._budget.check()
-            kernel.thin(size)
+            kernel.keep_sample(size)
             share, before = min(max(kernel.rows, 1) / states, 1), kernel.work
             kernel.advance(step, math.inf, 1)
             self._states.append(states)
@@ -85,15 +85,15 @@ class Run(Attempt):
             return self.estimate
         left = sum(self._works[self._next :]) - self._kernel.share * self._works[self._next]
         # A sample that has fallen short so far falls shorter still in the layers to come.
-        return left * self._surprise() * max(self._surprise(), 1)
+        return left * self._size_ratio() * max(self._size_ratio(), 1)
 
     def bytes_forecast(self) -> float:
-        return self.bytes_estimate * self._surprise()
+        return self.bytes_estimate * self._size_ratio()
 
     def _price(self, states: float) -> float:
         return _UNCACHED if _BYTES_PER_WORD * (self._words + 1) * states > _CACHED_BYTES else 1
 
-    def _surprise(self) -> float:
+    def _size_ratio(self) -> float:
         """How many times as large as expected the latest layer is."""
         if not self._kernel or self._next >= len(self._states):
             return 1
@@ -106,10 +106,7 @@ class Run(Attempt):
         totals = Counter[int]()
         for label, count in self._budget.watch(self._last_layer):
             totals[label % SIGN] += int.from_bytes(count, "little") * (-1 if label >= SIGN else 1)
-        if not self._algebra.weights:
-            return dict(totals)
-        number = self._algebra.wire(self._budget, exact=True).number
-        return {degree: number(to_words(total), 1) for degree, total in totals.items()}
+        return unscaled(totals, self._algebra, self._budget)
 
 
 def _most_open(steps: list[Step]) -> int:

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from fptkc.budget import Budget
 from fptkc.engines.layers.orders import Order
-from fptkc.engines.layers.symmetry import Swap
-from fptkc.engines.layers.system import System
-from fptkc.engines.layers.units import values_of
+from fptkc.engines.worths import Worth
+from fptkc.structure.matrix import Matrix
+from fptkc.structure.symmetry import Swap
 
 
 class Option(NamedTuple):
@@ -38,20 +38,22 @@ class Step(NamedTuple):
     swaps: list[list[tuple[int, int]]]
 
 
-def steps_of(system: System, order: Order, chains: list[list[Swap]], budget: Budget) -> list[Step]:
+def steps_of(
+    matrix: Matrix, worths: dict[int, Worth], order: Order, chains: list[list[Swap]], budget: Budget
+) -> list[Step]:
     """The steps of an order that has every variable once."""
-    sums, times = system.sums, {v: time for time, step in enumerate(order) for v in step}
+    sums, times = matrix.rows, {v: time for time, step in enumerate(order) for v in step}
     spans = [(min(own), max(own)) for own in ([times[v] for v in s.terms] or [-1] for s in sums)]
     least, spread = [0] * len(sums), [0] * len(sums)
     rests: list[dict[int, int]] = [{} for _ in sums]  # the least to come, from each step on
     steps = []
     for time in budget.watch(range(len(order) - 1, -1, -1)):
-        step = Step({}, _options(system, order[time], spans), {}, {}, [], [])
+        step = Step({}, _options(matrix, worths, order[time], spans), {}, {}, [], [])
         added = defaultdict[int, list[int]](list)
         for option in step.options:
             for i, c in option.takes.items():
                 added[i].append(c)
-        for i in {i for v in order[time] for i in system.columns[v] if spans[i][0] < spans[i][1]}:
+        for i in {i for v in order[time] for i in matrix.columns[v] if spans[i][0] < spans[i][1]}:
             if sums[i].width < math.inf:
                 step.limits[i] = spread[i] + int(sums[i].width)
             else:
@@ -69,7 +71,7 @@ def steps_of(system: System, order: Order, chains: list[list[Swap]], budget: Bud
         steps.append(step)
     steps.reverse()
     if any(slack < 0 for step in steps for slack in step.opens.values()) or any(
-        not row.terms and not 0 <= row.high <= row.width for row in sums
+        not row.ranges for row in sums
     ):
         return [Step({}, [], {}, {}, [], [])]
     ranks = _ranks(chains, len(sums))
@@ -77,19 +79,21 @@ def steps_of(system: System, order: Order, chains: list[list[Swap]], budget: Bud
         budget.check()
         pairs = [(a, b) if ranks[a] < ranks[b] else (b, a) for a, b in swap.sums]
         pairs.sort(key=lambda pair: ranks[pair[0]])
-        broken = _broken(swap, system, times, rests)
+        broken = _broken(swap, matrix, times, rests)
         for time in (time for time in range(len(steps)) if not broken >> time & 1):
             if held := [pair for pair in pairs if spans[pair[0]][0] <= time < spans[pair[0]][1]]:
                 steps[time].swaps.append(held)
     return steps
 
 
-def _options(system: System, variables: list[int], spans: list[tuple[int, int]]) -> list[Option]:
+def _options(
+    matrix: Matrix, worths: dict[int, Worth], variables: list[int], spans: list[tuple[int, int]]
+) -> list[Option]:
     """The ways to set the variables that the sums within the step allow."""
-    columns, worths, options = system.columns, system.worths, []
-    inner = {i: system.sums[i] for v in variables for i in columns[v] if spans[i][0] == spans[i][1]}
-    marked = [v for v in variables if worths[v] != ((1, 1), (0, 0))]
-    values = values_of(system, variables)
+    columns, options = matrix.columns, []
+    inner = {i: matrix.rows[i] for v in variables for i in columns[v] if spans[i][0] == spans[i][1]}
+    marked = [v for v in variables if worths[v] != Worth()]
+    values = matrix.values(variables)
     assert values is not None
     for true in values:
         added = Counter[int]()
@@ -102,7 +106,7 @@ def _options(system: System, variables: list[int], spans: list[tuple[int, int]])
     return options
 
 
-def _broken(swap: Swap, system: System, times: dict[int, int], rests: list[dict[int, int]]) -> int:
+def _broken(swap: Swap, matrix: Matrix, times: dict[int, int], rests: list[dict[int, int]]) -> int:
     """A bit for each step after which the swap is no symmetry of what is still to come.
 
     Paired variables must both be set or both be to come. Paired sums must both be closed, or both
@@ -112,8 +116,8 @@ def _broken(swap: Swap, system: System, times: dict[int, int], rests: list[dict[
     for v, w in swap.variables:
         broken |= abs((1 << times[v]) - (1 << times[w]))
     for a, b in swap.sums:
-        starts = [min(times[v] for v in system.sums[i].terms) for i in (a, b)]
-        equal = system.sums[a].high == system.sums[b].high
+        starts = [min(times[v] for v in matrix.rows[i].terms) for i in (a, b)]
+        equal = matrix.rows[a].high == matrix.rows[b].high
         broken |= (1 << max(starts)) - (1 << min(starts) if equal else 1)
         ours = theirs = until = 0
         for time in sorted(rests[a].keys() | rests[b].keys(), reverse=True):

@@ -3,39 +3,44 @@
 import math
 from array import array
 from collections import Counter
-from collections.abc import Iterator
 from typing import Any
 
 from fptkc._native import listing as kernel
 from fptkc.algebra.base import Algebra, Sums
 from fptkc.budget import Budget
-from fptkc.constraints import Constraint, Custom, Formula, Guarded, Table, guarded, linear, reified
-from fptkc.constraints.base import Plain
-from fptkc.constraints.packing import body_of, is_arithmetic, pack
+from fptkc.constraints import Formula
+from fptkc.constraints.packing import body_of, is_arithmetic, pack, spelled
 from fptkc.engines.base import Form
-from fptkc.engines.listing.tallies import Tallies
 from fptkc.engines.pieces import Pieces, Totals
+from fptkc.engines.worths import Tallies, unscaled
 
 _LEAST_BITS = 14
 _WORK_OF_PIECE = 2e6
 
 
-class Job(Pieces):
+class InputRanges(Pieces):
     """The kernel's program is not pickled. A worker makes it again from the same `arguments`."""
 
-    def __init__(self, arguments: tuple[Any, ...], made: kernel.Listing, tallies: Tallies) -> None:
-        self._arguments, self._tallies, self._order = arguments, tallies, made.inputs
-        self._made: kernel.Listing | None = made
+    def __init__(
+        self,
+        arguments: tuple[Any, ...],
+        made: kernel.Lister,
+        tallies: Tallies,
+        algebra: Algebra[Any],
+    ) -> None:
+        self._arguments, self._order = arguments, made.inputs
+        self._tallies, self._algebra = tallies, algebra
+        self._made: kernel.Lister | None = made
         self.inputs = inputs = len(made.inputs)
         self.reason = f"{inputs} inputs define all other variables"
         if made.linear_inputs:
             self.reason += f", and {made.linear_inputs} of them are solved for"
-        split = 0
+        split, work_per_key = 0, 600 + 400 * len(tallies.terms)
         while True:
             keys = min(made.models / 2**split + 1, tallies.most_keys)
-            self.work_per_piece = made.work / 2**split + keys * tallies.work_per_key
+            self.work_per_piece = made.work / 2**split + keys * work_per_key
             # Smaller pieces have the same keys again and again, so they must not be too small.
-            enough = max(_WORK_OF_PIECE, 32 * min(keys, 4096) * tallies.work_per_key)
+            enough = max(_WORK_OF_PIECE, 32 * min(keys, 4096) * work_per_key)
             if self.work_per_piece <= enough or inputs - split <= _LEAST_BITS:
                 break
             split += 1
@@ -54,21 +59,22 @@ class Job(Pieces):
         for first in range(start, stop, step):  # The keys of a long range may not fit in memory.
             budget.check()
             counts = made.count(first, min(first + step, stop), self._bits, cores, budget)
-            totals.update(self._tallies.totals(counts, made.digits, budget))
+            keys = ((int.from_bytes(key, "little"), models) for key, models in counts.items())
+            totals.update(self._tallies.totals(keys, [1 << n for n in made.digits], budget))
         return totals
 
     def sums(self, totals: Totals, budget: Budget) -> Sums:
-        return self._tallies.sums(totals)
+        return unscaled(totals, self._algebra, budget)
 
 
-def job_for(form: Form, algebra: Algebra[Any], effort: int, budget: Budget) -> Job | None:
+def job_for(form: Form, algebra: Algebra[Any], effort: int, budget: Budget) -> InputRanges | None:
     """None if no small support is found among the shown variables, or a sum is beyond a word."""
     formula, degrees = form.formula, algebra.degrees.values()
     if sum(degrees) >> 61 or min(degrees, default=0) < 0:
         return None
     if not all(is_arithmetic(body_of(each)) for each in formula.others.values()):
-        spelled = (part for each in budget.watch(formula) for part in _as_sums(each))
-        formula = Formula.of(formula.variables, budget.watch(spelled))
+        parts = (part for each in budget.watch(formula) for part in spelled(each))
+        formula = Formula.of(formula.variables, budget.watch(parts))
         if not all(is_arithmetic(body_of(each)) for each in formula.others.values()):
             return None
     allowed = array(
@@ -78,36 +84,10 @@ def job_for(form: Form, algebra: Algebra[Any], effort: int, budget: Budget) -> J
     records = pack(formula, budget)
     arguments = formula.variables, formula.scopes, records, allowed, tallies.terms, effort
     made = _prepared(arguments, budget)
-    return Job(arguments, made, tallies) if made else None
+    return InputRanges(arguments, made, tallies, algebra) if made else None
 
 
-def _prepared(arguments: tuple[Any, ...], budget: Budget) -> kernel.Listing | None:
+def _prepared(arguments: tuple[Any, ...], budget: Budget) -> kernel.Lister | None:
     variables, scopes, records, allowed, terms, effort = arguments
     widest = len(kernel.vector_units()) - 1
     return kernel.prepare(variables, scopes, records, allowed, terms, effort, widest, budget)
-
-
-def _as_sums(constraint: Constraint) -> Iterator[Constraint]:
-    """Clauses and sums that say the same."""
-    body = body_of(constraint)
-    if not isinstance(body, Table | Custom):
-        yield constraint
-    elif not isinstance(constraint, Guarded):
-        yield from _parts_of(body)
-    elif constraint.reified and isinstance(body, Custom):
-        yield from reified(constraint.guard, _as_sum(body))
-    else:
-        yield from (guarded(constraint.guard, part) for part in _parts_of(body))
-        if constraint.reified:
-            yield from (guarded(-constraint.guard, part) for part in _parts_of(body.negated()))
-
-
-def _parts_of(body: Plain) -> Iterator[Plain]:
-    if isinstance(body, Table):
-        yield from body.clauses()
-    else:
-        yield _as_sum(body) if isinstance(body, Custom) else body
-
-
-def _as_sum(body: Custom) -> Plain:
-    return linear([(1, x) for x in body.literals], body.accepted_counts())

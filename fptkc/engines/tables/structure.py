@@ -17,7 +17,7 @@ from fptkc.td.graphs import Graph, incidence_graph
 def structural_candidates(formula: Formula, price: float, budget: Budget) -> Iterator[Candidate]:
     """A few sweeps, each of that price."""
     graph = incidence_graph(formula, budget=budget)
-    found = Structure(formula, graph, budget)
+    found = Sweeps(formula, graph, budget)
     ways: dict[str, Callable[[], list[int]]] = {
         "along an axis": lambda: found.axes[0],
         "along the other axis": lambda: found.axes[1],
@@ -35,7 +35,7 @@ def structural_candidates(formula: Formula, price: float, budget: Budget) -> Ite
     return (Candidate(f"sweep {name}", price, partial(draw, name)) for name in ways)
 
 
-class Structure:
+class Sweeps:
     """Each method gives an order of the variables' vertices in the incidence `graph`."""
 
     def __init__(self, formula: Formula, graph: Graph, budget: Budget) -> None:

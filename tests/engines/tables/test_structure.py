@@ -8,14 +8,14 @@ import pytest
 from fptkc import constraints as c
 from fptkc.budget import Budget
 from fptkc.engines.tables.determined import determined_early
-from fptkc.engines.tables.structure import Structure
+from fptkc.engines.tables.structure import Sweeps
 from fptkc.td import incidence_graph
 
 import truth
 
 
 def structure(formula):
-    return Structure(formula, incidence_graph(formula), Budget())
+    return Sweeps(formula, incidence_graph(formula), Budget())
 
 
 def shuffled_cells(rows, columns):

@@ -5,10 +5,7 @@
 
 #include "common/problem.hpp"
 
-namespace fptkc::listing {
-
-// An assignment to the inputs is one word.
-constexpr size_t most_inputs = 62;
+namespace fptkc::structure {
 
 // An equation that holds in every model.
 struct Definition {
@@ -26,7 +23,11 @@ struct Definition {
     std::vector<int32_t> covers = {};  // the constraints that it implies
 };
 
-// Nothing if more than `most_inputs` variables have no definition at all.
-std::optional<std::vector<Definition>> find_definitions(const Problem& problem, Guard& guard);
+// The XORs that the clauses spell out. Each has rising variables, and covers rising clauses.
+std::vector<Definition> find_parities(const Problem& problem, Guard& guard);
 
-}  // namespace fptkc::listing
+// Nothing if more than `most_undefined` variables have no definition at all.
+std::optional<std::vector<Definition>> find_definitions(const Problem& problem,
+                                                        size_t most_undefined, Guard& guard);
+
+}  // namespace fptkc::structure

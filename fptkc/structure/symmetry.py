@@ -1,17 +1,16 @@
-"""Swaps of variables and of sums that leave a system as it is, but for the sums' upper ends.
+"""Swaps of variables and of sums that leave a matrix as it is, but for the sums' upper ends.
 
-The ends may differ because a state holds what is left of each. A swap is guessed by following
-the incidence graph outwards from two variables of one sum, and is then checked in full.
+The ends may differ because a sweep's state holds what is left of each. A swap is guessed by
+following the incidence graph outwards from two variables of one sum, and is then checked in full.
 """
 
 from collections import defaultdict, deque
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
 from fptkc.budget import Budget
-from fptkc.engines.layers.orders import Order
-from fptkc.engines.layers.system import System
+from fptkc.structure.matrix import Matrix
 
 _REFINEMENTS, _VISITS_PER_TERM, _FAILED_VISITS_PER_TERM = 3, 60, 3
 
@@ -24,20 +23,25 @@ class Swap(NamedTuple):
 
 
 class Graph:
-    """The variables and then the sums, with colours that every symmetry keeps."""
+    """The variables and then the sums, with colours that every symmetry keeps. Node 0 is unused.
 
-    def __init__(self, system: System, budget: Budget) -> None:
-        self.size = size = len(system.columns)
-        self.edges = [{size + i: c for i, c in column.items()} for column in system.columns]
-        self.edges += [row.terms for row in system.sums]
-        self.colours = _numbered([*system.worths, *((s.width, s.is_group) for s in system.sums)])
+    Variables are exchanged only if they have equal `labels`, such as their weights.
+    """
+
+    def __init__(self, matrix: Matrix, labels: Mapping[int, Hashable], budget: Budget) -> None:
+        columns, rows = matrix.columns.values(), matrix.rows
+        self.size = size = len(columns) + 1
+        self.edges = [{size + i: c for i, c in column.items()} for column in ({}, *columns)]
+        self.edges += [row.terms for row in rows]
+        kinds = ((row.width, row.is_group) for row in rows)
+        self.colours = _numbered([*map(labels.get, range(size)), *kinds])
         for _ in range(_REFINEMENTS):
             old = self.colours
             self.colours = _numbered(
                 (old[node], *sorted((old[other], c) for other, c in edges.items()))
                 for node, edges in budget.watch(enumerate(self.edges))
             )
-        self.terms = sum(map(len, system.columns))
+        self.terms = sum(map(len, columns))
         self.visits, self._budget = 0, budget
 
     def swap_of(self, first: int, second: int) -> dict[int, int] | None:
@@ -88,7 +92,7 @@ class Graph:
         return [node for node, score in zip(nodes, scores, strict=True) if score == best]
 
 
-def chains_of(graph: Graph, order: Order) -> list[list[Swap]]:
+def chains_of(graph: Graph, order: Iterable[Iterable[int]]) -> list[list[Swap]]:
     """Each chain exchanges a block with the next, that with a third, and so on, as steps come."""
     times = {v: time for time, v in enumerate(v for step in order for v in step)}
     size, chains, images = graph.size, [], list[dict[int, int]]()
@@ -122,14 +126,14 @@ def chains_of(graph: Graph, order: Order) -> list[list[Swap]]:
     return chains
 
 
-def twins_of(system: System, chains: list[list[Swap]]) -> list[tuple[int, int]]:
-    """The variables, counted from 1, that are exchanged by swaps that keep the upper ends too."""
+def symmetric_pairs(matrix: Matrix, chains: list[list[Swap]]) -> list[tuple[int, int]]:
+    """The variables that are exchanged by swaps that keep the upper ends too."""
     return [
-        (v + 1, w + 1)
+        pair
         for chain in chains
         for swap in chain
-        if all(system.sums[a].high == system.sums[b].high for a, b in swap.sums)
-        for v, w in swap.variables
+        if all(matrix.rows[a].high == matrix.rows[b].high for a, b in swap.sums)
+        for pair in swap.variables
     ]
 
 

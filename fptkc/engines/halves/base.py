@@ -1,0 +1,34 @@
+"""What all ways of meeting in the middle share."""
+
+from typing import Any
+
+from fptkc._native import halves as native
+from fptkc.algebra.base import Algebra, Sums
+from fptkc.budget import Budget
+from fptkc.engines.pieces import Pieces, Totals
+from fptkc.engines.worths import unscaled
+
+
+class Way(Pieces):
+    """Its totals are by degree, under whole weights. It has no pieces if it cannot take the rows.
+
+    Each process makes its own `kernel`, so that is not pickled.
+    """
+
+    pieces = 0
+    unit = -1
+    kernel: Any = None
+
+    def __init__(self, algebra: Algebra[object]) -> None:
+        self._algebra = algebra
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "kernel": None}
+
+    @property
+    def vector_unit(self) -> int:
+        """The `unit`, by default the widest of the processor that runs the piece."""
+        return self.unit % native.vector_units()
+
+    def sums(self, totals: Totals, budget: Budget) -> Sums:
+        return unscaled(totals, self._algebra, budget)
