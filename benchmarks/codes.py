@@ -14,9 +14,9 @@ from fptkc.algebra.numbers import Exact
 from fptkc.algebra.polynomials import Polynomials
 from fptkc.budget import Budget
 from fptkc.engines.base import Form
-from fptkc.engines.codes.listing import Listing, Way
+from fptkc.engines.codes.codewords import Codewords, Way
+from fptkc.engines.codes.places import weighted_code
 from fptkc.engines.codes.sides import side_of
-from fptkc.engines.codes.task import task_of
 from fptkc.tuning import TUNING
 
 BITS = 36
@@ -61,8 +61,8 @@ def main(seconds=0.5):
     for name, n, algebra, others, way in families(rng):
         xors = random_coset(rng, n, BITS if way.dual else n - BITS)
         form, sides = Form(c.Formula.of(n, xors + others)), list(map(side_of, others))
-        task = task_of(form, xors, sides, algebra.marked(), algebra, Budget())
-        jobs = (Listing(task, way, TUNING, Budget(), unit) for unit in range(len(units)))
+        task = weighted_code(form, xors, sides, algebra.marked(), algebra, Budget())
+        jobs = (Codewords(task, way, TUNING, Budget(), unit) for unit in range(len(units)))
         rates = (rate(job, seconds) for job in jobs)
         print(f"{name:32}" + "".join(f"{words / 1e6:10,.0f} ({ns:4.2f})" for words, ns in rates))
 

@@ -1,4 +1,4 @@
-"""Dense systems modulo m: what the engine `modular` lists, how fast, and how long the tables take.
+"""Dense systems modulo m: what the engine `codes` lists, how fast, and how long the tables take.
 
 Usage: python benchmarks/modular.py [--limit SECONDS] [--jobs CORES]
 """
@@ -64,9 +64,7 @@ def main():
         value, seconds = timed(query, **options)
         other, by_tables = timed(query, engine="dp", **options)
         assert None in (value, other) or value == other, "the engines disagree"
-        listed = re.search(
-            r"([\d,]+) (?:combinations|solutions)", str(system.plan(engine="modular"))
-        )
+        listed = re.search(r"([\d,]+) (?:combinations|solutions)", str(system.plan(engine="codes")))
         words = int(listed[1].replace(",", ""))
         rate = f"{seconds:.2f} | {words / seconds / arguments.jobs:.1e}" if seconds else "- | -"
         print(

@@ -253,54 +253,32 @@ class Tuning(Record):
 
     # --- Codes
 
-    # Python reads a literal, prepares a side constraint, and eliminates with a pair of sparse XORs.
-    code_per_literal: float = 100
-    code_per_side: float = 3e4
+    # The work of one operation on short integers in Python, and of adding two sparse XORs.
+    python_step: float = 150
     code_per_pair: float = 10
+    # A larger table misses the second-level cache, and a look-up takes so many times as long.
+    cache_bytes: int = 1 << 19
+    uncached: float = 4
     # A piece is long enough to hide its start, and short enough to even out the threads.
     code_piece: float = 1e6
-    # With AVX-512: a word by the transform, and one masked popcount for one word.
+    # With AVX-512: a binary word by the transform, and one masked popcount for one word.
     spectrum_word: float = 0.1
     code_term: float = 0.15
-    # Beyond this standard deviation, too many weights miss the transform's 32 bins.
-    widest_spectrum: float = 13
-    # A word that passes the checks raises a count in an array, or in a hash table and in Python.
+    # Counting a word in an array, and a product modulo a 62-bit prime.
     tallied_word: float = 1.5
-    hashed_word: float = 150
-    # A product modulo a prime, and one in the enumerator's Python.
     codes_product: float = 2
-    enumerator_product: float = 400
     # Each further sum splits the classes; with more, the enumerator is never small.
     most_joint_sums: int = 12
-    # For light words: a step to the next subset, a word's weight, and a syndrome's look-up ...
+    # For light words: a step to the next subset, a word's weight, and a syndrome's look-up.
     subset_step: float = 15
     light_word: float = 2
     syndrome_probe: float = 15
-    # ... which takes this many times as long in a table that outgrows the cache.
-    uncached_probe: float = 4
-
-    # --- Congruences
-
-    # The values of one symbol's letters. Its table, and the kernel's rows, grow with this.
-    modular_most_values: int = 1024
-    # Listing a group's models gives up after this many steps: enough for 101 one-hot values.
-    modular_listing_steps: int = 5500
-    # Each side sum multiplies the points by its range, so more would never be chosen.
-    modular_most_sides: int = 4
-    # A histogram's counts are handed to Python at each pause, which must stay short.
-    modular_most_cells: int = 1 << 21
-    # The rows of a block should fit the second cache. They are made anew after each pause.
-    modular_cached_bytes: int = 1 << 19
-    modular_most_bytes: int = 1 << 22
-    # The work of adding one word's entry, of multiplying by it, and more if it is not cached.
-    modular_sum: float = 0.06
-    modular_product: float = 0.25
-    modular_miss: float = 0.08
-    # The work of counting a word in its cell, and of finding a symbol's row for a block.
-    modular_count: float = 1
-    modular_symbol: float = 3
-    # The work of one operation on short integers in Python.
-    modular_step: float = 150
+    # The most values of one symbol modulo m. Its table, and the kernel's rows, grow with this.
+    largest_alphabet: int = 1024
+    # Adding a symbol's entry for one word, multiplying by it, and more if it is not cached.
+    lookup_sum: float = 0.06
+    lookup_product: float = 0.25
+    lookup_miss: float = 0.08
 
     # --- Meeting in the middle
 

@@ -1,4 +1,7 @@
+from array import array
+
 from fptkc.budget import Budget
+from fptkc.engines.codes.congruences import ModularCode
 
 def vector_units() -> list[str]: ...
 def spectrum(
@@ -17,6 +20,28 @@ def tally(
     budget: Budget,
     /,
 ) -> dict[int, bytes]: ...
+def histogram(
+    code: ModularCode,
+    entries: array[int],
+    cells: int,
+    start: int,
+    stop: int,
+    unit: int,
+    jobs: int,
+    budget: Budget,
+    /,
+) -> dict[int, int]: ...
+def sum_of_products(
+    code: ModularCode,
+    entries: array[int],
+    prime: int,
+    start: int,
+    stop: int,
+    unit: int,
+    jobs: int,
+    budget: Budget,
+    /,
+) -> int: ...
 def light_words(
     limbs: int,
     basis: bytes,

@@ -26,6 +26,7 @@ class Pieces(ABC):
     pieces: int
     work_per_piece: float
     bytes: float = 0
+    reason = ""
 
     @abstractmethod
     def run(self, start: int, stop: int, cores: int, budget: Budget) -> Totals:

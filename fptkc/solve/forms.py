@@ -85,7 +85,7 @@ class Forms:
             yield from _variant(form, narrowed, "after Gaussian elimination")
         rows = [len(each.literals) for each in others if isinstance(each, Modulo)]
         # This can take long, so it waits until the engines have had as much.
-        due = tuning.modular_step * len(rows) * sum(rows) <= min(forecast / 4, elapsed)
+        due = tuning.python_step * len(rows) * sum(rows) <= min(forecast / 4, elapsed)
         if len(rows) > 1 and due and self._is_new("congruences", form):
             from fptkc.simplify.modular import reduced
 

@@ -4,6 +4,7 @@
 
 #include "codes/light.hpp"
 #include "codes/listing.hpp"
+#include "codes/lookups.hpp"
 #include "codes/spectrum.hpp"
 #include "common/python.hpp"
 #include "common/vector_unit.hpp"
@@ -26,6 +27,21 @@ std::vector<Term> terms_of(nb::handle source) {
     return terms;
 }
 
+// The tuple keeps its arrays alive.
+Code code_of(nb::handle code, uint64_t start, uint64_t stop) {
+    auto numbers = [&](const char* name) {
+        return view(nb::cast<Array<int32_t>>(code.attr(name)));
+    };
+    return {nb::cast<uint32_t>(code.attr("modulus")),
+            numbers("widths"),
+            numbers("offset"),
+            numbers("generators"),
+            numbers("counts"),
+            nb::cast<size_t>(code.attr("inner")),
+            start,
+            stop};
+}
+
 }  // namespace
 
 NB_MODULE(codes, module) {
@@ -34,25 +50,43 @@ NB_MODULE(codes, module) {
     module.def("spectrum", [](size_t limbs, nb::bytes basis, nb::bytes starts, size_t unit,
                               int jobs, nb::handle budget) {
         const Cosets cosets = cosets_of(limbs, basis, starts);
-        return run_guarded(budget, [&](Guard& guard) {
-            return spectrum(cosets, {unit, jobs, guard});
-        });
+        return run_guarded(budget,
+                           [&](Guard& guard) { return spectrum(cosets, {unit, jobs, guard}); });
     });
-    module.def("tally",
-               [](size_t limbs, nb::bytes basis, nb::bytes starts, nb::list checks, nb::bytes key,
-                  nb::list factors, int64_t bits, size_t unit, int jobs, nb::handle budget) {
-                   const Cosets cosets = cosets_of(limbs, basis, starts);
-                   Tally tally{{}, terms_of(key), {}, bits};
-                   for (nb::handle check : checks)
-                       tally.checks.push_back({terms_of(check[0]), to_words(check[1])});
-                   for (nb::handle factor : factors) tally.factors.push_back(to_words(factor));
-                   const auto totals = run_guarded(budget, [&](Guard& guard) {
-                       return list(cosets, tally, {unit, jobs, guard});
+    module.def(
+        "tally", [](size_t limbs, nb::bytes basis, nb::bytes starts, nb::list checks, nb::bytes key,
+                    nb::list factors, int64_t bits, size_t unit, int jobs, nb::handle budget) {
+            const Cosets cosets = cosets_of(limbs, basis, starts);
+            Tally tally{{}, terms_of(key), {}, bits};
+            for (nb::handle check : checks)
+                tally.checks.push_back({terms_of(check[0]), to_words(check[1])});
+            for (nb::handle factor : factors) tally.factors.push_back(to_words(factor));
+            const auto totals = run_guarded(
+                budget, [&](Guard& guard) { return list(cosets, tally, {unit, jobs, guard}); });
+            nb::dict result;
+            for (const auto& [found, total] : totals) result[nb::int_(found)] = to_bytes(total);
+            return result;
+        });
+    module.def("histogram",
+               [](nb::handle given, Array<int32_t> entries, uint32_t cells, uint64_t start,
+                  uint64_t stop, size_t unit, int jobs, nb::handle budget) {
+                   const Code code = code_of(given, start, stop);
+                   const auto counts = run_guarded(budget, [&](Guard& guard) {
+                       return histogram(code, view(entries), cells, {unit, jobs, guard});
                    });
-                   nb::dict result;
-                   for (const auto& [found, total] : totals)
-                       result[nb::int_(found)] = to_bytes(total);
-                   return result;
+                   nb::dict found;
+                   for (size_t cell = 0; cell < counts.size(); ++cell) {
+                       if (counts[cell]) found[nb::int_(cell)] = counts[cell];
+                   }
+                   return found;
+               });
+    module.def("sum_of_products",
+               [](nb::handle given, Array<int32_t> entries, uint32_t prime, uint64_t start,
+                  uint64_t stop, size_t unit, int jobs, nb::handle budget) {
+                   const Code code = code_of(given, start, stop);
+                   return run_guarded(budget, [&](Guard& guard) {
+                       return sum_of_products(code, view(entries), prime, {unit, jobs, guard});
+                   });
                });
     module.def("light_words", [](size_t limbs, nb::bytes basis, nb::bytes starts, size_t most,
                                  nb::bytes earlier, size_t highest, uint64_t start, uint64_t stop,

@@ -1,58 +1,29 @@
 """Cosets of binary linear codes. A word is an int, and its bit p is its place p."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
 
+from fptkc.arithmetic.gf2 import null_space, parity
 from fptkc.budget import Budget
 
 
-class Code(NamedTuple):
+class Code:
     """The words whose sum with the `offset` has an even number of ones under each of the `checks`.
 
-    The checks are a basis of the dual code. Their highest places differ, and ascend.
+    It is made from consistent rows in echelon form, each a check above a bit for "odd".
     """
 
-    length: int
-    checks: Sequence[int]
-    offset: int
-
-    @staticmethod
-    def of(length: int, equations: dict[int, int]) -> "Code":
-        """The solutions of consistent `echelon` rows, each a check above a bit for "odd"."""
-        rows, offset = [row for top, row in sorted(equations.items()) if top <= length + 1], 1
+    def __init__(self, length: int, equations: dict[int, int]) -> None:
+        rows, offset = [row for pivot, row in equations.items() if pivot <= length], 1
         for row in rows:
             offset |= parity(row & offset) << row.bit_length() - 1
-        return Code(length, [row >> 1 for row in rows], offset >> 1)
+        self.length, self.checks, self.offset = length, [row >> 1 for row in rows], offset >> 1
+        self.dimension, self._basis = length - len(rows), list[int]()
 
-    @property
-    def dimension(self) -> int:
-        """Log2 of the number of words."""
-        return self.length - len(self.checks)
-
-    def basis(self, budget: Budget) -> list[int]:
+    def basis(self, budget: Budget) -> Sequence[int]:
         """Words whose sums, added to the offset, are all the words."""
-        tops, found = {check.bit_length() - 1: check for check in self.checks}, []
-        for word in (1 << place for place in range(self.length) if place not in tops):
-            for top, check in budget.watch(tops.items()):
-                word |= ((check & word).bit_count() & 1) << top
-            found.append(word)
-        return found
-
-
-def parity(word: int) -> int:
-    """1 if it has an odd number of ones, else 0."""
-    return word.bit_count() & 1
-
-
-def echelon(rows: Iterable[int], budget: Budget) -> dict[int, int]:
-    """A basis of their span, by bit length."""
-    found: dict[int, int] = {}
-    for row in budget.watch(rows):
-        while other := found.get(row.bit_length()):
-            row ^= other
-        if row:
-            found[row.bit_length()] = row
-    return found
+        if len(self._basis) < self.dimension:
+            self._basis = null_space(self.checks, self.length, budget)
+        return self._basis
 
 
 def split_off(basis: Sequence[int], mask: int) -> tuple[list[int], list[int]]:

@@ -1,23 +1,29 @@
-"""The engine for XORs of any density, with weights, degrees and other constraints beside them."""
+"""The engine for linear equations modulo m of any density. XORs are the case m = 2."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
+from typing import TYPE_CHECKING
 
 from fptkc.algebra.base import Sums
-from fptkc.constraints import Xor
-from fptkc.engines.base import Attempt, Engine, Form, Proposal, Status
-from fptkc.engines.codes.code import limbs_for
-from fptkc.engines.codes.listing import MOST_BITS, Listing, ways_for
-from fptkc.engines.codes.sides import side_of
-from fptkc.engines.codes.task import Task, task_of
-from fptkc.engines.pieces import InPieces
+from fptkc.constraints import Modulo, Xor
+from fptkc.engines.base import Attempt, Engine, Form, Offer, Proposal, Status
+from fptkc.engines.codes import MOST_BITS
 from fptkc.errors import MemoryLimitError
 from fptkc.simplify.gauss import xors_of
 
+if TYPE_CHECKING:
+    from fptkc.engines.codes.places import WeightedCode
+    from fptkc.engines.codes.symbols import Congruences
+    from fptkc.engines.pieces import Pieces
+
 
 class Codes(Engine):
-    """Takes XORs beside clauses and sums. Only variables in nothing but XORs may be hidden."""
+    """Reads a form as a code, reduces its rows, and offers the cheapest way to sum over its words.
+
+    XORs give a binary code, which is held in bits and checks any other sums on its words. Modulo
+    constraints give a code modulo their least common multiple, with a table for each symbol.
+    """
 
     takes = frozenset({"weights", "degrees", "projection"})
 
@@ -25,60 +31,116 @@ class Codes(Engine):
     # the least length of the codes whose light words it has offered to find.
     _least_work = _shortest = math.inf
 
-    def propose(self, form: Form) -> Iterator[Proposal]:
+    def propose(self, form: Form) -> Iterator[Offer]:
+        if xors := xors_of(form.formula):
+            yield self._modulo_2(form, xors)
+        if has_modulo(form):
+            yield self._modulo_m(form)
+        elif not xors:
+            yield self.refusal("it needs XORs or sums modulo m")
+
+    def _modulo_2(self, form: Form, xors: Sequence[Xor]) -> Offer:
         formula, tuning = form.formula, self.tuning
-        if not (xors := xors_of(formula)):
-            return
         m, n, sides = len(xors), formula.variables, len(formula) - len(xors)
-        price = tuning.code_per_literal * len(formula.scopes) + tuning.code_per_side * sides
+        price = tuning.python_step * (len(formula.scopes) + 200 * sides)
         price += m * min(m, n) * (tuning.code_per_pair + n / 200)
         # Otherwise a list is short only if most XORs are redundant, or most variables drop out.
         likely = n - m <= MOST_BITS or (m <= MOST_BITS and sides <= tuning.most_joint_sums)
-        yield Proposal(price, partial(self._attempts, form, xors), at_once=likely)
+        return Proposal(price, partial(self._binary_code, form, xors), at_once=likely)
 
-    def _attempts(self, form: Form, xors: Sequence[Xor]) -> Iterator[Attempt | Proposal]:
-        budget = self.budget
+    def _modulo_m(self, form: Form) -> Offer:
+        if form.show is not None or form.variant:
+            return self.refusal("it takes no projection and no rewritten rows modulo more than 2")
+        steps = 5 * len(form.formula.scopes) + 100 * form.formula.variables
+        return Proposal(steps * self.tuning.python_step, partial(self._symbols, form))
+
+    def _binary_code(self, form: Form, xors: Sequence[Xor]) -> Iterator[Offer]:
+        from fptkc.engines.codes.codewords import Codewords, ways_for
+        from fptkc.engines.codes.places import weighted_code
+        from fptkc.engines.codes.sides import side_of
+
+        budget, tuning = self.budget, self.tuning
         others = [side_of(c) for c in budget.watch(form.formula) if not isinstance(c, Xor)]
         sides = [side for side in others if side]
         kept = {*self.algebra.marked(), *(abs(x) for side in sides for x in side.coefficients)}
         if len(sides) < len(others) or not (form.show is None or kept <= form.show):
+            yield self.refusal("it takes only sums beside the XORs, and none on hidden variables")
             return
         try:
-            task = task_of(form, xors, sides, kept, self.algebra, budget)
+            task = weighted_code(form, xors, sides, kept, self.algebra, budget)
         except MemoryLimitError:
-            return  # Long sparse systems are for the tables.
-        if task is None:
-            yield _Contradiction()
+            yield self.refusal("it lacks the memory for the matrix of the XORs")
             return
-        jobs = [Listing(task, way, self.tuning, budget) for way in ways_for(task, self.tuning)]
-        attempts = [InPieces("codes", job.reason, job, budget) for job in jobs]
-        attempts.sort(key=lambda each: (each.bytes_estimate > budget.memory, each.estimate))
-        if attempts and 2 * attempts[0].estimate < self._least_work:
-            self._least_work = attempts[0].estimate
-            yield attempts[0]
+        if task is None:
+            yield _Contradiction(self.name, "the XORs contradict each other")
+            return
+        yield from self._cheapest(
+            Codewords(task, x, tuning, budget) for x in ways_for(task, tuning)
+        )
         if self.algebra.highest is not None:
-            yield from self._for_light_words(task)
+            yield from self._light_words(task)
 
-    def _for_light_words(self, task: Task) -> Iterator[Attempt | Proposal]:
+    def _light_words(self, task: "WeightedCode") -> Iterator[Offer]:
         from fptkc.engines.codes.light import InformationSets, Syndromes, heaviest_wanted
 
-        if (weight := heaviest_wanted(task)) is None or task.code.length >= self._shortest:
+        k, n = task.code.dimension, task.code.length
+        if (weight := heaviest_wanted(task)) is None or n >= self._shortest:
             return
-        self._shortest = task.code.length
+        self._shortest = n
 
         def attempt(kind: type[InformationSets | Syndromes]) -> Iterator[Attempt]:
-            job = kind(task, weight, self.tuning, self.budget)
-            if job.work_per_piece < math.inf:
-                yield InPieces("codes", job.reason, job, self.budget)
+            return self._attempts([kind(task, weight, self.tuning, self.budget)])
 
         yield from attempt(Syndromes)
-        k, n = task.code.dimension, task.code.length
-        price = 2 * k * n * (5 * self.tuning.code_per_pair + limbs_for(n))
+        price = 2 * k * n * (5 * self.tuning.code_per_pair + n / 64)
         yield Proposal(price, partial(attempt, InformationSets), at_once=True)
+
+    def _symbols(self, form: Form) -> Iterator[Offer]:
+        from fptkc.engines.codes.symbols import Reader
+
+        if system := Reader(self.algebra, self.tuning, self.budget).read(form.formula):
+            yield Proposal(system.steps * self.tuning.python_step, partial(self._code, system))
+        else:
+            yield self.refusal("it takes only a small modulus, and small groups of variables")
+
+    def _code(self, system: "Congruences") -> Iterator[Offer]:
+        from fptkc.engines.codes.congruences import Reduced
+        from fptkc.engines.codes.lookups import sums_for
+
+        if (reduced := Reduced(system, self.budget)).solvable:
+            yield from self._cheapest(sums_for(reduced, self.tuning, self.budget))
+        else:
+            yield _Contradiction(self.name, f"no solution modulo {system.modulus}")
+
+    def _cheapest(self, ways: "Iterable[Pieces]") -> Iterator[Offer]:
+        """Their forecasts are close to exact, so the portfolio need not try more than one."""
+        room = self.budget.memory
+        attempts = sorted(self._attempts(ways), key=lambda x: (x.bytes_estimate > room, x.estimate))
+        if not attempts:
+            yield self.refusal("it can list neither the code nor its dual")
+        elif 2 * attempts[0].estimate < self._least_work:
+            if attempts[0].bytes_estimate <= room:
+                self._least_work = attempts[0].estimate
+            yield attempts[0]
+
+    def _attempts(self, ways: "Iterable[Pieces]") -> Iterator[Attempt]:
+        from fptkc.engines.pieces import InPieces
+
+        for way in ways:
+            if way.work_per_piece < math.inf:
+                yield InPieces(self.name, way.reason, way, self.budget)
+
+
+def has_modulo(form: Form) -> bool:
+    """Whether a constraint has a modulus above 2."""
+    return any(isinstance(c, Modulo) for c in form.formula.others.values())
 
 
 class _Contradiction(Attempt):
-    engine, reason, estimate = "codes", "the XORs contradict each other", 0
+    estimate = 0
+
+    def __init__(self, engine: str, reason: str) -> None:
+        self.engine, self.reason = engine, reason
 
     def advance(self, work: float, cores: int) -> Status:
         return Status.DONE

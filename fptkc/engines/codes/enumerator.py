@@ -1,107 +1,126 @@
-"""The joint weight enumerator, and the MacWilliams identity that takes it from the dual code.
+"""From a weight enumerator to the answer, by substituting polynomials for its variables.
 
-Places that are worth the same form a class, and a word is known by its number of ones in each.
+Symbols that are worth the same form a class, and a word is known by how often each value occurs in
+each class. On the dual code the substitution is MacWilliams' identity.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+from itertools import pairwise
+from typing import Protocol, TypeAlias
 
 from fptkc.budget import Budget
 from fptkc.constraints.ranges import contains
 from fptkc.engines.codes.sides import Side
-from fptkc.engines.codes.task import Place
+
+Polynomial: TypeAlias = tuple[tuple[int, int], ...]
+"""Pairs of an exponent, as `Exponents` packs it, and a coefficient."""
+
+Table: TypeAlias = dict[int, dict[int, int]]
+"""Totals by key and exponent."""
+
+_BYTES_PER_ENTRY = 400
 
 
-class Class(NamedTuple):
-    """The `size` places of a `mask`. A 1 in any adds `step` to the exponent, and weighs `one`."""
+class Exponents:
+    """One integer holds the sum of each side in mixed radix, and above those the degree.
 
-    mask: int
-    size: int
-    step: int
-    one: int
-    zero: int
-
-    def polynomial(self, ones: int, dual: bool, most: int) -> list[tuple[int, int]]:
-        """The terms, with up to `most` steps, for a word that has so many ones here."""
-        _, size, step, one, zero = self
-        if not dual:
-            return [(ones * step, one**ones * zero ** (size - ones))] if ones <= most else []
-        if not step:
-            return [(0, (zero - one) ** ones * (zero + one) ** (size - ones))]
-        terms, before, value = [], 0, 1
-        for i in range(min(size, most) + 1):  # Krawtchouk's polynomials, by their recurrence
-            terms.append(
-                (i * step, value if one == zero == 1 else value * one**i * zero ** (size - i))
-            )
-            before, value = value, ((size - 2 * ones) * value - (size - i + 1) * before) // (i + 1)
-        return terms
-
-
-class Enumerator:
-    """Turns totals by key into totals by degree, for the words that satisfy the sides.
-
-    A key holds the ones of each class in mixed radix, and above these `keys` a degree of its own.
-    An exponent holds the sum of each side in mixed radix, and above those the degree.
+    A literal adds its exponent `of` it. No exponent from `limit` on is wanted.
     """
 
-    def __init__(self, places: Mapping[int, Place], sides: Sequence[Side], highest: int) -> None:
+    def __init__(self, sides: Sequence[Side], degrees: Mapping[int, int], highest: int) -> None:
         self._sides = [(side.total + 1, side.ranges) for side in sides]
-        self._highest, self._unit = highest, 1
-        exponents: dict[int, int] = defaultdict(int)
+        self.of: dict[int, int] = defaultdict(int)
+        self.unit = 1
         for side in sides:
             for x, coefficient in side.coefficients.items():
-                exponents[x] += coefficient * self._unit
-            self._unit *= side.total + 1
-        self._base = sum(exponents[-place.literal] for place in places.values())
-        masks: dict[tuple[int, int, int], int] = defaultdict(int)
-        for p, (x, degree, one, zero) in places.items():
-            masks[degree * self._unit + exponents[x] - exponents[-x], one, zero] |= 1 << p
-        self.classes = [Class(mask, mask.bit_count(), *kind) for kind, mask in masks.items()]
-        self.classes.sort(key=lambda each: bool(each.step))  # Those without one shrink the table.
-        self.keys = math.prod(each.size + 1 for each in self.classes)
+                self.of[x] += coefficient * self.unit
+            self.unit *= side.total + 1
+        for x, degree in degrees.items():
+            self.of[x] += degree * self.unit
+        self.highest, self.limit = highest, (highest + 1) * self.unit
 
-    def by_degree(self, totals: Mapping[int, int], dual: bool, budget: Budget) -> dict[int, int]:
-        """Multiply in one class after the other. The dual's result is too great by its size."""
-        table = {(key, self._base): total for key, total in totals.items() if total}
-        for each in self.classes:
-            polynomials: dict[int, list[tuple[int, int]]] = {}
-            table, before = defaultdict(int), table
-            for (key, exponent), total in budget.watch(before.items()):
-                rest, ones = divmod(key, each.size + 1)
-                if ones not in polynomials:
-                    budget.check()
-                    polynomials[ones] = each.polynomial(ones, dual, self._most(each))
-                for shift, factor in polynomials[ones]:
-                    table[rest, exponent + shift] += total * factor
+    def by_degree(self, terms: Iterable[tuple[int, int]], budget: Budget) -> dict[int, int]:
+        """At each degree, the total of the terms that satisfy the sides."""
         found: dict[int, int] = defaultdict(int)
-        for (degree, exponent), total in budget.watch(table.items()):
+        for exponent, total in budget.watch(term for term in terms if term[0] < self.limit):
             for radix, ranges in self._sides:
                 exponent, value = divmod(exponent, radix)
                 if not contains(ranges, value):
                     break
             else:
-                found[degree + exponent] += total
+                found[exponent] += total
         return found
 
-    def effort(self, keys: int, dual: bool) -> tuple[int, int]:
-        """The products of `by_degree` and its largest table, given at most so many keys."""
-        above = max(keys // self.keys, 1)  # the degrees that the keys hold themselves
-        # The ones of a class seldom lie more than six deviations from their mean.
-        keys = min(keys, math.prod(6 * math.isqrt(each.size) + 1 for each in self.classes) * above)
-        products, largest, entries, rest, exponents = keys, keys, keys, self.keys, 1
-        every = (self._highest + 1) * self._unit
-        for each in self.classes:
-            terms = min(each.size, self._most(each)) + 1 if each.step else 1
-            spread = terms if dual else 1
-            products += (entries + min(entries, each.size + 1)) * spread
-            rest, exponents = rest // (each.size + 1), min(exponents * terms, every)
-            entries = min(entries * spread, min(rest * above, keys) * exponents)
-            largest = max(largest, entries)
-        return products, largest
 
-    def _most(self, each: Class) -> int:
-        """With more ones in the class, the degree is surely too high."""
-        degree = each.step // self._unit
-        return self._highest // degree if degree > 0 else each.size
+class Variable(Protocol):
+    """A variable of the enumerator, whose power in a word is at most `size`."""
+
+    size: int
+    terms: int
+    spread: int
+    """The exponents in all its polynomials, and in a typical one."""
+
+    modulus: int
+    """If not 0, its polynomials are the powers of the first, modulo this."""
+
+    def polynomial(self, power: int) -> Polynomial:
+        """What is substituted for that power."""
+
+
+class Enumerator:
+    """A key holds the variables' powers in mixed radix, and above these `keys` a degree.
+
+    Every word's exponent starts at `base`.
+    """
+
+    def __init__(self, variables: Sequence[Variable], exponents: Exponents, base: int = 0) -> None:
+        self._variables, self._exponents, self._base = variables, exponents, base
+        self.keys = math.prod(each.size + 1 for each in variables)
+
+    def by_degree(self, totals: Mapping[int, int], budget: Budget) -> dict[int, int]:
+        """Substitute for one variable after the other, and check the sides."""
+        table = {key: {self._base: total} for key, total in totals.items() if total}
+        for each in self._variables:
+            table = _substituted(table, each, budget)
+        unit = self._exponents.unit
+        found = ((d * unit + e, total) for d, terms in table.items() for e, total in terms.items())
+        return self._exponents.by_degree(found, budget)
+
+    def effort(self, keys: int, bits: int) -> tuple[int, float]:
+        """The products and the bytes of `by_degree`, for so many keys and bits in a total."""
+        above = max(keys // self.keys, 1)  # the degrees that the keys hold themselves
+        # A power seldom lies more than six deviations from its mean.
+        keys = min(keys, math.prod(6 * math.isqrt(x.size) + 1 for x in self._variables) * above)
+        products, largest, entries, rest, exponents = keys, keys, keys, self.keys, 1
+        for each in self._variables:
+            rest //= each.size + 1
+            exponents = min(exponents * each.terms, self._exponents.limit)
+            after = min(entries * each.spread, min(rest * above, keys) * exponents)
+            work = (entries + min(entries, each.size + 1)) * each.spread
+            if each.modulus:
+                work = min(work, (entries * len(each.polynomial(1)) + after * each.spread))
+            products, entries = products + work, after
+            largest = max(largest, entries)
+        return min(products, 1 << 99), min(largest, 1 << 99) * (_BYTES_PER_ENTRY + bits / 3)
+
+
+def _substituted(table: Table, variable: Variable, budget: Budget) -> Table:
+    """The table without the lowest digit of its keys. It uses up the one given."""
+    found: Table = defaultdict(dict)
+    polynomial, modulus = cache(variable.polynomial), variable.modulus
+    keys = sorted(table, reverse=True)
+    for key, lower in budget.watch(pairwise([*keys, -1])):
+        rest, power = divmod(key, variable.size + 1)
+        merged, terms = found[rest], table.pop(key)
+        if modulus and key - lower <= power:  # Horner's rule: go down only to the next key.
+            merged, power = table[lower], key - lower
+        factors = polynomial(power)
+        short = len(terms) * len(factors) < 64  # Most are, and a check would double their time.
+        for exponent, total in terms.items() if short else budget.watch(terms.items()):
+            total = total % modulus if modulus else total
+            for shift, factor in factors:
+                merged[exponent + shift] = merged.get(exponent + shift, 0) + total * factor
+    return found

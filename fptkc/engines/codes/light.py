@@ -12,19 +12,19 @@ from typing import NamedTuple
 
 from fptkc._native import codes as native
 from fptkc.algebra.base import Sums
+from fptkc.arithmetic.gf2 import parity, reduced_echelon
 from fptkc.budget import Budget
-from fptkc.engines.codes.code import gray_order, limbs_for, packed, parity
-from fptkc.engines.codes.task import Task
+from fptkc.engines.codes.code import gray_order, limbs_for, packed
+from fptkc.engines.codes.places import WeightedCode
 from fptkc.engines.pieces import Pieces, Totals
 from fptkc.tuning import Tuning
 
 _MOST_SETS = 1 << 47  # so that no count of pairs overflows; see native/codes/light.hpp
 _MOST_PIECE_BITS = 16
 _MOST_LACKING = 12
-_CACHE_BYTES = 1 << 20
 
 
-def heaviest_wanted(task: Task) -> int | None:
+def heaviest_wanted(task: WeightedCode) -> int | None:
     """The greatest weight to look for, if the task is of this kind and that is not all of them."""
     kinds = {place[1:] for place in task.places}
     degree, one, zero = kinds.pop() if len(kinds) == 1 else (0, 0, 0)
@@ -39,13 +39,14 @@ def _sets(items: int, most: int) -> int:
 
 
 class Syndromes(Pieces):
-    """Matches the syndromes of two sets of places, each of half the weight. For high rates.
+    """Matches the syndromes of two sets of places, each of half the weight.
 
     The sets may overlap. Then they differ by a lighter word, so these pairs can be taken out.
     A piece takes the syndromes that end in its number, so more pieces need less memory.
+    It pays on CRCs and on Reed-Muller codes of high rate.
     """
 
-    def __init__(self, task: Task, weight: int, tuning: Tuning, budget: Budget) -> None:
+    def __init__(self, task: WeightedCode, weight: int, tuning: Tuning, budget: Budget) -> None:
         self._task, self._weight, n = task, weight, task.code.length
         self._limbs = limbs_for(len(task.code.checks))
         self._columns: tuple[bytes, bytes] | None = None
@@ -58,7 +59,7 @@ class Syndromes(Pieces):
         for bits in range(min(len(task.code.checks), _MOST_PIECE_BITS) + 1):
             entries = min(_sets(n, small), 1 << min(len(task.code.checks), 99)) >> bits
             table = 54 * (self._limbs + 1) * (entries + 64)
-            probe = tuning.syndrome_probe * (1 if table < _CACHE_BYTES else tuning.uncached_probe)
+            probe = tuning.syndrome_probe * (1 if table < tuning.cache_bytes else tuning.uncached)
             work = (
                 (prefixes * tuning.subset_step + (probes >> bits) * probe) * (1 + self._limbs) / 2
             )
@@ -66,7 +67,7 @@ class Syndromes(Pieces):
             options.append((max(table * budget.jobs - room, 0), time, bits, work, table))
         _, _, bits, work, table = min(options)
         self.pieces, self.bytes = 1 << bits, table * budget.jobs
-        work += tuning.enumerator_product * (n + len(task.code.checks) ** 2 / 8) / self.pieces
+        work += 2 * tuning.python_step * (n + len(task.code.checks) ** 2 / 8) / self.pieces
         self.work_per_piece = work if _sets(n, large) < _MOST_SETS else math.inf
 
     def run(self, start: int, stop: int, cores: int, budget: Budget) -> Totals:
@@ -113,13 +114,14 @@ class _Systematic(NamedTuple):
 
 
 class InformationSets(Pieces):
-    """Lists the words that are light on one of m disjoint information sets. For low rates.
+    """Lists the words that are light on one of m disjoint information sets.
 
     A word of weight w has at most w / m ones on some set (Brouwer and Zimmermann), and is counted
     at the first such. A set that is too small has all sums of the words that it cannot tell apart.
+    It pays on random codes and on Reed-Muller codes of rate up to a half.
     """
 
-    def __init__(self, task: Task, weight: int, tuning: Tuning, budget: Budget) -> None:
+    def __init__(self, task: WeightedCode, weight: int, tuning: Tuning, budget: Budget) -> None:
         self._task, self._weight = task, weight
         found = list(islice(_systematic_forms(task, budget), weight + 1))
 
@@ -150,25 +152,25 @@ class InformationSets(Pieces):
         return _by_degree(self._task, totals)
 
 
-def _systematic_forms(task: Task, budget: Budget) -> Iterator[_Systematic]:
+def _systematic_forms(task: WeightedCode, budget: Budget) -> Iterator[_Systematic]:
     """Forms with disjoint masks, of which the first lacks nothing."""
-    words, unused = [task.code.offset, *task.code.basis(budget)], (1 << task.code.length) - 1
+    code, n = task.code, task.code.length
+    whole = unused = (1 << n) - 1
     while True:
-        mask = 0
-        for i in range(1, len(words)):
-            budget.check()
-            if open_places := (row := words[i]) & unused:
-                pivot = open_places & -open_places
-                words = [word ^ row if word & pivot else word for word in words]
-                words[i], mask = row, mask | pivot
-        lacking = [word for word in words[1:] if not word & mask]
+        # A copy of the unused places stands above each word, so the pivots fall there if they can.
+        doubled = ((word & unused) << n | word for word in code.basis(budget))
+        basis, offset = reduced_echelon(doubled, budget), code.offset
+        lacking = [row for pivot, row in basis.items() if pivot < n]
         if len(lacking) > _MOST_LACKING:
             return
-        yield _Systematic(mask, [word for word in words[1:] if word & mask], lacking, words[0])
+        rows = {1 << pivot - n: row & whole for pivot, row in basis.items() if pivot >= n}
+        for pivot, row in rows.items():
+            offset ^= row if offset & pivot else 0
+        yield _Systematic(mask := sum(rows), list(rows.values()), lacking, offset)
         if not mask:
             return
         unused ^= mask
 
 
-def _by_degree(task: Task, counts: Totals) -> Sums:
+def _by_degree(task: WeightedCode, counts: Totals) -> Sums:
     return task.sums({weight * task.places[0].degree: count for weight, count in counts.items()})

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 
 from fptkc._native import halves as native
 from fptkc.algebra.base import Algebra
+from fptkc.arithmetic.gf2 import echelon
 from fptkc.budget import Budget
 from fptkc.engines.halves.base import Way
 from fptkc.engines.halves.estimates import log_selectivity
@@ -52,7 +53,8 @@ class Equations(Way):
         self._rows = sorted(rows, key=lambda row: row in self._summed or row in self._xors)
 
         keys = 2 ** min(log_selectivity(exact, budget) + math.log2(period), 61)
-        matches = 2 ** (sum(lists.bits) - _rank(self._xors)) / keys
+        rank = len(echelon((sum(1 << v for v in row.terms) for row in self._xors), budget))
+        matches = 2 ** (sum(lists.bits) - rank) / keys
         words = sum(len(row.terms) * (row.span.bit_length() // 64 + 1) for row in rows)
         work = lists.work * max(2 ** max(lists.bits) / keys / lists.capacity, 1)
         work += matches * (_MATCH + _MATCH_PER_WORD * (words / 2 + size * (labels > 1)))
@@ -134,16 +136,6 @@ def _blocks(rows: Sequence[Sum], size: int, budget: Budget) -> tuple[list[Block]
         values = values_of(variables, [row for row in inside if min(row.terms) in variables])
         blocks.append(Block(variables, math.log2(len(values) if values else 1)))
     return blocks, crossing
-
-
-def _rank(xors: Sequence[Sum]) -> int:
-    basis: list[int] = []
-    for row in xors:
-        mask = sum(1 << v for v in row.terms)
-        for earlier in basis:
-            mask = min(mask, mask ^ earlier)
-        basis += [mask] * (mask > 0)
-    return len(basis)
 
 
 def _random_words() -> Iterator[int]:

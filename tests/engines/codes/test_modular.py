@@ -1,36 +1,43 @@
 import math
 import random
 from array import array
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from pickle import dumps, loads
 
 import pytest
 
+from fptkc import System
 from fptkc import constraints as c
-from fptkc._native import modular as native
+from fptkc._native import codes as native
 from fptkc.algebra.numbers import Exact
 from fptkc.algebra.polynomials import Polynomials
 from fptkc.budget import Budget
-from fptkc.engines.base import Form, Proposal, Status
-from fptkc.engines.modular import plain
-from fptkc.engines.modular.engine import Modular
+from fptkc.engines.base import Form, Status
+from fptkc.engines.codes.congruences import ModularCode, Reduced
+from fptkc.engines.codes.engine import has_modulo
+from fptkc.engines.codes.lookups import sums_for
+from fptkc.engines.codes.symbols import Reader
+from fptkc.engines.pieces import InPieces
 from fptkc.engines.question import Question
 from fptkc.errors import InputError, TimeLimitError
 from fptkc.solve.answers import answer
 from fptkc.tuning import TUNING
 
 import truth
+import word_by_word as plain
 from algebras import KINDS, assert_sums, listed, random_algebra
 from congruences import ENCODINGS, dense, over_integers, random_system
 
 
 def attempts(formula, algebra, **tuning):
-    question = Question(algebra).by(tuning=TUNING.replace(**tuning))
-    pending = list(Modular(question, Budget(60)).propose(Form(formula)))
-    for item in pending:
-        if isinstance(item, Proposal):
-            pending += item.make()
-    return [item for item in pending if not isinstance(item, Proposal)]
+    """Each way that applies, of which the engine would offer the cheapest."""
+    tuning, budget = TUNING.replace(**tuning), Budget(60)
+    system = Reader(algebra, tuning, budget).read(formula) if has_modulo(Form(formula)) else None
+    if system is None or not (reduced := Reduced(system, budget)).solvable:
+        return []
+    ways = [way for way in sums_for(reduced, tuning, budget) if way.work_per_piece < math.inf]
+    return [InPieces("codes", way.reason, way, budget) for way in ways]
 
 
 def ask(formula, algebra=None, assumed=(), **method):
@@ -44,13 +51,58 @@ def test_every_attempt_agrees_with_enumeration(kind):
         formula = random_system(rng)
         algebra = random_algebra(rng, kind, range(1, formula.variables + 1))
         models = truth.models(formula)
-        for attempt in attempts(formula, algebra, modular_most_values=rng.choice((12, 150))):
+        for attempt in attempts(formula, algebra, largest_alphabet=rng.choice((12, 150))):
             if attempt.estimate < 5e7:
                 while attempt.advance(attempt.estimate / 3, rng.randint(1, 2)) is Status.RUNNING:
                     assert attempt.forecast() == pytest.approx(attempt.estimate - attempt.work)
                 assert_sums(attempt.value(algebra), models, algebra)
                 ways.add(("rows" in attempt.reason, attempt.reason.split()[-1]))
     assert ways >= {(dual, way) for dual in (False, True) for way in ("products", "compositions")}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("moduli", [(2,), (3,), (4,), (5,), (6,), (2, 3), (2, 4, 8), (9, 6)])
+def test_one_engine_takes_every_modulus(moduli, kind):
+    rng, taken = random.Random(str((moduli, kind))), 0
+    for rows in 1, 2, 4, 6:
+        planted, every = rng.choices((0, 1), k=10), range(1, 10)
+        constraints = [c.linear([(rng.randint(1, 3), v) for v in every], [(2, 12)])] * (
+            rows % 4 > 0
+        )
+        for m in (moduli * rows)[:rows]:
+            terms = [(rng.randrange(m) if v > 3 else 1, v) for v in every]
+            residue = sum(w * planted[v] for w, v in terms) % m
+            constraints.append(c.modulo(terms, m, [(residue, residue)]))
+        formula, algebra = c.Formula.of(9, constraints), random_algebra(rng, kind, every)
+        found = ask(formula, algebra, engine="codes", rewrites=False)
+        assert_sums(found.value, truth.models(formula), algebra)
+        taken += found.engine == "codes"
+    assert taken
+
+
+@pytest.mark.parametrize("up_to", [0, 3, 7])
+def test_both_ways_end_at_a_highest_degree(up_to):
+    side = c.linear([(v % 3 + 1, v) for v in range(1, 12)], [(3, 14)])
+    formula = dense(random.Random(up_to), 11, [3, 3]).extended([side])
+    algebra = Polynomials(dict.fromkeys(range(1, 12), 1), up_to=up_to)
+    sizes = Counter(sum(model.values()) for model in truth.models(formula))
+    both = attempts(formula, algebra, largest_alphabet=8)
+    assert len(both) == 2
+    for attempt in both:
+        attempt.advance(math.inf, 1)
+        assert attempt.value(algebra) == {k: n for k, n in sizes.items() if k <= up_to}
+
+
+def test_the_name_modular_takes_only_moduli_above_2():
+    rng = random.Random(0)
+    assert ask(dense(rng, 30, [3] * 5), engine="modular").engine == "modular"
+    system = System()
+    x = system.vars("x", 60)
+    for _ in range(12):
+        system.add(sum(rng.randrange(3) * v for v in x) % 3 == 1)
+    assert "531,441 combinations of rows modulo 3" in str(system.plan(engine="modular"))
+    with pytest.raises(InputError, match="needs a modulus m > 2"):
+        ask(dense(rng, 30, [2] * 5), engine="modular")
 
 
 @pytest.mark.parametrize("kind", ["plain", "weighted", "by size", "weighted by size"])
@@ -79,8 +131,8 @@ def test_a_code_over_all_residues_is_counted_by_its_rank(m, encoding):
     rows = [[int(i == j) for j in range(20)] + rng.choices(range(m), k=20) for i in range(20)]
     formula, _ = over_integers(rows, m, encoding)
     found = ask(formula)
-    assert (found.value, found.engine) == (m**20, "modular")
-    assert [each.reason for each in attempts(formula, Exact())] == [f"the rank modulo {m}"]
+    assert (found.value, found.engine) == (m**20, "codes")
+    assert {each.reason for each in attempts(formula, Exact())} == {f"the rank modulo {m}"}
 
 
 def test_a_short_code_and_its_dual_obey_macwilliams():
@@ -114,7 +166,7 @@ def test_an_executor_gets_ranges_of_words(kind):
         assert listed(cutter.total(parts, algebra)) == listed(expected)
 
 
-@pytest.mark.parametrize("unit", range(native.widest_unit() + 1))
+@pytest.mark.parametrize("unit", range(len(native.vector_units())))
 def test_each_vector_unit_agrees_with_the_plain_twin(unit):
     rng = random.Random(0)
     for _ in range(60):
@@ -122,11 +174,12 @@ def test_each_vector_unit_agrees_with_the_plain_twin(unit):
         counts = [rng.randint(1, m) for _ in range(rng.randint(0, 4))]
         offset, rows = (rng.choices(range(m), k=sum(widths) * k) for k in (1, len(counts)))
         arrays = (array("i", x) for x in (widths, offset, rows, counts))
-        code = plain.Code(m, *arrays, rng.randint(0, len(counts)))
-        blocks = rng.randint(0, code.blocks // 2), code.blocks
+        code = ModularCode(m, *arrays, rng.randint(0, len(counts)))
+        stop = math.prod(counts[code.inner :])
+        blocks = rng.randint(0, stop // 2), stop
         for name, size in ("histogram", rng.randint(1, 999)), ("sum_of_products", 2**31 - 1):
             entries = array("i", rng.choices(range(size), k=sum(m**w for w in widths)))
-            found = getattr(native, name)(code, entries, size, *blocks, 2, unit, Budget(60))
+            found = getattr(native, name)(code, entries, size, *blocks, unit, 2, Budget(60))
             assert found == getattr(plain, name)(code, entries, size, *blocks)
 
 

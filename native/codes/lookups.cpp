@@ -1,11 +1,10 @@
-#include "modular/words.hpp"
+#include "codes/lookups.hpp"
 
 #include <cstring>
 
-#include "common/parallel.hpp"
 #include "common/vector_unit.hpp"
 
-namespace fptkc::modular {
+namespace fptkc::codes {
 
 namespace {
 
@@ -134,17 +133,16 @@ void fold_columns(std::span<const uint32_t* const> rows, size_t at, uint32_t sta
 
 // Folds each word's entries into `start` by `combine`, and calls `take(results, worker)` on them.
 template <class Combine, class Take>
-void fold(const Code& code, std::span<const int32_t> entries, Share share, Guard& guard,
+void fold(const Code& code, std::span<const int32_t> entries, const Machine& machine,
           uint32_t start, Combine combine, Take take) {
-    const Rows table(code, entries, guard);
+    const Rows table(code, entries, machine.guard);
     const uint64_t each = entries_per_task / (table.stride * (code.widths.size() + 4)) + 1;
     std::atomic<bool> stop = false;
     auto task = [&](size_t index, int worker) {
-        const uint64_t first = share.start + index * each,
-                       last = std::min(first + each, share.stop);
+        const uint64_t first = code.start + index * each, last = std::min(first + each, code.stop);
         Odometer word(code, code.inner, code.counts.size(), first, true);
         std::vector<const uint32_t*> rows(code.widths.size());
-        on_vector_unit(share.unit, [&, combine](auto unit) {
+        on_vector_unit(machine.unit, [&, combine](auto unit) {
             for (uint64_t block = first; block < last; ++block, word.step()) {
                 table.select(word.letters.data(), rows);
                 for (size_t at = 0; at < table.words; at += unit.bytes) {
@@ -155,19 +153,21 @@ void fold(const Code& code, std::span<const int32_t> entries, Share share, Guard
             }
         });
     };
-    parallel_for(share.jobs, (share.stop - share.start + each - 1) / each, guard, stop, task);
+    parallel_for(machine.jobs, (code.stop - code.start + each - 1) / each, machine.guard, stop,
+                 task);
 }
 
 }  // namespace
 
 std::vector<uint64_t> histogram(const Code& code, std::span<const int32_t> entries, uint32_t cells,
-                                Share share, Guard& guard) {
+                                const Machine& machine) {
     const size_t apart = cells + line;  // Workers must share no cache line.
-    share.jobs = std::clamp<int64_t>(guard.bytes_left() / (32 * apart), 1, share.jobs);
-    const MemoryClaim claim(guard, 8 * apart * share.jobs);
-    std::vector<uint64_t> counts(apart * share.jobs);
+    Guard& guard = machine.guard;
+    const int jobs = std::clamp<int64_t>(guard.bytes_left() / (32 * apart), 1, machine.jobs);
+    const MemoryClaim claim(guard, 8 * apart * jobs);
+    std::vector<uint64_t> counts(apart * jobs);
     fold(
-        code, entries, share, guard, 0,
+        code, entries, {machine.unit, jobs, guard}, 0,
         [cells]<class Vector>(Vector& a, const Vector& b) {
             const Vector sum = a + b, lowered = sum - cells;
             a = sum < lowered ? sum : lowered;
@@ -183,15 +183,15 @@ std::vector<uint64_t> histogram(const Code& code, std::span<const int32_t> entri
 }
 
 uint32_t sum_of_products(const Code& code, std::span<const int32_t> entries, uint32_t prime,
-                         Share share, Guard& guard) {
+                         const Machine& machine) {
     uint32_t inverse = prime;
     for (int i = 0; i < 4; ++i) inverse *= 2 - prime * inverse;
     // Each of Montgomery's products divides by 2^32, which the start makes up for.
     uint64_t start = 1;
     for (size_t i = 0; i < code.widths.size(); ++i) start = (start << 32) % prime;
-    std::vector<uint64_t> sums(line * share.jobs);
+    std::vector<uint64_t> sums(line * machine.jobs);
     fold(
-        code, entries, share, guard, start,
+        code, entries, machine, start,
         [prime, inverse]<class Vector>(Vector& a, const Vector& b) {
             using Pairs = typename VectorOf<sizeof(Vector)>::type;
             const uint64_t low = UINT32_MAX, wide = prime;
@@ -212,4 +212,4 @@ uint32_t sum_of_products(const Code& code, std::span<const int32_t> entries, uin
     return total;
 }
 
-}  // namespace fptkc::modular
+}  // namespace fptkc::codes

@@ -1,14 +1,16 @@
-"""A formula and an algebra as a code: what each place is worth, and what else must hold."""
+"""A formula and an algebra as a binary code: what each place is worth, and what else must hold."""
 
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
 from fptkc.algebra.base import Algebra, Sums
+from fptkc.arithmetic.gf2 import echelon
 from fptkc.arithmetic.wire import Wire, from_words, to_words
 from fptkc.budget import Budget
 from fptkc.constraints import Xor
 from fptkc.engines.base import Form
-from fptkc.engines.codes.code import Code, echelon
+from fptkc.engines.codes.code import Code
+from fptkc.engines.codes.enumerator import Exponents, Polynomial
 from fptkc.engines.codes.sides import Side
 
 
@@ -21,7 +23,41 @@ class Place(NamedTuple):
     zero: int
 
 
-class Task(NamedTuple):
+class PlaceClass:
+    """The places of a `mask`, as a `Variable` whose power is their number of ones.
+
+    A 1 in any of them adds `step` to the exponent, and weighs `one`.
+    """
+
+    modulus = 0
+
+    def __init__(
+        self, mask: int, kind: tuple[int, int, int], dual: bool, exponents: Exponents
+    ) -> None:
+        self.mask, self.size, self._kind, self._dual = mask, mask.bit_count(), kind, dual
+        degree = kind[0] // exponents.unit
+        # With more ones in the class, the degree is surely too high.
+        self._most = min(exponents.highest // degree, self.size) if degree > 0 else self.size
+        self.terms = self._most + 1 if kind[0] else 1
+        self.spread = self.terms if dual else 1
+
+    def polynomial(self, power: int) -> Polynomial:
+        """What a word is worth that has so many ones here."""
+        size, (step, one, zero) = self.size, self._kind
+        if not self._dual:
+            return ((power * step, one**power * zero ** (size - power)),) * (power <= self._most)
+        if not step:
+            return ((0, (zero - one) ** power * (zero + one) ** (size - power)),)
+        terms, before, value = [], 0, 1
+        for i in range(self._most + 1):  # Krawtchouk's polynomials, by their recurrence
+            terms.append(
+                (i * step, value if one == zero == 1 else value * one**i * zero ** (size - i))
+            )
+            before, value = value, ((size - 2 * power) * value - (size - i + 1) * before) // (i + 1)
+        return tuple(terms)
+
+
+class WeightedCode(NamedTuple):
     """Sum over the words that satisfy the `sides`; each stands for 2^`doublings` models.
 
     The weights of the places are those of the `wire`. No degree above `highest` is wanted.
@@ -43,14 +79,14 @@ class Task(NamedTuple):
         }
 
 
-def task_of(
+def weighted_code(
     form: Form,
     xors: Sequence[Xor],
     sides: Sequence[Side],
     kept: Collection[int],
     algebra: Algebra[Any],
     budget: Budget,
-) -> Task | None:
+) -> WeightedCode | None:
     """The `kept` variables become places; the others are eliminated. None without a solution."""
     wire = algebra.wire(budget, exact=True)
     weights = {x: from_words(words) for x, words in wire.weights.items()}
@@ -80,8 +116,8 @@ def task_of(
         return found
 
     rows = echelon(map(row, xors), budget)
-    if 1 in rows:
+    if 0 in rows:
         return None
-    doublings = sum(len(places) + 2 + i not in rows for i in range(len(counted)))
+    doublings = sum(len(places) + 1 + i not in rows for i in range(len(counted)))
     highest = algebra.up_to(sum(each.degree for each in places))
-    return Task(Code.of(len(places), rows), places, sides, doublings, highest, wire)
+    return WeightedCode(Code(len(places), rows), places, sides, doublings, highest, wire)

@@ -1,16 +1,15 @@
-"""The two sums that the engine computes, word by word. Tests hold the fast paths against them."""
+"""The sums that the kernels of `codes` compute, word by word."""
 
 from collections import Counter
+from math import prod
 
-from fptkc.algebra.base import Sums
 from fptkc.algebra.polynomials import plus_polynomial, times_polynomial
-from fptkc.budget import Budget
+from fptkc.arithmetic.gf2 import parity
 from fptkc.constraints.ranges import contains
-from fptkc.engines.codes.code import gray_order, parity
-from fptkc.engines.codes.task import Task
+from fptkc.engines.codes.code import gray_order
 
 
-def over_code(task: Task, budget: Budget) -> Sums:
+def over_code(task, budget):
     """Each word that satisfies the sides adds the product of its weights at its degree."""
     code, totals = task.code, Counter[int]()
     for word in budget.watch(gray_order(code.offset, code.basis(budget), 0, 1 << code.dimension)):
@@ -27,7 +26,7 @@ def over_code(task: Task, budget: Budget) -> Sums:
     return task.sums(totals)
 
 
-def over_dual(task: Task, budget: Budget) -> Sums:
+def over_dual(task, budget):
     """MacWilliams: the mean over the dual of the products of zero ± one z^degree. No sides."""
     assert not task.sides
     code, totals = task.code, Counter[int]()
@@ -38,3 +37,28 @@ def over_dual(task: Task, budget: Budget) -> Sums:
             product = times_polynomial(product, plus_polynomial({0: place.zero}, one), budget)
         totals.update(product)
     return task.sums(totals, 1 << len(code.checks))
+
+
+def selected(code, entries, start, stop):
+    """For each word of these blocks, the entry that each symbol selects from its table."""
+    m, length, block = code.modulus, len(code.offset), prod(code.counts[: code.inner])
+    for number in range(start * block, stop * block):
+        word = list(code.offset)
+        for i, count in enumerate(code.counts):
+            number, times = divmod(number, count)
+            word = [(x + times * code.generators[i * length + j]) % m for j, x in enumerate(word)]
+        letters, first, chosen = iter(word), 0, []
+        for width in code.widths:
+            chosen.append(entries[first + sum(next(letters) * m**i for i in range(width))])
+            first += m**width
+        yield chosen
+
+
+def histogram(code, entries, cells, start, stop):
+    """For each residue modulo `cells`, how many words' entries add up to it."""
+    return Counter(sum(chosen) % cells for chosen in selected(code, entries, start, stop))
+
+
+def sum_of_products(code, entries, prime, start, stop):
+    """The sum over the words of the product of their entries."""
+    return sum(map(prod, selected(code, entries, start, stop))) % prime

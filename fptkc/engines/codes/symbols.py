@@ -6,22 +6,25 @@ sum: like the degree it is kept as an exponent, and is checked at the end.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from itertools import compress
 from math import gcd, lcm, prod
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
+from fptkc.algebra.base import Algebra
+from fptkc.arithmetic.wire import whole_weights
 from fptkc.budget import Budget
 from fptkc.circuit.union_find import leader
 from fptkc.constraints import Clause, Constraint, Formula, Linear, Modulo, Xor
 from fptkc.constraints.sums import FALSE, TRUE
+from fptkc.engines.codes.enumerator import Exponents, Polynomial
+from fptkc.engines.codes.sides import Side, side_of
 from fptkc.simplify.modular import Row, added, congruence, single
 from fptkc.tuning import Tuning
 
-Polynomial: TypeAlias = tuple[tuple[tuple[int, ...], int], ...]
-"""Sorted pairs of exponents, the degree and then each side sum, and a coefficient."""
-
 Bits: TypeAlias = tuple[bool, ...]
+
+_MOST_SIDES = 4  # Each multiplies the exponents by its range, so more would never be chosen.
 
 
 class Group(NamedTuple):
@@ -32,39 +35,68 @@ class Group(NamedTuple):
     models: dict[tuple[int, ...], int]
 
 
-class Symbol(NamedTuple):
-    """It adds the `basis` columns, each times a letter. The letters are the digits of an index.
+class Alphabet(NamedTuple):
+    """An index has `width` letters as its digits. `values` has its models' total, if it has any."""
 
-    `values` has the total of the models at each index that has any.
-    """
+    width: int
+    values: tuple[tuple[int, Polynomial], ...]
+
+    def steps(self, m: int) -> int:
+        """Those that Python takes to make its table."""
+        return sum(2 * int(m**self.width) + 10 * len(value) for _, value in self.values)
+
+
+class Symbol(NamedTuple):
+    """It adds the `basis` columns, each times a letter. They span `spanned` different columns."""
 
     basis: list[Row]
-    values: tuple[tuple[int, Polynomial], ...]
+    alphabet: Alphabet
     spanned: int
 
     @property
-    def even(self) -> bool:
-        """Whether it has the same value at each of the `spanned` columns of its subgroup."""
-        return len(self.values) == self.spanned and len({v for _, v in self.values}) == 1
+    def uniform(self) -> bool:
+        """Whether it has the same value at each of those."""
+        values = self.alphabet.values
+        return len(values) == self.spanned and len({value for _, value in values}) == 1
 
 
 class Congruences(NamedTuple):
-    """The symbols' columns must add up to `target`, and the side sums must be allowed."""
+    """The symbols' columns must add up to `target`, and the `exponents` must be allowed.
+
+    The weights are whole, which makes each model `heavier` times too heavy.
+    """
 
     modulus: int
     rows: int
     target: Row
     symbols: list[Symbol]
-    sides: list[Linear]
+    exponents: Exponents
+    heavier: int
+
+    @property
+    def bits(self) -> int:
+        """Enough for a coefficient with its sign: none exceeds the total of all the choices."""
+        totals = Counter(
+            sum(abs(c) for _, value in s.alphabet.values for _, c in value) for s in self.symbols
+        )
+        return 2 + sum(n * (total**8).bit_length() for total, n in totals.items()) // 8
+
+    @property
+    def steps(self) -> float:
+        """Those that Python takes to reduce the rows and to make the tables."""
+        letters = sum(len(s.basis) for s in self.symbols)
+        tables = sum(
+            x.steps(self.modulus) for x in {s.alphabet for s in self.symbols if not s.uniform}
+        )
+        return self.rows * min(self.rows, letters) * letters / 2 + 20 * self.bits + tables
 
 
 class Reader:
-    """Reads one formula under whole `weights` and `degrees`, both by literal."""
+    """Reads one formula under an algebra's weights and degrees."""
 
-    def __init__(
-        self, weights: Mapping[int, int], degrees: Mapping[int, int], tuning: Tuning, budget: Budget
-    ) -> None:
-        self._weights, self._degrees, self._tuning, self._budget = weights, degrees, tuning, budget
+    def __init__(self, algebra: Algebra[Any], tuning: Tuning, budget: Budget) -> None:
+        self._algebra, self._most, self._budget = algebra, tuning.largest_alphabet, budget
+        self._weights, self._heavier = whole_weights(algebra.weights, budget)
         self._listed: dict[int, tuple[list[Constraint], list[Bits]]] = {}
 
     def read(self, formula: Formula) -> Congruences | None:
@@ -82,7 +114,7 @@ class Reader:
             else:
                 local.append(c)
         m = lcm(*(modulus for _, modulus, _, _ in rows))
-        if m > self._tuning.modular_most_values or not all(c.variables for c in local):
+        if m > self._most or not all(c.variables for c in local):
             return None
         columns: dict[int, Row] = {v: {} for v in range(1, n + 1)}
         for i, (row, modulus, _, _) in enumerate(self._budget.watch(rows)):
@@ -91,22 +123,23 @@ class Reader:
         if (found := self._groups(columns, local, m)) is None:
             return None
         groups, sides = found
-        exponents = [self._degrees, *({x: w for w, x in side.terms} for side in sides)]
-        symbols = [self._symbol(group, exponents) for group in self._budget.watch(groups)]
-        one, target = (((0,) * len(exponents), 1),), dict[int, int]()
+        degrees = self._algebra.degrees
+        exponents = Exponents(sides, degrees, self._algebra.up_to(sum(degrees.values())))
+        symbols = [self._symbol(group, exponents.of) for group in self._budget.watch(groups)]
+        one, target = ((0, 1),), dict[int, int]()
         for i, (_, modulus, ranges, term) in enumerate(self._budget.watch(rows)):
             residue = single(ranges)
             if wanted := ((residue or 0) - term) % modulus:
                 target[i] = wanted * (m // modulus)
             if residue is None:  # A further symbol takes away whichever allowed residue is reached.
                 allowed = tuple((r, one) for low, high in ranges for r in range(low, high + 1))
-                symbols.append(Symbol([{i: m - m // modulus}], allowed, modulus))
-        return Congruences(m, len(rows), target, symbols, sides)
+                symbols.append(Symbol([{i: m - m // modulus}], Alphabet(1, allowed), modulus))
+        return Congruences(m, len(rows), target, symbols, exponents, self._heavier)
 
     def _groups(
         self, columns: dict[int, Row], local: list[Constraint], m: int
-    ) -> tuple[list[Group], list[Linear]] | None:
-        groups, sides = list[Group](), list[Linear]()
+    ) -> tuple[list[Group], list[Side]] | None:
+        groups, sides = list[Group](), list[Side]()
         pending = _connected(list(columns), local)
         while pending:
             variables, constraints = pending.pop()
@@ -114,19 +147,16 @@ class Reader:
                 groups.append(group)
                 continue
             sums = [c for c in constraints if isinstance(c, Linear | Clause)]
-            if not sums or len(sides) == self._tuning.modular_most_sides:
+            if not sums or len(sides) == _MOST_SIDES:
                 return None
-            constraints.remove(side := max(sums, key=lambda c: len(c.literals)))
-            if isinstance(side, Clause):
-                length = len(side.literals)
-                side = Linear(side.literals, (1,) * length, ((1, length),))
-            sides.append(side)
+            constraints.remove(longest := max(sums, key=lambda c: len(c.literals)))
+            sides += filter(None, [side_of(longest)])
             pending += _connected(variables, constraints)
         return groups, sides
 
     def _group(self, columns: dict[int, Row], local: list[Constraint], m: int) -> Group | None:
         """None if it has too many models, or its columns need too many letters."""
-        most, basis, span = self._tuning.modular_most_values, list[Row](), [dict[int, int]()]
+        most, basis, span = self._most, list[Row](), [dict[int, int]()]
         if len(columns) > most:
             return None
         first = {frozenset[tuple[int, int]](): 0}  # Several indices may have one column.
@@ -157,7 +187,8 @@ class Reader:
             return self._listed[n][1]
         models: list[Bits] = []
         pending: list[tuple[Bits, list[Constraint]]] = [((), shape)]
-        for _ in self._budget.watch(range(self._tuning.modular_listing_steps)):
+        # Enough steps for a full binary tree, or for about a hundred one-hot values.
+        for _ in self._budget.watch(range(6 * self._most)):
             bits, rest = pending.pop()
             if len(bits) == n:
                 models.append(bits)
@@ -169,13 +200,13 @@ class Reader:
                 return models
         return None
 
-    def _symbol(self, group: Group, exponents: Sequence[Mapping[int, int]]) -> Symbol:
-        totals: dict[int, Counter[tuple[int, ...]]] = defaultdict(Counter)
+    def _symbol(self, group: Group, exponents: Mapping[int, int]) -> Symbol:
+        totals: dict[int, Counter[int]] = defaultdict(Counter)
         for model, index in self._budget.watch(group.models.items()):
-            key = tuple(sum(by_literal.get(x, 0) for x in model) for by_literal in exponents)
-            totals[index][key] += prod(self._weights.get(x, 1) for x in model)
+            exponent = sum(exponents[x] for x in model)
+            totals[index][exponent] += prod(self._weights.get(x, 1) for x in model)
         values = tuple((i, tuple(sorted(total.items()))) for i, total in sorted(totals.items()))
-        return Symbol(group.basis, values, group.spanned)
+        return Symbol(group.basis, Alphabet(len(group.basis), values), group.spanned)
 
 
 def _conditioned(constraints: list[Constraint], v: int, bit: bool) -> list[Constraint] | None:

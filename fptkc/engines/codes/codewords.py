@@ -1,4 +1,4 @@
-"""Listing a code or its dual on the kernels, and what each way to do so costs."""
+"""Listing a binary code or its dual on the kernels, and what each way to do so costs."""
 
 import math
 from collections import Counter, defaultdict
@@ -7,20 +7,19 @@ from typing import NamedTuple
 
 from fptkc._native import codes as native
 from fptkc.algebra.base import Sums
+from fptkc.arithmetic.gf2 import echelon, parity
 from fptkc.arithmetic.wire import from_words, to_words
 from fptkc.budget import Budget
-from fptkc.engines.codes.code import echelon, gray_order, limbs_for, packed, parity, split_off
-from fptkc.engines.codes.enumerator import Enumerator
-from fptkc.engines.codes.task import Task
+from fptkc.engines.codes import MOST_BITS
+from fptkc.engines.codes.code import gray_order, limbs_for, packed, split_off
+from fptkc.engines.codes.enumerator import Enumerator, Exponents
+from fptkc.engines.codes.places import PlaceClass, WeightedCode
 from fptkc.engines.pieces import Pieces, Totals
 from fptkc.tuning import Tuning
 
-MOST_BITS = 60
-"""Log2 of the most words to list, and of the greatest sum that the kernels may meet."""
-
-_LEAST_SPECTRUM_BITS, _LONGEST_SPECTRUM = 13, 255  # see native/codes/spectrum.hpp
+# The limits of native/codes/spectrum.hpp: basis words, places, and weights beside the mean.
+_LEAST_SPECTRUM_BITS, _LONGEST_SPECTRUM, _SPECTRUM_REACH = 13, 255, 32
 _DENSE_KEYS = 1 << 16
-_BYTES_PER_ENTRY = 400
 _SLOWNESS = {"portable": 5, "avx2": 2.5, "avx512": 1}
 
 Term = tuple[int, int, int, int]
@@ -31,6 +30,10 @@ class Way(NamedTuple):
     """Which code is listed. If `checked`, the kernel adds up the sides and the degree of each word.
 
     It also multiplies the weights if `multiplied`. The rest is left to the enumerator.
+
+    The code pays on BCH codes of low rate and on Lights Out, and the dual on BCH codes of high rate
+    and on CRCs. Checking pays on costs that all differ, and on weighted XORs under clauses.
+    Multiplying pays on the latter, and on a syndrome's probability under uneven noise.
     """
 
     dual: bool = False
@@ -38,7 +41,7 @@ class Way(NamedTuple):
     multiplied: bool = False
 
 
-def ways_for(task: Task, tuning: Tuning) -> Iterator[Way]:
+def ways_for(task: WeightedCode, tuning: Tuning) -> Iterator[Way]:
     """The ways that can do the task. A dual word tells nothing of any one word's sums."""
     weighted = any(place.one != 1 or place.zero != 1 for place in task.places)
     summed = bool(task.sides) or any(place.degree for place in task.places)
@@ -53,7 +56,7 @@ def ways_for(task: Task, tuning: Tuning) -> Iterator[Way]:
         yield from [Way(dual=True, multiplied=True)] * (weighted and not summed)
 
 
-class Listing(Pieces):
+class Codewords(Pieces):
     """A piece is the sums of the inner basis words, added to one sum of the outer ones.
 
     The work is infinite if the keys do not fit the kernel. `unit` indexes `native.vector_units()`;
@@ -61,7 +64,7 @@ class Listing(Pieces):
     """
 
     def __init__(
-        self, task: Task, way: Way, tuning: Tuning, budget: Budget, unit: int = -1
+        self, task: WeightedCode, way: Way, tuning: Tuning, budget: Budget, unit: int = -1
     ) -> None:
         self._task, self._dual, self._unit = task, way.dual, unit % len(native.vector_units())
         self._limbs = limbs_for(task.code.length)
@@ -70,7 +73,7 @@ class Listing(Pieces):
         basis, signed = split_off(basis, self._signs)
         basis, odd = split_off(basis, (1 << task.code.length) - 1)
         words = 1 << len(basis) + len(signed) + len(odd)
-        self._by_spectrum = not way.checked and self._suits_spectrum(basis, tuning)
+        self._by_spectrum = not way.checked and self._suits_spectrum(basis)
         slowness = _SLOWNESS[native.vector_units()[self._unit]]
         keys = 1 + sum(mask.bit_count() * coefficient for _, mask, _, coefficient in self._key)
         if self._by_spectrum:
@@ -83,12 +86,11 @@ class Listing(Pieces):
         self._outer = [*basis[inner:], *odd, *signed]
         self.pieces, self.work_per_piece = 1 << len(self._outer), math.inf
         if keys >> MOST_BITS == 0:
-            effort = self._enumerator.effort(min(keys, words), way.dual)
-            products, entries = (min(amount, 1 << 99) for amount in effort)
             bits = task.wire.bits + task.code.length
-            finish = products * (tuning.enumerator_product + bits * task.wire.bits / 4096)
+            products, size = self._enumerator.effort(min(keys, words), bits)
+            finish = products * (2 * tuning.python_step + bits * task.wire.bits / 4096)
             self.work_per_piece = (words * per_word + finish) / self.pieces
-            self.bytes = entries * (_BYTES_PER_ENTRY + bits / 3) + 8 * 256 * self._products
+            self.bytes = size + 8 * 256 * self._products
         listed = "dual code" if way.dual else "code"
         self.reason = f"listing 2^{words.bit_length() - 1} words of the {listed}"
 
@@ -107,7 +109,7 @@ class Listing(Pieces):
         if self._mirrored:
             sign, top = 1 - 2 * parity(self._signs), self._enumerator.keys - 1
             every.update({top - key: sign * total for key, total in totals.items()})
-        found = self._enumerator.by_degree(every, self._dual, budget)
+        found = self._enumerator.by_degree(every, budget)
         return task.sums(found, 1 << len(task.code.checks) * self._dual)
 
     def _list(self, starts: list[int], cores: int, budget: Budget) -> dict[int, int]:
@@ -131,9 +133,17 @@ class Listing(Pieces):
         left = {} if way.multiplied else dict(enumerate(places))
         if way.checked:
             left = {p: x._replace(degree=0) for p, x in left.items() if x.one != 1 or x.zero != 1}
-        self._enumerator = Enumerator(left, () if way.checked else task.sides, task.highest)
+        degrees = {place.literal: place.degree for place in left.values()}
+        exponents = Exponents(() if way.checked else task.sides, degrees, task.highest)
+        masks: dict[tuple[int, int, int], int] = defaultdict(int)
+        for p, (x, _, one, zero) in left.items():
+            masks[exponents.of[x] - exponents.of[-x], one, zero] |= 1 << p
+        kinds = sorted(masks, key=lambda kind: bool(kind[0]))  # Those of step 0 shrink the table.
+        self._classes = [PlaceClass(masks[kind], kind, way.dual, exponents) for kind in kinds]
+        base = sum(exponents.of[-x] for x in degrees)
+        self._enumerator = Enumerator(self._classes, exponents, base)
         self._key, stride = list[Term](), 1
-        for each in self._enumerator.classes:
+        for each in self._classes:
             self._key += _by_limb(each.mask, 0, stride)
             stride = min(stride * (each.size + 1), 2 << MOST_BITS)
         self._checks: list[tuple[list[Term], list[int]]] = []
@@ -150,7 +160,7 @@ class Listing(Pieces):
     def _words(self, budget: Budget, mirrors: bool) -> list[int]:
         """The basis to list. With the word of all ones in it, half the words mirror the others."""
         code, ones = self._task.code, (1 << self._task.code.length) - 1
-        basis = list(code.checks) if self._dual else code.basis(budget)
+        basis = list(code.checks if self._dual else code.basis(budget))
         self._offset, self._signs = (0, code.offset) if self._dual else (code.offset, 0)
         self._mirrored = mirrors and ones > 0 and len(echelon([*basis, ones], budget)) == len(basis)
         if not self._mirrored:
@@ -158,16 +168,16 @@ class Listing(Pieces):
         self._offset = min(self._offset, self._offset ^ ones)
         return split_off(basis, 1 << code.length - 1)[0]
 
-    def _suits_spectrum(self, basis: list[int], tuning: Tuning) -> bool:
+    def _suits_spectrum(self, basis: list[int]) -> bool:
         """Whether only the weight matters, and that fits a byte and stays near its mean."""
         length = self._task.code.length
-        if [each.size for each in self._enumerator.classes] != [length]:
+        if [each.size for each in self._classes] != [length]:
             return False
         if len(basis) < _LEAST_SPECTRUM_BITS or length - self._mirrored > _LONGEST_SPECTRUM:
             return False
         columns = Counter(zip(*(f"{word:0{length}b}" for word in basis), strict=True))
         variance = sum(times**2 for column, times in columns.items() if "1" in column) / 4
-        return variance <= tuning.widest_spectrum**2
+        return 2.5 * math.sqrt(variance) <= _SPECTRUM_REACH
 
     def _work_per_word(
         self, chances: list[float], keys: int, slowness: float, tuning: Tuning
@@ -177,7 +187,7 @@ class Listing(Pieces):
             terms += min(32 * alive, 1) * (1 + len(summed) + len(bounds) / 2)  # 32 go together.
             alive *= chance
         terms += min(32 * alive, 1) * len(self._key)
-        kept = tuning.tallied_word if keys <= _DENSE_KEYS else tuning.hashed_word
+        kept = tuning.tallied_word if keys <= _DENSE_KEYS else tuning.python_step
         kept += tuning.codes_product * self._products
         return slowness * tuning.code_term * (terms + 1) + alive * kept
 

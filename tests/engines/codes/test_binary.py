@@ -1,4 +1,4 @@
-"""The engine for codes against enumeration, its plain twin, the tables and closed forms."""
+"""Binary codes against enumeration, its plain twin, the tables and closed forms."""
 
 import itertools
 import math
@@ -16,17 +16,17 @@ from fptkc.algebra.numbers import Exact, Rounded
 from fptkc.algebra.polynomials import Polynomials
 from fptkc.budget import Budget
 from fptkc.engines.base import Form
-from fptkc.engines.codes import plain
+from fptkc.engines.codes.codewords import Codewords, Way, ways_for
 from fptkc.engines.codes.light import InformationSets, Syndromes
-from fptkc.engines.codes.listing import Listing, Way, ways_for
+from fptkc.engines.codes.places import weighted_code
 from fptkc.engines.codes.sides import side_of
-from fptkc.engines.codes.task import task_of
 from fptkc.engines.question import Question
 from fptkc.errors import InputError, TimeLimitError
 from fptkc.solve.answers import answer
 from fptkc.tuning import TUNING
 
 import truth
+import word_by_word as plain
 
 UNITS = pytest.mark.parametrize(
     "unit", range(len(native.vector_units())), ids=native.vector_units()
@@ -88,7 +88,7 @@ def task_for(n, constraints, algebra):
     xors = [each for each in constraints if isinstance(each, c.Xor)]
     sides = [side_of(each) for each in constraints if each not in xors]
     kept = {*algebra.marked(), *(abs(x) for side in sides for x in side.coefficients)}
-    return task_of(Form(c.Formula.of(n, constraints)), xors, sides, kept, algebra, Budget())
+    return weighted_code(Form(c.Formula.of(n, constraints)), xors, sides, kept, algebra, Budget())
 
 
 def without_zeros(sums):
@@ -127,7 +127,7 @@ def test_every_way_agrees_with_enumeration(unit):
         assert task.sides or without_zeros(plain.over_dual(task, Budget())) == expected
         for way in ways_for(task, TUNING):
             tuning = rng.choice((TUNING, SMALL_PIECES))
-            assert result_of(Listing(task, way, tuning, Budget(), unit)) == expected, way
+            assert result_of(Codewords(task, way, tuning, Budget(), unit)) == expected, way
             seen[way] += 1
     assert len(seen) == 5 and min(seen.values()) > 5
 
@@ -143,10 +143,10 @@ def test_long_words_agree_with_the_plain_twin(unit, n):
     for algebra in Polynomials({x: w for w, x in terms}), Polynomials({1: 1}, weights):
         task = task_for(n, xors + sides, algebra)
         way = Way(checked=True, multiplied=bool(algebra.weights))
-        found = result_of(Listing(task, way, TUNING, Budget(), unit))
+        found = result_of(Codewords(task, way, TUNING, Budget(), unit))
         assert found and found == without_zeros(plain.over_code(task, Budget()))
     task = task_for(n, random_xors(rng, n, 5), Exact(weights))
-    job = Listing(task, Way(dual=True, multiplied=True), TUNING, Budget(), unit)
+    job = Codewords(task, Way(dual=True, multiplied=True), TUNING, Budget(), unit)
     assert result_of(job) == plain.over_dual(task, Budget())
 
 
@@ -157,9 +157,9 @@ def test_the_transform_agrees_with_listing_word_by_word(unit, n):
     for extra in [], [(1 << n) - 1], [(1 << n // 2) - 1, 1]:
         xors = spanned_by(rng, n, [rng.getrandbits(n) for _ in range(16)] + extra)
         task = task_for(n, xors, by_size(n))
-        expected = result_of(Listing(task, Way(checked=True), TUNING, Budget(), 0))
+        expected = result_of(Codewords(task, Way(checked=True), TUNING, Budget(), 0))
         tuning = TUNING.replace(code_piece=rng.choice((1, 1e6)))
-        assert result_of(Listing(task, Way(), tuning, Budget(), unit)) == expected
+        assert result_of(Codewords(task, Way(), tuning, Budget(), unit)) == expected
 
 
 @pytest.mark.parametrize("engine", ["codes", "auto", "dp", "search"])
@@ -248,7 +248,7 @@ def test_light_words_agree_with_the_whole_list(kind):
         if n > 2 * k:  # Otherwise a random coset has no light word.
             xors = [c.Xor(each.literals, 1 in each.literals) for each in xors]
         task, weight = task_for(n, xors, by_size(n)), rng.randint(0, 8 if n < 50 else 5)
-        whole = result_of(Listing(task, Way(dual=2 * k > n), TUNING, Budget()))
+        whole = result_of(Codewords(task, Way(dual=2 * k > n), TUNING, Budget()))
         job = kind(task, weight, TUNING, Budget())
         assert result_of(job) == {w: count for w, count in whole.items() if w <= weight}
         most_pieces = max(most_pieces, job.pieces)
