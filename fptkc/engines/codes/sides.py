@@ -4,8 +4,9 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from fptkc.constraints import Clause, Constraint, Guarded, Linear, Modulo, Xor
-from fptkc.constraints.ranges import Ranges, clipped, complement
+from fptkc.constraints import Constraint
+from fptkc.constraints.ranges import Ranges
+from fptkc.structure.sums import shifted, sum_of
 
 
 class Side(NamedTuple):
@@ -34,26 +35,9 @@ class Side(NamedTuple):
 
 
 def side_of(constraint: Constraint) -> Side | None:
-    """The constraint as a sum, unless it is a table or a custom one."""
-    if isinstance(constraint, Clause):
-        return Side(dict.fromkeys(constraint.literals, 1), ((1, len(constraint.literals)),))
-    if isinstance(constraint, Xor):
-        return _periodic(dict.fromkeys(constraint.literals, 1), ((constraint.odd,) * 2,), 2)
-    if isinstance(constraint, Linear):
-        return Side({x: weight for weight, x in constraint.terms}, constraint.ranges)
-    if isinstance(constraint, Modulo):
-        modulus = constraint.modulus
-        reduced = {x: weight % modulus for weight, x in constraint.terms if weight % modulus}
-        return _periodic(reduced, constraint.ranges, modulus)
-    if isinstance(constraint, Guarded) and (body := side_of(constraint.body)):
-        lift = body.total + 1  # The guard outweighs the body, so the sum tells both.
-        off = complement(body.ranges, lift - 1) if constraint.reified else ((0, lift - 1),)
-        on = ((low + lift, high + lift) for low, high in clipped(body.ranges, lift - 1))
-        return Side({**body.coefficients, constraint.guard: lift}, clipped((*off, *on), 2 * lift))
-    return None
-
-
-def _periodic(coefficients: dict[int, int], ranges: Ranges, modulus: int) -> Side:
-    total = sum(coefficients.values())
-    shifts = range(0, total + 1, modulus)
-    return Side(coefficients, clipped(((a + s, b + s) for s in shifts for a, b in ranges), total))
+    """None if it is no sum, as a large table is."""
+    if not (found := sum_of(constraint)):
+        return None
+    found = found.unrolled()
+    coefficients = {v if c > 0 else -v: abs(c) for v, c in found.terms.items()}
+    return Side(coefficients, shifted(found.ranges, -found.least))

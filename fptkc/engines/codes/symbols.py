@@ -16,10 +16,10 @@ from fptkc.arithmetic.wire import whole_weights
 from fptkc.budget import Budget
 from fptkc.circuit.union_find import leader
 from fptkc.constraints import Clause, Constraint, Formula, Linear, Modulo, Xor
-from fptkc.constraints.sums import FALSE, TRUE
 from fptkc.engines.codes.enumerator import Exponents, Polynomial
 from fptkc.engines.codes.sides import Side, side_of
 from fptkc.simplify.modular import Row, added, congruence, single
+from fptkc.structure.sums import sum_of, values_of
 from fptkc.tuning import Tuning
 
 Bits: TypeAlias = tuple[bool, ...]
@@ -183,22 +183,16 @@ class Reader:
         """Groups tend to be alike, so the last list for each size is kept."""
         number = {sign * v: sign * new for new, v in enumerate(variables, 1) for sign in (1, -1)}
         shape, n = [c.renamed(number.__getitem__) for c in local], len(variables)
-        if n in self._listed and self._listed[n][0] == shape:
-            return self._listed[n][1]
-        models: list[Bits] = []
-        pending: list[tuple[Bits, list[Constraint]]] = [((), shape)]
-        # Enough steps for a full binary tree, or for about a hundred one-hot values.
-        for _ in self._budget.watch(range(6 * self._most)):
-            bits, rest = pending.pop()
-            if len(bits) == n:
-                models.append(bits)
-            for bit in (False, True) if len(bits) < n else ():
-                if (left := _conditioned(rest, len(bits) + 1, bit)) is not None:
-                    pending.append(((*bits, bit), left))
-            if not pending:
-                self._listed[n] = shape, models
-                return models
-        return None
+        if n not in self._listed or self._listed[n][0] != shape:
+            every, sums = range(1, n + 1), list(map(sum_of, self._budget.watch(shape)))
+            most = 32 * self._most // n  # The work is about the values times the variables.
+            if (values := values_of(every, list(filter(None, sums)), most)) is None:
+                return None
+            others = [c for c, each in zip(shape, sums, strict=True) if not each]
+            models = ({v: v in true for v in every} for true in self._budget.watch(values))
+            kept = [tuple(x.values()) for x in models if all(c.holds(x) for c in others)]
+            self._listed[n] = shape, kept
+        return self._listed[n][1]
 
     def _symbol(self, group: Group, exponents: Mapping[int, int]) -> Symbol:
         totals: dict[int, Counter[int]] = defaultdict(Counter)
@@ -207,22 +201,6 @@ class Reader:
             totals[index][exponent] += prod(self._weights.get(x, 1) for x in model)
         values = tuple((i, tuple(sorted(total.items()))) for i, total in sorted(totals.items()))
         return Symbol(group.basis, Alphabet(len(group.basis), values), group.spanned)
-
-
-def _conditioned(constraints: list[Constraint], v: int, bit: bool) -> list[Constraint] | None:
-    """What is left of them if the variable has that value; None if one fails."""
-    left = []
-    for c in constraints:
-        if v in c.variables:
-            if len(c.variables) > 1:
-                c = c.conditioned({v: bit})
-            else:
-                c = TRUE if c.holds({v: bit}) else FALSE
-        if c.variables:
-            left.append(c)
-        elif not c.holds({}):
-            return None
-    return left
 
 
 def _connected(
