@@ -16,7 +16,7 @@ from fptkc.budget import Budget
 from fptkc.engines.base import Form
 from fptkc.engines.codes.codewords import Codewords, Way
 from fptkc.engines.codes.places import weighted_code
-from fptkc.engines.codes.sides import side_of
+from fptkc.structure.sums import sum_of
 from fptkc.tuning import TUNING
 
 BITS = 36
@@ -60,7 +60,7 @@ def main(seconds=0.5):
     print(" " * 32 + "".join(f"{name:>17}" for name in units))
     for name, n, algebra, others, way in families(rng):
         xors = random_coset(rng, n, BITS if way.dual else n - BITS)
-        form, sides = Form(c.Formula.of(n, xors + others)), list(map(side_of, others))
+        form, sides = Form(c.Formula.of(n, xors + others)), [sum_of(x).unrolled() for x in others]
         task = weighted_code(form, xors, sides, algebra.marked(), algebra, Budget())
         jobs = (Codewords(task, way, TUNING, Budget(), unit) for unit in range(len(units)))
         rates = (rate(job, seconds) for job in jobs)

@@ -5,29 +5,14 @@ from math import gcd, prod
 from typing import TypeAlias
 
 from fptkc.budget import Budget
-from fptkc.constraints import Constraint, Formula, Modulo, Xor, modulo
-from fptkc.constraints.ranges import Ranges
+from fptkc.constraints import Constraint, Formula, Modulo, modulo
 from fptkc.simplify.units import clauses_of
+from fptkc.structure.sums import plain_sum
 
 Row: TypeAlias = dict[int, int]
 """The coefficients that are not 0, by column."""
 
 _LARGEST_TRIAL_DIVISOR = 1000
-
-
-def congruence(constraint: Modulo | Xor) -> tuple[Row, int, Ranges, int]:
-    """A coefficient for each variable, the modulus, the allowed residues, and a constant term."""
-    if isinstance(constraint, Xor):
-        odd = int(constraint.odd)
-        constraint = Modulo(constraint.literals, (1,) * len(constraint.literals), 2, ((odd, odd),))
-    m = constraint.modulus
-    row = {abs(x): (w if x > 0 else -w) % m for w, x in constraint.terms if w % m}
-    return row, m, constraint.ranges, sum(w for w, x in constraint.terms if x < 0)
-
-
-def single(ranges: Ranges) -> int | None:
-    """The only number in the ranges, if there is just one."""
-    return ranges[0][0] if len(ranges) == 1 and ranges[0][0] == ranges[0][1] else None
 
 
 def added(row: Row, times: int, other: Row, m: int) -> Row:
@@ -74,10 +59,10 @@ def reduced(formula: Formula, budget: Budget) -> Formula:
     kept: list[Constraint] = []
     by_prime: dict[int, list[tuple[Row, int]]] = {}
     for constraint in budget.watch(formula.others.values()):
-        if isinstance(constraint, Modulo) and (residue := single(constraint.ranges)) is not None:
-            row, m, _, term = congruence(constraint)
-            for prime, power in _factors(m):
-                by_prime.setdefault(prime, []).append((row | {constant: term - residue}, power))
+        if isinstance(constraint, Modulo) and (stated := plain_sum(constraint)).is_equation:
+            row = stated.terms | {constant: -stated.high}
+            for prime, power in _factors(stated.modulus):
+                by_prime.setdefault(prime, []).append((row, power))
         else:
             kept.append(constraint)
     for rows in by_prime.values():

@@ -36,6 +36,16 @@ class Sum(Record):
         """The sum of the coefficients' magnitudes."""
         return self.most - self.least
 
+    @property
+    def weights(self) -> dict[int, int]:
+        """The same terms by literal, all positive. Their total is higher by `-least`."""
+        return {v if c > 0 else -v: abs(c) for v, c in self.terms.items()}
+
+    @property
+    def weight_ranges(self) -> Ranges:
+        """The ranges for the total of the `weights`."""
+        return shifted(self.ranges, -self.least)
+
     @cached_property
     def high(self) -> int:
         """The largest total that is allowed, or one below all totals."""
@@ -128,7 +138,7 @@ def plain_sum(constraint: Clause | Xor | Linear | Modulo) -> Sum:
 
 def _guarded(body: Sum, guard: int, reified: bool) -> Sum:
     """The guard outweighs the body, so the total tells both."""
-    weight, on = body.span + 1, shifted(body.ranges, -body.least)
+    weight, on = body.span + 1, body.weight_ranges
     off = complement(on, body.span) if reified else ((0, body.span),)
     terms = body.terms | {abs(guard): -weight if guard > 0 else weight}
     ranges = clipped(on + shifted(off, weight), 2 * weight)

@@ -20,7 +20,7 @@ def over_code(task, budget):
             degree, product = degree + bit * place.degree, product * (place.zero, place.one)[bit]
         if all(
             contains(ranges, sum(c for x, c in coefficients.items() if x in true))
-            for coefficients, ranges in task.sides
+            for coefficients, ranges in ((side.weights, side.weight_ranges) for side in task.sides)
         ):
             totals[degree] += product
     return task.sums(totals)

@@ -15,6 +15,7 @@ from fptkc.engines.codes.code import gray_order, limbs_for, packed, split_off
 from fptkc.engines.codes.enumerator import Enumerator, Exponents
 from fptkc.engines.codes.places import PlaceClass, WeightedCode
 from fptkc.engines.pieces import Pieces, Totals
+from fptkc.structure.sums import Sum
 from fptkc.tuning import Tuning
 
 # The limits of native/codes/spectrum.hpp: basis words, places, and weights beside the mean.
@@ -48,7 +49,7 @@ def ways_for(task: WeightedCode, tuning: Tuning) -> Iterator[Way]:
     joint = len(task.sides) <= tuning.most_joint_sums
     if task.code.dimension <= MOST_BITS:
         yield from [Way()] * joint
-        if all(side.total >> MOST_BITS == 0 for side in task.sides):
+        if all(side.span >> MOST_BITS == 0 for side in task.sides):
             yield from [Way(checked=True)] * summed
             yield from [Way(checked=True, multiplied=True)] * weighted
     if len(task.code.checks) <= MOST_BITS:
@@ -151,10 +152,10 @@ class Codewords(Pieces):
             return []
         place_of = {place.literal: p for p, place in enumerate(places)}
         self._key += _terms({x: stride * degree for x, degree, _, _ in places if degree}, place_of)
-        sides = sorted((side.chance, i) for i, side in budget.watch(enumerate(task.sides)))
-        for coefficients, ranges in budget.watch(task.sides[i] for _, i in sides):
-            bounds = [bound for low, high in ranges for bound in (low, high + 1)]
-            self._checks.append((_terms(coefficients, place_of), bounds))
+        sides = sorted((_chance(side), i) for i, side in budget.watch(enumerate(task.sides)))
+        for side in budget.watch(task.sides[i] for _, i in sides):
+            bounds = [bound for low, high in side.weight_ranges for bound in (low, high + 1)]
+            self._checks.append((_terms(side.weights, place_of), bounds))
         return [chance for chance, _ in sides]
 
     def _words(self, budget: Budget, mirrors: bool) -> list[int]:
@@ -217,3 +218,16 @@ def _terms(coefficients: Mapping[int, int], place_of: Mapping[int, int]) -> list
 
 def _flat(terms: list[Term]) -> bytes:
     return packed(number for term in terms for number in term)
+
+
+def _chance(side: Sum) -> float:
+    """Roughly the share of all assignments that satisfy it, by the normal distribution."""
+    total = side.span
+    spread = math.hypot(*(c / total for c in side.terms.values())) * math.sqrt(2)
+
+    def below(bound: int) -> float:
+        if not 0 < bound <= total:
+            return bound > 0
+        return (1 + math.erf((2 * bound - 1 - total) / total / spread)) / 2
+
+    return sum(below(high + 1) - below(low) for low, high in side.weight_ranges)

@@ -57,12 +57,12 @@ class Codes(Engine):
     def _binary_code(self, form: Form, xors: Sequence[Xor]) -> Iterator[Offer]:
         from fptkc.engines.codes.codewords import Codewords, ways_for
         from fptkc.engines.codes.places import weighted_code
-        from fptkc.engines.codes.sides import side_of
+        from fptkc.structure.sums import sum_of
 
         budget, tuning = self.budget, self.tuning
-        others = [side_of(c) for c in budget.watch(form.formula) if not isinstance(c, Xor)]
-        sides = [side for side in others if side]
-        kept = {*self.algebra.marked(), *(abs(x) for side in sides for x in side.coefficients)}
+        others = [sum_of(c) for c in budget.watch(form.formula) if not isinstance(c, Xor)]
+        sides = [side.unrolled() for side in others if side]
+        kept = {*self.algebra.marked(), *(v for side in sides for v in side.terms)}
         if len(sides) < len(others) or not (form.show is None or kept <= form.show):
             yield self.refusal("it takes only sums beside the XORs, and none on hidden variables")
             return

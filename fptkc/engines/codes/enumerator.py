@@ -13,7 +13,7 @@ from typing import Protocol, TypeAlias
 
 from fptkc.budget import Budget
 from fptkc.constraints.ranges import contains
-from fptkc.engines.codes.sides import Side
+from fptkc.structure.sums import Sum
 
 Polynomial: TypeAlias = tuple[tuple[int, int], ...]
 """Pairs of an exponent, as `Exponents` packs it, and a coefficient."""
@@ -30,14 +30,14 @@ class Exponents:
     A literal adds its exponent `of` it. No exponent from `limit` on is wanted.
     """
 
-    def __init__(self, sides: Sequence[Side], degrees: Mapping[int, int], highest: int) -> None:
-        self._sides = [(side.total + 1, side.ranges) for side in sides]
+    def __init__(self, sides: Sequence[Sum], degrees: Mapping[int, int], highest: int) -> None:
+        self._sides = [(side.span + 1, side.weight_ranges) for side in sides]
         self.of: dict[int, int] = defaultdict(int)
         self.unit = 1
         for side in sides:
-            for x, coefficient in side.coefficients.items():
+            for x, coefficient in side.weights.items():
                 self.of[x] += coefficient * self.unit
-            self.unit *= side.total + 1
+            self.unit *= side.span + 1
         for x, degree in degrees.items():
             self.of[x] += degree * self.unit
         self.highest, self.limit = highest, (highest + 1) * self.unit

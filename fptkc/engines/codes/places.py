@@ -11,7 +11,7 @@ from fptkc.constraints import Xor
 from fptkc.engines.base import Form
 from fptkc.engines.codes.code import Code
 from fptkc.engines.codes.enumerator import Exponents, Polynomial
-from fptkc.engines.codes.sides import Side
+from fptkc.structure.sums import Sum
 
 
 class Place(NamedTuple):
@@ -65,7 +65,7 @@ class WeightedCode(NamedTuple):
 
     code: Code
     places: Sequence[Place]
-    sides: Sequence[Side]
+    sides: Sequence[Sum]
     doublings: int
     highest: int
     wire: Wire
@@ -82,7 +82,7 @@ class WeightedCode(NamedTuple):
 def weighted_code(
     form: Form,
     xors: Sequence[Xor],
-    sides: Sequence[Side],
+    sides: Sequence[Sum],
     kept: Collection[int],
     algebra: Algebra[Any],
     budget: Budget,
@@ -90,7 +90,7 @@ def weighted_code(
     """The `kept` variables become places; the others are eliminated. None without a solution."""
     wire = algebra.wire(budget, exact=True)
     weights = {x: from_words(words) for x, words in wire.weights.items()}
-    signs = {abs(x): x for side in sides[:1] for x in side.coefficients}
+    signs = {abs(x): x for side in sides[:1] for x in side.weights}
 
     def place(v: int) -> Place:
         """Of the two literals the one with a degree, so that places of one kind look alike."""

@@ -17,9 +17,8 @@ from fptkc.budget import Budget
 from fptkc.circuit.union_find import leader
 from fptkc.constraints import Clause, Constraint, Formula, Linear, Modulo, Xor
 from fptkc.engines.codes.enumerator import Exponents, Polynomial
-from fptkc.engines.codes.sides import Side, side_of
-from fptkc.simplify.modular import Row, added, congruence, single
-from fptkc.structure.sums import sum_of, values_of
+from fptkc.simplify.modular import Row, added
+from fptkc.structure.sums import Sum, plain_sum, sum_of, values_of
 from fptkc.tuning import Tuning
 
 Bits: TypeAlias = tuple[bool, ...]
@@ -110,16 +109,16 @@ class Reader:
         rows, local = [], list[Constraint]()
         for c in self._budget.watch(constraints):
             if isinstance(c, Modulo) or (isinstance(c, Xor) and len(c.literals) > longest_xor):
-                rows.append(congruence(c))
+                rows.append(plain_sum(c))
             else:
                 local.append(c)
-        m = lcm(*(modulus for _, modulus, _, _ in rows))
+        m = lcm(*(row.modulus for row in rows))
         if m > self._most or not all(c.variables for c in local):
             return None
         columns: dict[int, Row] = {v: {} for v in range(1, n + 1)}
-        for i, (row, modulus, _, _) in enumerate(self._budget.watch(rows)):
-            for v, coefficient in row.items():
-                columns[v][i] = coefficient * (m // modulus)
+        for i, row in enumerate(self._budget.watch(rows)):
+            for v, coefficient in row.terms.items():
+                columns[v][i] = coefficient * (m // row.modulus)
         if (found := self._groups(columns, local, m)) is None:
             return None
         groups, sides = found
@@ -127,19 +126,19 @@ class Reader:
         exponents = Exponents(sides, degrees, self._algebra.up_to(sum(degrees.values())))
         symbols = [self._symbol(group, exponents.of) for group in self._budget.watch(groups)]
         one, target = ((0, 1),), dict[int, int]()
-        for i, (_, modulus, ranges, term) in enumerate(self._budget.watch(rows)):
-            residue = single(ranges)
-            if wanted := ((residue or 0) - term) % modulus:
-                target[i] = wanted * (m // modulus)
-            if residue is None:  # A further symbol takes away whichever allowed residue is reached.
-                allowed = tuple((r, one) for low, high in ranges for r in range(low, high + 1))
-                symbols.append(Symbol([{i: m - m // modulus}], Alphabet(1, allowed), modulus))
+        for i, row in enumerate(self._budget.watch(rows)):
+            step = m // row.modulus
+            if not row.is_equation:  # A further symbol takes away whichever residue is reached.
+                allowed = tuple((r, one) for low, high in row.ranges for r in range(low, high + 1))
+                symbols.append(Symbol([{i: m - step}], Alphabet(1, allowed), row.modulus))
+            elif row.high:
+                target[i] = row.high * step
         return Congruences(m, len(rows), target, symbols, exponents, self._heavier)
 
     def _groups(
         self, columns: dict[int, Row], local: list[Constraint], m: int
-    ) -> tuple[list[Group], list[Side]] | None:
-        groups, sides = list[Group](), list[Side]()
+    ) -> tuple[list[Group], list[Sum]] | None:
+        groups, sides = list[Group](), list[Sum]()
         pending = _connected(list(columns), local)
         while pending:
             variables, constraints = pending.pop()
@@ -150,7 +149,7 @@ class Reader:
             if not sums or len(sides) == _MOST_SIDES:
                 return None
             constraints.remove(longest := max(sums, key=lambda c: len(c.literals)))
-            sides += filter(None, [side_of(longest)])
+            sides.append(plain_sum(longest))
             pending += _connected(variables, constraints)
         return groups, sides
 

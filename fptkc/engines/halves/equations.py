@@ -16,7 +16,7 @@ from fptkc.engines.halves.estimates import log_selectivity
 from fptkc.engines.halves.lists import Block, Prices, cuts, dealt, is_in_reach
 from fptkc.engines.pieces import Totals
 from fptkc.engines.worths import Tallies
-from fptkc.structure.sums import Sum, shifted, values_of
+from fptkc.structure.sums import Sum, values_of
 from fptkc.tuning import Tuning
 
 _PRIME = (1 << 61) - 2373
@@ -149,7 +149,7 @@ def _random_words() -> Iterator[int]:
 def _packed(row: Sum, order: list[int]) -> tuple[bytes, bytes, bytes]:
     """The kernel's totals start at the least one's magnitude, so that they are never negative."""
     length = 8 * ((row.span + 1).bit_length() // 64 + 1)
-    ends = [end for low, high in shifted(row.ranges, -row.least) for end in (low, high + 1)]
+    ends = [end for low, high in row.weight_ranges for end in (low, high + 1)]
     start, coefficients, cuts = (
         b"".join(number.to_bytes(length, "little", signed=True) for number in numbers)
         for numbers in ([-row.least], row.coefficients(order), ends)

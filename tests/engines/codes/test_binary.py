@@ -19,10 +19,10 @@ from fptkc.engines.base import Form
 from fptkc.engines.codes.codewords import Codewords, Way, ways_for
 from fptkc.engines.codes.light import InformationSets, Syndromes
 from fptkc.engines.codes.places import weighted_code
-from fptkc.engines.codes.sides import side_of
 from fptkc.engines.question import Question
 from fptkc.errors import InputError, TimeLimitError
 from fptkc.solve.answers import answer
+from fptkc.structure.sums import sum_of
 from fptkc.tuning import TUNING
 
 import truth
@@ -86,8 +86,8 @@ def ask(n, constraints, algebra, engine="codes", assumed=(), show=None, **method
 
 def task_for(n, constraints, algebra):
     xors = [each for each in constraints if isinstance(each, c.Xor)]
-    sides = [side_of(each) for each in constraints if each not in xors]
-    kept = {*algebra.marked(), *(abs(x) for side in sides for x in side.coefficients)}
+    sides = [sum_of(each).unrolled() for each in constraints if each not in xors]
+    kept = {*algebra.marked(), *(abs(x) for side in sides for x in side.terms)}
     return weighted_code(Form(c.Formula.of(n, constraints)), xors, sides, kept, algebra, Budget())
 
 
@@ -109,7 +109,7 @@ def random_sides(rng, n):
         for _ in range(rng.choice((0, 0, 1, 3)))
         for each in truth.random_constraints(rng, n)[0]
     )
-    return [each for each in drawn if each.variables and side_of(each)]
+    return [each for each in drawn if each.variables and sum_of(each)]
 
 
 @UNITS
