@@ -6,6 +6,7 @@ from collections import Counter
 from fractions import Fraction
 from itertools import combinations, pairwise, permutations, product
 
+import plain_domains
 import pytest
 
 import fptkc
@@ -13,7 +14,6 @@ from fptkc import constraints as c
 from fptkc._native.domains import vector_units
 from fptkc.budget import Budget
 from fptkc.engines.base import Form, Status
-from fptkc.engines.domains import plain
 from fptkc.engines.domains.network import network_of
 from fptkc.engines.domains.walk import Walk
 from fptkc.engines.question import Question
@@ -86,7 +86,7 @@ def test_a_network_has_the_formulas_models():
         formula = random_encoding(rng, 9)
         if network := network_of(Structure(formula), TUNING, Budget()):
             models = sorted(map(true_literals, truth.models(formula)))
-            assert sorted(map(sorted, plain.models(network))) == models
+            assert sorted(map(sorted, plain_domains.models(network))) == models
             seen[bool(models)] += 1
     assert seen[True] > 60
     assert seen[False]

@@ -1,4 +1,4 @@
-"""The sweep by layers against enumeration, its plain twin, the tables and closed forms."""
+"""The sweep by layers against enumeration, a sweep in plain Python, the tables and closed forms."""
 
 import math
 import random
@@ -6,6 +6,7 @@ from collections import Counter
 from fractions import Fraction
 from itertools import combinations, product
 
+import plain_layers
 import pytest
 
 from fptkc import constraints as c
@@ -16,7 +17,6 @@ from fptkc.algebra.polynomials import Polynomials
 from fptkc.budget import Budget
 from fptkc.constraints.sums import TRUE
 from fptkc.engines.base import Status
-from fptkc.engines.layers import plain
 from fptkc.engines.layers.orders import orders_of
 from fptkc.engines.layers.packing import Layout
 from fptkc.engines.layers.runs import Run
@@ -127,7 +127,9 @@ def test_nearly_symmetric_systems_agree_with_enumeration_and_the_plain_sweep():
             math.lcm(w.denominator, weights[-v].denominator) for v, w in weights.items() if v > 0
         )
         for steps in all_steps(formula, algebra, budget):
-            assert plain.sweep(steps)[0] == {d: total * scale for d, total in expected.items()}
+            assert plain_layers.sweep(steps)[0] == {
+                d: total * scale for d, total in expected.items()
+            }
             run = Run(steps, "", algebra, budget)
             assert run.advance(math.inf, 1) is Status.DONE
             assert {degree: total for degree, total in run.sums().items() if total} == expected
@@ -188,7 +190,7 @@ def test_the_kernel_holds_the_states_of_the_plain_sweep(lines):
     steps = all_steps(shuffled(lines), Exact(), budget)[0]
     layout = Layout(steps, budget)
     kernel = Sweep(layout.words, budget)
-    for step, size in zip(steps, plain.sweep(steps)[1], strict=True):
+    for step, size in zip(steps, plain_layers.sweep(steps)[1], strict=True):
         assert kernel.advance(layout.packed(step), math.inf, 1) and kernel.rows == size
 
 

@@ -8,6 +8,7 @@ from fractions import Fraction
 from itertools import combinations, product
 from pickle import dumps, loads
 
+import plain_listing
 import pytest
 
 from fptkc import constraints as c
@@ -17,7 +18,6 @@ from fptkc.algebra.polynomials import Polynomials
 from fptkc.budget import Budget
 from fptkc.constraints.packing import body_of, pack
 from fptkc.engines.base import Form
-from fptkc.engines.listing import plain
 from fptkc.engines.listing.job import job_for
 from fptkc.engines.question import Question
 from fptkc.errors import InputError, LimitError
@@ -146,12 +146,14 @@ def test_circuits_agree_with_the_tables(seed):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_a_range_agrees_with_the_plain_twin(seed):
+def test_a_range_agrees_with_the_plain_listing(seed):
     rng = random.Random(seed)
     formula, terms = circuit(rng, 12, 2, 2), [(v, rng.choice((v, -v))) for v in range(5, 15)]
     made = prepared(formula, [terms])
     piece = rng.randrange(1 << len(made.inputs) - 10)
-    expected = plain.count(formula, made.inputs, range(piece << 10, piece + 1 << 10), [terms])
+    expected = plain_listing.count(
+        formula, made.inputs, range(piece << 10, piece + 1 << 10), [terms]
+    )
     found = made.count(piece, piece + 1, 10, 1, Budget())
     assert {(int.from_bytes(key, "little"),): n for key, n in found.items()} == expected
 
