@@ -19,7 +19,7 @@ class Halves(Engine):
         def make() -> Iterator[Offer]:
             from fptkc.engines.halves.ways import best_way
 
-            found = list(best_way(form, self.algebra, tuning, self.budget))
+            found: list[Offer] = list(best_way(form, self.algebra, tuning, self.budget))
             yield from found or [self.refusal("it takes only sums whose halves can be listed")]
 
         if len(formula) > _MOST_ROWS or len(formula) * formula.variables > _MOST_COEFFICIENTS:
