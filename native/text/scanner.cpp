@@ -10,39 +10,28 @@ using Kind = Sum::Kind;
 // What a term takes once Python holds it, and while its line is put in normal form.
 constexpr int64_t bytes_per_term = 96;
 
-enum class Relation { none, less, at_most, equal, unequal, at_least, more };
+// A bit for each side of the bound that is allowed: below, on and above it.
+enum Relation { none = 0, less = 1, equal = 2, more = 4, at_most = 3, unequal = 5, at_least = 6 };
 
 Relation relation_at(Cursor& at) {
-    if (at.peek() != '!' && (at.peek() < '<' || at.peek() > '>')) return Relation::none;
-    return at.take(">=")                   ? Relation::at_least
-           : at.take("<=")                 ? Relation::at_most
-           : at.take("==") || at.take("=") ? Relation::equal
-           : at.take("!=")                 ? Relation::unequal
-           : at.take("<")                  ? Relation::less
-           : at.take(">")                  ? Relation::more
-                                           : Relation::none;
+    if (at.peek() != '!' && (at.peek() < '<' || at.peek() > '>')) return none;
+    return at.take(">=")                   ? at_least
+           : at.take("<=")                 ? at_most
+           : at.take("==") || at.take("=") ? equal
+           : at.take("!=")                 ? unequal
+           : at.take("<")                  ? less
+           : at.take(">")                  ? more
+                                           : none;
 }
 
 void compare(Sum& sum, Relation relation, int64_t bound) {
-    switch (relation) {
-        case Relation::less:
-            sum.ranges = {-unbounded, bound - 1};
-            break;
-        case Relation::at_most:
-            sum.ranges = {-unbounded, bound};
-            break;
-        case Relation::at_least:
-            sum.ranges = {bound, unbounded};
-            break;
-        case Relation::more:
-            sum.ranges = {bound + 1, unbounded};
-            break;
-        case Relation::unequal:
-            sum.ranges = {-unbounded, bound - 1, bound + 1, unbounded};
-            break;
-        default:
-            sum.ranges = {bound, bound};
+    if (relation == unequal) {
+        sum.ranges = {-unbounded, bound - 1, bound + 1, unbounded};
+        return;
     }
+    const bool is_strict = !(relation & equal);
+    sum.ranges = {relation & less ? -unbounded : bound + is_strict,
+                  relation & more ? unbounded : bound - is_strict};
 }
 
 // In DIMACS, blanks part the numbers.
@@ -110,10 +99,10 @@ bool Scanner::dimacs_sum(Cursor at, int32_t variables) {
     const bool is_xor = at.take("x"), is_marked = is_xor || at.take("k");
     int64_t bound = 0, literal = 1;
     begin(is_xor ? Kind::parity : Kind::linear);
-    Relation relation = is_marked ? Relation::at_least : Relation::none;
+    Relation relation = is_marked ? at_least : none;
     if (!is_marked) at.take("w");
     if (is_marked && !is_xor && !spaced_integer(at, bound)) return false;
-    while (is_marked || (relation = relation_at(at)) == Relation::none) {
+    while (is_marked || (relation = relation_at(at)) == none) {
         int64_t weight = 1;
         if (!at.integer(literal)) return false;
         if (!is_marked && !at.follows_blank() && at.prefix('*')) {
@@ -148,7 +137,7 @@ bool Scanner::opb(Cursor at, int32_t variables) {
         if (!variable || variable > variables) return false;
         add_term(coefficient, negated ? -variable : variable);
         largest = std::max(largest, variable);
-    } while ((relation = relation_at(at)) == Relation::none);
+    } while ((relation = relation_at(at)) == none);
     if (!signed_integer(at, bound) || !at.take(";") || !at.is_at_end() || !sum_.fits())
         return false;
     compare(sum_, relation, bound);
@@ -218,12 +207,12 @@ bool Scanner::cons_sum(Cursor at) {
         if (!cons_literal(at, sign * factor)) return false;
     } while ((sign = at.take("+") ? 1 : at.take("-") ? -1 : 0));
     const Relation relation = relation_at(at);
-    if (relation == Relation::none || !at.integer(bound)) return false;
+    if (relation == none || !at.integer(bound)) return false;
     compare(sum_, relation, bound);
     if (has_low) {
-        if (relation != Relation::at_most) return false;
+        if (relation != at_most) return false;
         sum_.ranges[0] = low;
-    } else if (relation == Relation::equal && at.take("mod")) {
+    } else if (relation == equal && at.take("mod")) {
         if (!at.follows_blank() || !at.natural(sum_.modulus) || !sum_.modulus) return false;
         sum_.kind = Kind::modulo;
     }
