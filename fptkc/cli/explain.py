@@ -30,7 +30,7 @@ def run(arguments: Namespace, budget: Budget) -> None:
     assert isinstance(theory, Theory)
     rules = conflict(theory, own, inputs.question_of(theory, arguments, budget), budget)
     wanted = {rule.label for rule in rules or ()}
-    lines = {number: line.strip() for number, line, _ in text.lines(budget) if number in wanted}
+    lines = {number: line.strip() for number, line in text.lines(budget) if number in wanted}
     rows = [
         (rule.label, lines[rule.label] if isinstance(rule.label, int) else text_of(rule, theory))
         for rule in rules or ()

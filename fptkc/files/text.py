@@ -50,22 +50,12 @@ class Text(Record, hidden=("content", "is_tidy", "binary")):
         """The line of an offset into the content. This takes linear time: it is for messages."""
         return self.content.count("\n", 0, offset) + 1
 
-    def lines(self, budget: Budget) -> Iterator[tuple[int, str, int]]:
-        """Each line's number and text, and the offset of the next line."""
-        number = begin = 0
-        while begin < len(self.content):
-            end = self.content.find("\n", begin) + 1 or len(self.content) + 1
-            number += 1
-            if not number & 63:
-                budget.check()
-            yield number, self.piece(begin, end - 1, budget), end
-            begin = end
-
-    def piece(self, begin: int, end: int, budget: Budget) -> str:
-        """The text between two offsets, if the budget has room for it and for its words."""
-        if end - begin > _LONG_LINE:
-            budget.afford((end - begin) * _BYTES_PER_CHARACTER)
-        return self.content[begin:end]
+    def lines(self, budget: Budget) -> Iterator[tuple[int, str]]:
+        """Each line's number and text. The budget must have room for a line and its words."""
+        for number, line in enumerate(budget.watch(re.finditer(r"(?m)^(?!\Z).*", self.content)), 1):
+            if (length := line.end() - line.start()) > _LONG_LINE:
+                budget.afford(length * _BYTES_PER_CHARACTER)
+            yield number, line[0]
 
     def error(self, line: int, cause: str) -> InputError:
         """The error to raise for a fault in that line."""

@@ -61,7 +61,7 @@ class _Numbers:
         return self._numbers
 
     def _read(self, budget: Budget) -> Iterator[int]:
-        for number, line, _ in self.text.lines(budget):
+        for number, line in self.text.lines(budget):
             words = line.partition("#")[0].split()
             if not words or words[0][0] in "cC%":
                 if line:

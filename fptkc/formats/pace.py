@@ -3,88 +3,30 @@
 The files count vertices and bags from 1, and the objects from 0.
 """
 
-import re
 from collections.abc import Iterator
 
 from fptkc import limits
 from fptkc.budget import Budget
 from fptkc.constraints import Formula
 from fptkc.errors import InputError
-from fptkc.files import Text
-from fptkc.files.text import excerpt
-from fptkc.formats.numbers import is_integer, parse_integer
+from fptkc.files.text import Text, excerpt
+from fptkc.formats.records import Record, records
 from fptkc.td.decomposition import TreeDecomposition
 from fptkc.td.graphs import Graph
 from fptkc.td.incidence import of_incidence_graph
 from fptkc.td.validation import validate
 
 
-class _Lines:
-    """The words of each line that is no comment, and errors that name the current line."""
-
-    def __init__(self, text: Text, budget: Budget) -> None:
-        self._text = text
-        self._found = budget.watch(re.finditer(r"^.*", text.content, re.MULTILINE))
-        self._read = 0
-        self.line = 1
-
-    def __iter__(self) -> Iterator[list[str]]:
-        for found in self._found:
-            self._read += 1
-            words = found[0].split()
-            if words and words[0][0] not in "cC%#":
-                self.line = self._read
-                yield words
-
-    def error(self, cause: str) -> InputError:
-        return self._text.error(self.line, cause)
-
-    def header(self, form: str, *other_openings: str) -> list[int]:
-        """The numbers of the first line, which must have this form."""
-        words, wanted = next(iter(self), []), form.split()
-        known = " ".join(words[:2]).lower() in (" ".join(wanted[:2]), *other_openings)
-        if not known or len(words) != len(wanted):
-            raise self.error(f"expected the header `{form}` before anything else")
-        numbers = list(map(self._integer, words[2:]))
-        if min(numbers) < 0:
-            raise self.error("the numbers in the header cannot be negative")
-        for name, number in zip(wanted[2:], numbers, strict=True):
-            limit = limits.TEXT_BYTES if name == "EDGES" else limits.VARIABLES
-            limits.require(number, limit, f"for {name} in the header", self._text.place(self.line))
-        return numbers
-
-    def index(self, word: str, count: int, what: str) -> int:
-        """A number from 1 to `count`, less one."""
-        number = self._integer(word)
-        if not 1 <= number <= count:
-            raise self.error(f"there is no {what} {excerpt(word)}: the header allows 1 to {count}")
-        return number - 1
-
-    def edge(self, words: list[str], count: int, what: str) -> tuple[int, int]:
-        if len(words) != 2:
-            raise self.error(
-                f"expected an edge, two {what} numbers, not {excerpt(' '.join(words))}"
-            )
-        return self.index(words[0], count, what), self.index(words[1], count, what)
-
-    def _integer(self, word: str) -> int:
-        if not is_integer(word):
-            raise self.error(f"{excerpt(word)} is not a whole number")
-        return parse_integer(word, self._text.place(self.line) if len(word) > 20 else "")
-
-
-def read_graph(text: Text, budget: Budget | None = None) -> Graph:
+def read_graph(text: Text, budget: Budget) -> Graph:
     """Read a .gr file, or DIMACS's `p edge`. Loops and parallel edges are legal, and dropped."""
-    budget = budget or Budget()
-    lines = _Lines(text, budget)
-    vertices, declared = lines.header("p tw VERTICES EDGES", "p td", "p edge")
-    header = lines.line
+    lines = records(text, budget)
+    header, (vertices, declared) = _header(text, lines, "p tw VERTICES EDGES", "p td", "p edge")
 
     def edges() -> Iterator[tuple[int, int]]:
         found = 0
-        for words in lines:
+        for line, keyword, numbers in lines:
             found += 1
-            yield lines.edge(words[1:] if words[0] == "e" else words, vertices, "vertex")
+            yield _edge(text, (line, keyword.removeprefix("e"), numbers), vertices, "vertex")
         if found != declared:
             raise text.error(
                 header,
@@ -96,38 +38,34 @@ def read_graph(text: Text, budget: Budget | None = None) -> Graph:
 
 
 def read_decomposition(
-    text: Text,
-    budget: Budget | None = None,
-    *,
-    graph: Graph | None = None,
-    formula: Formula | None = None,
+    text: Text, budget: Budget, *, graph: Graph | None = None, formula: Formula | None = None
 ) -> TreeDecomposition:
     """Read a .td file. Check it against a `graph`, or fit it to a `formula`."""
-    budget = budget or Budget()
-    lines = _Lines(text, budget)
-    size, largest, vertices = lines.header("s td BAGS WIDTH+1 VERTICES")
-    header = lines.line
+    lines = records(text, budget)
+    header, (size, largest, vertices) = _header(text, lines, "s td BAGS WIDTH+1 VERTICES")
     if graph is not None and vertices != len(graph):
-        raise lines.error(
-            f"this decomposes a graph of {vertices} vertices, but the graph has {len(graph)}"
+        raise text.error(
+            header,
+            f"this decomposes a graph of {vertices} vertices, but the graph has {len(graph)}",
         )
     if formula is not None and vertices - formula.variables not in (0, len(formula)):
-        raise lines.error(
+        raise text.error(
+            header,
             f"this decomposes a graph of {vertices} vertices, but the incidence graph has "
             f"{formula.variables + len(formula)}: one for each variable, then one for each "
-            f"constraint; the primal graph has {formula.variables}"
+            f"constraint; the primal graph has {formula.variables}",
         )
     bags: dict[int, frozenset[int]] = {}
     edges = []
-    for words in lines:
-        if words[0] not in ("b", "B"):
-            edges.append(lines.edge(words, size, "bag"))
-        elif len(words) < 2:
-            raise lines.error("a bag needs its number, as in `b 1 4 5`")
-        elif (node := lines.index(words[1], size, "bag")) in bags:
-            raise lines.error(f"bag {node + 1} is given twice; keep one")
+    for line, keyword, numbers in lines:
+        if keyword != "b":
+            edges.append(_edge(text, (line, keyword, numbers), size, "bag"))
+        elif not numbers:
+            raise text.error(line, "a bag needs its number, as in `b 1 4 5`")
+        elif (node := _indices(text, line, numbers[:1], size, "bag")[0]) in bags:
+            raise text.error(line, f"bag {node + 1} is given twice; keep one")
         else:
-            bags[node] = frozenset(lines.index(word, vertices, "vertex") for word in words[2:])
+            bags[node] = frozenset(_indices(text, line, numbers[1:], vertices, "vertex"))
     if len(bags) < size:
         missing = next(node for node in range(size) if node not in bags) + 1
         raise text.error(header, f"bag {missing} is missing; write `b {missing}` if it is empty")
@@ -154,3 +92,33 @@ def write_decomposition(decomposition: TreeDecomposition) -> Iterator[str]:
         yield f"b {node}{''.join([f' {vertex + 1}' for vertex in sorted(bag)])}\n"
     for a, b in decomposition.edges:
         yield f"{a + 1} {b + 1}\n"
+
+
+def _header(text: Text, lines: Iterator[Record], form: str, *others: str) -> tuple[int, list[int]]:
+    """The place and the numbers of the first line. `others` may replace the form's keyword."""
+    (line, keyword, numbers), wanted = next(lines, (1, "", [])), form.split()
+    if keyword not in (" ".join(wanted[:2]), *others) or len(numbers) != len(wanted) - 2:
+        raise text.error(line, f"expected the header `{form}` before anything else")
+    if min(numbers) < 0:
+        raise text.error(line, "the numbers in the header cannot be negative")
+    for name, number in zip(wanted[2:], numbers, strict=True):
+        limit = limits.TEXT_BYTES if name == "EDGES" else limits.VARIABLES
+        limits.require(number, limit, f"for {name} in the header", text.place(line))
+    return line, numbers
+
+
+def _indices(text: Text, line: int, numbers: list[int], count: int, what: str) -> list[int]:
+    """Numbers from 1 to `count`, each less one."""
+    for number in numbers:
+        if not 1 <= number <= count:
+            cause = f"there is no {what} {excerpt(str(number))}: the header allows 1 to {count}"
+            raise text.error(line, cause)
+    return [number - 1 for number in numbers]
+
+
+def _edge(text: Text, record: Record, count: int, what: str) -> tuple[int, int]:
+    line, keyword, numbers = record
+    if keyword or len(numbers) != 2:
+        raise text.error(line, f"expected an edge, which is two {what} numbers")
+    first, second = _indices(text, line, numbers, count, what)
+    return first, second

@@ -1,4 +1,4 @@
-"""Lines that are a keyword and then small integers, as in .nnf and .vtree files."""
+"""Lines that are a keyword and then small integers, as in .nnf, .vtree and .td files."""
 
 from collections.abc import Iterator
 
@@ -24,7 +24,9 @@ def records(text: Text, budget: Budget) -> Iterator[Record]:
             words = source.split()
             if not words or words[0][0] in "c%#":
                 continue
-            keyword = words.pop(0) if words[0].isalpha() else ""
+            keyword = words.pop(0) if words[0][0].isalpha() else ""
+            if keyword in ("p", "s") and words:  # PACE's headers, such as `p tw`.
+                keyword += " " + words.pop(0)
             try:
                 # Python would take 1_0 for ten.
                 if "_" in source:

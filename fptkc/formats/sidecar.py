@@ -72,7 +72,7 @@ def _has_checksum(circuit: Text, checksum: str, budget: Budget) -> bool:
     """Whether the circuit is the one that was written, but for comments, spacing and case."""
     content = circuit.content
     verbatim = (content[start : start + BLOCK] for start in range(0, len(content), BLOCK))
-    lines = (line.split() for _, line, _ in circuit.lines(budget))
+    lines = (line.split() for _, line in circuit.lines(budget))
     respaced = (" ".join(words) + "\n" for words in lines if words and words[0][0] not in "cC%#")
     for pieces in (verbatim, respaced):
         digest = hashlib.sha256()

@@ -27,7 +27,7 @@ def write(universe: Universe) -> Iterator[str]:
 def split(text: Text, budget: Budget) -> tuple[Text, Text]:
     """The text's declarations and its other lines, each with the lines numbered as before."""
     declarations, others = [], []
-    for _, line, _ in text.lines(budget):
+    for _, line in text.lines(budget):
         declares = _DECLARATION.match(line)
         declarations.append(line if declares else "")
         others.append("" if declares else line)
@@ -40,7 +40,7 @@ def split(text: Text, budget: Budget) -> tuple[Text, Text]:
 def read(declarations: Text, variables: int, budget: Budget) -> Universe:
     """What the first half of `split` says of a form whose header counts that many variables."""
     multiplier, lines, first = 1, [], 0
-    for number, line, _ in declarations.lines(budget):
+    for number, line in declarations.lines(budget):
         found = _DECLARATION.match(line)
         if found and not found[1]:
             multiplier *= parse_integer(found[2].strip(), declarations.place(number))

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from fptkc import td
+from fptkc import Budget, td
 from fptkc.cli.main import main
 from fptkc.dp.plain import count_plain
 from fptkc.files import Text, read_text
@@ -23,8 +23,8 @@ def inputs(tmp_path, monkeypatch):
 @pytest.mark.parametrize("flags", [[], ["--nice"], ["--heuristic", "min-degree"]])
 def test_decompose_prints_a_decomposition_of_a_graph(flags, capsys):
     assert main(["decompose", "cycle.gr", *flags]) == 0
-    graph = pace.read_graph(Text("cycle.gr", CYCLE))
-    found = pace.read_decomposition(Text("out", capsys.readouterr().out), graph=graph)
+    graph = pace.read_graph(Text("cycle.gr", CYCLE), Budget())
+    found = pace.read_decomposition(Text("out", capsys.readouterr().out), Budget(), graph=graph)
     assert found.width == 2
     assert (frozenset() in found.bags) == ("--nice" in flags)
 
@@ -33,7 +33,7 @@ def test_encode_follows_a_decomposition_and_writes_the_merged_one():
     assert main(["decompose", "four.knf", "-o", "in.td"]) == 0
     assert main(["encode", "four.knf", "--td", "in.td", "-o", "f.cnf", "--td-out", "f.td"]) == 0
     formula = read_theory(read_text("f.cnf")).formula
-    merged = pace.read_decomposition(read_text("f.td"), graph=td.incidence_graph(formula))
+    merged = pace.read_decomposition(read_text("f.td"), Budget(), graph=td.incidence_graph(formula))
     assert not formula.others
     assert count_plain(formula, merged) == sum(math.comb(6, k) for k in (4, 5, 6))
 

@@ -1,6 +1,6 @@
 import pytest
 
-from fptkc import td
+from fptkc import Budget, td
 from fptkc.errors import InputError, LimitError
 from fptkc.files import Text
 from fptkc.formats import pace
@@ -17,19 +17,21 @@ PATH = td.Graph.of(3, [(0, 1), (1, 2)])
     ],
 )
 def test_graphs_are_read_with_comments_loops_and_parallel_edges(content):
-    assert pace.read_graph(Text("g.gr", content)) == PATH
+    assert pace.read_graph(Text("g.gr", content), Budget()) == PATH
 
 
 @pytest.mark.parametrize("graph", [PATH, td.Graph.of(0, []), td.Graph.of(4, [(1, 3)])])
 def test_what_is_written_reads_back(graph):
     nice = td.nice(td.decompose(graph))
     text = Text("g.td", "".join(pace.write_decomposition(nice)))
-    again = pace.read_decomposition(text, graph=graph)
+    again = pace.read_decomposition(text, Budget(), graph=graph)
     assert (again.bags, again.edges) == (nice.bags, nice.edges)
 
 
 def test_the_empty_graph_may_have_no_bags():
-    found = pace.read_decomposition(Text("g.td", "s td 0 0 0\n"), graph=td.Graph.of(0, []))
+    found = pace.read_decomposition(
+        Text("g.td", "s td 0 0 0\n"), Budget(), graph=td.Graph.of(0, [])
+    )
     assert (found.width, len(td.nice(found).nodes)) == (-1, 1)
 
 
@@ -41,13 +43,13 @@ def test_the_empty_graph_may_have_no_bags():
         ("p tw -3 0\n", "1: .*negative"),
         ("p tw 3 2\n1 2\n", "1: the header declares 2 edges, but there are 1"),
         ("p tw 3 1\n\n1 4\n", "3: there is no vertex '4'"),
-        ("p tw 3 1\n1 x\n", "2: 'x' is not a whole number"),
+        ("p tw 3 1\n1 x\n", "2: expected a small integer, not 'x'"),
         ("p tw 3 1\n1 2 3\n", "2: expected an edge"),
     ],
 )
 def test_a_bad_graph_is_refused_with_its_line(content, message):
     with pytest.raises(InputError, match=f"^g.gr:{message}"):
-        pace.read_graph(Text("g.gr", content))
+        pace.read_graph(Text("g.gr", content), Budget())
 
 
 @pytest.mark.parametrize(
@@ -64,9 +66,9 @@ def test_a_bad_graph_is_refused_with_its_line(content, message):
 )
 def test_a_bad_decomposition_is_refused_with_its_line(content, message):
     with pytest.raises(InputError, match=f"^g.td:{message}"):
-        pace.read_decomposition(Text("g.td", content), graph=PATH)
+        pace.read_decomposition(Text("g.td", content), Budget(), graph=PATH)
 
 
 def test_a_huge_header_meets_the_limit():
     with pytest.raises(LimitError, match=r"^g\.gr:1: "):
-        pace.read_graph(Text("g.gr", f"p tw {10**12} 0\n"))
+        pace.read_graph(Text("g.gr", f"p tw {10**12} 0\n"), Budget())

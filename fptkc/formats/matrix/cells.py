@@ -34,7 +34,7 @@ def lines_of(text: Text, budget: Budget, skipped: list[Line]) -> Iterator[Line]:
 
     Whole lines of comment, Markdown's fences and Excel's `sep=` are added to `skipped`.
     """
-    for number, whole, _ in text.lines(budget):
+    for number, whole in text.lines(budget):
         line = re.split(_COMMENT, whole, maxsplit=1)[0] if "#" in whole or "%" in whole else whole
         if line.strip(BLANK) and not line.lstrip('"').lower().startswith(("sep=", "```")):
             if "T" in line or "F" in line or "Z" in line:

@@ -31,7 +31,7 @@ def has_banner(content: str) -> bool:
 def read(text: Text, budget: Budget) -> Matrix:
     """Read the matrix. An entry that is given twice is an error, as programs differ on it."""
     kinds, titles = list[str](), []
-    lines = ((number, line.strip(BLANK)) for number, line, _ in text.lines(budget))
+    lines = ((number, line.strip(BLANK)) for number, line in text.lines(budget))
     for start, line in lines:
         if not kinds and re.match(_BANNER, line):
             kinds = _kinds(line, start, text)

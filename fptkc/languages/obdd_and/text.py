@@ -4,7 +4,6 @@ Each node is checked and rebuilt as it is read, so any OBDD[AND_i] comes back ca
 """
 
 import math
-import re
 from collections.abc import Iterator
 from itertools import chain
 
@@ -30,14 +29,12 @@ _SHAPES = {
 def read(text: Text, budget: Budget) -> ObddAnd:
     """The diagram of a file, which must be ordered, decomposable and within its bound."""
     declared, body = declarations.split(text, budget)
-    # Records take a keyword of letters alone.
-    content = re.sub(r"(?im)^([ \t]*obdd)-(?=and)", r"\1", body.content, count=1)
-    lines = records(Text(text.name, content, is_tidy=True), budget)
+    lines = records(body, budget)
     header, keyword, numbers = next(lines, (1, "", []))
-    if keyword == "obddand" and numbers and numbers[0] != VERSION:
+    if keyword == "obdd-and" and numbers and numbers[0] != VERSION:
         cause = f"this fptkc reads version {VERSION} of the format, not {numbers[0]}"
         raise text.error(header, f"{cause}; upgrade it, or compile the system again")
-    if keyword != "obddand" or len(numbers) != 3 or min(numbers) < 0 or not numbers[2]:
+    if keyword != "obdd-and" or len(numbers) != 3 or min(numbers) < 0 or not numbers[2]:
         raise text.error(header, "expected the header `obdd-and 1 VARIABLES NODES`")
     _, variables, expected = numbers
     limits.require(variables, limits.VARIABLES, "variables", text.place(header))
