@@ -3,54 +3,45 @@
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from operator import getitem
-from typing import TYPE_CHECKING
 
 from fptkc.budget import Budget
-from fptkc.cli import inputs, options
+from fptkc.cli import options
+from fptkc.cli.inputs import Input
 from fptkc.constraints.theory import Theory
 from fptkc.modelling.spelling import quote
-from fptkc.questions.subject import OfTheory, Subject, Weights
-
-if TYPE_CHECKING:
-    from fptkc.compiled import Circuit
+from fptkc.questions.subject import OfTheory, Subject, Weights, narrowed
 
 
-class Asked:
+class Asked(Input):
     """FILE, as constraints or as a circuit, and the resolver of a question about it."""
 
     def __init__(self, arguments: Namespace, budget: Budget) -> None:
-        found = inputs.load_input(arguments, budget)
-        if not isinstance(found, Theory):
-            from fptkc.cli.circuits import circuit_for
-
-            found = circuit_for(found, arguments, budget)
-        self.source: Theory | Circuit = found
-        self.resolver, self._arguments = inputs.resolver_for(found, arguments, budget), arguments
+        super().__init__(arguments, budget)
+        self._source = self.source if isinstance(self.source, Theory) else self.circuit()
+        self.resolver = self.new_resolver()
         if self.resolver.show is not None:
             options.note(arguments, ["the file's projection applies; --unprojected leaves it out"])
 
     def subject(self) -> Subject:
         """The solutions that --assume leaves."""
-        source, resolver, arguments = self.source, self.resolver, self._arguments
-        if isinstance(source, Theory):
-            theory = inputs.narrowed_by(resolver, source, arguments).replace(show=resolver.show)
-            return OfTheory(
-                resolver, theory, inputs.question_of(theory, arguments, resolver.budget)
-            )
-        resolver.assumed += inputs.assumptions(arguments, source)
-        return source._subject(resolver, {})
+        source, resolver = self._source, self.resolver
+        if not isinstance(source, Theory):
+            return source._subject(resolver, {})
+        theory = narrowed(source, resolver, has_decomposition=bool(self.arguments.td))
+        theory = theory.replace(show=resolver.show)
+        return OfTheory(resolver, theory, self.question(theory))
 
     def weights(self) -> Weights:
         """The weights that apply, with a note if there are any."""
-        if self._arguments.unweighted or not self.resolver.theory.weights:
+        if self.arguments.unweighted or not self.declared.weights:
             return {}
-        options.note(self._arguments, ["the file's weights apply; --unweighted leaves them out"])
-        return self.resolver.theory.weights
+        options.note(self.arguments, ["the file's weights apply; --unweighted leaves them out"])
+        return self.declared.weights
 
     def lines(self, models: Iterable[bytes]) -> Iterator[str]:
         """A line for each model as it comes: its literals and values, or with --json an object."""
         resolver = self.resolver
-        if self._arguments.json:
+        if self.arguments.json:
             import json
 
             return map(json.dumps, resolver.models(models))

@@ -18,8 +18,7 @@ from fptkc.circuit import (
 )
 from fptkc.circuit.unused import Used
 from fptkc.cli import options
-from fptkc.cli.circuits import circuit_for, used_circuit_for
-from fptkc.cli.inputs import input_of
+from fptkc.cli.inputs import Input
 from fptkc.errors import TimeLimitError
 from fptkc.files import read_text
 from fptkc.formats import nnf, vtree
@@ -54,11 +53,11 @@ def run(arguments: Namespace, budget: Budget) -> None:
         given = given and replace(given, labels=array("i", map(used.new, given.labels)))
     else:
         # The text is already read, and standard input cannot be read twice.
-        found = input_of(text, arguments, budget)
+        found = Input(arguments, budget, text)
         if given is None:
-            circuit, used = used_circuit_for(found, (), arguments, budget)
+            circuit, used = found.used_circuit()
         else:
-            circuit = circuit_for(found, arguments, budget)
+            circuit = found.circuit()
             used = Used.all(circuit.gates.variables)
         gates, lines = circuit._smoothed(budget), None
     structure = find_vtree(gates, budget) if given is None else check_vtree(gates, given, budget)

@@ -2,14 +2,20 @@
 
 import math
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from typing import TYPE_CHECKING
 
 from fptkc import plot
 from fptkc.budget import Budget
 from fptkc.cli import inputs, options
+from fptkc.constraints import clause
+from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
-from fptkc.loading import circuit_of
+from fptkc.files import write_text
 from fptkc.solve.choosing import requiring
 from fptkc.solve.routes import ROUTES
+
+if TYPE_CHECKING:
+    from fptkc.languages.base import DecisionForm
 
 EXAMPLE = "fptkc compile roster.cons -o roster.nnf --vtree-out roster.vtree"
 
@@ -54,21 +60,33 @@ def run(arguments: Namespace, budget: Budget) -> None:
                 raise InputError(f"--{option} applies only to --to {language}; leave it out")
     if arguments.plot is not None:
         plot.prepare(arguments.plot)
-    theory = inputs.load_theory(arguments, budget)
+    given = inputs.Input(arguments, budget)
+    theory = given.theory()
     compiled: plot.Drawable
     if arguments.to == "d-sdnnf":
-        question = inputs.question_of(theory, arguments, budget)
+        question = given.question(theory)
         if arguments.vtree_out is not None:
             question = requiring(question, "vtree") or question
-        compiled = circuit = circuit_of(theory, question, arguments.via or "direct", budget)
-        options.note(arguments, circuit.notes)
+        compiled = circuit = given.compiled(theory, question, arguments.via or "direct")
         circuit._write(arguments.output, arguments.vtree_out, budget)
     else:
-        from fptkc.cli.forms import compile_to_file
-
-        compiled = compile_to_file(theory, arguments, budget)
+        formula = theory.formula.extended(clause([x]) for x in given.assumed)
+        compiled = form = _decision_form(theory.replace(formula=formula), arguments, budget)
+        budget.report("writing")
+        write_text(arguments.output, budget.watch(form._lines()))
     if arguments.plot:
         plot.write(compiled, arguments.plot, budget=budget)
+
+
+def _decision_form(theory: Theory, arguments: Namespace, budget: Budget) -> "DecisionForm":
+    from fptkc.languages.eadt import compiling
+    from fptkc.languages.obdd_and import compiler
+
+    if arguments.to != "obdd-and":
+        return compiling.compile_source(theory, budget, language=arguments.to)
+    bound = math.inf if arguments.bound is None else arguments.bound
+    order = " ".join(arguments.order or ())
+    return compiler.compile_source(theory, budget, bound=bound, order=order)
 
 
 def _bound(word: str) -> float:

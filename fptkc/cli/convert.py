@@ -20,7 +20,7 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace, budget: Budget) -> None:
     kind = format_of(arguments.output)  # A wrong extension is refused before the reading.
-    theory = inputs.load_constraints(arguments, budget, clauses=kind != "cons")
+    theory = inputs.Input(arguments, budget).constraints(clauses=kind != "cons")
     budget.report("writing")
     budget.afford(_BYTES_PER_NAME * len(theory.names))
     if kind == "dimacs" and theory.formula.others:

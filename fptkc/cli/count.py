@@ -1,7 +1,6 @@
 """`fptkc count`: the number of solutions, or their total weight."""
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Mapping
 from time import monotonic
 from typing import TYPE_CHECKING
 
@@ -15,9 +14,7 @@ from fptkc.solve import asking
 from fptkc.solve.answers import Answer
 
 if TYPE_CHECKING:
-    from fractions import Fraction
-
-    from fptkc.loading import Compiled
+    from fptkc.questions.subject import Weights
 
 EXAMPLE = 'fptkc count roster.cons --assume "a ~b" --timeout 60'
 
@@ -44,27 +41,22 @@ def run(arguments: Namespace, budget: Budget) -> None:
     if arguments.up_to is not None and (arguments.up_to < 0 or not arguments.by_size):
         raise InputError("--up-to needs --by-size, and a size of 0 or more")
     try:
-        found = inputs.load_input(arguments, budget)
-        weights = inputs.declarations_of(found).weights
-        weighted = bool(weights) and not arguments.unweighted
+        given = inputs.Input(arguments, budget)
+        weights = {} if arguments.unweighted else given.declared.weights
+        weighted, projected = bool(weights), given.declared.show is not None
         if weighted and arguments.exact:
             from fptkc.arithmetic.inexact import require_exact
 
             require_exact(weights)
-        projected = (
-            isinstance(found, Theory) and found.show is not None and not arguments.unprojected
-        )
         options.note(arguments, _what_applies(weighted, projected))
-        answer = _count(found, weights if weighted else {}, arguments, budget)
+        answer = _count(given, weights)
         budget.report("writing the count")
-        declared = (found.task or "") if arguments.mcc and isinstance(found, Theory) else ""
+        declared = (given.declared.task or "") if arguments.mcc else ""
         kind = "p" * (projected or ("p" in declared and not arguments.unprojected))
         kind += "w" * (weighted or ("w" in declared and not arguments.unweighted)) + "mc"
         result = results.Result(answer, kind, arguments.exact or not weighted, budget)
         if arguments.mcc:
-            satisfiable = bool(answer.value) or (
-                weighted and bool(_count(found, {}, arguments, budget).value)
-            )
+            satisfiable = bool(answer.value) or (weighted and bool(_count(given, {}).value))
             lines = results.competition_lines(result, satisfiable)
         elif arguments.json:
             lines = [results.json_line(result, arguments.by_size, monotonic() - budget.started)]
@@ -86,55 +78,33 @@ def _what_applies(weighted: bool, projected: bool) -> list[str]:
 
 
 def _weighed(
-    question: Question,
-    weights: "Mapping[int, Fraction]",
-    variables: int,
-    arguments: Namespace,
-    budget: Budget,
-    mentioned: int | None = None,
+    question: Question, given: inputs.Input, weights: "Weights", mentioned: int | None = None
 ) -> Question:
-    """`variables` is the number of Boolean ones, which are those that have a size."""
-    show = question.show
-    shown = range(1, variables + 1) if show is None else [v for v in show if v <= variables]
-    sizes, exact = shown if arguments.by_size else None, arguments.exact or not weights
+    arguments, theory, show = given.arguments, given.declared, question.show
+    # Only the Boolean variables have a size.
+    booleans = theory.coding.booleans.visible if theory.coding else theory.visible
+    shown = range(1, booleans + 1) if show is None else [v for v in show if v <= booleans]
     return asking.weighed(
         question,
         weights,
-        budget,
-        exact=exact,
-        sizes=sizes,
+        given.budget,
+        exact=arguments.exact or not weights,
+        sizes=shown if arguments.by_size else None,
         mentioned=mentioned,
         up_to=arguments.up_to,
     )
 
 
-def _booleans(found: "Theory | Compiled") -> int:
-    theory = inputs.declarations_of(found)
-    return int(theory.coding.booleans.visible if theory.coding else theory.visible)
+def _count(given: inputs.Input, weights: "Weights") -> Answer:
+    found, arguments, budget = given.source, given.arguments, given.budget
+    if isinstance(found, Theory):
+        question = _weighed(given.question(found), given, weights, len(found.formula.scopes))
+        if arguments.scheduler is None:
+            return asking.count(found, question, budget)
+        from fptkc.engines.slices.cluster import connect
 
-
-def _count(
-    found: "Theory | Compiled",
-    weights: "Mapping[int, Fraction]",
-    arguments: Namespace,
-    budget: Budget,
-) -> Answer:
-    if not isinstance(found, Theory):
-        return _count_compiled(found, weights, arguments, budget)
-    question = inputs.question_of(found, arguments, budget)
-    mentioned = len(found.formula.scopes)
-    question = _weighed(question, weights, _booleans(found), arguments, budget, mentioned)
-    if arguments.scheduler is None:
-        return asking.count(found, question, budget)
-    from fptkc.engines.slices.cluster import connect
-
-    with connect(arguments.scheduler, budget) as executor:
-        return asking.count(found, question.by(executor=executor), budget)
-
-
-def _count_compiled(
-    found: "Compiled", weights: "Mapping[int, Fraction]", arguments: Namespace, budget: Budget
-) -> Answer:
+        with connect(arguments.scheduler, budget) as executor:
+            return asking.count(found, question.by(executor=executor), budget)
     from fptkc.algebra.on_gates import evaluate
 
     if (
@@ -148,20 +118,17 @@ def _count_compiled(
             f"{arguments.file} is compiled already; "
             "leave out --engine, --join, --scheduler, --without and --tune"
         )
-    assumed, booleans = inputs.assumptions(arguments, found), _booleans(found)
     if not hasattr(found, "_as_circuit"):
         if arguments.by_size:
             raise InputError("an affine tree cannot be counted by size; give --by-size the system")
         budget.report("counting")
-        resolver = inputs.resolver_for(found, arguments, budget)
-        resolver.assumed += assumed
-        return Answer(found._subject(resolver, {}).total(weights, arguments.exact), "eadt", None)
-    circuit = found._as_circuit(budget)
+        subject = found._subject(given.new_resolver(), {})
+        return Answer(subject.total(weights, arguments.exact), "eadt", None)
+    circuit, assumed = given.circuit(), given.assumed
     engine, multiplier = "circuit" if circuit is found else "obdd-and", circuit._multiplier
     if not arguments.by_size:
         circuit, used = circuit._without_unused([*assumed, *weights], budget)
         assumed, multiplier = list(map(used.new, assumed)), multiplier << used.dropped
         weights = {used.new(literal): weight for literal, weight in weights.items()}
-    plain = Question(Exact(factors=[multiplier]))
-    algebra = _weighed(plain, weights, booleans, arguments, budget).algebra
+    algebra = _weighed(Question(Exact(factors=[multiplier])), given, weights).algebra
     return Answer(evaluate(circuit._smoothed(budget), algebra, assumed, budget), engine, None)

@@ -6,7 +6,6 @@ from itertools import chain
 
 from fptkc.budget import Budget
 from fptkc.cli import inputs, options
-from fptkc.cli.circuits import used_circuit_for
 from fptkc.compiled import Name
 from fptkc.reasoning import diagnose
 
@@ -26,11 +25,11 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace, budget: Budget) -> None:
-    source = inputs.load_input(arguments, budget)
-    naming = inputs.naming_of(source)
-    healthy = inputs.literals_of("--healthy", arguments.healthy, naming)
-    assumed = inputs.assumptions(arguments, source)
-    circuit, used = used_circuit_for(source, healthy + assumed, arguments, budget)
+    given = inputs.Input(arguments, budget)
+    naming, assumed = given.naming, given.assumed
+    with options.naming_errors("--healthy"):
+        healthy = naming.literals(" ".join(arguments.healthy))
+    circuit, used = given.used_circuit(healthy)
     found = diagnose(circuit, map(used.new, healthy), assume=map(used.new, assumed), budget=budget)
     diagnoses = (map(used.old, faults) for faults in (found._overturned(budget) if found else ()))
     values = enumerate(map(found.entailed.get, circuit.variables) if found else (), 1)

@@ -23,8 +23,9 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace, budget: Budget) -> None:
     td_out = arguments.td_out
-    theory = inputs.load_constraints(arguments, budget, clauses=True)
-    given, merged = inputs.decomposition_of(theory, arguments, budget), None
+    found = inputs.Input(arguments, budget)
+    theory = found.constraints(clauses=True)
+    given, merged = found.decomposition(theory), None
     if theory.formula.others and given is None and td_out is None:
         theory = theory.replace(formula=clauses_for(theory.formula, budget))
     elif theory.formula.others or td_out is not None:

@@ -20,15 +20,11 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace, budget: Budget) -> None:
-    text, assumed = read_text(arguments.file, budget), arguments.assume
-    arguments.assume = []
-    theory = inputs.input_of(text, arguments, budget)
-    if not isinstance(theory, Theory):
+    text = read_text(arguments.file, budget)
+    given = inputs.Input(arguments, budget, text)
+    if not isinstance(theory := given.source, Theory):
         raise InputError(f"{arguments.file} is compiled and has no rules; give explain the system")
-    own, arguments.assume = len(theory.formula), assumed
-    theory = inputs.under_conditions(theory, arguments, budget)
-    assert isinstance(theory, Theory)
-    rules = conflict(theory, own, inputs.question_of(theory, arguments, budget), budget)
+    rules = conflict(theory, len(given.declared.formula), given.question(theory), budget)
     wanted = {rule.label for rule in rules or ()}
     lines = {number: line.strip() for number, line in text.lines(budget) if number in wanted}
     rows = [

@@ -1,6 +1,8 @@
 """From a command's FILE and shared options to a theory or a compiled form, and a question."""
 
 from argparse import Action, ArgumentParser, Namespace
+from collections.abc import Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from fptkc.budget import Budget
@@ -10,11 +12,12 @@ from fptkc.engines import MODULES
 from fptkc.engines.question import JOINS, Question
 from fptkc.errors import InputError
 from fptkc.files import Text, read_text
-from fptkc.loading import Compiled, load
+from fptkc.loading import Compiled, circuit_of, load
 from fptkc.solve.asking import ENGINES, question_for
 from fptkc.tuning import TUNING
 
 if TYPE_CHECKING:
+    from fptkc.circuit.unused import Used
     from fptkc.compiled import Circuit
     from fptkc.modelling.naming import Naming
     from fptkc.questions.resolver import Resolver
@@ -33,186 +36,169 @@ class _Tune(Action):
 
 def add_method(parser: ArgumentParser) -> None:
     """Add the options that force a way of counting."""
-    parser.add_argument("--engine", choices=ENGINES, default="auto", help="force an engine")
+    parser.add_argument("--engine", choices=ENGINES, help="force an engine")
     parser.add_argument(
         "--without",
         choices=MODULES,
         metavar="ENGINE",
         action="append",
-        default=[],
         help="leave out an engine; may be repeated",
     )
     parser.add_argument(
         "--tune",
         metavar="NAME=VALUE",
         action=_Tune,
-        default=[],
         help="set a tuning number, or switch a rule off; `--tune help` lists them",
     )
     parser.add_argument(
-        "--join",
-        choices=JOINS,
-        default="auto",
-        help="join tables by pairs of rows or by transforms",
+        "--join", choices=JOINS, help="join tables by pairs of rows or by transforms"
     )
 
 
-def load_input(arguments: Namespace, budget: Budget) -> "Theory | Compiled":
-    """Read FILE, and pass on the notes about it, and apply the conditions of --assume."""
-    return input_of(read_text(arguments.file, budget), arguments, budget)
+class Input:
+    """What FILE holds, as `source`, after --unprojected and the conditions of --assume.
 
+    The literals of --assume are not applied, but `assumed`. `declared` is the theory as it was
+    read; of a compiled form, it has the variables and the weights.
+    """
 
-def input_of(text: Text, arguments: Namespace, budget: Budget) -> "Theory | Compiled":
-    """`load_input`, for a FILE whose text is in hand."""
-    variables, unweighted = (
-        getattr(arguments, "vars", None),
-        getattr(arguments, "unweighted", False),
-    )
-    found = load(text, variables, budget, unweighted=unweighted, **options.choices(arguments))
-    optimizes = hasattr(arguments, "minimize")
-    options.note(arguments, (n for n in found.notes if not (optimizes and IGNORED_OBJECTIVE in n)))
-    if not isinstance(found, Theory) and getattr(arguments, "td", None):
-        raise InputError(f"{arguments.file} is compiled already; leave out --td")
-    if isinstance(found, Theory) and found.coding and hasattr(arguments, "by_value"):
-        from fptkc.modelling.encoding import encoded, listable
+    def __init__(self, arguments: Namespace, budget: Budget, text: Text | None = None) -> None:
+        """Read FILE, unless its `text` is in hand, and pass on the notes about it."""
+        self.arguments, self.budget = arguments, budget
+        text, choices = text or read_text(arguments.file, budget), options.choices(arguments)
+        found = load(text, arguments.vars, budget, unweighted=arguments.unweighted, **choices)
+        optimizes = hasattr(arguments, "minimize")
+        notes = (n for n in found.notes if not (optimizes and IGNORED_OBJECTIVE in n))
+        options.note(arguments, notes)
+        if isinstance(found, Theory):
+            # A decomposition is for the formula as it stands.
+            if found.coding and arguments.by_value and not arguments.td:
+                from fptkc.modelling.encoding import encoded, listable
 
-        booleans, rules = found.coding.booleans, found.coding.rules
-        if not arguments.td:  # A decomposition is for the formula as it stands.
-            found = encoded(booleans, rules, budget, (), listable(rules.domains), found)
-    return under_conditions(found, arguments, budget)
+                booleans, rules = found.coding.booleans, found.coding.rules
+                found = encoded(booleans, rules, budget, (), listable(rules.domains), found)
+            found = found.replace(show=None) if arguments.unprojected else found
+        elif arguments.td:
+            raise InputError(f"{arguments.file} is compiled already; leave out --td")
+        self.source: Theory | Compiled = found
+        self.declared = found if isinstance(found, Theory) else found._declarations()
+        self.assumed: list[int] = []
+        if arguments.assume:
+            try:
+                self.assumed = self.naming.literals(" ".join(arguments.assume))
+            except InputError:
+                self._apply_conditions()
 
+    @cached_property
+    def naming(self) -> "Naming":
+        """The variables that the user may name. Bits are not among them."""
+        from fptkc.modelling.naming import Naming
 
-def under_conditions(
-    found: "Theory | Compiled", arguments: Namespace, budget: Budget
-) -> "Theory | Compiled":
-    """What meets the conditions of --assume. Only its literals are left in the arguments."""
-    if not getattr(arguments, "assume", None):
-        return found
-    try:
-        literals_of("--assume", arguments.assume, naming_of(found))
-        return found
-    except InputError:
-        resolver = resolver_for(found, arguments, budget)
-    try:
-        for text in arguments.assume:
-            resolver.assume(text)
-    except InputError as error:
-        raise InputError(f"--assume: {error}") from None
-    arguments.assume = [f"{'-' * (x < 0)}@{abs(x)}" for x in resolver.assumed]
-    if isinstance(found, Theory):
-        return narrowed_by(resolver, found, arguments)
-    if not hasattr(found, "_as_circuit"):
-        raise InputError("--assume: an affine decision tree takes only literals; use the system")
-    return as_circuit(found, arguments.file, budget)._narrowed(resolver)
+        theory = self.declared
+        return theory.coding.naming() if theory.coding else Naming(theory.visible, theory.names)
 
+    def new_resolver(self) -> "Resolver":
+        """A resolver for a question, which holds the assumed literals."""
+        from fptkc.questions.resolver import Resolver
 
-def resolver_for(found: "Theory | Compiled", arguments: Namespace, budget: Budget) -> "Resolver":
-    """A resolver for a question about what FILE holds, under its projection if that applies."""
-    from fptkc.questions.resolver import Resolver
+        theory = self.source if isinstance(self.source, Theory) else self.declared
+        resolver = Resolver(self.naming, theory, self.budget)
+        resolver.assumed += self.assumed
+        return resolver
 
-    theory = declarations_of(found)
-    if getattr(arguments, "unprojected", False):
-        theory = theory.replace(show=None)
-    return Resolver(naming_of(found), theory, budget)
+    def theory(self) -> Theory:
+        """The source, which must be constraints."""
+        if not isinstance(self.source, Theory):
+            name = self.arguments.file
+            raise InputError(f"{name} is compiled already; this command takes constraints")
+        return self.source
 
+    def constraints(self, *, clauses: bool) -> Theory:
+        """The source. A circuit gives the definitions of its gates, as `clauses` if asked."""
+        if isinstance(self.source, Theory):
+            return self.source
+        from fptkc.encode.from_gates import formula_of_gates
 
-def naming_of(found: "Theory | Compiled") -> "Naming":
-    """The variables that the user may name in what FILE holds. Bits are not among them."""
-    from fptkc.modelling.naming import Naming
+        formula = formula_of_gates(self.circuit().gates, self.budget, clauses=clauses)
+        return self.declared.replace(formula=formula, coding=None)
 
-    theory = declarations_of(found)
-    return theory.coding.naming() if theory.coding else Naming(theory.visible, theory.names)
+    def circuit(self) -> "Circuit":
+        """The source as a d-DNNF. Only one that is compiled here has the assumed literals."""
+        if isinstance(self.source, Theory):
+            return self.compiled(self.source, self.question(self.source))
+        if not hasattr(self.source, "_as_circuit"):
+            raise InputError(
+                f"{self.arguments.file} is an affine decision tree, which only `fptkc count` "
+                "takes; give this command the system, or compile it --to d-sdnnf"
+            )
+        return self.source._as_circuit(self.budget)
 
+    def used_circuit(self, literals: Sequence[int] = ()) -> "tuple[Circuit, Used]":
+        """`circuit`, less the variables that neither it nor these or the assumed literals use."""
+        from fptkc.circuit.unused import Used
 
-def narrowed_by(resolver: "Resolver", theory: Theory, arguments: Namespace) -> Theory:
-    """The theory with the constraints that the resolver has collected."""
-    from fptkc.questions.subject import narrowed
+        source, budget, literals = self.source, self.budget, [*literals, *self.assumed]
+        if not isinstance(source, Theory):
+            return self.circuit()._without_unused(literals, budget)
+        if (question := self.question(source)).show is not None:
+            raise InputError("this command takes no projection; leave it out (--unprojected)")
+        if self.arguments.td:
+            return self.compiled(source, question)._without_unused(literals, budget)
+        used = Used.among(source.formula.variables, budget, source.formula.scopes, literals)
+        theory = Theory(used.formula(source.formula, budget), used.up_to(source.visible))
+        question = question.replace(assumptions=list(map(used.new, self.assumed)))
+        return self.compiled(theory, question), used
 
-    return narrowed(theory, resolver, has_decomposition=bool(getattr(arguments, "td", None)))
+    def compiled(self, theory: Theory, question: Question, via: str = "direct") -> "Circuit":
+        """A theory's circuit, with the notes about it passed on."""
+        circuit = circuit_of(theory, question, via, self.budget)
+        options.note(self.arguments, circuit.notes)
+        return circuit
 
+    def decomposition(self, theory: Theory) -> "TreeDecomposition | None":
+        """The one of --td, if that is given."""
+        if not self.arguments.td:
+            return None
+        from fptkc.formats.pace import read_decomposition
+        from fptkc.td.graphs import BYTES_PER_VERTEX
 
-def load_theory(arguments: Namespace, budget: Budget) -> Theory:
-    """Read FILE, which must hold constraints."""
-    found = load_input(arguments, budget)
-    if not isinstance(found, Theory):
-        raise InputError(f"{arguments.file} is compiled already; this command takes constraints")
-    return found
+        self.budget.afford(BYTES_PER_VERTEX * theory.formula.variables)
+        text = read_text(self.arguments.td, self.budget)
+        return read_decomposition(text, self.budget, formula=theory.formula)
 
+    def question(self, theory: Theory) -> Question:
+        """The plain count under the options that the command has."""
+        arguments, tuning = self.arguments, TUNING
+        if arguments.tune:
+            from fptkc.cli.tune import tuned
 
-def load_constraints(arguments: Namespace, budget: Budget, *, clauses: bool) -> Theory:
-    """Read FILE. A circuit gives the definitions of its gates, as `clauses` if that is asked."""
-    found = load_input(arguments, budget)
-    if isinstance(found, Theory):
-        return found
-    from fptkc.encode.from_gates import formula_of_gates
-
-    circuit = as_circuit(found, arguments.file, budget)
-    formula = formula_of_gates(circuit.gates, budget, clauses=clauses)
-    return circuit._declarations().replace(formula=formula, coding=None)
-
-
-def as_circuit(form: Compiled, name: str, budget: Budget) -> "Circuit":
-    """The form as a d-DNNF, for the commands that query one."""
-    if not hasattr(form, "_as_circuit"):
-        raise InputError(
-            f"{name} is an affine decision tree, which only `fptkc count` takes; "
-            "give this command the system, or compile it --to d-sdnnf"
+            tuning = tuned(arguments.tune)
+        return question_for(
+            theory,
+            self.budget,
+            assumptions=self.assumed,
+            show=theory.show,
+            engine=arguments.engine,
+            without=arguments.without,
+            tuning=tuning,
+            join=arguments.join,
+            decomposition=self.decomposition(theory),
+            seed=arguments.seed or 0,
         )
-    return form._as_circuit(budget)
 
+    def _apply_conditions(self) -> None:
+        from fptkc.questions.subject import narrowed
 
-def declarations_of(found: "Theory | Compiled") -> Theory:
-    """A theory with the variables and the weights of what FILE holds."""
-    return found if isinstance(found, Theory) else found._declarations()
-
-
-def assumptions(arguments: Namespace, found: "Theory | Compiled") -> list[int]:
-    """The literals of --assume."""
-    if not getattr(arguments, "assume", None):
-        return []
-    from fptkc.modelling.naming import Naming
-
-    theory = declarations_of(found)
-    return literals_of("--assume", arguments.assume, Naming(theory.visible, theory.names))
-
-
-def literals_of(option: str, given: list[str], naming: "Naming") -> list[int]:
-    """The literals of an option that may be repeated."""
-    try:
-        return naming.literals(" ".join(given))
-    except InputError as error:
-        raise InputError(f"{option}: {error}") from None
-
-
-def decomposition_of(
-    theory: Theory, arguments: Namespace, budget: Budget
-) -> "TreeDecomposition | None":
-    """The one of --td, if that is given."""
-    if not getattr(arguments, "td", None):
-        return None
-    from fptkc.formats.pace import read_decomposition
-    from fptkc.td.graphs import BYTES_PER_VERTEX
-
-    budget.afford(BYTES_PER_VERTEX * theory.formula.variables)
-    return read_decomposition(read_text(arguments.td, budget), budget, formula=theory.formula)
-
-
-def question_of(theory: Theory, arguments: Namespace, budget: Budget) -> Question:
-    """The plain count under the options that the command has."""
-    tuning = TUNING
-    if getattr(arguments, "tune", None):
-        from fptkc.cli.tune import tuned
-
-        tuning = tuned(arguments.tune)
-    return question_for(
-        theory,
-        budget,
-        assumptions=assumptions(arguments, theory),
-        show=None if getattr(arguments, "unprojected", False) else theory.show,
-        engine=getattr(arguments, "engine", "auto"),
-        without=getattr(arguments, "without", ()),
-        tuning=tuning,
-        join=getattr(arguments, "join", "auto"),
-        decomposition=decomposition_of(theory, arguments, budget),
-        seed=arguments.seed or 0,
-    )
+        resolver = self.new_resolver()
+        with options.naming_errors("--assume"):
+            for text in self.arguments.assume:
+                resolver.assume(text)
+        self.assumed = resolver.assumed
+        if isinstance(self.source, Theory):
+            self.source = narrowed(self.source, resolver, has_decomposition=bool(self.arguments.td))
+        elif hasattr(self.source, "_as_circuit"):
+            self.source = self.circuit()._narrowed(resolver)
+        else:
+            raise InputError(
+                "--assume: an affine decision tree takes only literals; use the system"
+            )

@@ -127,7 +127,7 @@ def _json_at_a_limit(arguments: argparse.Namespace) -> Iterator[None]:
     try:
         yield
     except LimitError as error:
-        if getattr(arguments, "json", False):
+        if arguments.json:
             import json
 
             limit = _LIMITS.get(type(error), "other")

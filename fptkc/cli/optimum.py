@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from fptkc.budget import Budget
 from fptkc.cli import options
 from fptkc.cli.assignments import Asked
-from fptkc.constraints.theory import Objective, Theory
+from fptkc.constraints.theory import Objective
 from fptkc.errors import InputError
 from fptkc.formats.numbers import format_integer
 from fptkc.modelling.expressions import And, Expression, Reference, weighted_sum
@@ -29,14 +29,12 @@ def run(arguments: Namespace, budget: Budget) -> None:
     given = arguments.maximize if maximize else arguments.minimize
     option = "--maximize" if maximize else "--minimize"
     if given is None:
-        if not isinstance(asked.source, Theory) or not (objective := asked.source.objective):
+        if not (objective := asked.declared.objective):
             raise InputError(f"{arguments.file} has no objective; give --minimize or --maximize")
         given, option = _expression(objective), arguments.file
         maximize, places = objective.maximize, objective.places
-    try:
+    with options.naming_errors(option):
         cost = asked.resolver.cost(given)
-    except InputError as error:
-        raise InputError(f"{option}: {error}") from None
     value = count = model = None
     if best := asked.subject().optimum(cost, maximize):
         value, count = _decimal(int(best.value), places, budget), format_integer(best.count, budget)

@@ -2,7 +2,8 @@
 
 import os
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from fptkc.cli import streams
@@ -19,7 +20,6 @@ _SHARED: dict[str, dict[str, Any]] = {
     "assume": {
         "metavar": "CONDITION",
         "action": "append",
-        "default": [],
         "help": 'keep the solutions with literals, as in "a ~b" or "1 -2", or with a condition, '
         'as in "a + b <= 1"',
     },
@@ -32,7 +32,13 @@ _SHARED: dict[str, dict[str, Any]] = {
 
 
 def add_file(parser: ArgumentParser, *shared: str) -> None:
-    """Add the input FILE and the named shared options. A command names only those it honours."""
+    """Add the input FILE and the named shared options. A command names only those it honours.
+
+    The others, and those of `inputs.add_method`, keep their defaults.
+    """
+    parser.set_defaults(assume=[], json=False, td=None, vars=None, by_value=False)
+    parser.set_defaults(unweighted=False, unprojected=False)
+    parser.set_defaults(engine="auto", join="auto", without=[], tune=[])
     parser.add_argument("file", metavar="FILE", help="the input, or - for standard input")
     for name in shared:
         parser.add_argument(f"--{name}", **_SHARED[name])
@@ -94,6 +100,15 @@ def check_files(arguments: Namespace) -> None:
 def writes_files(arguments: Namespace) -> bool:
     """Whether some output goes elsewhere than to standard output."""
     return any(getattr(arguments, key, None) not in (None, "-", "/dev/stdout") for key in _OUTPUTS)
+
+
+@contextmanager
+def naming_errors(option: str) -> Iterator[None]:
+    """Say which option an error is about."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{option}: {error}") from None
 
 
 def note(arguments: Namespace, notes: Iterable[str]) -> None:

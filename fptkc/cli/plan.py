@@ -26,8 +26,9 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace, budget: Budget) -> None:
     if arguments.plot is not None:
         plot.prepare(arguments.plot)
-    theory = inputs.load_theory(arguments, budget)
-    question = inputs.question_of(theory, arguments, budget)
+    given = inputs.Input(arguments, budget)
+    theory = given.theory()
+    question = given.question(theory)
     if theory.weights and not arguments.unweighted:
         question = weighed(question, theory.weights, budget, exact=False)
     made = plan(theory, question, budget)

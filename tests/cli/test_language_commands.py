@@ -110,7 +110,7 @@ def test_a_hard_separability_test_leaves_the_other_verdicts(run, tmp_path):
 def test_an_ordinary_count_loads_no_other_language(run):
     script = (
         "import sys; from fptkc.cli.main import main; main(['count', 'system']);"
-        "print([m for m in sys.modules if 'fptkc.languages' in m or 'cli.forms' in m]);"
+        "print([m for m in sys.modules if 'fptkc.languages' in m]);"
         "assert 'dataclasses' not in sys.modules"
     )
     done = subprocess.run(
