@@ -52,14 +52,11 @@ def race_counts(circuit, path, terms, repeats):
 def race_marginals(circuit, repeats):
     budget = Budget()
     gates = circuit.smooth().gates
-    graph, _ = circuit._weighed({}, [], budget)
     count, _ = best_of(repeats, lambda: queries.count(gates, (), budget))
-    derive, _ = best_of(repeats, lambda: graph.marginals(budget))
     fractions, _ = best_of(repeats, lambda: circuit.marginals(weights={}))
     first_count, _ = best_of(repeats, lambda: Circuit(circuit.gates).count())
     first_marginals, _ = best_of(repeats, lambda: Circuit(circuit.gates).marginals())
-    print(f"one counting pass: {count:.6f} s; all marginals, in counts (target: at most 4):")
-    print(f"  the derivative pass, giving integers: {derive / count:.2f}")
+    print(f"one counting pass: {count:.6f} s; all marginals, in counts:")
     print(f"  with the reduction to fractions: {fractions / count:.2f}")
     print(f"  as fractions, each the first query of a circuit: {first_marginals / first_count:.2f}")
 

@@ -1,3 +1,4 @@
+import builtins
 from array import array
 
 from fptkc.budget import Budget
@@ -21,30 +22,25 @@ class Network:
     def forecast(self, sample: int, seed: int, /) -> tuple[float, float, list[float]]:
         """The work, the leaves, and the inner nodes at each depth."""
 
-    @property
-    def bytes(self) -> int: ...
-
-class IntegerWalk:
-    """See `Task` in native/domains/walker.hpp. An option weighs the product of its `factors`.
-
-    With no `words` of `marks` nothing is projected. The result is a list of coefficients.
-    """
-
-    tickets: int
-    work: int
-    def __init__(
+    def walk(
         self,
-        network: Network,
-        factors: list[list[bytes | list[bytes]]],
-        length: int,
+        kind: str,
+        factors: list[list[builtins.bytes]],
         top: int,
         memo_bytes: int,
         marks: array[int],
         words: int,
         /,
-    ) -> None: ...
-    def advance(self, work: float, threads: int, /) -> bool: ...
-    def result(self) -> list[bytes]: ...
+    ) -> Walk:
+        """An option weighs the product of its `factors`. With no `words` nothing is projected."""
 
-class FloatWalk(IntegerWalk): ...
-class PolynomialWalk(IntegerWalk): ...
+    @property
+    def bytes(self) -> int: ...
+
+class Walk:
+    """See native/domains/walker.hpp."""
+
+    claimed: int
+    work: int
+    def advance(self, work: float, threads: int, /) -> bool: ...
+    def result(self) -> bytes: ...

@@ -5,15 +5,8 @@ from enum import Enum
 import numpy
 from numpy.typing import NDArray
 
+from fptkc.arithmetic.semirings import Semiring
 from fptkc.budget import Budget
-
-class Values(Enum):
-    INTEGERS = 0
-    FLOATS = 1
-    POLYNOMIALS = 2
-    GATES = 3
-    CHEAPEST = 4
-    HEAVIEST = 5
 
 class Joins(Enum):
     CHEAPEST = 0
@@ -21,9 +14,7 @@ class Joins(Enum):
     TRANSFORMS = 2
 
 def count_zeros(scopes: array[int], /) -> int: ...
-def vector_units() -> list[str]:
-    """The instruction sets that the dense kernel can use here; the last is preferred."""
-
+def vector_units() -> list[str]: ...
 def add_lanes(
     vector_unit: int, target: NDArray[numpy.uint64], source: NDArray[numpy.uint64], /
 ) -> None:
@@ -63,11 +54,7 @@ class Schedule:
     def vtree(self, visible: int, /) -> tuple[array[int], array[int], array[int]]: ...
 
 class Run:
-    """See native/dp/run.hpp. Weights and results are little-endian 64-bit words.
-
-    `size` bounds the bits of an integer result, or of the cheapest's costs; for polynomials it is
-    their length, and for gates the last visible variable.
-    """
+    """See native/dp/run.hpp. `bits` bounds an integer result, apart from the weights."""
 
     progress: float
     work: float
@@ -78,9 +65,8 @@ class Run:
     def __init__(
         self,
         schedule: Schedule,
-        values: Values,
-        weights: dict[int, bytes],
-        size: int,
+        semiring: Semiring,
+        bits: int,
         joins: Joins,
         jobs: int,
         vector_unit: int,

@@ -1,23 +1,26 @@
 from array import array
-from collections.abc import Mapping
-from enum import Enum
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
+from fptkc.arithmetic.semirings import Semiring
 from fptkc.budget import Budget
 
 _Ints: TypeAlias = array[int]
-# By literal: a number in the words of native/numbers, or a polynomial as its coefficients.
-Weights: TypeAlias = Mapping[int, bytes | list[bytes]]
-
-class Values(Enum):
-    INTEGERS = 0
-    FLOATS = 1
-    POLYNOMIALS = 2
-    GATES = 3
 
 class Search:
     """`tuning` has an attribute for each number of native/search/tuning.hpp."""
 
+    progress: float
+    width: int
+    peak_bytes: int
+    work: int
+    decisions: int
+    conflicts: int
+    hits: int
+    renamed_hits: int
+    evictions: int
+    truth_tables: int
+    handovers: int
+    table_runs: int
     def __init__(
         self,
         variables: int,
@@ -25,9 +28,7 @@ class Search:
         records: _Ints,
         order: _Ints,
         hidden: _Ints,
-        values: Values,
-        weights: Weights,
-        size: int,
+        semiring: Semiring,
         cache_bytes: int,
         tuning: object,
         budget: Budget,
@@ -35,30 +36,5 @@ class Search:
     ) -> None: ...
     def advance(self, allowance: float, threads: int, /) -> bool: ...
     def follow(self, order: _Ints, /) -> None: ...
-    def result(self) -> list[bytes]:
-        """The coefficients of a polynomial, or else one number."""
-    def gates(self) -> tuple[_Ints, _Ints, _Ints, _Ints]: ...
-    @property
-    def progress(self) -> float: ...
-    @property
-    def width(self) -> int: ...
-    @property
-    def peak_bytes(self) -> int: ...
-    @property
-    def work(self) -> int: ...
-    @property
-    def decisions(self) -> int: ...
-    @property
-    def conflicts(self) -> int: ...
-    @property
-    def hits(self) -> int: ...
-    @property
-    def renamed_hits(self) -> int: ...
-    @property
-    def evictions(self) -> int: ...
-    @property
-    def truth_tables(self) -> int: ...
-    @property
-    def handovers(self) -> int: ...
-    @property
-    def table_runs(self) -> int: ...
+    def result(self) -> Any:
+        """Words, or the arrays of the gates."""

@@ -1,16 +1,10 @@
 from array import array
-from collections.abc import Callable, Mapping
-from enum import Enum
+from collections.abc import Callable
 from typing import Any
 
 from fptkc._native.dp import Problem
+from fptkc.arithmetic.semirings import Semiring
 from fptkc.budget import Budget
-
-class Worth(Enum):
-    INTEGERS = 0
-    FLOATS = 1
-    DEGREES = 2
-    GATES = 3
 
 class Program:
     """The passes along a forest. `work` is infinite, and it cannot run, if that is above `most`."""
@@ -33,7 +27,7 @@ class Program:
         """Over all variables, the hidden ones too."""
 
 class Run:
-    """A literal's weight is its words, or for `DEGREES` a degree and words. An error ends it."""
+    """An error ends it."""
 
     progress: float
     work: float
@@ -42,8 +36,7 @@ class Run:
     def __init__(
         self,
         program: Program,
-        worth: Worth,
-        weights: Mapping[int, bytes | tuple[int, bytes]],
+        semiring: Semiring,
         opaque_transition: Callable[[int, int, int, bool, int, int, int], int],
         budget: Budget,
         /,
@@ -51,4 +44,4 @@ class Run:
     def advance(self, work: float, /) -> bool: ...
     def forecast(self) -> float: ...
     def result(self) -> Any:
-        """Once it is done: words, words by degree, or the arrays of the gates."""
+        """Once it is done: words, or the arrays of the gates."""

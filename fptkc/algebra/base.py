@@ -6,9 +6,11 @@ parts multiply, and slices add. Engines read the attributes below, and never ask
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Protocol, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Protocol, TypeVar
 
-from fptkc.arithmetic.wire import Number, Wire, integer_wire
+from fptkc.arithmetic.semirings import Floats, Integers, Semiring
+from fptkc.arithmetic.semirings import Sums as Sums
+from fptkc.arithmetic.wire import Number
 from fptkc.budget import Budget
 from fptkc.record import EMPTY
 
@@ -21,15 +23,25 @@ if TYPE_CHECKING:
 
 Value = TypeVar("Value")
 
-Sums: TypeAlias = dict[int, Number]
-"""For each degree, the total weight of the models that have it. Zeros may be left out."""
-
 
 class Derivatives(NamedTuple):
     """A total weight, and its derivative by the weight of both literals of each marked variable."""
 
     total: Number
     by_literal: dict[int, Number]
+
+    @staticmethod
+    def read(
+        semiring: Semiring,
+        total: bytes,
+        found: Mapping[int, bytes],
+        marked: Collection[int],
+        budget: Budget,
+    ) -> "Derivatives":
+        """From a kernel's words. The literals that it has not `found` have 0."""
+        literals = (x for v in budget.watch(marked) for x in (v, -v))
+        by_literal = {x: semiring.derivative(found.get(x, b""), x) for x in literals}
+        return Derivatives(semiring.value(total), by_literal)
 
 
 class Best(NamedTuple):
@@ -107,10 +119,10 @@ class Algebra(ABC, Generic[Value]):
     """The method of `Route` that `read` calls. Only engines that have it are asked."""
 
     subtracts = True
-    """Whether the route may subtract, as transforms do. It then needs the exact `wire`."""
+    """Whether the route may subtract, as transforms do. It then needs `integers`."""
 
     rounds = False
-    """Whether `wire` gives floats unless it is told otherwise, so that exactness costs extra."""
+    """Whether its `scalars` are floats, so that exactness costs extra."""
 
     sliceable = True
     """Whether `add` can sum the values of slices."""
@@ -129,9 +141,21 @@ class Algebra(ABC, Generic[Value]):
         """The greatest degree that is wanted, if none is above this one."""
         return degree if self.highest is None else min(degree, self.highest)
 
-    def wire(self, budget: Budget, *, exact: bool = False) -> Wire:
-        """The weights as the kernels take them. `exact` is for a route that subtracts."""
-        return integer_wire(self.weights, budget)
+    def integers(self, budget: Budget) -> Integers:
+        """The exact sums under `weights`, for a route that subtracts or keeps degrees apart."""
+        return Integers(self.weights, budget)
+
+    def scalars(self, budget: Budget) -> Semiring:
+        """The sums under `weights`, rounded if they may be."""
+        return Floats(self.weights, budget) if self.rounds else self.integers(budget)
+
+    def semiring(self, budget: Budget) -> Semiring:
+        """The kind of value in which a kernel finds what `read` needs."""
+        return self.scalars(budget)
+
+    def needs_gates(self) -> bool:
+        """Whether a kernel that cannot go back must build a circuit, since `sums` will not do."""
+        return self.reads != "sums" or self.up_to(sum(self.degrees.values())) >= 1 << 62
 
     @abstractmethod
     def on(self, variables: Sequence[int]) -> "Algebra[Any]":

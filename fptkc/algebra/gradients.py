@@ -5,14 +5,12 @@ gives all marginals.
 """
 
 from collections.abc import Collection, Sequence
-from contextlib import AbstractContextManager, nullcontext
 from itertools import accumulate
 from operator import mul
-from typing import Any
 
 from fptkc.algebra.base import Algebra, Derivatives, Loose, Route, renumbered_set
-from fptkc.algebra.numbers import Exact, Rounded
-from fptkc.arithmetic.wire import Number, Wire
+from fptkc.algebra.numbers import Exact
+from fptkc.arithmetic.semirings import Integers
 from fptkc.budget import Budget
 from fptkc.tuning import TUNING
 
@@ -31,8 +29,8 @@ class Gradients(Algebra[Derivatives]):
     def marked(self) -> Collection[int]:
         return self._wanted
 
-    def wire(self, budget: Budget, *, exact: bool = False) -> Wire:
-        return self.numbers.wire(budget, exact=exact)
+    def integers(self, budget: Budget) -> Integers:
+        return self.numbers.integers(budget)
 
     def on(self, variables: Sequence[int]) -> "Gradients":
         return Gradients(self.numbers.on(variables), renumbered_set(self._wanted, variables))
@@ -63,8 +61,8 @@ class Gradients(Algebra[Derivatives]):
         factors += (
             Derivatives(n, {}) for n in (*self.numbers.factors, 1 << loose.free - len(free))
         )
-        with self._arithmetic():
-            number = self._number
+        with self.numbers.arithmetic():
+            number = self.numbers.number
             totals = [number(factor.total) for factor in factors]
             before = list(accumulate(budget.watch(totals), mul, initial=1))
             by_literal, after = {}, 1
@@ -78,19 +76,3 @@ class Gradients(Algebra[Derivatives]):
         add, literals = self.numbers.add, self.zero().by_literal
         by_literal = {x: add([value.by_literal[x] for value in values]) for x in literals}
         return Derivatives(add([value.total for value in values]), by_literal)
-
-    def _number(self, number: Number) -> Number:
-        if not isinstance(self.numbers, Rounded):
-            return number
-        from fptkc.arithmetic.reals import rounded
-
-        return rounded(number)
-
-    def _arithmetic(self) -> AbstractContextManager[Any]:
-        if not isinstance(self.numbers, Rounded):
-            return nullcontext()
-        from decimal import localcontext
-
-        from fptkc.arithmetic.reals import context
-
-        return localcontext(context())

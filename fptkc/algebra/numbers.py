@@ -1,12 +1,13 @@
 """The algebras whose value is one number: exact, or rounded where nothing can cancel."""
 
 from collections.abc import Collection, Mapping, Sequence
-from functools import reduce
+from contextlib import AbstractContextManager, nullcontext
 from operator import mul
 from typing import TYPE_CHECKING
 
 from fptkc.algebra.base import Algebra, Loose, Route, renumbered
-from fptkc.arithmetic.wire import Number, Wire, in_pairs, integer_wire
+from fptkc.arithmetic.semirings import Integers
+from fptkc.arithmetic.wire import Number, in_pairs
 from fptkc.budget import Budget
 from fptkc.record import EMPTY
 
@@ -32,18 +33,27 @@ class Exact(Algebra[Number]):
         return 0
 
     def multiply(self, parts: Sequence[Number], loose: Loose, budget: Budget) -> Number:
-        factors, doublings = self._loose_factors(loose, budget)
-        return in_pairs([1, *parts, *factors], mul, budget) * (1 << doublings)
+        weights, weighed = self.weights, loose.free_among(self.marked())
+        fixed = [weights[x] for x in loose.fixed if x in weights] if weights else []
+        free = [weights[v] + weights[-v] for v in budget.watch(weighed)]
+        factors = budget.watch([1, *parts, *self.factors, *fixed, *free])
+        with self.arithmetic():
+            product = in_pairs(list(map(self.number, factors)), mul, budget)
+            return product * self._power_of_two(loose.free - len(weighed))
 
     def add(self, values: Sequence[Number]) -> Number:
         return sum(values)
 
-    def _loose_factors(self, loose: Loose, budget: Budget) -> tuple[list[Number], int]:
-        """The factors outside the parts, and how many more are 2."""
-        weights, weighed = self.weights, loose.free_among(self.marked())
-        fixed = [weights[x] for x in loose.fixed if x in weights] if weights else []
-        free = [weights[v] + weights[-v] for v in budget.watch(weighed)]
-        return [*self.factors, *fixed, *free], loose.free - len(weighed)
+    def number(self, number: Number) -> Number:
+        """Any number, as one that this algebra computes with."""
+        return number
+
+    def arithmetic(self) -> AbstractContextManager[object]:
+        """The context in which Python's operators are right for such numbers."""
+        return nullcontext()
+
+    def _power_of_two(self, exponent: int) -> Number:
+        return 1 << exponent
 
 
 class Rounded(Exact):
@@ -63,26 +73,30 @@ class Rounded(Exact):
         weights = renumbered(self.weights, variables)
         return (Exact if any(w.numerator < 0 for w in weights.values()) else Rounded)(weights)
 
-    def wire(self, budget: Budget, *, exact: bool = False) -> Wire:
-        from fptkc.arithmetic import reals
+    def integers(self, budget: Budget) -> Integers:
+        from fptkc.arithmetic.reals import to_decimal
 
-        if exact or not self.weights:
-            return integer_wire(self.weights, budget, reals.to_decimal)
-        words = {x: reals.to_words(weight) for x, weight in budget.watch(self.weights.items())}
-        return Wire("FLOATS", words, 0, lambda result, _: reals.from_words(result))
-
-    def multiply(self, parts: Sequence[Number], loose: Loose, budget: Budget) -> Number:
-        from fptkc.arithmetic.reals import context, rounded
-
-        factors, doublings = self._loose_factors(loose, budget)
-        terms = map(rounded, budget.watch([*parts, *factors]))
-        return reduce(context().multiply, terms, context().power(2, doublings))
+        return Integers(self.weights, budget, to_decimal)
 
     def add(self, values: Sequence[Number]) -> Number:
         """In sorted order, so that the sum does not depend on which slice finished first."""
-        from fptkc.arithmetic.reals import context, rounded
+        with self.arithmetic():
+            return sum(sorted(map(self.number, values)), self.number(0))
 
-        return reduce(context().add, sorted(map(rounded, values)), rounded(0))
+    def number(self, number: Number) -> Number:
+        from fptkc.arithmetic.reals import rounded
+
+        return rounded(number)
+
+    def arithmetic(self) -> AbstractContextManager[object]:
+        from decimal import localcontext
+
+        from fptkc.arithmetic.reals import context
+
+        return localcontext(context())
+
+    def _power_of_two(self, exponent: int) -> Number:
+        return self.number(2) ** exponent
 
 
 def uneven(

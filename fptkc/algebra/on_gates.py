@@ -3,23 +3,21 @@
 import math
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import accumulate, islice
-from operator import mul
+from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from fptkc._native.circuit import CountingGraph, count
+from fptkc._native import circuit as native
 from fptkc.algebra.base import Algebra, Best, Derivatives, Loose, Models, Sums, Value
 from fptkc.algebra.polynomials import plus_polynomial, times_polynomial
-from fptkc.arithmetic.wire import Number, ratio
+from fptkc.arithmetic.wire import Number, ratio, whole_weights
 from fptkc.budget import Budget
-from fptkc.circuit import queries, weighted
-from fptkc.circuit.gates import AND, Gates
+from fptkc.circuit import queries
+from fptkc.circuit.gates import Gates
 
 if TYPE_CHECKING:
     from random import Random
 
-_BITS_WORTH_ROUNDING = 4096  # With shorter numbers, the kernel's exact pass beats one in Python.
-_BYTES_PER_GATE = 250  # for two Decimals
+_BITS_WORTH_ROUNDING = 4096  # Up to here exact derivatives cost little more than rounded ones.
 
 
 def evaluate(
@@ -44,13 +42,12 @@ class OnGates(NamedTuple):
 
     def sums(self) -> Sums:
         gates, algebra, assumed, budget = self
-        if algebra.rounds:
-            return {0: weighted.estimate(gates, algebra.weights, assumed, 1, budget)}
-        whole, scale = weighted.scaled(algebra.weights, assumed, budget)
-        if not algebra.degrees:
-            return {0: ratio(count(gates, whole, budget), scale)}
-        if not algebra.weights and max(algebra.degrees.values()) == 1:
+        if not algebra.weights and max(algebra.degrees.values(), default=0) == 1:
             return dict(enumerate(queries.count_by_size(gates, algebra.degrees, assumed, budget)))
+        if not algebra.needs_gates():
+            semiring = algebra.semiring(budget).assuming(assumed)
+            return semiring.sums(native.evaluate(gates, semiring, budget))
+        whole, scale = whole_weights(algebra.weights, budget, assumed)  # Degrees beyond a word.
 
         def leaf(literal: int) -> Sums:
             return {algebra.degrees.get(literal, 0): whole.get(literal, 1)}
@@ -65,55 +62,17 @@ class OnGates(NamedTuple):
     def gradient(self) -> Derivatives:
         gates, algebra, assumed, budget = self
         digits = sum(weight.denominator.bit_length() for weight in algebra.weights.values())
-        if algebra.rounds and digits > _BITS_WORTH_ROUNDING:
-            return self._rounded_gradient()
-        whole, scale = weighted.scaled(algebra.weights, assumed, budget)
-        graph, barred = CountingGraph(gates, whole, budget), {-literal for literal in assumed}
-        found, by_literal = graph.derivatives(budget), {}
-        for v in budget.watch(algebra.marked()):
-            own = math.lcm(*(algebra.weights.get(x, 1).denominator for x in (v, -v)))
-            for x in (v, -v):
-                by_literal[x] = 0 if x in barred else ratio(found[2 * v - 1 - (x > 0)] * own, scale)
-        return Derivatives(ratio(graph.total(), scale), by_literal)
-
-    def _rounded_gradient(self) -> Derivatives:
-        """Both passes in Decimals. No weight is negative, so nothing cancels."""
-        from decimal import localcontext
-
-        from fptkc.arithmetic.reals import context, rounded
-
-        gates, algebra, assumed, budget = self
-        budget.afford(_BYTES_PER_GATE * len(gates))
-        barred, zero, one = {-literal for literal in assumed}, rounded(0), rounded(1)
-        weights = {x: rounded(w) for x, w in algebra.weights.items()} | dict.fromkeys(barred, zero)
-        found: dict[int, Any] = {x: zero for v in algebra.marked() for x in (v, -v)}
-        values: list[Any] = []
-        with localcontext(context()):
-            for gate, label in budget.watch(enumerate(gates.labels)):
-                below = map(values.__getitem__, gates.inputs(gate))
-                if label:
-                    values.append(weights.get(label, one))
-                else:
-                    values.append(math.prod(below) if gates.kinds[gate] == AND else sum(below))
-            slopes = [zero] * (len(gates) - 1) + [one]
-            for gate in budget.watch(reversed(range(len(gates)))):
-                slope, inputs, label = slopes[gate], gates.inputs(gate), gates.labels[gate]
-                if label in found and label not in barred:
-                    found[label] += slope
-                elif gates.kinds[gate] == AND:
-                    before = list(accumulate(map(values.__getitem__, inputs), mul, initial=one))
-                    for index in reversed(range(len(inputs))):
-                        slopes[inputs[index]] += before[index] * slope
-                        slope *= values[inputs[index]]
-                else:
-                    for child in inputs:
-                        slopes[child] += slope
-        return Derivatives(values[-1], found)
+        short = digits <= _BITS_WORTH_ROUNDING
+        semiring = algebra.integers(budget) if short else algebra.semiring(budget)
+        total, found = native.gradient(gates, semiring.assuming(assumed), budget)
+        found.update({-literal: b"" for literal in assumed})
+        return Derivatives.read(semiring, total, found, algebra.marked(), budget)
 
     def models(self) -> Models | None:
         gates, algebra, assumed, budget = self
-        whole, _ = weighted.scaled(algebra.weights, assumed, budget)
-        return _ModelsOfGates(gates, whole, budget) if count(gates, whole, budget) else None
+        whole, _ = whole_weights(algebra.weights, budget, assumed)
+        total = queries.count(gates, (), budget, whole)
+        return _ModelsOfGates(gates, whole, budget) if total else None
 
     def cheapest(self) -> Best | None:
         gates, algebra, assumed, budget = self
@@ -121,11 +80,11 @@ class OnGates(NamedTuple):
             return None
         model = next(queries.models(kept, (), budget))
         cost = sum(cost for x, cost in algebra.costs.items() if model[abs(x) - 1] == (x > 0))
-        return Best(cost, count(kept, {}, budget), model)
+        return Best(cost, queries.count(kept, (), budget), model)
 
     def heaviest(self) -> Best | None:
         gates, algebra, assumed, budget = self
-        whole, _ = weighted.scaled(algebra.gains, assumed, budget)
+        whole, _ = whole_weights(algebra.gains, budget, assumed)
         if (model := queries.heaviest_model(gates, whole, assumed, budget)) is None:
             return None
         gains: Iterator[Number] = (

@@ -8,6 +8,8 @@ from fptkc.algebra.base import Best, Loose, Route
 from fptkc.algebra.models import OfModels, assembled
 from fptkc.algebra.numbers import Exact
 from fptkc.algebra.polynomials import Polynomials
+from fptkc.arithmetic.semirings import Costs, Semiring
+from fptkc.arithmetic.wire import whole_weights
 from fptkc.budget import Budget
 
 if TYPE_CHECKING:
@@ -26,6 +28,9 @@ class Cheapest(OfModels[Best]):
     def __init__(self, variables: int, wanted: Collection[int], costs: Mapping[int, int]) -> None:
         super().__init__(variables, wanted, costs)
         self.costs, self.numbers = costs, Polynomials(costs)
+
+    def semiring(self, budget: Budget) -> Semiring:
+        return Costs(self.costs)
 
     def read(self, route: Route) -> Best | None:
         return route.cheapest()
@@ -58,6 +63,9 @@ class Heaviest(OfModels[Best]):
     ) -> None:
         super().__init__(variables, wanted, weights)
         self.gains, self.numbers = weights, Exact()
+
+    def semiring(self, budget: Budget) -> Semiring:
+        return Semiring("gains", whole_weights(self.gains, budget)[0])
 
     def read(self, route: Route) -> Best | None:
         return route.heaviest()

@@ -7,6 +7,7 @@ from functools import partial, reduce
 from typing import TYPE_CHECKING
 
 from fptkc.algebra.base import Algebra, Loose, Route, Sums, renumbered
+from fptkc.arithmetic.semirings import ByDegree, Semiring
 from fptkc.arithmetic.wire import Number, in_pairs
 from fptkc.budget import Budget
 from fptkc.record import EMPTY
@@ -37,6 +38,10 @@ class Polynomials(Algebra[Sums]):
     def on(self, variables: Sequence[int]) -> "Polynomials":
         degrees, weights = renumbered(self.degrees, variables), renumbered(self.weights, variables)
         return Polynomials(degrees, weights, up_to=self.highest)
+
+    def semiring(self, budget: Budget) -> Semiring:
+        integers, highest = self.integers(budget), self.up_to(sum(self.degrees.values()))
+        return ByDegree(integers, self.degrees, highest, budget) if self.degrees else integers
 
     def read(self, route: Route) -> Sums:
         return self._wanted(route.sums())

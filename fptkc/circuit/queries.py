@@ -12,16 +12,22 @@ from functools import reduce
 from typing import TypeVar
 
 from fptkc._native import circuit as native
+from fptkc.arithmetic.semirings import Semiring
+from fptkc.arithmetic.wire import from_words
 from fptkc.budget import Budget
 from fptkc.circuit.gates import AND, GateList, Gates
 from fptkc.errors import InputError
+from fptkc.record import EMPTY
 
 Value = TypeVar("Value")
 
 
-def count(gates: Gates, assumed: Iterable[int], budget: Budget) -> int:
+def count(
+    gates: Gates, assumed: Iterable[int], budget: Budget, weights: Mapping[int, int] = EMPTY
+) -> int:
     """The models with the assumed literals (Theorem 1), in memory that follows the width."""
-    return native.count(gates, {-literal: 0 for literal in assumed}, budget)
+    semiring = Semiring("integers", weights).assuming(assumed)
+    return from_words(native.evaluate(gates, semiring, budget))
 
 
 def count_by_size(
@@ -29,15 +35,15 @@ def count_by_size(
 ) -> list[int]:
     """Entry k is the number of models in which k of the counted literals are true.
 
-    These are the digits of one weighted count, in a base that exceeds them all.
+    These are the digits of one weighted count, in a base that exceeds them all. That takes a
+    fifth of the instructions of a pass in polynomials.
     """
     width = 8 * (count(gates, assumed, budget).bit_length() // 64 + 1)
     budget.afford(3 * width * len(counted))
     weights: dict[int, int] = {}
     for literal in counted:
         weights[literal] = weights.get(literal, 1) << 8 * width
-    total = native.count(gates, weights | {-literal: 0 for literal in assumed}, budget)
-    digits = total.to_bytes(width * (len(counted) + 1), "little")
+    digits = count(gates, assumed, budget, weights).to_bytes(width * (len(counted) + 1), "little")
     return [int.from_bytes(digits[i : i + width], "little") for i in range(0, len(digits), width)]
 
 
@@ -118,17 +124,18 @@ def cheapest(
     gates: Gates, costs: Mapping[int, int], assumed: Collection[int], budget: Budget
 ) -> Gates | None:
     """The models with the assumed literals and the least sum of costs; None if there is none."""
-    given: dict[int, int | None] = {**costs, **{-literal: None for literal in assumed}}
     if sum(costs.values()) < 1 << 61:
+        given = Semiring("costs", costs).assuming(assumed)
         if native.least_cost(gates, given, budget) is None:
             return None
         return Gates(gates.variables, *native.minimize(gates, given, budget))
     kept, least = GateList(), list[int | None]()  # Costs beyond a machine word.
+    barred = {-literal for literal in assumed}
     for gate, label in budget.watch(enumerate(gates.labels)):
         inputs = gates.inputs(gate)
         below = [cost for child in inputs if (cost := least[child]) is not None]
         if label:
-            least.append(given.get(label, 0))
+            least.append(None if label in barred else costs.get(label, 0))
             kept.literal(label)
         elif gates.kinds[gate] == AND:
             least.append(sum(below) if len(below) == len(inputs) else None)
@@ -156,7 +163,8 @@ def samples(
 
     random = Random(None if seed is None else hex(seed))
     words = array("i", [random.getrandbits(31) for _ in range(8)])
-    yield from _checked(native.Sampler(gates, weights, words, caution, budget).next, budget)
+    sampler = native.Sampler(gates, Semiring("integers", weights), words, caution, budget)
+    yield from _checked(sampler.next, budget)
     raise InputError("there is no model of positive weight to draw; loosen the assumptions")
 
 
@@ -164,12 +172,12 @@ def heaviest_model(
     gates: Gates, weights: dict[int, int], assumed: Collection[int], budget: Budget
 ) -> bytes | None:
     """A model of the greatest weight. If all weigh nothing, any is one."""
-    best = native.heaviest_model(gates, weights, budget)
+    best = native.heaviest_model(gates, Semiring("gains", weights), budget)
     return next(models(gates, assumed, budget), None) if best is None else best
 
 
-def _costs(wanted: Iterable[int], assumed: Iterable[int]) -> dict[int, int | None]:
-    return {**{-literal: 1 for literal in wanted}, **{-literal: None for literal in assumed}}
+def _costs(wanted: Iterable[int], assumed: Iterable[int]) -> Semiring:
+    return Semiring("costs", {-literal: 1 for literal in wanted}).assuming(assumed)
 
 
 def _checked(next_model: Callable[[], bytes | None], budget: Budget) -> Iterator[bytes]:

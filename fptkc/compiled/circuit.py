@@ -13,7 +13,7 @@ from fptkc.circuit.gates import Gates
 from fptkc.circuit.vtree import Vtree
 from fptkc.compiled.form import CompiledForm
 from fptkc.compiled.literal_counts import LiteralCounts
-from fptkc.compiled.numbered import Numbered, opposites
+from fptkc.compiled.numbered import Numbered, counted_in
 from fptkc.compiled.subject import subject_of
 from fptkc.errors import InputError
 from fptkc.modelling.answers import Name
@@ -83,7 +83,7 @@ class Circuit(Numbered, CompiledForm, Questions):
         if self._graph and len(options) == ("assume" in options):
             assumed = options.get("assume", ())
             if self._are_plain(assumed):
-                return self._graph.count_without(opposites(assumed), None) * self._multiplier
+                return counted_in(self._graph, assumed, None) * self._multiplier
         return super().count(**options)
 
     def evaluate(

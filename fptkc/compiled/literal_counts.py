@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from fptkc._native.circuit import gradient
+from fptkc.arithmetic.semirings import Semiring
+from fptkc.arithmetic.wire import from_words
 from fptkc.budget import Budget
 from fptkc.errors import InputError
 
@@ -18,9 +21,9 @@ class LiteralCounts:
     """
 
     def __init__(self, circuit: Circuit, assumed: list[int], budget: Budget) -> None:
-        graph, _ = circuit._weighed({}, assumed, budget)
-        self.total = graph.total() * circuit._multiplier
-        self._derivatives = graph.derivatives(budget)
+        counts = Semiring("integers").assuming(assumed)
+        total, self._derivatives = gradient(circuit._smoothed(budget), counts, budget)
+        self.total = from_words(total) * circuit._multiplier
         self._assumed, self._naming = frozenset(assumed), circuit._naming
         self._multiplier = circuit._multiplier
 
@@ -41,4 +44,4 @@ class LiteralCounts:
         return self._derivative(-number)
 
     def _derivative(self, literal: int) -> int:
-        return self._derivatives[2 * abs(literal) - 1 - (literal > 0)] * self._multiplier
+        return from_words(self._derivatives.get(literal, b"")) * self._multiplier

@@ -8,8 +8,9 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Self, TypeGuard
 
 from fptkc._native.circuit import CountingGraph
+from fptkc.arithmetic.wire import from_words
 from fptkc.budget import Budget
-from fptkc.circuit import determinism, properties, queries, weighted
+from fptkc.circuit import determinism, properties, queries
 from fptkc.circuit.gates import Gates, forget
 from fptkc.circuit.unused import Used
 from fptkc.circuit.vtree import Vtree
@@ -146,19 +147,9 @@ class Numbered:
         # No gate has more models than the root. If they all fit with ease, they are worth keeping.
         bits = gates.variables if self._models is None else self._models.bit_length()
         if self._graph or len(gates) * (bits // 8 + 100) < budget.bytes_left() // 4:
-            return self._weighed({}, [], budget)[0].count_without(opposites(assumed), budget)
+            self._graph = self._graph or CountingGraph(gates, budget)
+            return counted_in(self._graph, assumed, budget)
         return queries.count(gates, assumed, budget)
-
-    def _weighed(
-        self, weights: Mapping[int, Fraction], assumed: Iterable[int], budget: Budget
-    ) -> tuple[CountingGraph, int]:
-        """The counting graph, and the number that its values are to be divided by."""
-        gates = self._smoothed(budget)
-        whole, divisor = weighted.scaled(weights, assumed, budget)
-        if whole:
-            return CountingGraph(gates, whole, budget), divisor
-        self._graph = self._graph or CountingGraph(gates, {}, budget)
-        return self._graph, 1
 
     def _restricted(self, conditions: Formula, budget: Budget) -> Self:
         """The models that meet the conditions, over the conditions' helpers too."""
@@ -190,6 +181,6 @@ class Numbered:
         return twin
 
 
-def opposites(literals: Iterable[int]) -> array[int]:
-    """The literals that these rule out, as the kernels take them."""
-    return array("i", [-literal for literal in literals])
+def counted_in(graph: CountingGraph, assumed: Iterable[int], budget: Budget | None) -> int:
+    """The models with the assumed literals. Only the gates above their opposites are visited."""
+    return from_words(graph.count_without(array("i", [-literal for literal in assumed]), budget))

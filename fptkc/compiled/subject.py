@@ -7,7 +7,8 @@ from typing import Any
 
 from fptkc.algebra.base import Algebra
 from fptkc.algebra.on_gates import evaluate
-from fptkc.circuit import queries, weighted
+from fptkc.arithmetic.wire import whole_weights
+from fptkc.circuit import queries
 from fptkc.compiled.numbered import Numbered
 from fptkc.constraints.theory import Theory
 from fptkc.questions.resolver import Resolver
@@ -53,6 +54,6 @@ class _OfGates(Subject):
 
     def _draw(self, n: int, seed: int | None, weights: Weights) -> Iterator[bytes]:
         self._listed()
-        whole, _ = weighted.scaled(weights, self._assumed, self.budget)
+        whole, _ = whole_weights(weights, self.budget, self._assumed)
         gates = self._circuit._smoothed(self.budget)
         return islice(queries.samples(gates, whole, seed, self.budget), n)

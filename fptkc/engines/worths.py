@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from fptkc.algebra.base import Algebra, Sums
-from fptkc.arithmetic.wire import to_words, whole_weights
+from fptkc.arithmetic.wire import whole_weights
 from fptkc.budget import Budget
 
 
@@ -30,8 +30,8 @@ def unscaled(totals: Mapping[int, int], algebra: Algebra[Any], budget: Budget) -
     """The answer, from the total of the whole weights at each degree."""
     if not algebra.weights:
         return dict(totals)
-    number = algebra.wire(budget, exact=True).number
-    return {degree: number(to_words(total), 1) for degree, total in totals.items()}
+    integers = algebra.integers(budget)
+    return {degree: integers.unscaled(total) for degree, total in totals.items()}
 
 
 class Tallies:

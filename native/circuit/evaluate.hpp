@@ -1,43 +1,12 @@
 // The value of a smooth d-DNNF in a semiring: an OR adds and an AND multiplies (Darwiche,
-// Theorem 1). A default-constructed number is the semiring's zero.
+// Theorem 1), and its derivatives (Theorem 2).
 #pragma once
 
-#include <bit>
-#include <limits>
-#include <unordered_map>
+#include <utility>
 
-#include "circuit/gates.hpp"
-#include "numbers/integer.hpp"
-#include "numbers/real.hpp"
+#include "numbers/semirings.hpp"
 
 namespace fptkc::circuit {
-
-// By literal. The others weigh one.
-template <class Number>
-using Weights = std::unordered_map<int32_t, Number>;
-
-// The least cost of a model (Theorem 5).
-struct Cost {
-    static constexpr int64_t infinite = std::numeric_limits<int64_t>::max() / 2;
-    int64_t value = infinite;
-
-    static Cost one() { return {0}; }
-    int64_t heap_bytes() const { return 0; }
-    void add(Cost other) { value = std::min(value, other.value); }
-    void multiply(Cost other, Guard&) { value = std::min(value + other.value, infinite); }
-};
-
-// The greatest weight of a model, where no weight is negative.
-struct Heaviest {
-    Integer value;
-
-    static Heaviest one() { return {1}; }
-    int64_t heap_bytes() const { return value.heap_bytes(); }
-    void add(const Heaviest& other) {
-        if (value.compare_magnitude(other.value) < 0) value = other.value;
-    }
-    void multiply(const Heaviest& other, Guard& guard) { value.multiply(other.value, guard); }
-};
 
 // The value of an inner gate, where `value_of` gives those of its children.
 template <class Number, class Lookup>
@@ -61,7 +30,7 @@ struct IgnoreValues {
 // its last parent has read it, so that the memory follows the circuit's width and not its size.
 // `visit(gate, values)` sees each gate's value beside its children's.
 template <class Number, class Visit = IgnoreValues>
-std::vector<Number> evaluate(GatesView gates, const Weights<Number>& weights, bool root_only,
+std::vector<Number> evaluate(GatesView gates, const WeightsIn<Number>& weights, bool root_only,
                              MemoryClaim& memory, Guard& guard, Visit visit = {}) {
     memory.add(gates.size() * (sizeof(Number) + root_only * sizeof(Gate)));
     std::vector<Gate> last_parent(root_only ? gates.size() : 0);
@@ -90,10 +59,71 @@ std::vector<Number> evaluate(GatesView gates, const Weights<Number>& weights, bo
     return values;
 }
 
+// The root's derivative by the value of each leaf, given the values of all gates.
 template <class Number>
-Number evaluate_root(GatesView gates, const Weights<Number>& weights, Guard& guard) {
-    MemoryClaim memory(guard);
-    return std::move(evaluate(gates, weights, true, memory, guard).back());
+std::vector<Number> differentiate(GatesView gates, const std::vector<Number>& values,
+                                  MemoryClaim& memory, Guard& guard) {
+    memory.add(gates.size() * (sizeof(Number) + 1));
+    std::vector<Number> derivatives(gates.size()), suffixes;
+    std::vector<Gate> factors, units;
+    std::vector<uint8_t> is_factor(gates.size());
+    for (Gate gate = 0; gate < gates.size(); ++gate) is_factor[gate] = !values[gate].is_one();
+    std::vector<Number> spare;  // Spent derivatives, whose memory the next ones take over.
+    Number term;
+    int64_t growth = 0;
+    auto contribute = [&](Gate gate, const Number& amount) {
+        Number& sum = derivatives[gate];
+        const bool is_first = sum.is_zero();
+        if (is_first && amount.heap_bytes() && !spare.empty()) {
+            sum = std::move(spare.back());
+            spare.pop_back();
+        }
+        growth -= sum.heap_bytes();
+        if (is_first)
+            sum = amount;
+        else
+            sum.add(amount);
+        growth += sum.heap_bytes();
+    };
+    derivatives.back() = Number::one();
+    for (Gate gate = gates.root(); gate >= 0; --gate) {
+        if (gates.labels[gate] || derivatives[gate].is_zero()) continue;
+        const auto inputs = gates.inputs(gate);
+        growth -= derivatives[gate].heap_bytes();
+        Number prefix = std::exchange(derivatives[gate], Number());
+        guard.tick(inputs.size() * (9 + prefix.heap_bytes() / 8));
+        // A child of an AND gets the product of its siblings: those before it times those after.
+        // No division is needed, so a sibling may be zero. Children worth 1 all get the same.
+        // Sorting the children without a branch is what keeps this pass near the cost of a count.
+        if (factors.size() < inputs.size()) factors.resize(inputs.size());
+        if (units.size() < inputs.size()) units.resize(inputs.size());
+        size_t factor_count = 0, unit_count = 0;
+        for (Gate input : inputs) {
+            const uint8_t multiplies = is_factor[input] & (gates.kinds[gate] == and_gate);
+            factors[factor_count] = units[unit_count] = input;
+            factor_count += multiplies;
+            unit_count += !multiplies;
+        }
+        if (suffixes.size() < factor_count) suffixes.resize(factor_count);
+        for (size_t i = factor_count; i-- > 1;) {
+            suffixes[i] = values[factors[i]];
+            if (i + 1 < factor_count) suffixes[i].multiply(suffixes[i + 1], guard);
+        }
+        for (size_t i = 0; i < factor_count; ++i) {
+            const bool last = i + 1 == factor_count;
+            if (!last) {
+                term = prefix;
+                term.multiply(suffixes[i + 1], guard);
+            }
+            contribute(factors[i], last ? prefix : term);
+            if (!last || unit_count) prefix.multiply(values[factors[i]], guard);
+        }
+        for (size_t i = 0; i < unit_count; ++i) contribute(units[i], prefix);
+        growth += prefix.heap_bytes();
+        if (prefix.heap_bytes()) spare.push_back(std::move(prefix));
+        if (growth > 1 << 16) memory.add(std::exchange(growth, 0));
+    }
+    return derivatives;
 }
 
 }  // namespace fptkc::circuit

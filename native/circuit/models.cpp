@@ -41,10 +41,10 @@ double share_of(Real part, Real whole) {
 
 }  // namespace
 
-Sampler::Sampler(GatesView gates, int32_t variables, Weights<Integer> weights,
+Sampler::Sampler(GatesView gates, int32_t variables, WeightsIn<Integer> weights,
                  std::span<const int32_t> seed, double caution, Guard& guard)
     : gates_(gates), variables_(variables), weights_(std::move(weights)) {
-    Weights<Real> leaves;
+    WeightsIn<Real> leaves;
     for (const auto& [literal, weight] : weights_) leaves[literal] = estimate_of(weight);
     MemoryClaim memory(guard);
     estimates_ = evaluate(gates, leaves, false, memory, guard);
@@ -57,8 +57,7 @@ Sampler::Sampler(GatesView gates, int32_t variables, Weights<Integer> weights,
 
 std::optional<Model> Sampler::next(Guard& guard) {
     if (!estimates_.back().mantissa) return std::nullopt;
-    return model_along(
-        gates_, variables_, [&](Gate gate) { return choose(gate, guard); }, guard);
+    return model_along(gates_, variables_, [&](Gate gate) { return choose(gate, guard); }, guard);
 }
 
 Gate Sampler::choose(Gate gate, Guard& guard) {
@@ -99,7 +98,7 @@ Gate Sampler::choose_exactly(Gate gate, uint64_t first_bits, Guard& guard) {
 }
 
 std::optional<Model> heaviest_model(GatesView gates, int32_t variables,
-                                    const Weights<Heaviest>& weights, Guard& guard) {
+                                    const WeightsIn<Heaviest>& weights, Guard& guard) {
     MemoryClaim memory(guard, gates.size() * sizeof(Gate));
     std::vector<Gate> choices(gates.size());
     auto remember = [&](Gate gate, const std::vector<Heaviest>& best) {
@@ -111,8 +110,7 @@ std::optional<Model> heaviest_model(GatesView gates, int32_t variables,
     if (evaluate(gates, weights, true, memory, guard, remember).back().value.is_zero()) {
         return std::nullopt;
     }
-    return model_along(
-        gates, variables, [&](Gate gate) { return choices[gate]; }, guard);
+    return model_along(gates, variables, [&](Gate gate) { return choices[gate]; }, guard);
 }
 
 ModelOdometer::ModelOdometer(GatesView gates, int32_t variables)

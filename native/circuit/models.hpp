@@ -20,7 +20,7 @@ using Model = std::vector<uint8_t>;
 class Sampler {
 public:
     // `caution` widens the borders, so that a test can reach the exact way.
-    Sampler(GatesView gates, int32_t variables, Weights<Integer> weights,
+    Sampler(GatesView gates, int32_t variables, WeightsIn<Integer> weights,
             std::span<const int32_t> seed, double caution, Guard& guard);
 
     // Nothing if all the weight is zero.
@@ -32,7 +32,7 @@ private:
 
     GatesView gates_;
     int32_t variables_;
-    Weights<Integer> weights_;
+    WeightsIn<Integer> weights_;
     std::vector<Real> estimates_;
     double error_;
     std::mt19937_64 random_;
@@ -40,7 +40,7 @@ private:
 
 // A model of the greatest weight, unless that is zero.
 std::optional<Model> heaviest_model(GatesView gates, int32_t variables,
-                                    const Weights<Heaviest>& weights, Guard& guard);
+                                    const WeightsIn<Heaviest>& weights, Guard& guard);
 
 // Steps through the choices at the ORs in lexicographic order. No gate but the root may be false.
 class ModelOdometer {

@@ -2,15 +2,13 @@
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 
-#include <string_view>
-
 #include "circuit/counts.hpp"
 #include "circuit/determinism.hpp"
 #include "circuit/lines.hpp"
-#include "circuit/python.hpp"
 #include "circuit/rewrite.hpp"
 #include "circuit/scopes.hpp"
 #include "circuit/structure.hpp"
+#include "numbers/python.hpp"
 
 namespace fptkc::circuit {
 namespace {
@@ -21,42 +19,9 @@ std::span<const int32_t> numbers_of(nb::handle array) {
     return view(nb::cast<Array<int32_t>>(array, false));
 }
 
-Integer integer_of(nb::handle number) {
-    const size_t limbs = nb::cast<size_t>(number.attr("bit_length")()) / 64 + 1;
-    return Integer::read(
-        to_words(number.attr("to_bytes")(8 * limbs, "little", nb::arg("signed") = true)));
-}
-
-nb::object integer_to_python(const Integer& integer) {
-    const nb::object magnitude =
-        nb::int_(0).attr("from_bytes")(to_bytes(integer.limbs()), nb::str("little"));
-    return integer.negative() ? -magnitude : magnitude;
-}
-
-nb::list integers_to_python(const std::vector<Integer>& integers, nb::handle budget) {
-    Guard guard = guard_of(budget);
-    // Many variables have the same marginal, and finding it again is cheaper than converting it.
-    std::unordered_map<std::string_view, nb::object> known[2];
-    nb::list numbers;
-    for (const Integer& integer : integers) {
-        const auto limbs = integer.limbs();
-        const std::string_view key(reinterpret_cast<const char*>(limbs.data()), limbs.size_bytes());
-        guard.tick(100 + key.size());
-        nb::object& number = known[integer.negative()][key];
-        if (!number.is_valid()) {
-            guard.claim(100 + key.size());
-            number = integer_to_python(integer);
-        }
-        numbers.append(number);
-    }
-    return numbers;
-}
-
 nb::object model_to_python(const std::optional<Model>& model) {
     return model ? nb::object(nb::bytes(model->data(), model->size())) : nb::none();
 }
-
-Cost cost_of(nb::handle cost) { return cost.is_none() ? Cost() : Cost{nb::cast<int64_t>(cost)}; }
 
 // Runs `pass(view, variables, guard)` on an fptkc.circuit.gates.Gates, without the GIL.
 template <class Pass>
@@ -153,37 +118,60 @@ void bind_properties(nb::module_& module) {
 }
 
 template <class Number>
-Number root_value(nb::handle source, const Weights<Number>& weights, nb::handle budget) {
+Number root_value(nb::handle source, nb::handle semiring, nb::handle budget) {
+    const auto weights = weights_of<Number>(semiring);
     return run_on(source, budget, [&](GatesView gates, int32_t, Guard& guard) {
-        return evaluate_root(gates, weights, guard);
+        MemoryClaim memory(guard);
+        return std::move(evaluate(gates, weights, true, memory, guard).back());
     });
 }
 
+template <class Number>
+nb::tuple gradient(nb::handle source, nb::handle semiring, nb::handle budget) {
+    const auto weights = weights_of<Number>(semiring);
+    const GatesView gates = gates_of(source);
+    const auto [total, derivatives] = run_guarded(budget, [&](Guard& guard) {
+        MemoryClaim memory(guard);
+        const auto values = evaluate(gates, weights, false, memory, guard);
+        return std::pair(values.back(), differentiate(gates, values, memory, guard));
+    });
+    Guard guard = guard_of(budget);
+    nb::dict by_literal, known;  // Many literals have the same derivative, and share its bytes.
+    for (Gate gate = 0; gate < gates.size(); ++gate) {
+        if (!gates.labels[gate]) continue;
+        const nb::bytes words = bytes_of(derivatives[gate]);
+        guard.tick(100 + words.size());
+        if (!known.contains(words)) {
+            guard.claim(100 + words.size());
+            known[words] = words;
+        }
+        by_literal[nb::int_(gates.labels[gate])] = known[words];
+    }
+    return nb::make_tuple(bytes_of(total), by_literal);
+}
+
 void bind_passes(nb::module_& module) {
-    module.def("count", [](nb::handle source, nb::dict weights, nb::handle budget) {
-        return integer_to_python(root_value(source, weights_of(weights, integer_of), budget));
+    module.def("evaluate", [](nb::handle source, nb::handle semiring, nb::handle budget) {
+        return with_number(kind_of(semiring), [&]<class N>() {
+            return bytes_of(root_value<N>(source, semiring, budget));
+        });
     });
-    module.def("estimate", [](nb::handle source, nb::dict weights, nb::handle budget) {
-        auto convert = [](nb::handle pair) {
-            const auto [mantissa, exponent] = nb::cast<std::pair<uint64_t, int64_t>>(pair);
-            return Real{mantissa, exponent};
-        };
-        const Real total = root_value(source, weights_of(weights, convert), budget);
-        return std::pair(total.mantissa, total.exponent);
+    module.def("gradient", [](nb::handle source, nb::handle semiring, nb::handle budget) {
+        return with_number(kind_of(semiring),
+                           [&]<class N>() { return gradient<N>(source, semiring, budget); });
     });
-    module.def("least_cost", [](nb::handle source, nb::dict costs, nb::handle budget) {
-        const int64_t least = root_value(source, weights_of(costs, cost_of), budget).value;
+    module.def("least_cost", [](nb::handle source, nb::handle semiring, nb::handle budget) {
+        const int64_t least = root_value<Cost>(source, semiring, budget).value;
         return least == Cost::infinite ? std::nullopt : std::optional(least);
     });
-    module.def("minimize", [](nb::handle source, nb::dict by_literal, nb::handle budget) {
-        const auto costs = weights_of(by_literal, cost_of);
+    module.def("minimize", [](nb::handle source, nb::handle semiring, nb::handle budget) {
+        const auto costs = weights_of<Cost>(semiring);
         return to_python(run_on(source, budget, [&](GatesView gates, int32_t, Guard& guard) {
             return minimize(gates, costs, guard);
         }));
     });
-    module.def("heaviest_model", [](nb::handle source, nb::dict by_literal, nb::handle budget) {
-        const auto weights =
-            weights_of(by_literal, [](nb::handle weight) { return Heaviest{integer_of(weight)}; });
+    module.def("heaviest_model", [](nb::handle source, nb::handle semiring, nb::handle budget) {
+        const auto weights = weights_of<Heaviest>(semiring);
         const auto model = run_on(source, budget, [&](GatesView gates, int32_t n, Guard& guard) {
             return heaviest_model(gates, n, weights, guard);
         });
@@ -193,10 +181,10 @@ void bind_passes(nb::module_& module) {
 
 // A sampler with one guard for all its draws: making one costs more than a small draw.
 struct GuardedSampler {
-    GuardedSampler(nb::handle gates, nb::dict weights, Array<int32_t> seed, double caution,
+    GuardedSampler(nb::handle gates, nb::handle semiring, Array<int32_t> seed, double caution,
                    nb::handle budget)
         : guard(guard_of(budget)),
-          sampler(gates_of(gates), variables_of(gates), weights_of(weights, integer_of), view(seed),
+          sampler(gates_of(gates), variables_of(gates), weights_of<Integer>(semiring), view(seed),
                   caution, guard) {}
 
     Guard guard;
@@ -205,34 +193,21 @@ struct GuardedSampler {
 
 void bind_classes(nb::module_& module) {
     using Graph = CountingGraph;
-    auto create = [](Graph* self, nb::handle source, nb::dict by_literal, nb::handle budget) {
-        const auto weights = weights_of(by_literal, integer_of);
+    auto create = [](Graph* self, nb::handle source, nb::handle budget) {
         run_on(source, budget, [&](GatesView gates, int32_t variables, Guard& guard) {
-            new (self) Graph(gates, variables, weights, guard);
+            new (self) Graph(gates, variables, guard);
         });
     };
     auto count_without = [](const Graph& graph, Array<int32_t> literals, nb::handle budget) {
-        Guard guard = budget.is_none() ? interruptible() : guard_of(budget);
-        return integer_to_python([&] {
-            nb::gil_scoped_release released;
-            return graph.count_without(view(literals), guard);
-        }());
-    };
-    auto listing = [](auto pass) {
-        return [pass](const Graph& graph, nb::handle budget) {
-            auto kernel = [&](Guard& guard) { return (graph.*pass)(guard); };
-            return integers_to_python(run_guarded(budget, kernel), budget);
-        };
+        auto kernel = [&](Guard& guard) { return graph.count_without(view(literals), guard); };
+        return bytes_of(run_guarded(budget, kernel));
     };
     nb::class_<Graph>(module, "CountingGraph")
         .def("__init__", create, nb::keep_alive<1, 2>())
-        .def("total", [](const Graph& graph) { return integer_to_python(graph.total()); })
-        .def("count_without", count_without, nb::arg(), nb::arg().none())
-        .def("derivatives", listing(&Graph::derivatives))
-        .def("marginals", listing(&Graph::marginals));
+        .def("count_without", count_without, nb::arg(), nb::arg().none());
 
     nb::class_<GuardedSampler>(module, "Sampler")
-        .def(nb::init<nb::handle, nb::dict, Array<int32_t>, double, nb::handle>(),
+        .def(nb::init<nb::handle, nb::handle, Array<int32_t>, double, nb::handle>(),
              nb::keep_alive<1, 2>(), nb::keep_alive<1, 6>())
         .def("next", [](GuardedSampler& s) { return model_to_python(s.sampler.next(s.guard)); });
 
@@ -242,7 +217,7 @@ void bind_classes(nb::module_& module) {
     nb::class_<ModelOdometer>(module, "ModelOdometer")
         .def("__init__", start, nb::keep_alive<1, 2>())
         .def("next", [](ModelOdometer& odometer) {
-            Guard guard = interruptible();
+            Guard guard = guard_of(nb::none());
             return model_to_python(odometer.next(guard));
         });
 }

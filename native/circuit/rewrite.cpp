@@ -25,7 +25,7 @@ Gate substitute(GatesView gates, std::span<const int32_t> images, GateBuilder& b
     return copies.back();
 }
 
-Gates minimize(GatesView gates, const Weights<Cost>& costs, Guard& guard) {
+Gates minimize(GatesView gates, const WeightsIn<Cost>& costs, Guard& guard) {
     MemoryClaim memory(guard, gates.size() * sizeof(Gate));
     const std::vector<Cost> least = evaluate(gates, costs, false, memory, guard);
     GateBuilder builder(guard);

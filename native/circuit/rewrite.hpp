@@ -17,6 +17,6 @@ Gate substitute(GatesView gates, std::span<const int32_t> images, GateBuilder& b
 
 // Keeps the models of least cost, by cutting each OR's dearer children (Darwiche, Theorem 6).
 // The gates must be smooth. A literal of infinite cost becomes false.
-Gates minimize(GatesView gates, const Weights<Cost>& costs, Guard& guard);
+Gates minimize(GatesView gates, const WeightsIn<Cost>& costs, Guard& guard);
 
 }  // namespace fptkc::circuit

@@ -4,8 +4,6 @@
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 
-#include <unordered_map>
-
 #include "common/guard.hpp"
 #include "numbers/limbs.hpp"
 
@@ -43,26 +41,19 @@ nb::object to_array(const std::vector<T>& items) {
     return array;
 }
 
-// A guard for an fptkc.budget.Budget, which must outlive it. Make it while holding the GIL.
+// A guard for an fptkc.budget.Budget, which must outlive it. Make it while holding the GIL. With
+// None it heeds only Ctrl-C: for short steps, where asking a budget would cost more than the step.
 inline Guard guard_of(nb::handle budget) {
     auto check = [budget] {
         nb::gil_scoped_acquire acquired;
         if (PyErr_CheckSignals() != 0) throw nb::python_error();
-        budget.attr("check")();
+        if (!budget.is_none()) budget.attr("check")();
     };
-    return Guard(check, nb::cast<int64_t>(budget.attr("bytes_left")()));
+    return Guard(check,
+                 budget.is_none() ? INT64_MAX : nb::cast<int64_t>(budget.attr("bytes_left")()));
 }
 
-// Heeds only Ctrl-C: for short steps, where asking a budget would cost more than the step.
-inline Guard interruptible() {
-    auto check = [] {
-        nb::gil_scoped_acquire acquired;
-        if (PyErr_CheckSignals() != 0) throw nb::python_error();
-    };
-    return Guard(check, INT64_MAX);
-}
-
-// Numbers travel as bytes: the words of numbers/integer.hpp or numbers/real.hpp, little-endian.
+// Numbers travel as bytes: their words (see numbers/semirings.hpp), little-endian.
 inline Words to_words(nb::handle number) {
     const auto bytes = nb::cast<nb::bytes>(number);
     Words words(bytes.size() / 8);
@@ -72,14 +63,6 @@ inline Words to_words(nb::handle number) {
 
 inline nb::bytes to_bytes(WordSpan words) { return nb::bytes(words.data(), words.size_bytes()); }
 
-// A dict by literal, with each value converted.
-template <class Convert>
-auto weights_of(nb::dict source, Convert&& convert) {
-    std::unordered_map<int32_t, decltype(convert(source))> weights;
-    for (auto [literal, weight] : source) weights[nb::cast<int32_t>(literal)] = convert(weight);
-    return weights;
-}
-
 // Runs `kernel(guard)` without the GIL and returns its result.
 template <class Kernel>
 auto run_guarded(nb::handle budget, Kernel&& kernel) {
@@ -87,6 +70,26 @@ auto run_guarded(nb::handle budget, Kernel&& kernel) {
     nb::gil_scoped_release released;
     return kernel(guard);
 }
+
+// A kernel that keeps its state between calls, with the guard that accounts for its memory.
+struct Resumable {
+    explicit Resumable(nb::object budget) : budget(budget), guard(guard_of(budget)) {}
+    virtual ~Resumable() = default;
+
+    // How many more bytes it may take, if the budget has that many left.
+    virtual int64_t room(int64_t left) { return left; }
+
+    // Runs `kernel()` without the GIL and returns its result.
+    template <class Kernel>
+    auto resume(Kernel&& kernel) {
+        guard.renew(room(nb::cast<int64_t>(budget.attr("bytes_left")())));
+        const nb::gil_scoped_release released;
+        return kernel();
+    }
+
+    nb::object budget;
+    Guard guard;
+};
 
 // Each module calls this once, so that the kernels' limits arrive as fptkc's errors.
 inline void translate_errors() {

@@ -1,40 +1,33 @@
 // One thread's walk through a network's tree, which adds up the weights of the solutions.
 //
-// All walkers go through the same top of the tree and number its ends: the leaves above a certain
-// depth, and the nodes at that depth. Each goes on below those whose tickets it draws.
+// The work is split at a fixed depth, into the subtrees there and the leaves above it. All walkers
+// go through the top of the tree in the same order, and so number the subtrees alike. Each claims
+// the next free number from a shared counter, and skips the subtrees that others have claimed.
 #pragma once
+
+#include <optional>
 
 #include "common/bits.hpp"
 #include "domains/memo.hpp"
 #include "domains/projections.hpp"
-#include "numbers/polynomial.hpp"
 
 namespace fptkc::domains {
 
-template <class Value>
 struct Task {
-    void multiply(Value& product, const Value& factor, Guard& guard) const {
-        if constexpr (std::is_same_v<Value, Polynomial>) {
-            product.multiply(factor, guard, length);
-        } else {
-            product.multiply(factor, guard);
-        }
-    }
-
     const Network& network;
-    std::vector<Value> weights;  // by option, or none if all are 1
-    size_t length;               // after which polynomials are cut off
-    size_t top;                  // the depth of the ends
+    size_t top;  // the depth at which the work is split
     size_t memo_bytes;
-    Projections* projections;  // if each is to count only once
-    std::atomic<uint64_t> tickets = 0;
+    std::optional<Projections> projections = {};  // if each is to count only once
+    std::atomic<uint64_t> claimed = 0;            // subtrees
 };
 
 template <class Value>
 class alignas(64) Walker {
 public:
-    Walker(Task<Value>& task, Guard& shared)
+    // The `weights` are by option, or none if all are 1.
+    Walker(Task& task, std::span<const Value> weights, Guard& shared)
         : task_(task),
+          weights_(weights),
           network_(task.network),
           remembers_(!task.projections && !network_.has_triples()),
           memory_(shared, (network_.lanes + 2) * (network_.blocks * sizeof(Block) + sizeof(Frame))),
@@ -85,8 +78,8 @@ private:
         Frame& child = frames_[depth_ + 1];
         const bool is_leaf = child.node.kind == Node::leaf;
         if (depth_ == task_.top || (is_leaf && depth_ < task_.top)) {
-            if (ticket_ < ++ends_) ticket_ = task_.tickets++ + 1;
-            if (ticket_ != ends_) return;
+            if (claimed_ < ++subtree_) claimed_ = ++task_.claimed;
+            if (claimed_ != subtree_) return;
         }
         if (is_leaf) return add_to_parent(leaf(child));
         child.is_missed = depth_ >= task_.top && remembers_ && memo_.is_worth(child.node);
@@ -103,7 +96,7 @@ private:
         if (task_.projections) {
             work += 60 + network_.lanes;
             const bool is_new = task_.projections->add({trail_.data(), frame.end}, scratch_);
-            return is_new ? Value::power_of_two(0) : Value();
+            return is_new ? one_ : Value();
         }
         Value product = one_;
         for (size_t lane = 0, left = frame.node.open; left; ++lane, work += 2) {
@@ -111,8 +104,7 @@ private:
             if (!options) continue;
             Value sum;
             each_bit(options, [&](size_t bit) {
-                sum.add(task_.weights.empty() ? one_
-                                              : task_.weights[network_.option_at(lane, bit)]);
+                sum.add(weights_.empty() ? one_ : weights_[network_.option_at(lane, bit)]);
             });
             multiply(product, sum);
             --left;
@@ -124,18 +116,19 @@ private:
         if (value.is_zero()) return;
         Frame& parent = frames_[depth_];
         for (const Option* taken = parent.end;
-             !task_.weights.empty() && taken != frames_[depth_ + 1].end; ++taken) {
-            multiply(value, task_.weights[*taken]);
+             !weights_.empty() && taken != frames_[depth_ + 1].end; ++taken) {
+            multiply(value, weights_[*taken]);
         }
         parent.sum.add(value);
     }
 
     void multiply(Value& product, const Value& factor) {
-        task_.multiply(product, factor, unpolled_);
+        product.multiply(factor, unpolled_);
         work += 5 + product.heap_bytes() + factor.heap_bytes();
     }
 
-    Task<Value>& task_;
+    Task& task_;
+    const std::span<const Value> weights_;
     const Network& network_;
     const bool remembers_;
     MemoryClaim memory_;
@@ -144,10 +137,10 @@ private:
     std::vector<Frame> frames_;  // The first only holds the result.
     std::vector<Option> trail_;
     Memo<Value> memo_;
-    const Value one_ = Value::power_of_two(0);
+    const Value one_ = Value::one();
     Words scratch_;
     size_t depth_ = 0;
-    uint64_t ends_ = 0, ticket_ = 0;  // both count from 1
+    uint64_t subtree_ = 0, claimed_ = 0;  // the last that it met and claimed, counting from 1
 };
 
 }  // namespace fptkc::domains

@@ -118,9 +118,6 @@ std::unique_ptr<Algebra> make_residues(Weights weights, int64_t bits, int32_t pe
 // and the vector units. A weight is an exponent.
 std::unique_ptr<Algebra> make_polynomials(Weights shifts, size_t length, size_t unit, Guard& guard);
 
-// Numbers of at least 0, as a 64-bit mantissa with its top bit set, and a 64-bit exponent of two.
-std::unique_ptr<Algebra> make_floats(Weights weights);
-
 // The least cost, in enough words for any number of `bits` bits, and then how often it is reached.
 // A weight is a cost of at least 0.
 std::unique_ptr<Algebra> make_cheapest(Weights costs, int64_t bits);

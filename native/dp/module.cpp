@@ -6,21 +6,20 @@
 
 #include <mutex>
 
-#include "circuit/python.hpp"
-#include "common/python.hpp"
-#include "dp/gates.hpp"
+#include "common/vector_unit.hpp"
 #include "dp/gradient.hpp"
 #include "dp/lanes.hpp"
 #include "dp/run.hpp"
+#include "dp/semirings.hpp"
 #include "dp/transformed.hpp"
 #include "dp/vector_filters.hpp"
+#include "dp/vtree.hpp"
 #include "dp/walk.hpp"
+#include "numbers/python.hpp"
 
 namespace fptkc::dp {
 
 namespace {
-
-enum class Values { integers, floats, polynomials, gates, cheapest, heaviest };
 
 // The meter and the estimates count steps, which take about this many nanoseconds.
 constexpr double step = 3;
@@ -31,30 +30,16 @@ struct Program {
 };
 
 // A run with all that it refers to.
-struct Execution {
-    Execution(std::shared_ptr<Program> program, Values values, Weights weights, int64_t size,
-              Joins joins, int jobs, size_t unit, nb::object ask, nb::object budget)
-        : program(program), ask(ask), budget(budget), guard(guard_of(budget)) {
+struct Execution : Summation {
+    Execution(std::shared_ptr<Program> program, nb::handle semiring, int64_t bits, Joins joins,
+              int jobs, size_t unit, nb::object ask, nb::object budget)
+        : Summation(semiring, budget), program(program), ask(ask) {
         guard.expect_many_blocks(jobs);
         const Transformed& transformed = program->transformed;
-        if (values == Values::gates) {
-            algebra = make_gates(builder.emplace(guard), static_cast<int32_t>(size));
-        } else if (values == Values::floats) {
-            algebra = make_floats(std::move(weights));
-        } else if (values == Values::polynomials) {
-            algebra = make_polynomials(std::move(weights), size, unit, guard);
-        } else if (values == Values::cheapest) {
-            algebra = make_cheapest(std::move(weights), size);
-        } else if (values == Values::heaviest) {
-            algebra = make_heaviest(std::move(weights));
-        } else if (transformed.period > 2) {
-            algebra = make_residues(std::move(weights), size, transformed.period, guard);
-        } else {
-            algebra = make_integers(std::move(weights));
-        }
-        if (transformed.period > 1 && values != Values::integers) {
+        if (transformed.period > 1 && kind != "integers") {
             throw std::invalid_argument("only integers can go through the transforms");
         }
+        algebra = take_algebra(bits, transformed.period, unit);
         auto opaque_transition = [this](const Operation& operation, bool guard, int64_t state,
                                         int64_t input) {
             const std::lock_guard one_at_a_time(asking);
@@ -70,22 +55,27 @@ struct Execution {
                     joins, jobs);
     }
 
-    template <class Kernel>
-    auto resume(Kernel&& kernel) {
-        // An eighth of the limit is left for what the allocator wastes.
-        const auto left = nb::cast<int64_t>(budget.attr("bytes_left")());
-        const auto limit =
-            static_cast<int64_t>(std::min(nb::cast<double>(budget.attr("memory")), 1e18));
-        guard.renew(std::max(left - limit / 8, left / 4));
-        const nb::gil_scoped_release released;
-        return kernel();
+    // The tables have their own forms of the kinds whose size varies, to add them in place.
+    std::unique_ptr<Algebra> take_algebra(int64_t bits, int32_t period, size_t unit) {
+        Weights& weights = valuation.weights;
+        const int64_t size = valuation.size;
+        if (kind == "counter") return make_polynomials(std::move(weights), size, unit, guard);
+        if (kind == "costs") return make_cheapest(std::move(weights), size);
+        if (kind == "gains") return make_heaviest(std::move(weights));
+        if (period > 2) return make_residues(std::move(weights), bits + size, period, guard);
+        return with_semiring(
+            [&]<class S>() { return make_algebra<S>(std::move(valuation), guard); });
+    }
+
+    // An eighth of the limit is left for what the allocator wastes.
+    int64_t room(int64_t left) override {
+        const double limit = std::min(nb::cast<double>(budget.attr("memory")), 1e18);
+        return std::max(left - static_cast<int64_t>(limit) / 8, left / 4);
     }
 
     std::shared_ptr<Program> program;
-    nb::object ask, budget;
+    nb::object ask;
     std::mutex asking;
-    Guard guard;
-    std::optional<GateBuilder> builder;
     std::unique_ptr<Algebra> algebra;
     std::optional<Run> run;
 };
@@ -94,13 +84,6 @@ struct Execution {
 
 NB_MODULE(dp, module) {
     translate_errors();
-    nb::enum_<Values>(module, "Values")
-        .value("INTEGERS", Values::integers)
-        .value("FLOATS", Values::floats)
-        .value("POLYNOMIALS", Values::polynomials)
-        .value("GATES", Values::gates)
-        .value("CHEAPEST", Values::cheapest)
-        .value("HEAVIEST", Values::heaviest);
     nb::enum_<Joins>(module, "Joins")
         .value("CHEAPEST", Joins::cheapest)
         .value("PAIRS", Joins::pairs)
@@ -109,11 +92,7 @@ NB_MODULE(dp, module) {
     module.def("count_zeros",
                [](Array<int32_t> scopes) { return std::ranges::count(view(scopes), 0); });
 
-    module.def("vector_units", [] {
-        std::vector<std::string> names;
-        for (const VectorUnit& unit : vector_units()) names.push_back(unit.name);
-        return names;
-    });
+    module.def("vector_units", vector_units);
     module.def("add_lanes", [](size_t unit, nb::ndarray<uint64_t, nb::ndim<3>, nb::c_contig> target,
                                nb::ndarray<const uint64_t, nb::ndim<3>, nb::c_contig> source) {
         const size_t count = target.shape(2);
@@ -122,11 +101,11 @@ NB_MODULE(dp, module) {
             throw std::invalid_argument("the tables must agree in their rows and lanes");
         }
         Words carries(count);
-        const AddLanes add = vector_units().at(unit).add;
-        for (size_t row = 0; row < target.shape(0); ++row) {
-            add(&target(row, 0, 0), &source(row, 0, 0), count,
-                {count, target.shape(1), source.shape(1)}, carries.data());
-        }
+        const Planes planes{count, target.shape(1), source.shape(1)};
+        on_vector_unit(unit, [&](auto) {
+            for (size_t row = 0; row < target.shape(0); ++row)
+                add_lanes(&target(row, 0, 0), &source(row, 0, 0), count, planes, carries.data());
+        });
     });
 
     nb::class_<Problem>(module, "Problem")
@@ -176,13 +155,8 @@ NB_MODULE(dp, module) {
         });
 
     nb::class_<Execution>(module, "Run")
-        .def("__init__",
-             [](Execution* self, std::shared_ptr<Program> program, Values values, nb::dict weights,
-                int64_t size, Joins joins, int jobs, size_t unit, nb::object opaque_transition,
-                nb::object budget) {
-                 new (self) Execution(program, values, weights_of(weights, to_words), size, joins,
-                                      jobs, unit, opaque_transition, budget);
-             })
+        .def(nb::init<std::shared_ptr<Program>, nb::handle, int64_t, Joins, int, size_t, nb::object,
+                      nb::object>())
         .def("advance",
              [](Execution& e, double allowance, double limit) {
                  return e.resume([&] { return e.run->advance(allowance / step, limit / step); });
@@ -197,11 +171,8 @@ NB_MODULE(dp, module) {
              })
         .def("gates",
              [](Execution& e) {
-                 return to_python(e.resume([&] {
-                     const auto rows = e.run->result();
-                     return e.builder.value().finish(rows.empty() ? GateBuilder::falsity
-                                                                  : Gate(rows[0].second[0]));
-                 }));
+                 const auto rows = e.run->result();
+                 return e.value_of(rows.empty() ? Words() : rows[0].second);
              })
         .def("record", [](Execution& e, int64_t least_room,
                           bool keeps_zeros) { e.run->record(least_room, keeps_zeros); })

@@ -2,6 +2,7 @@
 // counter then needs no column, a row is hashed once for all its sums, and the adding vectorises.
 #include <bit>
 
+#include "common/vector_unit.hpp"
 #include "dp/algebra.hpp"
 #include "dp/lanes.hpp"
 
@@ -11,8 +12,8 @@ namespace {
 
 class Polynomials final : public Algebra {
 public:
-    Polynomials(Weights shifts, size_t length, AddLanes add, Guard& guard)
-        : Algebra(std::move(shifts)), length_(length), add_(add), guard_(guard) {}
+    Polynomials(Weights shifts, size_t length, size_t unit, Guard& guard)
+        : Algebra(std::move(shifts)), length_(length), unit_(unit), guard_(guard) {}
 
     Words one() const override {
         Words words(length_);
@@ -55,18 +56,25 @@ public:
              std::span<const Move> moves) override {
         const Planes planes{length_, target.stride / length_, source.stride / length_};
         assert(!factors.phases && target.stride % length_ == 0);
-        Words carries(length_);
-        for (const Move& move : moves) {
-            const size_t shift = factors.weights ? *factors.weights->value(move.label) : 0;
-            if (shift >= length_) continue;
-            uint64_t* sum = target.value(move.to) + shift;
-            const uint64_t* term = source.value(first + move.from);
-            if (factors.other) {
-                add_product(sum, term, length_ - shift, planes, *factors.other, move.paired);
-            } else {
-                add_(sum, term, length_ - shift, planes, carries.data());
+        auto each_move = [&](auto add) {
+            for (const Move& move : moves) {
+                const size_t shift = factors.weights ? *factors.weights->value(move.label) : 0;
+                if (shift >= length_) continue;
+                add(target.value(move.to) + shift, source.value(first + move.from), length_ - shift,
+                    move.paired);
             }
+        };
+        if (factors.other) {
+            return each_move([&](uint64_t* sum, const uint64_t* term, size_t count, size_t row) {
+                add_product(sum, term, count, planes, *factors.other, row);
+            });
         }
+        Words carries(length_);
+        on_vector_unit(unit_, [&](auto) {
+            each_move([&](uint64_t* sum, const uint64_t* term, size_t count, size_t) {
+                add_lanes(sum, term, count, planes, carries.data());
+            });
+        });
     }
 
     // An adjoint is held with its coefficients reversed, so the number is the product's last one.
@@ -154,7 +162,7 @@ private:
     }
 
     size_t length_;
-    AddLanes add_;
+    size_t unit_;
     Guard& guard_;
 };
 
@@ -162,7 +170,8 @@ private:
 
 std::unique_ptr<Algebra> make_polynomials(Weights shifts, size_t length, size_t unit,
                                           Guard& guard) {
-    return std::make_unique<Polynomials>(std::move(shifts), length, vector_units().at(unit).add,
+    // AVX2 is preferred to AVX-512 here.
+    return std::make_unique<Polynomials>(std::move(shifts), length, std::min<size_t>(unit, 1),
                                          guard);
 }
 

@@ -7,11 +7,9 @@ namespace {
 
 nb::tuple share(Array<int32_t> words, int32_t root, int32_t variables, Array<int32_t> literals,
                 nb::handle budget) {
-    Guard guard = budget.is_none() ? interruptible() : guard_of(budget);
-    const Share found = [&] {
-        nb::gil_scoped_release released;
+    const Share found = run_guarded(budget, [&](Guard& guard) {
         return share_of_models(view(words), root, variables, view(literals), guard);
-    }();
+    });
     Words numerator;
     found.numerator.write(numerator);
     return nb::make_tuple(to_bytes(numerator), found.exponent);

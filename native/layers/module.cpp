@@ -5,12 +5,8 @@
 namespace fptkc::layers {
 namespace {
 
-// A sweep with the guard that accounts for its memory between calls.
-struct Held {
-    Held(size_t words, nb::object given)
-        : budget(given), guard(guard_of(budget)), sweep(words, guard) {}
-    nb::object budget;
-    Guard guard;
+struct Held : Resumable {
+    Held(size_t words, nb::object budget) : Resumable(budget), sweep(words, guard) {}
     Sweep sweep;
 };
 
@@ -31,9 +27,7 @@ bool advance(Held& held, nb::handle packed, double work, int jobs) {
                     words("pairs"),
                     words("ends"),
                     nb::cast<size_t>(packed.attr("ungated"))};
-    held.guard.renew(nb::cast<int64_t>(held.budget.attr("bytes_left")()));
-    nb::gil_scoped_release released;
-    return held.sweep.advance(step, work, jobs);
+    return held.resume([&] { return held.sweep.advance(step, work, jobs); });
 }
 
 nb::list entries(const Held& held) {

@@ -1,32 +1,35 @@
-// Polynomials with integer coefficients, for counts by size.
+// Polynomials with integer coefficients, for sums by degree. Only the degrees that occur are held.
 #pragma once
 
 #include "numbers/integer.hpp"
 
 namespace fptkc {
 
-struct Polynomial {
+class Polynomial {
+public:
     Polynomial() = default;
-    explicit Polynomial(Integer constant) : coefficients{std::move(constant)} {}
-    static Polynomial power_of_two(size_t exponent) {
-        return Polynomial(Integer::power_of_two(exponent));
+    explicit Polynomial(Integer constant) {
+        if (!constant.is_zero()) terms_.emplace_back(0, std::move(constant));
     }
+    static Polynomial one() { return Polynomial(1); }
+    static Polynomial power_of_two(size_t n) { return Polynomial(Integer::power_of_two(n)); }
 
-    // Its words are the number of coefficients, and for each its number of words and those words.
+    // Its words are `highest_`, and for each term its degree, its number of words and those words.
     static Polynomial read(WordSpan words) {
         Polynomial result;
-        result.coefficients.resize(words[0]);
-        words = words.subspan(1);
-        for (Integer& coefficient : result.coefficients) {
-            coefficient = Integer::read(words.subspan(1, words[0]));
-            words = words.subspan(1 + words[0]);
+        if (words.empty()) return result;
+        result.highest_ = words[0];
+        result.terms_.reserve(words.size() / 3);
+        for (size_t at = 1; at < words.size(); at += 2 + words[at + 1]) {
+            const WordSpan coefficient = words.subspan(at + 2, words[at + 1]);
+            result.terms_.emplace_back(words[at], Integer::read(coefficient));
         }
-        assert(words.empty());
         return result;
     }
     void write(Words& words) const {
-        words.push_back(coefficients.size());
-        for (const Integer& coefficient : coefficients) {
+        words.push_back(highest_);
+        for (const auto& [degree, coefficient] : terms_) {
+            words.push_back(degree);
             words.push_back(0);
             const size_t start = words.size();
             coefficient.write(words);
@@ -34,39 +37,100 @@ struct Polynomial {
         }
     }
 
-    bool is_zero() const { return coefficients.empty(); }
+    bool is_zero() const { return terms_.empty(); }
+    bool is_one() const {
+        return terms_.size() == 1 && !terms_[0].first && terms_[0].second.is_one();
+    }
     int64_t heap_bytes() const {
-        int64_t bytes = coefficients.capacity() * sizeof(Integer);
-        for (const Integer& coefficient : coefficients) bytes += coefficient.heap_bytes();
+        int64_t bytes = terms_.capacity() * sizeof(Term);
+        for (const auto& [degree, coefficient] : terms_) bytes += coefficient.heap_bytes();
         return bytes;
     }
 
+    // Terms of a known degree are added in place. The others are then merged in from the top.
     void add(const Polynomial& other) {
-        const auto& terms = other.coefficients;
-        coefficients.resize(std::max(coefficients.size(), terms.size()));
-        for (size_t i = 0; i < terms.size(); ++i) coefficients[i].add(terms[i]);
-    }
-
-    // Keeps no more than `length` coefficients.
-    void multiply(const Polynomial& other, Guard& guard, size_t length) {
-        const auto &a = coefficients, &b = other.coefficients;
-        std::vector<Integer> product(
-            a.empty() || b.empty() ? 0 : std::min(a.size() + b.size() - 1, length));
-        for (size_t i = 0; i < std::min(a.size(), length); ++i) {
-            if (a[i].is_zero()) continue;
-            guard.tick(10 * b.size());
-            for (size_t j = 0; j < std::min(b.size(), length - i); ++j) {
-                if (b[j].is_zero()) continue;
-                Integer term = b[j];
-                term.multiply(a[i], guard);
-                product[i + j].add(term);
+        highest_ = std::min(highest_, other.highest_);
+        size_t ours = terms_.size(), end = ours;
+        auto at = terms_.begin();
+        for (const auto& [degree, coefficient] : other.terms_) {
+            while (at != terms_.end() && at->first < degree) ++at;
+            if (at != terms_.end() && at->first == degree) {
+                (at++)->second.add(coefficient);
+            } else {
+                ++end;
             }
         }
-        while (!product.empty() && product.back().is_zero()) product.pop_back();
-        coefficients = std::move(product);
+        terms_.reserve(end);
+        terms_.resize(end);
+        for (auto theirs = other.terms_.rbegin(); ours < end; ++theirs) {
+            while (ours && terms_[ours - 1].first > theirs->first)
+                terms_[--end] = std::move(terms_[--ours]);
+            if (!ours || terms_[ours - 1].first < theirs->first) terms_[--end] = *theirs;
+        }
     }
 
-    std::vector<Integer> coefficients;  // the constant first
+    void multiply(const Polynomial& other, Guard& guard) {
+        highest_ = std::min(highest_, other.highest_);
+        if (is_zero() || other.is_zero()) return terms_.clear();
+        if (other.terms_.size() == 1) return scale(other.terms_[0], guard);
+        const uint64_t low = terms_[0].first + other.terms_[0].first;
+        const uint64_t high = std::min(terms_.back().first + other.terms_.back().first, highest_);
+        if (low > high) return terms_.clear();
+        const bool is_dense = high - low < terms_.size() * other.terms_.size();
+        terms_ = is_dense ? dense_product(other, low, high, guard) : sparse_product(other, guard);
+    }
+
+private:
+    using Term = std::pair<uint64_t, Integer>;  // a degree and its coefficient
+    using Terms = std::vector<Term>;
+
+    // Leaves room for both factors and for a copy.
+    static void afford(size_t terms, const Guard& guard) {
+        if (3.0 * sizeof(Term) * terms > guard.bytes_left()) throw MemoryExceeded();
+    }
+
+    void scale(const Term& factor, Guard& guard) {
+        while (!is_zero() && terms_.back().first + factor.first > highest_) terms_.pop_back();
+        guard.tick(10 * terms_.size());
+        for (auto& [degree, coefficient] : terms_) {
+            degree += factor.first;
+            coefficient.multiply(factor.second, guard);
+        }
+    }
+
+    Terms dense_product(const Polynomial& other, uint64_t low, uint64_t high, Guard& guard) const {
+        afford(high - low, guard);
+        Terms product(high - low + 1);
+        for (const auto& [i, a] : terms_) {
+            guard.tick(10 * other.terms_.size());
+            for (const auto& [j, b] : other.terms_) {
+                if (i + j > high) break;
+                Integer term = b;
+                term.multiply(a, guard);
+                product[i + j - low].first = i + j;
+                product[i + j - low].second.add(term);
+            }
+        }
+        std::erase_if(product, [](const Term& term) { return term.second.is_zero(); });
+        return product;
+    }
+
+    Terms sparse_product(const Polynomial& other, Guard& guard) const {
+        Polynomial product;
+        for (const Term& factor : other.terms_) {
+            Polynomial shifted = *this;
+            shifted.scale(factor, guard);
+            product.add(shifted);
+            guard.tick(20 * product.terms_.size());
+            afford(product.terms_.size(), guard);
+        }
+        return std::move(product.terms_);
+    }
+
+    Terms terms_;  // by rising degree
+    // As in a power series, greater degrees are dropped. The weights hand this on to their
+    // products.
+    uint64_t highest_ = uint64_t{1} << 62;
 };
 
 }  // namespace fptkc

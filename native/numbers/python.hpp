@@ -1,30 +1,59 @@
-// Polynomials from and to Python, as lists of their coefficients' bytes.
+// Semirings from Python (fptkc/arithmetic/semirings.py), and their values back.
 #pragma once
 
-#include "common/python.hpp"
-#include "numbers/polynomial.hpp"
+#include <optional>
+
+#include "circuit/python.hpp"
+#include "numbers/semirings.hpp"
 
 namespace fptkc {
 
-inline Words polynomial_words(nb::handle coefficients) {
-    Polynomial polynomial;
-    for (nb::handle each : coefficients)
-        polynomial.coefficients.push_back(Integer::read(to_words(each)));
-    Words words;
-    polynomial.write(words);
-    return words;
+inline std::string kind_of(nb::handle semiring) { return nb::str(semiring.attr("kind")).c_str(); }
+
+// The literals' values as numbers, or as they come if that type is `Words`.
+template <class Value>
+WeightsIn<Value> weights_of(nb::handle semiring) {
+    WeightsIn<Value> weights;
+    for (auto [literal, words] : nb::cast<nb::dict>(semiring.attr("weights"))) {
+        if constexpr (std::is_same_v<Value, Words>) {
+            weights[nb::cast<int32_t>(literal)] = to_words(words);
+        } else {
+            weights[nb::cast<int32_t>(literal)] = Value::read(to_words(words));
+        }
+    }
+    return weights;
 }
 
-// Any other number is the one coefficient of a constant.
-inline nb::list coefficients_of(WordSpan words, bool is_polynomial) {
-    nb::list numbers;
-    if (!is_polynomial) return numbers.append(to_bytes(words)), numbers;
-    for (const Integer& coefficient : Polynomial::read(words).coefficients) {
-        Words own;
-        coefficient.write(own);
-        numbers.append(to_bytes(own));
-    }
-    return numbers;
+template <class Number>
+nb::bytes bytes_of(const Number& number) {
+    return to_bytes(words_of<Numbers<Number>>(number));
 }
+
+// A kernel that sums numbers or builds gates, as Python's semiring says.
+struct Summation : Resumable {
+    Summation(nb::handle semiring, nb::object budget)
+        : Resumable(budget),
+          kind(kind_of(semiring)),
+          valuation{weights_of<Words>(semiring), nb::cast<int64_t>(semiring.attr("size"))} {
+        if (kind == "gates") valuation.builder = &builder.emplace(guard);
+    }
+
+    // Calls `use<Semiring>()`.
+    template <class Use>
+    auto with_semiring(Use&& use) {
+        if (builder) return use.template operator()<Circuits>();
+        return with_number(kind, [&]<class N>() { return use.template operator()<Numbers<N>>(); });
+    }
+
+    // A number's words, or the arrays of the circuit below a gate.
+    nb::object value_of(WordSpan words) {
+        if (!builder) return to_bytes(words);
+        return to_python(resume([&] { return builder->finish(Circuits::read(words)); }));
+    }
+
+    const std::string kind;
+    Valuation valuation;
+    std::optional<GateBuilder> builder;
+};
 
 }  // namespace fptkc

@@ -30,6 +30,7 @@ struct Real {
     void write(Words& words) const { words.push_back(mantissa), words.push_back(exponent); }
 
     bool is_zero() const { return !mantissa; }
+    bool is_one() const { return mantissa == one().mantissa && exponent == one().exponent; }
     int64_t heap_bytes() const { return 0; }
     void add(Real other) { *this = *this + other; }
     void multiply(Real other, Guard&) { *this = *this * other; }

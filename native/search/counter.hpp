@@ -12,24 +12,24 @@
 
 namespace fptkc::search {
 
-template <class Values>
+template <class Semiring>
 class Counter {
 public:
-    using Value = typename Values::Value;
+    using Value = typename Semiring::Value;
 
     Counter(const Instance& instance, const Guide& guide, const std::vector<bool>& shown,
-            Values values, const Weights& weights, Cache& cache, Guard& guard)
+            const Valuation& valuation, Guard& arithmetic_guard, Cache& cache, Guard& guard)
         : guard_(guard),
           memory_(guard),
-          values_(std::move(values)),
+          values_(instance, valuation, arithmetic_guard),
           solver_(instance.variables, instance.truth, instance.sums, guard),
           residual_(instance, shown, solver_, guard),
           branching_(instance, guide, residual_, solver_),
           finder_(instance, solver_, residual_, branching_),
           blocked_(instance, residual_, solver_),
           autarky_(instance, residual_, finder_),
-          shortcuts_(instance, weights, residual_, solver_, guard),
-          renaming_(instance, guide.width, weights, residual_, solver_, cache, guard),
+          shortcuts_(instance, valuation.weights, residual_, solver_, guard),
+          renaming_(instance, guide.width, valuation.weights, residual_, solver_, cache, guard),
           cache_(cache),
           projects_(std::ranges::count(shown, false) > 0) {
         instance.load(solver_, guard);
@@ -108,7 +108,7 @@ public:
     bool is_busy() const { return !frames_.empty(); }
     bool can_hand_over() const { return frames_.size() > 1; }
     const Value& result() const { return result_; }
-    Values& values() { return values_; }
+    Semiring& values() { return values_; }
     uint64_t work() const { return solver_.work; }
 
     // Each branch stands for half of its component, and each part for its share of the words.
@@ -226,7 +226,7 @@ private:
         }
         residual_.load(component(index));
         Frame frame{.component = index, .key = key, .flips = finder_.flips.size(), .hash = hash};
-        if (Values::has_counts && renaming_.find(frame.visit, keys_, words_)) {
+        if (Leaves<Semiring>::has_counts && renaming_.find(frame.visit, keys_, words_)) {
             residual_.unload();
             cache_.store(WordSpan(keys_).subspan(key), hash, words_);
             return leave_part(index, key, values_.read(words_));
@@ -286,14 +286,14 @@ private:
 
     Guard& guard_;
     MemoryClaim memory_;
-    Values values_;
+    Leaves<Semiring> values_;
     sat::Solver solver_;
     Residual residual_;
     Branching branching_;
     ModelFinder finder_;
     BlockedClauses blocked_;
     Autarky autarky_;
-    Shortcuts<Values> shortcuts_;
+    Shortcuts<Semiring> shortcuts_;
     Renaming renaming_;
     Cache& cache_;
     const bool projects_;

@@ -12,19 +12,15 @@
 
 namespace fptkc::search {
 
-template <class Values>
+template <class Semiring>
 class ParallelSearch final : public Search {
 public:
-    using MakeValues = std::function<Values(Guard&)>;
-
     ParallelSearch(const Instance& instance, Guide guide, std::vector<bool> shown,
-                   MakeValues make_values, const Weights& weights, int64_t cache_bytes,
-                   Guard& guard)
+                   const Valuation& valuation, int64_t cache_bytes, Guard& guard)
         : instance_(instance),
           guide_(std::move(guide)),
           shown_(std::move(shown)),
-          make_values_(std::move(make_values)),
-          weights_(weights),
+          valuation_(valuation),
           cache_(cache_bytes, guard),
           guard_(guard) {
         workers_.emplace_back(*this);
@@ -55,9 +51,7 @@ public:
 
     Words result() const override {
         if (!result_) throw std::logic_error("the search is not done");
-        Words words;
-        Values::write(*result_, words);
-        return words;
+        return words_of<Semiring>(*result_);
     }
 
     double progress() const override {
@@ -78,7 +72,7 @@ public:
     }
 
 private:
-    using Value = typename Values::Value;
+    using Value = typename Semiring::Value;
 
     // Where a value goes: into a partial result's product or sum, or else into the final result.
     struct PartialResult;
@@ -95,12 +89,11 @@ private:
     struct Worker {
         explicit Worker(ParallelSearch& search)
             : arithmetic_guard([&search] { search.guard_.poll(); }, 0),
-              counter(search.instance_, search.guide_, search.shown_,
-                      search.make_values_(arithmetic_guard), search.weights_, search.cache_,
-                      search.guard_) {}
+              counter(search.instance_, search.guide_, search.shown_, search.valuation_,
+                      arithmetic_guard, search.cache_, search.guard_) {}
 
         Guard arithmetic_guard;  // for the arithmetic, since two threads cannot tick one guard
-        Counter<Values> counter;
+        Counter<Semiring> counter;
         Target target;
         double share = 1;
         bool is_running = false;
@@ -140,7 +133,7 @@ private:
             const double allowance = std::min(slice, left_);
             worker->is_running = true;
             lock.unlock();
-            worker->arithmetic_guard.renew(0);
+            worker->arithmetic_guard.renew(guard_.bytes_left());
             const uint64_t before = worker->counter.work();
             if (job) worker->counter.take(*job);
             worker->counter.advance(allowance);
@@ -186,7 +179,7 @@ private:
     void deliver(Worker& worker) {
         assert(open_jobs_ > 0);
         --open_jobs_;
-        Values& values = worker.counter.values();
+        Semiring& values = worker.counter.values();
         Value value = worker.counter.result();
         for (Target target = worker.target; target.partial; target = target.partial->target) {
             PartialResult& partial = *target.partial;
@@ -204,8 +197,7 @@ private:
     const Instance& instance_;
     Guide guide_;
     const std::vector<bool> shown_;
-    const MakeValues make_values_;
-    const Weights& weights_;
+    const Valuation& valuation_;
     Cache cache_;
     Guard& guard_;
 

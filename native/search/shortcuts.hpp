@@ -1,6 +1,7 @@
 // The ways of counting a component without branching, as far as the kind of value allows them.
 #pragma once
 
+#include "dp/semirings.hpp"
 #include "search/method_chooser.hpp"
 #include "search/tables.hpp"
 #include "search/truth_table.hpp"
@@ -15,10 +16,10 @@ struct CostRecord {
     Method method = by_branching;
 };
 
-template <class Values>
+template <class Semiring>
 class Shortcuts {
 public:
-    using Value = typename Values::Value;
+    using Value = typename Semiring::Value;
 
     Shortcuts(const Instance& instance, const Weights& weights, const Residual& residual,
               sat::Solver& solver, Guard& guard)
@@ -27,7 +28,7 @@ public:
           weighted_(instance.variables / 64 + 1),
           chooser_(instance.tuning),
           truth_table_(instance.variables, residual, solver.work),
-          tables_(instance, residual, solver, Values::make_algebra, weights, guard) {
+          tables_(instance, residual, solver, dp::make_algebra<Semiring>, weights, guard) {
         for (Variable v = 0; v < instance.variables; ++v) {
             weighted_[v / 64] |= uint64_t{weights.contains(instance.names[v])} << v % 64;
         }
@@ -55,7 +56,7 @@ public:
         }
         if constexpr (has_algebra) {
             auto words = method == by_tables ? tables_.count(limit) : std::nullopt;
-            if (words) value = Values::read(*words), ++table_runs;
+            if (words) value = Semiring::read(*words), ++table_runs;
         }
         chooser_.record_try(work_ - record.start, value.has_value());
         return value;
@@ -68,8 +69,8 @@ public:
     uint64_t truth_tables = 0, table_runs = 0;
 
 private:
-    static constexpr bool has_counts = Values::has_counts;
-    static constexpr bool has_algebra = !std::is_null_pointer_v<decltype(Values::make_algebra)>;
+    static constexpr bool has_counts = Leaves<Semiring>::has_counts;
+    static constexpr bool has_algebra = has_counts && dp::takes<Value>;
 
     const Residual& residual_;
     const uint64_t& work_;

@@ -115,7 +115,7 @@ std::optional<Words> Tables::run(int32_t variables, dp::Weights weights, uint64_
     const double allowed = limit / tuning.table_step_work;
     if (!schedule.complete || schedule.work > tuning.sparseness * allowed) return std::nullopt;
 
-    const auto algebra = make_algebra_(std::move(weights));
+    const auto algebra = make_algebra_({std::move(weights)}, guard);
     dp::Run run(schedule, {*problem, *algebra, guard, {}, variables + 1, 1, dp::vector_filters()},
                 dp::Joins::pairs, 1);
     solver_.work += tuning.compiling_work * scopes_.size();

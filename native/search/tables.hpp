@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "dp/algebra.hpp"
+#include "numbers/semirings.hpp"
 #include "search/residual.hpp"
 
 namespace fptkc::search {
@@ -13,7 +14,7 @@ std::vector<Range> shifted(const Sum& sum, bool guard, int64_t reached, int64_t 
 
 class Tables {
 public:
-    using MakeAlgebra = std::unique_ptr<dp::Algebra> (*)(dp::Weights);
+    using MakeAlgebra = std::unique_ptr<dp::Algebra> (*)(Valuation, Guard&);
 
     Tables(const Instance& instance, const Residual& residual, sat::Solver& solver,
            MakeAlgebra make_algebra, const dp::Weights& weights, Guard& guard);

@@ -31,62 +31,42 @@ nb::object run(nb::handle budget, Kernel kernel) {
     }
 }
 
+// Kernels take a view of an array, and anything else as it is.
+template <class T>
+auto argument(const Array<T>& array) {
+    return view(array);
+}
+auto argument(auto number) { return number; }
+
+template <auto kernel, class... Arguments>
+constexpr auto on = [](Arguments... arguments, nb::handle budget) {
+    return run(budget, [&](Guard& guard) { return kernel(argument(arguments)..., guard); });
+};
+
+template <auto kernel, class... Arguments>
+constexpr auto on_graph = [](Offsets offsets, Numbers items, Arguments... arguments,
+                             nb::handle budget) {
+    return on<kernel, RowsView, Arguments...>({view(offsets), view(items)}, arguments..., budget);
+};
+
 template <auto kernel>
 nb::object on_forest(Offsets offsets, Numbers items, Numbers order, Numbers parent,
                      nb::handle budget) {
-    return run(budget, [&](Guard& guard) {
-        return kernel({view(offsets), view(items)}, {view(order), view(parent)}, guard);
-    });
-}
-
-template <auto kernel>
-nb::object search_from(Offsets offsets, Numbers items, Numbers order, double seconds, uint64_t seed,
-                       nb::handle budget) {
-    return run(budget, [&](Guard& guard) {
-        return kernel({view(offsets), view(items)}, view(order), seconds, seed, guard);
-    });
+    return on_graph<kernel, Forest>(offsets, items, {view(order), view(parent)}, budget);
 }
 
 }  // namespace
 
 NB_MODULE(td, module) {
     translate_errors();
-    module.def("graph_of_edges", [](Vertex vertices, Numbers ends, nb::handle budget) {
-        return run(budget,
-                   [&](Guard& guard) { return graph_of_edges(vertices, view(ends), guard); });
-    });
-    module.def("graph_of_scopes", [](Vertex variables, Numbers scopes, int64_t clique_limit,
-                                     bool constraint_vertices, nb::handle budget) {
-        return run(budget, [&](Guard& guard) {
-            return graph_of_scopes(variables, view(scopes), clique_limit, constraint_vertices,
-                                   guard);
-        });
-    });
-    module.def("greedy_order", [](Offsets offsets, Numbers items, Array<double> weights,
-                                  bool by_fill, uint64_t seed, nb::handle budget) {
-        return run(budget, [&](Guard& guard) {
-            return greedy_order({view(offsets), view(items)}, view(weights), by_fill, seed, guard);
-        });
-    });
-    module.def("breadth_first",
-               [](Offsets offsets, Numbers items, Vertex start, nb::handle budget) {
-                   return run(budget, [&](Guard& guard) {
-                       return breadth_first({view(offsets), view(items)}, start, guard);
-                   });
-               });
-    module.def("smoothed", [](Offsets offsets, Numbers items, Numbers order, nb::handle budget) {
-        return run(budget, [&](Guard& guard) {
-            return smoothed({view(offsets), view(items)}, view(order), guard);
-        });
-    });
-    module.def("annealed_order", search_from<annealed_order>);
-    module.def("improved_order", search_from<improved_order>);
-    module.def("elimination_tree",
-               [](Offsets offsets, Numbers items, Numbers order, nb::handle budget) {
-                   return run(budget, [&](Guard& guard) {
-                       return elimination_tree({view(offsets), view(items)}, view(order), guard);
-                   });
-               });
+    module.def("graph_of_edges", on<graph_of_edges, Vertex, Numbers>);
+    module.def("graph_of_scopes", on<graph_of_scopes, Vertex, Numbers, int64_t, bool>);
+    module.def("greedy_order", on_graph<greedy_order, Array<double>, bool, uint64_t>);
+    module.def("breadth_first", on_graph<breadth_first, Vertex>);
+    module.def("smoothed", on_graph<smoothed, Numbers>);
+    module.def("annealed_order", on_graph<annealed_order, Numbers, double, uint64_t>);
+    module.def("improved_order", on_graph<improved_order, Numbers, double, uint64_t>);
+    module.def("elimination_tree", on_graph<elimination_tree, Numbers>);
     module.def("separator_sizes", on_forest<separator_sizes>);
     module.def("separators", on_forest<separators>);
 }

@@ -87,9 +87,9 @@ class Codewords(Pieces):
         self._outer = [*basis[inner:], *odd, *signed]
         self.pieces, self.work_per_piece = 1 << len(self._outer), math.inf
         if keys >> MOST_BITS == 0:
-            bits = task.wire.bits + task.code.length
+            bits = task.integers.size + task.code.length
             products, size = self._enumerator.effort(min(keys, words), bits)
-            finish = products * (2 * tuning.python_step + bits * task.wire.bits / 4096)
+            finish = products * (2 * tuning.python_step + bits * task.integers.size / 4096)
             self.work_per_piece = (words * per_word + finish) / self.pieces
             self.bytes = size + 8 * 256 * self._products
         listed = "dual code" if way.dual else "code"

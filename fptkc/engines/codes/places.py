@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from fptkc.algebra.base import Algebra, Sums
 from fptkc.arithmetic.gf2 import echelon
-from fptkc.arithmetic.wire import Wire, from_words, to_words
+from fptkc.arithmetic.semirings import Integers
 from fptkc.budget import Budget
 from fptkc.constraints import Xor
 from fptkc.engines.base import Form
@@ -60,7 +60,7 @@ class PlaceClass:
 class WeightedCode(NamedTuple):
     """Sum over the words that satisfy the `sides`; each stands for 2^`doublings` models.
 
-    The weights of the places are those of the `wire`. No degree above `highest` is wanted.
+    The weights of the places are those of the `integers`. No degree above `highest` is wanted.
     """
 
     code: Code
@@ -68,12 +68,12 @@ class WeightedCode(NamedTuple):
     sides: Sequence[Sum]
     doublings: int
     highest: int
-    wire: Wire
+    integers: Integers
 
     def sums(self, totals: dict[int, int], multiple: int = 1) -> Sums:
         """The answer, from a multiple of the words' total at each degree."""
         return {
-            degree: self.wire.number(to_words(total << self.doublings), multiple)
+            degree: self.integers.unscaled(total << self.doublings, multiple)
             for degree, total in totals.items()
             if degree <= self.highest
         }
@@ -88,8 +88,8 @@ def weighted_code(
     budget: Budget,
 ) -> WeightedCode | None:
     """The `kept` variables become places; the others are eliminated. None without a solution."""
-    wire = algebra.wire(budget, exact=True)
-    weights = {x: from_words(words) for x, words in wire.weights.items()}
+    integers = algebra.integers(budget)
+    weights = integers.whole
     signs = {abs(x): x for side in sides[:1] for x in side.weights}
 
     def place(v: int) -> Place:
@@ -120,4 +120,4 @@ def weighted_code(
         return None
     doublings = sum(len(places) + 1 + i not in rows for i in range(len(counted)))
     highest = algebra.up_to(sum(each.degree for each in places))
-    return WeightedCode(Code(len(places), rows), places, sides, doublings, highest, wire)
+    return WeightedCode(Code(len(places), rows), places, sides, doublings, highest, integers)

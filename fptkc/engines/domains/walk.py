@@ -1,11 +1,9 @@
 """The attempt that walks a network's tree. Under a projection it notes each projection it meets."""
 
 from array import array
-from collections.abc import Mapping
 
 from fptkc._native import domains as kernel
 from fptkc.algebra.base import Sums
-from fptkc.arithmetic.wire import with_degrees
 from fptkc.budget import Budget
 from fptkc.engines.base import Attempt, Form, Status
 from fptkc.engines.domains.network import Network
@@ -47,7 +45,7 @@ class Walk(Attempt):
         self._ends = inner[self._top] if inner else 1
         seen = min(leaves, 2.0 ** min(len(form.show), 1000)) if form.show is not None else 0
         self.bytes_estimate = self._native.bytes + min(seen, work / 1000) * (32 + 8 * self._words)
-        self._walk: kernel.IntegerWalk | None = None
+        self._walk: kernel.Walk | None = None
 
     def advance(self, work: float, cores: int) -> Status:
         # An interrupted walk cannot go on, so it is kept only if this call returns.
@@ -56,7 +54,7 @@ class Walk(Attempt):
         done = walk.advance(work, cores if work > self._tuning.turn else 1)
         self.work += walk.work - before
         self._walk, self.bytes = walk, self._native.bytes
-        self.progress = 1 if done else walk.tickets / max(self._ends, 1.05 * walk.tickets)
+        self.progress = 1 if done else walk.claimed / max(self._ends, 1.05 * walk.claimed)
         if done:
             self._result = walk.result()
         return Status.DONE if done else Status.RUNNING
@@ -65,7 +63,7 @@ class Walk(Attempt):
         """The subtrees differ widely, so the estimate counts for as much as some that are done."""
         if self._walk is None:
             return self.estimate
-        done, prior = self._walk.tickets, self._tuning.domains_trust * self._ends
+        done, prior = self._walk.claimed, self._tuning.domains_trust * self._ends
         per_end = (self._walk.work + self._tuning.domains_trust * self.estimate) / (done + prior)
         return per_end * max(self._ends - done, done / 20)
 
@@ -73,28 +71,21 @@ class Walk(Attempt):
         self._walk, self.bytes = None, 0
 
     def sums(self) -> Sums:
-        return dict(enumerate(self._wire.number(words, 1) for words in self._result))
+        return self._semiring.sums(self._result)
 
     def _is_shown(self, lane: int) -> bool:
         network, show = self._network, self._show or frozenset()
         options = network.options[lane * network.width : (lane + 1) * network.width]
         return any(abs(x) in show for i in options if i >= 0 and show for x in network.owned[i])
 
-    def _start(self, cores: int) -> kernel.IntegerWalk:
-        algebra, budget = self._algebra, self._budget
-        self._wire = wire = algebra.wire(budget)
-        kind = kernel.FloatWalk if wire.kind == "FLOATS" else kernel.IntegerWalk
-        weights: Mapping[int, bytes | list[bytes]] = wire.weights
-        if algebra.degrees:
-            kind, weights = (
-                kernel.PolynomialWalk,
-                with_degrees(wire.weights, algebra.degrees, budget),
-            )
+    def _start(self, cores: int) -> kernel.Walk:
+        budget = self._budget
+        self._semiring = self._algebra.semiring(budget)
+        kind, weights = self._semiring.kind, self._semiring.weights
         owned = self._network.owned if weights else []
         factors = [[weights[x] for x in each if x in weights] for each in budget.watch(owned)]
-        length = algebra.up_to(sum(algebra.degrees.values())) + 1
         memo = min(self._tuning.domains_memo, self.estimate / 100, budget.bytes_left() / 8 / cores)
-        return kind(self._native, factors, length, self._top, int(memo), self._marks, self._words)
+        return self._native.walk(kind, factors, self._top, int(memo), self._marks, self._words)
 
 
 def _marks(network: Network, show: frozenset[int] | None) -> "tuple[array[int], int]":

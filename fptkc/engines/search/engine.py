@@ -71,7 +71,7 @@ class _Search(Attempt):
         self._run = None
 
     def value(self, algebra: Algebra[Value]) -> Value:
-        if algebra.reads in ("sums", "circuit"):
+        if algebra.reads == "circuit" or not algebra.needs_gates():
             return super().value(algebra)
         from fptkc.algebra.on_gates import OnGates
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from fptkc._native import search as native
 from fptkc.algebra.base import Algebra, Sums
 from fptkc.algebra.numbers import Exact
-from fptkc.arithmetic.wire import with_degrees
+from fptkc.arithmetic.semirings import Semiring
 from fptkc.budget import Budget
 from fptkc.constraints import Formula
 from fptkc.constraints.packing import body_of, is_arithmetic, pack
@@ -41,28 +41,28 @@ class SearchRun:
         visible: int | None = None,
         cache_bytes: int = 1 << 62,
     ) -> None:
-        self._budget, self._visible = budget, visible or 0
+        self._budget = budget
         plain = without_opaque(formula, budget)
         self._takes_orders = plain is formula
         if order is None or not self._takes_orders:
             forest = next(candidates(Task.of(plain, Exact(), budget), method, budget)).draw()
             assert forest is not None
             order = forest[0]
-        self._wire = wire = algebra.wire(budget)
-        kind = "GATES" if visible is not None else "POLYNOMIALS" if algebra.degrees else wire.kind
-        weights: native.Weights = wire.weights
-        size = self._visible
-        if degrees := algebra.degrees:
-            size = min(algebra.up_to(sum(degrees.values())) + 1, (1 << 31) - 1)
-            weights = with_degrees(wire.weights, degrees, budget)
+        if visible is not None:
+            self._semiring = Semiring("gates", size=visible)
+        else:
+            self._semiring = (algebra.scalars if algebra.needs_gates() else algebra.semiring)(
+                budget
+            )
         every = range(1, plain.variables + 1)
         hidden = array("i", () if show is None else (v for v in every if v not in show))
         arrays = plain.scopes, pack(plain, budget), order, hidden
-        values = native.Values[kind], weights, size
         tuning = method.tuning
-        if algebra.reads != "sums":  # It must foretell the run with gates, which renames nothing.
+        if algebra.needs_gates():  # It must foretell the run with gates, which renames nothing.
             tuning = tuning.replace(least_renamed=plain.variables + 1)
-        self.native = native.Search(plain.variables, *arrays, *values, cache_bytes, tuning, budget)
+        self.native = native.Search(
+            plain.variables, *arrays, self._semiring, cache_bytes, tuning, budget
+        )
 
     def advance(self, work: float = math.inf, threads: int = 1) -> bool:
         """Do about that much work in all, and say whether the search is done."""
@@ -80,14 +80,14 @@ class SearchRun:
 
     def sums(self) -> Sums:
         """The result of a finished run."""
-        return dict(enumerate(self._wire.number(words, 1) for words in self.native.result()))
+        return self._semiring.sums(self.native.result())
 
     def gates(self) -> "Gates":
         """A smooth d-DNNF, not structured. The other variables must be functions of its own."""
         from fptkc.circuit.gates import Gates
 
         self.advance()
-        return Gates(self._visible, *self.native.gates())
+        return Gates(self._semiring.size, *self.native.result())
 
 
 def without_opaque(formula: Formula, budget: Budget) -> Formula:

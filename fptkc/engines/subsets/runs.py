@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from fptkc._native import subsets as native
 from fptkc.algebra.base import Algebra, Sums, Value
-from fptkc.arithmetic.wire import to_words
+from fptkc.arithmetic.semirings import Semiring
 from fptkc.budget import Budget
 from fptkc.constraints import Formula
 from fptkc.engines.base import Attempt, Status
@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from fptkc.circuit.vtree import Vtree
 
 _WORK_BETWEEN_REPORTS = 1e8
-_LARGEST_DEGREE = 1 << 62
 
 
 class SubsetRun(Attempt):
@@ -35,9 +34,7 @@ class SubsetRun(Attempt):
         budget: Budget,
     ) -> None:
         self._program, self._formula, self._show, self._budget = program, formula, show, budget
-        self._algebra = algebra = question.algebra
-        too_high = sum(map(abs, algebra.degrees.values())) >= _LARGEST_DEGREE
-        self._by_gates = algebra.reads != "sums" or too_high
+        self._algebra = question.algebra
         self.native: native.Run | None = None
         self.reason, self.family = reason, "tree" if program.joins else "sweep"
         self.width, self.estimate, self.bytes_estimate = program.width, program.work, program.bytes
@@ -64,7 +61,7 @@ class SubsetRun(Attempt):
         self.native, self.work, self.bytes = None, 0, 0
 
     def value(self, algebra: Algebra[Value]) -> Value:
-        if not self._by_gates or algebra.reads == "circuit":
+        if algebra.reads == "circuit" or not algebra.needs_gates():
             return super().value(algebra)
         from fptkc.algebra.on_gates import OnGates
 
@@ -72,9 +69,7 @@ class SubsetRun(Attempt):
 
     def sums(self) -> Sums:
         assert self.native
-        result = self.native.result()
-        by_degree = result if self._algebra.degrees else {0: result}
-        return {degree: self._wire.number(words, 1) for degree, words in by_degree.items()}
+        return self._semiring.sums(self.native.result())
 
     def circuit(self, visible: int) -> "tuple[Gates, Vtree]":
         """A d-SDNNF that mentions only the shown variables."""
@@ -92,14 +87,7 @@ class SubsetRun(Attempt):
         return Gates(self._formula.variables, *arrays)
 
     def _start(self) -> native.Run:
-        rest = Transitions(self._formula.others), self._budget
-        if self._by_gates:
-            return native.Run(self._program, native.Worth.GATES, {}, *rest)
-        self._wire = wire = self._algebra.wire(self._budget)
-        if not (degrees := self._algebra.degrees):
-            return native.Run(self._program, native.Worth[wire.kind], wire.weights, *rest)
-        terms = {
-            x: (degrees.get(x, 0), wire.weights.get(x, to_words(1)))
-            for x in self._budget.watch({*degrees, *wire.weights})
-        }
-        return native.Run(self._program, native.Worth.DEGREES, terms, *rest)
+        algebra, budget, formula = self._algebra, self._budget, self._formula
+        gates = Semiring("gates", size=formula.variables)
+        self._semiring = gates if algebra.needs_gates() else algebra.semiring(budget)
+        return native.Run(self._program, self._semiring, Transitions(formula.others), budget)

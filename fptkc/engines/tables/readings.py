@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 from fptkc._native import dp as native
 from fptkc.algebra.base import Algebra, Best, Derivatives, Models
-from fptkc.arithmetic.wire import Wire, from_words, to_words
+from fptkc.arithmetic.semirings import Integers, Semiring
+from fptkc.arithmetic.wire import from_words, to_words
 from fptkc.budget import Budget
 from fptkc.engines.tables.plans import TablePlan
 
@@ -28,11 +29,11 @@ class Readings:
         self,
         plan: TablePlan,
         run: native.Run,
-        wire: Wire,
+        semiring: Semiring,
         again: Callable[[Algebra[Any]], Any],
         budget: Budget,
     ) -> None:
-        self._plan, self._run, self._wire = plan, run, wire
+        self._plan, self._run, self._semiring = plan, run, semiring
         self._again, self._budget = again, budget
         self._algebra, self._variables = plan.task.algebra, plan.task.formula.variables
         self._batch = max(min(_BATCH_BYTES // max(self._variables, 1), _LARGEST_BATCH), 1)
@@ -48,31 +49,22 @@ class Readings:
         self._total = self._starts.pop()
 
     def gradient(self) -> Derivatives:
-        wire, weights, last = self._wire, self._algebra.weights, b""
+        total, marked, last = self._result, self._algebra.marked(), b""
         if counter := self._plan.task.counter:
             allowed = set(self._degrees)
             last = array("Q", (s in allowed for s in reversed(range(counter.length)))).tobytes()
         found = self._run.gradient(last) if self._result else {}
-        multiple, by_literal = math.prod(self._plan.schedule.moduli), {}
-        if wire.kind == "FLOATS":
-            zero = bytes(16)
-            literals = (x for v in self._budget.watch(self._algebra.marked()) for x in (v, -v))
-            by_literal = {x: wire.number(found.get(x, zero), 1) for x in literals}
-            return Derivatives(wire.number(self._result or zero, 1), by_literal)
-        for v in self._budget.watch(self._algebra.marked()):
-            yes = from_words(found.get(v, b""))
-            no = from_words(found[-v]) if -v in found else self._total - yes
-            # The variable's own weights are not in its derivatives, so neither is their scale.
-            own = math.lcm(weights[v].denominator, weights[-v].denominator) if v in weights else 1
-            by_literal[v] = wire.number(to_words(yes * own), multiple)
-            by_literal[-v] = wire.number(to_words(no * own), multiple)
-        return Derivatives(wire.number(to_words(self._total), multiple), by_literal)
+        if isinstance(self._semiring, Integers):  # The kernel leaves out what a difference gives.
+            total = to_words(self._total)
+            for v in self._budget.watch(marked):
+                if -v not in found:
+                    found[-v] = to_words(self._total - from_words(found.get(v, b"")))
+        return Derivatives.read(self._semiring, total, found, marked, self._budget)
 
     def cheapest(self) -> Best | None:
         if not self._result:
             return None
-        head = 8 * (sum(self._algebra.costs.values()).bit_length() // 64 + 1)
-        cost, count = from_words(self._result[:head]), from_words(self._result[head:])
+        cost, count = self._semiring.value(self._result)
         return Best(cost, count, self._walk([0])[0])
 
     def heaviest(self) -> Best | None:

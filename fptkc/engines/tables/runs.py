@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 from fptkc._native import dp as native
 from fptkc.algebra.base import Algebra, Route, Sums, Value
-from fptkc.arithmetic.wire import to_words, whole_weights
+from fptkc.arithmetic.semirings import Semiring
 from fptkc.budget import Budget
 from fptkc.engines.base import Attempt, Status
 from fptkc.engines.question import Method
@@ -79,7 +79,7 @@ class TableRun(Attempt):
         rows, counter = self.native.result(), self.plan.task.counter
         if counter:
             return counter.sums(rows[0]) if rows else {}
-        return {degree: self._wire.number(words, self._multiple) for degree, words in rows.items()}
+        return {degree: self._semiring.value(words) for degree, words in rows.items()}
 
     def circuit(self, visible: int) -> "tuple[Gates, Vtree | None]":
         """A d-SDNNF. A variable's literal enters where it is forgotten (Theorem 3)."""
@@ -88,7 +88,7 @@ class TableRun(Attempt):
 
         self.release()
         self._budget.report("compiling")
-        run = self._native_run(native.Values.GATES, {}, visible, 1)
+        run = self._native_run(Semiring("gates", size=visible), 1)
         self._work_on(run, math.inf)
         return Gates(visible, *run.gates()), Vtree(*self.plan.schedule.vtree(visible))
 
@@ -109,30 +109,24 @@ class TableRun(Attempt):
                 pass
             return other.value(algebra)
 
-        return plan.task.algebra.read(cast(Route, Readings(plan, run, self._wire, again, budget)))
+        return plan.task.algebra.read(
+            cast(Route, Readings(plan, run, self._semiring, again, budget))
+        )
 
     def _start(self, cores: int) -> native.Run:
-        plan, task, algebra = self.plan, self.plan.task, self.plan.task.algebra
-        subtracts = plan.transformed or self._method.join == "transform"
-        self._wire = wire = algebra.wire(self._budget, exact=subtracts)
-        self._multiple = math.prod(plan.schedule.moduli)
-        if counter := task.counter:
-            shifts = {x: to_words(shift) for x, shift in counter.shifts.items()}
-            return self._native_run(native.Values.POLYNOMIALS, shifts, counter.length, cores)
-        if algebra.reads == "cheapest":
-            costs = {x: to_words(algebra.costs.get(x, 0)) for y in algebra.costs for x in (y, -y)}
-            bits = sum(algebra.costs.values()).bit_length()
-            return self._native_run(native.Values.CHEAPEST, costs, bits, cores)
-        if algebra.reads == "heaviest":
-            whole, _ = whole_weights(algebra.gains, self._budget)
-            gains = {x: to_words(gain) for x, gain in whole.items()}
-            return self._native_run(native.Values.HEAVIEST, gains, 0, cores)
-        bits = task.formula.variables + self._multiple.bit_length() + wire.bits
-        return self._native_run(native.Values[wire.kind], wire.weights, bits, cores)
+        plan, algebra, counter = self.plan, self.plan.task.algebra, self.plan.task.counter
+        subtracts = algebra.subtracts and (plan.transformed or self._method.join == "transform")
+        if subtracts or algebra.degrees:  # A column or the counter keeps the degrees apart.
+            integers = algebra.integers(self._budget)
+            integers.multiple = math.prod(plan.schedule.moduli)
+            self._semiring: Semiring = integers
+        else:
+            self._semiring = algebra.semiring(self._budget)
+        if counter:
+            return self._native_run(Semiring("counter", counter.shifts, counter.length), cores)
+        return self._native_run(self._semiring, cores)
 
-    def _native_run(
-        self, values: native.Values, weights: dict[int, bytes], size: int, cores: int
-    ) -> native.Run:
+    def _native_run(self, semiring: Semiring, cores: int) -> native.Run:
         task, unit = self.plan.task, len(native.vector_units()) - 1
         # A row that sums to zero can have a derivative, and a join by transforms would drop it.
         keeps_zeros = task.algebra.reads == "gradient" and (
@@ -140,9 +134,8 @@ class TableRun(Attempt):
         )
         joins = _JOINS[self._method.join if task.algebra.subtracts and not keeps_zeros else "naive"]
         ask = Transitions(task.formula.others)
-        run = native.Run(
-            self.plan.schedule, values, weights, size, joins, cores, unit, ask, self._budget
-        )
+        bits = task.formula.variables + math.prod(self.plan.schedule.moduli).bit_length()
+        run = native.Run(self.plan.schedule, semiring, bits, joins, cores, unit, ask, self._budget)
         if self._goes_back:
             run.record(self._method.tuning.checkpoint_bytes, keeps_zeros)
         return run

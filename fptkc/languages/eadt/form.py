@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from typing import NoReturn, Unpack
 
 from fptkc._native.eadt import share_of_models
+from fptkc.arithmetic.reals import to_decimal
 from fptkc.arithmetic.wire import Number, ratio, whole_weights
 from fptkc.budget import Budget
-from fptkc.circuit.weighted import to_decimal
 from fptkc.errors import InputError
 from fptkc.languages.base import DecisionForm, Universe, as_term
 from fptkc.languages.eadt import transforms
