@@ -11,7 +11,7 @@ import time
 import numpy as np
 
 from fptkc.files import Text
-from fptkc.formats import cons
+from fptkc.formats.cons import reader
 from fptkc.modelling import Model
 
 WORST_RATIO = 15
@@ -30,7 +30,7 @@ def written(line):
     def prepare(size):
         lines = (line.format(f"x{i}", f"x{i + 1}", f"x{i + 2}") for i in range(size))
         text = Text("chain.cons", "\n".join(lines))
-        return lambda: cons.read(text)
+        return lambda: reader.read(text)
 
     return prepare
 

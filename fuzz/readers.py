@@ -29,7 +29,9 @@ with atheris.instrument_imports(include=["fptkc"]):
     from fptkc.budget import Budget
     from fptkc.errors import InputError, LimitError
     from fptkc.files import Text, read_text
-    from fptkc.formats import detect, dimacs, nnf, opb, pace, vtree
+    from fptkc.formats import detect, nnf, pace, vtree
+    from fptkc.formats.dimacs import writer as dimacs
+    from fptkc.formats.opb import writer as opb
     from fptkc.languages.eadt import text as eadt
     from fptkc.languages.obdd_and import text as obdd_and
 
@@ -157,7 +159,7 @@ def try_files(path, also):
 def read_back(theory, budget):
     """What is written must have the same names, weights and projection."""
     for writer in (dimacs, opb):
-        again = detect.read_theory(Text("out", "".join(writer.write(theory))), budget)
+        again = detect.read_theory(Text("out", "".join(writer.write(theory, budget))), budget)
         assert again.names == theory.names
         assert (again.weights, again.show) == (theory.weights, theory.show)
 

@@ -6,7 +6,8 @@ from fptkc.budget import Budget
 from fptkc.cli import inputs, options
 from fptkc.encode.encoding import clauses_for, encode, merged_decomposition
 from fptkc.files.writing import write_together
-from fptkc.formats import dimacs, pace
+from fptkc.formats import pace
+from fptkc.formats.dimacs import writer
 
 EXAMPLE = "fptkc encode roster.cons -o roster.cnf --td-out roster.td"
 
@@ -36,4 +37,4 @@ def run(arguments: Namespace, budget: Budget) -> None:
     budget.report("writing")
     arguments.bar.close()
     outputs = [] if merged is None else [(td_out, budget.watch(pace.write_decomposition(merged)))]
-    write_together([*outputs, (arguments.output, budget.watch(dimacs.write(theory, budget)))])
+    write_together([*outputs, (arguments.output, budget.watch(writer.write(theory, budget)))])

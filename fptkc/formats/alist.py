@@ -12,11 +12,8 @@ from fptkc.files.text import Text, excerpt
 from fptkc.formats.matrix.code import TWO_MATRICES, Matrix, code_of
 
 
-def read(
-    text: Text, budget: Budget | None = None, *, generator: bool = False, transpose: bool = False
-) -> Theory:
+def read(text: Text, budget: Budget, *, generator: bool = False, transpose: bool = False) -> Theory:
     """Read an alist file of parity checks or of a `generator`. Its two halves must agree."""
-    budget = budget or Budget()
     numbers = _Numbers(text, budget)
     columns, rows = numbers.take(2, "the numbers of columns and rows")
     place, titles = text.place(numbers.line), numbers.comments.copy()

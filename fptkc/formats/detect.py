@@ -1,7 +1,7 @@
 """Tell a format by content on the way in and by extension on the way out.
 
-Only the module of the format at hand is imported. Each has `read(text, budget)`, and those that can
-be written have `write(theory)`.
+Only the module of the format at hand is imported. Each has `read(text, budget)`. A package has it
+in its `reader`, and if the format can be written, `write(theory)` in its `writer`.
 """
 
 import os
@@ -69,6 +69,7 @@ _CHOICES = {
     "generator": (("matrix", "alist"), "a 0/1 matrix or an alist"),
     "transpose": (("matrix", "alist"), "a 0/1 matrix or an alist"),
 }
+_PACKAGES = ("cons", "dimacs", "opb", "openpsa", "uvl")
 _EXTENSIONS = {".cons": "cons", ".cnf": "dimacs", ".dimacs": "dimacs", ".opb": "opb"}
 
 
@@ -160,11 +161,11 @@ def read_theory(
         raise _refusal(text, f"this is {_NOT_CONSTRAINTS[kind]}")
     made = choices_for(kind, text, choices)
     budget = budget or Budget()
+    budget.report("reading")
     if kind == "openpsa":
         made["unweighted"] = unweighted
         if "also" in made:
             made["also"] = [read_text(path, budget) for path in made["also"]]
-            text = text.replace(notes=sum((more.notes for more in made["also"]), text.notes))
     elif kind == "opb" and not text.content.startswith("*"):
         from fptkc.formats.titles import without_opb_titles
 
@@ -173,7 +174,7 @@ def read_theory(
         from fptkc.formats.foreign import accepted_as_cons
 
         text = accepted_as_cons(text)
-    reader = import_module(f"fptkc.formats.{kind}")
+    reader = import_module(f"fptkc.formats.{kind}" + ".reader" * (kind in _PACKAGES))
     try:
         theory: Theory = reader.read(text, budget, **made)
     except InputError:
@@ -222,7 +223,7 @@ def write_theory(
     budget = budget or Budget()
     kind = format_of(path)
     budget.report("writing")
-    write = import_module(f"fptkc.formats.{kind}").write
+    write = import_module(f"fptkc.formats.{kind}.writer").write
     write_text(path, budget.watch(write(theory) if kind == "cons" else write(theory, budget)))
 
 

@@ -25,10 +25,8 @@ _CONNECTIVES: dict[str, tuple[int | None, Callable[[tuple[Condition, ...]], Cond
 }
 
 
-def read(text: Text, budget: Budget | None = None) -> Theory:
+def read(text: Text, budget: Budget) -> Theory:
     """Read a model. Each feature is a variable, whether it is abstract or hidden or neither."""
-    budget = budget or Budget()
-    budget.report("reading")
     model = parse(text, budget, _PROSE + _SETTINGS, with_data=("var",))
     _require_among(model, "struct", "constraints")
     roots = [x for part in model.children if part.tag == "struct" for x in part.children]

@@ -37,7 +37,7 @@ def read_beside(circuit: Text, budget: Budget) -> Theory | None:
     """What the file beside a circuit says of its variables, if there is one."""
     if not (beside := next(filter(os.path.isfile, _places(circuit.name)), None)):
         return None
-    from fptkc.formats import cons
+    from fptkc.formats.cons.reader import read
 
     text = read_text(beside, budget)
     stated = re.search(rf"(?mi)^[ \t]*{_CHECKSUM}(\S*)", text.content)
@@ -47,7 +47,7 @@ def read_beside(circuit: Text, budget: Budget) -> Theory | None:
             f"this file was written for another circuit than {circuit.name}, which is older, cut "
             "short or changed; compile again, or remove this line if the two do belong together",
         )
-    theory = cons.read(text, budget)
+    theory = read(text, budget)
     booleans, rules = (
         (theory.coding.booleans, theory.coding.rules) if theory.coding else (theory, None)
     )
@@ -105,7 +105,7 @@ def write_both(
     if is_stream or not (is_needed or os.path.isfile(beside)):
         write_together([(name, budget.watch(circuit)), *others])
         return
-    from fptkc.formats import cons
+    from fptkc.formats.cons.writer import write
 
     digest = hashlib.sha256()
 
@@ -118,7 +118,7 @@ def write_both(
         yield f"{_CHECKSUM}{digest.hexdigest()[:_CHECKSUM_DIGITS]}\n"
         if theory.multiplier != 1:
             yield f"{_MULTIPLIER}{format_integer(theory.multiplier)}\n"
-        yield from budget.watch(cons.write(theory.replace(multiplier=1)))
+        yield from budget.watch(write(theory.replace(multiplier=1)))
 
     write_together([(name, summed()), (beside, variables()), *others])
     if not is_needed:

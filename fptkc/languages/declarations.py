@@ -8,7 +8,8 @@ from fptkc.budget import Budget
 from fptkc.constraints import Formula
 from fptkc.constraints.theory import Theory
 from fptkc.files import Text
-from fptkc.formats import cons
+from fptkc.formats.cons.reader import read as read_cons
+from fptkc.formats.cons.writer import write as write_cons
 from fptkc.formats.numbers import format_integer, parse_integer
 from fptkc.languages.base import Universe
 
@@ -19,7 +20,7 @@ def write(universe: Universe) -> Iterator[str]:
     """The lines; `vars` and `weight` are those of a .cons file."""
     free = Formula.of(universe.variables, ())
     if universe.names or universe.weights:
-        yield from cons.write(Theory(free, free.variables, universe.names, universe.weights))
+        yield from write_cons(Theory(free, free.variables, universe.names, universe.weights))
     if universe.multiplier != 1:
         yield f"multiplier {format_integer(universe.multiplier)}\n"
 
@@ -51,7 +52,7 @@ def read(declarations: Text, variables: int, budget: Budget) -> Universe:
         lines.append(line if found and found[1] else "")
     if not first:
         return Universe(variables, multiplier=multiplier, notes=declarations.notes)
-    theory = cons.read(Text(declarations.name, "\n".join(lines), is_tidy=True), budget)
+    theory = read_cons(Text(declarations.name, "\n".join(lines), is_tidy=True), budget)
     if theory.visible != variables or len(theory.formula):
         cause = f"the `vars` lines must list the header's {variables} variables, and nothing else"
         raise declarations.error(first, cause)

@@ -9,7 +9,6 @@ from fptkc._native.text import Lines
 from fptkc.budget import Budget
 from fptkc.errors import InputError, LimitError, MemoryLimitError
 from fptkc.files import Text
-from fptkc.formats import dimacs
 from fptkc.formats.dimacs import reader
 
 import truth
@@ -172,7 +171,7 @@ def test_sizes_past_a_limit_are_refused(content):
 
 def test_cachet_defaults_for_many_variables_keep_to_the_memory_limit():
     with pytest.raises(MemoryLimitError):
-        dimacs.read(Text("f", "p cnf 99999999 0\nw 1 0.3\n"), Budget(memory="1G"))
+        reader.read(Text("f", "p cnf 99999999 0\nw 1 0.3\n"), Budget(memory="1G"))
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ import fptkc
 from fptkc import InputError, LimitError, limits
 from fptkc.budget import Budget
 from fptkc.files import Text
-from fptkc.formats import uvl
+from fptkc.formats.uvl import reader
 
 GROUPS = {
     "mandatory": lambda k, n: k == n,
@@ -261,7 +261,7 @@ def lines_run(content):
 
     sys.settrace(trace)
     try:
-        uvl.read(Text("f", content), Budget())
+        reader.read(Text("f", content), Budget())
     finally:
         sys.settrace(before)
     return count

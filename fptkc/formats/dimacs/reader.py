@@ -26,9 +26,9 @@ _MAXSAT = (
 _NO_HEADER = "the header is missing; put `p cnf VARIABLES CLAUSES` before the clauses"
 
 
-def read(text: Text, budget: Budget | None = None) -> Theory:
+def read(text: Text, budget: Budget) -> Theory:
     """Read DIMACS CNF, DNF, KNF or CNF+, with XOR lines, weights, a projection and names."""
-    return _Reader(text, budget or Budget()).read()
+    return _Reader(text, budget).read()
 
 
 class _Reader:

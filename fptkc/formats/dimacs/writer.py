@@ -10,7 +10,7 @@ from fptkc.formats.remarks import remark_lines
 _NUMBERS_PER_CHUNK = 1 << 12
 
 
-def write(theory: Theory, budget: Budget | None = None) -> Iterator[str]:
+def write(theory: Theory, budget: Budget) -> Iterator[str]:
     """The text, in chunks. Constraints other than clauses are encoded so that the count is kept."""
     formula = theory.formula
     if formula.others:

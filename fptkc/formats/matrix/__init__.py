@@ -15,12 +15,8 @@ def is_matrix(opening: str) -> bool:
     return market.has_banner(opening) or dense.has_rows(opening)
 
 
-def read(
-    text: Text, budget: Budget | None = None, *, generator: bool = False, transpose: bool = False
-) -> Theory:
+def read(text: Text, budget: Budget, *, generator: bool = False, transpose: bool = False) -> Theory:
     """Read parity checks, or the rows of a `generator`. With `transpose` they are the columns."""
-    budget = budget or Budget()
-    budget.report("reading")
     if text.binary is not None:
         from fptkc.formats.matrix import arrays
 

@@ -35,9 +35,8 @@ class _NotNumberedError(Exception):
     """The file has a variable other than x1, x2, ..."""
 
 
-def read(text: Text, budget: Budget | None = None) -> Theory:
+def read(text: Text, budget: Budget) -> Theory:
     """Read OPB. If any variable is not x1, x2, ..., all are numbered in order of first use."""
-    budget = budget or Budget()
     try:
         return _Reader(text, budget, None).read()
     except _NotNumberedError:

@@ -17,9 +17,8 @@ _MULTIPLIER_BITS = 4096
 Terms = list[tuple[int, int]]
 
 
-def write(theory: Theory, budget: Budget | None = None) -> Iterator[str]:
+def write(theory: Theory, budget: Budget) -> Iterator[str]:
     """The text, in chunks. Weights, a projection and names go into comments."""
-    budget = budget or Budget()
     rows = _Rows(theory.formula.variables)
     rest = [constraint for constraint in budget.watch(theory.formula) if not rows.add(constraint)]
     if rest:

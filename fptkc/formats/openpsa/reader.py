@@ -34,7 +34,7 @@ _LEAVES = ("define-basic-event", "define-house-event")
 
 def read(
     text: Text,
-    budget: Budget | None = None,
+    budget: Budget,
     *,
     top: str | None = None,
     mission_time: object = None,
@@ -45,8 +45,7 @@ def read(
 
     If it is `unweighted`, no probability is looked at.
     """
-    budget, time = budget or Budget(), _time(mission_time)
-    budget.report("reading")
+    time = _time(mission_time)
     roots = [_root(each, budget) for each in (text, *also)]
     model = Definitions(roots, budget)
     causes = cache(lambda group: expanded(group, model, budget))

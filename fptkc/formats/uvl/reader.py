@@ -8,10 +8,8 @@ from fptkc.formats.uvl.features import Tree
 from fptkc.formats.uvl.files import File
 
 
-def read(text: Text, budget: Budget | None = None) -> Theory:
+def read(text: Text, budget: Budget) -> Theory:
     """Read a UVL file and those that it imports. The constraints of all of them always hold."""
-    budget = budget or Budget()
-    budget.report("reading")
     tree = Tree(File(text, budget))
     conditions = (
         (statement.place, condition(statement, tree, file))

@@ -9,7 +9,7 @@ import pytest
 from fptkc import InputError, LimitError
 from fptkc.budget import Budget
 from fptkc.files import Text
-from fptkc.formats import cons
+from fptkc.formats.cons import reader
 from fptkc.modelling import Model
 
 import trees
@@ -17,7 +17,7 @@ import truth
 
 
 def read(content, budget=None):
-    return cons.read(Text("f.cons", content), budget)
+    return reader.read(Text("f.cons", content), budget)
 
 
 def test_random_conditions_keep_their_solutions():

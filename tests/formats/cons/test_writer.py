@@ -9,7 +9,7 @@ from fptkc import InputError
 from fptkc.constraints import Formula, clause
 from fptkc.constraints.theory import Theory
 from fptkc.files import Text
-from fptkc.formats import cons
+from fptkc.formats.cons import reader, writer
 from fptkc.modelling import Model
 
 import trees
@@ -20,12 +20,12 @@ CHARACTERS = 'ab1 "\\\n\r\t#~[]é\u0301\u0303\u2028\xa0\0≤−“\ud800😀ａ�
 
 
 def written(theory):
-    return "".join(cons.write(theory))
+    return "".join(writer.write(theory))
 
 
 def check_round_trip(theory):
     text = written(theory)
-    back = cons.read(Text("f.cons", text.encode().decode()))
+    back = reader.read(Text("f.cons", text.encode().decode()))
     assert (back.visible, dict(back.names)) == (theory.visible, dict(theory.names)), text
     assert (back.weights, back.show) == (theory.weights, theory.show), text
     assert trees.solutions(back) == trees.solutions(theory), text
@@ -59,7 +59,7 @@ def test_helpers_stay_helpers():
 
 def test_a_sum_of_zero_stays_one_constraint_and_a_gate_reads_as_one():
     text = "vars a b c\na + b = 0\nc <-> (a & b)\n"
-    assert written(cons.read(Text("f.cons", text))) == text
+    assert written(reader.read(Text("f.cons", text))) == text
 
 
 def test_names_that_count_up_are_written_as_ranges():
