@@ -173,7 +173,7 @@ class System(Model, Questions):
         asked = [rewriting.rewritten(e, budget) for e in declared.expressions_in(needs.about)]
         indicated = encoding.listable(naming.domains) if needs.by_value else set()
         if needs.weights is not None:
-            indicated.update(declared.split_weights(needs.weights, naming, budget)[1])
+            indicated.update(naming.weights(needs.weights, budget)[1])
         return Resolver(naming, self._encoding(budget, asked, indicated), budget)
 
     def _subject(self, resolver: Resolver, options: Options) -> OfTheory:

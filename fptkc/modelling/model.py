@@ -190,21 +190,16 @@ class Model:
 
     def set_weights(self, weights: Mapping[Any, Any]) -> None:
         """Replace the system's own weights, as in `{a: 0.3, ~b: 2, b: 5, c: {"red": 0.2}}`."""
+        by_literal, by_position = self._naming.weights(weights, Budget())
         if self._declared:
-            from fptkc.modelling.declared import split_weights
-
-            weights, self._declared.weights = split_weights(weights, self._naming, Budget())
-        self._amend(weights=self.literal_weights(weights))
+            self._declared.weights = by_position
+        self._amend(weights=by_literal)
 
     def set_show(self, variables: object) -> None:
         """Count distinct assignments to these variables only, or to all again if given None."""
-        shown = None
-        if variables is not None and self._declared:
-            from fptkc.modelling.declared import split_variables
-
-            shown, self._declared.shown = split_variables(variables, self._naming)
-        elif variables is not None:
-            shown = frozenset(map(abs, self.literals(variables)))
+        shown, others = (None, None) if variables is None else self._naming.variables(variables)
+        if self._declared and others is not None:
+            self._declared.shown = others
         self._amend(show=shown)
 
     @property
@@ -216,12 +211,10 @@ class Model:
 
     def __getitem__(self, literal: object) -> Any:
         """The variable or literal with this name or signed number: `system["a"]`, `system[-3]`."""
-        if self._declared:
-            from fptkc.modelling.declared import domain_of
+        if self._declared and (domain := self._naming.domain(literal)):
             from fptkc.modelling.integers import variable
 
-            if domain := domain_of(literal, self._naming):
-                return variable(self._tag, domain)
+            return variable(self._tag, domain)
         number = self.literal(literal)
         return Literal(self._tag, number, self._naming.names.get(abs(number)))
 
@@ -244,7 +237,9 @@ class Model:
 
     def literal_weights(self, weights: Mapping[Any, Any]) -> "dict[int, Fraction]":
         """Exact weights by signed number. A lone weight w gives the opposite literal 1 - w."""
-        return self._naming.literal_weights(weights)
+        by_literal, by_position = self._naming.weights(weights, Budget())
+        self.literals(list(by_position))  # This refuses integers and choices.
+        return by_literal
 
     def theory(self) -> Theory:
         """The system in numbers: the user's variables first, then any helpers. It never changes.

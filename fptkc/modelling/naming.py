@@ -1,15 +1,15 @@
 """What users pass for literals and weights, turned into signed numbers and exact fractions."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from fptkc import limits
 from fptkc.budget import Budget
 from fptkc.errors import InputError
 from fptkc.modelling.arguments import flattened, scalar
-from fptkc.modelling.expressions import Literal
+from fptkc.modelling.expressions import Expression, Literal
 from fptkc.modelling.names import Names, name_range
 from fptkc.modelling.spelling import NAME, composed, excerpt, quote, unquote
 from fptkc.record import EMPTY
@@ -18,6 +18,10 @@ if TYPE_CHECKING:
     from fractions import Fraction
 
     from fptkc.modelling.domains import Domain
+
+ByNumber: TypeAlias = dict[int, "Fraction"]
+ByPosition: TypeAlias = Mapping[str, Sequence["Fraction"]]
+"""For some variables by name, the weight of each value in order."""
 
 _NEGATIONS = ("~", "-", "!", "¬", "−")
 
@@ -41,7 +45,7 @@ class Naming:
     ) -> None:
         self.count, self.names, self.system, self.domains = count, names, system, domains
 
-    def with_domains(self) -> "Naming":
+    def _with_domains(self) -> "Naming":
         """A naming in which the integers and choices follow as further variables."""
         names = Names(self.names)
         for number, name in enumerate(self.domains, self.count + 1):
@@ -100,27 +104,57 @@ class Naming:
                 found.append(self.literal(item))
         return found
 
-    def stated_weights(self, weights: Any, budget: Budget | None = None) -> "dict[int, Fraction]":
-        """Exact weights by signed number, from a dictionary by literal or from pairs.
+    def domain(self, key: object) -> "Domain | None":
+        """The domain of an integer, a choice or its name; None for all else."""
+        if isinstance(key, str):
+            return self.domains.get(composed(key))
+        variable = getattr(key, "position", key)
+        if not isinstance(variable, Expression) or not hasattr(variable, "values"):
+            return None
+        domain = self.domains.get(variable.data.name)
+        # A variable read from text has no system. One read from a file goes by its name.
+        is_foreign = self.system is not None and variable.system not in (0, self.system)
+        if not domain or domain.values != variable.values or is_foreign:
+            raise InputError(f"{variable!r} belongs to another system; use this one's variables")
+        return domain
+
+    def variables(self, given: object) -> tuple[frozenset[int], frozenset[str]]:
+        """The numbers of the Boolean ones among some variables, and the names of the others."""
+        if not self.domains:
+            return frozenset(map(abs, self.literals(given))), frozenset()
+        if not isinstance(given, str):
+            given = [domain.name if (domain := self.domain(x)) else x for x in flattened([given])]
+            self.literals([x for x in given if not isinstance(x, str)])
+        # Numbered after the Booleans, the others are found by their names like any variable.
+        wider = self._with_domains()
+        numbers = frozenset(map(abs, wider.literals(given)))
+        others = frozenset(wider.names[v] for v in numbers if v > self.count)
+        return frozenset(v for v in numbers if v <= self.count), others
+
+    def stated_weights(self, weights: Any, budget: Budget) -> "tuple[ByNumber, ByPosition]":
+        """Exact weights by signed number and by position, from a dictionary or from pairs.
 
         An array or tuple of literals takes one weight for all, or an array of weights.
         """
-        given: dict[int, Fraction] = {}
-        budget = budget or Budget()
-        for key, value in (single for pair in weight_pairs(weights) for single in broadcast(*pair)):
+        given: ByNumber = {}
+        by_position: dict[str, Sequence[Fraction]] = {}
+        for key, value in _single_weights(weights):
             budget.check()
+            if domain := self.domain(key):
+                listed = _weights_of_values(domain, value)
+                if by_position.setdefault(domain.name, listed) != listed:
+                    raise InputError(f"{quote(domain.name)} has two different weights; keep one")
+                continue
             literal, weight = self.literal(key), exact_weight(value)
             if given.setdefault(literal, weight) != weight:
                 raise InputError(f"{self.spell(literal)} has two different weights; keep one")
-        return given
+        return given, by_position
 
-    def literal_weights(self, weights: Any, budget: Budget | None = None) -> "dict[int, Fraction]":
+    def weights(self, weights: Any, budget: Budget) -> "tuple[ByNumber, ByPosition]":
         """`stated_weights`, where a lone weight w gives the opposite literal 1 - w."""
-        budget = budget or Budget()
-        given = self.stated_weights(weights, budget)
-        return given | {
-            -x: self.opposite_weight(x, given[x]) for x in budget.watch(given) if -x not in given
-        }
+        given, by_position = self.stated_weights(weights, budget)
+        lone = (x for x in budget.watch(given) if -x not in given)
+        return given | {-x: self.opposite_weight(x, given[x]) for x in lone}, by_position
 
     def opposite_weight(self, literal: int, weight: "Fraction") -> "Fraction":
         """The weight of the opposite literal when only this one is given."""
@@ -156,7 +190,7 @@ class Naming:
                 f"{excerpt(quote(name))} is not a Boolean variable; compare it with a value, "
                 f"as in {excerpt(f'{quote(name)} = {domain.values[0]}')}"
             )
-        fix = (self.with_domains() if self.domains else self).index.suggestion(name) or (
+        fix = (self._with_domains() if self.domains else self).index.suggestion(name) or (
             "check its spelling"
             if self.names or self.domains
             else f"use the numbers 1 to {self.count}"
@@ -200,8 +234,8 @@ class Naming:
         return (self._named(name) for run in name_range(first, last) for name in run)
 
 
-def weight_pairs(weights: Any) -> Iterable[tuple[Any, Any]]:
-    """The keys and values of a dictionary of weights, or of a list of pairs."""
+def _single_weights(weights: Any) -> Iterator[tuple[Any, Any]]:
+    """Each variable or literal that is weighed, with what it is given."""
     if not isinstance(weights, Mapping) and not (
         isinstance(weights, list | tuple)
         and all(isinstance(pair, tuple) and len(pair) == 2 for pair in weights)
@@ -210,13 +244,13 @@ def weight_pairs(weights: Any) -> Iterable[tuple[Any, Any]]:
             "weights go in a dictionary by literal, such as {a: 0.3}, "
             "or in a list of pairs, such as [(x, probabilities)]"
         )
-    return weights.items() if isinstance(weights, Mapping) else weights
+    for key, value in weights.items() if isinstance(weights, Mapping) else weights:
+        is_single = isinstance(key, str | int | Literal) or not isinstance(key, Iterable)
+        yield from [(key, value)] if is_single else _broadcast(key, value)
 
 
-def broadcast(key: Any, value: Any) -> Iterable[tuple[Any, Any]]:
-    """Each literal of a key with its weight."""
-    if isinstance(key, str | int | Literal) or not isinstance(key, Iterable):
-        return [(key, value)]
+def _broadcast(key: Any, value: Any) -> Iterable[tuple[Any, Any]]:
+    """Each literal of an array with its weight."""
     import numpy
 
     literals = numpy.asarray(key, dtype=object)
@@ -228,6 +262,16 @@ def broadcast(key: Any, value: Any) -> Iterable[tuple[Any, Any]]:
             f"these weights do not fit literals of the shape {literals.shape}; give one each"
         ) from None
     return zip(literals.flat, values.flat, strict=True)
+
+
+def _weights_of_values(domain: "Domain", weights: object) -> "Sequence[Fraction]":
+    if not isinstance(weights, Mapping):
+        raise InputError(
+            f"the weights of {quote(domain.name)} go in a dictionary by value, "
+            f"such as {{{domain.values[0]!r}: 0.2}}"
+        )
+    given = {domain.position(v): exact_weight(w) for v, w in weights.items()}
+    return domain.weights(given, any(isinstance(w, float) for w in weights.values()))
 
 
 def exact_weight(weight: object) -> "Fraction":

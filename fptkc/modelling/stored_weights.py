@@ -7,10 +7,9 @@ from typing import Any
 from fptkc.budget import Budget
 from fptkc.errors import InputError
 from fptkc.modelling.answers import looked_up
-from fptkc.modelling.declared import ByPosition, domain_of, single_weights, split_weights
 from fptkc.modelling.expressions import Literal
 from fptkc.modelling.integers import variable
-from fptkc.modelling.naming import Naming
+from fptkc.modelling.naming import ByPosition, Naming
 
 
 class StoredWeights(dict[Any, Any]):
@@ -23,20 +22,20 @@ class StoredWeights(dict[Any, Any]):
     def __init__(
         self, weights: Mapping[int, Fraction], naming: Naming, by_position: ByPosition
     ) -> None:
-        self._weights, self._naming = weights, naming
+        self._naming = naming
         for name, listed in by_position.items():
             domain = naming.domains[name]
             self[variable(naming.system or 0, domain)] = dict(
                 zip(domain.values, listed, strict=True)
             )
         for x, weight in weights.items():
-            if x > 0 or not self._is_probability(x):
+            if x > 0 or not _is_probability(weights, x):
                 self[Literal(naming.system or 0, x, naming.names.get(abs(x)))] = weight
 
     def __getitem__(self, key: Any) -> Any:
         if isinstance(key, Iterable) and not isinstance(key, str):
             return looked_up(self.__getitem__, key)
-        if domain := domain_of(key, self._naming):
+        if domain := self._naming.domain(key):
             return super().__getitem__(variable(self._naming.system or 0, domain))
         try:
             number = self._naming.literal(key)
@@ -48,20 +47,15 @@ class StoredWeights(dict[Any, Any]):
         return super().__getitem__(literal)
 
     def __or__(self, changes: Any) -> "StoredWeights":
-        naming = self._naming
-        own, by_position = split_weights(self, naming, Budget())
-        old, pairs = StoredWeights(own, naming, {}), list(single_weights(changes))
-        given = naming.stated_weights([p for p in pairs if not domain_of(p[0], naming)])
-        changed = split_weights([p for p in pairs if domain_of(p[0], naming)], naming, Budget())[1]
-        kept = {
-            x: w for x, w in old._weights.items() if -x not in given or not old._is_probability(x)
-        }
-        return StoredWeights(
-            naming.literal_weights(kept | given), naming, {**by_position, **changed}
-        )
+        naming, budget = self._naming, Budget()
+        own, by_position = naming.weights(self, budget)
+        given, changed = naming.stated_weights(changes, budget)
+        kept = {x: w for x, w in own.items() if -x not in given or not _is_probability(own, x)}
+        by_literal, _ = naming.weights(kept | given, budget)
+        return StoredWeights(by_literal, naming, {**by_position, **changed})
 
     __ior__ = __or__
 
-    def _is_probability(self, literal: int) -> bool:
-        weight = self._weights[literal]
-        return 0 <= weight <= 1 and weight + self._weights[-literal] == 1
+
+def _is_probability(weights: Mapping[int, Fraction], literal: int) -> bool:
+    return 0 <= weights[literal] <= 1 and weights[literal] + weights[-literal] == 1

@@ -54,10 +54,11 @@ class Resolver:
 
     def project(self, variables: object) -> None:
         """Show these variables. None keeps the projection as it is."""
-        if variables is not None and self.valued:
-            self.show = self.valued.project(variables)
-        elif variables is not None:
-            self.show = frozenset(map(abs, self.naming.literals(variables)))
+        if variables is not None:
+            self.show, others = self.naming.variables(variables)
+            if self.valued:
+                self.valued.shown = [name for name in self.naming.domains if name in others]
+                self.show = self.show.union(self.valued.bits())
 
     def assume(self, conditions: object) -> None:
         """Require any nesting of literals and conditions. A text is a list of literals or .cons."""
@@ -119,8 +120,10 @@ class Resolver:
 
         For an `exact` answer, none may be rounded.
         """
-        resolve = self.valued.weights if self.valued else self.naming.literal_weights
-        found = self.theory.weights if given is None else resolve(given, self.budget)
+        found = self.theory.weights
+        if given is not None:
+            found, by_value = self.naming.weights(given, self.budget)
+            found |= self.valued.weights(by_value) if self.valued else {}
         if exact and found:
             from fptkc.arithmetic.inexact import require_exact
 

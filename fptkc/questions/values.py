@@ -2,20 +2,15 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from fptkc import limits
-from fptkc.budget import Budget
 from fptkc.errors import InputError
-from fptkc.modelling.declared import domain_of, split_variables, split_weights
 from fptkc.modelling.domains import Code, Domain
 from fptkc.modelling.encoding import Coding, bit_weights
-from fptkc.modelling.naming import Naming
+from fptkc.modelling.naming import ByNumber, ByPosition, Naming
 from fptkc.modelling.spelling import NAME, composed, quote, unquote
 from fptkc.questions.costs import Cost
-
-if TYPE_CHECKING:
-    from fractions import Fraction
 
 
 class Values:
@@ -25,31 +20,24 @@ class Values:
         self.codes, self._domains, self._naming = coding.codes, coding.rules.domains, naming
         self.shown = [n for n in self._domains if not is_projected or n in coding.rules.shown]
 
-    def project(self, variables: object) -> frozenset[int]:
-        """Show these variables; give the Boolean ones and the others' bits."""
-        booleans, names = split_variables(variables, self._naming)
-        self.shown = [name for name in self._domains if name in names]
-        return booleans.union(self.bits())
-
     def bits(self) -> list[int]:
         """The variables that hold those that are shown."""
         return [bit for name in self.shown for bit in self.codes[name].bits]
 
-    def weights(self, given: Any, budget: Budget) -> "dict[int, Fraction]":
-        """Weights by signed number, from those by literal and by value."""
-        booleans, by_value = split_weights(given, self._naming, budget)
+    def weights(self, by_value: ByPosition) -> ByNumber:
+        """Weights by position as those of the bits."""
         for name in (name for name in by_value if self.codes[name].encoding != "one-hot"):
             raise InputError(
                 f"this circuit holds {quote(name)} in the {self.codes[name].encoding} encoding, "
                 "which takes no weights; weigh it before compiling, or declare it one-hot"
             )
-        return booleans | bit_weights(self.codes, by_value)
+        return bit_weights(self.codes, by_value)
 
     def fixed(self, assignment: Mapping[Any, Any]) -> list[int]:
         """The literals of a dictionary from variables to their values."""
         found = []
         for key, value in assignment.items():
-            if domain := domain_of(key, self._naming):
+            if domain := self._naming.domain(key):
                 found += self.codes[domain.name].literals(domain.position(value))
             else:
                 found += self._naming.literals({key: value})

@@ -6,11 +6,15 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from fptkc import InputError, LimitError
+from fptkc import Budget, InputError, LimitError
 from fptkc.modelling import Model
 from fptkc.modelling.naming import Naming
 
 NAMING = Naming(9, {1: "alpha", 2: "b", 3: "odd name", 4: "g[2,3]", 5: "café", 6: "x1", 7: "x2"})
+
+
+def by_literal(weights):
+    return NAMING.weights(weights, Budget())[0]
 
 
 @pytest.mark.parametrize(
@@ -69,13 +73,13 @@ def test_without_a_system_variables_go_by_name():
     "weight", [0.3, np.float32(0.3), np.float64(0.3), Decimal("0.3"), "3/10", Fraction(3, 10)]
 )
 def test_a_weight_is_exact_and_completes_its_opposite(weight):
-    assert NAMING.literal_weights({"~b": weight}) == {-2: Fraction(3, 10), 2: Fraction(7, 10)}
+    assert by_literal({"~b": weight}) == {-2: Fraction(3, 10), 2: Fraction(7, 10)}
 
 
 def test_weights_outside_the_unit_interval_come_in_pairs():
-    assert NAMING.literal_weights({2: np.int64(5), -2: -1}) == {2: 5, -2: -1}
+    assert by_literal({2: np.int64(5), -2: -1}) == {2: 5, -2: -1}
     with pytest.raises(InputError, match="give ~b a weight too"):
-        NAMING.literal_weights({2: 5})
+        by_literal({2: 5})
 
 
 @pytest.mark.parametrize(
@@ -84,9 +88,9 @@ def test_weights_outside_the_unit_interval_come_in_pairs():
 )
 def test_a_wrong_weight_is_refused(weights):
     with pytest.raises(InputError):
-        NAMING.literal_weights(weights)
+        by_literal(weights)
 
 
 def test_a_huge_exponent_is_refused():
     with pytest.raises(LimitError):
-        NAMING.literal_weights({1: "1e-999999999999"})
+        by_literal({1: "1e-999999999999"})
