@@ -12,7 +12,7 @@ import numpy as np
 
 from fptkc.files import Text
 from fptkc.formats.cons import reader
-from fptkc.modelling import Model
+from fptkc.modelling.model import Model
 
 WORST_RATIO = 15
 

@@ -16,20 +16,19 @@ if TYPE_CHECKING:
     from fptkc import td as td
     from fptkc.budget import Budget
     from fptkc.compiled import Circuit
-    from fptkc.modelling import (
+    from fptkc.modelling.automata import automaton
+    from fptkc.modelling.functions import (
         accepted_by,
-        all_different,
         all_of,
         any_of,
         at_least,
         at_most,
-        automaton,
         between,
-        element,
         exactly,
         table,
         xor,
     )
+    from fptkc.modelling.integers import all_different, element
     from fptkc.solve.plan import Plan
     from fptkc.system import System, parse, read
 
@@ -60,7 +59,6 @@ __all__ = [
 ]
 
 if not TYPE_CHECKING:
-    __getattr__ = lazy.exports(
-        __name__, __all__, "budget", "modelling", "system", "solve.plan", "compiled"
-    )
+    _HOMES = "system", "modelling.functions", "modelling.integers", "modelling.automata"
+    __getattr__ = lazy.exports(__name__, __all__, "budget", *_HOMES, "solve.plan", "compiled")
     __dir__ = __all__.copy

@@ -12,9 +12,9 @@ from fptkc.errors import InputError
 from fptkc.files import Text, read_text
 from fptkc.formats.detect import read_theory, write_theory
 from fptkc.loading import Compiled, circuit_of, load
-from fptkc.modelling import Model
 from fptkc.modelling.arguments import integer
 from fptkc.modelling.expressions import And, Expression, Reference
+from fptkc.modelling.model import Model
 from fptkc.questions.options import Options, listing_options
 from fptkc.questions.public import Needs, Questions
 from fptkc.questions.resolver import Resolver

@@ -13,7 +13,7 @@ from fptkc.budget import Budget
 from fptkc.circuit import GateList, Vtree, check_smooth, check_vtree, forget, queries
 from fptkc.compiled import Circuit
 from fptkc.errors import InputError, LimitError
-from fptkc.modelling import Model
+from fptkc.modelling.model import Model
 
 from circuits import (
     from_clauses,

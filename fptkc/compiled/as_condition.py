@@ -4,8 +4,9 @@ from typing import TYPE_CHECKING, Any
 
 from fptkc.circuit.gates import AND, Gates
 from fptkc.errors import InputError
-from fptkc.modelling import Model, any_of
 from fptkc.modelling.expressions import And, Expression, Literal, Or
+from fptkc.modelling.functions import any_of
+from fptkc.modelling.model import Model
 from fptkc.modelling.naming import Naming
 from fptkc.modelling.spelling import quote
 

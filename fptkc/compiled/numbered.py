@@ -20,9 +20,9 @@ from fptkc.constraints.theory import Theory
 if TYPE_CHECKING:
     from fractions import Fraction
 
-    from fptkc.modelling import Model
     from fptkc.modelling.encoding import Coding
     from fptkc.modelling.expressions import Expression
+    from fptkc.modelling.model import Model
     from fptkc.modelling.naming import Naming
     from fptkc.questions.resolver import Resolver
 

@@ -16,7 +16,7 @@ from fptkc.constraints import Formula
 from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
 from fptkc.files import write_text
-from fptkc.modelling import Model
+from fptkc.modelling.model import Model
 from fptkc.modelling.names import Names
 from fptkc.modelling.naming import Naming
 

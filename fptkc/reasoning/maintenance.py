@@ -9,8 +9,8 @@ from typing import Any
 
 from fptkc.compiled import Circuit, LiteralCounts, Name
 from fptkc.errors import InputError, require_kind
-from fptkc.modelling import all_of
 from fptkc.modelling.answers import ByVariable
+from fptkc.modelling.functions import all_of
 from fptkc.reasoning.revision import as_circuit
 from fptkc.system import System
 

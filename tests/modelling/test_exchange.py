@@ -8,8 +8,8 @@ import sympy
 from pysat.formula import CNF, WCNF, And, Atom, CNFPlus, Or
 from sympy.logic.boolalg import Exclusive
 
-from fptkc import InputError, LimitError
-from fptkc.modelling import Model, exactly
+from fptkc import InputError, LimitError, exactly
+from fptkc.modelling.model import Model
 
 import trees
 import truth

@@ -7,19 +7,9 @@ import random
 
 import pytest
 
+from fptkc import accepted_by, all_of, any_of, at_least, at_most, between, exactly, table, xor
 from fptkc import constraints as c
-from fptkc.modelling import (
-    Model,
-    accepted_by,
-    all_of,
-    any_of,
-    at_least,
-    at_most,
-    between,
-    exactly,
-    table,
-    xor,
-)
+from fptkc.modelling.model import Model
 
 import trees
 import truth

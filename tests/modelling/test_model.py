@@ -8,10 +8,10 @@ from itertools import product
 import numpy as np
 import pytest
 
-from fptkc import InputError, LimitError
+from fptkc import InputError, LimitError, any_of, at_most, table
 from fptkc.constraints import Formula, xor
 from fptkc.constraints.theory import Theory
-from fptkc.modelling import Model, any_of, at_most, table
+from fptkc.modelling.model import Model
 
 import trees
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from fptkc import Budget, InputError, LimitError
-from fptkc.modelling import Model
+from fptkc.modelling.model import Model
 from fptkc.modelling.naming import Naming
 
 NAMING = Naming(9, {1: "alpha", 2: "b", 3: "odd name", 4: "g[2,3]", 5: "café", 6: "x1", 7: "x2"})

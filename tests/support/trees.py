@@ -4,7 +4,7 @@ import itertools
 import operator
 from typing import NamedTuple
 
-from fptkc import modelling
+import fptkc
 
 import truth
 
@@ -57,7 +57,7 @@ def grow(rng, pool):
         a, c = rng.choice(pool[:3]), rng.choice(pool[:3])
         text = f"table({a.text}, ~{c.text}: {', '.join(f'{p}{q}' for p, q in rows)})"
         values = [pair in rows for pair in zip(a.values, _not(c.values), strict=True)]
-        return Tree(modelling.table([a.built, ~c.built], rows), text, values)
+        return Tree(fptkc.table([a.built, ~c.built], rows), text, values)
     return _comparison(rng, pool)
 
 

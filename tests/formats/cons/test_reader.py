@@ -10,7 +10,7 @@ from fptkc import InputError, LimitError
 from fptkc.budget import Budget
 from fptkc.files import Text
 from fptkc.formats.cons import reader
-from fptkc.modelling import Model
+from fptkc.modelling.model import Model
 
 import trees
 import truth

@@ -10,7 +10,7 @@ from fptkc.constraints import Formula, clause
 from fptkc.constraints.theory import Theory
 from fptkc.files import Text
 from fptkc.formats.cons import reader, writer
-from fptkc.modelling import Model
+from fptkc.modelling.model import Model
 
 import trees
 import truth
