@@ -1,8 +1,8 @@
-"""Frozen records for the classes that every count loads.
+"""Frozen records, which behave like frozen dataclasses.
 
-They behave like frozen dataclasses. Importing `dataclasses` and having it write the methods of
-these classes would take a fifth of a small count's time; the stages that load later use it. A few
-values that are unpacked or sorted together are a `NamedTuple`.
+Importing `dataclasses` and having it write the methods would take a fifth of a small count's time.
+So every record is a `Record`, except that a public class which was released as a dataclass stays
+one, and so does a `NamedTuple` that users unpack or that released pickles hold.
 """
 
 from collections.abc import Mapping
@@ -32,12 +32,12 @@ class Record:
 
     def __init__(self, *values: Any, **named: Any) -> None:
         fields, state = self._fields, self.__dict__
-        if named or len(values) != len(fields):
-            known, rest = self._defaults | named, fields[len(values) :]
-            if len(values) > len(fields) or not named.keys() <= set(rest) <= known.keys():
-                raise TypeError(f"{type(self).__name__} takes {', '.join(fields)}, once each")
-            values += tuple(known[name] for name in rest)
-        state.update(zip(fields, values, strict=True))
+        if len(values) < len(fields):
+            state.update(self._defaults)
+        state.update(zip(fields, values, strict=False), **named)
+        stray = named and named.keys() - fields[len(values) :]
+        if stray or not len(values) <= len(state) == len(fields):
+            raise TypeError(f"{type(self).__name__} takes {', '.join(fields)}, once each")
         self._validate()
 
     def _validate(self) -> None:

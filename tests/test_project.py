@@ -1,6 +1,7 @@
 import ast
 import re
 import tomllib
+from collections import defaultdict
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -71,3 +72,50 @@ def test_the_version_is_the_same_everywhere():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     assert project["version"] == fptkc.__version__
     assert f"version: {fptkc.__version__}" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
+
+
+def classes():
+    """Each class of the package with its file, from `fptkc/` on."""
+    for path in (ROOT / "fptkc").rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ClassDef):
+                yield path.relative_to(ROOT / "fptkc"), node
+
+
+def test_records_have_one_style():
+    packages = fptkc.td, fptkc.dp, fptkc.encode, fptkc.circuit, fptkc.reasoning
+    public = {name for package in packages for name in package.__all__}
+    released_tuples = {
+        "constraints": ("Objective", "Stretch"),
+        "languages": ("Node",),
+        "modelling": ("Code", "Domain"),
+        "questions": ("Optimum",),
+    }
+    others = [
+        f"{path}: {node.name}"
+        for path, node in classes()
+        if path.parts[0] not in ("engines", "solve")
+        for mark in map(ast.unparse, (*node.bases, *node.decorator_list))
+        if (re.match(r"dataclass\b", mark) and node.name not in public)
+        or (mark == "NamedTuple" and node.name not in released_tuples.get(path.parts[0], ()))
+    ]
+    assert not others
+
+
+def test_a_common_word_names_one_class():
+    places = defaultdict(list)
+    for path, node in classes():
+        places[node.name].append(path)
+    for word in ("Listing", "System", "Form", "Task", "Job"):
+        outside = [path for path in places[word] if path.parts[0] not in ("engines", "solve")]
+        assert outside == [Path("system.py")] * (word == "System")
+
+
+def test_a_plain_module_is_a_twin_that_no_count_runs():
+    users = {
+        path.relative_to(ROOT).parts[1]
+        for path in (ROOT / "fptkc").rglob("*.py")
+        for module in modules_run_by(path)
+        if module.stem.startswith("plain") and not path.stem.startswith("plain")
+    }
+    assert not users

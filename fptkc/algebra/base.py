@@ -6,13 +6,13 @@ parts multiply, and slices add. Engines read the attributes below, and never ask
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
 
 from fptkc.arithmetic.semirings import Floats, Integers, Semiring
 from fptkc.arithmetic.semirings import Sums as Sums
 from fptkc.arithmetic.wire import Number
 from fptkc.budget import Budget
-from fptkc.record import EMPTY
+from fptkc.record import EMPTY, Record
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 Value = TypeVar("Value")
 
 
-class Derivatives(NamedTuple):
+class Derivatives(Record):
     """A total weight, and its derivative by the weight of both literals of each marked variable."""
 
     total: Number
@@ -44,11 +44,11 @@ class Derivatives(NamedTuple):
         return Derivatives(semiring.value(total), by_literal)
 
 
-class Best(NamedTuple):
+class Best(Record):
     """An optimum, how many models reach it, and one of them, as a byte for each variable."""
 
     value: Number
-    count: int  # type: ignore[assignment]
+    count: int
     model: bytes
 
 
@@ -84,7 +84,7 @@ class Route(Protocol):
         """A model of the greatest product of the algebra's `gains`."""
 
 
-class Loose(NamedTuple):
+class Loose(Record):
     """The variables outside all parts: `fixed` literals, and `free` ones that take both values."""
 
     fixed: Sequence[int]

@@ -2,16 +2,16 @@
 
 from bisect import bisect_right
 from collections.abc import Collection, Iterable, Sequence
-from typing import NamedTuple
 
 from fptkc.algebra.base import Algebra, Loose, Route
 from fptkc.budget import Budget
 from fptkc.circuit.gates import OR, GateList, Gates, conjoin, rename
 from fptkc.circuit.vtree import Vtree
+from fptkc.record import Record
 from fptkc.tuning import TUNING
 
 
-class Compilation(NamedTuple):
+class Compilation(Record):
     """A smooth circuit over the shown variables. It has no vtree if a search made some of it."""
 
     gates: Gates
@@ -61,7 +61,7 @@ class Circuits(Algebra[Compilation]):
             return list(filter(None, map(self._number, budget.watch(literals))))
 
         shown = map(numbered, loose.parts)
-        pieces = [(*part, own) for part, own in zip(parts, shown, strict=True) if own]
+        pieces = [(x.gates, x.vtree, own) for x, own in zip(parts, shown, strict=True) if own]
         fixed, free = numbered(loose.fixed), numbered(sorted(loose.free_among(self._shown)))
         if others := [*fixed, *free]:
             leaves = [_either(1, 1)] * len(fixed) + [_either(1, 1, -1)] * len(free)

@@ -48,8 +48,11 @@ class Gradients(Algebra[Derivatives]):
         """Each factor's derivatives, times the product of the other factors."""
         weight, free = self.weights.get, loose.free_among(self._wanted)
         factors = [
-            Derivatives(total, {own[x - 1] if x > 0 else -own[-x - 1]: d for x, d in by.items()})
-            for (total, by), own in zip(parts, loose.parts, strict=True)
+            Derivatives(
+                part.total,
+                {own[x - 1] if x > 0 else -own[-x - 1]: d for x, d in part.by_literal.items()},
+            )
+            for part, own in zip(parts, loose.parts, strict=True)
         ]
         fixed = (x for x in loose.fixed if abs(x) in self._wanted)
         factors += (Derivatives(weight(x, 1), {x: 1, -x: 0}) for x in fixed)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import islice
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from fptkc._native import circuit as native
 from fptkc.algebra.base import Algebra, Best, Derivatives, Loose, Models, Sums, Value
@@ -13,6 +13,7 @@ from fptkc.arithmetic.wire import Number, ratio, whole_weights
 from fptkc.budget import Budget
 from fptkc.circuit import queries
 from fptkc.circuit.gates import Gates
+from fptkc.record import Record
 
 if TYPE_CHECKING:
     from random import Random
@@ -32,7 +33,7 @@ def evaluate(
     return algebra.multiply([value], Loose((), 0, [everything]), budget)
 
 
-class OnGates(NamedTuple):
+class OnGates(Record):
     """A smooth circuit as a route, for the models that have the `assumed` literals."""
 
     gates: Gates
@@ -41,7 +42,7 @@ class OnGates(NamedTuple):
     budget: Budget
 
     def sums(self) -> Sums:
-        gates, algebra, assumed, budget = self
+        gates, algebra, assumed, budget = self.gates, self.algebra, self.assumed, self.budget
         if not algebra.weights and max(algebra.degrees.values(), default=0) == 1:
             return dict(enumerate(queries.count_by_size(gates, algebra.degrees, assumed, budget)))
         if not algebra.needs_gates():
@@ -60,7 +61,7 @@ class OnGates(NamedTuple):
         return self.gates, None
 
     def gradient(self) -> Derivatives:
-        gates, algebra, assumed, budget = self
+        gates, algebra, assumed, budget = self.gates, self.algebra, self.assumed, self.budget
         digits = sum(weight.denominator.bit_length() for weight in algebra.weights.values())
         short = digits <= _BITS_WORTH_ROUNDING
         semiring = algebra.integers(budget) if short else algebra.semiring(budget)
@@ -69,13 +70,13 @@ class OnGates(NamedTuple):
         return Derivatives.read(semiring, total, found, algebra.marked(), budget)
 
     def models(self) -> Models | None:
-        gates, algebra, assumed, budget = self
+        gates, algebra, assumed, budget = self.gates, self.algebra, self.assumed, self.budget
         whole, _ = whole_weights(algebra.weights, budget, assumed)
         total = queries.count(gates, (), budget, whole)
         return _ModelsOfGates(gates, whole, budget) if total else None
 
     def cheapest(self) -> Best | None:
-        gates, algebra, assumed, budget = self
+        gates, algebra, assumed, budget = self.gates, self.algebra, self.assumed, self.budget
         if (kept := queries.cheapest(gates, algebra.costs, assumed, budget)) is None:
             return None
         model = next(queries.models(kept, (), budget))
@@ -83,7 +84,7 @@ class OnGates(NamedTuple):
         return Best(cost, queries.count(kept, (), budget), model)
 
     def heaviest(self) -> Best | None:
-        gates, algebra, assumed, budget = self
+        gates, algebra, assumed, budget = self.gates, self.algebra, self.assumed, self.budget
         whole, _ = whole_weights(algebra.gains, budget, assumed)
         if (model := queries.heaviest_model(gates, whole, assumed, budget)) is None:
             return None

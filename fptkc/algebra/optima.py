@@ -9,7 +9,7 @@ from fptkc.algebra.models import OfModels, assembled
 from fptkc.algebra.numbers import Exact
 from fptkc.algebra.polynomials import Polynomials
 from fptkc.arithmetic.semirings import Costs, Semiring
-from fptkc.arithmetic.wire import whole_weights
+from fptkc.arithmetic.wire import Number, whole_weights
 from fptkc.budget import Budget
 
 if TYPE_CHECKING:
@@ -44,9 +44,9 @@ class Cheapest(OfModels[Best]):
         return Best(cost, count, assembled(self._variables, true, models))
 
     def add(self, values: Sequence[Best | None]) -> Best | None:
-        found = sorted(value for value in values if value)
+        found = sorted(filter(None, values), key=_rank)
         count = sum(value.count for value in found if value.value == found[0].value)
-        return found[0]._replace(count=count) if found else None
+        return found[0].replace(count=count) if found else None
 
 
 class Heaviest(OfModels[Best]):
@@ -79,4 +79,9 @@ class Heaviest(OfModels[Best]):
         return Best(math.prod(budget.watch(factors)), 1, assembled(self._variables, true, models))
 
     def add(self, values: Sequence[Best | None]) -> Best | None:
-        return max((value for value in values if value), default=None)
+        return max(filter(None, values), key=_rank, default=None)
+
+
+def _rank(best: Best) -> tuple[Number, int, bytes]:
+    """Ties go by the models, so that the order in which slices end does not matter."""
+    return best.value, best.count, best.model

@@ -6,19 +6,19 @@ import re
 from array import array
 from bisect import bisect_left
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import islice
 
 from fptkc.budget import Budget
 from fptkc.circuit.gates import Gates
 from fptkc.constraints import Formula
+from fptkc.record import Record
 
 _FEW = 10_000  # So many unused variables cost less than renumbering may.
 _SPARE = 2  # So many are kept to stand for the rest.
 
 
-@dataclass(frozen=True)
-class Used:
+class Used(Record):
     """Of the variables 1 to `variables`, those `kept` are numbered anew, in the same order."""
 
     variables: int

@@ -47,8 +47,8 @@ def run(arguments: Namespace, budget: Budget) -> None:
             raise InputError(f"{arguments.file}: the weights of {spelled} are not p and 1 - p")
     if arguments.exact:
         require_exact(weights)
-    total, by_literal = asked.subject().gradient(weights, exact=not arguments.fast)
-    if not total:
+    found = asked.subject().gradient(weights, exact=not arguments.fast)
+    if not (total := found.total):
         options.note(arguments, ["the probability is 0, so some ratios have no value"])
 
     def ratio(above: Any, below: Any, digits: int = 15) -> str:
@@ -61,7 +61,7 @@ def run(arguments: Namespace, budget: Budget) -> None:
 
     rows = []
     for v, name in events:
-        p, true, false = weights[v], by_literal[v], by_literal[-v]
+        p, true, false = weights[v], found.by_literal[v], found.by_literal[-v]
         birnbaum, digits = _difference(true, false) if arguments.fast else (true - false, 15)
         measures = ratio(birnbaum, 1, digits), ratio(birnbaum * p, total, digits)
         rows.append((name, (ratio(p, 1), *measures, ratio(true, total), ratio(total, false))))

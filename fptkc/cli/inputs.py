@@ -126,12 +126,13 @@ class Input:
         """The source as a d-DNNF. Only one that is compiled here has the assumed literals."""
         if isinstance(self.source, Theory):
             return self.compiled(self.source, self.question(self.source))
-        if not hasattr(self.source, "_as_circuit"):
+        if (as_circuit := getattr(self.source, "_as_circuit", None)) is None:
             raise InputError(
                 f"{self.arguments.file} is an affine decision tree, which only `fptkc count` "
                 "takes; give this command the system, or compile it --to d-sdnnf"
             )
-        return self.source._as_circuit(self.budget)
+        circuit: Circuit = as_circuit(self.budget)
+        return circuit
 
     def used_circuit(self, literals: Sequence[int] = ()) -> "tuple[Circuit, Used]":
         """`circuit`, less the variables that neither it nor these or the assumed literals use."""

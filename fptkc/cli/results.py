@@ -1,14 +1,13 @@
 """A count in each of the forms that `fptkc count` prints."""
 
-from typing import NamedTuple
-
 from fptkc.arithmetic.wire import Number
 from fptkc.budget import Budget
 from fptkc.formats.numbers import format_integer
+from fptkc.record import Record
 from fptkc.solve.answers import Answer
 
 
-class Result(NamedTuple):
+class Result(Record):
     """An answer of some `kind` (mc, wmc, pmc or pwmc), to be printed in full if it is `exact`."""
 
     answer: Answer

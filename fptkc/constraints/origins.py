@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
+from fptkc.record import Record
+
 Label: TypeAlias = str | int | None
 """A rule's name, or its line, or neither."""
 
@@ -17,7 +19,7 @@ class Stretch(NamedTuple):
     offset: int = 0
 
 
-class Rule(NamedTuple):
+class Rule(Record):
     """Some constraints by index, and the rule's name or its line in the `file`."""
 
     constraints: Sequence[int]

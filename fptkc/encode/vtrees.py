@@ -7,18 +7,17 @@ elimination forest with its joins is enough, and the bags, which can be far larg
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 from fptkc.budget import Budget
 from fptkc.circuit.vtree import Vtree, VtreeNodes
 from fptkc.constraints.formula import FormulaLike, as_formula
+from fptkc.record import Record
 from fptkc.td.decomposition import TreeDecomposition
 from fptkc.td.forests import Forest
 from fptkc.td.incidence import of_incidence_graph
 
 
-@dataclass(frozen=True)
-class Layout:
+class Layout(Record):
     """A binary forest of steps, children first, and where the vtrees lie in it.
 
     Step s forgets the vertex `forgotten[s]`, or joins two steps if that is -1. Its parent is

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import groupby
-from typing import NamedTuple
 
 from fptkc import limits
 from fptkc.budget import Budget
@@ -15,9 +14,10 @@ from fptkc.modelling.draft import Draft
 from fptkc.modelling.expressions import Condition
 from fptkc.modelling.lowering import Lowering
 from fptkc.modelling.names import Names
+from fptkc.record import Record
 
 
-class Place(NamedTuple):
+class Place(Record):
     """A line of a text."""
 
     text: Text
@@ -28,7 +28,7 @@ class Place(NamedTuple):
         return f"line {self.line}" + f" of {self.text.name}" * (self.text is not text)
 
 
-class Group(NamedTuple):
+class Group(Record):
     """If the `parent` is selected, so are `low` to `high` of the `members`. None is no bound."""
 
     parent: int
@@ -49,7 +49,7 @@ class FeatureTree:
 
     def add(self, name: str, place: Place) -> int:
         """The number of a new feature."""
-        text, line = place
+        text, line = place.text, place.line
         if other := self.names.number(name):
             where = self.places[other].called_from(text)
             raise text.error(line, f"{excerpt(name)} is a feature on {where} too")
@@ -87,12 +87,13 @@ class FeatureTree:
     def _structure(self) -> Iterator[tuple[Place, Constraint]]:
         """What the tree requires, and where."""
         yield self.places[1], clause([1])
-        for parent, place, members, low, high in self.groups:
+        for group in self.groups:
+            parent, place, members = group.parent, group.place, group.members
             if not members:
                 raise place.text.error(
                     place.line, "this group has no features; indent them under it"
                 )
-            bounds = low, len(members) if high is None else high
+            bounds = group.low, len(members) if group.high is None else group.high
             yield place, guarded(parent, linear(((1, member) for member in members), [bounds]))
             for member in members:
                 yield self.places[member], clause([-member, parent])

@@ -2,7 +2,6 @@
 
 from array import array
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import chain
 
 from fptkc import limits
@@ -11,7 +10,8 @@ from fptkc.budget import Budget
 from fptkc.circuit.gates import AND, LITERAL, OR, GateList, Gates
 from fptkc.errors import InputError
 from fptkc.files import Text
-from fptkc.formats.records import Record, records
+from fptkc.formats.records import Line, records
+from fptkc.record import Record
 
 _LINES_AT_ONCE = 1024
 
@@ -22,8 +22,7 @@ _Arcs = dict[int, list[tuple[int, int, list[int]]]]
 """The line, the end and the literals of the arcs that leave each node."""
 
 
-@dataclass(frozen=True)
-class ParsedCircuit:
+class ParsedCircuit(Record):
     """The gates exactly as a file lists them, with the line of each. Nothing has been checked."""
 
     gates: Gates
@@ -53,9 +52,7 @@ def write(gates: Gates) -> Iterator[str]:
         yield c2d_lines(gates, begin, _LINES_AT_ONCE)
 
 
-def _read_c2d(
-    text: Text, header: Record, rest: Iterator[Record], given: int | None
-) -> ParsedCircuit:
+def _read_c2d(text: Text, header: Line, rest: Iterator[Line], given: int | None) -> ParsedCircuit:
     line, _, sizes = header
     if len(sizes) != 3 or min(sizes) < 0:
         raise text.error(line, "the header must read `nnf NODES EDGES VARS`")
@@ -102,9 +99,7 @@ def _read_c2d(
     return ParsedCircuit(Gates(variables, kinds, labels, offsets, children), lines, notes)
 
 
-def _read_d4(
-    text: Text, rest: Iterator[Record], given: int | None, budget: Budget
-) -> ParsedCircuit:
+def _read_d4(text: Text, rest: Iterator[Line], given: int | None, budget: Budget) -> ParsedCircuit:
     nodes: _Nodes = {}
     arcs: _Arcs = {}
     largest = 0

@@ -10,7 +10,7 @@ from fptkc.budget import Budget
 from fptkc.constraints import Formula
 from fptkc.errors import InputError
 from fptkc.files.text import Text, excerpt
-from fptkc.formats.records import Record, records
+from fptkc.formats.records import Line, records
 from fptkc.td.decomposition import TreeDecomposition
 from fptkc.td.graphs import Graph
 from fptkc.td.incidence import of_incidence_graph
@@ -94,7 +94,7 @@ def write_decomposition(decomposition: TreeDecomposition) -> Iterator[str]:
         yield f"{a + 1} {b + 1}\n"
 
 
-def _header(text: Text, lines: Iterator[Record], form: str, *others: str) -> tuple[int, list[int]]:
+def _header(text: Text, lines: Iterator[Line], form: str, *others: str) -> tuple[int, list[int]]:
     """The place and the numbers of the first line. `others` may replace the form's keyword."""
     (line, keyword, numbers), wanted = next(lines, (1, "", [])), form.split()
     if keyword not in (" ".join(wanted[:2]), *others) or len(numbers) != len(wanted) - 2:
@@ -116,7 +116,7 @@ def _indices(text: Text, line: int, numbers: list[int], count: int, what: str) -
     return [number - 1 for number in numbers]
 
 
-def _edge(text: Text, record: Record, count: int, what: str) -> tuple[int, int]:
+def _edge(text: Text, record: Line, count: int, what: str) -> tuple[int, int]:
     line, keyword, numbers = record
     if keyword or len(numbers) != 2:
         raise text.error(line, f"expected an edge, which is two {what} numbers")

@@ -7,13 +7,13 @@ from fptkc.files import Text
 from fptkc.files.text import excerpt
 from fptkc.formats.numbers import is_integer
 
-Record = tuple[int, str, list[int]]
+Line = tuple[int, str, list[int]]
 """The number of a line, its keyword in lower case ("" if it has none), and its integers."""
 
 _BLOCK = 1 << 17
 
 
-def records(text: Text, budget: Budget) -> Iterator[Record]:
+def records(text: Text, budget: Budget) -> Iterator[Line]:
     """The lines that are neither blank nor comments."""
     content, start, line = text.content, 0, 0
     while start < len(content):

@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
 from functools import cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Self, TypeAlias
@@ -19,6 +18,7 @@ from fptkc.files import write_text
 from fptkc.modelling.model import Model
 from fptkc.modelling.names import Names
 from fptkc.modelling.naming import Naming
+from fptkc.record import EMPTY, Record
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -28,25 +28,28 @@ if TYPE_CHECKING:
 Source: TypeAlias = Model | Theory | Formula
 
 
-@dataclass(frozen=True)
-class Universe:
+class Universe(Record):
     """The variables 1..`variables` that a form counts over, described as in a `Theory`.
 
     `system` is the tag of the system whose variable objects may stand for literals.
     """
 
     variables: int
-    names: Mapping[int, str] = field(default_factory=dict)
-    weights: Mapping[int, Fraction] = field(default_factory=dict)
+    names: Mapping[int, str] = EMPTY
+    weights: Mapping[int, Fraction] = EMPTY
     multiplier: int = 1
-    notes: tuple[str, ...] = field(default=(), compare=False)
-    system: int | None = field(default=None, compare=False)
+    notes: tuple[str, ...] = ()
+    system: int | None = None
 
     @staticmethod
     def of(theory: Theory, system: int | None = None) -> Universe:
         """The visible variables of a theory."""
         names = theory.names if isinstance(theory.names, Names) else dict(theory.names)
         return Universe(theory.visible, names, dict(theory.weights), theory.multiplier, (), system)
+
+    def __eq__(self, other: object) -> bool:
+        """The notes and the system are left out."""
+        return isinstance(other, Universe) and self._values()[:4] == other._values()[:4]
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in self.__dict__.items() if key != "naming"}
@@ -63,7 +66,7 @@ class Universe:
                 "the two forms differ in their variables, names, weights or multiplier; "
                 "compile both from systems that declare the same ones"
             )
-        return self if self.system == other.system else replace(self, system=None)
+        return self if self.system == other.system else self.replace(system=None)
 
 
 def theory_of(source: Source) -> tuple[Theory, Universe]:

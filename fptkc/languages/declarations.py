@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 
 from fptkc.budget import Budget
 from fptkc.constraints import Formula
@@ -57,4 +56,4 @@ def read(declarations: Text, variables: int, budget: Budget) -> Universe:
         cause = f"the `vars` lines must list the header's {variables} variables, and nothing else"
         raise declarations.error(first, cause)
     notes = declarations.notes + theory.notes
-    return replace(Universe.of(theory), multiplier=multiplier, notes=notes)
+    return Universe.of(theory).replace(multiplier=multiplier, notes=notes)

@@ -28,7 +28,7 @@ from fptkc.modelling.expressions import (
     Remainder,
     Sum,
 )
-from fptkc.modelling.forms import FEW, Bit, Form, Helpers, bit, combined, member
+from fptkc.modelling.forms import FEW, Bit, Helpers, LinearForm, bit, combined, member
 from fptkc.modelling.integers import Accepted, Distinct, Integer, Labelled, Listed, labels_of
 from fptkc.modelling.lowering import Lowering, linear_terms
 from fptkc.modelling.naming import Naming
@@ -167,7 +167,7 @@ class Encoder:
         )
         self._helpers = Helpers(draft, self._lowering, budget)
         # Nodes are known by their ids, so the caller must hold on to them.
-        self._forms: dict[int, Form] = {}
+        self._forms: dict[int, LinearForm] = {}
         self._conditions: dict[int, Expression] = {}
         # These get a helper integer only if a comparison of their entries will not do.
         self._selections: dict[int, Selection] = {}
@@ -208,7 +208,7 @@ class Encoder:
         self._lower(root)
         return self._conditions.get(id(root), root)
 
-    def form(self, root: Expression) -> Form:
+    def form(self, root: Expression) -> LinearForm:
         """The value of a numeric expression."""
         if id(root) not in self._forms:
             self._lower(root)
@@ -234,11 +234,11 @@ class Encoder:
             else:
                 operands = list(map(self._form, node.operands))
                 if isinstance(node, Remainder):
-                    operands.append(Form((), node.data))
+                    operands.append(LinearForm((), node.data))
                 name = node.data if isinstance(node, Function) else "%"
                 self._forms[id(node)] = self._helpers.function(name, operands)
 
-    def _form(self, root: Expression) -> Form:
+    def _form(self, root: Expression) -> LinearForm:
         """The form of a node whose parts are lowered."""
         if known := self._forms.get(id(root)):
             return known
@@ -274,21 +274,23 @@ class Encoder:
         if not (selection := self._selections.get(id(element))):
             return None
 
-        def holds(entry: Form) -> Condition:
+        def holds(entry: LinearForm) -> Condition:
             made = member(combined((factor, entry), (1, rest)), *node.data)
             return made if sign > 0 else ~made
 
         return selection.satisfies(holds, self._helpers)
 
-    def _variable(self, domain: Domain) -> Form:
+    def _variable(self, domain: Domain) -> LinearForm:
         code, values = self._codes[domain.name], domain.values
         if domain.size == 1:
-            return Form((), values[0] if domain.is_numeric else 0)
+            return LinearForm((), values[0] if domain.is_numeric else 0)
         if isinstance(values, range) or not domain.is_numeric:
-            return Form(((code, 1),), values[0] if domain.is_numeric else 0)
+            return LinearForm(((code, 1),), values[0] if domain.is_numeric else 0)
         if code.encoding != "binary":
-            return Form(((code, values),))
-        return Form(((self._helpers.recoded(Form(((code, 1),)), "one-hot").parts[0][0], values),))
+            return LinearForm(((code, values),))
+        return LinearForm(
+            ((self._helpers.recoded(LinearForm(((code, 1),)), "one-hot").parts[0][0], values),)
+        )
 
     def _condition(self, node: Expression) -> Expression:
         if isinstance(node, Comparison):

@@ -6,7 +6,7 @@ Each helper has exactly one value under each assignment to the codes, so no coun
 from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 from math import inf
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from fptkc.budget import Budget
 from fptkc.modelling.arguments import require_short
@@ -25,6 +25,7 @@ from fptkc.modelling.expressions import (
 from fptkc.modelling.lowering import Lowering
 from fptkc.modelling.rewriting import function_bounds
 from fptkc.modelling.spans import COMPARISONS, Spans, shifted
+from fptkc.record import Record
 
 Part: TypeAlias = int | tuple[int, ...]
 """What a code adds to a sum: a multiple of its position, or a value for each position."""
@@ -33,7 +34,7 @@ FEW = 256
 """Up to this many values, an integer may get a variable for each without being asked to."""
 
 
-class Form(NamedTuple):
+class LinearForm(Record):
     """A constant plus a part for each of some codes. A binary code's part is a multiple."""
 
     parts: tuple[tuple[Code, Part], ...] = ()
@@ -64,7 +65,7 @@ class Form(NamedTuple):
         return [self.offset + value for value in _listed(*self.parts[0])]
 
 
-def combined(*terms: tuple[int, Form], offset: int = 0) -> Form:
+def combined(*terms: tuple[int, LinearForm], offset: int = 0) -> LinearForm:
     """The sum of multiples of forms."""
     parts: dict[Code, Part] = {}
     for factor, form in terms:
@@ -76,12 +77,12 @@ def combined(*terms: tuple[int, Form], offset: int = 0) -> Form:
             else:
                 pairs = zip(_listed(code, old), _listed(code, part), strict=True)
                 parts[code] = tuple(a + factor * b for a, b in pairs)
-    return Form(tuple(item for item in parts.items() if item[1]), offset)
+    return LinearForm(tuple(item for item in parts.items() if item[1]), offset)
 
 
-def bit(literal: int) -> Form:
+def bit(literal: int) -> LinearForm:
     """1 if the literal is true, and otherwise 0."""
-    return Form(((Code("order", 2, range(literal, literal + 1)), 1),))
+    return LinearForm(((Code("order", 2, range(literal, literal + 1)), 1),))
 
 
 class Bit(Reference):
@@ -95,7 +96,7 @@ def literal(number: int) -> Condition:
     return Bit((), number)
 
 
-def member(form: Form, spans: Spans, modulus: int | None = None) -> Condition:
+def member(form: LinearForm, spans: Spans, modulus: int | None = None) -> Condition:
     """The form's value, or its remainder, lies in one of the spans."""
     if len(form.parts) == 1 and not modulus and len(spans) == 1 and spans[0][0] == spans[0][1]:
         code, part = form.parts[0]
@@ -136,7 +137,7 @@ class Helpers:
 
     def __init__(self, draft: Draft, lowering: Lowering, budget: Budget) -> None:
         self.draft, self.lowering, self.budget = draft, lowering, budget
-        self._made: dict[tuple[object, ...], Form] = {}
+        self._made: dict[tuple[object, ...], LinearForm] = {}
 
     def code(self, encoding: str, size: int) -> Code:
         """A new code. A binary one is left unbounded, since its definition bounds it."""
@@ -154,14 +155,14 @@ class Helpers:
             int(condition.data) if isinstance(condition, Bit) else self.lowering.define(condition)
         )
 
-    def recoded(self, form: Form, encoding: str) -> Form:
+    def recoded(self, form: LinearForm, encoding: str) -> LinearForm:
         """The same value in a code of its own."""
         if (encoding, form) not in self._made:
             self._made[encoding, form] = made = self.integer(*form.bounds(), encoding)
             self.lowering.require(compared(made, "=", form))
         return self._made[encoding, form]
 
-    def function(self, name: str, operands: list[Form]) -> Form:
+    def function(self, name: str, operands: list[LinearForm]) -> LinearForm:
         """The value of a `Function`."""
         key = name, *operands
         if key not in self._made:
@@ -171,7 +172,7 @@ class Helpers:
             self._made[key] = self._defined(name, operands) if made is None else made
         return self._made[key]
 
-    def _defined(self, name: str, operands: list[Form]) -> Form:
+    def _defined(self, name: str, operands: list[LinearForm]) -> LinearForm:
         first, last = operands[0], operands[-1]
         if name == "*":
             return self._product(first, last)
@@ -197,13 +198,13 @@ class Helpers:
         self.lowering.require(Or(tuple(compared(made, "<=", o) for o in operands)))
         return made
 
-    def integer(self, low: int, high: int, encoding: str = "binary") -> Form:
+    def integer(self, low: int, high: int, encoding: str = "binary") -> LinearForm:
         """A new integer, which the caller must define."""
         # Each bit has a coefficient of up to as many bits.
         self.budget.afford((high - low).bit_length() ** 2 // 8)
-        return Form(((self.code(encoding, high - low + 1), 1),) if low < high else (), low)
+        return LinearForm(((self.code(encoding, high - low + 1), 1),) if low < high else (), low)
 
-    def _product(self, first: Form, second: Form) -> Form:
+    def _product(self, first: LinearForm, second: LinearForm) -> LinearForm:
         if not first.parts or not second.parts:
             number, other = (second, first) if first.parts else (first, second)
             return combined((number.offset, other))
@@ -213,13 +214,13 @@ class Helpers:
             terms += ((c * d, self.lowering.define(literal(x) & literal(y))) for d, y in right)
         return combined(*((c, bit(x)) for c, x in terms), offset=a * b)
 
-    def _short(self, form: Form) -> Form:
+    def _short(self, form: LinearForm) -> LinearForm:
         """The form, in binary if that takes far fewer literals."""
         low, high = form.bounds()
         is_long = len(form.terms()[0]) > (high - low).bit_length() + 1
         return self.recoded(form, "binary") if is_long else form
 
-    def _divide(self, dividend: Form, divisor: Form) -> None:
+    def _divide(self, dividend: LinearForm, divisor: LinearForm) -> None:
         """Define the quotient and the remainder, which has the divisor's sign as in Python."""
         ends = [dividend.bounds(), divisor.bounds()]
         quotient, rest = (self.integer(*function_bounds(name, ends)) for name in ("//", "%"))
@@ -228,9 +229,11 @@ class Helpers:
         for sign, reach in ((1, ends[1][1]), (-1, -ends[1][0])):
             if reach > 0:
                 size, left = combined((sign, divisor)), combined((sign, rest))
-                for rule in (compared(left, ">=", Form()), compared(left, "<", size)):
+                for rule in (compared(left, ">=", LinearForm()), compared(left, "<", size)):
                     is_sure = size.bounds()[0] > 0
-                    self.lowering.require(rule if is_sure else compared(size, "<", Form()) | rule)
+                    self.lowering.require(
+                        rule if is_sure else compared(size, "<", LinearForm()) | rule
+                    )
         self._made["//", dividend, divisor], self._made["%", dividend, divisor] = quotient, rest
 
 
@@ -245,12 +248,12 @@ _EVALUATE: dict[str, Callable[[Sequence[int]], int]] = {
 
 
 def tabulated(
-    evaluate: Callable[[Sequence[int]], int], operands: list[Form], budget: Budget
-) -> Form | None:
+    evaluate: Callable[[Sequence[int]], int], operands: list[LinearForm], budget: Budget
+) -> LinearForm | None:
     """A function of forms that all read the same one-hot or order code, or none at all."""
     codes = {code for operand in operands for code, _ in operand.parts}
     if not codes:
-        return Form((), evaluate([operand.offset for operand in operands]))
+        return LinearForm((), evaluate([operand.offset for operand in operands]))
     code = codes.pop()
     if codes or code.encoding == "binary":
         return None
@@ -258,7 +261,7 @@ def tabulated(
         operand.table() or [operand.offset] * code.size for operand in budget.watch(operands)
     )
     try:
-        return Form(((code, tuple(map(evaluate, budget.watch(zip(*columns, strict=True))))),))
+        return LinearForm(((code, tuple(map(evaluate, budget.watch(zip(*columns, strict=True))))),))
     except ZeroDivisionError:  # At a position that the code's own definition rules out.
         return None
 
@@ -267,7 +270,7 @@ def _listed(code: Code, part: Part) -> Sequence[int]:
     return [part * i for i in range(code.size)] if isinstance(part, int) else part
 
 
-def compared(left: Form, relation: str, right: Form) -> Condition:
+def compared(left: LinearForm, relation: str, right: LinearForm) -> Condition:
     """A comparison that holds by the bits alone, whatever size their code claims."""
     terms, offset = combined((1, left), (-1, right)).terms()
     total = Sum(tuple(literal(x) for _, x in terms), (*(c for c, _ in terms), offset))

@@ -2,20 +2,20 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import product
-from typing import NamedTuple
 
 from fptkc.modelling.expressions import And, Condition, Or
-from fptkc.modelling.forms import FEW, Form, Helpers, compared, literal, member, tabulated
+from fptkc.modelling.forms import FEW, Helpers, LinearForm, compared, literal, member, tabulated
+from fptkc.record import Record
 
 
-class Selection(NamedTuple):
+class Selection(Record):
     """An index for each axis of the `shape`, which stays inside it, and the entries by rows."""
 
     shape: tuple[int, ...]
-    indices: list[Form]
-    entries: list[Form]
+    indices: list[LinearForm]
+    entries: list[LinearForm]
 
-    def table(self, helpers: Helpers) -> Form | None:
+    def table(self, helpers: Helpers) -> LinearForm | None:
         """The entry without a helper, if the entries are constant and the indices read one code."""
 
         def entry(values: Sequence[int]) -> int:
@@ -29,11 +29,11 @@ class Selection(NamedTuple):
             return None
         return tabulated(entry, self.indices, helpers.budget)
 
-    def satisfies(self, holds: Callable[[Form], Condition], helpers: Helpers) -> Condition:
+    def satisfies(self, holds: Callable[[LinearForm], Condition], helpers: Helpers) -> Condition:
         """The selected entry meets a condition."""
         return And(tuple(Or((*others, holds(entry))) for others, entry in self._cases(helpers)))
 
-    def value(self, helpers: Helpers) -> Form:
+    def value(self, helpers: Helpers) -> LinearForm:
         """A helper integer that equals the selected entry."""
         cases, require = list(self._cases(helpers)), helpers.lowering.require
         listed = [entry.table() if entry.parts else [entry.offset] for _, entry in cases]
@@ -49,9 +49,9 @@ class Selection(NamedTuple):
         for (others, entry), table in zip(cases, listed, strict=True):
             for value in dict.fromkeys(table or ()):
                 require(Or((*others, ~member(entry, ((value, value),)), literal(bits[value]))))
-        return Form(((code, tuple(values)),))
+        return LinearForm(((code, tuple(values)),))
 
-    def _cases(self, helpers: Helpers) -> Iterator[tuple[tuple[Condition, ...], Form]]:
+    def _cases(self, helpers: Helpers) -> Iterator[tuple[tuple[Condition, ...], LinearForm]]:
         """Each entry, after conditions of which one holds unless it is the selected one."""
         axes = []
         for given, size in zip(self.indices, self.shape, strict=True):

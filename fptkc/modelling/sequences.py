@@ -2,14 +2,15 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 from fptkc import limits
 from fptkc.budget import Budget
 from fptkc.modelling.automata import Steps, triples
 from fptkc.modelling.expressions import And, Condition, Or, Sum, constant, within
-from fptkc.modelling.forms import FEW, Form, Helpers, combined, literal, member
+from fptkc.modelling.forms import FEW, Helpers, LinearForm, combined, literal, member
 from fptkc.modelling.spans import COMPARISONS
+from fptkc.record import Record
 
 Layer: TypeAlias = dict[int, dict[Any, int]]
 """For each state before an item, the state after each of the item's values."""
@@ -21,10 +22,10 @@ _CLAUSES, _EFFORT = 2, 64
 """For each step of the automaton: the windows that may replace it, and the work to find them."""
 
 
-class Item(NamedTuple):
+class Item(Record):
     """A form, and the position of each label if it is a choice."""
 
-    form: Form
+    form: LinearForm
     labels: Mapping[Any, int] | None
 
     def values(self) -> Iterable[Any]:
@@ -200,7 +201,7 @@ def _layers(
     return layers if merged else None
 
 
-def _is_small(form: Form) -> bool:
+def _is_small(form: LinearForm) -> bool:
     low, high = form.bounds()
     return high - low < FEW
 
@@ -212,14 +213,14 @@ def _in_one_code(item: Item, helpers: Helpers) -> Item:
     return item
 
 
-def apart(form: Form, points: list[int], is_equal: bool) -> Condition:
+def apart(form: LinearForm, points: list[int], is_equal: bool) -> Condition:
     """A form over two codes is, or is not, one of the points: a clause or two for each value."""
     (first, left), (second, right) = form.parts
     partners: dict[int, list[int]] = {}
-    for position, value in enumerate(Form(((second, right),)).table() or ()):
+    for position, value in enumerate(LinearForm(((second, right),)).table() or ()):
         partners.setdefault(value, []).append(second.literals(position)[0])
     clauses = []
-    for position, value in enumerate(Form(((first, left),), form.offset).table() or ()):
+    for position, value in enumerate(LinearForm(((first, left),), form.offset).table() or ()):
         other = literal(-first.literals(position)[0])
         found = [x for point in points for x in partners.get(point - value, ())]
         if is_equal:

@@ -1,12 +1,12 @@
 """Places for the nodes of a small acyclic graph, in layers, by Sugiyama's method."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import combinations, pairwise
 from statistics import fmean
 
 from fptkc.budget import Budget
 from fptkc.plot.panels import Edge
+from fptkc.record import Record
 
 Point = tuple[float, float]
 
@@ -14,8 +14,7 @@ _GAP = 7
 _SWEEPS = 12
 
 
-@dataclass(frozen=True)
-class Layout:
+class Layout(Record):
     """The nodes' centres, and the points that each edge passes. y grows down."""
 
     centres: list[Point]
@@ -27,7 +26,7 @@ class Layout:
 def lay_out(sizes: Sequence[Point], edges: Sequence[Edge], budget: Budget) -> Layout:
     """Lay out boxes of these sizes. Node 0 is the root, and parents come before children."""
     depths = [0] * len(sizes)
-    for edge in sorted(edges):
+    for edge in sorted(edges, key=lambda edge: edge.parent):
         depths[edge.child] = max(depths[edge.child], depths[edge.parent] + 1)
     boxes, routes = list(sizes), []
     for edge in edges:

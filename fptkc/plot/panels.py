@@ -1,13 +1,14 @@
 """What a picture is made of: panels of plain data, which are drawn one below the other."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
+
+from fptkc.record import Record
 
 _LONGEST_NAME = 24
 
 
-class Node(NamedTuple):
+class Node(Record):
     """A box with text. Its colour shows its `cost` if the diagram has a scale, else its `kind`."""
 
     text: str
@@ -15,7 +16,7 @@ class Node(NamedTuple):
     cost: float = 0
 
 
-class Edge(NamedTuple):
+class Edge(Record):
     """A line down from a parent. That to the low child of a decision is dashed."""
 
     parent: int
@@ -23,8 +24,7 @@ class Edge(NamedTuple):
     dashed: bool = False
 
 
-@dataclass(frozen=True)
-class Diagram:
+class Diagram(Record):
     """An acyclic graph with parents before children. The legend calls the nodes' costs `scale`.
 
     If `logarithmic`, a cost is log2 of what the legend shows.
@@ -37,8 +37,7 @@ class Diagram:
     logarithmic: bool = False
 
 
-@dataclass(frozen=True)
-class Profile:
+class Profile(Record):
     """Log2 of a table's rows at each step from `ends[i]` to `ends[i + 1]`, at its largest."""
 
     title: str
@@ -46,8 +45,7 @@ class Profile:
     log_rows: Sequence[float]
 
 
-@dataclass(frozen=True)
-class Census:
+class Census(Record):
     """For each kind, how many nodes lie in each band of `band` depths."""
 
     title: str
@@ -55,8 +53,7 @@ class Census:
     counts: Mapping[str, Sequence[int]]
 
 
-@dataclass(frozen=True)
-class Remark:
+class Remark(Record):
     """Lines of text, set as they stand."""
 
     title: str

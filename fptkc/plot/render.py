@@ -5,7 +5,6 @@ import math
 import unicodedata
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from matplotlib import colormaps, style
 from matplotlib.axes import Axes
@@ -49,12 +48,11 @@ _STYLE = {
 }
 
 
-@dataclass
 class _Page:
     """A figure of one square inch, which grows downwards and is cropped to what it holds."""
 
-    figure: Figure
-    used: float = 0
+    def __init__(self) -> None:
+        self.figure, self.used = Figure(figsize=(1, 1), dpi=72), 0.0
 
     def write(self, text: str, **options: str) -> None:
         for line in text.split("\n"):
@@ -72,7 +70,7 @@ def render(panels: Sequence[Panel], budget: Budget) -> str:
     """The SVG of the panels, one below the other."""
     with style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        page = _Page(Figure(figsize=(1, 1), dpi=72))
+        page = _Page()
         for panel in budget.watch(panels):
             page.write(panel.title, weight="bold")
             match panel:

@@ -1,7 +1,6 @@
 """Vtrees and tree decompositions. A large tree is contracted to a few connected groups of nodes."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 
 from fptkc.budget import Budget
 from fptkc.plot.panels import Diagram, Edge, Node, Panel, Remark, amount, legible
@@ -77,8 +76,8 @@ def decomposition_panel(
 
     panel = Diagram(title + ", in connected groups" * is_large, list(map(node, groups)), edges)
     if log_rows is None:
-        return replace(panel, scale="vertices in a bag")
-    return replace(panel, scale="rows of a bag's table, if none were dropped", logarithmic=True)
+        return panel.replace(scale="vertices in a bag")
+    return panel.replace(scale="rows of a bag's table, if none were dropped", logarithmic=True)
 
 
 def contracted(

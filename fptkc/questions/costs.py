@@ -3,10 +3,11 @@
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+
+from fptkc.record import Record
 
 
-class Cost(NamedTuple):
+class Cost(Record):
     """The `constant`, plus the coefficient of each true variable. No coefficient is 0."""
 
     terms: Mapping[int, int]

@@ -33,7 +33,7 @@ def conflict(theory: Theory, own: int, question: Question, budget: Budget) -> li
     for rule in budget.watch([*theory.origins.rules(own), *valued]):
         if kept := [index for index in rule.constraints if index not in always]:
             key = rule if rule.label is None else (rule.label, rule.file)
-            first.setdefault(key, rule._replace(constraints=kept))
+            first.setdefault(key, rule.replace(constraints=kept))
             named.setdefault(key, []).extend(kept)
     found = minimal_conflict(theory.formula, list(named.values()), question, budget)
     rules = list(first.values())

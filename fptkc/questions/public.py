@@ -16,6 +16,7 @@ from fptkc.questions import quotients
 from fptkc.questions.options import Options, budget_of, listing_options
 from fptkc.questions.resolver import Resolver
 from fptkc.questions.subject import Subject
+from fptkc.record import Record
 
 if TYPE_CHECKING:
     from decimal import Decimal
@@ -30,7 +31,7 @@ class Optimum(NamedTuple):
     model: ByVariable[Any]
 
 
-class Needs(NamedTuple):
+class Needs(Record):
     """What a question means for the encodings: its arguments, and whether it lists each value."""
 
     about: tuple[object, ...]
@@ -184,7 +185,8 @@ class Questions(Counts):
         """
         with self._asking(options, weights=weights, by_value=True) as resolver:
             given, subject = resolver.weights(weights, exact), self._subject(resolver, options)
-            total, found = subject.gradient(given, exact)
+            derivatives = subject.gradient(given, exact)
+            total, found = derivatives.total, derivatives.by_literal
             literals = [x for v in resolver.booleans for x in (v, -v)]
             plain = partial(quotients.plain, exact=exact, budget=resolver.budget)
             *values, whole = plain([*map(found.__getitem__, literals), total])

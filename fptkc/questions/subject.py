@@ -62,8 +62,8 @@ class Subject(ABC):
     def marginals(self, weights: Weights, exact: bool) -> tuple[list[Number], Number]:
         """For each shown variable the weight of the solutions that have it, and that of all."""
         numbers = self._numbers(weights, exact)
-        total, by_literal = self._derivatives(numbers)
-        parts, kept = [by_literal[v] for v in self.resolver.shown], numbers.weights
+        found = self._derivatives(numbers)
+        parts, kept = [found.by_literal[v] for v in self.resolver.shown], numbers.weights
         if kept:
             from operator import mul
 
@@ -73,7 +73,7 @@ class Subject(ABC):
             times = mul if exact else lambda a, b: wide.multiply(rounded(a), rounded(b))
             pairs = self.budget.watch(zip(self.resolver.shown, parts, strict=True))
             parts = [times(part, kept[v]) if v in kept else part for v, part in pairs]
-        return parts, total
+        return parts, found.total
 
     def tables(self, numbers: Iterable[Number], weights: Weights) -> dict[str, dict[Any, Number]]:
         """For each shown integer and choice a number by value, given one for each shown variable.

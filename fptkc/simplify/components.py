@@ -2,16 +2,16 @@
 
 from array import array
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from fptkc._native import simplify as native
 from fptkc.budget import Budget
 from fptkc.constraints import Formula
+from fptkc.record import Record
 
 _SMALL = 20
 
 
-class Subformula(NamedTuple):
+class Subformula(Record):
     """A formula whose variable i stands for `variables[i - 1]`. Each occurs in some constraint."""
 
     formula: Formula

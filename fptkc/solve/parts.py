@@ -39,7 +39,7 @@ def take_apart(formula: Formula, question: Question, budget: Budget) -> Parts | 
     found = sorted(components(rest, budget), key=lambda part: len(part.formula.scopes))
     if used:
         fixed = array("i", [used[x] if x > 0 else -used[-x] for x in fixed])
-        found = [Subformula(part, [used[v] for v in variables]) for part, variables in found]
+        found = [Subformula(part.formula, [used[v] for v in part.variables]) for part in found]
     if question.show is None:
         free = formula.variables - len(fixed) - sum(len(part.variables) for part in found)
     else:

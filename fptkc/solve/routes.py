@@ -57,8 +57,7 @@ def compile_theory(theory: Theory, question: Question, via: str, budget: Budget)
         return answer(cnf, question.replace(algebra=Circuits(cnf.variables, shown)), budget)
     algebra = Circuits(cnf.variables, range(1, cnf.variables + 1))
     found = answer(cnf, question.replace(algebra=algebra), budget)
-    gates, vtree = found.value
-    vtree = vtree and vtree.restrict(shown)
+    gates, vtree = found.value.gates, found.value.vtree and found.value.vtree.restrict(shown)
     return found._replace(value=Compilation(forget(gates, theory.visible, budget), vtree))
 
 

@@ -5,11 +5,12 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import reduce
 from itertools import count, product
 from operator import or_
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from fptkc.budget import Budget
 from fptkc.constraints import Formula, clause
 from fptkc.constraints.formula import runs
+from fptkc.record import Record
 from fptkc.structure.groups import at_most_one
 from fptkc.structure.matrix import Matrix
 from fptkc.structure.sums import Sum, sum_of, values_of
@@ -24,7 +25,7 @@ Literals: TypeAlias = tuple[int, ...]
 Option: TypeAlias = frozenset[int]
 
 
-class Domain(NamedTuple):
+class Domain(Record):
     """Each model makes all the literals of exactly one of the `options` true.
 
     Each option has a literal of each of the `variables`.

@@ -1,16 +1,17 @@
 """A formula of clauses and bounded sums as a sparse matrix, as in integer programming."""
 
-from typing import NamedTuple, TypeGuard
+from typing import TypeGuard
 
 from fptkc.budget import Budget
 from fptkc.constraints import Clause, Constraint, Formula, Linear, Xor
+from fptkc.record import Record
 from fptkc.structure.sums import Sum, merged, plain_sum, values_of
 
 _MOST_TOTAL = 1 << 61  # A sum and its guard bit must fit into a word.
 _VALUES_PER_VARIABLE = 4
 
 
-class Matrix(NamedTuple):
+class Matrix(Record):
     """Each of the `rows` has an upper bound, and maybe a lower one. No two have the same terms.
 
     A variable's column has its coefficients, by the index of the row.

@@ -7,15 +7,15 @@ following the incidence graph outwards from two variables of one sum, and is the
 from collections import defaultdict, deque
 from collections.abc import Hashable, Iterable, Mapping
 from itertools import pairwise
-from typing import NamedTuple
 
 from fptkc.budget import Budget
+from fptkc.record import Record
 from fptkc.structure.matrix import Matrix
 
 _REFINEMENTS, _VISITS_PER_TERM, _FAILED_VISITS_PER_TERM = 3, 60, 3
 
 
-class Swap(NamedTuple):
+class Swap(Record):
     """The pairs that change places."""
 
     variables: list[tuple[int, int]]

@@ -81,7 +81,8 @@ def row_of(model, shown):
 def test_gradients(cases, numbers):
     def check(rng, ask, n, shown, rows):
         weights = random_weights(rng, shown, rng.choice((0, -2)))
-        total, by_literal = ask(Gradients(numbers(weights), set(shown)))
+        derivatives = ask(Gradients(numbers(weights), set(shown)))
+        total, by_literal = derivatives.total, derivatives.by_literal
         expected = {0: sum(truth.weight(row, weights) for row in rows)}
         for x in (sign * v for v in shown for sign in (1, -1)):
             expected[x] = sum(truth.weight(row, weights | {x: 1, -x: 0}) for row in rows)

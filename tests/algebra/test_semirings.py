@@ -116,11 +116,11 @@ def test_derivatives(kernel, seed, numbers, bits):
     case = Case(kernel, seed)
     weights = case.weights(-3 if numbers is Exact else 0, bits)
     agrees = Fraction.__eq__ if numbers is Exact else lambda a, b: is_close(b, a)
-    total, by_literal = case.value(Gradients(numbers(weights), MARKED))
-    assert agrees(Fraction(sum(weight(row, weights) for row in case.rows)), total)
+    found = case.value(Gradients(numbers(weights), MARKED))
+    assert agrees(Fraction(sum(weight(row, weights) for row in case.rows)), found.total)
     for x in (x for v in MARKED for x in (v, -v)):
         expected = sum(weight(row - {x}, weights) for row in case.rows if x in row)
-        assert agrees(Fraction(expected), by_literal[x])
+        assert agrees(Fraction(expected), found.by_literal[x])
 
 
 @through(WITH_GATES)

@@ -51,7 +51,7 @@ def test_groups_are_few_and_connected_and_hold_each_node_once(reach):
     assert 1 < len(groups) <= 17 and len(edges) == len(groups) - 1
     assert sorted(node for group in groups for node in group) == list(range(3000))
     assert all(nx.is_weakly_connected(tree.subgraph(group)) for group in groups)
-    assert all(next(tree.predecessors(groups[b][0])) in groups[a] for a, b, _ in edges)
+    assert all(next(tree.predecessors(groups[e.child][0])) in groups[e.parent] for e in edges)
 
 
 def test_a_vtree_keeps_its_leaves_in_order():
@@ -99,7 +99,7 @@ def test_boxes_never_overlap_and_edges_point_down(seed):
     sizes = [(rng.randint(5, 80), rng.randint(5, 30)) for _ in range(20)]
     edges = [Edge(rng.randrange(v), v) for v in range(1, 20) for _ in range(rng.randint(1, 2))]
     centres = lay_out(sizes, edges, Budget()).centres
-    assert all(centres[parent][1] < centres[child][1] for parent, child, _ in edges)
+    assert all(centres[edge.parent][1] < centres[edge.child][1] for edge in edges)
     for a, b in combinations(range(20), 2):
         assert any(
             abs(centres[a][axis] - centres[b][axis]) > (sizes[a][axis] + sizes[b][axis]) / 2

@@ -176,7 +176,8 @@ def test_declared_integers_survive_conditioning_and_components(encoding):
     question = question_for(theory, budget, assumptions=[-theory.visible + 1])
     parts = take_apart(theory.formula, question, budget).components
     assert len(parts) == 2
-    for formula, variables in parts:
+    for part in parts:
+        formula, variables = part.formula, part.variables
         domains = Structure(formula, question.on(variables).declared).domains(budget)
         found = {frozenset(variables[v - 1] for v in each.variables) for each in domains}
         assert {frozenset(code.bits).intersection(variables) for code in codes} - {

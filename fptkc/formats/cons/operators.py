@@ -1,6 +1,6 @@
 """What each operator of the language makes of its operands, and which lines are ambiguous."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 from fptkc.errors import InputError
 from fptkc.modelling.arguments import require_short
@@ -19,9 +19,10 @@ from fptkc.modelling.expressions import (
     within,
 )
 from fptkc.modelling.spans import COMPARISONS, Spans
+from fptkc.record import Record
 
 
-class Operand(NamedTuple):
+class Operand(Record):
     """A value, with what the operators around it must know of how it was written."""
 
     value: Any

@@ -91,7 +91,7 @@ class Parser(Cursor):
                 self._reduce(_OPEN)
                 self._pending.pop()
                 self._open -= 1
-                self._operands[-1] = Operand(*self._operands[-1][:2])
+                self._operands[-1] = Operand(self._operands[-1].value, self._operands[-1].truth)
             elif self.accept("mod"):
                 self._reduce(_COMPARISON - 1)
                 self._operands[-1] = operators.modular(self._operands[-1], self.integer())

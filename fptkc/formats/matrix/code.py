@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
 
 from fptkc import limits
 from fptkc.budget import Budget
@@ -11,7 +10,7 @@ from fptkc.constraints.origins import Origins
 from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
 from fptkc.files.text import excerpt
-from fptkc.record import EMPTY
+from fptkc.record import EMPTY, Record
 
 BYTES_PER_ENTRY = 150
 NOT_A_BIT = "is not 0 or 1; only binary matrices are read"
@@ -27,7 +26,7 @@ _OTHER_GENERATOR = r"generators?\W*poly|\b(?:from|by|see|using|stabili[sz]er)\b.
 _CHECKS_TITLE = r"(?i:check[\W_]*matri|^\W*parity\W*checks?\W*$)|^\W*H\w?\s*(?:[=:]|$)"
 
 
-class Matrix(NamedTuple):
+class Matrix(Record):
     """Each of the `rows` lists the columns, counted from 1, in which it has a 1.
 
     `place` is where the matrix begins, and `lines` has each row's line if the format has such.
@@ -88,7 +87,7 @@ def _transposed(matrix: Matrix, budget: Budget) -> Matrix:
     for number, row in enumerate(budget.watch(matrix.rows), 1):
         for column in row:
             columns[column - 1].append(number)
-    return matrix._replace(width=len(matrix.rows), rows=columns, lines=(), names=EMPTY)
+    return matrix.replace(width=len(matrix.rows), rows=columns, lines=(), names=EMPTY)
 
 
 def _role(titles: Sequence[tuple[str, str]], rows: str) -> tuple[bool, list[str]]:

@@ -1,7 +1,6 @@
 """What an Open-PSA model defines, and which definition each name refers to."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from fptkc import limits
 from fptkc.budget import Budget
@@ -10,6 +9,7 @@ from fptkc.files.text import excerpt, tidied
 from fptkc.formats.numbers import is_integer, parse_integer
 from fptkc.formats.xml_elements import Element
 from fptkc.modelling.spelling import composed
+from fptkc.record import Record
 
 EVENTS = ("gate", "basic-event", "house-event", "event")
 """The tags that refer to an event."""
@@ -31,7 +31,7 @@ _NOT_READ = {
 }
 
 
-class _Scope(NamedTuple):
+class _Scope(Record):
     """A container's dotted path, ending in a dot, and whether its members are private."""
 
     path: str

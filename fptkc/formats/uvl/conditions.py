@@ -2,7 +2,6 @@
 
 import math
 from fractions import Fraction
-from typing import NamedTuple
 
 from fptkc import limits
 from fptkc.files.text import excerpt
@@ -11,6 +10,7 @@ from fptkc.formats.uvl.features import Tree
 from fptkc.formats.uvl.files import File
 from fptkc.formats.uvl.tokens import Statement
 from fptkc.modelling.expressions import And, Condition, Reference, compare, constant, weighted_sum
+from fptkc.record import Record
 
 _CONSTANT = frozenset[int]()
 _COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
@@ -20,7 +20,7 @@ _BINDING = _BINARY | {"(": 0, "!": 5, "negative": 9}
 _BITS_PER_DIGIT = 3.32
 
 
-class Number(NamedTuple):
+class Number(Record):
     """A sum of `terms`, each of which counts if all its features are selected, times a `factor`.
 
     The factor is never 0. It lets a long sum be negated or scaled in one step.

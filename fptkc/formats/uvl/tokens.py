@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from fptkc import limits
 from fptkc.budget import Budget
@@ -10,6 +9,7 @@ from fptkc.errors import InputError
 from fptkc.files.text import Text, excerpt
 from fptkc.formats.feature_tree import Place
 from fptkc.modelling.spelling import composed
+from fptkc.record import Record
 
 _TOKEN = re.compile(
     r"""[ \t]*+(?:
@@ -29,7 +29,7 @@ _HINTS = {"=": "write == to compare", "#": "a comment opens with //", "~": "writ
 _UNCLOSED = {"/*": "this comment", '"': "this name", "'": "this string"}
 
 
-class Token(NamedTuple):
+class Token(Record):
     """The `kind` is "word", "quoted", "number", "string", "end", or a sign itself."""
 
     kind: str

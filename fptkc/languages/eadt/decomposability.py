@@ -5,16 +5,14 @@ chain of rows that ties one child to another. The paper asks only that no single
 touches two children. That is too weak: x ^ a and x ^ b pass, yet they tie a to b.
 """
 
-from dataclasses import dataclass
-
 from fptkc.budget import Budget
 from fptkc.languages.descent import Descent, finish
 from fptkc.languages.eadt.equations import Equations
 from fptkc.languages.eadt.tree import DECISION, Tree, below
+from fptkc.record import Record
 
 
-@dataclass(frozen=True)
-class Fault:
+class Fault(Record):
     """A gate, by its position in preorder, with a variable from each of two dependent children."""
 
     position: int

@@ -6,7 +6,6 @@ like any other, and every kind of constraint can read it.
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
 from itertools import chain, product
 
 from fptkc.budget import Budget
@@ -61,7 +60,6 @@ class AffineClauses:
         return self.literal(members, not odd)
 
 
-@dataclass
 class Ecnf:
     """A conjunction. XORs become extended clauses if it is `affine`, and otherwise stay `others`.
 
@@ -69,11 +67,11 @@ class Ecnf:
     nothing, but a query may fix one, so its variables must stay in one component.
     """
 
-    numbering: AffineClauses
-    affine: bool
-    clauses: list[tuple[int, ...]] = field(default_factory=list)
-    others: list[Constraint] = field(default_factory=list)
-    ties: set[int] = field(default_factory=set)
+    def __init__(self, numbering: AffineClauses, affine: bool) -> None:
+        self.numbering, self.affine = numbering, affine
+        self.clauses: list[tuple[int, ...]] = []
+        self.others: list[Constraint] = []
+        self.ties: set[int] = set()
 
     def __len__(self) -> int:
         return len(self.clauses) + len(self.others)

@@ -6,7 +6,7 @@ from array import array
 from fptkc import limits
 from fptkc.budget import Budget
 from fptkc.files import Text
-from fptkc.formats.records import Record, records
+from fptkc.formats.records import Line, records
 from fptkc.languages import declarations
 from fptkc.languages.eadt.decomposability import find_fault
 from fptkc.languages.eadt.form import LETTERS, VERSION, Eadt
@@ -54,7 +54,7 @@ def read(text: Text, budget: Budget) -> Eadt:
     return Eadt(tree, described)
 
 
-def _read_header(text: Text, header: Record) -> int:
+def _read_header(text: Text, header: Line) -> int:
     line, keyword, numbers = header
     if keyword != "eadt" or len(numbers) != 2 or numbers[0] != VERSION or numbers[1] < 0:
         raise text.error(line, f"the header must read `eadt {VERSION} VARIABLES`")
@@ -62,7 +62,7 @@ def _read_header(text: Text, header: Record) -> int:
     return numbers[1]
 
 
-def _read_node(text: Text, record: Record, variables: int) -> tuple[int, tuple[int, ...], int]:
+def _read_node(text: Text, record: Line, variables: int) -> tuple[int, tuple[int, ...], int]:
     """The kind, the affine clause and the number of children."""
     line, keyword, numbers = record
     if keyword in ("f", "t") and not numbers:

@@ -7,11 +7,11 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 from fptkc.budget import Budget
+from fptkc.record import Record
 
 FALSE, TRUE, DECISION, AND, OR = range(5)
 """The kinds of node. The two leaves also have these as their numbers."""
@@ -25,8 +25,7 @@ class Node(NamedTuple):
     children: tuple[int, ...] = ()
 
 
-@dataclass(frozen=True, repr=False)
-class Tree:
+class Tree(Record, hidden=("nodes",)):
     """The two leaves, then the nodes below `root`, each after its children."""
 
     nodes: tuple[Node, ...]

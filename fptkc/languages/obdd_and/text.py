@@ -12,7 +12,7 @@ from fptkc.budget import Budget
 from fptkc.errors import InputError
 from fptkc.files import Text
 from fptkc.files.text import excerpt
-from fptkc.formats.records import Record, records
+from fptkc.formats.records import Line, records
 from fptkc.languages import declarations
 from fptkc.languages.obdd_and.diagram import VERSION, ObddAnd
 from fptkc.languages.obdd_and.node_lists import node_list
@@ -57,8 +57,8 @@ def read(text: Text, budget: Budget) -> ObddAnd:
 
 
 def _settings(
-    text: Text, lines: Iterator[Record], variables: int
-) -> tuple[float, dict[int, int], Iterator[Record]]:
+    text: Text, lines: Iterator[Line], variables: int
+) -> tuple[float, dict[int, int], Iterator[Line]]:
     """The bound, each variable's level, and the lines that follow."""
     bound: float = math.inf
     levels: dict[int, int] = {}

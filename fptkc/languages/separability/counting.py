@@ -6,7 +6,6 @@ implies are those of any child for an AND, and of every child with a model for a
 
 from functools import reduce
 from operator import and_
-from typing import NamedTuple
 
 from fptkc.budget import Budget
 from fptkc.circuit.determinism import check_deterministic
@@ -21,9 +20,10 @@ from fptkc.languages.separability.procedures import (
     possible,
     union,
 )
+from fptkc.record import Record
 
 
-class _Implied(NamedTuple):
+class _Implied(Record):
     """The variables that a gate makes true, and those that it makes false, as bit masks."""
 
     true: int
@@ -55,8 +55,8 @@ def to_ddnnf(gates: Gates, budget: Budget | None = None) -> Gates:
     alive, made = possible(gates, (), budget), GateList()
 
     def restored(child: tuple[_Implied, int], kept: _Implied) -> int:
-        (true, false), gate = child
-        literals = members(true & ~kept.true) + [-v for v in members(false & ~kept.false)]
+        own, gate = child
+        literals = members(own.true & ~kept.true) + [-v for v in members(own.false & ~kept.false)]
         return made.conjoin([gate, *map(made.literal, literals)])
 
     def rebuilt(gate: int, below: list[tuple[_Implied, int]]) -> tuple[_Implied, int]:
@@ -116,9 +116,9 @@ def _disagreement(gates: Gates, live: Gates, alive: bytearray, budget: Budget) -
         # CT takes a variable as a child's own even if it occurs only in a dead part of it.
         scope, shared = bool(gates.labels[gate]) << abs(gates.labels[gate]), 0
         not_true = not_false = 0
-        for inner, (true, false), _ in budget.watch(below):
+        for inner, own, _ in budget.watch(below):
             scope, shared = scope | inner, shared | scope & inner
-            not_true, not_false = not_true | inner & ~true, not_false | inner & ~false
+            not_true, not_false = not_true | inner & ~own.true, not_false | inner & ~own.false
         pairs = zip(gates.inputs(gate), below, strict=True)
         implied = _implied(gates, gate, [value[1] for child, value in pairs if alive[child]])
         return scope, implied, shared & not_true & not_false if gates.kinds[gate] == AND else 0

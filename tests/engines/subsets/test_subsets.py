@@ -127,7 +127,8 @@ def test_circuits_are_structured_and_have_exactly_the_shown_models():
     for rng, formula, show, rows in cases(5, 24):
         algebra = Circuits(formula.variables, show)
         for forest in forests(formula, rng):
-            gates, vtree = finished(formula, show, forest, algebra).value(algebra)
+            made = finished(formula, show, forest, algebra).value(algebra)
+            gates, vtree = made.gates, made.vtree
             assert properties.check_smooth(gates) is None
             assert properties.check_vtree(gates, vtree) is None
             listed = sorted(queries.models(gates, (), Budget()))

@@ -99,9 +99,9 @@ def test_gradients_agree_with_enumeration(seed):
             expected[x] = sum(weigh(m, weights | {x: 1, -x: 0}) for m in models)
         algebra = Gradients(numbers(weights), every)
         for run in runs(formula, algebra, rng):
-            total, by_literal = run.value(algebra)
+            found = run.value(algebra)
             for x, wanted in expected.items():
-                error = Fraction(by_literal[x] if x else total) - wanted
+                error = Fraction(found.by_literal[x] if x else found.total) - wanted
                 assert abs(error) * 10**15 <= abs(wanted) * (numbers is Rounded)
 
 
@@ -192,9 +192,9 @@ def test_samples_of_tables_in_parts_follow_the_marginals_whatever_the_threads():
     listed = list(islice(other, 1000))
     assert len(set(listed)) == 1000
     assert not any(m[a - 1] and m[b - 1] for m in drawn + listed for a, b in edges)
-    total, by_literal = swept(formula, gradients).value(gradients)
+    found = swept(formula, gradients).value(gradients)
     for v in every:
-        mean = 2000 * by_literal[v] / total
+        mean = 2000 * found.by_literal[v] / found.total
         assert abs(sum(m[v - 1] for m in drawn) - mean) < 4.5 * math.sqrt(mean)
 
 
