@@ -35,10 +35,10 @@ class ObddAnd(DecisionForm, Questions):
     _circuit: Circuit | None = None
 
     def __init__(
-        self, listed: NodeList, order: tuple[int, ...], bound: float, universe: Universe
+        self, listing: NodeList, order: tuple[int, ...], bound: float, universe: Universe
     ) -> None:
         super().__init__(universe)
-        self._listing, self._order, self._bound = listed, order, bound
+        self._listing, self._order, self._bound = listing, order, bound
 
     def __repr__(self) -> str:
         return (
