@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from fptkc import limits
 from fptkc.budget import Budget
 from fptkc.constraints.theory import Theory
-from fptkc.files.text import Text, excerpt
-from fptkc.formats.matrix.code import TWO_MATRICES, Matrix, code_of
+from fptkc.files.text import Text
+from fptkc.formats.matrix.code import TWO_MATRICES, Matrix, code_of, parse_index
 
 
 def read(text: Text, budget: Budget, *, generator: bool = False, transpose: bool = False) -> Theory:
@@ -66,9 +66,7 @@ class _Numbers:
                 continue
             self.line = number
             for word in budget.watch(words):
-                if not (word.isascii() and word.isdigit()) or len(word) > 30:
-                    raise self.text.error(number, f"{excerpt(word)} is not a count or an index")
-                yield int(word)
+                yield parse_index(word, number, self.text)
 
     def take(self, count: int, what: str, padded: bool = False) -> list[int]:
         """The next `count` numbers, leaving out zeros if the list may be `padded`."""

@@ -10,6 +10,7 @@ import re
 import struct
 import zipfile
 import zlib
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -100,11 +101,8 @@ def _members(data: bytes, name: str, budget: Budget) -> dict[str, Array]:
                 if key in contents or member.compress_type not in (0, zipfile.ZIP_DEFLATED):
                     raise zipfile.BadZipFile(f"NumPy did not write {excerpt(member.filename)}")
                 with archive.open(member) as file:
-                    blocks = []
-                    while block := file.read(BLOCK):
-                        budget.check()
-                        blocks.append(block)
-                contents[key] = b"".join(blocks)
+                    blocks = budget.watch(iter(partial(file.read, BLOCK // 64), b""))
+                    contents[key] = b"".join(blocks)
     except (*_DAMAGE, OverflowError) as error:
         raise InputError(f"{name}: the .npz archive is damaged or cut short ({error})") from None
     return {key: _array(held, f"{name}, array {excerpt(key)}") for key, held in contents.items()}

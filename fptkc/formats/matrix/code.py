@@ -1,15 +1,16 @@
 """From a matrix, whatever its format, to the linear code that its rows check or span."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from fptkc import limits
+from fptkc.arithmetic.gf2 import null_space, ones
 from fptkc.budget import Budget
 from fptkc.constraints import Formula, xor
 from fptkc.constraints.origins import Origins
 from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
-from fptkc.files.text import excerpt
+from fptkc.files.text import Text, excerpt
 from fptkc.record import EMPTY, Record
 
 BYTES_PER_ENTRY = 150
@@ -50,6 +51,13 @@ def zero_rows(height: int, width: int, place: str, budget: Budget) -> list[list[
     return [[] for _ in budget.watch(range(height))]
 
 
+def parse_index(word: str, line: int, text: Text) -> int:
+    """A size, a weight, or the number of a row or a column."""
+    if not (word.isascii() and word.isdigit()) or len(word) > 30:
+        raise text.error(line, f"{excerpt(word)} is not a count or an index")
+    return int(word)
+
+
 def code_of(
     matrix: Matrix, name: str, budget: Budget, *, generator: bool, transpose: bool, noted: bool
 ) -> Theory:
@@ -64,13 +72,12 @@ def code_of(
         notes += on_titles
         if noted and not on_titles:
             notes.append(f"{matrix.place}: the {rows} are read as parity checks; {_GIVE_GENERATOR}")
-    checks = Formula.of(matrix.width, (xor(row, odd=False) for row in budget.watch(matrix.rows)))
-    theory = Theory(checks, matrix.width, matrix.names, notes=tuple(notes))
-    if generator:
-        from fptkc.formats.generators import spanned
-
-        return spanned(theory, budget)
-    return theory.replace(origins=Origins.of_lines(matrix.lines, name)) if matrix.lines else theory
+    checks = _dual(matrix, budget) if generator else matrix.rows
+    formula = Formula.of(matrix.width, (xor(row, odd=False) for row in budget.watch(checks)))
+    theory = Theory(formula, matrix.width, matrix.names, notes=tuple(notes))
+    if generator or not matrix.lines:
+        return theory
+    return theory.replace(origins=Origins.of_lines(matrix.lines, name))
 
 
 def require_binary_field(titles: Sequence[tuple[str, str]]) -> None:
@@ -88,6 +95,16 @@ def _transposed(matrix: Matrix, budget: Budget) -> Matrix:
         for column in row:
             columns[column - 1].append(number)
     return matrix.replace(width=len(matrix.rows), rows=columns, lines=(), names=EMPTY)
+
+
+def _dual(matrix: Matrix, budget: Budget) -> Iterable[list[int]]:
+    """The parity checks of the code that the rows span."""
+    width = matrix.width
+    budget.afford(width * width // 6 + 200 * width)
+    # Place p is the variable width - p, so the pivots are the first variables.
+    rows = (sum(1 << width - v for v in row) for row in matrix.rows)
+    basis = reversed(null_space(rows, width, budget))
+    return ([width - place for place in ones(word)] for word in basis)
 
 
 def _role(titles: Sequence[tuple[str, str]], rows: str) -> tuple[bool, list[str]]:

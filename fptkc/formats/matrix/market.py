@@ -10,6 +10,7 @@ from fptkc.formats.matrix.code import (
     NOT_A_BIT,
     TWO_MATRICES,
     Matrix,
+    parse_index,
     require_binary_field,
     zero_rows,
 )
@@ -45,7 +46,7 @@ def read(text: Text, budget: Budget) -> Matrix:
     has_places, has_values = kinds[1] == "coordinate", kinds[2] != "pattern"
     symmetric = kinds[3] == "symmetric"
     size = ["rows", "columns", "entries"][: 2 + has_places]
-    height, width, *stated = (_index(x, start, text) for x in _words(line, size, start, text))
+    height, width, *stated = (parse_index(x, start, text) for x in _words(line, size, start, text))
     if symmetric and height != width:
         raise text.error(start, f"a symmetric matrix is square, but this is {height} by {width}")
     rows = zero_rows(height, width, text.place(start), budget)
@@ -57,7 +58,7 @@ def read(text: Text, budget: Budget) -> Matrix:
     for number, line in _entries(lines, count, start, text):
         words = _words(line, parts, number, text)
         if has_places:
-            row, column = _index(words[0], number, text), _index(words[1], number, text)
+            row, column = parse_index(words[0], number, text), parse_index(words[1], number, text)
             if not (1 <= row <= height and 1 <= column <= width):
                 cause = f"({row}, {column}) is outside the {height} by {width} matrix"
                 raise text.error(number, f"{cause}; indices count from 1")
@@ -107,9 +108,3 @@ def _words(line: str, meanings: list[str], number: int, text: Text) -> list[str]
     if len(words) != len(meanings):
         raise text.error(number, f"expected '{' '.join(meanings)}', not {excerpt(line.strip())}")
     return words
-
-
-def _index(word: str, line: int, text: Text) -> int:
-    if not (word.isascii() and word.isdigit()) or len(word) > 30:
-        raise text.error(line, f"{excerpt(word)} is not a count or an index")
-    return int(word)
