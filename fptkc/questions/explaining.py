@@ -60,11 +60,9 @@ def called(rules: list[Rule], theory: Theory) -> list[str]:
 
 def text_of(rule: Rule, theory: Theory) -> str:
     """The rule in the .cons language."""
-    from fptkc.formats.cons.spelling_out import spelled
+    from fptkc.formats.cons.writer import spelled, statements
 
     if (coding := theory.coding) and list(rule.constraints) in coding.stated:
-        from fptkc.formats.cons.writer import statements
-
         condition = coding.rules.condition.operands[coding.stated.index(list(rule.constraints))]
         lines = statements(coding.booleans, coding.rules, And((condition,)))
         return "; ".join(line.strip() for line in lines)

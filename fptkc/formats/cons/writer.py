@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from fptkc.modelling.declared import Rules
 
 _WIDTH = 100
+_LONGEST_HELPER = 200
 
 
 def write(theory: Theory) -> Iterator[str]:
@@ -59,6 +60,24 @@ def statements(booleans: Theory, rules: "Rules", conditions: Expression) -> Iter
         return own.constraint(constraint)
 
     return Statements(words.stem + "_", leaf, native).lines(conditions)
+
+
+def spelled(theory: Theory, indices: Iterable[int]) -> str:
+    """Some constraints as one text for people, with each helper replaced by what it stands for."""
+    formula, words = theory.formula, _Words(theory)
+    constraints = list(formula)
+
+    def text(constraint: Constraint, inside: bool) -> str:
+        try:
+            return words.part(constraint) if inside else words.constraint(constraint)
+        except InputError:
+            return f"{constraint.kind}({', '.join(map(words.__getitem__, constraint.variables))})"
+
+    for helper, (_, value) in definitions(formula, theory.visible).items():
+        if len(meaning := text(value, True)) <= _LONGEST_HELPER:
+            words[helper], words[-helper] = f"({meaning})", f"~({meaning})"
+    parts = [text(constraints[index], False) for index in indices]
+    return parts[0] if len(parts) == 1 else " & ".join(f"({part})" for part in parts)
 
 
 def _with_rules(booleans: Theory, rules: "Rules") -> Iterator[str]:

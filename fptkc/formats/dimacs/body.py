@@ -3,9 +3,11 @@
 from array import array
 from collections.abc import Callable
 
+from fptkc.budget import Budget
 from fptkc.constraints.base import Constraint
 from fptkc.constraints.formula import Formula
-from fptkc.constraints.sums import Clause
+from fptkc.constraints.guards import reified
+from fptkc.constraints.sums import Clause, clause
 from fptkc.formats.remarks import Remarks
 
 
@@ -120,3 +122,24 @@ class Body:
         self.scopes.append(0)
         self.places.append(self._line)
         self._ends_in_lone_zero = False
+
+
+def disjunction(lines: Formula, budget: Budget) -> Formula:
+    """What the lines of a `p dnf` file mean, given as if they were clauses.
+
+    Each term gets a helper variable, and one clause joins the helpers.
+    """
+    # A line with both literals of a variable is no `Clause`, and as a term it is false.
+    terms = dict.fromkeys(
+        tuple(sorted(line.literals)) for line in budget.watch(lines) if isinstance(line, Clause)
+    )
+    constraints: list[Constraint] = []
+    variables, alternatives = lines.variables, []
+    for term in budget.watch(terms):
+        if not term:
+            return Formula.of(lines.variables, ())
+        if len(term) > 1:
+            variables += 1
+            constraints += reified(-variables, clause(-literal for literal in term))
+        alternatives.append(variables if len(term) > 1 else term[0])
+    return Formula.of(variables, budget.watch([*constraints, clause(alternatives)]))

@@ -12,7 +12,7 @@ from fptkc.constraints.sums import xor
 from fptkc.constraints.theory import Theory
 from fptkc.files.text import Text, excerpt
 from fptkc.formats.comparisons import RELATION, compared
-from fptkc.formats.dimacs.body import Body
+from fptkc.formats.dimacs.body import Body, disjunction
 from fptkc.formats.directives import COMPLEX, is_prose
 from fptkc.formats.numbers import is_integer, parse_integer
 from fptkc.formats.remarks import Dialect, Remarks, out_of_range
@@ -56,8 +56,6 @@ class _Reader:
         formula = self.body.formula(self.variables, self.declared, self.header_line)
         origins = Origins.of_lines(self.body.places, self.text.name)
         if self.kind == "dnf":
-            from fptkc.formats.dimacs.terms import disjunction
-
             formula, origins = disjunction(formula, self.budget), Origins()
         task = self._checked_task()
         return self.remarks.theory(formula, self.variables).replace(task=task, origins=origins)

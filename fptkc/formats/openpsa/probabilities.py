@@ -14,11 +14,10 @@ from fptkc.errors import Error, InputError, LimitError
 from fptkc.files.text import excerpt, tidied
 from fptkc.formats.numbers import parse_weight
 from fptkc.formats.openpsa.common_causes import SHARES
-from fptkc.formats.openpsa.definitions import MISSION_TIME, Definitions, unsupported
+from fptkc.formats.openpsa.definitions import MISSION_TIME, Definitions, bottom_up, unsupported
 from fptkc.formats.openpsa.distributions import BUILT_INS, DEVIATES
 from fptkc.formats.openpsa.intervals import ONE, Real, exact
 from fptkc.formats.openpsa.operations import OPERATIONS
-from fptkc.formats.openpsa.walk import bottom_up
 from fptkc.formats.xml_elements import Element
 
 _FUNCTIONS = OPERATIONS | BUILT_INS | DEVIATES | SHARES

@@ -13,12 +13,17 @@ from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
 from fptkc.files.text import Text, excerpt
 from fptkc.formats.openpsa.common_causes import expanded
-from fptkc.formats.openpsa.definitions import EVENTS, Definitions, unsupported, whole_number
+from fptkc.formats.openpsa.definitions import (
+    EVENTS,
+    Definitions,
+    bottom_up,
+    unsupported,
+    whole_number,
+)
 from fptkc.formats.openpsa.gates import TRUE, Gates
 from fptkc.formats.openpsa.probabilities import parse_number, probabilities
 from fptkc.formats.openpsa.rewriting import narrowed
 from fptkc.formats.openpsa.skipped import skipped_notes
-from fptkc.formats.openpsa.walk import bottom_up
 from fptkc.formats.xml_elements import Element, parse
 
 # The number of arguments of each connective, where None is one or more.

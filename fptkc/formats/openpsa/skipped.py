@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 
 from fptkc.budget import Budget
-from fptkc.formats.openpsa.definitions import MISSION_TIME, Definitions, unsupported
-from fptkc.formats.openpsa.walk import bottom_up
+from fptkc.formats.openpsa.definitions import MISSION_TIME, Definitions, bottom_up, unsupported
 from fptkc.formats.xml_elements import Element
 
 # A hypothesis made of these is false in each cut set that has none of its events.
