@@ -1,5 +1,6 @@
 """What each operator of the language makes of its operands, and which lines are ambiguous."""
 
+from operator import add, floordiv, mod, mul, sub
 from typing import Any
 
 from fptkc.errors import InputError
@@ -10,16 +11,17 @@ from fptkc.modelling.expressions import (
     Expression,
     Or,
     Parity,
+    as_expression,
     compare,
     constant,
-    function,
-    product,
     remainder,
     weighted_sum,
     within,
 )
 from fptkc.modelling.spans import COMPARISONS, Spans
 from fptkc.record import Record
+
+_ARITHMETIC = {"+": add, "-": sub, "*": mul, "%": mod, "//": floordiv}
 
 
 class Operand(Record):
@@ -70,7 +72,7 @@ def prefixed(operator: str, operand: Operand) -> Operand:
 
 def joined(left: Operand, operator: str, right: Operand) -> Operand:
     """Apply a binary operator other than a comparison."""
-    if operator in ("+", "-", "*", "%", "//"):
+    if operator in _ARITHMETIC:
         if right.is_idle and operator in "+-":
             raise InputError(
                 "this remainder takes only the last term; write (a + b) % 3, or a + (b % 3)"
@@ -168,21 +170,10 @@ def _arithmetic(left: Expression | int, operator: str, right: Expression | int) 
         raise InputError("a choice or a label is not a number; compare it, as in (c = red) + 1")
     if operator in ("*", "//", "%") and isinstance(left, int) and isinstance(right, int):
         require_short(left, right)
-    if operator == "//":
-        if isinstance(left, int) and isinstance(right, int) and right:
-            return left // right
-        return function("//", left, right)
-    if operator == "%":
-        made = remainder(left, right)
-        return left % right if isinstance(left, int) and isinstance(right, int) else made
-    if operator == "*":
-        if isinstance(left, Expression):
-            return product(left, right)
-        return left * right
-    sign = 1 if operator == "+" else -1
-    if isinstance(left, int) and isinstance(right, int):
-        return left + sign * right
-    return weighted_sum((1, left), (sign, right))
+    if operator in ("//", "%") and isinstance(right, int) and not right:
+        left = as_expression(left)  # Expressions have their own errors for this.
+    made: Expression | int = _ARITHMETIC[operator](left, right)
+    return made
 
 
 def _as_bit(operand: Operand) -> Condition | None:
