@@ -40,7 +40,7 @@ def write_together(outputs: Iterable[Output]) -> None:
                 raise InputError(f"{name!r} is not a file name")
             if (suffix := os.path.splitext(name)[1].lower()) in SUFFIXES:
                 blocks = packed(blocks, suffix)
-            if name in _STANDARD_OUTPUT or _is_stream(name):
+            if is_stream(name):
                 streams.append((name, blocks))
                 continue
             draft = _Draft(name)
@@ -161,8 +161,8 @@ def _pour(name: str, blocks: Iterable[bytes]) -> None:
     sys.stdout.flush()
 
 
-def _is_stream(name: str) -> bool:
+def is_stream(name: str) -> bool:
     """Whether the name is a pipe, a device or an open descriptor, none of which can be replaced."""
     if name.startswith(("/dev/stderr", "/dev/fd/", "/proc/self/fd/")) or name.endswith(os.sep):
         return True
-    return os.path.exists(name) and not os.path.isfile(name)
+    return name in _STANDARD_OUTPUT or (os.path.exists(name) and not os.path.isfile(name))

@@ -14,14 +14,14 @@ _PROSE = ("description", "comments", "tags")
 _SETTINGS = ("graphics", "properties", "property", "calculations", "featureorder", "attribute")
 _GROUPS = {"feature": (0, None), "and": (0, None), "or": (1, None), "alt": (1, 1)}
 _ATTRIBUTES = ("name", "mandatory", "abstract", "hidden", "coordinates")
-# The number of operands, with None for one or more, and the condition on them.
-_CONNECTIVES: dict[str, tuple[int | None, Callable[[tuple[Condition, ...]], Condition]]] = {
-    "not": (1, lambda x: ~x[0]),
-    "imp": (2, lambda x: x[0].implies(x[1])),
-    "eq": (2, lambda x: x[0].iff(x[1])),
-    "conj": (None, And),
-    "disj": (None, Or),
-    "atmost1": (None, lambda x: compare(weighted_sum(*((1, each) for each in x)), "<=", 1)),
+# The numbers of operands, with none for one or more, and the condition on them.
+_CONNECTIVES: dict[str, tuple[tuple[int, ...], Callable[[tuple[Condition, ...]], Condition]]] = {
+    "not": ((1,), lambda x: ~x[0]),
+    "imp": ((2,), lambda x: x[0].implies(x[1])),
+    "eq": ((2,), lambda x: x[0].iff(x[1])),
+    "conj": ((), And),
+    "disj": ((), Or),
+    "atmost1": ((), lambda x: compare(weighted_sum(*((1, each) for each in x)), "<=", 1)),
 }
 
 
@@ -94,6 +94,6 @@ def _condition(
             made[element] = Reference((), found[0])
         else:
             operands, build = _CONNECTIVES[element.tag]
-            element.require_children(operands)
+            element.require_children(*operands)
             made[element] = build(tuple(map(made.pop, element.children)))
     return made[rule.children[0]]

@@ -15,7 +15,7 @@ from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
 from fptkc.files import Text, read_text
 from fptkc.files.compression import BLOCK, SUFFIXES
-from fptkc.files.writing import Output, write_together
+from fptkc.files.writing import Output, is_stream, write_together
 from fptkc.formats.numbers import format_integer, parse_integer
 
 _SUFFIX = ".vars"
@@ -92,17 +92,16 @@ def write_both(
     The `others` are written with the two, all or none.
     """
     beside = name + _SUFFIX
-    is_stream = name in ("-", "/dev/stdout") or (os.path.exists(name) and not os.path.isfile(name))
-    if is_stream and (theory.weights or theory.multiplier != 1):
+    if is_stream(name) and (theory.weights or theory.multiplier != 1):
         raise InputError("this circuit's weights or multiplier need a second file; name a file")
-    if is_stream and theory.coding and theory.coding.codes:
+    if is_stream(name) and theory.coding and theory.coding.codes:
         raise InputError("this circuit's integers and choices need a second file; name a file")
     # A file that belongs to an earlier circuit must not be taken for this one's.
     misleading = any(os.path.isfile(place) for place in _places(name) if place != beside)
     is_needed = (
         theory.names or theory.coding or theory.weights or theory.multiplier != 1 or misleading
     )
-    if is_stream or not (is_needed or os.path.isfile(beside)):
+    if is_stream(name) or not (is_needed or os.path.isfile(beside)):
         write_together([(name, budget.watch(circuit)), *others])
         return
     from fptkc.formats.cons.writer import write

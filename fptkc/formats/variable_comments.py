@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 
 from fptkc.budget import Budget
 from fptkc.formats.numbers import is_integer
@@ -66,14 +67,6 @@ def name_comments(names: Mapping[int, str], mark: str) -> Iterator[str]:
         yield f"{mark} {variable} {name}\n"
 
 
-def _normalised(name: str) -> str:
-    if name.isascii():
-        return name
-    import unicodedata
-
-    return unicodedata.normalize("NFC", name)
-
-
 def _is_word(text: str) -> bool:
     return len(text.split(None, 1)) == 1 and text == text.strip()
 
@@ -88,13 +81,14 @@ def _is_quoted(text: str) -> bool:
 
 def unquoted(text: str) -> str:
     """The name that a word or a quoted text stands for."""
-    if not _is_quoted(text):
-        return _normalised(text)
-    if "\\" in text:
+    name = text[1:-1] if _is_quoted(text) else text
+    if "\\" in text and _is_quoted(text):
         import json
 
-        try:
-            return _normalised(json.loads(text))
-        except ValueError:
-            pass
-    return _normalised(text[1:-1])
+        with suppress(ValueError):
+            name = json.loads(text)
+    if name.isascii():
+        return name
+    from fptkc.modelling.spelling import composed
+
+    return composed(name)

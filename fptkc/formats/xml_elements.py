@@ -42,10 +42,10 @@ class Element:
         """The error to raise for a fault in this element."""
         return self.text.error(self.line, cause)
 
-    def require_children(self, number: int | None) -> None:
-        """Refuse another number of children. None stands for one or more."""
-        if len(self.children) != number and not (number is None and self.children):
-            wanted = "1 or more" if number is None else number
+    def require_children(self, *numbers: int) -> None:
+        """Refuse another number of children than these. If none is given, one or more will do."""
+        if not (len(self.children) in numbers if numbers else self.children):
+            wanted = " or ".join(map(str, numbers)) or "1 or more"
             raise self.error(
                 f"<{self.tag}> holds {len(self.children)} elements, but takes {wanted}"
             )

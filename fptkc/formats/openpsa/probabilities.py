@@ -71,11 +71,7 @@ def _arguments(element: Element, model: Definitions) -> Sequence[Element]:
     tag, children = element.tag, element.children
     if tag not in _ARITIES or (tag in _DEFINITIONS and element not in model.names):
         raise unsupported(element, "in a probability; give its value as a <float>")
-    if not _ARITIES[tag]:
-        element.require_children(None)
-    elif len(children) not in _ARITIES[tag]:
-        wanted = " or ".join(map(str, _ARITIES[tag]))
-        raise element.error(f"<{tag}> holds {len(children)} elements, but takes {wanted}")
+    element.require_children(*_ARITIES[tag])
     if tag == "switch":
         return [*_pairs(children[:-1], "case"), children[-1]]
     if tag == "histogram":

@@ -26,13 +26,13 @@ from fptkc.formats.openpsa.rewriting import narrowed
 from fptkc.formats.openpsa.skipped import skipped_notes
 from fptkc.formats.xml_elements import Element, parse
 
-# The number of arguments of each connective, where None is one or more.
+# The numbers of arguments of each connective, with none for one or more.
 _CONNECTIVES = {
-    **dict.fromkeys(("and", "or", "nand", "nor", "xor", "iff", "atleast", "cardinality")),
-    "not": 1,
-    "imply": 2,
-    "constant": 0,
-    "define-gate": 1,
+    **dict.fromkeys(("and", "or", "nand", "nor", "xor", "iff", "atleast", "cardinality"), ()),
+    "not": (1,),
+    "imply": (2,),
+    "constant": (0,),
+    "define-gate": (1,),
 }
 _LEAVES = ("define-basic-event", "define-house-event")
 
@@ -62,7 +62,7 @@ def read(
                 raise model.clashes[element]
             return causes(model.groups[element])[element] if element in model.groups else ()
         if element.tag in _CONNECTIVES and (element.tag != "define-gate" or element in model.names):
-            element.require_children(_CONNECTIVES[element.tag])
+            element.require_children(*_CONNECTIVES[element.tag])
         elif element.tag not in EVENTS:
             raise unsupported(element, "in a gate")
         return model.below(element)
