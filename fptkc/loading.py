@@ -67,15 +67,7 @@ def circuit_of(
             system = None
         theory, renamed = _projected(theory, shown, last, budget)
         notes += [_RENUMBERED.format(renamed[0])] if renamed else []
-    return Circuit(
-        compiled.gates,
-        names=theory.names,
-        weights=theory.weights,
-        vtree=compiled.vtree,
-        multiplier=theory.multiplier,
-        system=system,
-        notes=notes,
-    )._trusted(theory.coding)
+    return Circuit._of(compiled.gates, theory.replace(notes=notes), system, compiled.vtree)
 
 
 def _projected(

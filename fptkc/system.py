@@ -138,7 +138,9 @@ class System(Model, Questions):
             from fptkc.solve.own_vtree import following
 
             theory, question = following(vtree, theory, question, via, resolver.budget)
-            return circuit_of(theory, question, via, resolver.budget, self._tag)._on_vtree(vtree)
+            circuit = circuit_of(theory, question, via, resolver.budget, self._tag)
+            circuit._vtree = vtree  # Its own is the same, but for the order of siblings.
+            return circuit
 
     def write(
         self,

@@ -91,11 +91,10 @@ class Input:
 
     @cached_property
     def naming(self) -> "Naming":
-        """The variables that the user may name. Bits are not among them."""
+        """The variables that the user may name."""
         from fptkc.modelling.naming import Naming
 
-        theory = self.declared
-        return theory.coding.naming() if theory.coding else Naming(theory.visible, theory.names)
+        return Naming.of(self.declared)
 
     def new_resolver(self) -> "Resolver":
         """A resolver for a question, which holds the assumed literals."""

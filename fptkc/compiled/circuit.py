@@ -3,34 +3,49 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping
+from array import array
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, Unpack
+from typing import TYPE_CHECKING, Any, Self, TypeAlias, TypeGuard, TypeVar, Unpack
 
+from fptkc._native.circuit import CountingGraph
+from fptkc.arithmetic.wire import from_words
 from fptkc.budget import Budget
-from fptkc.circuit import queries
-from fptkc.circuit.gates import Gates
+from fptkc.circuit import determinism, properties, queries
+from fptkc.circuit.gates import Gates, forget
+from fptkc.circuit.unused import Used
 from fptkc.circuit.vtree import Vtree
 from fptkc.compiled.form import CompiledForm
 from fptkc.compiled.literal_counts import LiteralCounts
-from fptkc.compiled.numbered import Numbered, counted_in
 from fptkc.compiled.subject import subject_of
+from fptkc.constraints import Formula
+from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
 from fptkc.modelling.answers import Name
+from fptkc.modelling.naming import Naming
 from fptkc.questions.options import Options, listing_options
 from fptkc.questions.public import Questions
 from fptkc.questions.resolver import Resolver
 from fptkc.questions.subject import Subject
 
 if TYPE_CHECKING:
+    from fractions import Fraction
+
+    from fptkc.modelling.encoding import Coding
+    from fptkc.modelling.expressions import Expression
+    from fptkc.modelling.model import Model
     from fptkc.plot.panels import Panel
 
 Value = TypeVar("Value")
 _Path: TypeAlias = str | os.PathLike[str]
 
+_NOTHING: Mapping[int, Any] = MappingProxyType({})
+_BYTES_PER_VARIABLE = 100  # for the four gates that smoothing gives an unused one
+
 
 @listing_options
-class Circuit(Numbered, CompiledForm, Questions):
+class Circuit(CompiledForm, Questions):
     """A deterministic, decomposable circuit (d-DNNF) with the names and weights of its variables.
 
     Get one from `System.compile` or `fptkc.read`. It never changes. Wherever a literal goes, a
@@ -43,6 +58,58 @@ class Circuit(Numbered, CompiledForm, Questions):
     Built by hand, the gates are checked by the first query that relies on a property of theirs.
     `weights` is then keyed by signed number, and `system` is the tag of the variables' system.
     """
+
+    _unchecked = False  # for the pickles that lack it
+    _coding: Coding | None = None
+
+    def __init__(
+        self,
+        gates: Gates,
+        *,
+        names: Mapping[int, str] = _NOTHING,
+        weights: Mapping[int, Fraction] = _NOTHING,
+        vtree: Vtree | None = None,
+        multiplier: int = 1,
+        notes: Iterable[str] = (),
+        system: int | None = None,
+    ) -> None:
+        self._gates, self._multiplier, self._notes = gates, multiplier, tuple(notes)
+        self._names = dict(names) if isinstance(names, dict | MappingProxyType) else names
+        self._weights, self._system = dict(weights), system
+        self._vtree = None if vtree is None else vtree.spanning(gates.variables)
+        self._unchecked = True
+        self._smooth: Gates | None = None
+        self._graph: CountingGraph | None = None
+        self._models: int | None = None
+
+    @classmethod
+    def _of(
+        cls,
+        gates: Gates,
+        theory: Theory,
+        system: int | None = None,
+        vtree: Vtree | None = None,
+    ) -> Self:
+        """Gates from a compiler or a reader, which vouches for determinism.
+
+        The theory describes their variables, and has the notes.
+        """
+        made = cls(
+            gates,
+            names=theory.names,
+            weights=theory.weights,
+            vtree=vtree,
+            multiplier=theory.multiplier,
+            notes=theory.notes,
+            system=system,
+        )
+        made._unchecked = False
+        made._coding = theory.coding and theory.coding.declarations(gates.variables)
+        return made
+
+    def __getstate__(self) -> dict[str, Any]:
+        kept = {name: value for name, value in vars(self).items() if name != "_naming"}
+        return kept | {"_smooth": None, "_graph": None}
 
     def __repr__(self) -> str:
         return repr(self._gates).replace("Gates", "Circuit")
@@ -63,27 +130,12 @@ class Circuit(Numbered, CompiledForm, Questions):
         """The vtree that the gates follow, if one is known."""
         return self._vtree
 
-    @property
-    def weights(self) -> Mapping[Any, Any]:
-        """The circuit's own weights, by signed number; those of the others by name and value."""
-        if not self._coding:
-            return MappingProxyType(self._weights)
-        rules, found = self._coding.rules, dict[Any, Any](self._coding.booleans.weights)
-        for name, listed in rules.weights.items():
-            found[name] = dict(zip(rules.domains[name].values, listed, strict=True))
-        return MappingProxyType(found)
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """Warnings about the circuit's source, such as that its determinism was assumed."""
-        return self._notes
-
     def count(self, **options: Unpack[Options]) -> int:
         """The number of models. Repeated counts revisit only the gates above assumed literals."""
         if self._graph and len(options) == ("assume" in options):
             assumed = options.get("assume", ())
             if self._are_plain(assumed):
-                return counted_in(self._graph, assumed, None) * self._multiplier
+                return _counted_in(self._graph, assumed, None) * self._multiplier
         return super().count(**options)
 
     def evaluate(
@@ -205,3 +257,109 @@ class Circuit(Numbered, CompiledForm, Questions):
 
     def _as_circuit(self, budget: Budget) -> Circuit:
         return self
+
+    @cached_property
+    def _naming(self) -> Naming:
+        return Naming.of(self._declarations(), self._system)
+
+    def _are_plain(self, literals: object) -> TypeGuard[Sequence[int]]:
+        """Whether this is a list of signed numbers, which needs no resolving."""
+        top = self._naming.count
+        return isinstance(literals, list | tuple) and all(
+            type(literal) is int and 0 < abs(literal) <= top for literal in literals
+        )
+
+    def _literals(self, literals: object) -> list[int]:
+        return list(literals) if self._are_plain(literals) else self._naming.literals(literals)
+
+    def _literals_or_all(self, literals: object) -> list[int]:
+        everything = range(1, self._naming.count + 1)
+        return list(everything) if literals is None else self._literals(literals)
+
+    def _as_condition(self, model: Model) -> Expression:
+        from fptkc.compiled.as_condition import as_condition
+
+        return as_condition(self._gates, self._naming, self._coding, model)
+
+    def _declarations(self) -> Theory:
+        free = self._coding.formula if self._coding else Formula.of(self._gates.variables, ())
+        own = self._names, self._weights, None, self._multiplier, self._notes
+        return Theory(free, free.variables, *own, coding=self._coding)
+
+    def _smoothed(self, budget: Budget) -> Gates:
+        """The smooth gates, for a pass that adds up the children of an OR."""
+        gates = self._dnnf(budget)
+        if self._unchecked:
+            determinism.require_deterministic(self._gates, budget)
+            self._unchecked = False
+        return gates
+
+    def _dnnf(self, budget: Budget) -> Gates:
+        """The smooth gates, for a pass that is right even if the children of an OR overlap."""
+        if self._smooth is None:
+            budget.report("smoothing")
+            budget.afford(_BYTES_PER_VARIABLE * (self._gates.variables - len(self._gates)))
+            self._smooth = properties.smooth(self._gates, self._vtree, budget)
+        budget.report("evaluating the circuit")
+        return self._smooth
+
+    def _without_unused(self, literals: Collection[int], budget: Budget) -> tuple[Self, Used]:
+        """The bare gates over their own variables and those of the literals, if that is fewer."""
+        used = Used.among(self._gates.variables, budget, self._gates.labels, literals)
+        # A vtree has a leaf for each variable, and a check must name variables as the user does.
+        if not used.dropped or self._vtree is not None or self._unchecked:
+            return self, Used.all(used.variables)
+        rest = type(self)(used.gates(self._gates, budget))
+        rest._unchecked = False
+        return rest, used
+
+    def _count(self, assumed: list[int], budget: Budget) -> int:
+        if self._smooth is None:
+            rest, used = self._without_unused(assumed, budget)
+            if used.dropped:
+                return rest._count(list(map(used.new, assumed)), budget) << used.dropped
+        gates = self._smoothed(budget)
+        if self._models is None and not assumed:
+            self._models = queries.count(gates, (), budget)
+        if self._models is not None and not assumed:
+            return self._models
+        # No gate has more models than the root. If they all fit with ease, they are worth keeping.
+        bits = gates.variables if self._models is None else self._models.bit_length()
+        if self._graph or len(gates) * (bits // 8 + 100) < budget.bytes_left() // 4:
+            self._graph = self._graph or CountingGraph(gates, budget)
+            return _counted_in(self._graph, assumed, budget)
+        return queries.count(gates, assumed, budget)
+
+    def _restricted(self, conditions: Formula, budget: Budget) -> Self:
+        """The models that meet the conditions, over the conditions' helpers too."""
+        if not len(conditions):
+            return self
+        from fptkc.circuit.conditions import restricted
+
+        gates = self._dnnf(budget)
+        for constraint in conditions:
+            budget.report("applying a condition to the circuit")
+            gates = restricted(gates, constraint, budget)
+        twin = self._with_smooth(gates)
+        twin._vtree = None
+        return twin
+
+    def _narrowed(self, resolver: Resolver) -> Self:
+        """The models that meet the resolver's conditions, over the same variables."""
+        twin = self._restricted(resolver.conditions(), resolver.budget)
+        if twin._gates.variables == self._gates.variables:
+            return twin
+        return twin._with_smooth(forget(twin._gates, self._gates.variables, resolver.budget))
+
+    def _minimized(self, wanted: list[int], assumed: list[int], budget: Budget) -> Self:
+        return self._with_smooth(queries.minimize(self._dnnf(budget), wanted, assumed, budget))
+
+    def _with_smooth(self, gates: Gates) -> Self:
+        twin = object.__new__(type(self))
+        twin.__dict__.update(self.__dict__, _gates=gates, _smooth=gates, _graph=None, _models=None)
+        return twin
+
+
+def _counted_in(graph: CountingGraph, assumed: Iterable[int], budget: Budget | None) -> int:
+    """The models with the assumed literals. Only the gates above their opposites are visited."""
+    return from_words(graph.count_without(array("i", [-literal for literal in assumed]), budget))

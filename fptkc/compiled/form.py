@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import Any
 
 from fptkc.budget import Budget
 from fptkc.constraints.theory import Theory
@@ -28,7 +31,7 @@ class CompiledForm(Counts, Drawable):
 
     @abstractmethod
     def _declarations(self) -> Theory:
-        """The variables, with their names, weights and multiplier, as a theory."""
+        """The variables, with their names, weights, multiplier and notes, as a theory."""
 
     @abstractmethod
     def _count(self, assumed: list[int], budget: Budget) -> int:
@@ -40,6 +43,21 @@ class CompiledForm(Counts, Drawable):
         names = self._declarations().names
         booleans = (names.get(v, v) for v in range(1, self._naming.count + 1))
         return *booleans, *self._naming.domains
+
+    @property
+    def weights(self) -> Mapping[Any, Any]:
+        """The form's own weights, by signed number; those of the others by name and value."""
+        if not (theory := self._declarations()).coding:
+            return MappingProxyType(theory.weights)
+        rules, found = theory.coding.rules, dict[Any, Any](theory.coding.booleans.weights)
+        for name, listed in rules.weights.items():
+            found[name] = dict(zip(rules.domains[name].values, listed, strict=True))
+        return MappingProxyType(found)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Warnings about the source, such as that a circuit's determinism was assumed."""
+        return self._declarations().notes
 
     def is_consistent(self, *, assume: object = ()) -> bool:
         """Whether there is a model."""

@@ -5,6 +5,8 @@ from fptkc.circuit import properties
 from fptkc.circuit.determinism import UndecidedError, find_overlap
 from fptkc.circuit.unused import Used
 from fptkc.compiled.circuit import Circuit
+from fptkc.constraints import Formula
+from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
 from fptkc.files import Text
 from fptkc.formats import nnf, sidecar
@@ -29,8 +31,5 @@ def read_circuit(text: Text, budget: Budget, *, variables: int | None = None) ->
         cause = f"the circuit is not {lacking}: {used.restored(fault.cause)}"
         raise text.error(listing.lines[fault.gate], f"{cause}; compile it to d-DNNF to count it")
     if not beside:
-        return Circuit(listing.gates, notes=notes)._trusted()
-    names, weights, multiplier = beside.names, beside.weights, beside.multiplier
-    return Circuit(
-        listing.gates, names=names, weights=weights, multiplier=multiplier, notes=notes
-    )._trusted(beside.coding)
+        beside = Theory(Formula.of(listing.gates.variables, ()), listing.gates.variables)
+    return Circuit._of(listing.gates, beside.replace(notes=notes))

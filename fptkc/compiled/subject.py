@@ -3,20 +3,22 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fptkc.algebra.base import Algebra
 from fptkc.algebra.on_gates import evaluate
 from fptkc.arithmetic.wire import whole_weights
 from fptkc.circuit import queries
-from fptkc.compiled.numbered import Numbered
 from fptkc.constraints.theory import Theory
 from fptkc.questions.resolver import Resolver
 from fptkc.questions.subject import OfTheory, Subject, Weights
 from fptkc.solve.asking import question_for
 
+if TYPE_CHECKING:
+    from fptkc.compiled.circuit import Circuit
 
-def subject_of(circuit: Numbered, resolver: Resolver, seed: int | None) -> Subject:
+
+def subject_of(circuit: "Circuit", resolver: Resolver, seed: int | None) -> Subject:
     """Passes over the gates cannot project, so under a projection the engines get their clauses."""
     budget, visible = resolver.budget, circuit._gates.variables
     if resolver.show is None or len(resolver.shown) == visible:
@@ -34,7 +36,7 @@ def subject_of(circuit: Numbered, resolver: Resolver, seed: int | None) -> Subje
 
 
 class _OfGates(Subject):
-    def __init__(self, resolver: Resolver, circuit: Numbered) -> None:
+    def __init__(self, resolver: Resolver, circuit: "Circuit") -> None:
         super().__init__(resolver, circuit._gates.variables, circuit._multiplier)
         self._circuit, self._assumed = circuit, resolver.assumed[:]
 

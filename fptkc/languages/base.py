@@ -6,7 +6,6 @@ import os
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
-from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
 from fptkc.budget import Budget
@@ -106,16 +105,6 @@ class DecisionForm(CompiledForm):
     def edges(self) -> Iterator[tuple[int, int, bool | None]]:
         """Each parent and child, with the value of the parent's decision if it has one."""
 
-    @property
-    def weights(self) -> Mapping[int, Fraction]:
-        """The form's own weights, by signed number."""
-        return MappingProxyType(self._universe.weights)
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """Warnings about the file that the form was read from."""
-        return self._universe.notes
-
     def restrict(
         self, literals: object, *, timeout: float | None = None, memory: int | str | None = None
     ) -> Self:
@@ -158,7 +147,7 @@ class DecisionForm(CompiledForm):
     def _declarations(self) -> Theory:
         own = self._universe
         free = Formula.of(own.variables, ())
-        return Theory(free, own.variables, own.names, own.weights, multiplier=own.multiplier)
+        return Theory(free, own.variables, own.names, own.weights, None, own.multiplier, own.notes)
 
 
 def as_term(literals: Iterable[int]) -> list[int] | None:

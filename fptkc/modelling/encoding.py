@@ -57,10 +57,6 @@ class Coding(Record, hidden=("formula", "booleans", "rules", "stated")):
     # Expressions cannot be compared.
     __eq__, __hash__ = object.__eq__, object.__hash__
 
-    def naming(self, system: int | None = None) -> Naming:
-        """The naming of the Boolean variables and the others."""
-        return Naming(self.booleans.visible, self.booleans.names, system, self.rules.domains)
-
     def projected(self, shown: Sequence[int], names: Mapping[int, str]) -> "Coding":
         """The shown variables alone, numbered from 1, where the Boolean ones have these names."""
         new, own = {old: new for new, old in enumerate(shown, 1)}, self.booleans

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from fptkc import limits
 from fptkc.budget import Budget
+from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
 from fptkc.modelling.arguments import flattened, scalar
 from fptkc.modelling.expressions import Expression, Literal
@@ -44,6 +45,13 @@ class Naming:
         domains: "Mapping[str, Domain]" = EMPTY,
     ) -> None:
         self.count, self.names, self.system, self.domains = count, names, system, domains
+
+    @staticmethod
+    def of(theory: Theory, system: int | None = None) -> "Naming":
+        """The variables that a user may name in a theory. Bits are not among them."""
+        if not (coding := theory.coding):
+            return Naming(theory.visible, theory.names, system)
+        return Naming(coding.booleans.visible, coding.booleans.names, system, coding.rules.domains)
 
     def _with_domains(self) -> "Naming":
         """A naming in which the integers and choices follow as further variables."""

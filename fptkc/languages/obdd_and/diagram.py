@@ -202,14 +202,8 @@ class ObddAnd(DecisionForm, Questions):
     def _as_circuit(self, budget: Budget) -> Circuit:
         """It is kept for the next question."""
         if self._circuit is None:
-            self._circuit = Circuit(
-                node_lists.gates_of(self._listing, self._order, budget),
-                names=self._universe.names,
-                weights=self._universe.weights,
-                multiplier=self._universe.multiplier,
-                notes=self._universe.notes,
-                system=self._universe.system,
-            )._trusted()
+            gates = node_lists.gates_of(self._listing, self._order, budget)
+            self._circuit = Circuit._of(gates, self._declarations(), self._universe.system)
         return self._circuit
 
     def _subject(self, resolver: Resolver, options: Options) -> Subject:
