@@ -10,7 +10,7 @@ import os
 import signal
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from functools import partial
 from importlib import import_module
 from typing import NoReturn
@@ -104,7 +104,7 @@ def _run(words: Sequence[str], alone: bool) -> int:
     arguments = _parsed(parser, words[1:])
     options.check_files(arguments)
     shown = not (arguments.quiet or arguments.verbose)
-    with ProgressBar(sys.stderr, enabled=shown) as bar, _logging(arguments.verbose):
+    with closing(ProgressBar(sys.stderr, shown)) as bar, _logging(arguments.verbose):
         arguments.bar = bar
         limits = arguments.timeout, arguments.memory, arguments.jobs
         with _json_at_a_limit(arguments), Budget(*limits, bar.show) as budget:

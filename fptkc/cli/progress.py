@@ -1,7 +1,7 @@
 """A one-line progress bar, shown only on a terminal and only once a run feels slow."""
 
 from time import monotonic
-from typing import Self, TextIO
+from typing import TextIO
 
 _DELAY = 0.5
 _REFRESH = 0.1
@@ -17,12 +17,6 @@ class ProgressBar:
         self._started = monotonic()
         self._due = self._started + _DELAY
         self._drawn = self.closed = False
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *error: object) -> None:
-        self.close()
 
     def show(self, stage: str, fraction: float | None) -> None:
         """Redraw, if it is time to."""

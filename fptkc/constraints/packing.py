@@ -52,8 +52,7 @@ def spelled(constraint: Constraint) -> Iterator[Constraint]:
             return
         yield from (guarded(guard, clause) for clause in body.clauses())
         if constraint.reified:
-            opposite = Table(body.literals, body.rows, not body.allowed)
-            yield from (guarded(-guard, clause) for clause in opposite.clauses())
+            yield from (guarded(-guard, clause) for clause in body.negated().clauses())
     else:
         yield constraint
 

@@ -33,7 +33,7 @@ class Table(Plain, Record):
     def accepts(self, state: int) -> bool:
         return (state in self.rows) == self.allowed
 
-    def negated(self) -> Plain:
+    def negated(self) -> "Table":
         return Table(self.literals, self.rows, not self.allowed)
 
     def conditioned(self, values: Values) -> Plain:

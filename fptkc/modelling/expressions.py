@@ -10,6 +10,7 @@ from functools import cache
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from fptkc import limits
+from fptkc.constraints.ranges import mirrored
 from fptkc.errors import InputError
 from fptkc.modelling.arguments import flattened, integer, require_short, scalar
 from fptkc.modelling.cautions import field_order
@@ -418,7 +419,7 @@ def compare(left: object, relation: str, right: object) -> Condition:
     if isinstance(right, Expression):
         if isinstance(left, Expression):
             return within(weighted_sum((1, left), (-1, right)), spans)
-        left, right, spans = right, left, tuple((-high, -low) for low, high in spans)
+        left, right, spans = right, left, mirrored(spans, 0)
     return within(left, shifted(spans, integer(right)))
 
 

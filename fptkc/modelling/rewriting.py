@@ -10,6 +10,7 @@ from typing import TypeAlias
 
 from fptkc import limits
 from fptkc.budget import Budget
+from fptkc.constraints.ranges import mirrored
 from fptkc.errors import InputError
 from fptkc.modelling.arguments import require_short
 from fptkc.modelling.expressions import (
@@ -43,7 +44,7 @@ def rewritten(
 ) -> Expression:
     """An equal expression that can be encoded. `check` sees each leaf, and may refuse it."""
     made: dict[int, Expression] = {}
-    tick = budget.check if budget else _no_limit
+    tick = budget.check if budget else lambda: None
     for node in bottom_up(root):
         tick()
         if not node.operands:
@@ -174,10 +175,6 @@ def _values(root: Expression, tick: Tick) -> Iterator[int]:
         yield found[id(root)]
 
 
-def _no_limit() -> None:
-    pass
-
-
 def _comparison(
     operand: Expression, spans: Spans, modulus: int | None, depth: int, tick: Tick
 ) -> Expression:
@@ -203,7 +200,7 @@ def _comparison(
     moved = shifted(spans, -offset)
     if len(terms) == 1 and abs(terms[0][0]) == 1:
         sign, node = terms[0]
-        made = _inside(node, moved if sign > 0 else _mirrored(moved), depth - 1, tick)
+        made = _inside(node, moved if sign > 0 else mirrored(moved, 0), depth - 1, tick)
         return plain if made is None else made
     if remainders and spans in (((0, 0),), ((-inf, -1), (1, inf))):
         # A remainder equals something of its own range exactly if the two are congruent.
@@ -225,7 +222,7 @@ def _inside(node: Expression, spans: Spans, depth: int, tick: Tick) -> Expressio
     first = node.operands[0]
     if node.data == "abs":
         positive = tuple((max(low, 0), high) for low, high in spans if high >= 0)
-        return _comparison(first, _mirrored(positive) + positive, None, depth, tick)
+        return _comparison(first, mirrored(positive, 0) + positive, None, depth, tick)
     if node.data == "//" and not node.operands[1].operands and isinstance(node.operands[1], Sum):
         divisor = node.operands[1].data[0]
         size = abs(divisor)
@@ -235,7 +232,7 @@ def _inside(node: Expression, spans: Spans, depth: int, tick: Tick) -> Expressio
             (low if low == -inf else low * size, high if high == inf else high * size + size - 1)
             for low, high in spans
         )
-        return _comparison(first, wider if divisor > 0 else _mirrored(wider), None, depth, tick)
+        return _comparison(first, wider if divisor > 0 else mirrored(wider, 0), None, depth, tick)
     if node.data in ("min", "max") and len(spans) == 1:
         ((low, high),) = spans
         kinds = (And, Or) if node.data == "min" else (Or, And)
@@ -249,7 +246,3 @@ def _inside(node: Expression, spans: Spans, depth: int, tick: Tick) -> Expressio
             )
         )
     return None
-
-
-def _mirrored(spans: Spans) -> Spans:
-    return tuple((-high, -low) for low, high in reversed(spans))
