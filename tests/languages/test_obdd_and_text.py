@@ -54,8 +54,9 @@ def test_a_diagram_is_made_canonical_on_reading(content):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("and 1 3 5", "and 2 3 5", "f:2: this fptkc reads version 1"),
-        ("and 1 3 5", "and 1 3", "f:2: expected the header"),
+        ("and 1 3 5", "and 2 3 5", "f:2: this is version 2 of the obdd-and format"),
+        ("and 1 3 5", "and 1 3", "f:2: the header must read"),
+        ("and 1 3 5", "and 1 3 0", "f:2: a diagram has at least one node"),
         ("and 1 3 5", "and 1 3 6", "f:10: the header promises 6"),
         ("vars a b c", "vars a b", "f:3: the `vars` lines"),
         ("vars a b c", "multiplier 0", "f:3: the multiplier"),

@@ -9,14 +9,9 @@ from fptkc.budget import Budget
 from fptkc.languages.descent import Descent, finish
 from fptkc.languages.eadt.equations import Equations
 from fptkc.languages.eadt.tree import DECISION, Tree, below
-from fptkc.record import Record
 
-
-class Fault(Record):
-    """A gate, by its position in preorder, with a variable from each of two dependent children."""
-
-    position: int
-    variables: tuple[int, int]
+Fault = tuple[int, tuple[int, int]]
+"""A gate, by its position in preorder, with a variable from each of two dependent children."""
 
 
 def variables_below(tree: Tree, number: int, budget: Budget) -> set[int]:
@@ -40,7 +35,7 @@ def find_fault(tree: Tree, budget: Budget) -> Fault | None:
         kind, clause, children = tree.nodes[number]
         free, constant = path.reduced(clause)
         if kind != DECISION and (pair := _dependent(tree, children, path, budget)):
-            faults.append(Fault(position, pair))
+            faults.append((position, pair))
         position += 1
         for branch, child in enumerate(children):
             if has_gates[child] and not faults:

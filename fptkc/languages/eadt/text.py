@@ -1,12 +1,10 @@
 """Read an affine decision tree: a header, then a node a line, each before its children."""
 
-import re
 from array import array
 
-from fptkc import limits
 from fptkc.budget import Budget
 from fptkc.files import Text
-from fptkc.formats.records import Line, records
+from fptkc.formats.records import Line
 from fptkc.languages import declarations
 from fptkc.languages.eadt.decomposability import find_fault
 from fptkc.languages.eadt.form import LETTERS, VERSION, Eadt
@@ -15,21 +13,14 @@ from fptkc.languages.eadt.tree import DECISION, Builder, Node
 
 def read(text: Text, budget: Budget) -> Eadt:
     """Read a tree. Refuse it if its counts would be wrong."""
-    later = re.search(r"(?im)^[ \t]*eadt[ \t]+(\d{1,9})\b", text.content)
-    if later and int(later[1]) > VERSION:
-        cause = f"this is version {later[1]} of the eadt format, and fptkc reads {VERSION}"
-        raise text.error(text.line_at(later.start()), f"{cause}; upgrade fptkc")
-    declared, body = declarations.split(text, budget)
-    rest = records(body, budget)
-    header = next(rest, (1, "", []))
-    variables = _read_header(text, header)
+    universe, header, rest = declarations.read(text, f"eadt {VERSION} VARIABLES", budget)
     builder, lines, root = Builder(), array("i"), None
     unfinished: list[tuple[int, tuple[int, ...], int, list[int]]] = []
     for record in rest:
         if root is not None:
             raise text.error(record[0], "the tree is already complete; check the child counts")
         lines.append(record[0])
-        unfinished.append((*_read_node(text, record, variables), []))
+        unfinished.append((*_read_node(text, record, universe.variables), []))
         while unfinished and len(unfinished[-1][3]) == unfinished[-1][2]:
             kind, clause, _, children = unfinished.pop()
             number = builder.add(Node(kind, clause, tuple(children)))
@@ -41,25 +32,16 @@ def read(text: Text, budget: Budget) -> Eadt:
         last = lines[-1] if lines else header[0]
         raise text.error(last, "the tree ends here with nodes missing; is the file cut short?")
     tree = builder.finish(root, budget)
-    described = declarations.read(declared, variables, budget)
     if fault := find_fault(tree, budget):
-        first, second = fault.variables
+        position, (first, second) = fault
         cause = (
             f"two children of this node read variable {first}"
             if first == second
             else f"decisions above tie variable {first} in one child to {second} in another"
         )
         cause = f"the tree is not affine decomposable: {cause}; compile it again to count it"
-        raise text.error(lines[fault.position], cause)
-    return Eadt(tree, described)
-
-
-def _read_header(text: Text, header: Line) -> int:
-    line, keyword, numbers = header
-    if keyword != "eadt" or len(numbers) != 2 or numbers[0] != VERSION or numbers[1] < 0:
-        raise text.error(line, f"the header must read `eadt {VERSION} VARIABLES`")
-    limits.require(numbers[1], limits.VARIABLES, "variables", text.place(line))
-    return numbers[1]
+        raise text.error(lines[position], cause)
+    return Eadt(tree, universe)
 
 
 def _read_node(text: Text, record: Line, variables: int) -> tuple[int, tuple[int, ...], int]:

@@ -7,12 +7,11 @@ import math
 from collections.abc import Iterator
 from itertools import chain
 
-from fptkc import limits
 from fptkc.budget import Budget
 from fptkc.errors import InputError
 from fptkc.files import Text
 from fptkc.files.text import excerpt
-from fptkc.formats.records import Line, records
+from fptkc.formats.records import Line
 from fptkc.languages import declarations
 from fptkc.languages.obdd_and.diagram import VERSION, ObddAnd
 from fptkc.languages.obdd_and.node_lists import node_list
@@ -28,17 +27,10 @@ _SHAPES = {
 
 def read(text: Text, budget: Budget) -> ObddAnd:
     """The diagram of a file, which must be ordered, decomposable and within its bound."""
-    declared, body = declarations.split(text, budget)
-    lines = records(body, budget)
-    header, keyword, numbers = next(lines, (1, "", []))
-    if keyword == "obdd-and" and numbers and numbers[0] != VERSION:
-        cause = f"this fptkc reads version {VERSION} of the format, not {numbers[0]}"
-        raise text.error(header, f"{cause}; upgrade it, or compile the system again")
-    if keyword != "obdd-and" or len(numbers) != 3 or min(numbers) < 0 or not numbers[2]:
-        raise text.error(header, "expected the header `obdd-and 1 VARIABLES NODES`")
-    _, variables, expected = numbers
-    limits.require(variables, limits.VARIABLES, "variables", text.place(header))
-    described = declarations.read(declared, variables, budget)
+    shape = f"obdd-and {VERSION} VARIABLES NODES"
+    described, (header, _, (_, variables, expected)), lines = declarations.read(text, shape, budget)
+    if not expected:
+        raise text.error(header, "a diagram has at least one node; mend the header")
     bound, levels, lines = _settings(text, lines, variables)
     if len(levels) < variables:
         missing = next(v for v in range(1, variables + 1) if v not in levels)
