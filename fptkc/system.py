@@ -16,7 +16,7 @@ from fptkc.modelling.arguments import integer
 from fptkc.modelling.expressions import And, Expression, Reference
 from fptkc.modelling.model import Model
 from fptkc.questions.options import Options, listing_options
-from fptkc.questions.public import Needs, Questions
+from fptkc.questions.public import Questions
 from fptkc.questions.resolver import Resolver
 from fptkc.questions.subject import OfTheory, narrowed
 from fptkc.solve import asking
@@ -166,16 +166,18 @@ class System(Model, Questions):
             return And(tuple(phrases.conditions(item, self._naming, Budget())))
         return And(tuple(literals)) if len(literals) > 1 else super()._condition(item)
 
-    def _new_resolver(self, budget: Budget, needs: Needs) -> Resolver:
+    def _new_resolver(
+        self, budget: Budget, about: tuple[object, ...], weights: Any, by_value: bool
+    ) -> Resolver:
         if not self._declared:
             return Resolver(self._naming, self.theory(), budget)
         from fptkc.modelling import declared, encoding, rewriting
 
         naming = self._naming
-        asked = [rewriting.rewritten(e, budget) for e in declared.expressions_in(needs.about)]
-        indicated = encoding.listable(naming.domains) if needs.by_value else set()
-        if needs.weights is not None:
-            indicated.update(naming.weights(needs.weights, budget)[1])
+        asked = [rewriting.rewritten(e, budget) for e in declared.expressions_in(about)]
+        indicated = encoding.listable(naming.domains) if by_value else set()
+        if weights is not None:
+            indicated.update(naming.weights(weights, budget)[1])
         return Resolver(naming, self._encoding(budget, asked, indicated), budget)
 
     def _subject(self, resolver: Resolver, options: Options) -> OfTheory:

@@ -1,7 +1,6 @@
 """`fptkc count`: the number of solutions, or their total weight."""
 
 from argparse import ArgumentParser, Namespace
-from time import monotonic
 from typing import TYPE_CHECKING
 
 from fptkc.algebra.numbers import Exact
@@ -54,14 +53,16 @@ def run(arguments: Namespace, budget: Budget) -> None:
         declared = (given.declared.task or "") if arguments.mcc else ""
         kind = "p" * (projected or ("p" in declared and not arguments.unprojected))
         kind += "w" * (weighted or ("w" in declared and not arguments.unweighted)) + "mc"
-        result = results.Result(answer, kind, arguments.exact or not weighted, budget)
+        exact = arguments.exact or not weighted
         if arguments.mcc:
             satisfiable = bool(answer.value) or (weighted and bool(_count(given, {}).value))
-            lines = results.competition_lines(result, satisfiable)
+            lines = results.competition_lines(answer.value, kind, exact, satisfiable, budget)
         elif arguments.json:
-            lines = [results.json_line(result, arguments.by_size, monotonic() - budget.started)]
+            lines = [results.json_line(answer, kind, exact, budget)]
+        elif arguments.by_size:
+            lines = results.size_lines(answer.value, exact, budget)
         else:
-            lines = results.size_lines(result) if arguments.by_size else [result.total]
+            lines = [results.number_text(answer.value, exact, budget)]
     except (LimitError, MemoryError):
         if arguments.mcc:
             options.answer(arguments, ["s UNKNOWN"])

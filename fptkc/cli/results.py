@@ -1,29 +1,11 @@
 """A count in each of the forms that `fptkc count` prints."""
 
+from time import monotonic
+
 from fptkc.arithmetic.wire import Number
 from fptkc.budget import Budget
 from fptkc.formats.numbers import format_integer
-from fptkc.record import Record
 from fptkc.solve.answers import Answer
-
-
-class Result(Record):
-    """An answer of some `kind` (mc, wmc, pmc or pwmc), to be printed in full if it is `exact`."""
-
-    answer: Answer
-    kind: str
-    exact: bool
-    budget: Budget
-
-    @property
-    def total(self) -> str:
-        """The count over all sizes."""
-        value = self.answer.value
-        return self.text(sum(value.values()) if isinstance(value, dict) else value)
-
-    def text(self, number: Number) -> str:
-        """The number as this result prints it."""
-        return number_text(number, self.exact, self.budget)
 
 
 def number_text(number: Number, exact: bool, budget: Budget) -> str:
@@ -37,44 +19,47 @@ def number_text(number: Number, exact: bool, budget: Budget) -> str:
     return format(short, "f" if -5 < short.adjusted() < 15 else "e") if short else "0"
 
 
-def size_lines(result: Result) -> list[str]:
+def size_lines(sums: dict[int, Number], exact: bool, budget: Budget) -> list[str]:
     """`k count` for each size whose count is not 0."""
-    return [f"{size} {result.text(n)}" for size, n in sorted(result.answer.value.items()) if n]
+    return [f"{size} {number_text(n, exact, budget)}" for size, n in sorted(sums.items()) if n]
 
 
-def json_line(result: Result, by_size: bool, seconds: float) -> str:
+def json_line(answer: Answer, kind: str, exact: bool, budget: Budget) -> str:
     """One object. Counts are strings, since JSON readers round large numbers."""
     import json
 
+    seconds, value = monotonic() - budget.started, answer.value
+    by_size = isinstance(value, dict)
     fields: dict[str, object] = {
-        "count": result.total,
-        "exact": result.exact,
-        "type": result.kind,
-        "engine": result.answer.engine,
-        "width": result.answer.width,
+        "count": number_text(sum(value.values()) if by_size else value, exact, budget),
+        "exact": exact,
+        "type": kind,
+        "engine": answer.engine,
+        "width": answer.width,
         "seconds": round(seconds, 4),
     }
     if by_size:
-        fields["by_size"] = dict(line.split() for line in size_lines(result))
+        fields["by_size"] = dict(line.split() for line in size_lines(value, exact, budget))
     return json.dumps(fields)
 
 
-def competition_lines(result: Result, satisfiable: bool) -> list[str]:
-    """The output of the Model Counting Competition."""
+def competition_lines(
+    count: Number, kind: str, exact: bool, satisfiable: bool, budget: Budget
+) -> list[str]:
+    """The output of the Model Counting Competition, whose kinds are mc, wmc, pmc and pwmc."""
     from fptkc.arithmetic.reals import context, rounded
 
-    value = rounded(result.answer.value)
+    value = rounded(count)
     logarithm = format(context(15).log10(value.copy_abs()), "f") if value else "-inf"
-    form = (
-        "double prec-sci" if not result.exact else "arb frac" if "w" in result.kind else "arb int"
-    )
-    total = result.total
-    if not result.exact:
+    if exact:
+        form, total = "arb frac" if "w" in kind else "arb int", number_text(count, True, budget)
+        total += "/1" * ("w" in kind and "/" not in total)
+    else:
+        form = "double prec-sci"
         total = format(context(15).normalize(value), "e") if value else "0e+0"
-    total += "/1" * (form == "arb frac" and "/" not in total)
     return [
         "s SATISFIABLE" if satisfiable else "s UNSATISFIABLE",
-        f"c s type {result.kind}",
+        f"c s type {kind}",
         f"c s {'neg' * (value < 0)}log10-estimate {logarithm}",
         f"c s exact {form} {total}",
     ]

@@ -13,7 +13,7 @@ from fptkc.constraints.theory import Theory
 from fptkc.modelling.answers import Name
 from fptkc.modelling.naming import Naming
 from fptkc.plot import Drawable
-from fptkc.questions.public import Counts, Needs
+from fptkc.questions.public import Counts
 from fptkc.questions.resolver import Resolver
 
 
@@ -82,5 +82,5 @@ class CompiledForm(Counts, Drawable):
             values = math.prod(domain.size for domain in self._naming.domains.values())
             return self._count(list(assumed), budget) == values << self._naming.count - len(assumed)
 
-    def _new_resolver(self, budget: Budget, needs: Needs | None = None) -> Resolver:
+    def _new_resolver(self, budget: Budget, *needs: object) -> Resolver:
         return Resolver(self._naming, self._declarations(), budget)

@@ -16,7 +16,6 @@ from fptkc.questions import quotients
 from fptkc.questions.options import Options, budget_of, listing_options
 from fptkc.questions.resolver import Resolver
 from fptkc.questions.subject import Subject
-from fptkc.record import Record
 
 if TYPE_CHECKING:
     from decimal import Decimal
@@ -31,14 +30,6 @@ class Optimum(NamedTuple):
     model: ByVariable[Any]
 
 
-class Needs(Record):
-    """What a question means for the encodings: its arguments, and whether it lists each value."""
-
-    about: tuple[object, ...]
-    weights: Any
-    by_value: bool
-
-
 @listing_options
 class Counts(ABC):
     """What can be asked about any set of solutions that can be counted and listed.
@@ -48,8 +39,10 @@ class Counts(ABC):
     """
 
     @abstractmethod
-    def _new_resolver(self, budget: Budget, needs: Needs) -> Resolver:
-        """A resolver for a new question."""
+    def _new_resolver(
+        self, budget: Budget, about: tuple[object, ...], weights: Any, by_value: bool
+    ) -> Resolver:
+        """A resolver whose encodings suit a question's arguments, and its listing each value."""
 
     @abstractmethod
     def _subject(self, resolver: Resolver, options: Options) -> Subject:
@@ -60,10 +53,10 @@ class Counts(ABC):
         self, options: Options, *about: object, weights: Any = None, by_value: bool = False
     ) -> Iterator[Resolver]:
         with budget_of(options) as budget:
-            needs = Needs((options.get("assume"), *about), weights, by_value)
+            about = options.get("assume"), *about
             if options.get("decomposition") is not None:  # It is for the formula as it stands.
-                needs = Needs((), weights, False)
-            resolver = self._new_resolver(budget, needs)
+                about, by_value = (), False
+            resolver = self._new_resolver(budget, about, weights, by_value)
             resolver.project(options.get("show"))
             resolver.assume(options.get("assume", ()))
             yield resolver
