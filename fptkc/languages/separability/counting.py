@@ -1,7 +1,8 @@
 """CT-LSNNF (Definition 11): membership, the way to d-DNNF, and the dual language.
 
 The children of an AND may share only variables that they all fix alike. The literals that a gate
-implies are those of any child for an AND, and of every child with a model for an OR.
+implies are those of any child for an AND, and of every child with a model for an OR. A set of
+literals is a mask with bit 2v for the variable v, and bit 2v + 1 for its negation.
 """
 
 from functools import reduce
@@ -13,21 +14,7 @@ from fptkc.circuit.gates import AND, GateList, Gates, require_gates
 from fptkc.circuit.properties import Violation, check_decomposable
 from fptkc.circuit.queries import at_root, upwards
 from fptkc.errors import InputError
-from fptkc.languages.separability.procedures import (
-    complement,
-    ct,
-    members,
-    possible,
-    union,
-)
-from fptkc.record import Record
-
-
-class _Implied(Record):
-    """The variables that a gate makes true, and those that it makes false, as bit masks."""
-
-    true: int
-    false: int
+from fptkc.languages.separability.procedures import complement, ct, members, possible, union
 
 
 def check_ct(gates: Gates, budget: Budget | None = None) -> Violation | None:
@@ -54,15 +41,15 @@ def to_ddnnf(gates: Gates, budget: Budget | None = None) -> Gates:
         raise InputError(f"gate {fault.gate}: {fault.cause}, so the formula is not in CT-LSNNF")
     alive, made = possible(gates, (), budget), GateList()
 
-    def restored(child: tuple[_Implied, int], kept: _Implied) -> int:
+    def restored(child: tuple[int, int], kept: int) -> int:
         own, gate = child
-        literals = members(own.true & ~kept.true) + [-v for v in members(own.false & ~kept.false)]
+        literals = (-(bit // 2) if bit % 2 else bit // 2 for bit in members(own & ~kept))
         return made.conjoin([gate, *map(made.literal, literals)])
 
-    def rebuilt(gate: int, below: list[tuple[_Implied, int]]) -> tuple[_Implied, int]:
+    def rebuilt(gate: int, below: list[tuple[int, int]]) -> tuple[int, int]:
         budget.check()
         if not alive[gate]:
-            return _Implied(0, 0), made.disjoin(())
+            return 0, made.disjoin(())
         below = [
             pair for child, pair in zip(gates.inputs(gate), below, strict=True) if alive[child]
         ]
@@ -71,7 +58,7 @@ def to_ddnnf(gates: Gates, budget: Budget | None = None) -> Gates:
             return implied, made.conjoin(rest for _, rest in below)
         return implied, made.disjoin(restored(child, implied) for child in budget.watch(below))
 
-    root = restored(at_root(gates, rebuilt, budget), _Implied(0, 0))
+    root = restored(at_root(gates, rebuilt, budget), 0)
     return made.finish(gates.variables, root, budget)
 
 
@@ -84,14 +71,11 @@ def count_dual(gates: Gates, budget: Budget | None = None) -> int:
     return (1 << gates.variables) - ct(negation, budget)
 
 
-def _implied(gates: Gates, gate: int, below: list[_Implied]) -> _Implied:
+def _implied(gates: Gates, gate: int, below: list[int]) -> int:
     """What a gate implies, from what its children with a model do."""
     if label := gates.labels[gate]:
-        return _Implied((label > 0) << abs(label), (label < 0) << abs(label))
-    trues, falses = [child.true for child in below], [child.false for child in below]
-    if gates.kinds[gate] == AND or not below:
-        return _Implied(union(trues), union(falses))
-    return _Implied(reduce(and_, trues), reduce(and_, falses))
+        return 1 << 2 * abs(label) + (label < 0)
+    return union(below) if gates.kinds[gate] == AND or not below else reduce(and_, below)
 
 
 def _without_dead(gates: Gates, alive: bytearray, budget: Budget) -> Gates:
@@ -112,21 +96,21 @@ def _without_dead(gates: Gates, alive: bytearray, budget: Budget) -> Gates:
 def _disagreement(gates: Gates, live: Gates, alive: bytearray, budget: Budget) -> Violation | None:
     """The first live AND whose children share a variable without fixing it alike."""
 
-    def examine(gate: int, below: list[tuple[int, _Implied, int]]) -> tuple[int, _Implied, int]:
+    def examine(gate: int, below: list[tuple[int, int, int]]) -> tuple[int, int, int]:
         # CT takes a variable as a child's own even if it occurs only in a dead part of it.
-        scope, shared = bool(gates.labels[gate]) << abs(gates.labels[gate]), 0
-        not_true = not_false = 0
+        scope = bool(gates.labels[gate]) << 2 * abs(gates.labels[gate])
+        shared = unsure = 0
         for inner, own, _ in budget.watch(below):
             scope, shared = scope | inner, shared | scope & inner
-            not_true, not_false = not_true | inner & ~own.true, not_false | inner & ~own.false
+            unsure |= (inner | inner << 1) & ~own  # A child with their variable lacks these.
         pairs = zip(gates.inputs(gate), below, strict=True)
         implied = _implied(gates, gate, [value[1] for child, value in pairs if alive[child]])
-        return scope, implied, shared & not_true & not_false if gates.kinds[gate] == AND else 0
+        return scope, implied, shared & unsure & unsure >> 1 if gates.kinds[gate] == AND else 0
 
     reached = set(budget.watch(live.below([len(live) - 1])))
     for gate, (_, _, disputed) in upwards(gates, examine, budget):
         if disputed and alive[gate] and gate in reached:
-            variable = members(disputed)[0]
+            variable = members(disputed)[0] // 2
             cause = f"two children of this AND share variable {variable} without fixing it alike"
             return Violation(gate, cause, (variable,))
     return None

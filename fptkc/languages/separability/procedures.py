@@ -67,13 +67,13 @@ def possible(gates: Gates, false: Container[int], budget: Budget) -> bytearray:
 
 
 def union(masks: Iterable[int]) -> int:
-    """Of sets of variables, given as bit masks."""
+    """Of sets, given as bit masks."""
     return reduce(or_, masks, 0)
 
 
 def members(mask: int) -> list[int]:
-    """The variables of a bit mask, in order."""
+    """The set bits of a mask, in order."""
     digits, found = f"{mask:b}"[::-1], [-1]
-    while (variable := digits.find("1", found[-1] + 1)) >= 0:
-        found.append(variable)
+    while (bit := digits.find("1", found[-1] + 1)) >= 0:
+        found.append(bit)
     return found[1:]
