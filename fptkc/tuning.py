@@ -1,181 +1,151 @@
 """The numbers that decide what is tried when, each with its reason. None of them changes a count.
 
 All amounts of work are in one unit, which every kernel counts: about a nanosecond of one core.
+`fptkc.solve` explains the other terms.
 """
 
 from fptkc.record import Record
 
 
 class Tuning(Record):
-    """One value for each number. `TUNING` has those in use; a test can `replace` some."""
+    """One value for each number. `TUNING` has the defaults, and `--tune` sets others."""
 
     # The unit, measured on a 2 GHz Xeon. It turns forecasts into seconds for people.
     seconds_per_work: float = 1.2e-9
+    # The work of one operation on short integers in Python.
+    python_step: float = 150
 
-    # --- The portfolio: rounds, and what planning may cost
+    # --- Scales of work
 
     # The first round buys about one plan: this much, or the price of a plan if that is more.
     first_round: float = 2e6
+    # An open-ended attempt works this long at a time, so that it stops soon after another is done.
+    quantum: float = 2e7
+    # After this much, a forecast is credible and threads pay. No search is set up for less.
+    long_trial: float = 1e8
+    # How long `plan` tries, and a count before it goes to an executor: about a second.
+    local_work: float = 8e8
+    # Before a run this long, the search has its share first, and even sums are simplified.
+    long_run: float = 2e10
+    # Forecasts above this are too rough to rule out another attempt.
+    horizon: float = 1e11
+    # Above this, a feasible plan is unlikely to appear, and slices would not help.
+    infeasible: float = 1e13
+    # Sparse tables have never made up for an estimate above this, so it gets no trial.
+    never_tried: float = 1e40
+
+    # --- Planning and trials
+
     # A better plan seldom gains more than a small factor, so planning gets a part of the run.
     planning_share: float = 1 / 16
     # A circuit's size matters to every later query, so even a small one gets a few plans.
     least_planning_for_reuse: float = 5e6
-    # What it takes to import an engine and have it look at a form.
-    asking_price: float = 3e5
-    asking_per_sum: float = 500
-    # Forecasts above this are too rough to rule out another attempt.
-    hopeless: float = 1e11
-    # While an attempt without a forecast runs, one that needs this many more rounds is not run.
-    hopeless_rounds: float = 200
-    # A hopeless attempt still gets one trial this long, since sparse tables can surprise ...
-    first_look: float = 5e7
-    # ... unless its estimate is beyond what sparsity ever made up for.
-    beyond_any_look: float = 1e40
-    # An attempt is tried while its forecast is within this factor of the leader's: if it has not
-    # run at all, has run a little, or has run for a thirtieth of a round.
-    reach_of_trials: tuple[float, float, float] = (1e12, 1e3, 10)
-    # The leader's rivals share this part of a round, however many they are.
+    # Beside an open-ended attempt, a leader that needs this many more rounds is not run.
+    most_rounds_ahead: float = 200
+    # A challenger that has not run is tried if its estimate is within this factor of the leader's.
+    gap_when_untried: float = 1e12
+    # The same for one that has run a little.
+    gap_when_started: float = 1e3
+    # The same for one that has run for a thirtieth of a round, and whose forecast no longer falls.
+    gap_when_tried: float = 10
+    # The challengers share this part of a round, however many they are.
     trial_share: float = 0.5
-    # A rival whose last trial did not bring its total down to this part seldom comes to lead ...
-    clear_fall: float = 0.8
-    # ... so all its trials take no more than this part of a round.
-    steady_trial_share: float = 1 / 32
-    # Each attempt that has run holds its memory.
+    # Each attempt that has run holds its memory, so only this many are kept.
     most_on_trial: int = 8
-    # Where two attempts of a family are this far behind the leader, a third seldom catches up ...
-    far_behind: float = 20
-    # ... nor where two have needed this many times their estimates ...
-    belied_overrun: float = 100
-    # ... so its price counts this many times.
-    surcharge_on_family: float = 8
-    # The next plan for the leader's own form is the likeliest to be better.
-    surcharge_on_other_forms: float = 3
-    # After running out of memory, at least this much is spent on looking for a smaller plan.
-    replanning: float = 2.5e7
-    # How long `plan` tries, and a count before it goes to an executor: about a second.
-    local_work: float = 8e8
+    # A plan for the leader's form is likelier to be better, so others count as this much dearer.
+    other_form_surcharge: float = 3
 
     # --- Forecasts
 
-    # A trial that beats its estimate has mostly seen the small tables. Its forecast is multiplied
-    # by that ratio, capped, to the first power, and by the whole ratio to the second.
-    surprise_cap: float = 300
-    surprise_powers: tuple[float, float] = (0.35, 0.08)
-    # The same for the ratio of the work ahead to the work seen.
-    extrapolation_cap: float = 1000
-    extrapolation_power: float = 0.1
-    # Memory grows more slowly than work, so it takes the margin on the work to this power.
-    memory_margin_power: float = 0.6
-    # An attempt that has not finished needs at least this part of its work again ...
+    # A forecast that is some factor below its estimate gets a margin of that factor to this power.
+    margin_power: float = 0.35
+    # For that power the factor is capped at this.
+    margin_cap: float = 300
+    # The whole factor adds to the margin with this power.
+    margin_tail: float = 0.08
+    # An attempt that has not finished needs at least this part of its work again.
     least_left: float = 1 / 6
-    # ... and this many times what it has spent since its progress last moved.
-    left_when_stuck: float = 10
-    # Forecasts from less work than this are expected to be wrong, and count as no slip.
-    credible_work: float = 1e8
+    # It also needs this many times what it has spent since its progress last moved.
+    stall_factor: float = 10
     # A total that has grown by more than this factor is taken to grow as much again.
-    tolerated_slip: float = 3
-    # Plans of one family and form whose estimates are within this factor tend to be mirror images.
-    near_equal: float = 1.3
-    # An estimate is rougher than a forecast, so only growth beyond this factor counts as a slip.
-    expected_overrun: float = 10
-
-    # --- Attempts without a forecast
-
-    # They work in turns this long, so that they stop soon when another attempt is done.
-    turn: float = 2e7
-    # Starting threads does not pay for less.
-    worth_all_cores: float = 1e8
-    # A leader with this much ahead lets them go first, as far as their terms ask.
-    long_run: float = 2e10
-    # Past this forecast, a plan is so unlikely to appear that their turns grow up to `most_lead`
-    # times the planning's. Below it, an attempt that does not fit is sliced.
-    out_of_reach: float = 1e13
-    most_lead: float = 8
+    drift_tolerance: float = 3
+    # An estimate is rougher than a forecast, so only growth beyond this factor counts as drift.
+    estimate_error: float = 10
+    # Plans of one family and form whose estimates are within this factor tend to fare alike.
+    similar_ratio: float = 1.3
 
     # --- Forms
 
-    # The first simplification, and what is added for each literal.
+    # The work of the first simplification.
     first_simplifying: float = 7e7
+    # What is added to that for each literal.
     simplifying_per_literal: float = 1400
-    # A large CNF is simplified before any plan, and for longer: what its solver has learned is
-    # lost between calls.
+    # A CNF with more literals is simplified before any plan.
     large_literals: int = 3000
+    # It gets this much work, since what its solver has learned is lost between calls.
     first_simplifying_if_large: float = 3.5e8
-    # Up to this size, a look for a shorter way costs at most a twentieth of that.
-    glance_literals: int = 50_000
-    # Each further one is this many times as long, and with a core to spare may be that many times
-    # the other work.
+    # Up to this size, a look for a shorter way first costs at most a twentieth of that.
+    shortcut_literals: int = 50_000
+    # Each further simplification is this many times as long as the last.
     simplifying_growth: float = 3
-    # Less gain than this is not worth new plans.
+    # A form that has shrunk by less than this part is not worth new plans.
     least_gain: float = 0.02
-    # Factoring exclusions takes up to this much. It must divide the bulk by so much to be planned,
-    # and by more to replace a projected form, since it also hides the one-hot groups.
+    # Factoring exclusions takes up to this much for each literal.
     factoring_per_literal: float = 3000
+    # It must divide the size by this much to be planned.
     factoring_gain: float = 1.5
-    factoring_gain_if_projected: float = 3
-    # The forecasts from which each rewrite costs less than it tends to save.
+    # Gaussian elimination and row reduction cost less than they tend to save from this forecast.
     worth_elimination: float = 2e7
+    # That forecast for each XOR.
     elimination_per_constraint: float = 2e4
+    # The same for rewriting sums, for each term.
     rewriting_per_term: float = 1e5
+    # The same for simplifying.
     worth_simplifying: float = 3e7
-    worth_simplifying_sums: float = 3e10
+    # The same for factoring, recovering sums from clauses, and planning the unsimplified form.
     worth_other_forms: float = 3e8
 
     # --- The tables
 
     # What finding and scheduling a greedy order takes.
     plan_price: float = 2e5
+    # What is added to that for each literal.
     plan_price_per_literal: float = 400
-    # Where a greedy order costs this much, several are found side by side: threads then pay.
-    worth_a_thread: float = 2e6
-    # A sweep from the structure is found in Python, for this many times that.
-    structure_price: float = 4
     # A clause of up to this many literals is also planned as a clique.
     clique_literals: int = 12
-    # The first long search for a decomposition, and what starting goatd takes.
+    # The first long search for a decomposition. Starting goatd takes about as much again.
     first_decomposing: float = 3.3e7
-    goatd_price: float = 2.5e7
-    # Above this width by min-fill, the price of such a search grows with the cube, up to a limit.
+    # Above this width by min-fill, the price of such a search grows with the cube, up to 64-fold.
     promising_width: float = 48
-    most_width_surcharge: float = 64
     # Below this, a second schedule in the transform domain costs more than it can save.
     worth_transforming: float = 2e6
     # Building, tidying and storing a circuit takes about this many times the work of counting.
     gate_price: float = 100
     # A reverse pass, with the tables that it makes again, takes about this many times a count.
     reverse_price: float = 3
-    # Checkpoints may take this many bytes before their number falls to a root of the steps. Up to
-    # here, holding tables is cheaper than making them again.
+    # Checkpoints may take this many bytes before their number falls to a root of the steps.
     checkpoint_bytes: int = 512 << 20
-    # What setting up one more count takes, where a question is answered by recounting ...
+    # What setting up one more count takes, where a question is answered by recounting.
     recount_price: float = 5e6
+    # What is added to that for each literal.
     recount_price_per_literal: float = 3e4
-    # ... and how many counts a variable some samples take, since their paths part.
+    # How many counts a variable some samples take by recounting, since their paths part.
     recounts_for_samples: float = 30
-    # The bounds on annealing the plan of a circuit: less finds nothing, and more little else.
+    # Annealing the plan of a circuit finds nothing in less work than this.
     least_annealing: float = 1e8
+    # It finds little more after this much.
     most_annealing: float = 5e9
-    # Where no table has more rows than two to this, a circuit is only long, under any plan.
-    log_rows_not_annealed: float = 3
-
-    # --- The tables of subsets, under a projection
-
-    # Above this estimate no trial has a chance, and would only take turns from the search.
-    subsets_out_of_reach: float = 1e14
-    # While all its plans are hopeless, it looks this long, and at a tree and a sweep.
-    subsets_planning: float = 2e6
 
     # --- The search
 
-    # Its part of the leader's work. It often beats a credible forecast on clauses, and seldom on
-    # the constraints that the tables are made for.
+    # Its part of the leader's work on clauses, where it often beats a credible forecast.
     search_share_on_clauses: float = 0.4
+    # Its part on the constraints that the tables are made for.
     search_share_on_sums: float = 0.02
-    # It is not set up for less. Its circuits have no vtree, so there it must gain far more ...
-    worth_searching: float = 1e8
+    # On clauses a round may give it this many times the others' work.
+    search_boost: float = 8
+    # Its circuits have no vtree, so they must save this much. It waits a third as long for plans.
     worth_losing_the_vtree: float = 3e9
-    # ... and waits this long for simplifying to make the tables fit.
-    patience_for_a_vtree: float = 1e9
     # A search that has come this far starts again only on a far simpler form.
     worth_keeping: float = 3e8
 
@@ -183,78 +153,53 @@ class Tuning(Record):
 
     # Up to this many variables a truth table is a few blocks, and beats any branching.
     always_by_truth_table: int = 12
-    # Its cost doubles with each variable, so above this it must have won at a size just below.
-    tried_by_truth_table: int = 24
+    # A truth table, a table run or a canonical key cannot pause, so each stays below this work.
+    longest_try: float = 2e8
+    # Costs change as clauses are learned, so a method's cost is a mean over so many components.
+    averaged_components: int = 64
+    # The losing method is retried after this multiple of its cost, so at about half a percent.
+    longest_wait: int = 200
     # Tables repay their planning only where branching costs this much for each variable.
     least_work_for_tables: float = 1e4
-    # The best method gives up at this multiple of the cost of branching, which bounds a bad case.
-    give_up_factor: int = 4
-    # A method on retrial gives up at this multiple of the best one's cost: it has lost by then.
-    retry_give_up_factor: int = 2
-    # A truth table or a table run cannot pause, so none may take more work than this.
-    longest_try: float = 2e8
-    # Costs drift as clauses are learned, so a method's cost is a mean over so many components.
-    averaged_components: int = 64
-    # The wait for a retrial grows by this with each component, as the means become reliable.
-    wait_growth: float = 0.125
-    # The wait ends at this multiple of the loser's cost, so retrials take about half a percent.
-    longest_wait: int = 200
     # Tries that fail may take this share of all work, so that a method can prove itself.
     least_waste: float = 0.01
-    # They may also take this share of the work of the tries that succeeded, which saved more.
-    waste_per_success: float = 0.5
-    # That further allowance ends at this share of all work, which bounds the loss.
+    # They may also take half the work of the tries that succeeded, up to this share of all.
     most_waste: float = 0.05
-    # A smaller component is counted in less time than a key under a renaming takes.
+    # Planning a table run costs this for each literal, and so does compiling its passes.
+    table_setup_work: int = 500
+    # A step of the tables takes about as long as this much work of the search.
+    table_step_work: int = 3
+    # Estimates ignore how sparse tables are, so a plan this many times over the limit still runs.
+    sparseness: int = 20
+    # A smaller component is counted in less time than its canonical key takes.
     least_renamed: int = 12
     # Such keys may take this share of all work on trial, which is the loss where they never hit.
     least_renaming: float = 0.01
     # Trials may also spend what hits have saved, up to this share, to find the sizes that pay.
     most_renaming: float = 0.2
-    # A size that costs this many keys to count may use half of that allowance, a dearer one more.
-    dear_component: int = 10
-    # A hit saves more than one count, since the parts of a twin would each need keys too.
+    # A hit saves more than one count, since the component's parts would each need keys too.
     worth_of_a_hit: int = 2
-    # An instance is searched for its symmetry if its orbits have this part of the root of its
-    # variables, as a matrix's have. Twins scattered over a random graph lose by it seventyfold.
+    # An instance counts as symmetric if its orbits have this part of the root of its variables, as
+    # a matrix's have. Branching for symmetry loses seventyfold where only pairs are symmetric.
     least_orbit: float = 0.5
-    # Its width must be this part of that root too, or else the guide is worth more.
-    least_symmetric_width: float = 0.7
-    # Then so many components of each size get a key unasked: hits need others to have come first.
+    # Then so many components of each size get a key at once: hits need others to have come first.
     trusted_components: int = 32
-    # That ends at so many misses for each hit. Symmetric instances have between one and four.
-    misses_per_hit: int = 16
-    # Planning a table run costs this for each literal, which the run does not count.
-    planning_work: int = 600
-    # Compiling its passes costs this for each literal, which it does not count either.
-    compiling_work: int = 400
-    # A step of the tables takes about as long as this much work of the search.
-    table_step_work: int = 3
-    # Estimates ignore how sparse tables are, so a plan this many times over the limit still runs.
-    sparseness: int = 20
     # Under a projection so many variables are tried both ways. A step is then dear, so this pays.
     looked_ahead: int = 32
     # After so many conflicts a model is unlikely to be near, and a full search replaces repair.
     repair_conflicts: int = 10
     # The unit of the Luby sequence of restarts, as in MiniSat.
     restart_conflicts: int = 100
-    # Restarts mostly repeat work under the domain and backbone heuristics, so they start late.
-    systematic_restart_conflicts: float = 1e5
     # Every propagation of the count pays for the learned clauses, so they are reduced this often.
     reduction_conflicts: int = 500
-    # Each interval is this much longer than the last, so that hard searches can keep more.
-    reduction_growth: int = 10
     # A thread works this long between looks at the queue, which makes the lock cheap.
     least_slice: float = 2e5
-    # Or this long for each variable, since taking up a job may assign them all.
-    slice_per_variable: int = 100
     # A further thread needs this multiple of its own memory free: else the cache uses it better.
     memory_per_worker: int = 16
 
     # --- Codes
 
-    # The work of one operation on short integers in Python, and of adding two sparse XORs.
-    python_step: float = 150
+    # The work of adding two sparse XORs.
     code_per_pair: float = 10
     # A larger table misses the second-level cache, and a look-up takes so many times as long.
     cache_bytes: int = 1 << 19
@@ -305,18 +250,18 @@ class Tuning(Record):
     # --- Finite domains
 
     # What looking for them takes, in Python, with the forecast.
-    domains_price: float = 3e7
+    domains_price: float = 3e6
+    # What is added to that for each literal.
     domains_per_literal: float = 1000
-    # With so many literals a variable, domains are likelier than a narrow plan, so they go first.
+    # Beyond so many literals a variable, domains are likelier than a narrow plan, so more are free.
     domains_density: float = 16
-    domains_discount: float = 1 / 8
     # The nodes kept of each level for the forecast, which is then mostly within a factor of 1.5.
     domains_sample: int = 256
     # A large network gets a smaller sample, so that the forecast takes about this much work.
     domains_sampling: float = 3e7
-    # The threads draw from about so many subtrees ...
+    # The threads draw from about so many subtrees.
     domains_ends: int = 1 << 14
-    # ... and the forecast trusts the sample as much as this share of them.
+    # The forecast trusts the sample as much as this share of them.
     domains_trust: float = 1e-3
     # The bytes of a thread's memo. A larger one misses the cache more often than it hits.
     domains_memo: int = 1 << 24

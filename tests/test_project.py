@@ -84,7 +84,7 @@ def classes():
 
 def test_records_have_one_style():
     packages = fptkc.td, fptkc.dp, fptkc.encode, fptkc.circuit, fptkc.reasoning
-    public = {name for package in packages for name in package.__all__}
+    public = {name for package in packages for name in package.__all__} | {"Plan", "PlannedPart"}
     released_tuples = {
         "constraints": ("Objective", "Stretch"),
         "languages": ("Node",),
@@ -94,7 +94,6 @@ def test_records_have_one_style():
     others = [
         f"{path}: {node.name}"
         for path, node in classes()
-        if path.parts[0] not in ("engines", "solve")
         for mark in map(ast.unparse, (*node.bases, *node.decorator_list))
         if (re.match(r"dataclass\b", mark) and node.name not in public)
         or (mark == "NamedTuple" and node.name not in released_tuples.get(path.parts[0], ()))
@@ -107,8 +106,7 @@ def test_a_common_word_names_one_class():
     for path, node in classes():
         places[node.name].append(path)
     for word in ("Listing", "System", "Form", "Task", "Job"):
-        outside = [path for path in places[word] if path.parts[0] not in ("engines", "solve")]
-        assert outside == [Path("system.py")] * (word == "System")
+        assert len(places[word]) <= 1
 
 
 def test_a_plain_module_is_a_twin_that_no_count_runs():

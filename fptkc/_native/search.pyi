@@ -7,7 +7,7 @@ from fptkc.budget import Budget
 _Ints: TypeAlias = array[int]
 
 class Search:
-    """`tuning` has an attribute for each number of native/search/tuning.hpp."""
+    """`tuning` has the numbers and switches of native/search/tuning.hpp."""
 
     progress: float
     width: int

@@ -10,7 +10,7 @@ from array import array
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from enum import Enum
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, cast
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 from fptkc.algebra.base import Algebra, Route, Sums, Value
 from fptkc.budget import Budget
@@ -50,7 +50,7 @@ class Form:
         return Structure(self.formula, self.declared)
 
     @property
-    def bulk(self) -> int:
+    def size(self) -> int:
         """The literals, less one of each constraint: units stand in for removed variables."""
         return max(len(self.formula.scopes) - 2 * len(self.formula), 0)
 
@@ -73,17 +73,17 @@ class Status(Enum):
     TOO_LARGE = 3
 
 
-class Terms(NamedTuple):
-    """What an attempt asks for if nothing can foresee it: a `share` of the leader's work.
+class Share(Record):
+    """What an attempt without a forecast asks for: a `fraction` of the leader's work.
 
-    It starts once that share is above `least`, and the others have had the work of `delay`. While
-    no short forecast is in sight, its turns may be `lead` times as long as the others'.
+    It starts once that is above `least`, and the others have had the work of `delay`. While no
+    short forecast is in sight, a round may give it `boost` times as much as the others.
     """
 
-    share: float
+    fraction: float
     least: float = 0
     delay: float = 0
-    lead: float = 1
+    boost: float = 1
 
 
 class Attempt(ABC):
@@ -106,8 +106,8 @@ class Attempt(ABC):
     symmetric_pairs: Sequence[tuple[int, int]] = ()
     """Pairs of variables that a symmetry of the form and its weights is known to exchange."""
 
-    terms: Terms | None = None
-    """Only for an attempt that has no forecast."""
+    share: Share | None = None
+    """Only for an open-ended attempt."""
 
     width = 0
     work: float = 0
@@ -147,7 +147,7 @@ class Attempt(ABC):
         return []
 
 
-class Proposal(NamedTuple):
+class Proposal(Record):
     """Attempts that take work to find, such as along a decomposition.
 
     `make` gives them, and any further proposals. It is called once the `price` is worth paying, or
@@ -240,10 +240,10 @@ Count = Callable[[Formula, Question, Budget], tuple[Any, float]]
 """Answers a question from the start. It gives the value, and the most memory that was held."""
 
 
-class Slice(NamedTuple):
+class Slice(Record):
     """A part of the models, which its cutter knows by the `key`, with estimates of its cost.
 
-    It can be cut by any of its `candidates`. `bulk` is a smooth log2 of its memory, which also
+    It can be cut by any of its `candidates`. `log_bytes` is a smooth log2 of its memory, which also
     falls when one of many equal peaks does. The slice is about a `share` of all the work, and the
     whole would have about `parts` slices if it were cut this finely everywhere.
     """
@@ -252,7 +252,7 @@ class Slice(NamedTuple):
     work: float
     candidates: Sequence[int]
     bytes: float = 0
-    bulk: float = 0
+    log_bytes: float = 0
     share: float = 1
     parts: float = 1
 
@@ -290,7 +290,7 @@ class Cutter(ABC):
         halves = sorted((half for half in found if half), key=lambda half: -half.work)
         total = sum(half.work for half in halves)
         return [
-            half._replace(
+            half.replace(
                 share=whole.share * half.work / total, parts=whole.parts * total / halves[0].work
             )
             for half in halves

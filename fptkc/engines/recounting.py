@@ -45,7 +45,7 @@ class Recounting(Engine):
     def _priced(self, form: Form, offers: Iterable[Offer]) -> Iterator[Offer]:
         for offer in offers:
             if isinstance(offer, Proposal):
-                yield offer._replace(make=partial(self._made, form, offer))
+                yield offer.replace(make=partial(self._made, form, offer))
             else:
                 yield _Recounts(offer, form, self) if isinstance(offer, Attempt) else offer
 

@@ -3,14 +3,15 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from fptkc.algebra.base import Algebra, Sums
 from fptkc.arithmetic.wire import whole_weights
 from fptkc.budget import Budget
+from fptkc.record import Record
 
 
-class Worth(NamedTuple):
+class Worth(Record):
     """A variable's whole weight and its degree, when it is false and when it is true."""
 
     weights: tuple[int, int] = (1, 1)
@@ -45,7 +46,8 @@ class Tallies:
         marked = sorted({abs(x) for x in (*algebra.weights, *algebra.degrees)})
         gains, self._lowest = list[tuple[int, int]](), 0
         classes: dict[tuple[int, int], list[tuple[int, int]]] = {}
-        for v, ((no, yes), (off, on)) in worths_of(algebra, marked, budget).items():
+        for v, worth in worths_of(algebra, marked, budget).items():
+            (no, yes), (off, on) = worth.weights, worth.degrees
             self._lowest += min(off, on)
             if off != on:
                 gains.append((abs(on - off), v if on > off else -v))

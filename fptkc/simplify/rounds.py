@@ -16,12 +16,12 @@ from fptkc.simplify.result import Simplified, Step
 from fptkc.simplify.roles import projection_of, roles_of
 from fptkc.simplify.techniques import TechniqueRunner
 from fptkc.simplify.units import clauses_of, propagate, tables_as_clauses
-from fptkc.tuning import TUNING
+from fptkc.tuning import TUNING, Tuning
 
 _NUMBERS_IN_CACHE = 1e6  # Beyond that, each step waits for memory.
 _WORST_SLOWDOWN = 4
 _MOST_WORK = 1e17
-_WORK_PER_NUMBER = 1000  # of a scope or a hint that Python handles
+_WORK_PER_NUMBER = 1000  # of a scope that Python handles
 
 
 def simplify(
@@ -44,22 +44,37 @@ def simplify(
     formula = as_formula(formula)
     if not 0 <= seconds <= math.inf:
         raise InputError(f"the time to simplify must be zero or more seconds, not {seconds}")
-    budget = budget or Budget()
+    work, budget = seconds / TUNING.seconds_per_work, budget or Budget()
+    return simplified(formula, kept, show, work, seed, eliminate, TUNING, budget)
+
+
+def simplified(
+    formula: Formula,
+    kept: Collection[int],
+    show: Collection[int] | None,
+    work: float,
+    seed: int,
+    eliminate: bool,
+    tuning: Tuning,
+    budget: Budget,
+) -> Simplified:
+    """`simplify` for that much work, with the techniques that are switched on."""
     budget.report("simplifying")
-    slowdown = min(1 + len(formula.scopes) / _NUMBERS_IN_CACHE, _WORST_SLOWDOWN)
-    work = min(seconds / TUNING.seconds_per_work / slowdown, _MOST_WORK)
-    rounds = _Rounds(formula, roles_of(formula.variables, kept, show), work, budget)
+    work = min(work / min(1 + len(formula.scopes) / _NUMBERS_IN_CACHE, _WORST_SLOWDOWN), _MOST_WORK)
+    rounds = _Rounds(formula, roles_of(formula.variables, kept, show), work, tuning, budget)
     finished = rounds.run(eliminate, int(seed) % (1 << 63))
     shown, defined = projection_of(rounds.roles)
     return Simplified(rounds.formula, shown, defined, finished, rounds.steps, rounds.only_merged)
 
 
 class _Rounds:
-    def __init__(self, formula: Formula, roles: "array[int]", work: float, budget: Budget) -> None:
+    def __init__(
+        self, formula: Formula, roles: "array[int]", work: float, tuning: Tuning, budget: Budget
+    ) -> None:
         self.formula, self.roles = tables_as_clauses(formula, budget), roles
         self.steps: list[Step] = []
         self.only_merged = True
-        self._work, self._budget = work, budget
+        self._work, self._tuning, self._budget = work, tuning, budget
 
     def run(self, eliminate: bool, seed: int) -> bool:
         """Whether all was done. The searching techniques wait until the cheap ones are at rest."""
@@ -103,12 +118,7 @@ class _Rounds:
         frozen = array("i", [x for c in budget.watch(others) for x in _frozen(c)])
         clauses = clauses_of(formula, budget) if others else formula
         cnf = Cnf(clauses.scopes, self.roles, frozen, budget)
-        if others and searching:
-            from fptkc.simplify.implied import hints
-
-            cnf.hint(implied := hints(others, int(self._work / 4 / _WORK_PER_NUMBER), budget))
-            self._work -= _WORK_PER_NUMBER * len(implied)
-        runner = TechniqueRunner(cnf, self._work, eliminate, seed, budget)
+        runner = TechniqueRunner(cnf, self._work, eliminate, seed, self._tuning, budget)
         runner.run_all() if searching else runner.run_cheap()
         cnf.is_projected()
         self.formula, self.roles = Formula(formula.variables, cnf.output(budget)), cnf.roles()

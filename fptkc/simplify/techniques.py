@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from fptkc._native.simplify import Cnf
 from fptkc.budget import Budget
+from fptkc.tuning import Tuning
 
 # The bounds of an elimination: how many clauses it may add, and how many new pairs of neighbours
 # beyond those that cannot widen the formula. The tightest go first, which also orders them well.
@@ -19,9 +20,11 @@ _FEWEST_CONFLICTS = 100
 class TechniqueRunner:
     """Runs techniques on a `Cnf` until they find nothing or `work` is spent."""
 
-    def __init__(self, cnf: Cnf, work: float, eliminate: bool, seed: int, budget: Budget) -> None:
+    def __init__(
+        self, cnf: Cnf, work: float, eliminate: bool, seed: int, tuning: Tuning, budget: Budget
+    ) -> None:
         self._cnf, self._work, self._budget = cnf, work, budget
-        self._eliminate, self._seed = eliminate, seed
+        self._eliminate, self._seed, self._tuning = eliminate, seed, tuning
         self._conflicts = max(_FEWEST_CONFLICTS, int(work / _WORK_PER_CONFLICT_OF_A_PROOF))
         self._ended_at: dict[object, int] = {}
         self._cut_short: set[object] = set()
@@ -60,6 +63,7 @@ class TechniqueRunner:
                     self._resolve(0.5, bounds, conflicts)
             self._remove_hidden(_PROJECTED_BOUNDS if bounds == _RISING_BOUNDS[0] else ())
         if self._eliminate and cnf.is_projected():
+            # No count of the benchmarks gains by this, but `simplify` promises a small support.
             self._run(0.5, cnf.shrink_support, self._conflicts)
             self._remove_hidden(_PROJECTED_BOUNDS)
 
@@ -89,9 +93,9 @@ class TechniqueRunner:
             self._run(share, self._cnf.eliminate, *bounds, conflicts)
 
     def _run(self, share: float, technique: Callable[..., bool], *arguments: int) -> bool:
-        """Run a technique, unless it has seen these clauses. Say whether it came to its end."""
+        """Run a technique, unless it is off or has seen these clauses. Say whether it ended."""
         cnf, key = self._cnf, (technique, arguments)
-        if self._ended_at.get(key) != cnf.changes:
+        if self._ended_at.get(key) != cnf.changes and self._tuning.uses(technique.__name__):
             left = self._work - cnf.spent
             if left > 0 and technique(int(share * left), self._budget, *arguments):
                 self._cut_short.discard(technique)

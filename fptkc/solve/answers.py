@@ -1,12 +1,13 @@
 """The answer to a question: each component gets a portfolio, and the algebra multiplies."""
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any
 
 from fptkc.budget import Allotment, Budget
 from fptkc.constraints import Formula
 from fptkc.engines.base import Attempt, Form
 from fptkc.engines.question import Question
+from fptkc.record import Record
 from fptkc.simplify.components import Subformula
 from fptkc.solve.choosing import engines_for, shortcut
 from fptkc.solve.forms import Forms
@@ -15,7 +16,7 @@ from fptkc.solve.portfolio import Portfolio
 from fptkc.solve.report import log
 
 
-class Answer(NamedTuple):
+class Answer(Record):
     """The value, the engines that gave it, and the most width and memory that any needed."""
 
     value: Any
@@ -57,14 +58,14 @@ def portfolio_for(component: Subformula, question: Question, budget: Budget) -> 
         chosen, question = [quick], question.by(rewrites=False)
     forms = Forms(formula, question, shared)
 
-    def divide(whole: Attempt) -> Attempt | None:
+    def in_slices(whole: Attempt) -> Attempt | None:
         if not (question.method.slices and question.algebra.sliceable):
             return None
         from fptkc.engines.slices.attempt import Sliced
 
         return Sliced(whole, forms.simplest, question, count_slice, shared)
 
-    return Portfolio(chosen, forms, divide, question, shared)
+    return Portfolio(chosen, forms, in_slices, question, shared)
 
 
 def joined_names(names: Iterable[str]) -> str:

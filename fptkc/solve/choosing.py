@@ -64,7 +64,7 @@ def engines_for(count: Count, question: Question, budget: Budget) -> list[Engine
 def shortcut(form: Form, chosen: Iterable[Engine], question: Question) -> Engine | None:
     """An engine with an attempt that needs less than the first simplification of a large CNF."""
     tuning, literals = question.method.tuning, len(form.formula.scopes)
-    is_large = form.clausal and tuning.large_literals < literals < tuning.glance_literals
+    is_large = form.clausal and tuning.large_literals < literals < tuning.shortcut_literals
     for engine in chosen if is_large and question.method.rewrites else ():
         for attempt in _attempts(engine.offers(form)) if engine.precedes_simplifying else ():
             is_quick = attempt.estimate < tuning.first_simplifying_if_large / 2

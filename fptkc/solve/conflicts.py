@@ -49,7 +49,7 @@ def minimal_conflict(
     return needed([], True, everything)
 
 
-class _OutOfTurnError(Exception):
+class _OutOfTimeError(Exception):
     """A test has had its time, and the other way of testing is next."""
 
 
@@ -73,7 +73,7 @@ class _Tester:
         while True:
             for by_counter in (self._counter_first, not self._counter_first):
                 turn = Allotment(self._budget, alarm=self._alarm(seconds))
-                with suppress(_OutOfTurnError, MemoryLimitError):
+                with suppress(_OutOfTimeError, MemoryLimitError):
                     found = (self._count if by_counter else self._solve)(chosen, turn)
                     self._counter_first = by_counter
                     return found
@@ -85,7 +85,7 @@ class _Tester:
 
         def alarm() -> None:
             if monotonic() > end:
-                raise _OutOfTurnError
+                raise _OutOfTimeError
 
         return alarm
 
@@ -127,4 +127,4 @@ def _switched(constraint: Constraint, switch: int, fresh: Iterator[int]) -> Iter
             yield clause([-switch, -literal, both := next(fresh)])
             yield guarded(both, half)
     else:
-        raise _OutOfTurnError  # A kind that takes no guard is left to the counter.
+        raise _OutOfTimeError  # A kind that takes no guard is left to the counter.

@@ -22,18 +22,19 @@ class Forms:
         self._clausal = given.clausal
         self.finished = self._fixed = self._method.forest is not None or not self._method.rewrites
         self.spent = 0.0
-        self._next = tuning.first_simplifying + tuning.simplifying_per_literal * len(formula.scopes)
+        literals = len(formula.scopes)
+        self._next_effort = tuning.first_simplifying + tuning.simplifying_per_literal * literals
         self._unplanned: list[Form] = []
         self._tried: set[tuple[str, Form]] = set()
         self._recovered: dict[Form, Form] = {}
         # With no more edges than vertices, the incidence graph is about a forest, and so narrow.
-        has_cycles = len(formula.scopes) > formula.variables + 2 * len(formula)
-        self._may_narrow = given.clausal and has_cycles
-        large = self._may_narrow and len(formula.scopes) > tuning.large_literals
-        if not self.finished and (question.show is not None or large):
-            self._next += tuning.first_simplifying_if_large - tuning.first_simplifying
-            if question.show is not None and large:  # Of all engines, the search gains most.
-                self.simplest = self._factored(given, tuning.factoring_gain_if_projected) or given
+        self._may_narrow = given.clausal and literals > formula.variables + 2 * len(formula)
+        is_large = self._may_narrow and literals > tuning.large_literals
+        if not self.finished and (question.show is not None or is_large):
+            self._next_effort += tuning.first_simplifying_if_large - tuning.first_simplifying
+            if question.show is not None and is_large and tuning.uses("factoring"):
+                # This replaces the form, and hides its one-hot groups, so it must gain more.
+                self.simplest = self._factored(given, 2 * tuning.factoring_gain) or given
             if self._simplify() or self.simplest is not given:
                 self._unplanned.append(Form(formula, question.show, "", True, given.declared))
 
@@ -44,33 +45,37 @@ class Forms:
         if self._is_worth_simplifying(forecast, elapsed) and self._simplify():
             return [self.simplest]
         found: list[Form] = []
-        if forecast > self._tuning.worth_other_forms:
+        is_worth_more = forecast > self._tuning.worth_other_forms
+        if is_worth_more and self._unplanned and self._tuning.uses("unsimplified_form"):
             found, self._unplanned = self._unplanned, []
         if self.simplest.show is None:
-            found += self._variants(forecast, elapsed)
+            if is_worth_more and self._clausal:
+                found += self._of_clauses(forecast, elapsed)
+            found += self._of_sums(forecast, elapsed)
         return found
 
-    def _variants(self, forecast: float, elapsed: float) -> Iterator[Form]:
-        """Each rewrite is made once of each simplest form, or of the structure recovered in it."""
-        tuning, budget, form = self._tuning, self._budget, self.simplest
-        is_worth = self._clausal and forecast > tuning.worth_other_forms
+    def _of_clauses(self, forecast: float, elapsed: float) -> Iterator[Form]:
+        tuning, form = self._tuning, self.simplest
         price = tuning.factoring_per_literal * len(form.formula.scopes)
-        due = is_worth and price < min(forecast * tuning.planning_share, 4 * elapsed)
-        if due and self._is_new("factor", form):
+        is_due = price < min(forecast * tuning.planning_share, 4 * elapsed)
+        if is_due and self._is_new("factoring", form):
             factored = self._factored(form, tuning.factoring_gain)
             yield from [Form(factored.formula, None, factored.origin, True)] if factored else ()
-        if is_worth and self._is_new("recover", form):
-            for made in _variant(
-                form, form.structure.recovered(budget), "with recovered structure"
-            ):
+        if self._is_new("recovery", form):
+            recovered = form.structure.recovered(self._budget)
+            for made in _variant(form, recovered, "with recovered structure"):
                 self._recovered[form] = made
                 yield made
-        form = self._recovered.get(form, form)
+
+    def _of_sums(self, forecast: float, elapsed: float) -> Iterator[Form]:
+        """Rewrites of the simplest form's sums, or of those that were recovered in it."""
+        tuning, budget = self._tuning, self._budget
+        form = self._recovered.get(self.simplest, self.simplest)
         formula, others = form.formula, form.formula.others.values()
         price = tuning.rewriting_per_term * (len(formula.scopes) + 20 * len(others))
         # The first estimates are far too high, so this waits for the first trials.
-        due = price < forecast and price * tuning.planning_share < 4 * elapsed
-        if due and _has_two(Linear, form) and self._is_new("sums", form):
+        is_due = price < forecast and price * tuning.planning_share < 4 * elapsed
+        if is_due and _has_two(Linear, form) and self._is_new("sum_rewriting", form):
             from fptkc.simplify.carries import with_carries
             from fptkc.simplify.sums import rewritten
 
@@ -79,60 +84,55 @@ class Forms:
                 yield from _variant(Form(shorter), with_carries(shorter, budget), "with carries")
         if forecast <= tuning.worth_elimination or self._method.join == "transform":
             return
-        price = tuning.elimination_per_constraint * len(others)
-        if forecast > price and _has_two(Xor, form) and self._is_new("xors", form):
+        is_due = forecast > tuning.elimination_per_constraint * len(others)
+        if is_due and _has_two(Xor, form) and self._is_new("gaussian_elimination", form):
             narrowed = gauss.eliminated(formula, self._kept, budget)
             yield from _variant(form, narrowed, "after Gaussian elimination")
         rows = [len(each.literals) for each in others if isinstance(each, Modulo)]
         # This can take long, so it waits until the engines have had as much.
-        due = tuning.python_step * len(rows) * sum(rows) <= min(forecast / 4, elapsed)
-        if len(rows) > 1 and due and self._is_new("congruences", form):
+        is_due = tuning.python_step * len(rows) * sum(rows) <= min(forecast / 4, elapsed)
+        if len(rows) > 1 and is_due and self._is_new("row_reduction", form):
             from fptkc.simplify.modular import reduced
 
             yield from _variant(form, reduced(formula, budget), "after row reduction")
 
     def _factored(self, form: Form, gain: float) -> Form | None:
-        """With its exclusions factored, if that divides its bulk by more than the `gain`."""
+        """With its exclusions factored, if that divides its size by more than the `gain`."""
         from fptkc.simplify.factoring import factored
 
         after = Form(factored(form.formula, self._budget), form.show, "with exclusions factored")
-        return after if gain * after.bulk < form.bulk else None
+        return after if gain * after.size < form.size else None
 
     def _is_new(self, rewrite: str, form: Form) -> bool:
+        """Each rewrite that is switched on is made once of each form."""
         is_new = (rewrite, form) not in self._tried
         self._tried.add((rewrite, form))
-        return is_new
+        return is_new and self._tuning.uses(rewrite)
 
     def _is_worth_simplifying(self, forecast: float, elapsed: float) -> bool:
         tuning, worth = self._tuning, self._tuning.worth_simplifying
         if not self._may_narrow and forecast < math.inf:  # It seldom helps, so engines go first.
-            worth = tuning.worth_simplifying_sums if elapsed > worth else math.inf
+            worth = tuning.long_run if elapsed > worth else math.inf
         share = tuning.simplifying_growth if self._has_spare_core else 1
-        due = self._next <= 4 * tuning.first_simplifying + share * elapsed
-        pays = not self.spent or self._next < forecast
-        return not self.finished and forecast > worth and due and pays
+        is_due = self._next_effort <= 4 * tuning.first_simplifying + share * elapsed
+        pays = not self.spent or 2 * self._next_effort < forecast
+        return not self.finished and forecast > worth and is_due and pays
 
     def _simplify(self) -> bool:
         """Go on for longer than last time, and say whether that changed anything."""
-        from fptkc.simplify import simplify
+        from fptkc.simplify.rounds import simplified
 
-        before = self.simplest
-        result = simplify(
-            before.formula,
-            kept=self._kept,
-            show=before.show,
-            seconds=self._next * self._tuning.seconds_per_work,
-            seed=self._method.seed,
-            budget=self._budget,
-        )
+        before, effort = self.simplest, self._next_effort
+        options = self._kept, before.show, effort, self._method.seed
+        result = simplified(before.formula, *options, True, self._tuning, self._budget)
         self.finished = result.finished
         # One that came to its end has seldom needed much of its allowance.
-        self.spent += self._next / (8 if result.finished else 1)
-        self._next *= self._tuning.simplifying_growth
+        self.spent += effort / (8 if result.finished else 1)
+        self._next_effort *= self._tuning.simplifying_growth
         # Showing what the shown variables define changes no count, and frees the branching.
         show = None if result.show is None else result.show | result.defined
         after = Form(result.formula, show, "after simplifying", declared=before.declared)
-        gain = 1 - (after.bulk + 1) / (before.bulk + 1)
+        gain = 1 - (after.size + 1) / (before.size + 1)
         if (
             gain > self._tuning.least_gain
             or (show is None) != (before.show is None)

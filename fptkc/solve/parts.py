@@ -1,17 +1,17 @@
 """A formula taken apart: the literals that are forced, and components to count on their own."""
 
 from array import array
-from typing import NamedTuple
 
 from fptkc.algebra.base import Loose
 from fptkc.budget import Budget
 from fptkc.constraints import Formula, clause
 from fptkc.engines.question import Question
+from fptkc.record import Record
 from fptkc.simplify.components import Subformula, components
 from fptkc.simplify.units import propagate, tables_as_clauses
 
 
-class Parts(NamedTuple):
+class Parts(Record):
     """The components, the smallest first, and the variables that are in none."""
 
     components: list[Subformula]

@@ -10,6 +10,7 @@ from fptkc.constraints.theory import Theory
 from fptkc.engines.base import Attempt
 from fptkc.engines.question import Question
 from fptkc.plot import Drawable
+from fptkc.record import Record
 from fptkc.solve.answers import joined_names, portfolio_for
 from fptkc.solve.parts import take_apart
 
@@ -33,8 +34,7 @@ class PlannedPart:
     bytes: float
 
 
-@dataclass(frozen=True)
-class _Drawn:
+class _Drawn(Record):
     """Stands for an attempt in a pickled plan, since kernels cannot be pickled."""
 
     drawn: "list[Panel]"

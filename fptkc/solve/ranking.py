@@ -2,24 +2,24 @@
 
 import math
 from collections.abc import Iterable
+from typing import TypeAlias
 
 from fptkc.engines.base import Attempt, Proposal
 from fptkc.solve.forecasts import Forecast
 from fptkc.tuning import Tuning
 
+Pending: TypeAlias = tuple[Proposal, object]
+"""A proposal, and the source that it shares with its kind of attempts; None for a first look."""
+
 
 class Ranking:
-    """`spent` is the work on all proposals and attempts. The value costs `price` times the run.
+    """`spent` is the work on all proposals and attempts. The value costs `price` times the run."""
 
-    The run has all the `cores` and planning mostly one, which counts once its length is known.
-    """
-
-    def __init__(self, price: float, cores: int, tuning: Tuning) -> None:
-        self._price, self._cores, self._tuning = price, cores, tuning
+    def __init__(self, price: float, tuning: Tuning) -> None:
+        self._price, self._tuning = price, tuning
         self.forecasts: list[Forecast] = []
-        self.proposals: list[tuple[Proposal, object]] = []
+        self.proposals: list[Pending] = []
         self.spent = 0.0
-        self._overruns: dict[tuple[str, object], dict[Forecast, float]] = {}
 
     @property
     def leader(self) -> Forecast | None:
@@ -31,28 +31,10 @@ class Ranking:
         """The work that the leader has left."""
         return self.forecasts[0].left if self.forecasts else math.inf
 
-    @property
-    def doubt(self) -> float:
-        """The doubt in the leader's forecast."""
-        return self.forecasts[0].doubt if self.forecasts else 1
-
     def add(self, attempt: Attempt, source: object) -> None:
-        """Rank a new attempt. If all of its family have outrun their estimates, it will too."""
-        forecast = Forecast(attempt, source, self._tuning)
-        overruns = self._overruns.get(forecast.kin, {}).values()
-        if (
-            attempt.needs_trials
-            and (least := min(overruns, default=1)) > self._tuning.tolerated_slip
-        ):
-            forecast.left *= least
-        self.forecasts.append(forecast)
+        """Rank a new attempt by its estimate."""
+        self.forecasts.append(Forecast(attempt, source, self._tuning))
         self.sort()
-
-    def revise(self, forecast: Forecast) -> None:
-        """Learn from the work that an attempt has done."""
-        forecast.revise()
-        kin = self._overruns.setdefault(forecast.kin, {})
-        kin[forecast] = forecast.overrun
 
     def sort(self) -> None:
         """Rank anew, and drop the worst if too many hold memory."""
@@ -71,81 +53,69 @@ class Ranking:
         """The memory that the others hold."""
         return sum(each.attempt.bytes for each in self.forecasts if each.attempt is not attempt)
 
-    def settled(self, more: float = 0) -> bool:
-        """Whether planning has had its share, or would have had after that much more work."""
+    def may_plan(self, work: float) -> bool:
+        """Whether that much more on proposals and challengers stays within planning's share."""
         if (leader := self.leader) is None:
-            return False
+            return True
         done, tuning = leader.attempt.work, self._tuning
-        share = tuning.planning_share * (done + leader.likely)
-        if leader.is_known:
-            share /= self._cores
-        share = (
-            self._price * share
-            + tuning.least_planning_for_reuse * (self._price - 1) / tuning.gate_price
-        )
-        return self.spent - done + more > share
+        total = done + math.sqrt(leader.left) * math.sqrt(leader.pessimistic)
+        share = self._price * tuning.planning_share * total
+        share += tuning.least_planning_for_reuse * (self._price - 1) / tuning.gate_price
+        return self.spent - done + work <= share
 
-    def affordable(self, most: float) -> tuple[Proposal, object] | None:
-        """Take out the cheapest proposal, if it costs no more and planning has work to spare."""
-        found = min(self.proposals, key=self._charge, default=None)
-        if found is None or (charge := self._charge(found)) > most or self.settled(charge):
+    def affordable(self, most: float) -> Pending | None:
+        """Take out the cheapest proposal that costs no more, and for which planning has work left.
+
+        An engine's first look at a form need only be cheap beside the leader's work. Otherwise the
+        many plans of one engine would use up the share before the others were asked.
+        """
+        found, tuning = min(self.proposals, key=self._charge, default=None), self._tuning
+        if found is None or (charge := self._charge(found)) > most:
             return None
+        if not self.may_plan(charge):
+            most = min(most, tuning.planning_share * self.left)
+            looks = (x for x in self.proposals if x[1] is None and x[0].price < most)
+            if not (found := min(looks, key=self._charge, default=None)) or not tuning.uses(
+                "first_looks"
+            ):
+                return None
         self.proposals.remove(found)
         return found
 
-    def trials(self, allowance: float, hopeless: bool) -> list[tuple[Forecast, float]]:
-        """The work for each that could still be the best. All but the leader share one part."""
-        wanted = [
-            (forecast, work)
-            for rank, forecast in enumerate(self.forecasts)
-            if (work := self._trial(forecast, rank, allowance, hopeless)) > 0
-        ]
-        rivals = sum(work for forecast, work in wanted if forecast is not self.leader)
-        scale = min(self._tuning.trial_share * allowance / (rivals or 1), 1)
+    def trials(self, allowance: float, is_waiting: bool) -> list[tuple[Forecast, float]]:
+        """The work for each that could still be the best. The challengers share one part.
+
+        While the portfolio `is_waiting` for an open-ended attempt, each gets one first trial.
+        """
+        tuning, wanted = self._tuning, []
+        for rank, forecast in enumerate(self.forecasts):
+            work, done = allowance / min(2 + 2 * rank, 8), forecast.attempt.work
+            if is_waiting:
+                most = tuning.infeasible * 10 if done else tuning.never_tried
+                work = min(work, tuning.long_trial / 2 - done) if forecast.left < most else 0
+            if work > 0 and forecast.attempt.needs_trials and self.may_win(forecast, allowance):
+                wanted.append((forecast, work))
+        challengers = sum(work for forecast, work in wanted if forecast is not self.leader)
+        scale = min(tuning.trial_share * allowance / (challengers or 1), 1)
         return [(each, work if each is self.leader else scale * work) for each, work in wanted]
 
-    def is_in_reach(self, forecast: Forecast, allowance: float) -> bool:
+    def may_win(self, forecast: Forecast, allowance: float) -> bool:
         """Whether it could still be the best. The less it has run, the less is known of it."""
         work, tuning = forecast.attempt.work, self._tuning
-        reach = tuning.reach_of_trials[
-            (work > 0) + (work > allowance / 30 and not forecast.is_falling)
-        ]
-        return self.left > tuning.hopeless or forecast.left < reach * self.left
+        if work > allowance / 30 and not forecast.is_falling:
+            gap = tuning.gap_when_tried
+        else:
+            gap = tuning.gap_when_started if work else tuning.gap_when_untried
+        return self.left > tuning.horizon or forecast.left < gap * self.left
 
-    def is_overlooked(self, forecast: Forecast) -> bool:
-        """Whether only its margin keeps it behind, or it is untried with a far better estimate."""
-        own, leader = forecast.attempt, self.forecasts[0].attempt
-        if own.work:
-            shortest = min(self.forecasts, key=lambda each: each.left * each.doubt)
-            return forecast is shortest and 2 * forecast.left * forecast.doubt < self.left
-        return self._tuning.far_behind * own.estimate < leader.estimate
-
-    def _trial(self, forecast: Forecast, rank: int, allowance: float, hopeless: bool) -> float:
-        tuning, done = self._tuning, forecast.attempt.work
-        work = allowance / min(2 + 2 * rank, 8)
-        if not forecast.attempt.needs_trials or not self.is_in_reach(forecast, allowance):
-            return 0
-        if hopeless or forecast.doubt > tuning.most_lead:
-            if forecast.left > (1e3 * tuning.hopeless if done else tuning.beyond_any_look):
-                return 0
-            work = min(work, tuning.first_look - done)
-        if rank and not forecast.is_falling and not (done and self.is_overlooked(forecast)):
-            more = tuning.steady_trial_share * allowance - done
-            return min(work, more) if more > done else 0
-        return work
-
-    def _charge(self, pending: tuple[Proposal, object]) -> float:
-        """The price, raised where the proposal is unlikely to beat the leader."""
-        (proposal, source), tuning = pending, self._tuning
-        kin = [each.left for each in self.forecasts if each.attempt.family == proposal.family]
-        behind = len(kin) > 1 and self.left < min(min(kin) / tuning.far_behind, tuning.hopeless)
-        overruns = self._overruns.get((proposal.family, source), {}).values()
-        belied = len(overruns) > 1 and min(overruns) > tuning.belied_overrun
-        other = (
-            self.leader is not None and source is not self.leader.source and bool(proposal.family)
-        )
-        return (
-            proposal.price
-            * (tuning.surcharge_on_family if behind or belied else 1)
-            * (tuning.surcharge_on_other_forms if other else 1)
-        )
+    def _charge(self, pending: Pending) -> float:
+        """The price, raised for a further plan of another form than the leader's."""
+        (proposal, source), leader, tuning = pending, self.leader, self._tuning
+        if (
+            proposal.family
+            and leader
+            and source is not leader.source
+            and tuning.uses("leading_form")
+        ):
+            return proposal.price * tuning.other_form_surcharge
+        return proposal.price

@@ -53,16 +53,16 @@ class Report:
         if attempt not in self._numbers:
             self._numbers[attempt] = len(self._numbers) + 1
             ahead = f"width {attempt.width}, estimate {attempt.estimate:.2g}"
-            self._say(attempt, f"{attempt.reason}, {'no forecast' if attempt.terms else ahead}")
+            self._say(attempt, f"{attempt.reason}, {'no forecast' if attempt.share else ahead}")
 
     def advanced(self, forecast: Forecast) -> None:
         """An attempt has worked."""
-        slip = f", doubted for a slip of {forecast.doubt:.3g}" * (forecast.doubt > 1)
-        text = f"work {forecast.attempt.work:.2g}, forecast {forecast.left:.2g} more{slip}"
+        drift = f", drift {forecast.drift:.3g}" * (forecast.drift > 1)
+        text = f"work {forecast.attempt.work:.2g}, forecast {forecast.left:.2g} more{drift}"
         self._say(forecast.attempt, text)
 
-    def had_turn(self, attempt: Attempt) -> None:
-        """An attempt without a forecast has been waited for."""
+    def searched(self, attempt: Attempt) -> None:
+        """An open-ended attempt has been waited for."""
         self._say(attempt, f"work {attempt.work:.2g}, {attempt.progress:.0%} done")
 
     def did_not_fit(self, forecast: Forecast) -> None:
@@ -71,19 +71,19 @@ class Report:
 
     def won(self, winner: Attempt, forecasts: list[Forecast]) -> None:
         """An attempt is done, and the others lose."""
-        self._say(winner, f"won after work {winner.work:.2g}")
+        self._say(winner, f"won after work {winner.work:.2g}, by {winner.reason}")
         left = {forecast.attempt: forecast.left for forecast in forecasts}
         for attempt in self._numbers:
             if attempt in left and attempt is not winner:
                 why = f"{'forecast' if attempt.work else 'estimate'} {left[attempt]:.2g} more"
                 self._say(attempt, f"lost after work {attempt.work:.2g}, with the {why}")
-            elif attempt.terms and attempt is not winner:
+            elif attempt.share and attempt is not winner:
                 self._say(
                     attempt, f"lost after work {attempt.work:.2g}, {attempt.progress:.0%} done"
                 )
 
     def instead_of(self, best: Forecast | None) -> str:
-        """What to add to the reason for an attempt without a forecast."""
+        """What to add to the reason for an open-ended attempt."""
         return f"; {best.attempt.engine} would take {self._time(best.left)}" if best else ""
 
     def too_large(self) -> str:
@@ -95,7 +95,7 @@ class Report:
         tried = [
             f"{attempt.engine} ({attempt.progress:.0%} done, no forecast)"
             for attempt in self._numbers
-            if attempt.terms
+            if attempt.share
         ]
         if best:
             attempt, size = best.attempt, best.bytes

@@ -58,7 +58,7 @@ def compile_theory(theory: Theory, question: Question, via: str, budget: Budget)
     algebra = Circuits(cnf.variables, range(1, cnf.variables + 1))
     found = answer(cnf, question.replace(algebra=algebra), budget)
     gates, vtree = found.value.gates, found.value.vtree and found.value.vtree.restrict(shown)
-    return found._replace(value=Compilation(forget(gates, theory.visible, budget), vtree))
+    return found.replace(value=Compilation(forget(gates, theory.visible, budget), vtree))
 
 
 def _along(

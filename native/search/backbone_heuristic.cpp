@@ -42,7 +42,9 @@ bool lacks_structure(const Instance& instance) {
 
 BackboneHeuristic::BackboneHeuristic(const Instance& instance, sat::Solver& solver,
                                      const Residual& residual)
-    : solver_(solver), residual_(residual), applies_(lacks_structure(instance)) {
+    : solver_(solver),
+      residual_(residual),
+      applies_(instance.tuning.backbone_branching && lacks_structure(instance)) {
     if (!applies_) return;
     literals_.resize(most_literals + 1);
     need_.grow(instance.variables);

@@ -47,7 +47,7 @@ Variable Branching::choose() {
         step_ = 1;
     }
     const double scale = 1 / step_;
-    if (residual_.has_hidden()) return choose_by_looking(scale);
+    if (residual_.has_hidden() && instance_.tuning.lookahead) return choose_by_looking(scale);
     Variable best = 0;
     double best_score = -1;
     for (const ComponentWord& entry : residual_.loaded()) {

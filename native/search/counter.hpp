@@ -19,7 +19,8 @@ public:
 
     Counter(const Instance& instance, const Guide& guide, const std::vector<bool>& shown,
             const Valuation& valuation, Guard& arithmetic_guard, Cache& cache, Guard& guard)
-        : guard_(guard),
+        : tuning_(instance.tuning),
+          guard_(guard),
           memory_(guard),
           values_(instance, valuation, arithmetic_guard),
           solver_(instance.variables, instance.truth, instance.sums, guard),
@@ -201,7 +202,8 @@ private:
     void split() {
         Frame& frame = frames_.back();
         residual_.apply(solver_.trail().since(frame.level));
-        if (projects_) blocked_.remove(), autarky_.remove();
+        if (projects_ && tuning_.blocked_clauses) blocked_.remove();
+        if (projects_ && tuning_.autarkies) autarky_.remove();
         const Parts& parts = residual_.split();
         frame.product = values_.leaf(parts.fixed, parts.free);
         for (const size_t end : parts.ends) starts_.push_back(component_words_.size() + end);
@@ -284,6 +286,7 @@ private:
         leave_part(done.component, done.key, done.sum);
     }
 
+    const Tuning& tuning_;
     Guard& guard_;
     MemoryClaim memory_;
     Leaves<Semiring> values_;

@@ -1,7 +1,5 @@
 #include "search/instance.hpp"
 
-#include "structure/groups.hpp"
-
 namespace fptkc::search {
 
 namespace {
@@ -45,15 +43,10 @@ Instance::Instance(const Problem& problem, const Guide& guide, const Tuning& tun
     }
     std::ranges::sort(by_deepest);
 
-    const std::vector<int8_t> one_hot = structure::likely_one_hot(problem);
     for (const auto& [deepest, c] : by_deepest) {
         const Rule& rule = problem.rule(c);
         const auto literals = problem.literals(c);
         guard.tick(20 * literals.size() + 20);
-        if (one_hot[c]) {
-            for (const int32_t x : literals) domains.items.push_back(inner(one_hot[c] * x));
-            domains.end_row();
-        }
         if (rule.kind == Kind::clause && literals.size() > 2) {
             for (const int32_t literal : literals) clauses.items.push_back(inner(literal));
             clauses.end_row();

@@ -32,7 +32,6 @@ struct Instance {
     std::vector<std::pair<Literal, Literal>> pairs;  // the shorter clauses, filled up with falsity
     Rows<Literal> clauses;                           // those of three literals and more
     std::vector<Sum> sums;
-    Rows<Literal> domains;  // of each, exactly one literal is likely to be true
 };
 
 }  // namespace fptkc::search

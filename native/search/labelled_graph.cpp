@@ -141,7 +141,7 @@ std::span<const uint8_t> LabelledGraph::write() {
     for (auto& [a, b, label] : edges_)
         std::tie(a, b) = std::minmax({places_[a].position, places_[b].position});
     sorted_edges_.resize(edges_.size());
-    auto sort_by = [&](Vertex Edge::*end, const std::vector<Edge>& from, std::vector<Edge>& to) {
+    auto sort_by = [&](Vertex Edge::* end, const std::vector<Edge>& from, std::vector<Edge>& to) {
         counts_.assign(size + 1, 0);
         for (const Edge& edge : from) ++counts_[edge.*end + 1];
         std::partial_sum(counts_.begin(), counts_.end(), counts_.begin());

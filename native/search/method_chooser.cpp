@@ -17,6 +17,8 @@ MethodChooser::Choice MethodChooser::choose(size_t variables, bool truth_table_f
                                             bool tables_fit, uint64_t work_so_far) {
     const size_t index = class_of(variables);
     if (index >= classes_.size()) classes_.resize(index + 1);
+    truth_table_fits &= tuning_.truth_tables;
+    tables_fit &= tuning_.tables_in_search;
     if (truth_table_fits && variables <= tuning_.always_by_truth_table)
         return {by_truth_table, ~uint64_t{0}};
     SizeClass& size = classes_[index];
@@ -24,7 +26,8 @@ MethodChooser::Choice MethodChooser::choose(size_t variables, bool truth_table_f
     if (branching.samples < 2) return {by_branching, 0};
     ++size.visits;
 
-    bool is_promising = variables <= tuning_.tried_by_truth_table;
+    // A truth table's cost doubles with each variable, so a large one must have won just below.
+    bool is_promising = variables <= 2 * tuning_.always_by_truth_table;
     for (size_t below = 0; below < std::min<size_t>(index, 4); ++below) {
         is_promising |= classes_[index - below].prefers(by_truth_table);
     }
@@ -38,11 +41,11 @@ MethodChooser::Choice MethodChooser::choose(size_t variables, bool truth_table_f
         }
     }
     // The more a method cost, the later it is tried again; none is while too much has been wasted.
-    const bool no_retrials = wasted_ > tuning_.least_waste * work_so_far +
-                                           std::min(tuning_.waste_per_success * well_spent_,
-                                                    tuning_.most_waste * work_so_far);
+    const bool no_retrials =
+        wasted_ > tuning_.least_waste * work_so_far +
+                      std::min(well_spent_ / 2.0, tuning_.most_waste * work_so_far);
     const double least = size.records[best].mean;
-    const double wait = std::min(tuning_.wait_growth * size.visits + 1, tuning_.longest_wait);
+    const double wait = std::min(size.visits / 8.0 + 1, tuning_.longest_wait);
     Method chosen = best;
     for (const Method method : {by_branching, by_truth_table, by_tables}) {
         const Record& record = size.records[method];
@@ -51,8 +54,9 @@ MethodChooser::Choice MethodChooser::choose(size_t variables, bool truth_table_f
     }
     assert(fits[chosen]);
     size.records[chosen].last_visit = size.visits;
-    const double limit = chosen == best ? tuning_.give_up_factor * branching.mean
-                                        : tuning_.retry_give_up_factor * least;
+    // A method on retrial has lost at twice the best one's cost. The best one's bad case is
+    // bounded.
+    const double limit = chosen == best ? 4 * branching.mean : 2 * least;
     return {chosen, static_cast<uint64_t>(std::min(limit, tuning_.longest_try))};
 }
 

@@ -22,7 +22,6 @@ ModelFinder::ModelFinder(const Instance& instance, sat::Solver& solver, const Re
       residual_(residual),
       branching_(branching),
       heap_(instance.variables, activity_decay),
-      domains_(instance, solver, residual),
       backbone_(instance, solver, residual),
       model_(instance.variables),
       phases_(instance.variables),
@@ -39,10 +38,8 @@ void ModelFinder::begin(uint32_t since) {
 void ModelFinder::start_full_search() {
     full_search_ = true;
     restarts_ = 0;
-    bool systematic = domains_.focus();
-    systematic |= backbone_.focus();
-    next_restart_ = conflicts_ +
-                    (systematic ? tuning_.systematic_restart_conflicts : tuning_.restart_conflicts);
+    // Restarts mostly repeat work under the backbone heuristic, so there they start late.
+    next_restart_ = conflicts_ + tuning_.restart_conflicts * (backbone_.focus() ? 1000 : 1);
     heap_.clear();
     residual_.each_variable([&](Variable variable) {
         heap_.insert(variable);
@@ -113,8 +110,9 @@ uint32_t ModelFinder::analyse() {
 
 void ModelFinder::learn(bool asserting) {
     if (solver_.conflicts >= next_reduction_) {
-        next_reduction_ = solver_.conflicts + tuning_.reduction_conflicts +
-                          tuning_.reduction_growth * reductions_++;
+        // The intervals grow, so that hard searches can keep more.
+        next_reduction_ =
+            solver_.conflicts + tuning_.reduction_conflicts * (1 + reductions_++ / 50.0);
         solver_.reduce();
     }
     solver_.learn(asserting);
@@ -132,7 +130,6 @@ void ModelFinder::backtrack(uint32_t level) {
 }
 
 Literal ModelFinder::next_by_activity() {
-    if (const auto value = domains_.choose(heap_)) return *value;
     if (const auto literal = backbone_.choose()) return *literal;
     while (!heap_.empty()) {
         const Literal phase = phases_[heap_.pop()];

@@ -8,9 +8,9 @@
 // does a full search with activities, saved phases and restarts take over.
 #pragma once
 
+#include "sat/heap.hpp"
 #include "search/backbone_heuristic.hpp"
 #include "search/branching.hpp"
-#include "search/domains.hpp"
 
 namespace fptkc::search {
 
@@ -73,7 +73,6 @@ private:
     const Residual& residual_;
     Branching& branching_;
     sat::ActivityHeap heap_;
-    Domains domains_;
     BackboneHeuristic backbone_;
     ByLiteral<int8_t> model_;
     std::vector<Literal> phases_;

@@ -12,7 +12,9 @@ struct Execution : Summation {
               Array<int32_t> order, Array<int32_t> hidden, nb::handle semiring, int64_t cache_bytes,
               nb::handle tuning, nb::object budget)
         : Summation(semiring, budget), spare(guard.bytes_left()), granted(spare) {
-        const Tuning numbers{[=](const char* name) { return nb::cast<double>(tuning.attr(name)); }};
+        const Tuning numbers{
+            [=](const char* name) { return nb::cast<double>(tuning.attr(name)); },
+            [=](const char* name) { return nb::cast<bool>(tuning.attr("uses")(name)); }};
         const nb::gil_scoped_release released;
         problem.emplace(variables, view(scopes), view(records), guard);
         const Guide guide = guide_along(view(order));

@@ -112,8 +112,9 @@ private:
     }
 
     void work(size_t thread) {
-        const double slice = std::max(instance_.tuning.least_slice,
-                                      instance_.tuning.slice_per_variable * instance_.variables);
+        // Taking up a job may assign all variables, so a large instance has longer slices.
+        const double slice =
+            instance_.tuning.least_slice * std::max(instance_.variables / 2e3, 1.0);
         std::unique_lock lock(mutex_);
         while (!result_ && left_ > 0 && !stop_) {
             Worker* const worker = available(thread);

@@ -34,6 +34,7 @@ Renaming::Renaming(const Instance& instance, int32_t width, const Weights& weigh
 
 bool Renaming::find(Visit& visit, Words& keys, Words& value) {
     assert(!keys.empty());
+    if (!tuning_.renaming) return false;
     uint32_t variables = 0;
     for (const ComponentWord& entry : residual_.loaded()) {
         if (!residual_.holds_variables(entry)) break;
@@ -85,7 +86,8 @@ void Renaming::store(const Visit& visit, ComponentWords component, Words& keys, 
         cache_.store(key, hash, value);
         value.pop_back();
     }
-    if (is_symmetric() && ++misses_ > tuning_.misses_per_hit * (hits + tuning_.trusted_components))
+    // Symmetric instances have between one and four misses for each hit.
+    if (is_symmetric() && ++misses_ > 16 * (hits + tuning_.trusted_components))
         cache_.is_symmetric = false;
     work_ += 170 + 10 * key.size();
     keys.resize(start);
@@ -126,7 +128,8 @@ Renaming::SizeClass& Renaming::class_of(uint32_t variables) {
 }
 
 // The less a hit would save, the less of the allowance a size may use. So the trials go to the
-// dearest components, and there to all of them, as they must if two are to meet.
+// dearest components, and there to all of them, as they must if two are to meet. A size that costs
+// ten keys to count may use half of it.
 bool Renaming::is_worth_a_key(const SizeClass& size, uint32_t variables) const {
     if (size.pays() || (is_symmetric() && size.count.samples < tuning_.trusted_components))
         return has_room(variables);
@@ -135,8 +138,7 @@ bool Renaming::is_worth_a_key(const SizeClass& size, uint32_t variables) const {
     const double allowance =
         tuning_.least_renaming * work + std::min(saved_, tuning_.most_renaming * work);
     return tuning_.worth_of_a_hit * count > key &&
-           (on_trial_ + key) * (count + tuning_.dear_component * key) < allowance * count &&
-           has_room(variables);
+           (on_trial_ + key) * (count + 10 * key) < allowance * count && has_room(variables);
 }
 
 // About 128 for each literal of an average component.
@@ -154,7 +156,7 @@ bool Renaming::has_room(uint32_t variables) const {
 // is larger than that of any grid or ring. The sums' bounds do not count: they change anyway.
 void Renaming::judge(uint32_t variables) {
     const double side = std::sqrt(variables);
-    if (width_ < tuning_.least_symmetric_width * side || !has_room(variables)) return;
+    if (width_ < side / std::sqrt(2) || !has_room(variables)) return;
     draw_component();
     const auto [mean_orbit, log_order] = graph_.symmetry();
     cache_.is_symmetric = mean_orbit >= tuning_.least_orbit * side &&

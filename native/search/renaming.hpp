@@ -4,9 +4,9 @@
 // Such a key costs as much as many decisions. So for each size of component it is made only while
 // its hits save more than it costs, and else on trial, within a small share of the work.
 //
-// Twins are rare unless the branching makes them. So an instance whose first large component is
-// highly symmetric gets keys from the start, a branching rule of its own, and no table runs, which
-// leave nothing in the cache but their result.
+// Isomorphic components are rare unless the branching makes them. So an instance whose first large
+// component is highly symmetric gets keys from the start, a branching rule of its own, and no table
+// runs, which leave nothing in the cache but their result.
 #pragma once
 
 #include <optional>

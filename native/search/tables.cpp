@@ -88,8 +88,7 @@ std::optional<Words> Tables::count(uint64_t limit) {
     });
     residual_.each_sum([&](uint32_t sum) { write_sum(sum); });
     solver_.work += 30 * scopes_.size();
-    if ((tuning.planning_work + tuning.compiling_work) * scopes_.size() > limit)
-        return std::nullopt;
+    if (2 * tuning.table_setup_work * scopes_.size() > limit) return std::nullopt;
 
     // A guard of its own, so that all that the run claims is free again afterwards.
     Guard guard([&] { guard_.poll(); }, guard_.bytes_left() / 2);
@@ -103,7 +102,7 @@ std::optional<Words> Tables::count(uint64_t limit) {
 std::optional<Words> Tables::run(int32_t variables, dp::Weights weights, uint64_t limit,
                                  Guard& guard) {
     const Tuning& tuning = instance_.tuning;
-    solver_.work += tuning.planning_work * scopes_.size();
+    solver_.work += tuning.table_setup_work * scopes_.size();
     const auto problem = std::make_shared<Problem>(variables, scopes_, records_, guard);
     const td::Rows mixed = td::graph_of_scopes(variables, scopes_, longest_clique, true, guard);
     td::Vertices order = td::greedy_order(mixed, {}, true, 0, guard);
@@ -118,7 +117,7 @@ std::optional<Words> Tables::run(int32_t variables, dp::Weights weights, uint64_
     const auto algebra = make_algebra_({std::move(weights)}, guard);
     dp::Run run(schedule, {*problem, *algebra, guard, {}, variables + 1, 1, dp::vector_filters()},
                 dp::Joins::pairs, 1);
-    solver_.work += tuning.compiling_work * scopes_.size();
+    solver_.work += tuning.table_setup_work * scopes_.size();
     const bool done = run.advance(allowed, allowed);
     solver_.work += static_cast<uint64_t>(tuning.table_step_work * run.work());
     if (!done) return std::nullopt;

@@ -81,8 +81,6 @@ public:
     uint64_t changes = 0, subsumed_at = 0;
     size_t eliminations = 0;    // the steps in `undo` that are more than a substitution
     std::vector<int32_t> undo;  // clauses that end in 0, each with its witness first
-    // Clauses, as runs that end in 0, which the other constraints imply. Only solvers see them.
-    std::vector<int32_t> hints;
 
 private:
     void propagate();

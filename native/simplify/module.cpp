@@ -69,7 +69,6 @@ void define_cnf(nb::module_& module) {
         .def_ro("contradictory", &Cnf::contradictory)
         .def_ro("eliminations", &Cnf::eliminations)
         .def_prop_ro("spent", [](Cnf& cnf) { return cnf.effort.spent(); })
-        .def("hint", [](Cnf& cnf, Array<int32_t> clauses) { cnf.hints = to_vector(clauses); })
         .def("is_projected", &Cnf::is_projected)
         .def("undo", [](Cnf& cnf) { return to_array(cnf.undo); })
         .def("roles",

@@ -25,19 +25,6 @@ std::vector<Variable> active_variables(const Cnf& cnf) {
     return active;
 }
 
-void each_hint(Cnf& cnf, const std::function<void(Literals)>& visit) {
-    each_clause(cnf.hints, [&](std::vector<Literal>& literals) {
-        for (Literal& literal : literals) literal = cnf.representative(literal);
-        std::ranges::sort(literals);
-        literals.erase(std::unique(literals.begin(), literals.end()), literals.end());
-        std::erase_if(literals, [&](Literal x) { return cnf.value(x) < 0; });
-        const bool satisfied = std::ranges::any_of(literals, [&](Literal x) {
-            return cnf.value(x) > 0 || std::ranges::binary_search(literals, ~x);
-        });
-        if (!satisfied) visit(literals);
-    });
-}
-
 Propagator::Propagator(Variable variables, Effort& effort)
     : sat::Solver(claimed(variables, effort), Literal::of(0), {}, effort.guard()), effort_(effort) {
     propagate();
@@ -48,7 +35,6 @@ std::vector<uint32_t> Propagator::load(Cnf& cnf) {
     for (ClauseId c = 0; c < cnf.end(); ++c) {
         if (cnf.clause(c).live) places[c] = attach(cnf.literals(c));
     }
-    each_hint(cnf, [&](Literals hint) { add(hint); });
     return places;
 }
 

@@ -14,7 +14,7 @@ class Propagator : public sat::Solver {
 public:
     Propagator(Variable variables, Effort& effort);
 
-    // Adds the clauses and hints of a settled formula. Gives the place of each long clause.
+    // Adds the clauses of a settled formula. Gives the place of each long clause.
     std::vector<uint32_t> load(Cnf& cnf);
     // Backtracks to level 0 first.
     void add(Literals literals);
@@ -40,7 +40,7 @@ class Solver : private Propagator {
 public:
     // Without clauses. It decides the `open` variables, which must include all that clauses name.
     Solver(Variable variables, std::vector<Variable> open, Effort& effort);
-    // With the clauses and hints of a settled formula.
+    // With the clauses of a settled formula.
     explicit Solver(Cnf& cnf);
 
     void add(Literals literals) { undo(0), Propagator::add(literals); }
@@ -79,8 +79,5 @@ private:
 };
 
 std::vector<Variable> active_variables(const Cnf& cnf);
-
-// Calls `visit(literals)` for each hint, in terms of the variables that are left.
-void each_hint(Cnf& cnf, const std::function<void(Literals)>& visit);
 
 }  // namespace fptkc::simplify

@@ -22,7 +22,6 @@ public:
         for (ClauseId c = 0; c < cnf.end(); ++c) {
             if (cnf.clause(c).live) add(cnf.literals(c));
         }
-        each_hint(cnf, add);
     }
 
     Literal in_second_copy(Literal literal) const {

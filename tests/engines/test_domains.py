@@ -67,7 +67,7 @@ def random_encoding(rng, variables=11):
 
 
 def walked(formula, algebra, show=None, work=math.inf, cores=1, unit=-1, **numbers):
-    question = Question(algebra).by(tuning=TUNING.replace(turn=0, **numbers))
+    question = Question(algebra).by(tuning=TUNING.replace(quantum=0, **numbers))
     network = network_of(Structure(formula), TUNING, Budget())
     walk = Walk(network, Form(formula, show), question, Budget(), unit)
     while walk.advance(work, cores) is Status.RUNNING:

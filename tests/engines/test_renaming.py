@@ -26,10 +26,8 @@ ALWAYS = TUNING.replace(
     least_renamed=1,
     least_renaming=1e9,
     worth_of_a_hit=10**9,
-    always_by_truth_table=0,
-    tried_by_truth_table=0,
+    off=frozenset({"truth_tables"}),
     least_slice=1,
-    slice_per_variable=0,
 )
 FLAWS = ["none", "weight", "degree", "shown", "sign", "bound", "term", "modulus", "guard", "clause"]
 
@@ -202,7 +200,7 @@ def test_a_weighted_projection_of_permutations_has_its_closed_form(cache_bytes):
 def test_keys_that_never_hit_take_little_of_the_work():
     rng = random.Random(1)
     clauses = [c.clause(signed_shuffle(rng, range(1, 51))[:3]) for _ in range(120)]
-    only_branching = {"tried_by_truth_table": 0, "least_work_for_tables": math.inf}
+    only_branching = {"off": frozenset({"truth_tables", "tables_in_search"})}
     plain, run = (
         searched(c.Formula.of(50, clauses), tuning=tuning.replace(**only_branching))
         for tuning in (NEVER, TUNING)

@@ -357,9 +357,7 @@ def test_threads_that_have_learned_different_clauses_agree_with_one():
 def test_a_new_guide_does_not_trust_a_model_that_violates_dropped_clauses(seed):
     rng = random.Random(seed)
     formula, show = local_formula(rng, 50, 15, 3), frozenset(rng.sample(range(1, 51), 20))
-    tuning = TUNING.replace(
-        always_by_truth_table=0, tried_by_truth_table=0, least_slice=1, slice_per_variable=0
-    )
+    tuning = TUNING.replace(off=frozenset({"truth_tables"}), least_slice=1)
     run = SearchRun(formula, algebra_of(), Method(tuning=tuning), Budget(), show=show)
     for _ in range(30):
         if run.advance(rng.randint(10_000, 200_000)):

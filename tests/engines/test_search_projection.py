@@ -16,9 +16,7 @@ from fptkc.tuning import TUNING
 import truth
 from algebras import algebra_of, listed, summed
 
-BRANCHING = TUNING.replace(
-    always_by_truth_table=0, tried_by_truth_table=0, least_slice=1, slice_per_variable=0
-)
+BRANCHING = TUNING.replace(off=frozenset({"truth_tables"}), least_slice=1)
 
 
 def random_circuit(rng, inputs, gates):

@@ -25,7 +25,7 @@ from suited import formula_for
 
 VARIABLES = 12
 STEPS = ["advance"] * 4 + ["pause", "release", "restart", "cancel"]
-SMALL_PIECES = TUNING.replace(always_by_truth_table=1, tried_by_truth_table=1, least_slice=1)
+SMALL_PIECES = TUNING.replace(off=frozenset({"truth_tables"}), least_slice=1)
 
 
 class Driver:

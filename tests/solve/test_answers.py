@@ -23,7 +23,7 @@ EAGER = TUNING.replace(
     worth_elimination=-1,
     worth_simplifying=-1,
     worth_other_forms=-1,
-    worth_searching=1e-9,
+    long_trial=1e-9,
     first_round=500,
     plan_price_per_literal=0,
 )

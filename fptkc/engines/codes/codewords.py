@@ -3,7 +3,6 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
 
 from fptkc._native import codes as native
 from fptkc.algebra.base import Sums
@@ -15,6 +14,7 @@ from fptkc.engines.codes.code import gray_order, limbs_for, packed, split_off
 from fptkc.engines.codes.enumerator import Enumerator, Exponents
 from fptkc.engines.codes.places import PlaceClass, WeightedCode
 from fptkc.engines.pieces import Pieces, Totals
+from fptkc.record import Record
 from fptkc.structure.sums import Sum
 from fptkc.tuning import Tuning
 
@@ -27,7 +27,7 @@ Term = tuple[int, int, int, int]
 """A limb, a mask, the flipped places and a coefficient; see native/codes/listing.hpp."""
 
 
-class Way(NamedTuple):
+class Way(Record):
     """Which code is listed. If `checked`, the kernel adds up the sides and the degree of each word.
 
     It also multiplies the weights if `multiplied`. The rest is left to the enumerator.
@@ -133,12 +133,12 @@ class Codewords(Pieces):
         self._products = len(pairs) / 8 * (self._bits / 61 + 1)  # for each byte and each prime
         left = {} if way.multiplied else dict(enumerate(places))
         if way.checked:
-            left = {p: x._replace(degree=0) for p, x in left.items() if x.one != 1 or x.zero != 1}
+            left = {p: x.replace(degree=0) for p, x in left.items() if x.one != 1 or x.zero != 1}
         degrees = {place.literal: place.degree for place in left.values()}
         exponents = Exponents(() if way.checked else task.sides, degrees, task.highest)
         masks: dict[tuple[int, int, int], int] = defaultdict(int)
-        for p, (x, _, one, zero) in left.items():
-            masks[exponents.of[x] - exponents.of[-x], one, zero] |= 1 << p
+        for p, x in left.items():
+            masks[exponents.of[x.literal] - exponents.of[-x.literal], x.one, x.zero] |= 1 << p
         kinds = sorted(masks, key=lambda kind: bool(kind[0]))  # Those of step 0 shrink the table.
         self._classes = [PlaceClass(masks[kind], kind, way.dual, exponents) for kind in kinds]
         base = sum(exponents.of[-x] for x in degrees)
@@ -151,7 +151,7 @@ class Codewords(Pieces):
         if not way.checked:
             return []
         place_of = {place.literal: p for p, place in enumerate(places)}
-        self._key += _terms({x: stride * degree for x, degree, _, _ in places if degree}, place_of)
+        self._key += _terms({x.literal: stride * x.degree for x in places if x.degree}, place_of)
         sides = sorted((_chance(side), i) for i, side in budget.watch(enumerate(task.sides)))
         for side in budget.watch(task.sides[i] for _, i in sides):
             bounds = [bound for low, high in side.weight_ranges for bound in (low, high + 1)]

@@ -10,14 +10,14 @@ from array import array
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from math import prod
-from typing import NamedTuple
 
 from fptkc.budget import Budget
 from fptkc.engines.codes.symbols import Alphabet, Congruences
+from fptkc.record import Record
 from fptkc.simplify.modular import Row, added, combinations, echelon
 
 
-class ModularCode(NamedTuple):
+class ModularCode(Record):
     """Words as the kernels take them; see native/codes/lookups.hpp."""
 
     modulus: int

@@ -8,7 +8,6 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 from random import Random
-from typing import NamedTuple
 
 from fptkc._native import codes as native
 from fptkc.algebra.base import Sums
@@ -17,6 +16,7 @@ from fptkc.budget import Budget
 from fptkc.engines.codes.code import gray_order, limbs_for, packed
 from fptkc.engines.codes.places import WeightedCode
 from fptkc.engines.pieces import Pieces, Totals
+from fptkc.record import Record
 from fptkc.tuning import Tuning
 
 _MOST_SETS = 1 << 47  # so that no count of pairs overflows; see native/codes/light.hpp
@@ -26,7 +26,7 @@ _MOST_LACKING = 12
 
 def heaviest_wanted(task: WeightedCode) -> int | None:
     """The greatest weight to look for, if the task is of this kind and that is not all of them."""
-    kinds = {place[1:] for place in task.places}
+    kinds = {(place.degree, place.one, place.zero) for place in task.places}
     degree, one, zero = kinds.pop() if len(kinds) == 1 else (0, 0, 0)
     if task.sides or not degree or one != 1 or zero != 1:
         return None
@@ -104,7 +104,7 @@ class Syndromes(Pieces):
         return packed(columns, self._limbs), packed([target], self._limbs)
 
 
-class _Systematic(NamedTuple):
+class _Systematic(Record):
     """Under the `mask`, the `offset` and the `lacking` words are 0, and each row has its own 1."""
 
     mask: int
@@ -141,10 +141,10 @@ class InformationSets(Pieces):
     def run(self, start: int, stop: int, cores: int, budget: Budget) -> Totals:
         limbs, totals = limbs_for(self._task.code.length), Counter[int]()
         share, unit = (start, stop, self.pieces), len(native.vector_units()) - 1
-        for i, (_, rows, lacking, offset) in enumerate(self._forms):
-            starts = packed(gray_order(offset, lacking, 0, 1 << len(lacking)), limbs)
+        for i, own in enumerate(self._forms):
+            starts = packed(gray_order(own.offset, own.lacking, 0, 1 << len(own.lacking)), limbs)
             earlier = packed((form.mask for form in self._forms[:i]), limbs)
-            words = limbs, packed(rows, limbs), starts, self._most, earlier, self._weight
+            words = limbs, packed(own.rows, limbs), starts, self._most, earlier, self._weight
             totals.update(dict(enumerate(native.light_words(*words, *share, unit, cores, budget))))
         return totals
 

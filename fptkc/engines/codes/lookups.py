@@ -65,8 +65,8 @@ class _Lookups(Pieces):
                 entry = per_entry + (size > tuning.cache_bytes) * tuning.lookup_miss
                 each = len(widths) * (3 + padded * entry) / block + per_word
                 work = self._reduced.words * each + size / 2 + tuning.python_step * entries
-                shapes.append((work, together, size, whole._replace(widths=widths, inner=inner)))
-        work, self._together, size, self._code = min(shapes)
+                shapes.append((work, together, size, whole.replace(widths=widths, inner=inner)))
+        work, self._together, size, self._code = min(shapes, key=lambda shape: shape[:3])
         self._blocks = math.prod(whole.counts[self._code.inner :])
         self.pieces, self.bytes = passes * self._blocks, 2 * size
         self.work_per_piece = (passes * work + steps * tuning.python_step) / self.pieces

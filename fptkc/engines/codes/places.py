@@ -1,7 +1,7 @@
 """A formula and an algebra as a binary code: what each place is worth, and what else must hold."""
 
 from collections.abc import Collection, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from fptkc.algebra.base import Algebra, Sums
 from fptkc.arithmetic.gf2 import echelon
@@ -11,10 +11,11 @@ from fptkc.constraints import Xor
 from fptkc.engines.base import Form
 from fptkc.engines.codes.code import Code
 from fptkc.engines.codes.enumerator import Exponents, Polynomial
+from fptkc.record import Record
 from fptkc.structure.sums import Sum
 
 
-class Place(NamedTuple):
+class Place(Record):
     """A place holds 1 if its `literal` is true. Then it adds `degree` and weighs `one`."""
 
     literal: int
@@ -57,7 +58,7 @@ class PlaceClass:
         return tuple(terms)
 
 
-class WeightedCode(NamedTuple):
+class WeightedCode(Record):
     """Sum over the words that satisfy the `sides`; each stands for 2^`doublings` models.
 
     The weights of the places are those of the `integers`. No degree above `highest` is wanted.

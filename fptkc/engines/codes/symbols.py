@@ -9,7 +9,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 from itertools import compress
 from math import gcd, lcm, prod
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 from fptkc.algebra.base import Algebra
 from fptkc.arithmetic.wire import whole_weights
@@ -17,6 +17,7 @@ from fptkc.budget import Budget
 from fptkc.circuit.union_find import leader
 from fptkc.constraints import Clause, Constraint, Formula, Linear, Modulo, Xor
 from fptkc.engines.codes.enumerator import Exponents, Polynomial
+from fptkc.record import Record
 from fptkc.simplify.modular import Row, added
 from fptkc.structure.sums import Sum, plain_sum, sum_of, values_of
 from fptkc.tuning import Tuning
@@ -26,7 +27,7 @@ Bits: TypeAlias = tuple[bool, ...]
 _MOST_SIDES = 4  # Each multiplies the exponents by its range, so more would never be chosen.
 
 
-class Group(NamedTuple):
+class Group(Record):
     """For each model, as its true literals, the index of its column. The rest is as in `Symbol`."""
 
     basis: list[Row]
@@ -34,7 +35,7 @@ class Group(NamedTuple):
     models: dict[tuple[int, ...], int]
 
 
-class Alphabet(NamedTuple):
+class Alphabet(Record):
     """An index has `width` letters as its digits. `values` has its models' total, if it has any."""
 
     width: int
@@ -45,7 +46,7 @@ class Alphabet(NamedTuple):
         return sum(2 * int(m**self.width) + 10 * len(value) for _, value in self.values)
 
 
-class Symbol(NamedTuple):
+class Symbol(Record):
     """It adds the `basis` columns, each times a letter. They span `spanned` different columns."""
 
     basis: list[Row]
@@ -59,7 +60,7 @@ class Symbol(NamedTuple):
         return len(values) == self.spanned and len({value for _, value in values}) == 1
 
 
-class Congruences(NamedTuple):
+class Congruences(Record):
     """The symbols' columns must add up to `target`, and the `exponents` must be allowed.
 
     The weights are whole, which makes each model `heavier` times too heavy.

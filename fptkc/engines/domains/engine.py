@@ -18,10 +18,10 @@ class Domains(Engine):
         tuning = self.tuning
         # The other variants have the domains of the form that they were made from, or fewer.
         if not (form.variant and form.origin):
-            literals = len(form.formula.scopes)
+            literals = min(
+                len(form.formula.scopes), tuning.domains_density * form.formula.variables
+            )
             price = tuning.domains_price + tuning.domains_per_literal * literals
-            if literals > tuning.domains_density * form.formula.variables:
-                price *= tuning.domains_discount
             yield Proposal(price, partial(self._look, form))
 
     def _look(self, form: Form) -> Iterator[Offer]:

@@ -11,11 +11,11 @@ from collections.abc import Iterator, Sequence
 from functools import reduce
 from itertools import accumulate, chain, product
 from operator import and_, or_
-from typing import NamedTuple
 
 from fptkc.budget import Budget
 from fptkc.constraints import Constraint
 from fptkc.constraints.formula import runs
+from fptkc.record import Record
 from fptkc.simplify.units import propagate
 from fptkc.structure import Structure
 from fptkc.structure.domains import MOST_DOMAINS, MOST_OPTIONS, Domain, Literals, Option, in_binary
@@ -23,7 +23,7 @@ from fptkc.structure.groups import at_most_one
 from fptkc.tuning import Tuning
 
 
-class Network(NamedTuple):
+class Network(Record):
     """See native/domains/network.hpp. Each variable is `owned` by the options of one domain."""
 
     width: int

@@ -51,7 +51,7 @@ class Walk(Attempt):
         # An interrupted walk cannot go on, so it is kept only if this call returns.
         walk, self._walk = self._walk or self._start(cores), None
         before = walk.work
-        done = walk.advance(work, cores if work > self._tuning.turn else 1)
+        done = walk.advance(work, cores if work > self._tuning.quantum else 1)
         self.work += walk.work - before
         self._walk, self.bytes = walk, self._native.bytes
         self.progress = 1 if done else walk.claimed / max(self._ends, 1.05 * walk.claimed)

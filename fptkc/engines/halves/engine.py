@@ -26,7 +26,7 @@ class Halves(Engine):
             most = f"{_MOST_ROWS} constraints and {_MOST_COEFFICIENTS:,} coefficients"
             yield self.refusal(f"it takes at most {most}")
         elif formula.others or self.question.method.is_forced:
-            yield Proposal(tuning.asking_price + tuning.asking_per_sum * len(formula.others), make)
+            yield Proposal(tuning.plan_price, make)
         else:
             yield self.refusal("it leaves clauses to other engines")
 

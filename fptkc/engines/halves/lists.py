@@ -2,22 +2,22 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from fptkc.budget import Budget
+from fptkc.record import Record
 from fptkc.tuning import Tuning
 
 _LONGEST_LIST = 22  # in bits
 
 
-class Block(NamedTuple):
+class Block(Record):
     """Variables that stay in one list, and log2 of the number of their assignments."""
 
     variables: list[int]
     bits: float = 1
 
 
-class Prices(NamedTuple):
+class Prices(Record):
     """The work for each sum of a half, and the work and bytes for each entry of a list."""
 
     sum: float
@@ -25,7 +25,7 @@ class Prices(NamedTuple):
     entry_bytes: float
 
 
-class Lists(NamedTuple):
+class Lists(Record):
     """The variables in `order` fill lists of these `sizes`. Each half has 2^`bits` sums."""
 
     order: list[int]

@@ -36,7 +36,7 @@ class Merging(Way):
         rows = sorted(rows, key=lambda row: -len(row.terms))
         order = sorted(worths, key=lambda v: [row.terms.get(v, 0) for row in rows])
         self._rows, self._halves = rows, (order[: size // 2], order[size // 2 :])
-        gains = {v: abs(on - off) for v, (_, (off, on)) in worths.items() if on != off}
+        gains = {v: gain for v, x in worths.items() if (gain := abs(x.degrees[1] - x.degrees[0]))}
         degree = Sum(gains, ())
         sizes = [2 ** min(log_sums([*rows, degree], half), 300) for half in self._halves]
         steps = sum(
@@ -65,7 +65,8 @@ def _table_of(
     table: Table = {((0,) * len(rows), 0): 1}
     has_moduli = any(row.modulus for row in rows)
     for v in variables:
-        column, (weights, degrees) = [row.terms.get(v, 0) for row in rows], worths[v]
+        column = [row.terms.get(v, 0) for row in rows]
+        weights, degrees = worths[v].weights, worths[v].degrees
         after: Table = defaultdict(int)
         for (sums, degree), weight in budget.watch(table.items()):
             more = tuple(map(add, sums, column))

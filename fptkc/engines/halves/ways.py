@@ -37,7 +37,7 @@ def ways(
 ) -> Iterator[tuple[Way, str]]:
     """Each way with its description. One that has no pieces cannot take the rows."""
     all_alike = not algebra.marked()
-    if all_alike and len(rows) == 1 and not rows[0].modulus:
+    if all_alike and len(rows) == 1 and not rows[0].modulus and tuning.uses("power_series"):
         series = Series(rows[0], algebra, size, budget)
         yield series, "halves as power series"
         if series.pieces and size > _MOST_VARIABLES and series.is_dense:
@@ -45,15 +45,16 @@ def ways(
     yield Merging(rows, algebra, size, budget), "halves with equal sums merged"
     if size > _MOST_VARIABLES:
         return
-    if any(row.is_equation for row in rows):
+    if any(row.is_equation for row in rows) and tuning.uses("matched_on_equations"):
         yield Equations(rows, algebra, size, tuning, budget), "halves matched on equations"
     if not all_alike:
         return
     rows = [row.unrolled() for row in rows]
-    if len(rows) == 1:
+    if len(rows) == 1 and tuning.uses("merged_in_order"):
         yield OneSum(rows[0], algebra, size, tuning, budget), "halves merged in order"
-    else:
+    if len(rows) > 1 and tuning.uses("compared_on_each_sum"):
         yield SeveralSums(rows, algebra, size, tuning, budget), "halves compared on each sum"
+    if len(rows) > 1 and tuning.uses("slacks_at_once"):
         yield Slacks(rows, algebra, size, tuning, budget), "branching on all slacks at once"
 
 

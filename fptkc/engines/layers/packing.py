@@ -7,16 +7,16 @@ degrees or negative weights, a last word has the degree, and the sign in its top
 from array import array
 from functools import reduce
 from operator import and_
-from typing import NamedTuple
 
 from fptkc.budget import Budget
 from fptkc.engines.layers.steps import Step
 from fptkc.engines.slacks import Fields, as_words
+from fptkc.record import Record
 
 SIGN = 1 << 63
 
 
-class Packed(NamedTuple):
+class Packed(Record):
     """A step as masks on a state. `needs`, `takes` and `weights` have an entry for each option.
 
     An option fits if the state has the bits that it `needs`, if what it `takes` clears none of the

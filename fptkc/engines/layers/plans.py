@@ -15,7 +15,7 @@ from fptkc.errors import MemoryLimitError
 from fptkc.structure.symmetry import Graph, chains_of, symmetric_pairs
 
 _FIRST_ORDERS = 3
-_CLEARLY_BETTER = 0.7  # Orders that are about as good would only take turns.
+_CLEARLY_BETTER = 0.7  # Orders that are about as good would only alternate in the lead.
 # A long run is worth a second, larger sample, which costs about a hundredth of it.
 _WORK_PER_SAMPLED, _LARGEST_SAMPLE = 1e4, 1 << 15
 
@@ -32,7 +32,7 @@ class Planner:
         self._graph: Graph | None = Graph(matrix, self._worths, budget)
         self._orders, self._tried = orders_of(matrix, domains, budget), list[Order]()
         self._forced = question.method.is_forced
-        self._to_beat = math.inf if self._forced else self._tuning.out_of_reach
+        self._to_beat = math.inf if self._forced else self._tuning.infeasible
 
     def next_order(self) -> Iterator[Attempt | Proposal]:
         """The next order's attempt if it is promising, and the proposal of the order after it."""
@@ -48,13 +48,13 @@ class Planner:
         with suppress(MemoryLimitError):
             run.sample(self._tuning.layers_sample, self._to_beat)
             larger = run.estimate / _WORK_PER_SAMPLED / (len(steps) + 1)
-            if larger > 4 * self._tuning.layers_sample and run.estimate < self._tuning.hopeless:
+            if larger > 4 * self._tuning.layers_sample and run.estimate < self._tuning.horizon:
                 run.sample(int(min(larger, _LARGEST_SAMPLE)), self._to_beat)
         if run.estimate < self._to_beat or (self._forced and len(self._tried) == 1):
             self._to_beat = _CLEARLY_BETTER * run.estimate
             yield run
         # The first orders differ most, so one that is within reach calls for the others.
         pays = self._price < self._tuning.planning_share * self._to_beat
-        in_reach = self._to_beat < self._tuning.out_of_reach
+        in_reach = self._to_beat < self._tuning.infeasible
         at_once = pays and in_reach and len(self._tried) < _FIRST_ORDERS
         yield Proposal(self._price, self.next_order, at_once=at_once)

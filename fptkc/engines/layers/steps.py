@@ -6,16 +6,16 @@ that the steps to come will add. So slack only falls, and must never be negative
 
 import math
 from collections import Counter, defaultdict
-from typing import NamedTuple
 
 from fptkc.budget import Budget
 from fptkc.engines.layers.orders import Order
 from fptkc.engines.worths import Worth
+from fptkc.record import Record
 from fptkc.structure.matrix import Matrix
 from fptkc.structure.symmetry import Swap
 
 
-class Option(NamedTuple):
+class Option(Record):
     """One way to set a step's variables. It `takes` slack from some sums."""
 
     takes: dict[int, int]
@@ -23,7 +23,7 @@ class Option(NamedTuple):
     degree: int
 
 
-class Step(NamedTuple):
+class Step(Record):
     """It `opens` sums with their slack, takes an option, and `closes` sums.
 
     In between, more slack than in `limits` ends a state, and more than in `clamps` is cut to that.

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from fptkc.algebra.base import Algebra, Sums, Value
 from fptkc.budget import Allotment
 from fptkc.constraints.packing import is_hard_to_encode
-from fptkc.engines.base import EVERY_READING, Attempt, Engine, Form, Status, Terms
+from fptkc.engines.base import EVERY_READING, Attempt, Engine, Form, Share, Status
 
 if TYPE_CHECKING:
     from fptkc.circuit.gates import Gates
@@ -43,14 +43,14 @@ class _Search(Attempt):
         self._followed: float = 0  # the width of the order that it follows
         self._encoding_work: float = 0
         tuning, for_reuse = question.method.tuning, question.algebra.reads == "circuit"
-        least = tuning.worth_losing_the_vtree if for_reuse else tuning.worth_searching
+        least = tuning.worth_losing_the_vtree if for_reuse else tuning.long_trial
         if any(map(is_hard_to_encode, form.formula.others.values())):
-            self.terms = Terms(tuning.search_share_on_sums, tuning.long_run, least)
+            self.share = Share(tuning.search_share_on_sums, tuning.long_run, least)
         elif form.clausal:
-            delay = tuning.patience_for_a_vtree * for_reuse
-            self.terms = Terms(tuning.search_share_on_clauses, least, delay, tuning.most_lead)
+            delay = least / 3 * for_reuse
+            self.share = Share(tuning.search_share_on_clauses, least, delay, tuning.search_boost)
         else:
-            self.terms = Terms(tuning.search_share_on_sums, least, least)
+            self.share = Share(tuning.search_share_on_sums, least, least)
 
     def advance(self, work: float, cores: int) -> Status:
         if (newest := self.newest) is not self.form and self._gains_by(newest):
@@ -59,7 +59,8 @@ class _Search(Attempt):
             return Status.RUNNING
         run, form = self._run, self.form
         assert run
-        if form.order and form.width < 0.9 * self._followed and run.native.progress < 0.5:
+        is_narrower = form.width < 0.9 * self._followed and run.native.progress < 0.5
+        if form.order and is_narrower and self._question.method.tuning.uses("better_guide"):
             self._followed = form.width
             run.follow(form.order)
         done = run.advance(work, cores)
@@ -94,7 +95,7 @@ class _Search(Attempt):
         """Early on, by any; later only if a quarter of the old form is gone, or its projection."""
         return (
             self.work < self._question.method.tuning.worth_keeping
-            or 4 * form.bulk < 3 * self.form.bulk
+            or 4 * form.size < 3 * self.form.size
             or (form.show is None and self.form.show is not None)
         )
 

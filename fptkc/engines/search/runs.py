@@ -59,7 +59,7 @@ class SearchRun:
         arrays = plain.scopes, pack(plain, budget), order, hidden
         tuning = method.tuning
         if algebra.needs_gates():  # It must foretell the run with gates, which renames nothing.
-            tuning = tuning.replace(least_renamed=plain.variables + 1)
+            tuning = tuning.replace(off=tuning.off | {"renaming"})
         self.native = native.Search(
             plain.variables, *arrays, self._semiring, cache_bytes, tuning, budget
         )

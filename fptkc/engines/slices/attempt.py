@@ -62,7 +62,7 @@ class Sliced(Attempt):
                 return (yield from self._count_by(cutter, whole, room, workers))
             if whole.work > method.tuning.worth_choosing_again:
                 cutter.choose_again()
-            if whole.work < method.tuning.out_of_reach:
+            if whole.work < method.tuning.infeasible:
                 with suppress(MemoryLimitError):
                     return (yield from self._count_by(cutter, whole, room, workers))
         self._values.clear()

@@ -18,12 +18,12 @@ from fptkc.engines.tables.plans import Task
 
 
 class Planner:
-    """Proposes runs on one form. Where another engine may take it, hopeless ones are left out."""
+    """Proposes runs on one form. Where another engine may take it, infeasible ones are left out."""
 
     def __init__(self, form: Form, question: Question, budget: Budget) -> None:
         self._form, self._question, self._budget = form, question, budget
         self._tuning = tuning = question.method.tuning
-        self._most = math.inf if question.method.is_forced else tuning.subsets_out_of_reach
+        self._most = math.inf if question.method.is_forced else 10 * tuning.infeasible
         everything = range(1, form.formula.variables + 1)
         self._show = array("i", everything if form.show is None else sorted(form.show))
         self._estimates: dict[str, float] = {}  # the least in each family
@@ -53,14 +53,14 @@ class Planner:
     def _draw(self, candidate: Candidate) -> Iterator[Attempt | Proposal]:
         if forest := candidate.draw():
             origin = f"{candidate.origin} {self._form.origin}".strip()
-            if candidate.family == "sweep":
+            if candidate.family == "sweep" and self._tuning.uses("by_constraints"):
                 chain = through_constraints(self._form.formula, forest, self._budget)
                 yield from self._along(f"{origin}, by constraints", chain)
             yield from self._along(origin, forest)
         self._spent += candidate.price
         after, tuning = next(self._candidates), self._tuning
         best = min(self._estimates.values(), default=math.inf)
-        worth = tuning.planning_share * best if best < tuning.hopeless else tuning.subsets_planning
+        worth = tuning.planning_share * best if best < tuning.horizon else tuning.first_round
         is_first = self._spent == candidate.price  # A tree and a sweep are always drawn.
         if is_first or self._most == math.inf or self._spent + after.price < worth:
             yield Proposal(after.price, partial(self._draw, after), after.family)

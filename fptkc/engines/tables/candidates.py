@@ -8,12 +8,11 @@ import math
 from array import array
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
-from itertools import count, groupby, islice, pairwise
+from itertools import count, pairwise
 
 from fptkc.budget import Budget
 from fptkc.constraints import Formula
 from fptkc.engines.question import Forest, Method
-from fptkc.engines.tables.determined import determined_early
 from fptkc.engines.tables.plans import Task
 from fptkc.record import Record
 from fptkc.td import orders
@@ -88,7 +87,7 @@ def candidates(task: Task, method: Method, budget: Budget) -> Iterator[Candidate
         forest = first_tree()
         assert forest is not None
         width = orders.forest_width(graph(0), *forest, budget)
-        return min(max(width / tuning.promising_width, 1) ** 3, tuning.most_width_surcharge)
+        return min(max(width / tuning.promising_width, 1), 4) ** 3
 
     def portfolio(short: int, seconds: float, seed: int) -> "Forest | None":
         return tree(short, lambda g: orders.portfolio(g, seconds, seed=seed, budget=budget))
@@ -107,22 +106,30 @@ def candidates(task: Task, method: Method, budget: Budget) -> Iterator[Candidate
         order = [v for v in orders.breadth_first(graph(0), budget=budget) if v < n]
         return sweep(orders.smoothed(graph(0), order, budget) if smooth else order, vertices)
 
-    def chain(order: Sequence[int]) -> Forest:
-        return sweep(determined_early(order, formula), vertices)
+    @cache
+    def axes() -> list[list[int]]:
+        from fptkc.td.axes import along_axes
+
+        return along_axes(graph(0), n, budget) if n else [[], []]
 
     price = greedy_price(formula, tuning)
 
-    first = [
-        Candidate("min-fill", price, first_tree),
-        Candidate("sweep in variable order", price, partial(chain, range(n))),
-    ]
-    yield from first if mostly_clauses else reversed(first)
-    for smooth in (False, True):
-        yield Candidate("breadth-first sweep", price, partial(breadth_first, smooth))
-    yield Candidate("min-fill", 2 * price, partial(min_fill, unusual, seed))
-    yield Candidate("reverse sweep", 4 * price, partial(chain, range(n - 1, -1, -1)))
+    trees = [Candidate("min-fill", price, first_tree)]
+    graph_name = "the incidence graph" if mostly_clauses else "cliques"
+    other = Candidate(f"min-fill on {graph_name}", price, partial(min_fill, unusual, seed))
+    sweeps = [Candidate("sweep in variable order", price, partial(sweep, range(n), vertices))]
+    yield from trees + sweeps if mostly_clauses else sweeps + trees
+    if tuning.uses("second_graph"):
+        yield other
+    for name, smooth in (("breadth_first_sweep", False), ("smoothed_sweep", True)):
+        if tuning.uses(name):
+            origin = "smoothed sweep" if smooth else "breadth-first sweep"
+            yield Candidate(origin, price, partial(breadth_first, smooth))
+    if tuning.uses("sweep_along"):  # These are found in Python.
+        yield Candidate("sweep along an axis", 4 * price, lambda: sweep(axes()[0], vertices))
+        yield Candidate("sweep along the other axis", 4 * price, lambda: sweep(axes()[1], vertices))
     for attempt in count():
-        for short in (usual, usual, 4):
+        for short in (usual, usual, 4) if tuning.uses("random_min_fill") else ():
             seed += 1
             yield Candidate("min-fill", 4 * price * 2**attempt, partial(min_fill, short, seed))
         work = max(tuning.first_decomposing, 10 * price) * 3**attempt
@@ -131,17 +138,10 @@ def candidates(task: Task, method: Method, budget: Budget) -> Iterator[Candidate
             yield Candidate(ANNEALING, work, partial(annealing, usual, seconds, seed))
         elif budget.jobs == 1:
             draw = partial(flow_cutter, short, seconds, seed)
-            yield Candidate("FlowCutter", surcharge() * (work + tuning.goatd_price), draw)
+            yield Candidate("FlowCutter", surcharge() * (work + tuning.first_decomposing), draw)
         else:
             draw = partial(portfolio, short, seconds, seed)
-            yield Candidate("goatd", surcharge() * (work + tuning.goatd_price), draw)
-
-
-def in_batches(stream: Iterator[Candidate], size: int) -> Iterator[list[Candidate]]:
-    """Up to `size` neighbours that have the same price."""
-    for _, equals in groupby(stream, lambda candidate: candidate.price):
-        while batch := list(islice(equals, size)):
-            yield batch
+            yield Candidate("goatd", surcharge() * (work + tuning.first_decomposing), draw)
 
 
 def sweep(variables: Sequence[int], vertices: int) -> Forest:

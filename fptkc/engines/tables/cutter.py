@@ -3,7 +3,6 @@
 import math
 from array import array
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -15,13 +14,13 @@ from fptkc.engines.base import Count, Cutter, Slice
 from fptkc.engines.question import Forest, Question
 from fptkc.engines.slices.root import by_assuming
 from fptkc.engines.tables.plans import TablePlan, Task, plans_along
+from fptkc.record import Record
 from fptkc.simplify.units import propagate
 
 _FEWEST_TRIED, _MOST_TRIED = 3, 32
 
 
-@dataclass(frozen=True)
-class Recipe:
+class Recipe(Record):
     """A plan in a form that can be sent to another process, and followed under any literals."""
 
     formula: Formula
@@ -61,7 +60,7 @@ class Recipe:
             places[n + len(self.formula)] = vertices
             vertices += 1
         forest = _contracted(self.forest, places, vertices, budget)
-        return replace(self, formula=formula, forest=forest)
+        return self.replace(formula=formula, forest=forest)
 
     def plan(self, budget: Budget) -> TablePlan:
         """The cheaper of the plans along the forest."""
@@ -130,10 +129,10 @@ class TableCutter(Cutter):
             return Slice(key, 1e300, (), math.inf, 1000)
         profile = schedule.profile() or [0]
         top = max(profile)
-        bulk = top + math.log2(sum(4 ** (rows - top) for rows in profile)) / 2
+        log_bytes = top + math.log2(sum(4 ** (rows - top) for rows in profile)) / 2
         correction = 2 ** min((self._exponent - 1) * schedule.log_rows, 100)
         work, size = schedule.work * correction + self._price, schedule.bytes * correction
-        return Slice(key, work, self._candidates(plan), size, bulk)
+        return Slice(key, work, self._candidates(plan), size, log_bytes)
 
     def choose_again(self) -> None:
         self.job = partial(by_assuming, self._count, self._tables.formula, self._tables.question)
@@ -170,7 +169,7 @@ class TableCutter(Cutter):
             extra = math.log2(sum(half.work for half in halves) / whole.work)
             if not for_memory:
                 return -extra - math.log2(halves[0].work / whole.work) / 2
-            gain = whole.bulk - max(half.bulk for half in halves)
+            gain = whole.log_bytes - max(half.log_bytes for half in halves)
             return gain / (max(extra, 0) + 0.25) - extra / 100
 
         options = (self.both(whole, variable) for variable in whole.candidates[:tried])

@@ -3,19 +3,13 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache, partial
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 from fptkc.budget import Budget
 from fptkc.engines.base import EVERY_READING, Attempt, Count, Cutter, Engine, Form, Proposal, Status
 from fptkc.engines.question import Question
 from fptkc.engines.subsets.engine import Subsets
-from fptkc.engines.tables.candidates import (
-    ANNEALING,
-    Candidate,
-    candidates,
-    greedy_price,
-    in_batches,
-)
+from fptkc.engines.tables.candidates import ANNEALING, Candidate, candidates, greedy_price
 from fptkc.engines.tables.dense import dense_form
 from fptkc.engines.tables.plans import TablePlan, Task, plans_along
 from fptkc.engines.tables.runs import TableRun
@@ -25,9 +19,6 @@ if TYPE_CHECKING:
     from fptkc._native.dp import Run
     from fptkc.circuit.gates import Gates
     from fptkc.circuit.vtree import Vtree
-    from fptkc.engines.tables.side_by_side import SideBySide
-
-Batch: TypeAlias = list[Candidate]
 
 
 class Tables(Engine):
@@ -40,7 +31,6 @@ class Tables(Engine):
 
     def __init__(self, question: Question, budget: Budget) -> None:
         super().__init__(question, budget)
-        self._threads: SideBySide | None = None
         self._seen: list[tuple[str, bool, float]] = []
         self.sliceable: TablePlan | None = None  # the best plan without a dense counter
         self.runs: list[TableRun] = []  # those that go back
@@ -54,59 +44,31 @@ class Tables(Engine):
             if not method.replans:
                 return
 
-        price = greedy_price(form.formula, self.tuning)
+        def first() -> Iterator[Attempt | Proposal]:
+            return self._start(form, task(), form.origin)
 
-        def first(dense: bool) -> Iterator[Attempt | Proposal]:
-            if not dense:
-                yield from self._start(form, task(), form.origin, price)
-            elif method.join == "auto" and (found := dense_form(form.formula, algebra, budget)):
+        def with_dense_counter() -> Iterator[Attempt | Proposal]:
+            if found := dense_form(form.formula, algebra, budget):
                 origin = f"{form.origin} with a dense counter".strip()
-                yield from self._start(
-                    form, Task.of(found[0], algebra, budget, found[1]), origin, price
-                )
+                yield from self._start(form, Task.of(found[0], algebra, budget, found[1]), origin)
 
-        yield Proposal(price, partial(first, False), at_once=True)
-        yield Proposal(1, partial(first, True), at_once=True)
+        yield Proposal(greedy_price(form.formula, self.tuning), first, at_once=True)
+        if method.join == "auto" and self.tuning.uses("dense_counter"):
+            yield Proposal(1, with_dense_counter, at_once=True)
 
-    def _start(
-        self, form: Form, task: Task, origin: str, price: float
-    ) -> Iterator[Attempt | Proposal]:
-        """The plans along the first candidate, and the proposals of two series of others."""
-        is_worth_threads = price >= self.tuning.worth_a_thread and not self.algebra.repeatable
-        cores = self.budget.jobs if is_worth_threads else 1
-        if cores > 1 and not self._threads:
-            from fptkc.engines.tables import side_by_side
+    def _start(self, form: Form, task: Task, origin: str) -> Iterator[Attempt | Proposal]:
+        method, budget = self.question.method, self.budget
+        stream = candidates(task, method, budget)
 
-            self._threads = side_by_side.SideBySide(self.budget)
-        price *= self.tuning.structure_price
+        def draw(candidate: Candidate) -> Iterator[Attempt | Proposal]:
+            """The plans along a candidate, and the proposal of the next."""
+            if forest := candidate.draw():
+                name = f"{candidate.origin} {origin}".strip()
+                yield from self._runs(form, plans_along(task, name, forest, method, budget))
+            after = next(stream)
+            yield Proposal(after.price, partial(draw, after), after.family)
 
-        def from_structure() -> Iterator[Attempt | Proposal]:
-            from fptkc.engines.tables.structure import structural_candidates
-
-            rest = ([each] for each in structural_candidates(task.formula, price, self.budget))
-            return self._draw(form, task, origin, next(rest), rest)
-
-        stream = candidates(task, self.question.method, self._threads or self.budget)
-        usual = in_batches(stream, cores)
-        yield from self._draw(form, task, origin, next(usual), usual)
-        yield Proposal(2 * price, from_structure, "sweep")
-
-    def _draw(
-        self, form: Form, task: Task, origin: str, batch: Batch, rest: Iterator[Batch]
-    ) -> Iterator[Attempt | Proposal]:
-        """The plans along some candidates, made side by side, and the proposal of the next."""
-
-        def plans_of(candidate: Candidate) -> list[TablePlan]:
-            name, forest = f"{candidate.origin} {origin}".strip(), candidate.draw()
-            method, budget = self.question.method, self._threads or self.budget
-            return plans_along(task, name, forest, method, budget) if forest else []
-
-        tasks = [partial(plans_of, each) for each in batch]
-        for plans in self._threads.results(tasks) if self._threads else map(plans_of, batch):
-            yield from self._runs(form, plans)
-        if after := next(rest, None):
-            make = partial(self._draw, form, task, origin, after, rest)
-            yield Proposal(after[0].price, make, after[0].family)
+        return draw(next(stream))
 
     def _runs(self, form: Form, plans: list[TablePlan]) -> Iterator[Attempt]:
         for plan in plans:
@@ -155,7 +117,7 @@ class _Run(TableRun):
             # The estimates are often far too high. A short trial shows by how much.
             trial = TableRun(plan, self._method, self._budget)
             with suppress(MemoryLimitError):
-                trial.advance(2 * self._method.tuning.first_look, self._budget.jobs)
+                trial.advance(self._method.tuning.long_trial, self._budget.jobs)
             exponent = min(trial.log_rows() / max(plan.schedule.log_rows, 1), 1)
         question = self._engine.question.by(executor=None, slices=False)
         return TableCutter(Recipe.of(plan, question), exponent, count, self._budget)
@@ -165,7 +127,7 @@ class _Run(TableRun):
         method, budget, task = self._method, self._budget, self.plan.task
         tuning, best = method.tuning, self
         worth = min(task.algebra.price * tuning.planning_share * self.work, tuning.most_annealing)
-        is_tiny = self.plan.schedule.log_rows <= tuning.log_rows_not_annealed
+        is_tiny = self.plan.schedule.log_rows <= 3  # Then a circuit is only long, under any plan.
         if method.forest is None and worth >= tuning.least_annealing and not is_tiny:
             stream = candidates(task, method, budget)
             found = next(x for x in stream if x.origin == ANNEALING and x.price > worth / 3)

@@ -3,13 +3,13 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
 from itertools import pairwise
 
 from fptkc.budget import Budget
 from fptkc.constraints import Formula
 from fptkc.plot.panels import Panel, Profile
 from fptkc.plot.trees import MOST_BAGS, decomposition_panel
+from fptkc.record import Record
 from fptkc.td.graphs import Graph, incidence_graph
 
 _MOST_STEPS = 400
@@ -23,23 +23,21 @@ def profile_panel(title: str, log_rows: Sequence[float]) -> Profile:
     return Profile(title, ends, peaks)
 
 
-@dataclass
-class Bags:
+class Bags(Record):
     """A tree decomposition by its bags' sizes and costs. Only the first have their `contents`."""
 
-    sizes: list[int] = field(default_factory=list)
-    log_rows: list[float] = field(default_factory=list)
-    parents: list[int] = field(default_factory=list)
-    contents: list[list[int]] = field(default_factory=list)
+    sizes: list[int]
+    log_rows: list[float]
+    parents: list[int]
+    contents: list[list[int]]
 
 
-@dataclass
 class _Table:
     """How many edges of each open vertex have been read, and the bag that awaits a parent."""
 
-    read: dict[int, int] = field(default_factory=dict)
-    log_rows: float = 0
-    bag: int = -1
+    def __init__(self) -> None:
+        self.read: dict[int, int] = {}
+        self.log_rows, self.bag = 0.0, -1
 
 
 def bags_along(
@@ -54,7 +52,7 @@ def bags_along(
     An edge is read when its first end is eliminated, and a vertex is in the bags from its first
     read to its last. Small tables are merged into large ones, so wide bags cost no time.
     """
-    bags, eliminated = Bags(), bytearray(len(order))
+    bags, eliminated = Bags([], [], [], []), bytearray(len(order))
     waiting: dict[int, list[_Table]] = {}
     for vertex in budget.watch([*order, -1]):
         below = waiting.pop(vertex, [])

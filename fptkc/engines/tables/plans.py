@@ -1,7 +1,7 @@
 """A plan for the tables: an elimination forest of the incidence graph, scheduled and priced."""
 
 from array import array
-from typing import Any, NamedTuple
+from typing import Any
 
 from fptkc._native import dp as native
 from fptkc.algebra.base import Algebra
@@ -14,7 +14,7 @@ from fptkc.engines.tables.opaque import stays_native
 from fptkc.record import Record
 
 
-class Task(NamedTuple):
+class Task(Record):
     """A formula in the kernels' form. Degrees are tallied by one more constraint, the last."""
 
     formula: Formula
@@ -63,6 +63,7 @@ def plans_along(
     plans = [TablePlan(task, origin, forest, direct)]
     # A forced transform is that of Theorems 8 and 9, there and back at each join.
     worthwhile = join == "auto" and direct.work > method.tuning.worth_transforming
+    worthwhile &= method.tuning.uses("transform_domain")
     walks = task.algebra.reads == "models"  # Rows with signs and phases are no probabilities.
     if worthwhile and not lanes and not walks and direct.complete and direct.combined:
         kept = native.Schedule(task.problem, *forest, direct.combined, True, 0, budget)

@@ -104,7 +104,7 @@ class TableRun(Attempt):
         plan, method, budget = self.plan, self._method, self._budget
 
         def again(algebra: Algebra[Any]) -> Any:
-            other = TableRun(plan.replace(task=plan.task._replace(algebra=algebra)), method, budget)
+            other = TableRun(plan.replace(task=plan.task.replace(algebra=algebra)), method, budget)
             while other.advance(math.inf, budget.jobs) is Status.RUNNING:
                 pass
             return other.value(algebra)

@@ -10,7 +10,7 @@ from random import Random
 from fptkc.budget import Budget
 from fptkc.circuit.sat_solver import SatSolver
 from fptkc.languages.eadt.extended import ALWAYS, Ecnf
-from fptkc.simplify.implied import implied_clauses
+from fptkc.languages.eadt.implied import implied_clauses
 
 _SLICES_FOR_A_MODEL = 20
 _MODELS_KEPT = 200

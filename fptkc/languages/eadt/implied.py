@@ -1,10 +1,8 @@
 """Clauses that the other kinds of constraint imply, which let a SAT solver see some of them."""
 
-from array import array
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import product
 
-from fptkc.budget import Budget
 from fptkc.constraints import Clause, Constraint, Guarded, Linear
 
 _LONGEST_SPELLED_OUT = 5
@@ -30,17 +28,6 @@ def implied_clauses(constraint: Constraint) -> Iterator[list[int]]:
                 yield [-v if true else v for v, true in assignment.items()]
     elif isinstance(constraint, Linear) and constraint.ranges:
         yield from _bounds(constraint)
-
-
-def hints(constraints: Iterable[Constraint], most: int, budget: Budget) -> "array[int]":
-    """Implied clauses as runs that end in 0, until they hold more than `most` numbers."""
-    runs = array("i")
-    for constraint in budget.watch(constraints):
-        if len(runs) > most:
-            break
-        for clause in implied_clauses(constraint):
-            runs.fromlist([*clause, 0])
-    return runs
 
 
 def _is_one_apart(constraint: Linear) -> bool:

@@ -1,4 +1,4 @@
-"""Sweeps from the structure find the rows of a grid or a matrix whose variables are shuffled."""
+"""Sweeps along the axes find the rows of a grid whose variables are shuffled."""
 
 import random
 from itertools import pairwise
@@ -7,15 +7,14 @@ import pytest
 
 from fptkc import constraints as c
 from fptkc.budget import Budget
-from fptkc.engines.tables.determined import determined_early
-from fptkc.engines.tables.structure import Sweeps
 from fptkc.td import incidence_graph
+from fptkc.td.axes import along_axes
 
 import truth
 
 
-def structure(formula):
-    return Sweeps(formula, incidence_graph(formula), Budget())
+def axes_of(formula):
+    return along_axes(incidence_graph(formula), formula.variables, Budget())
 
 
 def shuffled_cells(rows, columns):
@@ -34,22 +33,12 @@ def test_the_axes_of_a_grid_are_its_rows_and_its_columns(shape):
     rows = shuffled_cells(*shape)
     columns = list(zip(*rows, strict=True))
     pairs = [(-a, -b) for line in [*rows, *columns] for a, b in pairwise(line)]
-    axes = structure(c.Formula.of(shape[0] * shape[1], map(c.clause, pairs))).axes
+    axes = axes_of(c.Formula.of(shape[0] * shape[1], map(c.clause, pairs)))
     assert all(any(goes_by(axis, lines) for axis in axes) for lines in (rows, columns))
-
-
-def test_the_two_families_of_a_matrix_are_its_rows_and_its_columns():
-    rows = shuffled_cells(5, 7)
-    columns = list(zip(*rows, strict=True))
-    sums = [c.linear([(1, v) for v in line], [(2, 2)]) for line in [*columns, *rows]]
-    found = structure(c.Formula.of(35, sums))
-    assert goes_by(found.by_groups(0), rows) and goes_by(found.by_groups(1), columns)
 
 
 def test_every_order_has_each_variable_once():
     rng = random.Random(0)
     for _ in range(100):
         formula, _ = truth.random_formula(rng, 8, 6)
-        found, every = structure(formula), list(range(formula.variables))
-        orders = [*found.axes, found.by_groups(1), *map(found.closing, (None, 0, 1))]
-        assert all(sorted(order) == every for order in [*orders, determined_early(every, formula)])
+        assert all(sorted(order) == list(range(formula.variables)) for order in axes_of(formula))
