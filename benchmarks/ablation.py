@@ -71,11 +71,8 @@ def ablated(name, path, words, first):
     limit = 4 * first["seconds"] + 0.5
     off = ["--without", name] if name in MODULES else ["--tune", f"{name}=off"]
     found = count(limit + 0.1, path, *words, *off)
-    if (
-        found
-        and found["answer"] != first["answer"]
-        and not agree(x["answer"].strip() for x in (found, first))
-    ):
+    answers = {each["answer"].strip() for each in (found, first) if each}
+    if len(answers) > 1 and not agree(answers):
         sys.exit(f"{path} has another count without {name}")
     # A start-up's worth is added to both, so that the shortest counts do not give mere noise.
     return ((found["seconds"] if found else limit) + 0.05) / (first["seconds"] + 0.05), not found

@@ -38,6 +38,7 @@ REWRITES = {
 """The techniques of the simplifier, and the other forms that engines get."""
 
 RULES = {
+    "listing_first": "large circuits and ciphers that have few inputs",
     "second_graph": "competition instances with long clauses, and feature models",
     "random_min_fill": "fault trees, and multidimensional knapsacks",
     "margin": "rosters, and other sparse tables whose first trials flatter them",

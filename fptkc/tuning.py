@@ -38,8 +38,9 @@ class Tuning(Record):
 
     # A better plan seldom gains more than a small factor, so planning gets a part of the run.
     planning_share: float = 1 / 16
-    # A circuit's size matters to every later query, so even a small one gets a few plans.
-    least_planning_for_reuse: float = 5e6
+    # A circuit's size matters to every later query, so even a small one gets a few plans: this much
+    # for each count's worth of work that reading the value takes.
+    least_planning: float = 5e4
     # Beside an open-ended attempt, a leader that needs this many more rounds is not run.
     most_rounds_ahead: float = 200
     # A challenger that has not run is tried if its estimate is within this factor of the leader's.
@@ -119,10 +120,6 @@ class Tuning(Record):
     promising_width: float = 48
     # Below this, a second schedule in the transform domain costs more than it can save.
     worth_transforming: float = 2e6
-    # Building, tidying and storing a circuit takes about this many times the work of counting.
-    gate_price: float = 100
-    # A reverse pass, with the tables that it makes again, takes about this many times a count.
-    reverse_price: float = 3
     # Checkpoints may take this many bytes before their number falls to a root of the steps.
     checkpoint_bytes: int = 512 << 20
     # What setting up one more count takes, where a question is answered by recounting.

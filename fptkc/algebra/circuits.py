@@ -8,7 +8,6 @@ from fptkc.budget import Budget
 from fptkc.circuit.gates import OR, GateList, Gates, conjoin, rename
 from fptkc.circuit.vtree import Vtree
 from fptkc.record import Record
-from fptkc.tuning import TUNING
 
 
 class Compilation(Record):
@@ -28,7 +27,7 @@ class Circuits(Algebra[Compilation]):
     reads = "circuit"
     subtracts = sliceable = False
     repeatable = True
-    price = TUNING.gate_price
+    price = 100  # to build, tidy and store the gates
 
     def __init__(self, variables: int, shown: Sequence[int]) -> None:
         self._variables, self._shown = variables, shown

@@ -12,7 +12,6 @@ from fptkc.algebra.base import Algebra, Derivatives, Loose, Route, renumbered_se
 from fptkc.algebra.numbers import Exact
 from fptkc.arithmetic.semirings import Integers
 from fptkc.budget import Budget
-from fptkc.tuning import TUNING
 
 
 class Gradients(Algebra[Derivatives]):
@@ -20,7 +19,7 @@ class Gradients(Algebra[Derivatives]):
 
     numbers: Exact
     reads = "gradient"
-    price = TUNING.reverse_price
+    price = 3  # for the reverse pass, with the tables that it makes again
 
     def __init__(self, numbers: Exact, wanted: Collection[int]) -> None:
         self.numbers, self.weights, self._wanted = numbers, numbers.weights, wanted

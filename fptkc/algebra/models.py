@@ -13,7 +13,6 @@ from fptkc.algebra.numbers import Exact
 from fptkc.arithmetic.wire import whole_weights
 from fptkc.budget import Budget
 from fptkc.record import EMPTY
-from fptkc.tuning import TUNING
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -27,7 +26,7 @@ class OfModels(Algebra[Value | None]):
     The value is None if there is no model. `by_literal` is what a subclass reads of the literals.
     """
 
-    price = TUNING.reverse_price
+    price = 3  # as for a gradient
 
     def __init__(
         self, variables: int, wanted: Collection[int], by_literal: Mapping[int, Any]

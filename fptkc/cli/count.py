@@ -104,7 +104,7 @@ def _count(given: inputs.Input, weights: "Weights") -> Answer:
             return asking.count(found, question, budget)
         from fptkc.engines.slices.cluster import connect
 
-        with connect(arguments.scheduler, budget) as executor:
+        with connect(arguments.scheduler, budget, question.method.tuning) as executor:
             return asking.count(found, question.by(executor=executor), budget)
     from fptkc.algebra.on_gates import evaluate
 

@@ -50,7 +50,7 @@ def listed() -> Iterator[str]:
         if said := re.fullmatch(r" +# (?!-)(.*)", line):
             comment += f" {said[1]}"
         elif (name := line.partition(":")[0].strip()) in _NUMBERS:
-            yield f"{name}={getattr(TUNING, name):g}".ljust(35) + comment
+            yield f"{name}={getattr(TUNING, name):.9g}".ljust(35) + (comment or " As above.")
             comment = ""
     for name, pays in SWITCHES.items():
         yield f"{name}=on".ljust(35) + f" Pays on {pays}."

@@ -65,7 +65,9 @@ def shortcut(form: Form, chosen: Iterable[Engine], question: Question) -> Engine
     """An engine with an attempt that needs less than the first simplification of a large CNF."""
     tuning, literals = question.method.tuning, len(form.formula.scopes)
     is_large = form.clausal and tuning.large_literals < literals < tuning.shortcut_literals
-    for engine in chosen if is_large and question.method.rewrites else ():
+    if not (is_large and question.method.rewrites and tuning.uses("listing_first")):
+        return None
+    for engine in chosen:
         for attempt in _attempts(engine.offers(form)) if engine.precedes_simplifying else ():
             is_quick = attempt.estimate < tuning.first_simplifying_if_large / 2
             if is_quick and attempt.bytes_estimate < engine.budget.bytes_left() / 2:

@@ -60,7 +60,7 @@ class Ranking:
         done, tuning = leader.attempt.work, self._tuning
         total = done + math.sqrt(leader.left) * math.sqrt(leader.pessimistic)
         share = self._price * tuning.planning_share * total
-        share += tuning.least_planning_for_reuse * (self._price - 1) / tuning.gate_price
+        share += tuning.least_planning * (self._price - 1)
         return self.spent - done + work <= share
 
     def affordable(self, most: float) -> Pending | None:

@@ -1,18 +1,29 @@
 """`engine=`, `without=` and `--tune`, and what a refusal says."""
 
 import logging
+import math
+import random
+import re
 from fractions import Fraction
 from itertools import product
+from pathlib import Path
 
 import pytest
 
 import fptkc
 from fptkc import InputError
+from fptkc.budget import Budget
 from fptkc.cli.main import main
 from fptkc.cli.tune import tuned
 from fptkc.engines import MODULES
 from fptkc.engines.base import Attempt, Engine, Status
+from fptkc.engines.question import Question
+from fptkc.solve.answers import answer
+from fptkc.switches import SWITCHES
 from fptkc.tuning import TUNING
+
+import truth
+from suited import formula_for
 
 TEXT = "a + b + c + d <= 2\nc | e\n"
 
@@ -63,7 +74,7 @@ def test_each_engine_of_a_list_says_why_it_refuses():
         system.count(engine=[Brute, "gauss"])
 
 
-@pytest.mark.parametrize("engine", ["gauss", "layers", "domains"])
+@pytest.mark.parametrize("engine", ["gauss", "codes", "modular", "layers", "domains"])
 def test_a_built_in_engine_gives_a_reason(engine):
     system = fptkc.System()
     x = system.vars("x", 40)
@@ -106,7 +117,7 @@ def test_the_command_line_takes_without_and_tune(tmp_path, capsys):
     with pytest.raises(SystemExit):
         main(["count", "--tune", "help"])
     lines = capsys.readouterr().out.splitlines()
-    assert any(x.startswith("first_round=2e+06 ") and "first round" in x for x in lines)
+    assert any(x.startswith("first_round=2000000 ") and "first round" in x for x in lines)
 
 
 def test_tune_sets_numbers_and_switches():
@@ -127,3 +138,26 @@ def test_tune_sets_numbers_and_switches():
 def test_a_bad_setting_is_refused(setting, message):
     with pytest.raises(InputError, match=message):
         tuned([setting])
+
+
+def test_every_switch_is_asked_for_somewhere():
+    root = Path(__file__).parents[2]
+    paths = [*(root / "fptkc").rglob("*.py"), root / "native/search/tuning.hpp"]
+    source = "".join(x.read_text(encoding="utf-8") for x in paths if x.name != "switches.py")
+    assert all(f'"{name}"' in source or f"cnf.{name}" in source for name in SWITCHES)
+    assert set(re.findall(r'uses\("(\w+)"', source)) <= SWITCHES.keys()
+
+
+@pytest.mark.parametrize("engine", MODULES)
+def test_no_setting_changes_a_count(engine):
+    rng = random.Random(engine)
+    formula = formula_for(engine, rng, 11)
+    expected = len(truth.models(formula))
+    for _ in range(8):
+        settings = [f"{name}=off" for name in SWITCHES if rng.random() < 0.5]
+        for name, default in vars(TUNING).items():
+            if name != "off":
+                value = default * 4 ** rng.uniform(-1, 1)
+                settings.append(f"{name}={math.ceil(value) if default >= 1 else value}")
+        question = Question().by(engine=rng.choice([engine, "auto"]), tuning=tuned(settings))
+        assert answer(formula, question, Budget(60, jobs=1)).value == expected
