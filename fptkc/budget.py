@@ -110,10 +110,6 @@ class Budget:
         """Hold all of the process's memory against the limit, not only what it takes from now."""
         self._baseline = -min(self.memory // 12, _GROWTH_BETWEEN_LOOKS)
 
-    def with_alarm(self, alarm: Callable[[], None]) -> "Budget":
-        """The same limits, under which each check also calls `alarm`, which may raise."""
-        return Allotment(self, alarm=alarm)
-
     def afford(self, size: int) -> None:
         """Raise a `LimitError` unless `size` more bytes fit."""
         if size <= self.bytes_left():
@@ -135,7 +131,8 @@ class Allotment(Budget):
     """What one task gets of a budget. Setting `cancelled` stops the task at its next check.
 
     Its reports go to `listener`, or else to the parent. With a `room` it is for a kernel that
-    accounts for its own memory, on any thread: the others' growth is not held against it.
+    accounts for its own memory, on any thread: the others' growth is not held against it. Each
+    check also calls `alarm`, which may raise.
     """
 
     def __init__(
@@ -170,6 +167,3 @@ class Allotment(Budget):
             self._alarm()
         if self._room is None or self.seconds_left() < 0:
             self._parent.check()
-
-    def count_whole_process(self) -> None:
-        self._parent.count_whole_process()

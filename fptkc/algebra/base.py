@@ -6,16 +6,15 @@ parts multiply, and slices add. Engines read the attributes below, and never ask
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar, cast
 
 from fptkc.arithmetic.semirings import Floats, Integers, Semiring
 from fptkc.arithmetic.semirings import Sums as Sums
-from fptkc.arithmetic.wire import Number
+from fptkc.arithmetic.wire import Number, Weights
 from fptkc.budget import Budget
 from fptkc.record import EMPTY, Record
 
 if TYPE_CHECKING:
-    from fractions import Fraction
     from random import Random
 
     from fptkc.circuit.gates import Gates
@@ -99,7 +98,7 @@ class Loose(Record):
 class Algebra(ABC, Generic[Value]):
     """The values of the literals, over the variables of one formula."""
 
-    weights: "Mapping[int, Fraction]" = EMPTY
+    weights: Weights = EMPTY
     """By literal: both of a variable or neither, and then they weigh 1."""
 
     degrees: Mapping[int, int] = EMPTY
@@ -109,7 +108,7 @@ class Algebra(ABC, Generic[Value]):
     """If given, no greater degree is wanted, and a route's sums may be wrong there."""
 
     costs: Mapping[int, int] = EMPTY
-    gains: "Mapping[int, Fraction]" = EMPTY
+    gains: Weights = EMPTY
     """By literal, what an optimum adds or multiplies. They do not enter the sums."""
 
     numbers: "Algebra[Any] | None" = None
@@ -161,9 +160,9 @@ class Algebra(ABC, Generic[Value]):
     def on(self, variables: Sequence[int]) -> "Algebra[Any]":
         """The algebra of a part whose variable i is `variables[i - 1]`, in ascending order."""
 
-    @abstractmethod
     def read(self, route: Route) -> Value:
         """The value of the formula that the route went through."""
+        return cast(Value, getattr(route, self.reads)())
 
     @abstractmethod
     def zero(self) -> Value:

@@ -8,7 +8,7 @@ from collections.abc import Collection, Sequence
 from itertools import accumulate
 from operator import mul
 
-from fptkc.algebra.base import Algebra, Derivatives, Loose, Route, renumbered_set
+from fptkc.algebra.base import Algebra, Derivatives, Loose, renumbered_set
 from fptkc.algebra.numbers import Exact
 from fptkc.arithmetic.semirings import Integers
 from fptkc.budget import Budget
@@ -33,9 +33,6 @@ class Gradients(Algebra[Derivatives]):
 
     def on(self, variables: Sequence[int]) -> "Gradients":
         return Gradients(self.numbers.on(variables), renumbered_set(self._wanted, variables))
-
-    def read(self, route: Route) -> Derivatives:
-        return route.gradient()
 
     def zero(self) -> Derivatives:
         return Derivatives(0, {x: 0 for v in self._wanted for x in (v, -v)})

@@ -6,16 +6,13 @@ A model has one byte for each variable. Only the bytes of the algebra's marked v
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, product, repeat
 from random import Random
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
-from fptkc.algebra.base import Algebra, Loose, Models, Route, Value, renumbered, renumbered_set
+from fptkc.algebra.base import Algebra, Loose, Models, Value, renumbered, renumbered_set
 from fptkc.algebra.numbers import Exact
-from fptkc.arithmetic.wire import whole_weights
+from fptkc.arithmetic.wire import Weights, whole_weights
 from fptkc.budget import Budget
 from fptkc.record import EMPTY
-
-if TYPE_CHECKING:
-    from fractions import Fraction
 
 _MOST_KEPT = 1 << 16  # models of a part that are kept, so that it need not be listed again
 
@@ -51,14 +48,9 @@ class ModelSets(OfModels[Models]):
     sliceable = False
     repeatable = True  # A seed must give the same samples on any number of cores.
 
-    def __init__(
-        self, variables: int, wanted: Collection[int], weights: "Mapping[int, Fraction]" = EMPTY
-    ) -> None:
+    def __init__(self, variables: int, wanted: Collection[int], weights: Weights = EMPTY) -> None:
         super().__init__(variables, wanted, weights)
         self.weights, self.numbers = weights, Exact(weights)
-
-    def read(self, route: Route) -> Models | None:
-        return route.models()
 
     def multiply(self, parts: Sequence[Any], loose: Loose, budget: Budget) -> Models | None:
         weight, free = self.weights.get, sorted(loose.free_among(self._wanted))
@@ -72,16 +64,12 @@ class ModelSets(OfModels[Models]):
 
 
 def assembled(
-    variables: int, true: Iterable[int], parts: Iterable[tuple[Sequence[int], bytes]]
+    start: int | bytes, true: Iterable[int], parts: Iterable[tuple[Sequence[int], bytes]]
 ) -> bytes:
-    """The model with these literals, and with each part's values on that part's variables."""
-    model = bytearray(variables)
+    """These literals and each part's values, written over a model or over that many zeros."""
+    model = bytearray(start)
     for literal in true:
         model[abs(literal) - 1] = literal > 0
-    return _filled(model, parts)
-
-
-def _filled(model: bytearray, parts: Iterable[tuple[Sequence[int], bytes]]) -> bytes:
     for variables, values in parts:
         for variable, value in zip(variables, values, strict=False):
             model[variable - 1] = value
@@ -131,7 +119,7 @@ class _Product:
                 return
 
     def _model(self, values: Sequence[bytes]) -> bytes:
-        return _filled(bytearray(self._start), zip(self._variables, values, strict=True))
+        return assembled(self._start, (), zip(self._variables, values, strict=True))
 
 
 def _again_and_again(part: Models) -> Iterator[bytes | None]:

@@ -1,26 +1,20 @@
 """The algebras whose value is one number: exact, or rounded where nothing can cancel."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from operator import mul
-from typing import TYPE_CHECKING
 
 from fptkc.algebra.base import Algebra, Loose, Route, renumbered
 from fptkc.arithmetic.semirings import Integers
-from fptkc.arithmetic.wire import Number, in_pairs
+from fptkc.arithmetic.wire import Number, Weights, in_pairs
 from fptkc.budget import Budget
 from fptkc.record import EMPTY
-
-if TYPE_CHECKING:
-    from fractions import Fraction
 
 
 class Exact(Algebra[Number]):
     """The number of models, or with weights their total weight, times each of the `factors`."""
 
-    def __init__(
-        self, weights: "Mapping[int, Fraction]" = EMPTY, factors: Sequence[Number] = ()
-    ) -> None:
+    def __init__(self, weights: Weights = EMPTY, factors: Sequence[Number] = ()) -> None:
         self.weights, self.factors = weights, factors
 
     def on(self, variables: Sequence[int]) -> "Exact":
@@ -63,9 +57,7 @@ class Rounded(Exact):
     exact algebra, for all its slices too, and is rounded when it is multiplied.
     """
 
-    def __init__(
-        self, weights: "Mapping[int, Fraction]" = EMPTY, factors: Sequence[Number] = ()
-    ) -> None:
+    def __init__(self, weights: Weights = EMPTY, factors: Sequence[Number] = ()) -> None:
         super().__init__(weights, factors)
         self.rounds = bool(weights)
 
@@ -100,8 +92,8 @@ class Rounded(Exact):
 
 
 def uneven(
-    weights: "Mapping[int, Fraction]", show: Collection[int] | None, budget: Budget
-) -> "tuple[dict[int, Fraction], list[Fraction]]":
+    weights: Weights, show: Collection[int] | None, budget: Budget
+) -> tuple[Weights, list[Number]]:
     """The weights that tell the two values of a shown variable apart, and the others' factors."""
     kept, factors = {}, []
     for literal, weight in budget.watch(weights.items()):

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import partial
+from functools import cached_property, partial
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from fptkc._native import circuit as native
 from fptkc.algebra.base import Algebra, Best, Derivatives, Loose, Models, Sums, Value
 from fptkc.algebra.polynomials import plus_polynomial, times_polynomial
-from fptkc.arithmetic.wire import Number, ratio, whole_weights
+from fptkc.arithmetic.wire import ratio, whole_weights
 from fptkc.budget import Budget
 from fptkc.circuit import queries
 from fptkc.circuit.gates import Gates
@@ -70,38 +70,34 @@ class OnGates(Record):
         return Derivatives.read(semiring, total, found, algebra.marked(), budget)
 
     def models(self) -> Models | None:
-        gates, algebra, assumed, budget = self.gates, self.algebra, self.assumed, self.budget
-        whole, _ = whole_weights(algebra.weights, budget, assumed)
-        total = queries.count(gates, (), budget, whole)
-        return _ModelsOfGates(gates, whole, budget) if total else None
+        return self if queries.count(self.gates, (), self.budget, self._whole) else None
 
-    def cheapest(self) -> Best | None:
-        gates, algebra, assumed, budget = self.gates, self.algebra, self.assumed, self.budget
-        if (kept := queries.cheapest(gates, algebra.costs, assumed, budget)) is None:
-            return None
-        model = next(queries.models(kept, (), budget))
-        cost = sum(cost for x, cost in algebra.costs.items() if model[abs(x) - 1] == (x > 0))
-        return Best(cost, queries.count(kept, (), budget), model)
-
-    def heaviest(self) -> Best | None:
-        gates, algebra, assumed, budget = self.gates, self.algebra, self.assumed, self.budget
-        whole, _ = whole_weights(algebra.gains, budget, assumed)
-        if (model := queries.heaviest_model(gates, whole, assumed, budget)) is None:
-            return None
-        gains: Iterator[Number] = (
-            w for x, w in algebra.gains.items() if model[abs(x) - 1] == (x > 0)
-        )
-        return Best(math.prod(gains), 1, model)
-
-
-class _ModelsOfGates:
-    def __init__(self, gates: Gates, weights: dict[int, int], budget: Budget) -> None:
-        self._gates, self._weights, self._budget = gates, weights, budget
+    @cached_property
+    def _whole(self) -> dict[int, int]:
+        return whole_weights(self.algebra.weights, self.budget, self.assumed)[0]
 
     def draw(self, n: int, random: "Random") -> list[bytes]:
         seed = random.getrandbits(256)
-        return list(islice(queries.samples(self._gates, self._weights, seed, self._budget), n))
+        return list(islice(queries.samples(self.gates, self._whole, seed, self.budget), n))
 
     def __iter__(self) -> Iterator[bytes]:
-        needed = [-literal for literal, weight in self._weights.items() if not weight]
-        return queries.models(self._gates, needed, self._budget)
+        needed = [-literal for literal, weight in self._whole.items() if not weight]
+        return queries.models(self.gates, needed, self.budget)
+
+    def cheapest(self) -> Best | None:
+        costs, budget = self.algebra.costs, self.budget
+        kept = queries.cheapest(self.gates, costs, self.assumed, budget)
+        if (model := next(queries.models(kept, (), budget), None)) is None:
+            return None
+        cost = sum(cost for x, cost in costs.items() if model[abs(x) - 1] == (x > 0))
+        return Best(cost, queries.count(kept, (), budget), model)
+
+    def heaviest(self) -> Best | None:
+        """If all models weigh nothing, any is one."""
+        gates, gains, assumed, budget = self.gates, self.algebra.gains, self.assumed, self.budget
+        semiring = self.algebra.semiring(budget).assuming(assumed)
+        best = native.heaviest_model(gates, semiring, budget)
+        if (model := best or next(queries.models(gates, assumed, budget), None)) is None:
+            return None
+        weight = math.prod(w for x, w in gains.items() if model[abs(x) - 1] == (x > 0))
+        return Best(weight, 1, model)

@@ -2,18 +2,15 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from fptkc.algebra.base import Best, Loose, Route
+from fptkc.algebra.base import Best, Loose
 from fptkc.algebra.models import OfModels, assembled
 from fptkc.algebra.numbers import Exact
 from fptkc.algebra.polynomials import Polynomials
 from fptkc.arithmetic.semirings import Costs, Semiring
-from fptkc.arithmetic.wire import Number, whole_weights
+from fptkc.arithmetic.wire import Number, Weights, whole_weights
 from fptkc.budget import Budget
-
-if TYPE_CHECKING:
-    from fractions import Fraction
 
 
 class Cheapest(OfModels[Best]):
@@ -31,9 +28,6 @@ class Cheapest(OfModels[Best]):
 
     def semiring(self, budget: Budget) -> Semiring:
         return Costs(self.costs)
-
-    def read(self, route: Route) -> Best | None:
-        return route.cheapest()
 
     def multiply(self, parts: Sequence[Any], loose: Loose, budget: Budget) -> Best:
         free = loose.free_among({abs(literal) for literal in self.costs})
@@ -58,17 +52,12 @@ class Heaviest(OfModels[Best]):
     reads = "heaviest"
     subtracts = False
 
-    def __init__(
-        self, variables: int, wanted: Collection[int], weights: "Mapping[int, Fraction]"
-    ) -> None:
+    def __init__(self, variables: int, wanted: Collection[int], weights: Weights) -> None:
         super().__init__(variables, wanted, weights)
         self.gains, self.numbers = weights, Exact()
 
     def semiring(self, budget: Budget) -> Semiring:
         return Semiring("gains", whole_weights(self.gains, budget)[0])
-
-    def read(self, route: Route) -> Best | None:
-        return route.heaviest()
 
     def multiply(self, parts: Sequence[Any], loose: Loose, budget: Budget) -> Best:
         gains = self.gains

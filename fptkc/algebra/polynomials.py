@@ -4,16 +4,12 @@ import math
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from functools import partial, reduce
-from typing import TYPE_CHECKING
 
 from fptkc.algebra.base import Algebra, Loose, Route, Sums, renumbered
 from fptkc.arithmetic.semirings import ByDegree, Semiring
-from fptkc.arithmetic.wire import Number, in_pairs
+from fptkc.arithmetic.wire import Number, Weights, in_pairs
 from fptkc.budget import Budget
 from fptkc.record import EMPTY
-
-if TYPE_CHECKING:
-    from fractions import Fraction
 
 
 class Polynomials(Algebra[Sums]):
@@ -25,7 +21,7 @@ class Polynomials(Algebra[Sums]):
     def __init__(
         self,
         degrees: Mapping[int, int],
-        weights: "Mapping[int, Fraction]" = EMPTY,
+        weights: Weights = EMPTY,
         factors: Sequence[Number] = (),
         lowest: int = 0,
         up_to: int | None = None,

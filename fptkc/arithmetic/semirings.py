@@ -5,14 +5,11 @@ A `kind` names a type of native/numbers/semirings.hpp, or one of the tables' own
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING, Self, TypeAlias
+from typing import Self, TypeAlias
 
-from fptkc.arithmetic.wire import Number, from_words, ratio, to_words, whole_weights
+from fptkc.arithmetic.wire import Number, Weights, from_words, ratio, to_words, whole_weights
 from fptkc.budget import Budget
 from fptkc.record import EMPTY
-
-if TYPE_CHECKING:
-    from fractions import Fraction
 
 Sums: TypeAlias = dict[int, Number]
 """For each degree, the total weight of the models that have it. Zeros may be left out."""
@@ -56,7 +53,7 @@ class Integers(Semiring):
 
     def __init__(
         self,
-        weights: "Mapping[int, Fraction]",
+        weights: Weights,
         budget: Budget,
         quotient: Callable[[int, int], Number] = ratio,
     ) -> None:
@@ -85,7 +82,7 @@ class Integers(Semiring):
 class Floats(Semiring):
     """Rounded sums, as Decimals. No weight may be negative, so nothing cancels."""
 
-    def __init__(self, weights: "Mapping[int, Fraction]", budget: Budget) -> None:
+    def __init__(self, weights: Weights, budget: Budget) -> None:
         from fptkc.arithmetic import reals
 
         super().__init__("floats")

@@ -18,6 +18,8 @@ Item = TypeVar("Item")
 Number: TypeAlias = Any
 """An int, a Fraction, or where rounding is allowed a Decimal."""
 
+Weights: TypeAlias = "Mapping[int, Fraction]"
+
 
 def to_words(number: int) -> bytes:
     """An integer as the kernels take it."""

@@ -1,7 +1,7 @@
 """A circuit and a constraint together, as one circuit."""
 
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from itertools import product
 
 from fptkc.budget import Budget
@@ -28,24 +28,21 @@ def restricted(gates: Gates, constraint: Constraint, budget: Budget) -> Gates:
         state = start if position is None else constraint.element(position, literal > 0)
         return {state: made.literal(literal)}
 
+    def plus(terms: Iterable[tuple[Hashable, int]]) -> _Split:
+        ors = defaultdict(list)
+        for state, gate in terms:
+            ors[state].append(gate)
+        return {state: made.disjoin(inputs) for state, inputs in ors.items()}
+
     def times(first: _Split, second: _Split) -> _Split:
-        ands = defaultdict(list)
-        for (a, left), (b, right) in budget.watch(product(first.items(), second.items())):
-            ands[constraint.combine(a, b)].append(made.conjoin((left, right)))
-        return {state: made.disjoin(inputs) for state, inputs in ands.items()}
+        pairs = budget.watch(product(first.items(), second.items()))
+        return plus((constraint.combine(a, b), made.conjoin((g, h))) for (a, g), (b, h) in pairs)
 
     def closed(split: _Split) -> _Split:
         for variable in new:
             yes, no = leaf(variable), leaf(-variable)
-            split = plus([times(split, yes), times(split, no)])
+            split = plus([*times(split, yes).items(), *times(split, no).items()])
         return {start: made.disjoin(g for state, g in split.items() if constraint.accepts(state))}
-
-    def plus(parts: list[_Split]) -> _Split:
-        ors = defaultdict(list)
-        for part in parts:
-            for state, gate in part.items():
-                ors[state].append(gate)
-        return {state: made.disjoin(inputs) for state, inputs in ors.items()}
 
     splits: list[_Split] = []
     sizes: list[int] = []  # How many of the constraint's variables each gate has.
@@ -61,7 +58,7 @@ def restricted(gates: Gates, constraint: Constraint, budget: Budget) -> Gates:
             for child in (c for c in inputs if splits[c].keys() != {start}):
                 split = times(split, splits[child])
         else:
-            split = plus([splits[child] for child in inputs])
+            split = plus(term for child in inputs for term in splits[child].items())
         splits.append(closed(split) if most < size == needed else split)
         sizes.append(size)
     root = splits[-1] if needed else closed(splits[-1])

@@ -4,8 +4,6 @@ The question is coNP-complete, so the cheap ways come first. A native pass prove
 on a vtree any pair of gates. Random models then look for an overlap. A SAT solver gets the rest.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 

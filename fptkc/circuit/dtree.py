@@ -5,8 +5,6 @@ instantiation of its context: those of its variables that also occur outside it.
 nodes from the leaves up fills the paper's caches without its recursion.
 """
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import product

@@ -3,8 +3,6 @@
 Only the gates that the root reaches are looked at.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from fptkc._native import circuit as native

@@ -4,8 +4,6 @@ They follow Darwiche, "On the Tractable Counting of Theory Models and its Applic
 Maintenance and Belief Revision". A model is one byte for each variable.
 """
 
-from __future__ import annotations
-
 from array import array
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from functools import reduce
@@ -112,38 +110,36 @@ def least_false(
     gates: Gates, wanted: Iterable[int], assumed: Iterable[int], budget: Budget
 ) -> int | None:
     """The fewest wanted literals that a model makes false (Theorem 5); None without a model."""
-    return native.least_cost(gates, _costs(wanted, assumed), budget)
+    costs = Semiring("costs", {-literal: 1 for literal in wanted}).assuming(assumed)
+    return native.least_cost(gates, costs, budget)
 
 
 def minimize(gates: Gates, wanted: Iterable[int], assumed: Iterable[int], budget: Budget) -> Gates:
     """Keep the models with the assumed literals and the fewest wanted ones false (Theorem 6)."""
-    return Gates(gates.variables, *native.minimize(gates, _costs(wanted, assumed), budget))
+    return cheapest(gates, {-literal: 1 for literal in wanted}, assumed, budget)
 
 
 def cheapest(
-    gates: Gates, costs: Mapping[int, int], assumed: Collection[int], budget: Budget
-) -> Gates | None:
-    """The models with the assumed literals and the least sum of costs; None if there is none."""
+    gates: Gates, costs: Mapping[int, int], assumed: Iterable[int], budget: Budget
+) -> Gates:
+    """Keep the models with the assumed literals and the least sum of costs."""
     if sum(costs.values()) < 1 << 61:
         given = Semiring("costs", costs).assuming(assumed)
-        if native.least_cost(gates, given, budget) is None:
-            return None
         return Gates(gates.variables, *native.minimize(gates, given, budget))
-    kept, least = GateList(), list[int | None]()  # Costs beyond a machine word.
-    barred = {-literal for literal in assumed}
+    gates = cheapest(gates, {}, assumed, budget)  # Now no gate below the root is false.
+    kept, least = GateList(), list[int]()  # Costs beyond a machine word.
     for gate, label in budget.watch(enumerate(gates.labels)):
         inputs = gates.inputs(gate)
-        below = [cost for child in inputs if (cost := least[child]) is not None]
         if label:
-            least.append(None if label in barred else costs.get(label, 0))
+            least.append(costs.get(label, 0))
             kept.literal(label)
         elif gates.kinds[gate] == AND:
-            least.append(sum(below) if len(below) == len(inputs) else None)
+            least.append(sum(least[child] for child in inputs))
             kept.conjoin(inputs)
         else:
-            least.append(min(below, default=None))
+            least.append(min((least[child] for child in inputs), default=0))
             kept.disjoin(child for child in inputs if least[child] == least[-1])
-    return None if least[-1] is None else kept.finish(gates.variables, len(gates) - 1, budget)
+    return kept.finish(gates.variables, len(gates) - 1, budget)
 
 
 def models(gates: Gates, assumed: Collection[int], budget: Budget) -> Iterator[bytes]:
@@ -166,18 +162,6 @@ def samples(
     sampler = native.Sampler(gates, Semiring("integers", weights), words, caution, budget)
     yield from _checked(sampler.next, budget)
     raise InputError("there is no model of positive weight to draw; loosen the assumptions")
-
-
-def heaviest_model(
-    gates: Gates, weights: dict[int, int], assumed: Collection[int], budget: Budget
-) -> bytes | None:
-    """A model of the greatest weight. If all weigh nothing, any is one."""
-    best = native.heaviest_model(gates, Semiring("gains", weights), budget)
-    return next(models(gates, assumed, budget), None) if best is None else best
-
-
-def _costs(wanted: Iterable[int], assumed: Iterable[int]) -> Semiring:
-    return Semiring("costs", {-literal: 1 for literal in wanted}).assuming(assumed)
 
 
 def _checked(next_model: Callable[[], bytes | None], budget: Budget) -> Iterator[bytes]:

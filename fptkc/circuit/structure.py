@@ -5,8 +5,6 @@ Szymanski and Ullman's way of building a tree from such demands settles it: vari
 child holds together stay on one side of the root's split, and each side is solved in turn.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 

@@ -39,7 +39,7 @@ def tseitin(
     literals: dict[int, list[int]] = {}
     sizes = []
     for node, gates in enumerate(sdnnf.gates):
-        before = clauses.count
+        before = len(clauses.scopes)
         if variable := vtree.labels[node]:
             own = [_TRUE if len(gate) > 1 else variable if gate[0] else -variable for gate in gates]
         else:
@@ -55,9 +55,9 @@ def tseitin(
                     budget.check()
                     own.append(clauses.defining(gate, left, right))
         if node == vtree.root and _TRUE not in own:
-            clauses.add(own)
+            clauses.scopes.extend((*own, 0))
         literals[node] = own
-        sizes.append(clauses.count - before)
+        sizes.append(clauses.scopes[before:].count(0))
     return TseitinCnf(Formula(clauses.variables, clauses.scopes), tuple(sizes))
 
 
@@ -77,11 +77,6 @@ class _Clauses:
     def __init__(self, variables: int) -> None:
         self.variables = variables
         self.scopes = array("i")
-        self.count = 0
-
-    def add(self, literals: list[int]) -> None:
-        self.scopes.extend((*literals, 0))
-        self.count += 1
 
     def defining(self, gate: Sequence[tuple[int, int]], left: list[int], right: list[int]) -> int:
         """A literal that equals the gate, whose ANDs take their inputs from `left` and `right`."""
@@ -93,7 +88,6 @@ class _Clauses:
     def equal(self, a: int, b: int) -> int:
         gate = self.variables = self.variables + 1
         self.scopes.extend((gate, a, b, 0, gate, -a, -b, 0, -gate, a, -b, 0, -gate, -a, b, 0))
-        self.count += 4
         return gate
 
     def both(self, a: int, b: int) -> int:
@@ -101,7 +95,6 @@ class _Clauses:
             return a or b
         gate = self.variables = self.variables + 1
         self.scopes.extend((gate, -a, -b, 0, -gate, a, 0, -gate, b, 0))
-        self.count += 3
         return gate
 
     def any_of(self, inputs: list[int]) -> int:
@@ -112,6 +105,5 @@ class _Clauses:
         gate = self.variables = self.variables + 1
         for literal in inputs:
             self.scopes.extend((gate, -literal, 0))
-        self.count += len(inputs)
-        self.add([-gate, *inputs])
+        self.scopes.extend((-gate, *inputs, 0))
         return gate

@@ -43,14 +43,11 @@ class Tallies:
     """
 
     def __init__(self, algebra: Algebra[Any], budget: Budget) -> None:
-        marked = sorted({abs(x) for x in (*algebra.weights, *algebra.degrees)})
-        gains, self._lowest = list[tuple[int, int]](), 0
+        gains = [(algebra.degrees[x], x) for x in sorted(algebra.degrees, key=abs)]
+        whole, _ = whole_weights(algebra.weights, budget)
         classes: dict[tuple[int, int], list[tuple[int, int]]] = {}
-        for v, worth in worths_of(algebra, marked, budget).items():
-            (no, yes), (off, on) = worth.weights, worth.degrees
-            self._lowest += min(off, on)
-            if off != on:
-                gains.append((abs(on - off), v if on > off else -v))
+        for v in sorted(x for x in whole if x > 0):
+            no, yes = whole[-v], whole[v]
             if (no, yes) != (1, 1):
                 heavier = v if yes >= no else -v
                 classes.setdefault((max(no, yes), min(no, yes)), []).append((1, heavier))
@@ -73,5 +70,5 @@ class Tallies:
             for (heavy, light, size), radix in zip(self._classes, others, strict=True):
                 rest, true = divmod(rest, radix)
                 weight *= heavy**true * light ** (size - true)
-            totals[self._lowest + gain] += weight
+            totals[gain] += weight
         return totals

@@ -3,12 +3,13 @@
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import chain
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any
 
 from fptkc.algebra.base import Algebra, Best, Derivatives, Sums
 from fptkc.algebra.numbers import Exact, Rounded, uneven
 from fptkc.algebra.polynomials import Polynomials
 from fptkc.arithmetic.wire import Number
+from fptkc.arithmetic.wire import Weights as Weights
 from fptkc.constraints.theory import Theory
 from fptkc.engines.question import Question
 from fptkc.errors import InputError
@@ -16,11 +17,6 @@ from fptkc.questions.costs import Cost, Digits
 from fptkc.questions.resolver import Resolver
 from fptkc.solve import asking
 from fptkc.solve.choosing import requiring
-
-if TYPE_CHECKING:
-    from fractions import Fraction
-
-Weights: TypeAlias = "Mapping[int, Fraction]"
 
 _BYTES_PER_VARIABLE = 300  # for its entries on the way, and in the answer
 _BYTES_PER_DRAW = 1 << 24  # Samples come in batches, whose size must depend on no option.

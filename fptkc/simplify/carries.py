@@ -5,6 +5,7 @@ The tables keep a sum's value, of which there are many. Its digits only pass on 
 
 from collections.abc import Iterator
 from itertools import count
+from typing import TypeGuard
 
 from fptkc.budget import Budget
 from fptkc.constraints import Constraint, Formula, Linear, linear
@@ -26,7 +27,7 @@ def with_carries(formula: Formula, budget: Budget) -> Formula:
     return clauses_of(formula, budget).extended(made, next(fresh) - 1 - formula.variables)
 
 
-def _is_binary(constraint: Constraint) -> bool:
+def _is_binary(constraint: Constraint) -> TypeGuard[Linear]:
     """Whether it is an equation whose weights are powers of two, with several of each."""
     if not isinstance(constraint, Linear) or not constraint.ranges:
         return False
@@ -39,9 +40,8 @@ def _is_binary(constraint: Constraint) -> bool:
     )
 
 
-def _digits(equation: Constraint, fresh: Iterator[int]) -> Iterator[Constraint]:
+def _digits(equation: Linear, fresh: Iterator[int]) -> Iterator[Constraint]:
     """A digit's literals and the carry add up to the target's digit and twice the next carry."""
-    assert isinstance(equation, Linear)
     target, last = equation.ranges[0][0], max(equation.weights).bit_length() - 1
     carry: list[tuple[int, int]] = []
     most = 0

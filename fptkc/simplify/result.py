@@ -1,12 +1,13 @@
 """A simplified formula, and the way back from its models and circuits to the original's."""
 
 from array import array
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, TypeAlias
 
 from fptkc.budget import Budget
 from fptkc.constraints import Constraint, Formula
 from fptkc.constraints.base import is_true
+from fptkc.constraints.formula import runs
 from fptkc.errors import InputError
 from fptkc.record import Record
 
@@ -44,7 +45,7 @@ class Simplified(Record, hidden=("_steps", "_only_merged")):
             if isinstance(step, tuple):
                 values[step[0]] ^= not step[1].holds(values)
                 continue
-            for clause in _last_first(step):
+            for clause in reversed(list(runs(step))):
                 if not any(is_true(literal, values) for literal in clause):
                     values[abs(clause[0])] = clause[0] > 0
         return values
@@ -69,15 +70,7 @@ class Simplified(Record, hidden=("_steps", "_only_merged")):
         images: dict[int, int] = {}
         for step in reversed(self._steps):
             assert not isinstance(step, tuple)
-            for variable, opposite in _last_first(step):
+            for variable, opposite in reversed(list(runs(step))):
                 images[variable] = images.get(-opposite, -opposite)
                 images[-variable] = -images[variable]
         return with_equivalents(gates, images, budget or Budget())
-
-
-def _last_first(runs: "array[int]") -> "Iterator[array[int]]":
-    end = len(runs) - 1
-    for index in range(end - 1, -2, -1):
-        if index < 0 or not runs[index]:
-            yield runs[index + 1 : end]
-            end = index

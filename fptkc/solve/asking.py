@@ -1,11 +1,12 @@
 """From a theory and a user's options to a question, and to its answer."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from fptkc import engines
 from fptkc.algebra.base import Algebra
 from fptkc.algebra.numbers import Exact, Rounded, uneven
+from fptkc.arithmetic.wire import Weights
 from fptkc.budget import Budget
 from fptkc.constraints.theory import Theory
 from fptkc.engines.question import Join, Method, Question
@@ -15,8 +16,6 @@ from fptkc.solve.choosing import check_choice
 from fptkc.tuning import TUNING, Tuning
 
 if TYPE_CHECKING:
-    from fractions import Fraction
-
     from fptkc.td import TreeDecomposition
 
 _BYTES_PER_SIZE = 200  # for a variable's degree, and for its entry in the answer
@@ -61,7 +60,7 @@ def _listed(given: object) -> tuple[object, ...]:
 
 def weighed(
     question: Question,
-    weights: "Mapping[int, Fraction]",
+    weights: Weights,
     budget: Budget,
     *,
     exact: bool = True,

@@ -1,7 +1,7 @@
 """The shape of a decomposition without its bags: an order of the vertices, and their parents."""
 
 from array import array
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import TypeAlias
 
@@ -37,11 +37,15 @@ def sweep_forest(graph: Graph, along: Iterable[int], budget: Budget) -> Forest:
         place[v] if v in place else 1 + max((place.get(u, -2) for u in graph[v]), default=-2)
         for v in budget.watch(graph)
     ]
-    order = array("i", sorted(graph, key=keys.__getitem__))
-    parents = array("i", [-1]) * len(graph)
-    for vertex, following in pairwise(order):
+    return one_chain(sorted(graph, key=keys.__getitem__), ())
+
+
+def one_chain(chain: Sequence[int], roots: Sequence[int]) -> Forest:
+    """The forest of a path from its leaf up, and then of all other vertices, each alone."""
+    parents = array("i", [-1]) * (len(chain) + len(roots))
+    for vertex, following in pairwise(chain):
         parents[vertex] = following
-    return order, parents
+    return array("i", [*chain, *roots]), parents
 
 
 def forest_of_chains(

@@ -73,19 +73,13 @@ def smoothed(graph: Graph, variables: Iterable[int], budget: Budget) -> "array[i
 
 
 def improved(
-    graph: Graph,
-    order: Iterable[int],
-    seconds: float,
-    *,
-    seed: int = 0,
-    budget: Budget | None = None,
+    graph: Graph, order: "array[int]", seconds: float, seed: int, budget: Budget
 ) -> "array[int]":
     """An order that is no wider, from a local search of about `seconds`.
 
     It anneals the whole tree by small steps, which suits sparse graphs, and then decomposes the
     surroundings of the large bags anew, which suits dense ones.
     """
-    order, budget = vertex_array(order), budget or Budget()
     if seconds <= 0 or elimination_width(graph, order, budget=budget) > _WIDEST_TO_IMPROVE:
         return order
     annealing = seconds * (0.85 if len(graph.neighbours) <= _SPARSE_DEGREE * len(graph) else 0.1)
@@ -134,15 +128,11 @@ def cut(graph: Graph, seconds: float, seed: int, budget: Budget) -> "array[int] 
 
 def elimination_width(graph: Graph, order: Iterable[int], *, budget: Budget | None = None) -> int:
     """The most neighbours that a vertex has when it goes; -1 for the empty graph."""
-    order = vertex_array(order)
+    order, budget = vertex_array(order), budget or Budget()
     return forest_width(graph, order, elimination_tree(graph, order, budget=budget), budget)
 
 
-def forest_width(
-    graph: Graph, order: "array[int]", parents: "array[int]", budget: Budget | None = None
-) -> int:
+def forest_width(graph: Graph, order: "array[int]", parents: "array[int]", budget: Budget) -> int:
     """The width of `TreeDecomposition.from_forest`, without building it."""
-    sizes = native.separator_sizes(
-        graph.offsets, graph.neighbours, order, parents, budget or Budget()
-    )
+    sizes = native.separator_sizes(graph.offsets, graph.neighbours, order, parents, budget)
     return max(sizes, default=-1)

@@ -104,13 +104,14 @@ class Workers:
         submit, seconds = self._executor.submit, self._budget.seconds_left
         if isinstance(self._executor, ThreadPoolExecutor):
             ceiling = machine.resident_bytes() + self.threads * self.memory
-            over = Event()
+            wanted = Event()
+            wanted.set()
             try:
                 yield lambda key: submit(
-                    run_slice, job, key, seconds(), ceiling, self.threads, _until(over)
+                    run_slice, job, key, seconds(), ceiling, self.threads, wanted.is_set
                 )
             finally:
-                over.set()
+                wanted.clear()
         elif isinstance(self._executor, ProcessPoolExecutor):
             from tempfile import NamedTemporaryFile
 
@@ -138,7 +139,3 @@ class Workers:
             raise LimitError(f"the executor lost a worker and cannot go on: {error}") from error
         except futures.CancelledError as error:
             raise Error("the executor cancelled a part of the count") from error
-
-
-def _until(over: Event) -> Callable[[], bool]:
-    return lambda: not over.is_set()

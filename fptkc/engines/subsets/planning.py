@@ -4,7 +4,6 @@ import math
 from array import array
 from collections.abc import Iterator
 from functools import cached_property, partial
-from itertools import pairwise
 
 from fptkc._native.subsets import Program
 from fptkc.algebra.numbers import Exact
@@ -13,8 +12,9 @@ from fptkc.constraints import Formula
 from fptkc.engines.base import Attempt, Form, Proposal
 from fptkc.engines.question import Forest, Question
 from fptkc.engines.subsets.runs import SubsetRun
-from fptkc.engines.tables.candidates import Candidate, candidates
+from fptkc.engines.tables.candidates import Candidate, candidates, greedy_price
 from fptkc.engines.tables.plans import Task
+from fptkc.td.forests import one_chain
 
 
 class Planner:
@@ -36,8 +36,7 @@ class Planner:
             yield from self._along("given decomposition", method.forest)
             if not method.replans:
                 return
-        literals = len(self._form.formula.scopes)
-        price = self._tuning.plan_price + self._tuning.plan_price_per_literal * literals
+        price = greedy_price(self._form.formula, self._tuning)
         yield Proposal(price, lambda: self._draw(next(self._candidates)), at_once=True)
 
     @cached_property
@@ -91,9 +90,5 @@ def through_constraints(formula: Formula, sweep: Forest, budget: Budget) -> Fore
             last[-1] = max(last[-1], place[abs(literal) - 1])
         else:
             last.append(-1)
-    order = array("i", sorted(range(n, len(place)), key=lambda vertex: last[vertex - n]))
-    parent = array("i", [-1]) * len(place)
-    for vertex, following in pairwise(order):
-        parent[vertex] = following
-    order.extend(range(n))
-    return order, parent
+    order = sorted(range(n, len(place)), key=lambda vertex: last[vertex - n])
+    return one_chain(order, range(n))

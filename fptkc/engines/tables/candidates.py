@@ -8,7 +8,7 @@ import math
 from array import array
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
-from itertools import count, pairwise
+from itertools import count
 
 from fptkc.budget import Budget
 from fptkc.constraints import Formula
@@ -16,6 +16,7 @@ from fptkc.engines.question import Forest, Method
 from fptkc.engines.tables.plans import Task
 from fptkc.record import Record
 from fptkc.td import orders
+from fptkc.td.forests import one_chain
 from fptkc.td.graphs import Graph, mixed_graph
 from fptkc.tuning import Tuning
 
@@ -146,9 +147,4 @@ def candidates(task: Task, method: Method, budget: Budget) -> Iterator[Candidate
 
 def sweep(variables: Sequence[int], vertices: int) -> Forest:
     """One chain through the variables. The constraints, all read by then, follow as roots."""
-    order = array("i", variables)
-    parent = array("i", [-1]) * vertices
-    for vertex, following in pairwise(order):
-        parent[vertex] = following
-    order.extend(range(len(order), vertices))
-    return order, parent
+    return one_chain(variables, range(len(variables), vertices))

@@ -4,11 +4,11 @@ import math
 from array import array
 from collections.abc import Iterable, Sequence
 from functools import partial
-from itertools import pairwise
 from typing import Any
 
 from fptkc.budget import Budget
 from fptkc.constraints import Formula, clause
+from fptkc.constraints.formula import runs
 from fptkc.constraints.sums import TRUE
 from fptkc.engines.base import Count, Cutter, Slice
 from fptkc.engines.question import Forest, Question
@@ -76,8 +76,8 @@ class Recipe(Record):
         true, values = set(fixed), {abs(literal): literal > 0 for literal in fixed}
         clauses = [
             index
-            for index, (start, end) in budget.watch(enumerate(_runs(formula)))
-            if index not in formula.others and true.isdisjoint(formula.scopes[start + 1 : end])
+            for index, literals in budget.watch(enumerate(runs(formula.scopes)))
+            if index not in formula.others and true.isdisjoint(literals)
         ]
         return clauses + [
             index
@@ -85,11 +85,6 @@ class Recipe(Record):
             if (other if values.keys().isdisjoint(other.variables) else other.conditioned(values))
             != TRUE
         ]
-
-
-def _runs(formula: Formula) -> Iterable[tuple[int, int]]:
-    """For each constraint, the places in `scopes` just before and just after its numbers."""
-    return pairwise([-1, *(place for place, x in enumerate(formula.scopes) if not x)])
 
 
 def _contracted(forest: Forest, places: dict[int, int], vertices: int, budget: Budget) -> Forest:
@@ -140,17 +135,16 @@ class TableCutter(Cutter):
     def _candidates(self, plan: TablePlan) -> list[int]:
         """Earlier choices, then the variables that the largest table holds or depends on."""
         formula = plan.task.formula
-        runs = list(_runs(formula))[: len(formula) - bool(plan.task.algebra.degrees)]
+        scopes = list(runs(formula.scopes))[: len(formula) - bool(plan.task.algebra.degrees)]
         # Fixed variables are left only in unit clauses.
-        unfixed = {abs(x) for a, b in runs if b - a > 2 for x in formula.scopes[a + 1 : b]}
+        unfixed = {abs(x) for scope in scopes if len(scope) > 1 for x in scope}
         votes: dict[int, float] = {}
         for column in plan.schedule.peak:
             if column > 0:
                 votes[column] = votes.get(column, 0) + 1
-            elif ~column < len(runs):
-                start, end = runs[~column]
-                for x in formula.scopes[start + 1 : end]:
-                    votes[abs(x)] = votes.get(abs(x), 0) + 1 / (end - start - 1)
+            elif ~column < len(scopes):
+                for x in scopes[~column]:
+                    votes[abs(x)] = votes.get(abs(x), 0) + 1 / len(scopes[~column])
         # A variable that is eliminated late tends to be a column of many tables.
         late = [vertex + 1 for vertex in reversed(plan.forest[0]) if vertex + 1 in unfixed]
         voted = sorted((v for v in late if v in votes), key=lambda v: -votes[v])

@@ -1,4 +1,4 @@
-"""Projected sums by the subset construction, against enumeration and the plain twin."""
+"""Projected sums by the subset construction, against enumeration."""
 
 import math
 import random
@@ -18,7 +18,6 @@ from fptkc.circuit import properties, queries
 from fptkc.engines.base import Form, Status
 from fptkc.engines.question import Method, Question
 from fptkc.engines.subsets.engine import Subsets
-from fptkc.engines.subsets.plain import projected_sum
 from fptkc.engines.subsets.planning import through_constraints
 from fptkc.engines.tables.candidates import candidates, sweep
 from fptkc.engines.tables.plans import Task
@@ -73,13 +72,16 @@ def thresholds(rng, n):
     return c.Formula.of(n, found)
 
 
+def projected(formula, show):
+    return {tuple((v, model[v]) for v in show) for model in truth.models(formula)}
+
+
 def cases(seed, count):
     rng = random.Random(seed)
     for turn in range(count):
         formula = thresholds(rng, 8) if turn % 2 else truth.random_formula(rng)[0]
         show = [v for v in range(1, formula.variables + 1) if rng.random() < 0.55]
-        rows = {tuple((v, model[v]) for v in show) for model in truth.models(formula)}
-        yield rng, formula, show, list(map(dict, rows))
+        yield rng, formula, show, list(map(dict, projected(formula, show)))
 
 
 def random_weights(rng, show, lowest):
@@ -93,7 +95,6 @@ def test_weighted_sums_agree_with_enumeration_along_any_forest(seed):
     for rng, formula, show, rows in cases(seed, 40):
         weights = random_weights(rng, show, -2) if seed else {}
         expected = sum(truth.weight(row, weights) for row in rows)
-        assert projected_sum(formula, show, weights) == expected
         for forest in forests(formula, rng):
             run = finished(formula, show, forest, Exact(weights), allowance=rng.choice((1, 1e9)))
             assert run.sums()[0] == expected
@@ -135,7 +136,7 @@ def test_circuits_are_structured_and_have_exactly_the_shown_models():
             assert listed == sorted(bytes(row.values()) for row in rows)
 
 
-def test_states_of_several_words_agree_with_the_twin():
+def test_states_of_several_words_agree_with_enumeration():
     rng, n = random.Random(6), 10
     for _ in range(10):
         constraints = []
@@ -146,7 +147,7 @@ def test_states_of_several_words_agree_with_the_twin():
                 c.linear(terms, [rng.choice([(0, total // 2), (total // 3, total)])])
             )
         formula, show = c.Formula.of(n, constraints), rng.sample(range(1, n + 1), 5)
-        expected = projected_sum(formula, show, {})
+        expected = len(projected(formula, show))
         for forest in forests(formula, rng):
             assert finished(formula, show, forest).sums()[0] == expected
 
@@ -200,7 +201,7 @@ def test_a_narrow_network_goes_to_the_subsets_and_is_the_same_transposed():
 def test_assumptions_on_shown_and_hidden_variables_hold():
     for rng, formula, show, _ in cases(7, 40):
         assumed = [truth.random_literal(rng, formula.variables) for _ in range(2)]
-        expected = projected_sum(formula.extended(c.clause([x]) for x in assumed), show, {})
+        expected = len(projected(formula.extended(c.clause([x]) for x in assumed), show))
         for method in (Method("dp"), Method("subsets"), Method("dp", forest=chain(formula))):
             question = Question(Exact(), assumed, frozenset(show), method)
             assert answer(formula, question, Budget(60)).value == expected
