@@ -236,7 +236,8 @@ def test_pieces_can_be_pickled_and_run_on_an_executor():
 
 def test_it_is_chosen_for_a_quadratic_system():
     formula, _ = quadratic(random.Random(6), 28, 56)
-    assert answer(formula, Question(), Budget(50))[:2] == (1, "listing")
+    found = answer(formula, Question(), Budget(50))
+    assert (found.value, found.engine) == (1, "listing")
 
 
 def test_the_time_limit_holds():
