@@ -4,7 +4,7 @@
 #include <cstring>
 #include <deque>
 
-#include "codes/vectors.hpp"
+#include "common/vectors.hpp"
 #include "dp/primes.hpp"
 
 namespace fptkc::codes {

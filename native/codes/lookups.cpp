@@ -2,7 +2,7 @@
 
 #include <cstring>
 
-#include "common/vector_unit.hpp"
+#include "common/vectors.hpp"
 
 namespace fptkc::codes {
 
@@ -112,16 +112,11 @@ private:
     uint32_t* data_;
 };
 
-template <size_t Bytes>
-struct Lanes {
-    typedef uint32_t type __attribute__((vector_size(Bytes), may_alias));
-};
-
 // Four vectors at a time, so that their chains of operations overlap.
 template <size_t Bytes, class Combine>
 void fold_columns(std::span<const uint32_t* const> rows, size_t at, uint32_t start,
                   const Combine& combine, uint32_t* results) {
-    using Vector = typename Lanes<Bytes>::type;
+    using Vector = typename LanesOf<uint32_t, Bytes>::type;
     Vector a = Vector{} + start, b = a, c = a, d = a;
     for (const uint32_t* row : rows) {
         const Vector* next = reinterpret_cast<const Vector*>(row + at);

@@ -10,8 +10,8 @@
 #include <array>
 #include <cstring>
 
-#include "codes/vectors.hpp"
 #include "common/bits.hpp"
+#include "common/vectors.hpp"
 
 namespace fptkc::codes {
 
@@ -121,7 +121,7 @@ struct Layout {
 template <class U>
 class Counter {
     using Vector = typename U::Vector;
-    using Bytes = typename BytesOf<U::bytes>::type;
+    using Bytes = typename LanesOf<uint8_t, U::bytes>::type;
 
 public:
     Counter(const Layout& layout, uint64_t* counts) : layout_(layout), counts_(counts) {}

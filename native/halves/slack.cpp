@@ -4,17 +4,12 @@
 #include <memory>
 #include <random>
 
-#include "common/vector_unit.hpp"
+#include "common/vectors.hpp"
 
 namespace fptkc::halves {
 namespace {
 
 constexpr size_t batch = 64;
-
-template <size_t Bytes>
-struct BytesOf {
-    typedef uint8_t type __attribute__((vector_size(Bytes)));
-};
 
 // Takes up to a batch of states. Writes the children that are still in doubt, and returns their
 // words. All are judged before any is written, so that no branch or address waits for a verdict.
@@ -22,6 +17,7 @@ template <class Unit>
 size_t children_on(Unit, const Slacks& slacks, size_t depth, WordSpan states, uint64_t* out,
                    uint64_t& free) {
     using Vector = typename Unit::Vector;
+    using Bytes = typename LanesOf<uint8_t, Unit::words>::type;
     constexpr uint64_t each_byte = 0x0101010101010101;
     const size_t words = slacks.guards.size();
     const uint64_t *guards = slacks.guards.data(), *takes = &slacks.takes[3 * depth * words];
@@ -44,7 +40,7 @@ size_t children_on(Unit, const Slacks& slacks, size_t depth, WordSpan states, ui
         }
         const auto bits = ((broken[0] != 0) & 1) | ((broken[1] != 0) & 2) |
                           ((in_doubt[0] != 0) & 4) | ((in_doubt[1] != 0) & 8);
-        const auto bytes = __builtin_convertvector(bits, typename BytesOf<Unit::words>::type);
+        const auto bytes = __builtin_convertvector(bits, Bytes);
         uint64_t verdicts = 0;
         std::memcpy(&verdicts, &bytes, sizeof bytes);
         for (size_t value = 0; value < 2; ++value) {

@@ -5,7 +5,7 @@
 #include <random>
 
 #include "common/bits.hpp"
-#include "listing/fold.hpp"
+#include "common/vectors.hpp"
 
 namespace fptkc::listing {
 
@@ -88,7 +88,7 @@ bool Evaluator::run_stage(size_t index, uint64_t block) {
     }
     Vector alive{};
     read(2 * (stage.end - 1), [&](size_t, const Vector& x) { alive |= x; });
-    return folded(alive);
+    return any(alive);
 }
 
 template <class Unit>

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "common/bits.hpp"
-#include "listing/fold.hpp"
+#include "common/vectors.hpp"
 
 namespace fptkc::listing {
 
@@ -17,11 +17,6 @@ double work_of_step(size_t kept, size_t unit) {
 }
 
 double work_of_solving(size_t kept) { return 150 + (1 << kept); }
-
-template <size_t Bytes>
-struct ColumnsOf {
-    typedef int32_t type __attribute__((vector_size(Bytes)));
-};
 
 }  // namespace
 
@@ -123,7 +118,7 @@ bool Sieve::has_solution(uint64_t point) const {
 // Each element of a vector is a column of one system. The last column is its right-hand side.
 template <class Unit, size_t Kept>
 void Sieve::walk(uint64_t start, size_t steps_bits, std::vector<uint64_t>& points) const {
-    using Vector = typename ColumnsOf<Unit::bytes>::type;
+    using Vector = typename LanesOf<int32_t, Unit::bytes>::type;
     constexpr size_t width = Unit::bytes / 4, walked = Kept + system_bits;
     for (uint64_t first = 0; first < systems; first += width) {
         Vector columns[Kept + 1], slopes[64];
@@ -156,7 +151,7 @@ void Sieve::walk(uint64_t start, size_t steps_bits, std::vector<uint64_t>& point
             }
             const Vector rest = reduced[Kept];
             const auto signs = reinterpret_cast<typename Unit::Vector>(rest - 1);
-            if (folded(signs) & 0x8000000080000000) [[unlikely]] {
+            if (any(signs & 0x8000000080000000)) [[unlikely]] {
                 const uint64_t point = start | (step ^ step >> 1) << walked;
                 each_bit(select(width, [&](size_t lane) { return !rest[lane]; }),
                          [&](size_t lane) { points.push_back(point | (first + lane) << Kept); });

@@ -1,4 +1,4 @@
-// Counting bits in vectors, with the instructions that the compiler does not find by itself.
+// Vectors of any lanes, and the instructions on them that the compiler does not find by itself.
 #pragma once
 
 #include "common/vector_unit.hpp"
@@ -9,11 +9,11 @@
 #include <arm_neon.h>
 #endif
 
-namespace fptkc::codes {
+namespace fptkc {
 
-template <size_t Count>
-struct BytesOf {
-    typedef uint8_t type __attribute__((vector_size(Count)));
+template <class Item, size_t Bytes>
+struct LanesOf {
+    typedef Item type __attribute__((vector_size(Bytes)));
 };
 
 // Replaces each 64-bit lane by its number of ones.
@@ -75,4 +75,4 @@ bool any(const Vector& x) {
 }
 #endif
 
-}  // namespace fptkc::codes
+}  // namespace fptkc
