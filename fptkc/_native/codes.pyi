@@ -1,72 +1,34 @@
 from array import array
+from typing import TypeAlias
 
 from fptkc.budget import Budget
 from fptkc.engines.codes.congruences import ModularCode
 
+_Cosets: TypeAlias = tuple[int, bytes, bytes]  # the limbs of a word, the basis and the starts
+_Share: TypeAlias = tuple[int, int, int]  # the pieces from a start up to a stop, out of so many
+_Machine: TypeAlias = tuple[int, int, Budget]  # the vector unit and the jobs
+
 def vector_units() -> list[str]: ...
-def spectrum(
-    limbs: int, basis: bytes, starts: bytes, unit: int, jobs: int, budget: Budget, /
-) -> list[int]: ...
+def spectrum(cosets: _Cosets, machine: _Machine, /) -> list[int]: ...
 def tally(
-    limbs: int,
-    basis: bytes,
-    starts: bytes,
+    cosets: _Cosets,
     checks: list[tuple[bytes, bytes]],
     key: bytes,
     factors: list[bytes],
     bits: int,
-    unit: int,
-    jobs: int,
-    budget: Budget,
+    machine: _Machine,
     /,
 ) -> dict[int, bytes]: ...
 def histogram(
-    code: ModularCode,
-    entries: array[int],
-    cells: int,
-    start: int,
-    stop: int,
-    unit: int,
-    jobs: int,
-    budget: Budget,
-    /,
+    code: ModularCode, entries: array[int], cells: int, start: int, stop: int, machine: _Machine, /
 ) -> dict[int, int]: ...
 def sum_of_products(
-    code: ModularCode,
-    entries: array[int],
-    prime: int,
-    start: int,
-    stop: int,
-    unit: int,
-    jobs: int,
-    budget: Budget,
-    /,
+    code: ModularCode, entries: array[int], prime: int, start: int, stop: int, machine: _Machine, /
 ) -> int: ...
 def light_words(
-    limbs: int,
-    basis: bytes,
-    starts: bytes,
-    most: int,
-    earlier: bytes,
-    highest: int,
-    start: int,
-    stop: int,
-    pieces: int,
-    unit: int,
-    jobs: int,
-    budget: Budget,
-    /,
+    cosets: _Cosets, most: int, earlier: bytes, highest: int, share: _Share, machine: _Machine, /
 ) -> list[int]: ...
 def matches(
-    limbs: int,
-    columns: bytes,
-    target: bytes,
-    stored: int,
-    sought: int,
-    start: int,
-    stop: int,
-    pieces: int,
-    jobs: int,
-    budget: Budget,
-    /,
-) -> list[int]: ...
+    columns: _Cosets, stored: int, sought: int, share: _Share, machine: _Machine, /
+) -> list[int]:
+    """The basis has the columns, and the one start is the target."""

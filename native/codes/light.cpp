@@ -1,8 +1,8 @@
-#include "codes/light.hpp"
-
+// The words of low weight, for codes too large to list.
 #include <bit>
 #include <utility>
 
+#include "codes/words.hpp"
 #include "common/vector_unit.hpp"
 
 namespace fptkc::codes {

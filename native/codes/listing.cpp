@@ -1,9 +1,9 @@
-#include "codes/listing.hpp"
-
+// Lists words in Gray order, keeps those whose sums are allowed, and tallies them by another sum.
 #include <bit>
 #include <cstring>
 #include <deque>
 
+#include "codes/words.hpp"
 #include "common/vectors.hpp"
 #include "dp/primes.hpp"
 

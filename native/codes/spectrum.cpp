@@ -1,3 +1,5 @@
+// How many words of a short code have each weight, in a time that hardly depends on its length.
+//
 // A word's weight is one byte. The first basis words select the byte of a vector, the next seven
 // one of the 128 vectors of a block, and the others, in Gray order, the block.
 //
@@ -5,11 +7,10 @@
 // complements some groups and keeps the others, so the block's weights are the Walsh-Hadamard
 // transform of the groups' weights: seven additions a vector. The bytes are then turned into bit
 // planes, and each weight near the mean is counted by carry-save adders, with no store by index.
-#include "codes/spectrum.hpp"
-
 #include <array>
 #include <cstring>
 
+#include "codes/words.hpp"
 #include "common/bits.hpp"
 #include "common/vectors.hpp"
 

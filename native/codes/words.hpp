@@ -1,4 +1,4 @@
-// Binary words of any length, and what the kernels of this folder share.
+// Binary words of any length, and the kernels that count them, each in a file of its own.
 #pragma once
 
 #include <unordered_map>
@@ -49,5 +49,49 @@ Words count_in_parallel(const Machine& machine, size_t tasks, size_t length, Tas
     }
     return total;
 }
+
+// The coefficient times the number of places under the mask where a limb differs from `flips`.
+struct Term {
+    uint64_t limb, mask, flips, coefficient;
+};
+
+// No sum of terms reaches 2^62. A check allows those from bounds[2i] up to before bounds[2i + 1].
+struct Check {
+    std::vector<Term> sum;
+    Words bounds;
+};
+
+struct Tally {
+    std::vector<Check> checks;
+    std::vector<Term> key;
+    // If not empty, a word is worth a product: of factor 2p or 2p + 1, as its place p is 0 or 1.
+    // They are signed limbs, and no total has more than `bits` bits.
+    std::vector<Words> factors;
+    int64_t bits;
+};
+
+// Each key that occurs, with its total as signed limbs.
+std::vector<std::pair<uint64_t, Words>> list(const Cosets& cosets, const Tally& tally,
+                                             const Machine& machine);
+
+// Entry w counts the words of weight w. The basis needs 13 words or more, all of even weight, and
+// only the first 255 places may be in use. It is fast if most weights are within 32 of the mean.
+Words spectrum(const Cosets& cosets, const Machine& machine);
+
+// The pieces to do, out of so many.
+struct Share {
+    uint64_t start, stop, pieces;
+};
+
+// By weight up to `highest`: the words that are a start plus at most `most` basis words, and that
+// have more than `most` ones under each of the `earlier` masks.
+Words light_words(const Cosets& cosets, size_t most, const WordList& earlier, size_t highest,
+                  Share share, const Machine& machine);
+
+// The pairs of a set of `stored` columns and a set of `sought` columns that add up to the target.
+// A piece takes the stored sets whose sum ends in its number; `pieces` is a power of two.
+// The number is result[0] + 2^32 result[1]. There must be fewer than 2^47 sets of either kind.
+Words matches(const WordList& columns, const Words& target, size_t stored, size_t sought,
+              Share share, const Machine& machine);
 
 }  // namespace fptkc::codes

@@ -18,13 +18,13 @@ from fptkc.record import Record
 from fptkc.structure.sums import Sum
 from fptkc.tuning import Tuning
 
-# The limits of native/codes/spectrum.hpp: basis words, places, and weights beside the mean.
+# The limits of the kernel's `spectrum`: basis words, places, and weights beside the mean.
 _LEAST_SPECTRUM_BITS, _LONGEST_SPECTRUM, _SPECTRUM_REACH = 13, 255, 32
 _DENSE_KEYS = 1 << 16
 _SLOWNESS = {"portable": 5, "avx2": 2.5, "avx512": 1}
 
 Term = tuple[int, int, int, int]
-"""A limb, a mask, the flipped places and a coefficient; see native/codes/listing.hpp."""
+"""A limb, a mask, the flipped places and a coefficient; see native/codes/words.hpp."""
 
 
 class Way(Record):
@@ -117,10 +117,10 @@ class Codewords(Pieces):
         cosets = self._limbs, self._inner, packed(starts, self._limbs)
         machine = min(self._unit, len(native.vector_units()) - 1), cores, budget
         if self._by_spectrum:
-            return {w: count for w, count in enumerate(native.spectrum(*cosets, *machine)) if count}
+            return {w: count for w, count in enumerate(native.spectrum(cosets, machine)) if count}
         checks = [(_flat(terms), packed(bounds)) for terms, bounds in self._checks]
         factors = list(map(to_words, self._factors))
-        found = native.tally(*cosets, checks, _flat(self._key), factors, self._bits, *machine)
+        found = native.tally(cosets, checks, _flat(self._key), factors, self._bits, machine)
         return {key: from_words(total) for key, total in found.items()}
 
     def _divide_labour(self, way: Way, budget: Budget) -> list[float]:

@@ -19,7 +19,7 @@ from fptkc.engines.pieces import Pieces, Totals
 from fptkc.record import Record
 from fptkc.tuning import Tuning
 
-_MOST_SETS = 1 << 47  # so that no count of pairs overflows; see native/codes/light.hpp
+_MOST_SETS = 1 << 47  # so that no count of pairs overflows; see native/codes/words.hpp
 _MOST_PIECE_BITS = 16
 _MOST_LACKING = 12
 
@@ -49,7 +49,7 @@ class Syndromes(Pieces):
     def __init__(self, task: WeightedCode, weight: int, tuning: Tuning, budget: Budget) -> None:
         self._task, self._weight, n = task, weight, task.code.length
         self._limbs = limbs_for(len(task.code.checks))
-        self._columns: tuple[bytes, bytes] | None = None
+        self._columns: tuple[int, bytes, bytes] | None = None
         self.reason = f"matching the syndromes of words up to weight {weight}"
         small, large = weight // 2, (weight + 1) // 2
         sizes = [half for w in range(min(weight, 128) + 1) for half in (w // 2, (w + 1) // 2)]
@@ -74,8 +74,7 @@ class Syndromes(Pieces):
         self._columns = columns = self._columns or self._mixed_columns(budget)
         share, totals = (start, stop, self.pieces), {}
         for w in range(self._weight + 1):
-            halves = w // 2, (w + 1) // 2
-            low, high = native.matches(self._limbs, *columns, *halves, *share, cores, budget)
+            low, high = native.matches(columns, w // 2, (w + 1) // 2, share, (0, cores, budget))
             totals[w] = low + (high << 32)
         return totals
 
@@ -90,7 +89,7 @@ class Syndromes(Pieces):
             counts.append((totals.get(w, 0) - lighter) // pairs[0])
         return _by_degree(self._task, dict(enumerate(counts)))
 
-    def _mixed_columns(self, budget: Budget) -> tuple[bytes, bytes]:
+    def _mixed_columns(self, budget: Budget) -> tuple[int, bytes, bytes]:
         """The syndromes of the places and of the offset, under checks that spread their endings."""
         code, random = self._task.code, Random(0)
         checks = list(code.checks)
@@ -101,7 +100,7 @@ class Syndromes(Pieces):
         rows = [f"{check:0{code.length}b}" for check in reversed([*checks, 0])]
         columns = (int("".join(column), 2) for column in budget.watch(zip(*rows, strict=True)))
         target = sum(parity(check & code.offset) << i for i, check in enumerate(checks))
-        return packed(columns, self._limbs), packed([target], self._limbs)
+        return self._limbs, packed(columns, self._limbs), packed([target], self._limbs)
 
 
 class _Systematic(Record):
@@ -140,12 +139,12 @@ class InformationSets(Pieces):
 
     def run(self, start: int, stop: int, cores: int, budget: Budget) -> Totals:
         limbs, totals = limbs_for(self._task.code.length), Counter[int]()
-        share, unit = (start, stop, self.pieces), len(native.vector_units()) - 1
+        share, machine = (start, stop, self.pieces), (len(native.vector_units()) - 1, cores, budget)
         for i, own in enumerate(self._forms):
             starts = packed(gray_order(own.offset, own.lacking, 0, 1 << len(own.lacking)), limbs)
             earlier = packed((form.mask for form in self._forms[:i]), limbs)
-            words = limbs, packed(own.rows, limbs), starts, self._most, earlier, self._weight
-            totals.update(dict(enumerate(native.light_words(*words, *share, unit, cores, budget))))
+            words = (limbs, packed(own.rows, limbs), starts), self._most, earlier, self._weight
+            totals.update(dict(enumerate(native.light_words(*words, share, machine))))
         return totals
 
     def sums(self, totals: Totals, budget: Budget) -> Sums:

@@ -120,7 +120,7 @@ class Products(_Lookups):
                 tables[each] = reduced.table(each.width, values, roots, budget)
             entries = self._entries(tables, mul, prime)
             low, high = max(start - first, 0), min(stop - first, self._blocks)
-            total = native.sum_of_products(self._code, entries, prime, low, high, *machine)
+            total = native.sum_of_products(self._code, entries, prime, low, high, machine)
             for constant, times in reduced.constants.items():
                 total = total * pow(self._value(constant, prime), times, prime) % prime
             totals[prime] = total
@@ -191,7 +191,7 @@ class Compositions(_Lookups):
     def run(self, start: int, stop: int, cores: int, budget: Budget) -> Totals:
         cells, unit = self._cells * len(self._roots), len(native.vector_units()) - 1
         keys = self._entries(self._keys, add, cells)
-        return native.histogram(self._code, keys, cells, start, stop, unit, cores, budget)
+        return native.histogram(self._code, keys, cells, start, stop, (unit, cores, budget))
 
     def sums(self, totals: Totals, budget: Budget) -> Sums:
         merged: Counter[int] = Counter()

@@ -179,7 +179,7 @@ def test_each_vector_unit_agrees_with_the_plain_twin(unit):
         blocks = rng.randint(0, stop // 2), stop
         for name, size in ("histogram", rng.randint(1, 999)), ("sum_of_products", 2**31 - 1):
             entries = array("i", rng.choices(range(size), k=sum(m**w for w in widths)))
-            found = getattr(native, name)(code, entries, size, *blocks, unit, 2, Budget(60))
+            found = getattr(native, name)(code, entries, size, *blocks, (unit, 2, Budget(60)))
             assert found == getattr(plain, name)(code, entries, size, *blocks)
 
 
