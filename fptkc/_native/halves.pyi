@@ -1,5 +1,6 @@
 from array import array
 from collections.abc import Sequence
+from typing import TypeAlias
 
 from fptkc.budget import Budget
 
@@ -35,8 +36,8 @@ class Threshold:
 
 def count_within(
     columns: array[int], bounds: array[int], axes: int, unit: int, jobs: int, budget: Budget, /
-) -> bytes:
-    """The total over each run of `axes` bounds. See native/halves/dominance.hpp."""
+) -> array[int]:
+    """The count for each run of `axes` bounds. See native/halves/inequalities.hpp from here on."""
 
 def subsets_up_to(
     weights: array[int],
@@ -47,26 +48,14 @@ def subsets_up_to(
     budget: Budget,
     /,
 ) -> list[array[int]]:
-    """For each modulus, the residue for each bound. See native/halves/series.hpp."""
+    """For each modulus, the residue for each bound."""
 
-def sampled_states(
-    packed: array[int], words: int, unit: int, size: int, budget: Budget, /
-) -> float:
-    """See native/halves/slack.hpp. The guards, the start and the takes are packed in turn."""
+# The guards, the start and the takes in turn; the words of each; and the vector unit.
+_Slacks: TypeAlias = tuple[array[int], int, int]
 
+def sampled_states(slacks: _Slacks, size: int, budget: Budget, /) -> float: ...
 def free_states(
-    packed: array[int],
-    words: int,
-    unit: int,
-    frontier: int,
-    pieces: int,
-    start: int,
-    stop: int,
-    jobs: int,
-    budget: Budget,
-    /,
-) -> array[int]:
-    """For each variable, the states of these pieces that hold whatever follows it."""
-
+    slacks: _Slacks, frontier: int, start: int, stop: int, pieces: int, jobs: int, budget: Budget, /
+) -> array[int]: ...
 def vector_units() -> int:
     """How many instruction sets this processor has. Unit 0 is the portable one."""

@@ -1,11 +1,12 @@
-#include "halves/dominance.hpp"
-
+// Several inequalities: the pairs of points in which the left is nowhere larger than the right.
+// After Bentley, "Multidimensional divide-and-conquer".
 #include <array>
 #include <cstring>
 #include <numeric>
 
 #include "common/bits.hpp"
 #include "common/vector_unit.hpp"
+#include "halves/inequalities.hpp"
 
 namespace fptkc::halves {
 namespace {

@@ -4,10 +4,8 @@
 #include "common/parallel.hpp"
 #include "common/python.hpp"
 #include "common/vector_unit.hpp"
-#include "halves/dominance.hpp"
+#include "halves/inequalities.hpp"
 #include "halves/match.hpp"
-#include "halves/series.hpp"
-#include "halves/slack.hpp"
 #include "halves/threshold.hpp"
 
 namespace fptkc::halves {
@@ -32,12 +30,6 @@ std::vector<Threshold::Key> to_keys(nb::handle numbers) {
     return keys;
 }
 
-nb::bytes total_of(const std::vector<Wide>& counts) {
-    Wide total = 0;
-    for (const Wide count : counts) total += count;
-    return to_bytes(Words{static_cast<uint64_t>(total), static_cast<uint64_t>(total >> 64), 0});
-}
-
 void make_matcher(Matcher* self, Array<int64_t> keys, Array<uint64_t> parities, Sizes sizes,
                   int64_t modulus, nb::list given, Array<uint64_t> labels, size_t capacity,
                   nb::handle budget) {
@@ -48,8 +40,7 @@ void make_matcher(Matcher* self, Array<int64_t> keys, Array<uint64_t> parities, 
     const Entry target{keys(variables.size()), parities(variables.size()), 0};
     std::vector<Row> rows;
     for (nb::handle row : given) {
-        const Words start = to_words(row[0]);
-        rows.emplace_back(start.size(), start, to_words(row[1]), to_words(row[2]));
+        rows.emplace_back(to_words(row[0]), to_words(row[1]), to_words(row[2]));
     }
     run_guarded(budget, [&](Guard& guard) {
         new (self) Matcher(variables, sizes, target, modulus, std::move(rows), to_vector(labels),
@@ -84,18 +75,19 @@ nb::bytes at_most(const Threshold& self, nb::bytes limit, nb::bytes ends, int jo
     in_parallel(cuts.size() - 1, jobs, budget, [&](size_t i, int worker, Guard& guard, auto& stop) {
         counts[worker] += self.count(bound, cuts[i], cuts[i + 1], guard, stop);
     });
-    return total_of(counts);
+    Wide total = 0;
+    for (const Wide count : counts) total += count;
+    return to_bytes(Words{static_cast<uint64_t>(total), static_cast<uint64_t>(total >> 64), 0});
 }
 
-nb::bytes within(Array<int64_t> columns, Array<int64_t> bounds, size_t axes, size_t unit, int jobs,
-                 nb::handle budget) {
-    std::vector<Wide> counts(jobs);
-    auto task = [&](size_t i, int worker, Guard& guard, auto& stop) {
+nb::object within(Array<int64_t> columns, Array<int64_t> bounds, size_t axes, size_t unit, int jobs,
+                  nb::handle budget) {
+    Words counts(bounds.size() / axes);
+    in_parallel(counts.size(), jobs, budget, [&](size_t i, int, Guard& guard, auto& stop) {
         const auto own = view(bounds).subspan(i * axes, axes);
-        counts[worker] += count_within(view(columns), own, unit, guard, stop);
-    };
-    in_parallel(bounds.size() / axes, jobs, budget, task);
-    return total_of(counts);
+        counts[i] = count_within(view(columns), own, unit, guard, stop);
+    });
+    return to_array(counts);
 }
 
 nb::list by_series(Array<uint64_t> weights, Array<uint64_t> bounds, Array<uint64_t> moduli,
@@ -109,33 +101,24 @@ nb::list by_series(Array<uint64_t> weights, Array<uint64_t> bounds, Array<uint64
     return found;
 }
 
-Slacks slacks_of(const Array<uint64_t>& packed, size_t words, size_t unit) {
-    const WordSpan all = view(packed);
+// The tuple keeps its array alive.
+Slacks slacks_of(nb::handle given) {
+    const WordSpan all = view(nb::cast<Array<uint64_t>>(given[0]));
+    const auto words = nb::cast<size_t>(given[1]), unit = nb::cast<size_t>(given[2]);
     return {all.first(words), all.subspan(words, words), all.subspan(2 * words), unit};
 }
 
-double sample(Array<uint64_t> packed, size_t words, size_t unit, size_t size, nb::handle budget) {
-    return run_guarded(budget, [&](Guard& guard) {
-        return sampled_states(slacks_of(packed, words, unit), size, guard);
-    });
+double sample(nb::handle given, size_t size, nb::handle budget) {
+    const Slacks slacks = slacks_of(given);
+    return run_guarded(budget, [&](Guard& guard) { return sampled_states(slacks, size, guard); });
 }
 
-nb::object branch(Array<uint64_t> packed, size_t words, size_t unit, size_t least, size_t pieces,
-                  size_t start, size_t end, int jobs, nb::handle budget) {
-    const Slacks slacks = slacks_of(packed, words, unit);
-    std::vector<Words> free(jobs, Words(slacks.variables()));
-    run_guarded(budget, [&](Guard& guard) {
-        const Frontier frontier(slacks, least, guard);
-        if (!start) free[0] = frontier.free;
-        std::atomic<bool> stop = false;
-        parallel_for(jobs, end - start, guard, stop, [&](size_t i, int worker) {
-            follow(slacks, frontier, start + i, pieces, free[worker], guard, stop);
-        });
-    });
-    for (int worker = 1; worker < jobs; ++worker) {
-        for (size_t v = 0; v < free[0].size(); ++v) free[0][v] += free[worker][v];
-    }
-    return to_array(free[0]);
+nb::object branch(nb::handle given, size_t least, size_t start, size_t end, size_t pieces, int jobs,
+                  nb::handle budget) {
+    const Slacks slacks = slacks_of(given);
+    return to_array(run_guarded(budget, [&](Guard& guard) {
+        return free_states(slacks, least, start, end, pieces, jobs, guard);
+    }));
 }
 
 }  // namespace

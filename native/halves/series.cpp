@@ -1,9 +1,10 @@
-#include "halves/series.hpp"
-
+// One sum of many small terms. Each half is a power series, the product of its (1 + x^weight), and
+// a dot product joins them. Residues have no carries, and one series of them stays in the cache.
 #include <cstring>
 #include <memory>
 
 #include "common/vector_unit.hpp"
+#include "halves/inequalities.hpp"
 
 namespace fptkc::halves {
 namespace {

@@ -1,10 +1,12 @@
-#include "halves/slack.hpp"
-
+// Tight inequalities, by branching. A state is the slack of all of them, in fields of some words.
+// It is dropped once a slack is negative, and counted once the other variables cannot use any up.
 #include <cstring>
 #include <memory>
 #include <random>
 
+#include "common/parallel.hpp"
 #include "common/vectors.hpp"
+#include "halves/inequalities.hpp"
 
 namespace fptkc::halves {
 namespace {
@@ -85,6 +87,38 @@ void deepen(const Slacks& slacks, size_t depth, Words& states, uint64_t& free, G
     states = std::move(next);
 }
 
+// Follows every `step`th state of the frontier at the depth `top`, and adds to `free`.
+// Depth first, a batch at a time. Each depth has a stack of states, which is filled only when it
+// has less than a batch, and emptied only when none above has any.
+void follow(const Slacks& slacks, WordSpan frontier, size_t top, size_t first, size_t step,
+            Words& free, Guard& guard, const std::atomic<bool>& stop) {
+    const size_t words = slacks.guards.size(), full = batch * words;
+    const size_t depths = slacks.variables() + 1;
+    const MemoryClaim claim(guard, 8 * depths * 3 * full);
+    const std::unique_ptr<uint64_t[]> room(new uint64_t[depths * 3 * full + 8]);
+    uint64_t* const stacks = &room[8 - reinterpret_cast<uintptr_t>(room.get()) / 8 % 8];  // aligned
+    std::vector<size_t> sizes(depths);
+    auto end_of = [&](size_t depth) { return &stacks[depth * 3 * full + sizes[depth]]; };
+    auto descend = [&](size_t from) {
+        for (size_t depth = from, turn = 1; sizes[depth] && !stop; ++turn) {
+            const size_t some = std::min(sizes[depth], full);
+            sizes[depth] -= some;
+            sizes[depth + 1] +=
+                children(slacks, depth, {end_of(depth), some}, end_of(depth + 1), free[depth]);
+            ++depth;
+            while (depth > from && sizes[depth] < full) --depth;
+            if (turn % 1024 == 0) guard.poll();
+        }
+    };
+    for (size_t at = first * words; at < frontier.size() && !stop; at += step * words) {
+        std::copy_n(&frontier[at], words, end_of(top));
+        sizes[top] = words;
+        descend(top);
+        guard.poll();
+    }
+    for (size_t depth = top + 1; depth < depths; ++depth) descend(depth);
+}
+
 }  // namespace
 
 double sampled_states(const Slacks& slacks, size_t size, Guard& guard) {
@@ -110,43 +144,21 @@ double sampled_states(const Slacks& slacks, size_t size, Guard& guard) {
     return total;
 }
 
-Frontier::Frontier(const Slacks& slacks, size_t least, Guard& guard)
-    : claim(guard, 32 * least * slacks.guards.size()),
-      states(slacks.start.begin(), slacks.start.end()),
-      free(slacks.variables()) {
-    for (; !states.empty() && states.size() < least * slacks.guards.size(); ++depth)
-        deepen(slacks, depth, states, free[depth], guard);
-}
-
-// Depth first, a batch at a time. Each depth has a stack of states, which is filled only when it
-// has less than a batch, and emptied only when none above has any.
-void follow(const Slacks& slacks, const Frontier& frontier, size_t first, size_t step, Words& free,
-            Guard& guard, const std::atomic<bool>& stop) {
-    const size_t words = slacks.guards.size(), full = batch * words, top = frontier.depth;
-    const size_t depths = slacks.variables() + 1;
-    const MemoryClaim claim(guard, 8 * depths * 3 * full);
-    const std::unique_ptr<uint64_t[]> room(new uint64_t[depths * 3 * full + 8]);
-    uint64_t* const stacks = &room[8 - reinterpret_cast<uintptr_t>(room.get()) / 8 % 8];  // aligned
-    std::vector<size_t> sizes(depths);
-    auto end_of = [&](size_t depth) { return &stacks[depth * 3 * full + sizes[depth]]; };
-    auto descend = [&](size_t from) {
-        for (size_t depth = from, turn = 1; sizes[depth] && !stop; ++turn) {
-            const size_t some = std::min(sizes[depth], full);
-            sizes[depth] -= some;
-            sizes[depth + 1] +=
-                children(slacks, depth, {end_of(depth), some}, end_of(depth + 1), free[depth]);
-            ++depth;
-            while (depth > from && sizes[depth] < full) --depth;
-            if (turn % 1024 == 0) guard.poll();
-        }
-    };
-    for (size_t at = first * words; at < frontier.states.size() && !stop; at += step * words) {
-        std::copy_n(&frontier.states[at], words, end_of(top));
-        sizes[top] = words;
-        descend(top);
-        guard.poll();
-    }
-    for (size_t depth = top + 1; depth < depths; ++depth) descend(depth);
+Words free_states(const Slacks& slacks, size_t least, size_t start, size_t end, size_t pieces,
+                  int jobs, Guard& guard) {
+    const MemoryClaim claim(guard, 32 * least * slacks.guards.size());
+    Words frontier(slacks.start.begin(), slacks.start.end()), total(slacks.variables());
+    std::vector<Words> free(jobs, total);
+    size_t top = 0;
+    for (; !frontier.empty() && frontier.size() < least * slacks.guards.size(); ++top)
+        deepen(slacks, top, frontier, total[top], guard);
+    if (start) std::ranges::fill(total, 0);  // The first piece counts those above the frontier.
+    std::atomic<bool> stop = false;
+    parallel_for(jobs, end - start, guard, stop, [&](size_t i, int worker) {
+        follow(slacks, frontier, top, start + i, pieces, free[worker], guard, stop);
+    });
+    for (const Words& own : free) std::ranges::transform(total, own, total.begin(), std::plus{});
+    return total;
 }
 
 }  // namespace fptkc::halves

@@ -91,7 +91,7 @@ class SeveralSums(Way):
         found = native.count_within(
             columns, bounds, len(self._bounds), self.vector_unit, cores, budget
         )
-        return {0: from_words(found)}
+        return {0: sum(found)}
 
 
 def _share_alive(coefficients: Sequence[int], bound: int, part: float) -> float:

@@ -1,6 +1,6 @@
 """Several tight inequalities, which leave fewer assignments than two halves would have pairs.
 
-The heaviest variables are set first, since they end the most branches. See native/halves/slack.hpp.
+The heaviest variables are set first, since they end the most branches. See native/halves/slack.cpp.
 """
 
 import math
@@ -62,9 +62,9 @@ class Slacks(Way):
         numbers += guards + packed(slacks), guards
         self._packed = as_words(reversed(numbers), words)
         given = self._packed, words, self.vector_unit
-        states = native.sampled_states(*given, _FIRST_SAMPLE, budget)
+        states = native.sampled_states(given, _FIRST_SAMPLE, budget)
         if _WORTH_A_SECOND[0] < states < _WORTH_A_SECOND[1]:
-            states = native.sampled_states(*given, _SECOND_SAMPLE, budget)
+            states = native.sampled_states(given, _SECOND_SAMPLE, budget)
         work = states * (_PER_STATE + _PER_WORD * words)
         self.pieces = min(math.ceil(work / tuning.halves_piece), _MOST_PIECES)
         self._frontier = min(_STATES_PER_PIECE * self.pieces, _LARGEST_FRONTIER)
@@ -72,6 +72,6 @@ class Slacks(Way):
         self.bytes = 8 * words * (4 * self._frontier + 192 * (size + 1) * budget.jobs)
 
     def run(self, start: int, stop: int, cores: int, budget: Budget) -> Totals:
-        given = self._packed, self._words, self.vector_unit, self._frontier, self.pieces
-        free = native.free_states(*given, start, stop, cores, budget)
+        given = self._packed, self._words, self.vector_unit
+        free = native.free_states(given, self._frontier, start, stop, self.pieces, cores, budget)
         return {0: sum(count << later for later, count in enumerate(reversed(free)))}
