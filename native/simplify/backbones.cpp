@@ -2,7 +2,6 @@
 // and the constant is in one too. Each question proves that two agree, or its model splits classes.
 #include <random>
 
-#include "simplify/gates.hpp"
 #include "simplify/solver.hpp"
 #include "simplify/techniques.hpp"
 
@@ -109,7 +108,7 @@ private:
         for (const Variable v : members_) new_leaders_[leaders_[v]] = 0;
         for (const Variable v : members_) {
             Variable& leader = leaders_[v];
-            note_if_flippable(cnf_, solver_, v);
+            solver_.note_if_flippable(cnf_, v);
             if (differs(v) == differs(leader) || cnf_.facts(v).flippable) continue;
             if (!new_leaders_[leader]) new_leaders_[leader] = v;
             leader = new_leaders_[leader];

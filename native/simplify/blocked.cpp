@@ -1,7 +1,5 @@
 // Blocked clauses. If all of a clause's resolvents on a hidden literal are tautologies, then making
 // that literal true repairs the clause and breaks no other. A pure literal blocks all its clauses.
-#include <algorithm>
-
 #include "simplify/techniques.hpp"
 
 namespace fptkc::simplify {

@@ -7,6 +7,7 @@
 
 #include "common/bits.hpp"
 #include "simplify/gates.hpp"
+#include "simplify/solver.hpp"
 #include "simplify/techniques.hpp"
 
 namespace fptkc::simplify {
@@ -79,12 +80,34 @@ private:
         const bool needs_proof = counts && gate.empty();
         if (needs_proof && (!bounds_.conflicts || asked_[v])) return false;
         if (!resolve(v, gate) || !stays_narrow(v)) return false;
-        if (!needs_proof) return true;
-        if (!solver_) solver_.emplace(cnf_);
-        const Answer answer = is_defined(cnf_, *solver_, v, bounds_.conflicts);
+        return !needs_proof || is_defined(v);
+    }
+
+    // Padoa's question, whether the variables that count define v. With all others shared, it needs
+    // only one copy of the formula, which may still have variables that were since resolved away.
+    bool is_defined(Variable v) {
+        Solver& solver = solver_ ? *solver_ : solver_.emplace(cnf_);
+        const Literal selector = solver.selector();
+        std::vector<Literal> rest;
+        for (const Literal literal : {Literal::of(v), ~Literal::of(v)}) {
+            for (const ClauseId c : cnf_.occurrences(literal)) {
+                if (!reads_only(cnf_, c, v, Role::counted)) continue;
+                rest.assign(cnf_.literals(c).begin(), cnf_.literals(c).end());
+                std::ranges::replace(rest, literal, ~selector);
+                solver.add(rest);
+            }
+        }
+        const Answer flips = solver.solve({selector}, bounds_.conflicts);
+        if (flips == Answer::yes) {
+            cnf_.effort.spend(2 * size_t{cnf_.variables()});
+            for (Variable other = 1; other <= cnf_.variables(); ++other) {
+                if (cnf_.count(other)) solver.note_if_flippable(cnf_, other);
+            }
+        }
+        solver.add({~selector});
         asked_[v] = true;
-        complete_ &= answer != Answer::unknown;
-        return answer == Answer::yes;
+        complete_ &= flips != Answer::unknown;
+        return flips == Answer::no;
     }
 
     // Collects the resolvents, unless they are too many or too long. Given a gate, those between

@@ -1,6 +1,4 @@
 // Equivalent literals: the strongly connected components of the binary implications, by Tarjan.
-#include <algorithm>
-
 #include "simplify/techniques.hpp"
 
 namespace fptkc::simplify {

@@ -1,10 +1,17 @@
-// Whether the other variables define v, by a gate among the present clauses or by a solver.
+// Whether the other variables define v by a gate among the present clauses.
 #pragma once
 
-#include "simplify/solver.hpp"
+#include "simplify/cnf.hpp"
 #include "structure/gates.hpp"
 
 namespace fptkc::simplify {
+
+// Whether all of a clause's variables but v have at least that role.
+inline bool reads_only(Cnf& cnf, ClauseId c, Variable v, Role role) {
+    return role == Role::hidden || std::ranges::all_of(cnf.literals(c), [&](Literal x) {
+               return x.variable() == v || cnf.facts(x.variable()).role >= role;
+           });
+}
 
 class Gates {
 public:
@@ -12,22 +19,30 @@ public:
 
     // The sorted clauses of a gate for v whose inputs have at least that role; empty if none is
     // found.
-    const std::vector<ClauseId>& find(Variable v, Role inputs);
+    const std::vector<ClauseId>& find(Variable v, Role inputs) {
+        const Literal output = Literal::of(v);
+        with_.clear(), against_.clear();
+        for (const ClauseId c : cnf_.occurrences(output)) with_.push_back({c, cnf_.literals(c)});
+        for (const ClauseId c : cnf_.occurrences(~output))
+            against_.push_back({c, cnf_.literals(c)});
+        auto is_allowed = [&](structure::Clause c) { return reads_only(cnf_, c.id, v, inputs); };
+        auto is_conjunction = [&](Literal x, const auto& with, const auto& against) {
+            cnf_.effort.spend(30 + 15 * cnf_.count(v));
+            return finder_.find_conjunction(x, with, against, is_allowed);
+        };
+        if (!is_conjunction(output, with_, against_) && !is_conjunction(~output, against_, with_)) {
+            with_.insert(with_.end(), against_.begin(), against_.end());
+            std::erase_if(with_, [&](auto c) { return c.literals.size() > 16 || !is_allowed(c); });
+            cnf_.effort.spend(finder_.find_any(v, with_));
+        }
+        std::ranges::sort(finder_.gate);
+        return finder_.gate;
+    }
 
 private:
     Cnf& cnf_;
     structure::GateFinder finder_;
     structure::Clauses with_, against_;
 };
-
-// Whether all of a clause's variables but v have at least that role.
-bool reads_only(Cnf& cnf, ClauseId c, Variable v, Role role);
-
-// Asks a solver whether the variables that count define v. The solver may hold an earlier form of
-// the formula, from which variables have since been resolved away.
-Answer is_defined(Cnf& cnf, Solver& solver, Variable v, int64_t conflicts);
-
-// Marks v as flippable if the solver's model would stay one with v flipped.
-void note_if_flippable(Cnf& cnf, const Solver& solver, Variable v);
 
 }  // namespace fptkc::simplify

@@ -110,8 +110,8 @@ NB_MODULE(simplify, module) {
     module.def("propagate", [](int32_t variables, Array<int32_t> scopes, Array<int64_t> records,
                                Array<int32_t> assumptions, nb::handle budget) {
         const auto forced = run_guarded(budget, [&](Guard& guard) {
-            return propagate(Problem(variables, view(scopes), view(records), guard),
-                             view(assumptions), guard);
+            const Problem problem(variables, view(scopes), view(records), guard);
+            return ConstraintPropagator(problem, guard).run(view(assumptions));
         });
         return forced ? to_array(*forced) : nb::none();
     });
@@ -123,10 +123,10 @@ NB_MODULE(simplify, module) {
     });
     module.def("factor_exclusions",
                [](int32_t variables, Array<int32_t> clauses, int64_t work, nb::handle budget) {
-                   const Factored made = run_guarded(budget, [&](Guard& guard) {
-                       return factor_exclusions(variables, view(clauses), work, guard);
+                   const auto [more, factored] = run_guarded(budget, [&](Guard& guard) {
+                       return Factoring(variables, view(clauses), guard).run(work);
                    });
-                   return nb::make_tuple(made.variables, to_array(made.clauses));
+                   return nb::make_tuple(more, to_array(factored));
                });
     module.def("components", [](int32_t variables, Array<int32_t> scopes, Array<int32_t> others,
                                 int32_t small, nb::handle budget) {

@@ -104,6 +104,16 @@ void Solver::prefer(Literals literals) {
     effort_.spend(order_.size());
 }
 
+void Solver::note_if_flippable(Cnf& cnf, Variable v) const {
+    if (cnf.facts(v).flippable || cnf.facts(v).frozen) return;
+    const Literal own = Literal::of(v, value(Literal::of(v)) > 0);
+    cnf.facts(v).flippable = std::ranges::all_of(cnf.occurrences(own), [&](ClauseId c) {
+        cnf.effort.spend(20);
+        return std::ranges::any_of(cnf.literals(c),
+                                   [&](Literal x) { return x != own && value(x) > 0; });
+    });
+}
+
 void Solver::undo(size_t level) {
     if (level >= trail().level()) return;
     work += 8 * trail().since(level + 1).size();

@@ -57,6 +57,8 @@ public:
 
     // Makes these the first decisions, until conflicts suggest better ones. Forgets the model.
     void prefer(Literals literals);
+    // Marks v as flippable if the model would stay one with v flipped.
+    void note_if_flippable(Cnf& cnf, Variable v) const;
     bool is_fixed(Variable v) const { return value(Literal::of(v)) && !trail().origins[v].level; }
 
     using Propagator::conflicts, Propagator::export_units;

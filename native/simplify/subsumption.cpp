@@ -1,7 +1,5 @@
 // Subsumption and self-subsuming resolution, as in Eén and Biere, "Effective Preprocessing in SAT
 // through Variable and Clause Elimination". Each clause is looked for inside the others.
-#include <algorithm>
-
 #include "simplify/techniques.hpp"
 
 namespace fptkc::simplify {

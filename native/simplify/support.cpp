@@ -1,6 +1,7 @@
 // Padoa's method under projection: a set of variables defines v if two copies of the formula that
 // agree on the set cannot differ on v.
 #include "simplify/gates.hpp"
+#include "simplify/solver.hpp"
 #include "simplify/techniques.hpp"
 
 namespace fptkc::simplify {
@@ -147,7 +148,7 @@ bool shrink_support(Cnf& cnf, int64_t conflicts) {
             assumptions.push_back(link);
         }
         if (differs == Answer::yes) {
-            for (const Variable other : untested) note_if_flippable(cnf, copies.solver, other);
+            for (const Variable other : untested) copies.solver.note_if_flippable(cnf, other);
         }
         complete &= differs != Answer::unknown;
     }
