@@ -53,7 +53,6 @@ public:
     const std::vector<ClauseId>& occurrences(Literal literal);
     size_t count(Literal literal) const { return counts_[literal]; }
     size_t count(Variable v) const { return count(Literal::of(v)) + count(~Literal::of(v)); }
-    int value(Literal literal) const { return values_[literal]; }
     Literal representative(Literal literal) { return {equal_.root(literal.index)}; }
     bool is_active(Variable v) const;
 

@@ -34,7 +34,7 @@ nb::tuple recover(int32_t variables, Array<int32_t> scopes, Array<int64_t> recor
         const Problem problem(variables, view(scopes), view(records), guard);
         std::vector<uint8_t> covered(problem.constraints());
         if (!one_hot_only) xors = take_xors(problem, covered, guard);
-        Groups found = find_groups(problem, one_hot_only, covered, guard);
+        Groups found = ExclusionGraph(problem, covered, guard).extract(one_hot_only);
         for (int32_t c = 0; c < problem.constraints(); ++c) {
             if (covered[c] || problem.rule(c).kind != Kind::clause) continue;
             for (const int32_t x : problem.literals(c)) rest.push_back(x);
