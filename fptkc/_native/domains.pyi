@@ -2,6 +2,7 @@ import builtins
 from array import array
 
 from fptkc.budget import Budget
+from fptkc.engines.domains import network
 
 def vector_units() -> list[str]: ...
 
@@ -9,15 +10,7 @@ class Network:
     """See native/domains/network.hpp. `bytes` is the most that it and its walks have held."""
 
     def __init__(
-        self,
-        width: int,
-        options: array[int],
-        compatible: array[int],
-        triples: array[int],
-        branched: array[int],
-        unit: int,
-        budget: Budget,
-        /,
+        self, given: network.Network, branched: array[int], unit: int, budget: Budget, /
     ) -> None: ...
     def forecast(self, sample: int, seed: int, /) -> tuple[float, float, list[float]]:
         """The work, the leaves, and the inner nodes at each depth."""

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from fptkc.budget import Budget
 from fptkc.constraints.base import Constraint
 
-class Taken:
+class _Taken:
     """Constraints in the layout of a `Formula`. `places` has the line of each 0 in `scopes`."""
 
     scopes: array[int]
@@ -36,11 +36,11 @@ class Lines:
 
     def dimacs(
         self, index: int, variables: int, takes_sums: bool, is_open: bool, /
-    ) -> Taken | None:
+    ) -> _Taken | None:
         """Literals and zeros; with `takes_sums`, XORs and sums too where no clause `is_open`."""
 
-    def opb(self, index: int, variables: int, /) -> Taken | None:
+    def opb(self, index: int, variables: int, /) -> _Taken | None:
         """Linear constraints over x1, x2, ..., one a line."""
 
-    def cons(self, index: int, scope: Mapping[str, int], /) -> Taken | None:
+    def cons(self, index: int, scope: Mapping[str, int], /) -> _Taken | None:
         """Clauses, XORs and sums. `scope` gives each word's literal, or 0 to decline its line."""

@@ -14,12 +14,18 @@ namespace {
 
 constexpr uint64_t work_between_polls = 1 << 20;
 
+// The record keeps its arrays alive.
+template <class Item>
+std::span<const Item> field(nb::handle record, const char* name) {
+    return view(nb::cast<Array<Item>>(record.attr(name)));
+}
+
 struct Held : Resumable {
-    Held(size_t width, Array<int32_t> options, Array<uint8_t> compatible, Array<int32_t> triples,
-         Array<uint8_t> branched, size_t unit, nb::object budget)
+    Held(nb::handle given, Array<uint8_t> branched, size_t unit, nb::object budget)
         : Resumable(budget),
-          network(width, view(options), view(compatible), view(triples), view(branched), unit,
-                  guard) {}
+          network(nb::cast<size_t>(given.attr("width")), field<int32_t>(given, "options"),
+                  field<uint8_t>(given, "compatible"), field<int32_t>(given, "triples"),
+                  view(branched), unit, guard) {}
 
     Network network;
 };
@@ -27,13 +33,13 @@ struct Held : Resumable {
 // A walk, whatever its kind of value.
 struct Walk {
     Walk(Held& held, size_t top, size_t memo_bytes)
-        : held(held), task{held.network, top, memo_bytes} {}
+        : held(held), tree{held.network, top, memo_bytes} {}
     virtual ~Walk() = default;
     virtual bool advance(double allowance, int threads) = 0;
     virtual nb::bytes result() const = 0;
 
     Held& held;
-    Task task;
+    SharedTree tree;
     std::atomic<uint64_t> work = 0;
 };
 
@@ -51,7 +57,7 @@ struct WalkIn final : Walk {
     // Every walker that has begun has claimed a subtree, so it goes on even with fewer threads.
     bool advance(double allowance, int threads) override {
         while (std::ssize(walkers) < threads)
-            work += walkers.emplace_back(task, weights, held.guard).work;
+            work += walkers.emplace_back(tree, weights, held.guard).work;
         std::atomic<int64_t> left = static_cast<int64_t>(std::clamp(allowance, 1.0, 1e18));
         std::atomic<bool> stop = false;
         parallel_for(threads, walkers.size(), held.guard, stop, [&](size_t index, int) {
@@ -81,7 +87,7 @@ std::unique_ptr<Walk> start(Held& held, std::string kind, nb::list factors, size
     auto walk = with_number(kind, [&]<class N>() -> std::unique_ptr<Walk> {
         return std::make_unique<WalkIn<N>>(held, factors, top, memo_bytes);
     });
-    if (words) walk->task.projections.emplace(view(marks), words, held.guard);
+    if (words) walk->tree.projections.emplace(view(marks), words, held.guard);
     return walk;
 }
 
@@ -91,8 +97,7 @@ NB_MODULE(domains, module) {
     translate_errors();
     module.def("vector_units", vector_units);
     nb::class_<Held>(module, "Network")
-        .def(nb::init<size_t, Array<int32_t>, Array<uint8_t>, Array<int32_t>, Array<uint8_t>,
-                      size_t, nb::object>())
+        .def(nb::init<nb::handle, Array<uint8_t>, size_t, nb::object>())
         .def("forecast",
              [](Held& held, size_t sample, uint64_t seed) {
                  const Forecast found =
@@ -107,7 +112,7 @@ NB_MODULE(domains, module) {
                  return walk.held.resume([&] { return walk.advance(allowance, threads); });
              })
         .def("result", &Walk::result)
-        .def_prop_ro("claimed", [](const Walk& walk) { return walk.task.claimed.load(); })
+        .def_prop_ro("claimed", [](const Walk& walk) { return walk.tree.claimed.load(); })
         .def_prop_ro("work", [](const Walk& walk) { return walk.work.load(); });
 }
 

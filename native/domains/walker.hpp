@@ -13,7 +13,8 @@
 
 namespace fptkc::domains {
 
-struct Task {
+// What all walkers of one tree have in common.
+struct SharedTree {
     const Network& network;
     size_t top;  // the depth at which the work is split
     size_t memo_bytes;
@@ -25,16 +26,16 @@ template <class Value>
 class alignas(64) Walker {
 public:
     // The `weights` are by option, or none if all are 1.
-    Walker(Task& task, std::span<const Value> weights, Guard& shared)
-        : task_(task),
+    Walker(SharedTree& tree, std::span<const Value> weights, Guard& shared)
+        : tree_(tree),
           weights_(weights),
-          network_(task.network),
-          remembers_(!task.projections && !network_.has_triples()),
+          network_(tree.network),
+          remembers_(!tree.projections && !network_.has_triples()),
           memory_(shared, (network_.lanes + 2) * (network_.blocks * sizeof(Block) + sizeof(Frame))),
           blocks_((network_.lanes + 2) * network_.blocks),
           frames_(network_.lanes + 2),
           trail_(network_.lanes + 2),
-          memo_(network_, remembers_ ? task.memo_bytes : 0, shared) {
+          memo_(network_, remembers_ ? tree.memo_bytes : 0, shared) {
         for (size_t i = 0; i < frames_.size(); ++i)
             frames_[i].node.blocks = &blocks_[i * network_.blocks];
         frames_[0].end = trail_.data();
@@ -77,12 +78,12 @@ private:
     void enter() {
         Frame& child = frames_[depth_ + 1];
         const bool is_leaf = child.node.kind == Node::leaf;
-        if (depth_ == task_.top || (is_leaf && depth_ < task_.top)) {
-            if (claimed_ < ++subtree_) claimed_ = ++task_.claimed;
+        if (depth_ == tree_.top || (is_leaf && depth_ < tree_.top)) {
+            if (claimed_ < ++subtree_) claimed_ = ++tree_.claimed;
             if (claimed_ != subtree_) return;
         }
         if (is_leaf) return add_to_parent(leaf(child));
-        child.is_missed = depth_ >= task_.top && remembers_ && memo_.is_worth(child.node);
+        child.is_missed = depth_ >= tree_.top && remembers_ && memo_.is_worth(child.node);
         if (const Value* known = child.is_missed ? memo_.find(child.node, work) : nullptr)
             return add_to_parent(*known);
         child.untried = network_.left_in(child.node, child.node.lane);
@@ -93,9 +94,9 @@ private:
 
     Value leaf(const Frame& frame) {
         work += 20;
-        if (task_.projections) {
+        if (tree_.projections) {
             work += 60 + network_.lanes;
-            const bool is_new = task_.projections->add({trail_.data(), frame.end}, scratch_);
+            const bool is_new = tree_.projections->add({trail_.data(), frame.end}, scratch_);
             return is_new ? one_ : Value();
         }
         Value product = one_;
@@ -127,7 +128,7 @@ private:
         work += 5 + product.heap_bytes() + factor.heap_bytes();
     }
 
-    Task& task_;
+    SharedTree& tree_;
     const std::span<const Value> weights_;
     const Network& network_;
     const bool remembers_;

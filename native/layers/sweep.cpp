@@ -109,15 +109,6 @@ void Sweep::begin(const Step& step) {
     made = 0;
 }
 
-void Sweep::finish() {
-    layer_ = std::move(next_);
-    next_.clear();
-    limbs_ = next_limbs_;
-    rows = shard_ = slot_ = 0;
-    share = 0;
-    for (const Shard& shard : layer_) rows += shard.rows;
-}
-
 template <size_t Width>
 void Sweep::expand(const Step& given, WordSpan slots, Worker& worker) const {
     const Step step = given;
@@ -293,7 +284,12 @@ bool Sweep::advance(const Step& step, double more, int jobs) {
         if (work >= end) return false;
         (this->*run)(step, jobs, end - work);
     }
-    finish();
+    layer_ = std::move(next_);
+    next_.clear();
+    limbs_ = next_limbs_;
+    rows = shard_ = slot_ = 0;
+    share = 0;
+    for (const Shard& shard : layer_) rows += shard.rows;
     return true;
 }
 

@@ -57,7 +57,6 @@ private:
     };
 
     void begin(const Step& step);
-    void finish();
     // `Width` is the number of words of a state with a count of one limb, or 0 for any shape.
     template <size_t Width>
     void batch(const Step& step, int jobs, double more);

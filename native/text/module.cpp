@@ -7,13 +7,7 @@
 namespace fptkc::text {
 namespace {
 
-// What one call has read.
-struct Taken {
-    nb::object scopes, places;
-    nb::dict others;
-    size_t filled, xors;
-    int32_t largest, largest_line;
-};
+using namespace nb::literals;
 
 class Lines {
 public:
@@ -87,8 +81,9 @@ private:
         }
         if (offset == begin) return nb::none();
         const Batch& batch = scanner.batch;
-        return nb::cast(Taken{to_array(batch.scopes), to_array(batch.places), others, batch.filled,
-                              batch.xors, batch.largest, batch.largest_line});
+        return record_("scopes"_a = to_array(batch.scopes), "places"_a = to_array(batch.places),
+                       "others"_a = others, "filled"_a = batch.filled, "xors"_a = batch.xors,
+                       "largest"_a = batch.largest, "largest_line"_a = batch.largest_line);
     }
 
     void look_at_limits() {
@@ -117,6 +112,7 @@ private:
 
     const nb::str content_;
     const nb::object budget_;
+    const nb::object record_ = nb::module_::import_("types").attr("SimpleNamespace");
     Guard guard_;
     const size_t size_, stride_;
     size_t next_look_ = 0;
@@ -131,14 +127,6 @@ NB_MODULE(text, module) {
     using namespace fptkc::text;
     namespace nb = nanobind;
     fptkc::translate_errors();
-    nb::class_<Taken>(module, "Taken")
-        .def_ro("scopes", &Taken::scopes)
-        .def_ro("places", &Taken::places)
-        .def_ro("others", &Taken::others)
-        .def_ro("filled", &Taken::filled)
-        .def_ro("xors", &Taken::xors)
-        .def_ro("largest", &Taken::largest)
-        .def_ro("largest_line", &Taken::largest_line);
     nb::class_<Lines>(module, "Lines")
         .def(nb::init<nb::str, nb::object, size_t>(), nb::arg(), nb::arg(), nb::arg() = 1 << 18)
         .def_rw("offset", &Lines::offset)

@@ -12,6 +12,7 @@ from functools import reduce
 from itertools import accumulate, chain, product
 from operator import and_, or_
 
+from fptkc.arithmetic.gf2 import ones
 from fptkc.budget import Budget
 from fptkc.constraints import Constraint
 from fptkc.constraints.formula import runs
@@ -159,7 +160,7 @@ class _Conflicts:
             option: reduce(or_, (against[-x,] for x in option), 0) for option in watch(self._bits)
         }
         for literals, bits in watch(list(against.items())):
-            for place in _members(self._falsifying(literals)) if len(literals) != 1 else ():
+            for place in ones(self._falsifying(literals)) if len(literals) != 1 else ():
                 if (option := places[place]) is not None:
                     conflicts[option] |= bits
         for each in watch(self._forbidden):
@@ -170,7 +171,7 @@ class _Conflicts:
         self._budget.afford(2 * len(live) * len(places) // 8)
         rows, owned = bytearray(), []
         for option in watch(live):
-            lanes = {place // width for place in _members(self._bits[option])}
+            lanes = {place // width for place in ones(self._bits[option])}
             closed = sum((1 << width) - 1 << lane * width for lane in lanes)
             rows += (self._all ^ (conflicts[option] | closed)).to_bytes(len(places) // 8, "little")
             owned.append([x for x in option if owner[abs(x)] in lanes] if option else fixed)
@@ -181,9 +182,3 @@ class _Conflicts:
             if len(each) == 3 and each <= numbers.keys()
         )
         return Network(width, options, array("B", rows), array("i", chain(*triples)), owned)
-
-
-def _members(bits: int) -> Iterator[int]:
-    while bits:
-        yield (place := bits.bit_length() - 1)
-        bits ^= 1 << place

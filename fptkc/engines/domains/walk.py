@@ -26,15 +26,8 @@ class Walk(Attempt):
             self.reason += f" {form.origin}"
         self._show = form.show
         self._marks, self._words = _marks(network, form.show)
-        self._native = kernel.Network(
-            network.width,
-            network.options,
-            network.compatible,
-            network.triples,
-            array("B", (self._is_shown(lane) for lane in range(lanes))),
-            range(len(kernel.vector_units()))[unit],
-            budget,
-        )
+        shown = array("B", map(self._is_shown, range(lanes)))
+        self._native = kernel.Network(network, shown, unit % len(kernel.vector_units()), budget)
         seed = question.method.seed % (1 << 64)
         affordable = int(tuning.domains_sampling / (len(network.owned) + 1) / (60 + lanes)) + 2
         work, leaves, inner = self._native.forecast(min(tuning.domains_sample, affordable), seed)
