@@ -29,9 +29,9 @@ class Threshold:
     """See native/halves/threshold.hpp. Each number that goes in has two words."""
 
     def __init__(
-        self, coefficients: bytes, sizes: Sequence[int], capacity: int, budget: Budget, /
+        self, coefficients: array[int], sizes: Sequence[int], capacity: int, budget: Budget, /
     ) -> None: ...
-    def count(self, bound: bytes, cuts: bytes, jobs: int, budget: Budget, /) -> bytes:
+    def count(self, bound_and_cuts: array[int], jobs: int, budget: Budget, /) -> bytes:
         """The total over the ranges between the cuts."""
 
 def count_within(

@@ -2,6 +2,7 @@
 #include <bit>
 #include <cstring>
 #include <deque>
+#include <unordered_map>
 
 #include "codes/words.hpp"
 #include "common/vectors.hpp"

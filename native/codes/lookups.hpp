@@ -1,8 +1,6 @@
 // Lists the words of a linear code modulo m, and folds the table entries that each word selects.
 #pragma once
 
-#include <span>
-
 #include "codes/words.hpp"
 
 namespace fptkc::codes {

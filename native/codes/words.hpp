@@ -1,8 +1,6 @@
 // Binary words of any length, and the kernels that count them, each in a file of its own.
 #pragma once
 
-#include <unordered_map>
-
 #include "common/parallel.hpp"
 #include "numbers/limbs.hpp"
 

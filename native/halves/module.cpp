@@ -23,8 +23,8 @@ void in_parallel(size_t count, int jobs, nb::handle budget, Task&& task) {
     });
 }
 
-std::vector<Threshold::Key> to_keys(nb::handle numbers) {
-    const Words words = to_words(numbers);
+std::vector<Threshold::Key> to_keys(const Array<uint64_t>& numbers) {
+    const WordSpan words = view(numbers);
     std::vector<Threshold::Key> keys(words.size() / 2);
     for (size_t i = 0; i < keys.size(); ++i) keys[i] = Wide{words[2 * i + 1]} << 64 | words[2 * i];
     return keys;
@@ -61,19 +61,17 @@ nb::dict match(const Matcher& self, Array<int64_t> cuts, int jobs, nb::handle bu
     return found;
 }
 
-void make_threshold(Threshold* self, nb::bytes coefficients, Sizes sizes, size_t capacity,
+void make_threshold(Threshold* self, Array<uint64_t> coefficients, Sizes sizes, size_t capacity,
                     nb::handle budget) {
     const auto keys = to_keys(coefficients);
     run_guarded(budget, [&](Guard& guard) { new (self) Threshold(keys, sizes, capacity, guard); });
 }
 
-nb::bytes at_most(const Threshold& self, nb::bytes limit, nb::bytes ends, int jobs,
-                  nb::handle budget) {
-    const auto bound = to_keys(limit).at(0);
-    const auto cuts = to_keys(ends);
+nb::bytes at_most(const Threshold& self, Array<uint64_t> numbers, int jobs, nb::handle budget) {
+    const auto keys = to_keys(numbers);
     std::vector<Wide> counts(jobs);
-    in_parallel(cuts.size() - 1, jobs, budget, [&](size_t i, int worker, Guard& guard, auto& stop) {
-        counts[worker] += self.count(bound, cuts[i], cuts[i + 1], guard, stop);
+    in_parallel(keys.size() - 2, jobs, budget, [&](size_t i, int worker, Guard& guard, auto& stop) {
+        counts[worker] += self.count(keys[0], keys[i + 1], keys[i + 2], guard, stop);
     });
     Wide total = 0;
     for (const Wide count : counts) total += count;

@@ -2,9 +2,9 @@
 // it.
 #pragma once
 
+#include "common/guard.hpp"
 #include "common/union_find.hpp"
 #include "sat/literal.hpp"
-#include "simplify/effort.hpp"
 
 namespace fptkc::simplify {
 
@@ -17,6 +17,30 @@ enum class Role : uint8_t {
 };
 
 using ClauseId = uint32_t;
+
+// Work is counted, in rough nanoseconds, and not timed, so that results repeat.
+class Effort {
+public:
+    // A technique may now do that much work. The guard must outlive it.
+    void allow(Guard& guard, int64_t work) {
+        guard_ = &guard;
+        limit_ = spent_ + work;
+    }
+
+    void spend(size_t work) {
+        spent_ += int64_t(work);
+        guard_->tick(work);
+    }
+
+    void claim(size_t bytes) { guard_->claim(int64_t(bytes)); }
+    Guard& guard() { return *guard_; }
+    bool exhausted() const { return spent_ >= limit_; }
+    int64_t spent() const { return spent_; }
+
+private:
+    Guard* guard_ = nullptr;
+    int64_t spent_ = 0, limit_ = 0;
+};
 
 class Cnf {
 public:

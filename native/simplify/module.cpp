@@ -56,7 +56,10 @@ std::optional<Equations> echelon(int32_t variables, Equations given, bool whole,
     });
 }
 
-void define_cnf(nb::module_& module) {
+}  // namespace
+
+NB_MODULE(simplify, module) {
+    translate_errors();
     nb::class_<Cnf>(module, "Cnf")
         .def("__init__",
              [](Cnf* cnf, Array<int32_t> clauses, Array<uint8_t> roles, Array<int32_t> frozen,
@@ -99,13 +102,6 @@ void define_cnf(nb::module_& module) {
         .def("drop_blocked", method(drop_blocked))
         .def("find_defined", method(find_defined))
         .def("shrink_support", method(shrink_support));
-}
-
-}  // namespace
-
-NB_MODULE(simplify, module) {
-    translate_errors();
-    define_cnf(module);
     module.def("echelon", echelon);
     module.def("propagate", [](int32_t variables, Array<int32_t> scopes, Array<int64_t> records,
                                Array<int32_t> assumptions, nb::handle budget) {

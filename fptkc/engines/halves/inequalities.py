@@ -2,7 +2,7 @@
 
 import math
 from array import array
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from fptkc._native import halves as native
 from fptkc.algebra.base import Algebra
@@ -12,6 +12,7 @@ from fptkc.engines.halves.base import Way
 from fptkc.engines.halves.estimates import axes_of, ends_of
 from fptkc.engines.halves.lists import Block, Prices, cuts, dealt, is_in_reach
 from fptkc.engines.pieces import Totals
+from fptkc.engines.slacks import as_words
 from fptkc.structure.sums import Sum
 from fptkc.tuning import Tuning
 
@@ -40,12 +41,13 @@ class OneSum(Way):
     def run(self, start: int, stop: int, cores: int, budget: Budget) -> Totals:
         lists, total = self._lists, 0 if start else self._whole
         self.kernel = self.kernel or native.Threshold(
-            _packed(self._weights), lists.sizes, lists.capacity, budget
+            as_words(self._weights, 2), lists.sizes, lists.capacity, budget
         )
         right = sum(self._weights[sum(lists.sizes[:2]) :])
         for bound, sign in budget.watch(self._bounds):
-            ends = _packed(cuts(max(bound - right, 0), bound + 1, self.pieces, start, stop))
-            total += sign * from_words(self.kernel.count(_packed([bound]), ends, cores, budget))
+            ends = cuts(max(bound - right, 0), bound + 1, self.pieces, start, stop)
+            found = self.kernel.count(as_words([bound, *ends], 2), cores, budget)
+            total += sign * from_words(found)
         return {0: total}
 
 
@@ -99,7 +101,3 @@ def _share_alive(coefficients: Sequence[int], bound: int, part: float) -> float:
     room = bound - sum(min(c, 0) for c in coefficients)
     mean, deviation = part * sum(map(abs, coefficients)) / 2, math.hypot(*coefficients) / 2
     return math.erfc((mean - room) / (deviation * math.sqrt(2 * part) or 1)) / 2
-
-
-def _packed(numbers: Iterable[int]) -> bytes:
-    return b"".join(number.to_bytes(16, "little") for number in numbers)
