@@ -115,7 +115,7 @@ def all_steps(formula, algebra, budget):
 
 def test_nearly_symmetric_systems_agree_with_enumeration_and_the_plain_sweep():
     rng, budget, sorted_and_satisfied = random.Random(1), Budget(60), 0
-    for _ in range(300):
+    for _ in range(400):
         formula, weights, degrees = nearly_symmetric(rng, *rng.choice(((3, 3), (2, 4), (4, 2))))
         expected = Counter()
         for model in truth.models(formula):
