@@ -79,9 +79,9 @@ class Run:
     def record(self, least_room: int, keeps_zeros: bool, /) -> None:
         """Before it starts: keep checkpoints, to go back once it is done with a row."""
     def gradient(self, last: bytes, /) -> dict[int, bytes]:
-        """See native/dp/gradient.hpp."""
+        """See `gradient` in native/dp/tape.hpp."""
     def walk(self, degrees: array[int], ranks: array[int], seed: bytes, /) -> bytes:
-        """See native/dp/walk.hpp."""
+        """See `walk` in native/dp/tape.hpp."""
     def gates(self) -> tuple[array[int], array[int], array[int], array[int]]: ...
     def corrected_log_rows(self, estimate: float, /) -> float: ...
     def forecast(self) -> float: ...

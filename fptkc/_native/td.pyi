@@ -19,9 +19,6 @@ def elimination_tree(offsets: _Ints, items: _Ints, order: _Ints, budget: Budget,
 def annealed_order(
     offsets: _Ints, items: _Ints, order: _Ints, seconds: float, seed: int, budget: Budget, /
 ) -> _Ints: ...
-def improved_order(
-    offsets: _Ints, items: _Ints, order: _Ints, seconds: float, seed: int, budget: Budget, /
-) -> _Ints: ...
 def separator_sizes(
     offsets: _Ints, items: _Ints, order: _Ints, parents: _Ints, budget: Budget, /
 ) -> _Ints: ...

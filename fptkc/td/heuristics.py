@@ -66,7 +66,7 @@ def _search(graph: Graph, seconds: float, seed: int, budget: Budget) -> "array[i
         return orders.elimination_width(graph, order, budget=budget), order
 
     def improved(order: "array[int]", time: float, attempt: int) -> tuple[int, "array[int]"]:
-        return measured(orders.improved(graph, order, time, seed + attempt, budget))
+        return measured(orders.annealed(graph, order, time, seed + attempt, budget))
 
     best = measured(orders.min_fill(graph, seed=seed, budget=budget))
     # Min-fill is exact on forests, so 2 cannot be beaten; nor can the least degree.

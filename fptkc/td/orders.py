@@ -2,7 +2,6 @@
 
 from array import array
 from collections.abc import Iterable
-from time import monotonic
 
 from fptkc._native import td as native
 from fptkc.budget import Budget
@@ -13,7 +12,6 @@ from fptkc.td.graphs import Graph, vertex_array
 _WIDEST_TO_IMPROVE = 400
 _LARGEST_TO_CUT = 50_000  # Beyond, a single step of FlowCutter can take seconds.
 _CUT_SECONDS_PER_PAIR = 1e-9  # Even its first step takes time in the square of the size.
-_SPARSE_DEGREE = 8
 
 
 def min_fill(
@@ -72,28 +70,11 @@ def smoothed(graph: Graph, variables: Iterable[int], budget: Budget) -> "array[i
     return native.smoothed(graph.offsets, graph.neighbours, vertex_array(variables), budget)
 
 
-def improved(
-    graph: Graph, order: "array[int]", seconds: float, seed: int, budget: Budget
-) -> "array[int]":
-    """An order that is no wider, from a local search of about `seconds`.
-
-    It anneals the whole tree by small steps, which suits sparse graphs, and then decomposes the
-    surroundings of the large bags anew, which suits dense ones.
-    """
-    if seconds <= 0 or elimination_width(graph, order, budget=budget) > _WIDEST_TO_IMPROVE:
-        return order
-    annealing = seconds * (0.85 if len(graph.neighbours) <= _SPARSE_DEGREE * len(graph) else 0.1)
-    rows, seed = (graph.offsets, graph.neighbours), int(seed) % (1 << 64)
-    deadline = monotonic() + seconds
-    order = native.annealed_order(*rows, order, annealing, seed, budget)
-    return native.improved_order(*rows, order, deadline - monotonic(), seed, budget)
-
-
 def annealed(
     graph: Graph, order: "array[int]", seconds: float, seed: int, budget: Budget
 ) -> "array[int]":
-    """The first step of `improved`. It goes by counted work and not by the clock, so it repeats."""
-    if elimination_width(graph, order, budget=budget) > _WIDEST_TO_IMPROVE:
+    """An order that is no wider. Annealing counts its work and reads no clock, so it repeats."""
+    if seconds <= 0 or elimination_width(graph, order, budget=budget) > _WIDEST_TO_IMPROVE:
         return order
     rows = graph.offsets, graph.neighbours
     return native.annealed_order(*rows, order, seconds, int(seed) % (1 << 64), budget)

@@ -2,9 +2,10 @@
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 
+#include <charconv>
+
 #include "circuit/counts.hpp"
 #include "circuit/determinism.hpp"
-#include "circuit/lines.hpp"
 #include "circuit/rewrite.hpp"
 #include "circuit/scopes.hpp"
 #include "circuit/structure.hpp"
@@ -52,6 +53,28 @@ const char* flaw(nb::handle source, int32_t variables) {
     return "";
 }
 
+// The lines of a c2d .nnf file for the gates from `begin` on, at most `count` of them.
+nb::str c2d_lines(nb::handle source, Gate begin, Gate count) {
+    const GatesView gates = gates_of(source);
+    std::string text;
+    auto append = [&](int64_t number) {
+        char digits[24] = " ";
+        text.append(digits, std::to_chars(digits + 1, std::end(digits), number).ptr);
+    };
+    for (Gate gate = begin; gate < gates.size() && gate - begin < count; ++gate) {
+        if (gates.kinds[gate] == literal_gate) {
+            text += 'L';
+            append(gates.labels[gate]);
+        } else {
+            text += gates.kinds[gate] == and_gate ? "A" : "O 0";
+            append(std::ssize(gates.inputs(gate)));
+            for (const Gate input : gates.inputs(gate)) append(input);
+        }
+        text += '\n';
+    }
+    return nb::str(text.data(), text.size());
+}
+
 nb::tuple combine(nb::list parts, nb::handle budget) {
     std::vector<std::pair<GatesView, std::span<const int32_t>>> views;
     for (nb::handle part : parts) {
@@ -73,10 +96,6 @@ void bind_properties(nb::module_& module) {
             const Scopes scopes(gates, variables, guard);
             return std::pair(scopes.not_decomposable, scopes.not_smooth);
         });
-    });
-    module.def("c2d_lines", [](nb::handle source, Gate begin, Gate count) {
-        const std::string text = c2d_lines(gates_of(source), begin, count);
-        return nb::str(text.data(), text.size());
     });
     module.def("smooth", [](nb::handle source, nb::handle budget) -> nb::object {
         const auto smooth = run_on(source, budget, [](GatesView gates, int32_t n, Guard& guard) {
@@ -230,6 +249,7 @@ NB_MODULE(circuit, module) {
     fptkc::translate_errors();
     module.def("flaw", &flaw);
     module.def("combine", &combine);
+    module.def("c2d_lines", &c2d_lines);
     bind_properties(module);
     bind_passes(module);
     bind_classes(module);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <optional>
+#include <unordered_map>
 
 #include "circuit/builder.hpp"
 
@@ -16,19 +17,165 @@ struct VtreeView {
 class Placement {
 public:
     // The vtree's leaves must be the variables from 1 to the circuit's last.
-    Placement(GatesView gates, VtreeView vtree, Guard& guard);
+    Placement(GatesView gates, VtreeView vtree, Guard& guard)
+        : gates_(gates),
+          vtree_(vtree),
+          guard_(guard),
+          memory_(guard, 28 * int64_t(vtree.labels.size()) + 5 * int64_t(gates.size())),
+          reached_(gates.reached()),
+          places_(gates.size(), -1) {
+        const Node size = Node(vtree.labels.size());
+        std::vector<int32_t> sizes(size, 1);
+        std::vector<Node> leaves(size / 2 + 2);
+        parents_.assign(size, -1);
+        for (Node node = 0; node < size; ++node) {
+            leaves.at(vtree.labels[node]) = node;
+            if (vtree.labels[node]) continue;
+            parents_[vtree.left[node]] = parents_[vtree.right[node]] = node;
+            sizes[node] += sizes[vtree.left[node]] + sizes[vtree.right[node]];
+        }
+        first_.resize(size);
+        last_.resize(size);
+        maxima_.resize(2 * size_t(size));
+        for (Node node = size - 1; node >= 0; --node) {
+            last_[node] = first_[node] + sizes[node] - 1;
+            const int32_t rank = first_[node] + (vtree.labels[node] ? 0 : sizes[vtree.left[node]]);
+            maxima_[size + rank] = node;
+            if (vtree.labels[node]) continue;
+            first_[vtree.left[node]] = first_[node];
+            first_[vtree.right[node]] = rank + 1;
+        }
+        for (Node i = size - 1; i > 0; --i)
+            maxima_[i] = std::max(maxima_[2 * i], maxima_[2 * i + 1]);
+
+        std::vector<Gate> inputs;
+        for (Gate gate = 0; gate < gates.size() && !stray; ++gate) {
+            guard.tick(20);
+            if (!reached_[gate]) continue;
+            if (gates.labels[gate]) places_[gate] = leaves.at(std::abs(gates.labels[gate]));
+            for (Gate input : gates.inputs(gate)) {
+                places_[gate] = common_ancestor(places_[gate], places_[input]);
+            }
+            if (gates.kinds[gate] != and_gate) continue;
+            sort_placed(gate, inputs);
+            for (size_t i = 1; i < inputs.size(); ++i) {
+                if (last_[places_[inputs[i - 1]]] >= first_[places_[inputs[i]]]) stray = gate;
+            }
+        }
+    }
 
     // The first AND that the root reaches and that does not follow the vtree.
     std::optional<Gate> stray;
 
     // The same function on the same vtree: smooth, with every variable and binary ANDs only.
-    Gates smoothed();
+    Gates smoothed() {
+        assert(!stray);
+        GateBuilder builder(guard_);
+        MemoryClaim memory(guard_, sizeof(Gate) * (gates_.size() + parents_.size()));
+        std::vector<Gate> tautologies;
+        for (size_t node = 0; node < parents_.size(); ++node) {
+            guard_.tick(20);
+            if (const int32_t variable = vtree_.labels[node]) {
+                const Gate positive = builder.literal(variable);
+                tautologies.push_back(builder.disjoin(positive, builder.literal(-variable)));
+            } else {
+                tautologies.push_back(builder.conjoin(tautologies[vtree_.left[node]],
+                                                      tautologies[vtree_.right[node]]));
+            }
+        }
+
+        // A gate that mentions all the variables below its node.
+        struct Placed {
+            Gate gate;
+            Node node;
+        };
+        // The highest that each gate has been lifted: the next lift can often start from there.
+        std::unordered_map<Gate, Placed> lifted;
+        auto lift = [&](Placed from, Node target) {
+            if (from.node == target || from.gate == builder.falsity) return from.gate;
+            if (from.node < 0) return tautologies[target];
+            const auto [entry, is_new] = lifted.try_emplace(from.gate, from);
+            if (is_new) memory.add(48);
+            if (entry->second.node <= target) from = entry->second;
+            while (from.node != target) {
+                guard_.tick(20);
+                const Node parent = parents_[from.node];
+                assert(parent > from.node && parent <= target);
+                const Node left = vtree_.left[parent], right = vtree_.right[parent];
+                from = {from.node == left ? builder.conjoin(from.gate, tautologies[right])
+                                          : builder.conjoin(tautologies[left], from.gate),
+                        parent};
+            }
+            if (entry->second.node < target) entry->second = from;
+            return from.gate;
+        };
+        std::vector<Placed> open;
+        auto top_ancestor = [&] { return common_ancestor(open.end()[-2].node, open.back().node); };
+        auto join_top = [&] {
+            const Node node = top_ancestor();
+            const Gate left = lift(open.end()[-2], vtree_.left[node]);
+            const Gate right = lift(open.back(), vtree_.right[node]);
+            open.pop_back();
+            open.back() = {builder.conjoin(left, right), node};
+        };
+
+        std::vector<Gate> copies(gates_.size()), inputs;
+        auto copy_of = [&](Gate gate) { return Placed{copies[gate], places_[gate]}; };
+        for (Gate gate = 0; gate < gates_.size(); ++gate) {
+            guard_.tick(20);
+            if (!reached_[gate]) continue;
+            if (gates_.labels[gate]) {
+                copies[gate] = builder.literal(gates_.labels[gate]);
+            } else if (gates_.kinds[gate] == or_gate) {
+                inputs.clear();
+                for (Gate input : gates_.inputs(gate)) {
+                    inputs.push_back(lift(copy_of(input), places_[gate]));
+                }
+                copies[gate] = builder.disjoin(inputs);
+            } else {
+                sort_placed(gate, inputs);
+                open.clear();
+                for (Gate input : inputs) {
+                    while (open.size() > 1 &&
+                           top_ancestor() < common_ancestor(open.back().node, places_[input])) {
+                        join_top();
+                    }
+                    open.push_back(copy_of(input));
+                }
+                while (open.size() > 1) join_top();
+                copies[gate] = open.empty() ? builder.truth : open[0].gate;
+                for (Gate input : gates_.inputs(gate)) {
+                    if (copies[input] == builder.falsity) copies[gate] = builder.falsity;
+                }
+            }
+        }
+        return builder.finish(lift(copy_of(gates_.root()), Node(parents_.size()) - 1));
+    }
 
 private:
     using Node = int32_t;  // -1 is the place of a gate without variables.
 
-    Node common_ancestor(Node a, Node b) const;
-    void sort_placed(Gate gate, std::vector<Gate>& inputs) const;
+    // Children come first, so of the nodes from one subtree to another their ancestor is the last.
+    Node common_ancestor(Node a, Node b) const {
+        if (a < 0 || b < 0 || a == b) return std::max(a, b);
+        if (parents_[a] == parents_[b]) return parents_[a];
+        Node ancestor = -1;
+        size_t low = first_.size() + std::min(first_[a], first_[b]);
+        size_t high = first_.size() + std::max(last_[a], last_[b]) + 1;
+        for (; low < high; low /= 2, high /= 2) {
+            if (low & 1) ancestor = std::max(ancestor, maxima_[low++]);
+            if (high & 1) ancestor = std::max(ancestor, maxima_[--high]);
+        }
+        return ancestor;
+    }
+    // The children that have variables, from left to right.
+    void sort_placed(Gate gate, std::vector<Gate>& inputs) const {
+        inputs.clear();
+        for (Gate input : gates_.inputs(gate)) {
+            if (places_[input] >= 0) inputs.push_back(input);
+        }
+        std::ranges::sort(inputs, {}, [&](Gate input) { return first_[places_[input]]; });
+    }
 
     GatesView gates_;
     VtreeView vtree_;

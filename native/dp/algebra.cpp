@@ -14,9 +14,7 @@ Labels Algebra::label(std::span<const int32_t> variables, Guard& guard) {
     Block earlier = both_weights(variables[0]);
     for (const int32_t variable : variables.subspan(1)) {
         const Block factor = both_weights(variable);
-        Block products(guard, 0, stride(bits(earlier) + bits(factor)), 2 * earlier.rows);
-        products.rows = 2 * earlier.rows;
-        std::fill_n(products.value(0), products.rows * products.stride, 0);
+        Block products = zeros(guard, stride(bits(earlier) + bits(factor)), 2 * earlier.rows);
         std::vector<Move> moves;
         for (uint32_t row = 0; row < products.rows; ++row) {
             moves.push_back({row, row >= earlier.rows, uint32_t(row % earlier.rows), 0, 0});

@@ -251,6 +251,8 @@ void drop_moves_to_zeros(const Block& block, Recording& recording) {
     }
 }
 
+}  // namespace
+
 void drop_zeros(Block& block) {
     size_t kept = 0;
     for (size_t row = 0; row < block.rows; ++row) {
@@ -263,8 +265,6 @@ void drop_zeros(Block& block) {
     }
     block.rows = kept;
 }
-
-}  // namespace
 
 Block apply(const Pass& pass, std::span<const Block> blocks, const Context& context, Meter& meter,
             Workspace& workspace, Recording* recording) {

@@ -36,6 +36,8 @@ struct Recording {
     bool is_complete() const { return count <= most; }
 };
 
+void drop_zeros(Block& block);
+
 // Rows with equal keys merge, and zeros are dropped.
 Block apply(const Pass& pass, std::span<const Block> blocks, const Context& context, Meter& meter,
             Workspace& workspace, Recording* recording = nullptr);

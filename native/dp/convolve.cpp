@@ -28,9 +28,7 @@ struct Side {
             for (size_t row = 0; row < block.rows; ++row) {
                 for (size_t w = 0; w < key.size(); ++w)
                     key[w] = w < block.words ? block.key(row)[w] & rest[w] : 0;
-                index.prepare(1);
-                uint32_t group;
-                index.insert(key.data(), 0, 1, &group);
+                const uint32_t group = index.add(key.data());
                 rows[count++] = {block.key(row), block.value(row), uint32_t(block.stride), group};
                 guard.tick(20);
             }
@@ -61,19 +59,20 @@ struct Axis {
     const Rule* rule;
     Field field[2];            // the left and the right state
     uint64_t low[2], high[2];  // the states that occur
-    size_t length = 0, stride = 0;
+    size_t sums = 0, length = 0, stride = 0;
     bool zeta = false;
 };
 
+// Arrays have a cell for each combination of states, once for each prime.
 class Convolution {
 public:
-    Convolution(std::vector<Axis> axes, size_t cells, Exact& algebra, int64_t bits, Meter& meter)
+    Convolution(std::vector<Axis> axes, Exact& algebra, int64_t bits, Meter& meter)
         : axes_(std::move(axes)),
-          cells_(cells),
           algebra_(algebra),
           meter_(meter),
           primes_(algebra.primes(bits)),
           residues_(algebra.primes_needed(bits)) {
+        for (Axis& axis : axes_) axis.stride = std::exchange(cells_, cells_ * axis.length);
         for (size_t p = 0; p < residues_.size(); ++p) {
             uint64_t scale = 1;
             for (const Axis& axis : axes_) {
@@ -86,21 +85,19 @@ public:
 
     size_t size() const { return cells_ * residues_.size(); }
 
-    void load(std::span<const Side::Row> rows, int side, uint64_t* dense) {
+    // One factor of a product, the right or the mirrored one, undoes the scaling of the way back.
+    void load(std::span<const Side::Row> rows, int side, uint64_t* dense, bool mirrored = false) {
         std::fill_n(dense, size(), 0);
         for (const Side::Row& row : rows) {
-            size_t cell = 0;
-            for (const Axis& axis : axes_)
-                cell += (axis.field[side].get(row.key) - axis.low[side]) * axis.stride;
-            assert(cell < cells_);
+            const size_t cell = cell_of(row, side, mirrored);
             algebra_.split({row.value, row.stride}, residues_);
             for (size_t p = 0; p < residues_.size(); ++p) {
                 dense[p * cells_ + cell] =
-                    side ? primes_[p].multiply(residues_[p], scales_[p]) : residues_[p];
+                    side || mirrored ? primes_[p].multiply(residues_[p], scales_[p]) : residues_[p];
             }
             meter_.guard.tick(10 * residues_.size());
         }
-        transform(dense, false);
+        for (size_t index = 0; index < axes_.size(); ++index) transform(dense, index, false);
     }
 
     void multiply(const uint64_t* left, const uint64_t* right, uint64_t* product) {
@@ -109,7 +106,10 @@ public:
             for (size_t i = p * cells_; i < (p + 1) * cells_; ++i)
                 product[i] = prime.multiply(left[i], right[i]);
         }
-        transform(product, true);
+        for (size_t index = axes_.size(); index-- > 0;) {
+            transform(product, index, true);
+            saturate(product, axes_[index]);
+        }
     }
 
     void unload(const uint64_t* dense, const Words& rest, Block& target) {
@@ -130,7 +130,17 @@ public:
         }
     }
 
-private:
+protected:
+    size_t cell_of(const Side::Row& row, int side, bool mirrored) const {
+        size_t cell = 0;
+        for (const Axis& axis : axes_) {
+            const size_t at = axis.field[side].get(row.key) - axis.low[side];
+            cell += (mirrored && at ? axis.length - at : at) * axis.stride;
+        }
+        assert(cell < cells_);
+        return cell;
+    }
+
     // A counter's large sums are all one state. Merging them here leaves w^k rows, not (2w)^k.
     void saturate(uint64_t* dense, const Axis& axis) {
         const Rule& rule = *axis.rule;
@@ -150,22 +160,18 @@ private:
     }
 
     // Padding leaves most lines zero until their turn comes. On the way back, merging does.
-    void transform(uint64_t* dense, bool back) {
-        for (size_t turn = 0; turn < axes_.size(); ++turn) {
-            const size_t index = back ? axes_.size() - 1 - turn : turn;
-            const Axis& axis = axes_[index];
-            for (size_t p = 0; p < residues_.size(); ++p) {
-                const size_t done = transforms_[p * axes_.size() + index].apply(
-                    {dense + p * cells_, cells_}, axis.stride, back);
-                const double cost = AxisTransform::cost(axis.length, axis.zeta);
-                meter_.spend(static_cast<int64_t>(2 * done * cost + (cells_ - done) / 2));
-            }
-            if (back) saturate(dense, axis);
+    void transform(uint64_t* dense, size_t index, bool back) {
+        const Axis& axis = axes_[index];
+        for (size_t p = 0; p < residues_.size(); ++p) {
+            const size_t done = transforms_[p * axes_.size() + index].apply(
+                {dense + p * cells_, cells_}, axis.stride, back);
+            const double cost = AxisTransform::cost(axis.length, axis.zeta);
+            meter_.spend(static_cast<int64_t>(2 * done * cost + (cells_ - done) / 2));
         }
     }
 
     std::vector<Axis> axes_;
-    size_t cells_;
+    size_t cells_ = 1;
     Exact& algebra_;
     Meter& meter_;
     const Primes& primes_;
@@ -173,10 +179,77 @@ private:
     std::vector<AxisTransform> transforms_;
 };
 
+// A join by transforms is linear in each side, and its transpose is again a product of transforms.
+// Along a Fourier axis the other side is mirrored. Along the axis of a clause the zeta and Moebius
+// transforms change places, and work on swapped cells. Those axes must come first.
+class Correlation : public Convolution {
+public:
+    using Convolution::Convolution;
+
+    // Loads the adjoints of the rows that differ from `key` only in their states, if there are any.
+    bool load_adjoints(Words key, const Block& adjoints, const RowIndex<0>& index,
+                       uint64_t* dense) {
+        bool found = false;
+        std::vector<size_t> at(axes_.size());
+        auto write = [&](const Axis& axis, size_t place) {
+            const uint64_t sum = place + axis.low[0] + axis.low[1];
+            write_sum({axis.rule, axis.field[0], axis.field[1]}, sum, key.data());
+        };
+        for (const Axis& axis : axes_) write(axis, 0);
+        for (size_t cell = 0, i = 0; i < axes_.size(); meter_.guard.tick(20)) {
+            if (const uint32_t row = index.find(key.data()); row != RowIndex<0>::absent) {
+                if (!std::exchange(found, true)) std::fill_n(dense, size(), 0);
+                algebra_.split({adjoints.value(row), adjoints.stride}, residues_);
+                for (size_t p = 0; p < residues_.size(); ++p)
+                    dense[p * cells_ + (cell ^ swap_)] = residues_[p];
+            }
+            for (i = 0; i < axes_.size(); ++i) {
+                const Axis& axis = axes_[i];
+                cell -= at[i] * axis.stride;
+                if (++at[i] == std::min(axis.sums, axis.length)) at[i] = 0;
+                cell += at[i] * axis.stride;
+                write(axis, at[i]);
+                if (at[i]) break;
+            }
+        }
+        for (size_t i = 0; found && i < axes_.size(); ++i) transform(dense, i, axes_[i].zeta);
+        return found;
+    }
+
+    void add_product(uint64_t* sum, const uint64_t* adjoint, const uint64_t* factor) {
+        for (size_t p = 0, first = 0; p < residues_.size(); ++p, first += cells_) {
+            const Prime prime = primes_[p];
+            for (size_t i = 0; i < cells_; ++i) {
+                const uint64_t term =
+                    prime.multiply(adjoint[first + i], factor[first + (i ^ swap_)]);
+                sum[first + i] = prime.add(sum[first + i], term);
+            }
+            meter_.spend(cells_);
+        }
+    }
+
+    // Writes the adjoints of some rows of `source` to their places in `result`.
+    void unload_adjoints(uint64_t* sum, std::span<const Side::Row> rows, int side,
+                         const Block& source, Block& result) {
+        for (size_t i = 0; i < axes_.size(); ++i) transform(sum, i, !axes_[i].zeta);
+        for (const Side::Row& row : rows) {
+            const size_t cell = cell_of(row, side, false) ^ swap_;
+            for (size_t p = 0; p < residues_.size(); ++p) residues_[p] = sum[p * cells_ + cell];
+            const size_t place = (row.key - source.key(0)) / source.words;
+            algebra_.unite(residues_, {result.value(place), result.stride});
+            meter_.guard.tick(20 * residues_.size());
+        }
+    }
+
+private:
+    const size_t swap_ = (size_t{1} << std::ranges::count_if(axes_, &Axis::zeta)) - 1;
+};
+
 // Gives the number of cells, or 0 if there are too many.
-size_t measure(std::vector<Axis>& axes, const Side* sides) {
+size_t measure(std::vector<Axis>& axes, const Operand& right, const Side* sides) {
     size_t cells = 1;
-    for (Axis& axis : axes) {
+    for (const auto& [rule, ours, theirs] : right.states) {
+        Axis& axis = axes.emplace_back(Axis{rule, {ours, theirs}, {}, {}});
         for (const int side : {0, 1}) {
             axis.low[side] = ~uint64_t{0}, axis.high[side] = 0;
             for (size_t i = 0; i < sides[side].count; ++i) {
@@ -186,18 +259,43 @@ size_t measure(std::vector<Axis>& axes, const Side* sides) {
             }
             sides[side].rows.guard().tick(2 * sides[side].count);
         }
-        const size_t sums = axis.high[0] - axis.low[0] + axis.high[1] - axis.low[1] + 1;
-        const size_t modulus = axis.rule->modulus;
-        if (sums > longest_axis) return 0;
-        axis.length = AxisTransform::padded(sums);
-        if (axis.rule->kind == Kind::clause && sums == 3) axis.length = 2, axis.zeta = true;
+        axis.sums = axis.high[0] - axis.low[0] + axis.high[1] - axis.low[1] + 1;
+        const size_t modulus = rule->modulus;
+        if (axis.sums > longest_axis) return 0;
+        axis.zeta = rule->kind == Kind::clause && axis.sums == 3;
+        axis.length = axis.zeta ? 2 : AxisTransform::padded(axis.sums);
         if (modulus && modulus < axis.length && AxisTransform::exists(modulus))
             axis.length = modulus;
-        axis.stride = cells;
         cells *= axis.length;
         if (cells > most_cells) return 0;
     }
     return cells;
+}
+
+// A left group, and the range of the right groups that agree with it on the shared variables.
+struct Match {
+    size_t first, last, group;
+    auto operator<=>(const Match&) const = default;
+};
+
+std::vector<Match> matches_of(Side* sides, const Operand& right, Guard& guard) {
+    for (const int side : {0, 1}) sides[side].gather(guard);
+    auto group_at = [&](uint32_t row) -> size_t {
+        return std::ranges::lower_bound(sides[1].starts, row) - sides[1].starts.begin();
+    };
+    std::vector<Match> matches;
+    Words key(right.rows.words);
+    for (size_t group = 0; group < sides[0].keys.rows; ++group, guard.tick(50)) {
+        const auto [begin, end] = right.matches(sides[0].keys.key(group), key.data());
+        if (begin != end) matches.push_back({group_at(begin), group_at(end), group});
+    }
+    return matches;
+}
+
+// The bits of the joined rows of two groups, apart from the states.
+void join_keys(const Side* sides, size_t ours, size_t theirs, Words& key) {
+    for (size_t w = 0; w < key.size(); ++w)
+        key[w] = sides[0].keys.key(ours)[w] | sides[1].keys.key(theirs)[w];
 }
 
 }  // namespace
@@ -210,40 +308,24 @@ std::optional<Block> convolve(const Blocks& left, const Operand& right, bool for
     if (!forced && (right.largest_group < 48 || left_rows * right.largest_group < 20'000))
         return {};
 
-    Words rest(right.rows.words, ~uint64_t{0});
-    std::vector<Axis> axes;
-    for (const auto& [rule, ours, theirs] : right.states) {
-        if (rule->kind == Kind::opaque) return {};
-        axes.push_back({rule, {ours, theirs}, {}, {}});
-        for (const Field field : {ours, theirs}) rest[field.word] &= ~field.mask();
+    for (const auto& state : right.states) {
+        if (state.rule->kind == Kind::opaque) return {};
     }
     Guard& guard = context.guard;
+    const Words rest = stateless_bits(right);
     Side sides[] = {Side(left, rest, guard), Side({&right.rows, 1}, rest, guard)};
-    const size_t cells = measure(axes, sides);
+    std::vector<Axis> axes;
+    const size_t cells = measure(axes, right, sides);
     if (!cells) return {};
-    for (Side& side : sides) side.gather(guard);
 
-    // The left groups by the first of the operand's rows that they match.
-    std::vector<std::pair<std::pair<uint32_t, uint32_t>, uint32_t>> matched;
-    auto groups_of = [&](std::pair<uint32_t, uint32_t> rows) {
-        const auto& starts = sides[1].starts;
-        auto at = [&](uint32_t row) {
-            return std::ranges::lower_bound(starts, row) - starts.begin();
-        };
-        return std::pair<size_t, size_t>{at(rows.first), at(rows.second)};
-    };
-    double pairs = 0, arrays = sides[1].keys.rows, products = 0;
+    std::vector<Match> matches = matches_of(sides, right, guard);
+    double pairs = 0, arrays = sides[1].keys.rows + matches.size(), products = 0;
     size_t most_held = 0;
-    Words key(rest.size());
-    for (uint32_t group = 0; group < sides[0].keys.rows; ++group) {
-        const auto rows = right.matches(sides[0].keys.key(group), key.data());
-        if (rows.first == rows.second) continue;
-        const auto [first, last] = groups_of(rows);
-        matched.emplace_back(rows, group);
-        pairs += double(rows.second - rows.first) * sides[0].group(group).size();
-        arrays += 1, products += last - first;
+    for (const auto [first, last, group] : matches) {
+        pairs +=
+            double(sides[1].starts[last] - sides[1].starts[first]) * sides[0].group(group).size();
+        products += last - first;
         most_held = std::max(most_held, last - first);
-        guard.tick(50);
     }
 
     int64_t bits = 0;
@@ -262,26 +344,70 @@ std::optional<Block> convolve(const Blocks& left, const Operand& right, bool for
         8.0 * cells * (primes * (most_held + 2) + products * (stride + rest.size()));
     if ((!forced && by_transform > by_pairs) || 2 * bytes > guard.bytes_left()) return {};
 
-    std::ranges::sort(matched);
-    Convolution convolution(std::move(axes), cells, *algebra, bits, meter);
+    std::ranges::sort(matches);
+    Convolution convolution(std::move(axes), *algebra, bits, meter);
     const size_t size = convolution.size();
     Buffer<uint64_t> held(guard, most_held * size), ours(guard, size), product(guard, size);
     Block result(guard, rest.size(), stride);
-    for (size_t i = 0; i < matched.size(); ++i) {
-        const auto [rows, group] = matched[i];
-        const auto [first, last] = groups_of(rows);
+    Words key(rest.size());
+    for (size_t i = 0; i < matches.size(); ++i) {
+        const auto [first, last, group] = matches[i];
         convolution.load(sides[0].group(group), 0, ours.data());
         for (size_t theirs = first; theirs < last; ++theirs) {
             uint64_t* dense = &held[(theirs - first) * size];
-            if (!i || matched[i - 1].first != rows)
+            if (!i || matches[i - 1].first != first)
                 convolution.load(sides[1].group(theirs), 1, dense);
             convolution.multiply(ours.data(), dense, product.data());
-            for (size_t w = 0; w < key.size(); ++w)
-                key[w] = sides[0].keys.key(group)[w] | sides[1].keys.key(theirs)[w];
+            join_keys(sides, group, theirs, key);
             convolution.unload(product.data(), key, result);
         }
     }
     return result;
+}
+
+std::pair<Block, Block> correlate(const Block& left, const Operand& right, Block& adjoints,
+                                  const Context& context, Meter& meter) {
+    Exact& algebra = dynamic_cast<Exact&>(context.algebra);
+    Guard& guard = context.guard;
+    const int64_t bits = algebra.bits(adjoints) +
+                         std::max(algebra.bits(left) + std::bit_width(left.rows),
+                                  algebra.bits(right.rows) + std::bit_width(right.largest_group));
+    Block to_left = zeros(guard, algebra.stride(bits), left.rows);
+    Block to_right = zeros(guard, to_left.stride, right.rows.rows);
+    Words key = stateless_bits(right);
+    Side sides[] = {Side({&left, 1}, key, guard), Side({&right.rows, 1}, key, guard)};
+    std::vector<Axis> axes;
+    if (!measure(axes, right, sides)) throw MemoryExceeded();
+    std::ranges::stable_partition(axes, &Axis::zeta);
+    Correlation correlation(std::move(axes), algebra, bits, meter);
+    const RowIndex<0> index(adjoints, adjoints.rows);
+    std::vector<Match> matches = matches_of(sides, right, guard);
+    std::ranges::sort(matches);
+
+    const size_t size = correlation.size();
+    Buffer<uint64_t> factor(guard, size), adjoint(guard, size);
+    for (auto match = matches.begin(); match != matches.end();) {
+        const size_t first = match->first, count = match->last - first;
+        Block factors(guard, 0, size, count), sums = zeros(guard, size, count);
+        for (size_t i = 0; i < count; ++i)
+            correlation.load(sides[1].group(first + i), 1, factors.value(i), true);
+        for (; match != matches.end() && match->first == first; ++match) {
+            correlation.load(sides[0].group(match->group), 0, factor.data(), true);
+            Block sum = zeros(guard, size, 1);
+            for (size_t i = 0; i < count; ++i) {
+                join_keys(sides, match->group, first + i, key);
+                if (!correlation.load_adjoints(key, adjoints, index, adjoint.data())) continue;
+                correlation.add_product(sum.value(0), adjoint.data(), factors.value(i));
+                correlation.add_product(sums.value(i), adjoint.data(), factor.data());
+            }
+            correlation.unload_adjoints(sum.value(0), sides[0].group(match->group), 0, left,
+                                        to_left);
+        }
+        for (size_t i = 0; i < count; ++i)
+            correlation.unload_adjoints(sums.value(i), sides[1].group(first + i), 1, right.rows,
+                                        to_right);
+    }
+    return {std::move(to_left), std::move(to_right)};
 }
 
 }  // namespace fptkc::dp

@@ -16,4 +16,8 @@ namespace fptkc::dp {
 std::optional<Block> convolve(const Blocks& left, const Operand& right, bool forced,
                               const Context& context, Meter& meter);
 
+// The adjoints of the two sides, from those of folded rows: the transposed convolution.
+std::pair<Block, Block> correlate(const Block& left, const Operand& right, Block& adjoints,
+                                  const Context& context, Meter& meter);
+
 }  // namespace fptkc::dp

@@ -1,6 +1,7 @@
-#include "dp/gradient.hpp"
-
-#include "dp/unjoin.hpp"
+// The reverse pass. A row's adjoint is the derivative of the result by the row's value. Every move
+// is linear, so the adjoints go back along the same moves, and meet each weight where it entered.
+#include "dp/convolve.hpp"
+#include "dp/tape.hpp"
 
 namespace fptkc::dp {
 
@@ -20,14 +21,8 @@ Block& widened(std::optional<Block>& sums, size_t stride, size_t rows, Guard& gu
 // Gives adjoints the keys of their rows, and drops those that are zero.
 Block keyed(Block adjoints, const Block& rows) {
     adjoints.keys.reserve(rows.rows * (adjoints.words = rows.words));
-    adjoints.rows = 0;
-    for (size_t row = 0; row < rows.rows; ++row) {
-        if (adjoints.is_zero(row)) continue;
-        adjoints.set_key(adjoints.rows, rows.key(row), rows.words);
-        if (adjoints.rows != row)
-            adjoints.set_value(adjoints.rows, adjoints.value(row), adjoints.stride);
-        ++adjoints.rows;
-    }
+    std::copy(rows.key(0), rows.key(rows.rows), adjoints.key(0));
+    drop_zeros(adjoints);
     return adjoints;
 }
 
@@ -132,7 +127,8 @@ private:
         return before;
     }
 
-    std::optional<Block> total(size_t pass, std::optional<Block> Totals::*which, Algebra& algebra) {
+    std::optional<Block> total(size_t pass, std::optional<Block> Totals::* which,
+                               Algebra& algebra) {
         std::optional<Block> sums;
         for (Totals& totals : std::span(totals_).subspan(pass * tape_.jobs(), tape_.jobs())) {
             std::optional<Block> more = std::exchange(totals.*which, {});

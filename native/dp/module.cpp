@@ -7,15 +7,12 @@
 #include <mutex>
 
 #include "common/vector_unit.hpp"
-#include "dp/gradient.hpp"
 #include "dp/lanes.hpp"
+#include "dp/python.hpp"
 #include "dp/run.hpp"
 #include "dp/semirings.hpp"
 #include "dp/transformed.hpp"
 #include "dp/vector_filters.hpp"
-#include "dp/vtree.hpp"
-#include "dp/walk.hpp"
-#include "numbers/python.hpp"
 
 namespace fptkc::dp {
 
@@ -148,11 +145,7 @@ NB_MODULE(dp, module) {
              })
         .def_prop_ro("period", [](const Program& p) { return p.transformed.period; })
         .def_prop_ro("moduli", [](const Program& p) { return p.transformed.moduli; })
-        .def("vtree", [](const Program& p, int32_t visible) {
-            const Vtree vtree = vtree_of(p.schedule, visible);
-            return nb::make_tuple(to_array(vtree.labels), to_array(vtree.left),
-                                  to_array(vtree.right));
-        });
+        .def("vtree", [](const Program& p, int32_t last) { return vtree_of(p.schedule, last); });
 
     nb::class_<Execution>(module, "Run")
         .def(nb::init<std::shared_ptr<Program>, nb::handle, int64_t, Joins, int, size_t, nb::object,

@@ -7,8 +7,10 @@ namespace fptkc::dp {
 
 namespace {
 
-// A value is a cost of `head` words, and then a natural number. Products add the costs.
-class Tropical : public Optimum {
+// A value is a cost of `head` words, and then a natural number. Products add the costs. `ByCost`,
+// a sum keeps the least cost and adds the numbers that reach it; otherwise the greatest number.
+template <bool ByCost>
+class Tropical final : public Optimum {
 public:
     Tropical(Weights weights, size_t head) : Optimum(std::move(weights)), head_(head) {}
 
@@ -29,11 +31,12 @@ public:
     }
     size_t stride(int64_t bits) const override { return head_ + (bits + 1) / 64 + 1; }
 
-protected:
-    // Calls `merge(sum, term)` for each move. Both have the target's stride.
-    template <class Merge>
-    void each_term(Block& target, const Block& source, size_t first, const Factors& factors,
-                   std::span<const Move> moves, Merge merge) const {
+    bool beats(WordSpan a, WordSpan b) const override {
+        return ByCost ? is_less(a.first(head_), b.first(head_)) : is_less(b, a);
+    }
+
+    void add(Block& target, const Block& source, size_t first, const Factors& factors,
+             std::span<const Move> moves) override {
         const size_t length = target.stride, head = head_;
         Words scratch(2 * length);
         for (const Move& move : moves) {
@@ -52,66 +55,36 @@ protected:
                 for (size_t i = 0; i < length; ++i) made[i] = i < term.size() ? term[i] : 0;
                 term = {made, length};
             }
-            merge(std::span(target.value(move.to), length), term);
+            const std::span<uint64_t> sum(target.value(move.to), length);
+            if ((ByCost && trimmed(sum).empty()) || beats(term, sum)) {
+                std::ranges::copy(term, sum.begin());
+            } else if (ByCost && !beats(sum, term)) {
+                add_into(sum.subspan(head), term.subspan(head));
+            }
         }
     }
 
-    const size_t head_;
-};
-
-class Cheapest final : public Tropical {
-public:
-    using Tropical::Tropical;
-
-    bool beats(WordSpan a, WordSpan b) const override {
-        return is_less(a.first(head_), b.first(head_));
-    }
-
-    void add(Block& target, const Block& source, size_t first, const Factors& factors,
-             std::span<const Move> moves) override {
-        each_term(target, source, first, factors, moves,
-                  [&](std::span<uint64_t> sum, WordSpan term) {
-                      if (trimmed(sum).empty() || beats(term, sum)) {
-                          std::ranges::copy(term, sum.begin());
-                      } else if (!beats(sum, term)) {
-                          add_into(sum.subspan(head_), term.subspan(head_));
-                      }
-                  });
-    }
-
-protected:
+private:
     Words weight(int32_t literal) override {
         Words words = Algebra::weight(literal);
+        if (!ByCost) return words;
         assert(trimmed(words).size() <= head_);
         words.resize(head_);
         words.push_back(1);
         return words;
     }
-};
 
-class Heaviest final : public Tropical {
-public:
-    explicit Heaviest(Weights weights) : Tropical(std::move(weights), 0) {}
-
-    bool beats(WordSpan a, WordSpan b) const override { return is_less(b, a); }
-
-    void add(Block& target, const Block& source, size_t first, const Factors& factors,
-             std::span<const Move> moves) override {
-        each_term(target, source, first, factors, moves,
-                  [&](std::span<uint64_t> sum, WordSpan term) {
-                      if (beats(term, sum)) std::ranges::copy(term, sum.begin());
-                  });
-    }
+    const size_t head_;
 };
 
 }  // namespace
 
 std::unique_ptr<Algebra> make_cheapest(Weights costs, int64_t bits) {
-    return std::make_unique<Cheapest>(std::move(costs), bits / 64 + 1);
+    return std::make_unique<Tropical<true>>(std::move(costs), bits / 64 + 1);
 }
 
 std::unique_ptr<Algebra> make_heaviest(Weights weights) {
-    return std::make_unique<Heaviest>(std::move(weights));
+    return std::make_unique<Tropical<false>>(std::move(weights), 0);
 }
 
 }  // namespace fptkc::dp

@@ -23,10 +23,9 @@ public:
 
     // A weight is a power of the unknown, and is held as its exponent.
     Labels label(std::span<const int32_t> variables, Guard& guard) override {
-        Labels labels{Block(guard, 0, 1, size_t{1} << variables.size()), 0};
-        labels.weights.rows = size_t{1} << variables.size();
+        Labels labels{zeros(guard, 1, size_t{1} << variables.size()), 0};
         for (size_t row = 0; row < labels.weights.rows; ++row) {
-            uint64_t& shift = *labels.weights.value(row) = 0;
+            uint64_t& shift = *labels.weights.value(row);
             for (size_t i = 0; i < variables.size(); ++i) {
                 if (weighs(variables[i]))
                     shift += weight(row >> i & 1 ? variables[i] : -variables[i])[0];

@@ -38,6 +38,14 @@ public:
         }
     }
 
+    // The row of one key, which is appended if it is new.
+    uint32_t add(const uint64_t* key) {
+        uint32_t row;
+        prepare(1);
+        insert(key, 0, 1, &row);
+        return row;
+    }
+
     static constexpr uint32_t absent = ~uint32_t{0};
     uint32_t find(const uint64_t* key) const {
         for (size_t slot = home(key);; slot = (slot + 1) & mask_) {

@@ -106,4 +106,16 @@ private:
     std::vector<Recording> recordings_;
 };
 
+// The derivatives by the literals' weights, given the adjoint of the last row; no words mean 1.
+// A positive literal that is left out has 0, and a negative one the result less its opposite's.
+Weights gradient(Tape& tape, WordSpan last);
+
+// One model for each of the `degrees`, which are 0 unless the values are polynomials, as a byte for
+// each variable. The result's coefficient must be positive, and no weight negative.
+//
+// Under an `Optimum` each is a best model. Otherwise they are drawn in proportion to their weights;
+// or with `ranks`, and weights of 0 or 1, they are those at these places of one fixed order.
+Buffer<char> walk(Tape& tape, std::span<const int64_t> degrees, std::span<const int64_t> ranks,
+                  WordSpan seed);
+
 }  // namespace fptkc::dp

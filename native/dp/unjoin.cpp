@@ -21,9 +21,7 @@ Block folded(const Block& joined, const Operand& right, const Context& context) 
         for (const auto& state : right.states)
             write_sum(state, state.ours.get(key.data()) + state.theirs.get(key.data()), key.data());
         const size_t before = result.rows;
-        Move move{0, 0, row, 0, 0};
-        index.prepare(1);
-        index.insert(key.data(), 0, 1, &move.to);
+        const Move move{index.add(key.data()), 0, row, 0, 0};
         std::fill(result.value(before), result.value(result.rows), 0);
         context.algebra.add(result, joined, 0, {}, {&move, 1});
     }

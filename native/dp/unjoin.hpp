@@ -13,10 +13,6 @@ Block folded(const Block& joined, const Operand& right, const Context& context);
 void each_pair(const Block& left, const Operand& right, const Block& targets, Meter& meter,
                const MoveSink& sink);
 
-// The adjoints of both sides' rows, from those of folded rows: the transposed convolution.
-std::pair<Block, Block> correlate(const Block& left, const Operand& right, Block& adjoints,
-                                  const Context& context, Meter& meter);
-
 // The sum of two states from which on all have the same future.
 inline uint64_t saturation(const Rule& rule) {
     if (rule.kind == Kind::clause) return 1;

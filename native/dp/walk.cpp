@@ -1,9 +1,10 @@
-#include "dp/walk.hpp"
-
+// Models, by walking from the last row back to the first ones. Each row sends those who stand on it
+// along one of the moves that made it, and a move's label gives the values of some variables.
 #include <array>
 #include <random>
 
 #include "dp/lottery.hpp"
+#include "dp/tape.hpp"
 #include "dp/unjoin.hpp"
 
 namespace fptkc::dp {
@@ -268,9 +269,8 @@ private:
         std::vector<Walker> walkers(after.rows);
         for (size_t i = 0; i < after.rows; ++i) {
             const uint64_t* value = after.value(i);
-            walkers[i] = {0, uint32_t(value[degree_word]), value[model_word], value[rank_word]};
-            index.prepare(1);
-            index.insert(after.key(i), 0, 1, &walkers[i].row);
+            walkers[i] = {index.add(after.key(i)), uint32_t(value[degree_word]), value[model_word],
+                          value[rank_word]};
         }
         return walkers;
     }

@@ -3,7 +3,7 @@
 #include "dp/run.hpp"
 #include "dp/vector_filters.hpp"
 #include "td/elimination.hpp"
-#include "td/greedy.hpp"
+#include "td/orders.hpp"
 
 namespace fptkc::search {
 

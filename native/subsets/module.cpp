@@ -1,8 +1,7 @@
 // fptkc._native.subsets: projected counts along the tables' schedules. See its .pyi.
 #include <nanobind/stl/shared_ptr.h>
 
-#include "dp/vtree.hpp"
-#include "numbers/python.hpp"
+#include "dp/python.hpp"
 #include "subsets/run.hpp"
 
 namespace fptkc::subsets {
@@ -57,10 +56,7 @@ NB_MODULE(subsets, module) {
         .def_ro("bytes", &Program::bytes)
         .def_prop_ro("width", [](const Program& p) { return p.schedule.width; })
         .def_prop_ro("joins", [](const Program& p) { return p.schedule.joins; })
-        .def("vtree", [](const Program& p) {
-            const auto [labels, left, right] = dp::vtree_of(p.schedule, INT32_MAX);
-            return nb::make_tuple(to_array(labels), to_array(left), to_array(right));
-        });
+        .def("vtree", [](const Program& p) { return dp::vtree_of(p.schedule, INT32_MAX); });
 
     nb::class_<Execution>(module, "Run")
         .def(nb::init<std::shared_ptr<Program>, nb::handle, nb::object, nb::object>())

@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "td/elimination.hpp"
-#include "td/improve.hpp"
+#include "td/orders.hpp"
 
 namespace fptkc::td {
 namespace {

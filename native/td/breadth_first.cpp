@@ -1,9 +1,10 @@
-#include "td/breadth_first.hpp"
-
+// The Cuthill-McKee order, which sweeps a graph from one far end to the other.
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
 #include <utility>
+
+#include "td/orders.hpp"
 
 namespace fptkc::td {
 namespace {

@@ -58,15 +58,6 @@ Rows distinct_variables(Vertex variables, std::span<const int32_t> scopes, Guard
 
 }  // namespace
 
-Rows transposed(RowsView rows, Vertex columns, Guard& guard) {
-    guard.claim(16 * int64_t{columns} + 4 * std::ssize(rows.items));
-    return Rows::grouped(columns, [&](auto emit) {
-        for (Vertex row = 0; row < rows.size(); ++row) {
-            for (const Vertex column : rows[row]) emit(column, row), guard.tick(2);
-        }
-    });
-}
-
 Rows graph_of_edges(Vertex vertices, std::span<const Vertex> ends, Guard& guard) {
     const auto is_unknown = [&](Vertex v) { return v < 0 || v >= vertices; };
     if (ends.size() % 2 || std::ranges::any_of(ends, is_unknown)) {
@@ -87,7 +78,12 @@ Rows graph_of_edges(Vertex vertices, std::span<const Vertex> ends, Guard& guard)
 Rows graph_of_scopes(Vertex variables, std::span<const int32_t> scopes, int64_t clique_limit,
                      bool constraint_vertices, Guard& guard) {
     const Rows scope = distinct_variables(variables, scopes, guard);
-    const Rows occurrences = transposed(scope, variables, guard);
+    guard.claim(16 * int64_t{variables} + 4 * std::ssize(scope.items));
+    const Rows occurrences = Rows::grouped(variables, [&](auto emit) {
+        for (Vertex c = 0; c < std::ssize(scope); ++c) {
+            for (const Vertex v : scope[c]) emit(v, c), guard.tick(2);
+        }
+    });
     const auto is_clique = [&](Vertex c) { return std::ssize(scope[c]) <= clique_limit; };
     for (Vertex c = 0; c < std::ssize(scope); ++c) {
         const int64_t size = std::ssize(scope[c]);

@@ -27,9 +27,6 @@ struct RowsView {
     }
 };
 
-// Row c of the result lists, in increasing order, the rows that hold c.
-Rows transposed(RowsView rows, Vertex columns, Guard& guard);
-
 // `ends` holds the two ends of each edge in turn. Loops and parallel edges are dropped.
 Rows graph_of_edges(Vertex vertices, std::span<const Vertex> ends, Guard& guard);
 

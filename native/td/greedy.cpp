@@ -1,5 +1,4 @@
-#include "td/greedy.hpp"
-
+// Greedy elimination orders: min-fill and min-degree.
 #include <algorithm>
 #include <bit>
 #include <cmath>
@@ -8,6 +7,8 @@
 #include <random>
 #include <stdexcept>
 #include <utility>
+
+#include "td/orders.hpp"
 
 namespace fptkc::td {
 namespace {

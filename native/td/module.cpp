@@ -1,10 +1,7 @@
 // fptkc._native.td: graphs and elimination orders. A graph is its offsets and its neighbours.
 #include "common/python.hpp"
-#include "td/breadth_first.hpp"
 #include "td/elimination.hpp"
-#include "td/graph.hpp"
-#include "td/greedy.hpp"
-#include "td/improve.hpp"
+#include "td/orders.hpp"
 
 using namespace fptkc;
 using namespace fptkc::td;
@@ -65,7 +62,6 @@ NB_MODULE(td, module) {
     module.def("breadth_first", on_graph<breadth_first, Vertex>);
     module.def("smoothed", on_graph<smoothed, Numbers>);
     module.def("annealed_order", on_graph<annealed_order, Numbers, double, uint64_t>);
-    module.def("improved_order", on_graph<improved_order, Numbers, double, uint64_t>);
     module.def("elimination_tree", on_graph<elimination_tree, Numbers>);
     module.def("separator_sizes", on_forest<separator_sizes>);
     module.def("separators", on_forest<separators>);

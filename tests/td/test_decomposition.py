@@ -74,7 +74,7 @@ def test_each_nice_node_does_one_thing_and_each_edge_gets_one_clone():
 
 def test_local_search_never_widens():
     for graph, order in random_cases(60):
-        better = orders.improved(graph, array("i", order), 0.002, 0, Budget())
+        better = orders.annealed(graph, array("i", order), 0.002, 0, Budget())
         assert td.elimination_width(graph, better) <= td.elimination_width(graph, order)
 
 

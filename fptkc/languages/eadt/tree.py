@@ -47,7 +47,7 @@ class Tree(Record, hidden=("nodes",)):
         return counts[self.root], lengths[self.root]
 
     def packed(self, budget: Budget) -> tuple[array[int], int]:
-        """The array that native/eadt/share.hpp reads, and the root's place in it."""
+        """The array that native/eadt/module.cpp reads, and the root's place in it."""
         words = array("i")
         places: list[int] = []
         for kind, clause, children in budget.watch(self.nodes):
