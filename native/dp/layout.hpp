@@ -3,6 +3,7 @@
 
 #include <bit>
 #include <cassert>
+#include <cstddef>
 #include <cstdint>
 #include <unordered_map>
 #include <vector>
@@ -17,11 +18,15 @@ struct Field {
     uint64_t low_mask() const { return (uint64_t{1} << bits) - 1; }
     uint64_t mask() const { return low_mask() << shift; }
     uint64_t get(const uint64_t* key) const { return (key[word] >> shift) & low_mask(); }
+    void set(uint64_t* key, uint64_t value) const {
+        assert(value <= low_mask());
+        key[word] = (key[word] & ~mask()) | value << shift;
+    }
     bool operator==(const Field&) const = default;
 };
 
-// Bits that belong to no column are 0 in every key.
-struct Layout {
+// Which bits of a key are taken. The others are 0 in every key.
+struct KeyBits {
     Field allocate(uint64_t largest) {
         Field field{0, 0, static_cast<uint8_t>(std::bit_width(largest))};
         assert(field.bits < 64);
@@ -46,10 +51,13 @@ struct Layout {
         return count;
     }
 
+    std::vector<uint64_t> used{0};
+};
+
+struct Layout : KeyBits {
     std::unordered_map<int32_t, Field> columns;  // by name: a variable, or ~constraint
     // Between a join and its combines: the other side's states.
     std::unordered_map<int32_t, Field> incoming;
-    std::vector<uint64_t> used{0};
 };
 
 }  // namespace fptkc::dp

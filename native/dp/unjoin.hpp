@@ -28,8 +28,8 @@ inline void write_sum(const Operand::SharedState& state, uint64_t sum, uint64_t*
     sum = std::min(sum, saturation(*rule));
     if (rule->modulus && sum >= uint64_t(rule->modulus)) sum %= rule->modulus;
     const uint64_t first = std::min(sum, ours.low_mask());
-    key[ours.word] = (key[ours.word] & ~ours.mask()) | first << ours.shift;
-    key[theirs.word] = (key[theirs.word] & ~theirs.mask()) | (sum - first) << theirs.shift;
+    ours.set(key, first);
+    theirs.set(key, sum - first);
 }
 
 // The bits of a joined key that hold no shared state.

@@ -1,6 +1,5 @@
 #include "subsets/program.hpp"
 
-#include <bit>
 #include <map>
 
 namespace fptkc::subsets {
@@ -17,27 +16,14 @@ struct Column {
 };
 
 // Columns are named as in the schedule: a variable by itself, and constraint c by ~c.
-struct Layout {
+struct Layout : dp::KeyBits {
     std::map<int32_t, Column> columns;
-    Words used{0};
     double log_repeats = 0;  // an estimate of log2 of the rows that a state is in
 
-    Field place(int bits) {
-        const uint64_t ones = (uint64_t{1} << bits) - 1;
-        for (uint32_t word = 0;; ++word) {
-            if (word == used.size()) used.push_back(0);
-            for (uint32_t shift = 0; ~used[word] && shift + std::max(bits, 1) <= 64; ++shift) {
-                if (used[word] & ones << shift) continue;
-                used[word] |= ones << shift;
-                return {word, shift, ones};
-            }
-        }
-    }
-    void vacate(Field field) { used[field.word] &= ~field.mask(); }
     Field field(int32_t name) const { return columns.at(name).field; }
     Field remove(int32_t name) {
         const Field removed = field(name);
-        vacate(removed);
+        release(removed);
         columns.erase(name);
         return removed;
     }
@@ -83,7 +69,7 @@ public:
             case Operation::introduce:
                 ++introduced_;
                 branches_ |= shown_[subject];
-                layout_.columns[subject] = {layout_.place(1), !shown_[subject]};
+                layout_.columns[subject] = {layout_.allocate(1), !shown_[subject]};
                 pass_.steps.push_back({&operation, shown_[subject], layout_.field(subject)});
                 break;
             case Operation::forget:
@@ -93,9 +79,8 @@ public:
                 break;
             case Operation::open: {
                 const Rule& rule = problem_.rule(subject);
-                const int bits =
-                    rule.kind == Kind::opaque ? 31 : std::bit_width(uint64_t(rule.top));
-                layout_.columns[~subject] = {layout_.place(bits)};
+                const int64_t top = rule.kind == Kind::opaque ? INT32_MAX : rule.top;
+                layout_.columns[~subject] = {layout_.allocate(top)};
                 break;
             }
             case Operation::read:
@@ -118,19 +103,18 @@ public:
     Pass finish() {
         assert(incoming_.empty());
         pass_.words = layout_.used.size();
-        while (layout_.used.size() > 1 && !layout_.used.back()) layout_.used.pop_back();
-        pass_.kept_words = layout_.used.size();
+        pass_.kept_words = layout_.words();
+        layout_.used.resize(pass_.kept_words);
         for (Words* mask : {&pass_.matched, &pass_.matched_shown}) mask->resize(pass_.words);
         for (Words* mask : {&pass_.ordered, &pass_.falling}) mask->resize(pass_.kept_words);
         double hidden_bits = 0;
         for (auto& [name, column] : layout_.columns) {
-            Field& field = column.field;
-            if (!field.ones) field = {};
-            hidden_bits += std::min(column.hidden_reads, std::popcount(field.ones));
+            const Field field = column.field;
+            hidden_bits += std::min<int>(column.hidden_reads, field.bits);
             const int way = name < 0 && column.hidden_reads ? direction(problem_, ~name) : 0;
             if (way) pass_.ordered[field.word] |= field.mask();
             if (way < 0) pass_.falling[field.word] |= field.mask();
-            if (way && field.ones > 1) pass_.wide.push_back(field);
+            if (way && field.bits > 1) pass_.wide.push_back(field);
         }
         // Rows could be doubly exponential in the hidden bits. They are seldom more than singly so.
         const double per_state = 1 + pass_.steps.size() / 16.0;
@@ -150,7 +134,7 @@ private:
         }
         if (operation.code == Operation::combine) {
             step.input = incoming_.extract(constraint).mapped();
-            layout_.vacate(step.input);
+            layout_.release(step.input);
         } else if (operation.position >= 0) {
             const int32_t variable = std::abs(problem_.literals(constraint)[operation.position]);
             step.input = layout_.field(variable);
@@ -168,7 +152,7 @@ private:
         for (const auto& [name, column] : theirs.columns) {
             const auto [ours, is_new] = layout_.columns.try_emplace(name, column);
             Field field = ours->second.field;
-            if (is_new || name < 0) field = layout_.place(std::popcount(column.field.ones));
+            if (is_new || name < 0) field = layout_.allocate(column.field.low_mask());
             if (is_new) {
                 ours->second.field = field;
             } else if (name < 0) {

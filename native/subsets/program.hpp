@@ -5,23 +5,13 @@
 // "Tractable QBF by Knowledge Compilation". The states of a row agree on the shown columns.
 #pragma once
 
+#include "dp/layout.hpp"
 #include "dp/schedule.hpp"
 #include "numbers/limbs.hpp"
 
 namespace fptkc::subsets {
 
-// A column's place in a state. A column that is not there has no bits, and reads as 0.
-struct Field {
-    uint32_t word = 0, shift = 0;
-    uint64_t ones = 0;
-
-    uint64_t mask() const { return ones << shift; }
-    uint64_t get(const uint64_t* state) const { return state[word] >> shift & ones; }
-    void set(uint64_t* state, uint64_t value) const {
-        assert(value <= ones);
-        state[word] = (state[word] & ~mask()) | value << shift;
-    }
-};
+using dp::Field;
 
 struct Step {
     const dp::Operation* operation;
