@@ -29,7 +29,8 @@ def run(command, limit=600):
         process = subprocess.Popen(list(map(str, command)), stdout=out, stderr=subprocess.DEVNULL)
         timer = threading.Timer(limit, process.kill)
         timer.start()
-        _, process.returncode, usage = os.wait4(process.pid, 0)
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
         seconds = time.perf_counter() - started
         timer.cancel()
         out.seek(0)
