@@ -14,7 +14,10 @@ _BATCH_BITS = 10  # Models are listed 2^10 at a time.
 
 
 class Gauss(Engine):
-    """Takes XORs where all models are worth the same."""
+    """Takes XORs where all models are worth the same.
+
+    A count gains little by it, but marginals and samples would otherwise take many counts.
+    """
 
     takes = frozenset({"projection"})
     reads = frozenset({"sums", "gradient", "models"})

@@ -75,7 +75,7 @@ class TechniqueRunner:
             self._run(0.2, self._cnf.subsume)
 
     def _remove_hidden(self, all_bounds: tuple[tuple[int, int], ...]) -> None:
-        """Definitions are looked for first, since dropping blocked clauses destroys them."""
+        """Definitions are looked for first, since resolving hidden variables can hide them."""
         cnf = self._cnf
         if cnf.is_projected():
             self._run(0.3, cnf.find_defined, self._conflicts)
@@ -84,7 +84,6 @@ class TechniqueRunner:
             while self._eliminate and changes != cnf.changes and cnf.is_projected():
                 changes = cnf.changes
                 self._resolve(0.3, bounds, 0)
-                self._run(0.2, cnf.drop_blocked)
                 self._merge_and_subsume()
                 self._run(0.1, cnf.vivify)
 

@@ -9,7 +9,7 @@ from fptkc.solve.forecasts import Forecast
 from fptkc.tuning import Tuning
 
 Pending: TypeAlias = tuple[Proposal, object]
-"""A proposal, and the source that it shares with its kind of attempts; None for a first look."""
+"""A proposal, and the source that it will pass on to its attempts; None if it is a new one."""
 
 
 class Ranking:
@@ -64,21 +64,10 @@ class Ranking:
         return self.spent - done + work <= share
 
     def affordable(self, most: float) -> Pending | None:
-        """Take out the cheapest proposal that costs no more, and for which planning has work left.
-
-        An engine's first look at a form need only be cheap beside the leader's work. Otherwise the
-        many plans of one engine would use up the share before the others were asked.
-        """
-        found, tuning = min(self.proposals, key=self._charge, default=None), self._tuning
-        if found is None or (charge := self._charge(found)) > most:
+        """Take out the cheapest proposal, if it costs no more and planning has work to spare."""
+        found = min(self.proposals, key=self._charge, default=None)
+        if found is None or (charge := self._charge(found)) > most or not self.may_plan(charge):
             return None
-        if not self.may_plan(charge):
-            most = min(most, tuning.planning_share * self.left)
-            looks = (x for x in self.proposals if x[1] is None and x[0].price < most)
-            if not (found := min(looks, key=self._charge, default=None)) or not tuning.uses(
-                "first_looks"
-            ):
-                return None
         self.proposals.remove(found)
         return found
 

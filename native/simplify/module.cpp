@@ -99,7 +99,6 @@ NB_MODULE(simplify, module) {
         .def("eliminate", method(+[](Cnf& cnf, int32_t growth, int32_t fill, int64_t conflicts) {
                  return eliminate(cnf, {growth, fill, conflicts});
              }))
-        .def("drop_blocked", method(drop_blocked))
         .def("find_defined", method(find_defined))
         .def("shrink_support", method(shrink_support));
     module.def("echelon", echelon);

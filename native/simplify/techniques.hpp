@@ -30,9 +30,6 @@ struct Bounds {
 // Resolves away variables that are hidden, or that the others define.
 bool eliminate(Cnf& cnf, Bounds bounds);
 
-// Drops the clauses that are blocked on a hidden variable.
-bool drop_blocked(Cnf& cnf);
-
 // Finds the hidden variables that the shown ones define.
 bool find_defined(Cnf& cnf, int64_t conflicts);
 

@@ -25,7 +25,6 @@ TECHNIQUES = [
     ("eliminate", -1, 0, 0),
     ("eliminate", 0, 0, 0),
     ("eliminate", 50, 1 << 12, 100),
-    ("drop_blocked",),
     ("find_defined", 100),
     ("shrink_support", 100),
 ]
@@ -86,12 +85,6 @@ def test_clauses_are_subsumed_and_strengthened():
 def test_vivification_drops_what_propagation_implies():
     given = [[-1, 2], [-2, 3], [-1, 3, 4]]
     assert after(("vivify",), given) == [[-2, 3], [-1, 2]]
-
-
-def test_a_blocked_clause_goes_only_on_a_hidden_literal():
-    given = [[-3, 1], [-3, 2], [3, -1, -2]]
-    assert after(("drop_blocked",), given, show={1, 2}) == [[-3]]
-    assert len(after(("drop_blocked",), given)) == 3
 
 
 def test_a_variable_without_a_gate_goes_once_it_is_proved_defined():
