@@ -27,7 +27,7 @@ REWRITES = {
     "eliminate": "circuits, and competition instances",
     "find_defined": "no count of the benchmarks, but `simplify` promises the defined variables",
     "factoring": "one competition instance, which is out of reach without it",
-    "recovery": "XORs and one-hot groups that are written as clauses",
+    "recovery": "XORs that are written as clauses",
     "sum_rewriting": "rosters, and alternating-sign matrices",
     "carries": "tables with given margins, and alternating-sign matrices",
     "gaussian_elimination": "trees of parities, and fault trees",

@@ -1,6 +1,6 @@
 """Orders of steps. A step sets a domain, or what is left of an exactly-one group."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import reduce
 from operator import or_
 from typing import TypeAlias
@@ -9,25 +9,40 @@ from fptkc.budget import Budget
 from fptkc.structure.matrix import Matrix
 
 Order: TypeAlias = list[list[int]]
+Rule: TypeAlias = Callable[[int, int, int], tuple[float, ...]]
+"""Ranks a sum by how many others its closing would open, its parts left, and all its parts."""
+
+# The first suits matrices and Latin squares. Only another keeps a magic square's symmetry.
+_RULES: tuple[Rule, ...] = (
+    lambda opened, left, parts: (opened, left),
+    lambda opened, left, parts: (left, opened),
+    lambda opened, left, parts: (left / parts, left),
+)
 
 
 def orders_of(matrix: Matrix, domains: Order, budget: Budget) -> Iterator[Order]:
-    """One that keeps the domains whole, and perhaps one that takes what is left of each group."""
+    """Some that keep the domains whole, and some that take what is left of each group."""
     masks = matrix.masks(budget)
     homes = {v: home for home, domain in enumerate(domains) for v in domain}
     crossing = [i for i, row in enumerate(matrix.rows) if len({homes[v] for v in row.terms}) > 1]
     covers = [i for i, row in enumerate(matrix.rows) if row.is_group and not row.width]
     members = [v for i in covers for v in matrix.rows[i].terms]
-    runs = _closing(matrix, domains, masks, crossing, budget)
-    yield [domains[domain] for run in runs for domain in run]
-    if len(members) > len(set(members)) == len(masks):
-        singles = [[v] for v in masks]
-        runs = _closing(matrix, singles, masks, covers, budget)
-        yield [[singles[index][0] for index in run] for run in runs]
+    singles = [[v] for v in masks]
+    for rule in _RULES:
+        runs = _closing(matrix, domains, masks, crossing, rule, budget)
+        yield [domains[domain] for run in runs for domain in run]
+        if len(members) > len(set(members)) == len(masks):
+            runs = _closing(matrix, singles, masks, covers, rule, budget)
+            yield [[singles[index][0] for index in run] for run in runs]
 
 
 def _closing(
-    matrix: Matrix, domains: Order, masks: dict[int, int], targets: list[int], budget: Budget
+    matrix: Matrix,
+    domains: Order,
+    masks: dict[int, int],
+    targets: list[int],
+    rule: Rule,
+    budget: Budget,
 ) -> Iterator[list[int]]:
     """The domains that close the best of the target sums, again and again. Older sums go first."""
     reach = [reduce(or_, (masks[v] for v in domain)) for domain in domains]
@@ -36,14 +51,15 @@ def _closing(
     for domain, sums in enumerate(touched):
         for i in left.keys() & sums:
             left[i].add(domain)
-    closed, spans = set(targets), dict[int, int]()
+    parts = {i: len(own) for i, own in left.items()}
+    spans = dict[int, int]()
     ages, unopened, never = dict[int, int](), -1, len(matrix.rows)
 
-    def rank(i: int) -> tuple[int, int, int]:
-        """How many other sums its closing would open, its domains left, and its age."""
+    def rank(i: int) -> tuple[float, ...]:
         if i not in spans:
             spans[i] = reduce(or_, map(reach.__getitem__, left[i]))
-        return (spans[i] & unopened).bit_count(), len(left[i]), ages.get(i, never)
+        opened = (spans[i] & unopened).bit_count()
+        return *rule(opened, len(left[i]), parts[i]), ages.get(i, never)
 
     while left := {i: own for i, own in left.items() if own}:
         budget.check()
@@ -58,4 +74,4 @@ def _closing(
                 if i in left:
                     left[i].discard(domain)
         yield run
-    yield from ([domain] for domain, sums in enumerate(touched) if closed.isdisjoint(sums))
+    yield from ([domain] for domain, sums in enumerate(touched) if parts.keys().isdisjoint(sums))

@@ -14,6 +14,7 @@ from fptkc.engines.worths import worths_of
 from fptkc.errors import MemoryLimitError
 from fptkc.structure.symmetry import Graph, chains_of, symmetric_pairs
 
+_FIRST_ORDERS = 3
 _CLEARLY_BETTER = 0.7  # Orders that are about as good would only alternate in the lead.
 # A long run is worth a second, larger sample, which costs about a hundredth of it.
 _WORK_PER_SAMPLED, _LARGEST_SAMPLE = 1e4, 1 << 15
@@ -52,7 +53,8 @@ class Planner:
         if run.estimate < self._to_beat or (self._forced and len(self._tried) == 1):
             self._to_beat = _CLEARLY_BETTER * run.estimate
             yield run
-        # The orders differ widely, so one that is within reach calls for the other.
+        # The first orders differ most, so one that is within reach calls for the others.
         pays = self._price < self._tuning.planning_share * self._to_beat
         in_reach = self._to_beat < self._tuning.infeasible
-        yield Proposal(self._price, self.next_order, at_once=pays and in_reach)
+        at_once = pays and in_reach and len(self._tried) < _FIRST_ORDERS
+        yield Proposal(self._price, self.next_order, at_once=at_once)

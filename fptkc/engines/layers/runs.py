@@ -32,7 +32,7 @@ class Run(Attempt):
         self._steps, self._packed = steps, cache(lambda time: layout.packed(steps[time]))
         sorts = " with interchangeable sums sorted" * any(step.swaps for step in steps)
         self.reason = f"a sweep in {len(steps)} layers{sorts} {origin}".strip()
-        self.width = max(accumulate((len(x.opens) - len(x.closes) for x in steps), initial=0))
+        self.width = _most_open(steps)
         self._kernel: native.Sweep | None = None
         self._next, self._last_layer = 0, list[tuple[int, bytes]]()
         self._states: list[float] = []  # as expected before each step
@@ -107,6 +107,10 @@ class Run(Attempt):
         for label, count in self._budget.watch(self._last_layer):
             totals[label % SIGN] += int.from_bytes(count, "little") * (-1 if label >= SIGN else 1)
         return unscaled(totals, self._algebra, self._budget)
+
+
+def _most_open(steps: list[Step]) -> int:
+    return max(accumulate((len(step.opens) - len(step.closes) for step in steps), initial=0))
 
 
 def _merging(seen: float, share: float) -> float:
