@@ -110,6 +110,10 @@ class Budget:
         """Hold all of the process's memory against the limit, not only what it takes from now."""
         self._baseline = -min(self.memory // 12, _GROWTH_BETWEEN_LOOKS)
 
+    def with_alarm(self, alarm: Callable[[], None]) -> "Budget":
+        """The same limits, under which each check also calls `alarm`, which may raise."""
+        return Allotment(self, alarm=alarm)
+
     def afford(self, size: int) -> None:
         """Raise a `LimitError` unless `size` more bytes fit."""
         if size <= self.bytes_left():

@@ -37,3 +37,11 @@ def test_a_process_that_shrinks_gets_no_more_than_its_limit(monkeypatch):
     assert budget.bytes_left() == 10 << 20
     with pytest.raises(MemoryLimitError, match="limit of 10 MB"):
         budget.afford(11 << 20)
+
+
+def test_each_check_calls_the_alarm():
+    calls = []
+    budget = Budget(60).with_alarm(lambda: calls.append(1))
+    budget.check()
+    budget.check()
+    assert (calls, budget.timeout) == ([1, 1], 60)
