@@ -14,6 +14,7 @@ WAYS = {
     "matched_on_equations": "market split, and subset sums",
     "merged_in_order": "knapsacks with long weights",
     "compared_on_each_sum": "knapsacks in two and in five dimensions",
+    "biased_coins": "samples of knapsacks",
     "slacks_at_once": "knapsacks in many dimensions, and tomography",
 }
 """The ways of an engine. Each is named by words from the reason that its attempts give."""

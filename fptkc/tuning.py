@@ -193,6 +193,8 @@ class Tuning(Record):
     least_slice: float = 2e5
     # A further thread needs this multiple of its own memory free: else the cache uses it better.
     memory_per_worker: int = 16
+    # A value with an entry for each literal is cached only if it took this much work for each byte.
+    work_per_cached_byte: float = 4
 
     # --- Codes
 
@@ -209,6 +211,8 @@ class Tuning(Record):
     # Counting a word in an array, and a product modulo a 62-bit prime.
     tallied_word: float = 1.5
     codes_product: float = 2
+    # Handing a word to the accumulator.
+    visited_word: float = 8
     # Each further sum splits the classes; with more, the enumerator is never small.
     most_joint_sums: int = 12
     # For light words: a step to the next subset, a word's weight, and a syndrome's look-up.

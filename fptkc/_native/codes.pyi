@@ -3,6 +3,7 @@ from typing import TypeAlias
 
 from fptkc.budget import Budget
 from fptkc.engines.codes.congruences import ModularCode
+from fptkc.engines.visiting import Findings, Request
 
 _Cosets: TypeAlias = tuple[int, bytes, bytes]  # the limbs of a word, the basis and the starts
 _Share: TypeAlias = tuple[int, int, int]  # the pieces from a start up to a stop, out of so many
@@ -16,9 +17,13 @@ def tally(
     key: bytes,
     factors: list[bytes],
     bits: int,
+    by_byte: bool,
     machine: _Machine,
     /,
 ) -> dict[int, bytes]: ...
+def visit(
+    cosets: _Cosets, checks: list[tuple[bytes, bytes]], request: Request, machine: _Machine, /
+) -> Findings: ...
 def histogram(
     code: ModularCode, entries: array[int], cells: int, start: int, stop: int, machine: _Machine, /
 ) -> dict[int, int]: ...

@@ -3,6 +3,7 @@ from collections.abc import Sequence
 from typing import TypeAlias
 
 from fptkc.budget import Budget
+from fptkc.engines.visiting import Findings, Request
 
 class Matcher:
     """See native/halves/match.hpp. The last key and parity are the target's.
@@ -17,13 +18,12 @@ class Matcher:
         sizes: Sequence[int],
         modulus: int,
         rows: list[tuple[bytes, bytes, bytes]],
-        labels: array[int],
         capacity: int,
         budget: Budget,
         /,
     ) -> None: ...
-    def count(self, cuts: array[int], jobs: int, budget: Budget, /) -> dict[int, int]:
-        """The models by label, over the ranges of keys between the cuts."""
+    def visit(self, cuts: array[int], request: Request, jobs: int, budget: Budget, /) -> Findings:
+        """The models of the ranges of keys between the cuts."""
 
 class Threshold:
     """See native/halves/threshold.hpp. Each number that goes in has two words."""
@@ -31,18 +31,26 @@ class Threshold:
     def __init__(
         self, coefficients: array[int], sizes: Sequence[int], capacity: int, budget: Budget, /
     ) -> None: ...
-    def count(self, bound_and_cuts: array[int], jobs: int, budget: Budget, /) -> bytes:
-        """The total over the ranges between the cuts."""
+    def count(self, cuts: array[int], tallies: bool, jobs: int, budget: Budget, /) -> list[bytes]:
+        """Each thread's count and tallies, of two words each. The bound comes before the cuts."""
 
 def count_within(
-    columns: array[int], bounds: array[int], axes: int, unit: int, jobs: int, budget: Budget, /
-) -> array[int]:
+    columns: array[int],
+    bounds: array[int],
+    axes: int,
+    tallies: bool,
+    unit: int,
+    jobs: int,
+    budget: Budget,
+    /,
+) -> list[array[int]]:
     """The count for each run of `axes` bounds. See native/halves/inequalities.hpp from here on."""
 
 def subsets_up_to(
     weights: array[int],
     bounds: array[int],
     moduli: array[int],
+    tallies: bool,
     unit: int,
     jobs: int,
     budget: Budget,
@@ -55,7 +63,15 @@ _Slacks: TypeAlias = tuple[array[int], int, int]
 
 def sampled_states(slacks: _Slacks, size: int, budget: Budget, /) -> float: ...
 def free_states(
-    slacks: _Slacks, frontier: int, start: int, stop: int, pieces: int, jobs: int, budget: Budget, /
-) -> array[int]: ...
+    slacks: _Slacks,
+    frontier: int,
+    start: int,
+    stop: int,
+    pieces: int,
+    request: Request,
+    jobs: int,
+    budget: Budget,
+    /,
+) -> Findings: ...
 def vector_units() -> int:
     """How many instruction sets this processor has. Unit 0 is the portable one."""

@@ -1,8 +1,8 @@
-import builtins
 from array import array
 from collections.abc import Sequence
 
 from fptkc.budget import Budget
+from fptkc.engines.visiting import Findings, Request
 
 def vector_units() -> list[str]:
     """Those of this processor, the narrowest first."""
@@ -13,6 +13,7 @@ def prepare(
     records: array[int],
     allowed: array[int],
     tallies: Sequence[Sequence[tuple[int, int]]],
+    columns: array[int],
     effort: int,
     unit: int,
     budget: Budget,
@@ -34,7 +35,7 @@ class Lister:
     linear_inputs: int
     bytes: int
 
-    def count(
-        self, start: int, stop: int, bits: int, jobs: int, budget: Budget, /
-    ) -> dict[builtins.bytes, int]:
-        """The models by key: a little-endian number that has so many `digits` for each tally."""
+    def visit(
+        self, start: int, stop: int, bits: int, request: Request, jobs: int, budget: Budget, /
+    ) -> Findings:
+        """A key is a little-endian number that has so many `digits` for each tally."""

@@ -4,8 +4,9 @@ A model is worth the product of its literals, and a formula the sum of its model
 parts multiply, and slices add. Engines read the attributes below, and never ask for the class.
 """
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar, cast
 
 from fptkc.arithmetic.semirings import Floats, Integers, Semiring
@@ -50,6 +51,12 @@ class Best(Record):
     count: int
     model: bytes
 
+    @staticmethod
+    def weighed(model: bytes, gains: Weights, budget: Budget) -> "Best":
+        """A heaviest model with its weight."""
+        own = (w for x, w in budget.watch(gains.items()) if model[abs(x) - 1] == (x > 0))
+        return Best(math.prod(own), 1, model)
+
 
 class Models(Protocol):
     """A set of models of positive weight, not empty, each as a byte for each variable."""
@@ -58,7 +65,7 @@ class Models(Protocol):
         """Independent models, each with a probability exactly proportional to its weight."""
 
     def __iter__(self) -> Iterator[bytes]:
-        """Each model once, lazily."""
+        """Each model once, lazily. Only for an algebra without `draws`."""
 
 
 class Route(Protocol):
@@ -117,6 +124,9 @@ class Algebra(ABC, Generic[Value]):
     reads = "sums"
     """The method of `Route` that `read` calls. Only engines that have it are asked."""
 
+    draws = 0
+    """How many of the `models` will be drawn. If none, they are listed, and have no weights."""
+
     subtracts = True
     """Whether the route may subtract, as transforms do. It then needs `integers`."""
 
@@ -133,8 +143,16 @@ class Algebra(ABC, Generic[Value]):
     """How many times the route's work it takes to read the value."""
 
     def marked(self) -> Collection[int]:
-        """The variables whose values matter. A rewrite may do away with the others."""
+        """The variables whose values matter."""
         return {abs(literal) for literal in (*self.degrees, *self.weights)}
+
+    def kept(self) -> Collection[int]:
+        """The variables that a rewrite must keep. `restored` brings back other marked ones."""
+        return self.marked()
+
+    def restored(self, value: Value, restore: Callable[[list[bytes]], list[bytes]]) -> Value:
+        """The value before a rewrite, given the way back from its models."""
+        return value
 
     def up_to(self, degree: int) -> int:
         """The greatest degree that is wanted, if none is above this one."""
@@ -152,9 +170,13 @@ class Algebra(ABC, Generic[Value]):
         """The kind of value in which a kernel finds what `read` needs."""
         return self.scalars(budget)
 
+    def witnessed(self, budget: Budget) -> Semiring:
+        """The same for a kernel that cannot go back. Its `value` is a gradient or an optimum."""
+        return self.semiring(budget)
+
     def needs_gates(self) -> bool:
-        """Whether a kernel that cannot go back must build a circuit, since `sums` will not do."""
-        return self.reads != "sums" or self.up_to(sum(self.degrees.values())) >= 1 << 62
+        """Whether `semiring` will not do for a kernel that cannot go back."""
+        return self.reads != "sums" or self.up_to(sum(self.degrees.values())) >= 1 << 60
 
     @abstractmethod
     def on(self, variables: Sequence[int]) -> "Algebra[Any]":

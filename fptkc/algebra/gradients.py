@@ -10,7 +10,8 @@ from operator import mul
 
 from fptkc.algebra.base import Algebra, Derivatives, Loose, renumbered_set
 from fptkc.algebra.numbers import Exact
-from fptkc.arithmetic.semirings import Integers
+from fptkc.arithmetic.semirings import Integers, Semiring, each_labelled, labelled
+from fptkc.arithmetic.wire import from_words, to_words
 from fptkc.budget import Budget
 
 
@@ -30,6 +31,9 @@ class Gradients(Algebra[Derivatives]):
 
     def integers(self, budget: Budget) -> Integers:
         return self.numbers.integers(budget)
+
+    def witnessed(self, budget: Budget) -> Semiring:
+        return _WithDerivatives(self.semiring(budget), self._wanted, budget)
 
     def on(self, variables: Sequence[int]) -> "Gradients":
         return Gradients(self.numbers.on(variables), renumbered_set(self._wanted, variables))
@@ -75,3 +79,25 @@ class Gradients(Algebra[Derivatives]):
         add, literals = self.numbers.add, self.zero().by_literal
         by_literal = {x: add([value.by_literal[x] for value in values]) for x in literals}
         return Derivatives(add([value.total for value in values]), by_literal)
+
+
+class _WithDerivatives(Semiring):
+    """Each sum carries its derivatives. Those that an exact difference gives are left out."""
+
+    def __init__(self, scalars: Semiring, wanted: Collection[int], budget: Budget) -> None:
+        super().__init__(f"{scalars.kind} with derivatives", size=scalars.size)
+        self._scalars, self._wanted, self._budget = scalars, wanted, budget
+        self._whole = whole = scalars.whole if isinstance(scalars, Integers) else None
+        for x in (x for v in budget.watch(wanted) for x in (v, -v)):
+            is_left_out = x < 0 and whole is not None and whole.get(x, 1)
+            self.weights[x] = labelled(0, scalars.weights.get(x, scalars.one))
+            self.weights[x] += b"" if is_left_out else labelled(x, scalars.one)
+
+    def value(self, words: bytes) -> Derivatives:
+        found, whole = dict(self._budget.watch(each_labelled(words))), self._whole
+        total = found.pop(0, b"")
+        for v in self._budget.watch(self._wanted):
+            if whole is not None and (weight := whole.get(-v, 1)):
+                rest = from_words(total) - whole.get(v, 1) * from_words(found.get(v, b""))
+                found[-v] = to_words(rest // weight)
+        return Derivatives.read(self._scalars, total, found, self._wanted, self._budget)

@@ -3,8 +3,8 @@
 A model has one byte for each variable. Only the bytes of the algebra's marked variables count.
 """
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from itertools import chain, product, repeat
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from itertools import chain, islice, product, repeat
 from random import Random
 from typing import Any, Self
 
@@ -12,9 +12,10 @@ from fptkc.algebra.base import Algebra, Loose, Models, Value, renumbered, renumb
 from fptkc.algebra.numbers import Exact
 from fptkc.arithmetic.wire import Weights, whole_weights
 from fptkc.budget import Budget
-from fptkc.record import EMPTY
+from fptkc.record import EMPTY, Record
 
 _MOST_KEPT = 1 << 16  # models of a part that are kept, so that it need not be listed again
+_FIRST_BATCH, _LARGEST_BATCH = 256, 1 << 14
 
 
 class OfModels(Algebra[Value | None]):
@@ -33,9 +34,16 @@ class OfModels(Algebra[Value | None]):
     def marked(self) -> Collection[int]:
         return self._wanted
 
+    def kept(self) -> Collection[int]:
+        """The way back from a rewrite may read any variable, so it needs them all."""
+        is_whole = len(self._wanted) == self._variables
+        return set(map(abs, self._by_literal)) if is_whole else self._wanted
+
     def on(self, variables: Sequence[int]) -> Self:
         wanted = renumbered_set(self._wanted, variables)
-        return type(self)(len(variables), wanted, renumbered(self._by_literal, variables))
+        part = type(self)(len(variables), wanted, renumbered(self._by_literal, variables))
+        part.draws = self.draws
+        return part
 
     def zero(self) -> None:
         return None
@@ -45,12 +53,23 @@ class ModelSets(OfModels[Models]):
     """The models of positive weight. No weight may be negative."""
 
     reads = "models"
-    sliceable = False
     repeatable = True  # A seed must give the same samples on any number of cores.
 
-    def __init__(self, variables: int, wanted: Collection[int], weights: Weights = EMPTY) -> None:
+    def __init__(
+        self, variables: int, wanted: Collection[int], weights: Weights = EMPTY, draws: int = 0
+    ) -> None:
         super().__init__(variables, wanted, weights)
-        self.weights, self.numbers = weights, Exact(weights)
+        self.weights, self.numbers, self.draws = weights, Exact(weights), draws
+
+    @property
+    def sliceable(self) -> bool:  # type: ignore[override]
+        """Samples come from slices that are counted first."""
+        return self.draws > 0
+
+    def restored(
+        self, value: Models | None, restore: Callable[[list[bytes]], list[bytes]]
+    ) -> Models | None:
+        return value and _Restored(value, restore)
 
     def multiply(self, parts: Sequence[Any], loose: Loose, budget: Budget) -> Models | None:
         weight, free = self.weights.get, sorted(loose.free_among(self._wanted))
@@ -61,6 +80,35 @@ class ModelSets(OfModels[Models]):
         coins = _Independent([(whole[-v], whole[v]) for v in free], budget)
         start = assembled(self._variables, loose.fixed, ())
         return _Product(start, [*parts, coins], [*loose.parts, free], budget)
+
+
+class Ranked(Record):
+    """Models that share out the ranks below `total` by their weights. `at` finds some."""
+
+    total: int
+    at: Callable[[Sequence[int]], list[bytes]]
+
+    def draw(self, n: int, random: Random) -> list[bytes]:
+        return self.at([random.randrange(self.total) for _ in range(n)]) if n else []
+
+    def __iter__(self) -> Iterator[bytes]:
+        start, size = 0, _FIRST_BATCH
+        while start < self.total:
+            yield from self.at(range(start, start := min(start + size, self.total)))
+            size = min(8 * size, _LARGEST_BATCH)
+
+
+class _Restored(Record):
+    models: Models
+    restore: Callable[[list[bytes]], list[bytes]]
+
+    def draw(self, n: int, random: Random) -> list[bytes]:
+        return self.restore(self.models.draw(n, random))
+
+    def __iter__(self) -> Iterator[bytes]:
+        models = iter(self.models)
+        while batch := list(islice(models, _FIRST_BATCH)):
+            yield from self.restore(batch)
 
 
 def assembled(
@@ -87,8 +135,7 @@ class _Independent:
         return [bytes(below(no + yes) >= no for no, yes in self._pairs) for _ in samples]
 
     def __iter__(self) -> Iterator[bytes]:
-        values = ([value for value in (0, 1) if pair[value]] for pair in self._pairs)
-        return map(bytes, product(*values))
+        return map(bytes, product((0, 1), repeat=len(self._pairs)))
 
 
 class _Product:

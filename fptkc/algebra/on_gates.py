@@ -1,6 +1,5 @@
 """An algebra's value on a smooth circuit that mentions every variable."""
 
-import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
 from itertools import islice
@@ -81,8 +80,7 @@ class OnGates(Record):
         return list(islice(queries.samples(self.gates, self._whole, seed, self.budget), n))
 
     def __iter__(self) -> Iterator[bytes]:
-        needed = [-literal for literal, weight in self._whole.items() if not weight]
-        return queries.models(self.gates, needed, self.budget)
+        return queries.models(self.gates, self.assumed, self.budget)
 
     def cheapest(self) -> Best | None:
         costs, budget = self.algebra.costs, self.budget
@@ -99,5 +97,4 @@ class OnGates(Record):
         best = native.heaviest_model(gates, semiring, budget)
         if (model := best or next(queries.models(gates, assumed, budget), None)) is None:
             return None
-        weight = math.prod(w for x, w in gains.items() if model[abs(x) - 1] == (x > 0))
-        return Best(weight, 1, model)
+        return Best.weighed(model, gains, budget)

@@ -1,26 +1,39 @@
 """The algebras that keep only the best models: of the least cost, or of the greatest weight."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from array import array
+from collections.abc import Callable, Collection, Mapping, Sequence
+from itertools import islice
 from typing import Any
 
 from fptkc.algebra.base import Best, Loose
 from fptkc.algebra.models import OfModels, assembled
 from fptkc.algebra.numbers import Exact
 from fptkc.algebra.polynomials import Polynomials
-from fptkc.arithmetic.semirings import Costs, Semiring
-from fptkc.arithmetic.wire import Number, Weights, whole_weights
+from fptkc.arithmetic.semirings import Costs, Semiring, each_labelled, labelled
+from fptkc.arithmetic.wire import Number, Weights, from_words, to_words, whole_weights
 from fptkc.budget import Budget
 
 
-class Cheapest(OfModels[Best]):
+class _Optimal(OfModels[Best]):
+    subtracts = False
+
+    def witnessed(self, budget: Budget) -> Semiring:
+        return _Optima(self, self._variables, budget)
+
+    def restored(
+        self, value: Best | None, restore: Callable[[list[bytes]], list[bytes]]
+    ) -> Best | None:
+        return value and value.replace(model=restore([value.model])[0])
+
+
+class Cheapest(_Optimal):
     """The least sum of `costs`, how many models reach it, and one of them.
 
     The costs are positive, on at most one literal of a variable, and only on `wanted` variables.
     """
 
     reads = "cheapest"
-    subtracts = False
 
     def __init__(self, variables: int, wanted: Collection[int], costs: Mapping[int, int]) -> None:
         super().__init__(variables, wanted, costs)
@@ -43,14 +56,13 @@ class Cheapest(OfModels[Best]):
         return found[0].replace(count=count) if found else None
 
 
-class Heaviest(OfModels[Best]):
+class Heaviest(_Optimal):
     """The greatest weight of a model and such a model, with a count of 1.
 
     No weight may be negative. If all models weigh nothing, any is one.
     """
 
     reads = "heaviest"
-    subtracts = False
 
     def __init__(self, variables: int, wanted: Collection[int], weights: Weights) -> None:
         super().__init__(variables, wanted, weights)
@@ -69,6 +81,28 @@ class Heaviest(OfModels[Best]):
 
     def add(self, values: Sequence[Best | None]) -> Best | None:
         return max(filter(None, values), key=_rank, default=None)
+
+
+class _Optima(Semiring):
+    """A count, a cost, a gain and the true variables of one model; see `Optimum` in the kernels."""
+
+    def __init__(self, algebra: _Optimal, variables: int, budget: Budget) -> None:
+        super().__init__("optima")
+        self._algebra, self._variables, self._budget = algebra, variables, budget
+        gains = whole_weights(algebra.gains, budget)[0]
+        for x in (x for v in budget.watch(algebra.marked()) for x in (v, -v)):
+            numbers = 1, algebra.costs.get(x, 0), gains.get(x, 1)
+            self.weights[x] = b"".join(labelled(0, to_words(number)) for number in numbers)
+            self.weights[x] += to_words(x) * (x > 0)
+
+    def value(self, words: bytes) -> Best | None:
+        numbers = [number for _, number in islice(each_labelled(words), 3)]
+        if not (count := from_words(numbers[0])):
+            return None
+        model = assembled(self._variables, array("q", words[24 + sum(map(len, numbers)) :]), ())
+        if self._algebra.reads == "heaviest":
+            return Best.weighed(model, self._algebra.gains, self._budget)
+        return Best(from_words(numbers[1]), count, model)
 
 
 def _rank(best: Best) -> tuple[Number, int, bytes]:

@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from functools import partial, reduce
 
 from fptkc.algebra.base import Algebra, Loose, Route, Sums, renumbered
+from fptkc.algebra.numbers import Rounded
 from fptkc.arithmetic.semirings import ByDegree, Semiring
 from fptkc.arithmetic.wire import Number, Weights, in_pairs
 from fptkc.budget import Budget
@@ -31,6 +32,12 @@ class Polynomials(Algebra[Sums]):
         self.highest = None if up_to is None else max(up_to - lowest, 0)
         self._limit = math.inf if up_to is None else up_to
 
+    def rounded(self) -> "Polynomials":
+        """The same sums, which may be Decimals. They are exact if any weight is negative."""
+        if not self.weights or any(weight.numerator < 0 for weight in self.weights.values()):
+            return self
+        return _RoundedPolynomials(self.degrees, self.weights, self._factors)
+
     def on(self, variables: Sequence[int]) -> "Polynomials":
         degrees, weights = renumbered(self.degrees, variables), renumbered(self.weights, variables)
         return Polynomials(degrees, weights, up_to=self.highest)
@@ -51,6 +58,9 @@ class Polynomials(Algebra[Sums]):
     def _leaf(self, literal: int) -> Sums:
         return {self.degrees.get(literal, 0): self.weights.get(literal, 1)}
 
+    def _own(self, sums: Sums) -> Sums:
+        return sums
+
     def multiply(self, parts: Sequence[Sums], loose: Loose, budget: Budget) -> Sums:
         marked = loose.free_among(self.marked())
         factors = [*parts, {self._lowest: 1 << loose.free - len(marked)}]
@@ -64,10 +74,30 @@ class Polynomials(Algebra[Sums]):
                 alike[self.degrees.get(v) or self.degrees[-v]] += 1
         factors += (_binomials(n, d, self.up_to(n * d) // d, budget) for d, n in alike.items())
         times = partial(times_polynomial, budget=budget, limit=self._limit)
-        return self._wanted(in_pairs(factors, times, budget))
+        return self._wanted(in_pairs(list(map(self._own, factors)), times, budget))
 
     def add(self, values: Sequence[Sums]) -> Sums:
-        return reduce(plus_polynomial, values, {})
+        return reduce(plus_polynomial, map(self._own, values), {})
+
+
+class _RoundedPolynomials(Polynomials):
+    """The tables sum them in floats. Other engines' exact sums are rounded afterwards."""
+
+    rounds = True
+
+    def on(self, variables: Sequence[int]) -> Polynomials:
+        return super().on(variables).rounded()
+
+    def multiply(self, parts: Sequence[Sums], loose: Loose, budget: Budget) -> Sums:
+        with Rounded().arithmetic():
+            return super().multiply(parts, loose, budget)
+
+    def add(self, values: Sequence[Sums]) -> Sums:
+        with Rounded().arithmetic():
+            return super().add(values)
+
+    def _own(self, sums: Sums) -> Sums:
+        return dict(zip(sums, map(Rounded().number, sums.values()), strict=True))
 
 
 def plus_polynomial(first: Sums, second: Sums) -> Sums:

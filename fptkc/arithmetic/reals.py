@@ -44,7 +44,7 @@ def rounded(number: Decimal | Fraction | int) -> Decimal:
     return number if isinstance(number, Decimal) else to_decimal(*number.as_integer_ratio())
 
 
-def to_words(weight: Fraction) -> bytes:
+def to_words(weight: Fraction | int) -> bytes:
     """The nearest wide float to a weight of at least 0."""
     return _to_words(*weight.as_integer_ratio())
 

@@ -4,7 +4,8 @@ A `kind` names a type of native/numbers/semirings.hpp, or one of the tables' own
 """
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+import struct
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Self, TypeAlias
 
 from fptkc.arithmetic.wire import Number, Weights, from_words, ratio, to_words, whole_weights
@@ -14,12 +15,16 @@ from fptkc.record import EMPTY
 Sums: TypeAlias = dict[int, Number]
 """For each degree, the total weight of the models that have it. Zeros may be left out."""
 
+_LABEL = struct.Struct("<iI")
+
 
 class Semiring:
     """A kind of value, and the `weights` of literals in its words. The others weigh one.
 
     `size` bounds what a kernel must hold: bits, coefficients, or for gates the last variable.
     """
+
+    one = to_words(1)
 
     def __init__(self, kind: str, weights: Mapping[int, int] = EMPTY, size: int = 0) -> None:
         self.kind, self.size = kind, size
@@ -87,7 +92,7 @@ class Floats(Semiring):
 
         super().__init__("floats")
         self.weights = {x: reals.to_words(weight) for x, weight in budget.watch(weights.items())}
-        self._from_words = reals.from_words
+        self.one, self._from_words = reals.to_words(1), reals.from_words
 
     def value(self, words: bytes) -> Number:
         return self._from_words(words or bytes(16))
@@ -113,6 +118,20 @@ class ByDegree(Semiring):
             start += 16 + 8 * length
             sums[degree] = self._coefficients.value(words[start - 8 * length : start])
         return sums
+
+
+def labelled(literal: int, words: bytes) -> bytes:
+    """A number within a value of native/numbers/witnessed.hpp."""
+    return _LABEL.pack(literal, len(words) // 8) + words
+
+
+def each_labelled(words: bytes) -> Iterator[tuple[int, bytes]]:
+    """The literals and the numbers of such a value."""
+    end = 0
+    while end < len(words):
+        literal, length = _LABEL.unpack_from(words, end)
+        end += 8 + 8 * length
+        yield literal, words[end - 8 * length : end]
 
 
 class Costs(Semiring):

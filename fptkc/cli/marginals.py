@@ -38,6 +38,6 @@ def run(arguments: Namespace, budget: Budget) -> None:
 
     # A limit that is met halfway must not leave half a table behind.
     rows = list(zip(asked.resolver.names, map(cells, parts), strict=False))
-    for name, table in subject.tables(parts, weights).items():
+    for name, table in subject.tables(parts, weights, not weights).items():
         rows += ((spelled(name, value), cells(part)) for value, part in table.items())
     options.answer(arguments, tables.lines(_COLUMNS, rows, arguments.json))

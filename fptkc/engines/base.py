@@ -20,6 +20,7 @@ from fptkc.record import EMPTY, Record
 
 if TYPE_CHECKING:
     from fptkc.plot.panels import Panel
+    from fptkc.simplify.result import Step
     from fptkc.structure import Structure
 
 
@@ -28,6 +29,7 @@ class Form:
 
     It is a `variant` if it was made for some engines' sake, and is not the simplest so far. Engines
     share the narrowest branching decomposition that any has found, as an `order` and its `width`.
+    Its `steps` lead back from its models to the component's.
     """
 
     def __init__(
@@ -37,10 +39,11 @@ class Form:
         origin: str = "",
         variant: bool = False,
         declared: Mapping[int, int] = EMPTY,
+        steps: "Sequence[Step]" = (),
     ) -> None:
         self.formula, self.show, self.origin, self.variant = formula, show, origin, variant
         self.order: array[int] | None = None
-        self.width, self.declared = math.inf, declared
+        self.width, self.declared, self.steps = math.inf, declared, steps
 
     @cached_property
     def structure(self) -> "Structure":
@@ -93,6 +96,9 @@ class Attempt(ABC):
     reason: str
     """What `plan` and the log say of it."""
 
+    form: Form
+    """What it works on. The portfolio sets that."""
+
     family = ""
     """Attempts of one family tend to be good or bad together."""
 
@@ -105,6 +111,9 @@ class Attempt(ABC):
 
     symmetric_pairs: Sequence[tuple[int, int]] = ()
     """Pairs of variables that a symmetry of the form and its weights is known to exchange."""
+
+    gains_by_slices = True
+    """Whether slices share out its work. Where they break a symmetry, each takes as long as all."""
 
     share: Share | None = None
     """Only for an open-ended attempt."""
@@ -169,7 +178,8 @@ class Refusal(Record):
 
 Offer: TypeAlias = Attempt | Proposal | Refusal
 
-EVERY_READING = frozenset({"sums", "circuit", "gradient", "models", "cheapest", "heaviest"})
+EVERY_QUESTION = frozenset({"sums", "gradient", "models", "cheapest", "heaviest"})
+EVERY_READING = EVERY_QUESTION | {"circuit"}
 
 
 class Engine(ABC):
@@ -181,8 +191,7 @@ class Engine(ABC):
     takes: frozenset[str] = frozenset()
     """What a question may have for `propose` to be called: weights, degrees, and a projection.
 
-    With "joins" it follows a given decomposition and kind of join, and with "wide degrees" its cost
-    goes by the degrees that occur and not by their range.
+    With "joins" it follows a given decomposition and kind of join.
     """
 
     most_degree: float = math.inf
@@ -193,6 +202,9 @@ class Engine(ABC):
 
     With "vtree" its circuits are structured.
     """
+
+    recounts: frozenset[str] = frozenset()
+    """Those of its `reads` that not all its ways have, so that recounting competes as well."""
 
     fallback: "type[Engine] | None" = None
     """The engine that is allowed along with it under a projection."""

@@ -34,7 +34,7 @@ class Pieces(ABC):
 
     @abstractmethod
     def sums(self, totals: Totals, budget: Budget) -> Sums:
-        """The answer, from the totals of all pieces."""
+        """The answer, from the totals of all pieces. Other methods of `Route` take the same."""
 
 
 class InPieces(Attempt):
@@ -59,6 +59,12 @@ class InPieces(Attempt):
             self._next, self.bytes = stop, job.bytes
             self.work, self.progress = stop * job.work_per_piece, stop / job.pieces
         return Status.DONE if self._next == job.pieces else Status.RUNNING
+
+    def value(self, algebra: Algebra[Value]) -> Value:
+        if algebra.reads == "sums":
+            return super().value(algebra)
+        value: Value = getattr(self._job, algebra.reads)(self._totals, self._budget)
+        return value
 
     def sums(self) -> Sums:
         return self._job.sums(self._totals, self._budget)

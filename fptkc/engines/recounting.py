@@ -31,21 +31,21 @@ class Recounting(Engine):
         self.count, self.numbers = count, self.algebra.numbers
         if isinstance(self.numbers, Exact):  # A difference of two counts must be exact.
             self.numbers = Exact(self.numbers.weights)
+        if self.numbers.degrees and "degrees" not in kind.takes:
+            self.numbers = Exact()
         self.inner = kind(question.replace(algebra=self.numbers), budget)
         self.name, self.precedes_simplifying = kind.name, kind.precedes_simplifying
-
-    def offers(self, form: Form) -> Iterable[Offer]:
-        if sum(self.numbers.degrees.values()) >> 62:  # The tables could not tally the residues.
-            return [self.refusal("it takes costs that add up to less than 2^62")]
-        return self.propose(form)
 
     def propose(self, form: Form) -> Iterator[Offer]:
         return self._priced(form, self.inner.offers(form))
 
+    offers = propose
+
     def _priced(self, form: Form, offers: Iterable[Offer]) -> Iterator[Offer]:
         for offer in offers:
             if isinstance(offer, Proposal):
-                yield offer.replace(make=partial(self._made, form, offer))
+                price = offer.price * (1 + len(self.algebra.marked()))
+                yield offer.replace(price=price, make=partial(self._made, form, offer))
             else:
                 yield _Recounts(offer, form, self) if isinstance(offer, Attempt) else offer
 
@@ -70,7 +70,7 @@ class _Recounts(Attempt):
             self._counts = 1.0 + len(set(self._stand_ins.values()))
         elif reads == "models":
             self._counts *= tuning.recounts_for_samples
-        elif reads == "heaviest":  # Counts bound a model's weight only loosely.
+        elif not engine.numbers.degrees:  # Plain counts bound an optimum only loosely.
             self._counts *= 2 ** min(counts / 2, 200)
         price = tuning.recount_price + tuning.recount_price_per_literal * len(form.formula.scopes)
         self.estimate = self._counts * (first.estimate + price)
@@ -141,12 +141,32 @@ class _Recounts(Attempt):
             pending += (half for half in halves if half[1])
 
     def cheapest(self) -> Best | None:
+        if not self._engine.numbers.degrees:
+            return self._cheapest_by_bounds()
         if not (sums := self._total()):
             return None
         least, literals = min(sums), list[int]()
         while (v := self._next(literals)) is not None:
             literals.append(v if self._under([*literals, v]).get(least) else -v)
         return Best(least, sums[least], self._model(literals))
+
+    def _cheapest_by_bounds(self) -> Best | None:
+        """Branch and bound on the variables that have costs, for an engine without degrees."""
+        costs = self._engine.algebra.costs
+        best: tuple[int, int, list[int]] | None = None
+        pending: list[list[int]] = [[]]
+        while pending:
+            literals = pending.pop()
+            cost = sum(costs.get(x, 0) for x in literals)
+            if (best and cost > best[0]) or not (count := self._under(literals)):
+                continue
+            if x := next((x for x in costs if x not in literals and -x not in literals), 0):
+                pending += [*literals, x], [*literals, -x]
+            else:
+                best = cost, count + (best[1] if best and cost == best[0] else 0), literals
+        while best and (v := self._next(best[2])) is not None:
+            best[2].append(v if self._under([*best[2], v]) else -v)
+        return best and Best(best[0], best[1], self._model(best[2]))
 
     def heaviest(self) -> Best | None:
         """Branch and bound: no model weighs more than all together, or than its best literals."""

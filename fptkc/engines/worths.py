@@ -1,14 +1,21 @@
-"""Weights as whole numbers, and degrees, for the engines that count in integers."""
+"""Weights as whole numbers, and degrees, for the engines that count in integers.
+
+An optimum's costs stand in for degrees, and its gains for weights.
+"""
 
 import math
-from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import accumulate
+from operator import mul
 from typing import Any
 
-from fptkc.algebra.base import Algebra, Sums
-from fptkc.arithmetic.wire import whole_weights
+from fptkc.algebra.base import Algebra, Derivatives, Sums
+from fptkc.arithmetic.wire import to_words, whole_weights
 from fptkc.budget import Budget
 from fptkc.record import Record
+
+MOST_DEGREE = (1 << 61) - 1
+"""What the degrees of a kernel that keeps them in a word may add up to."""
 
 
 class Worth(Record):
@@ -18,9 +25,22 @@ class Worth(Record):
     degrees: tuple[int, int] = (0, 0)
 
 
+def is_uniform(algebra: Algebra[Any]) -> bool:
+    """Whether all models are worth the same."""
+    return not (algebra.weights or algebra.degrees or algebra.costs or algebra.gains)
+
+
 def worths_of(algebra: Algebra[Any], variables: Iterable[int], budget: Budget) -> dict[int, Worth]:
-    """The weights of each variable are scaled to integers."""
-    whole, degrees = whole_weights(algebra.weights, budget)[0], algebra.degrees
+    """The weights of each variable are scaled to integers.
+
+    A model that weighs 0 still has derivatives, and may be the heaviest. For those questions, such
+    a literal weighs 1 and has the degree 1 instead.
+    """
+    whole = whole_weights(algebra.weights or algebra.gains, budget)[0]
+    degrees = algebra.degrees or algebra.costs
+    if algebra.reads in ("gradient", "heaviest"):
+        degrees = {x: 1 for x, weight in whole.items() if not weight}
+        whole |= degrees
     return {
         v: Worth((whole.get(-v, 1), whole.get(v, 1)), (degrees.get(-v, 0), degrees.get(v, 0)))
         for v in variables
@@ -35,40 +55,53 @@ def unscaled(totals: Mapping[int, int], algebra: Algebra[Any], budget: Budget) -
     return {degree: integers.unscaled(total) for degree, total in totals.items()}
 
 
-class Tallies:
-    """A few sums that give a model's degree and weight, for a kernel to report with each model.
+def derivatives_of(totals: Mapping[int, int], algebra: Algebra[Any], budget: Budget) -> Derivatives:
+    """The answer, from the derivatives under whole weights by literal, and their total at 0."""
+    words = {x: to_words(total) for x, total in budget.watch(totals.items())}
+    total, marked = words.get(0, b""), algebra.marked()
+    return Derivatives.read(algebra.integers(budget), total, words, marked, budget)
+
+
+class Keys:
+    """A few sums that give a model's degree and weight. They are the digits of its key.
 
     `terms` has each sum's pairs of a positive weight and a literal. The first gives the degree.
     Variables that weigh the same form a class, whose sum is the number of its heavier literals.
     """
 
     def __init__(self, algebra: Algebra[Any], budget: Budget) -> None:
-        gains = [(algebra.degrees[x], x) for x in sorted(algebra.degrees, key=abs)]
-        whole, _ = whole_weights(algebra.weights, budget)
-        classes: dict[tuple[int, int], list[tuple[int, int]]] = {}
+        degrees = algebra.degrees or algebra.costs
+        whole, _ = whole_weights(algebra.weights or algebra.gains, budget)
+        self._classes: dict[tuple[int, int], list[int]] = {}
         for v in sorted(x for x in whole if x > 0):
             no, yes = whole[-v], whole[v]
             if (no, yes) != (1, 1):
                 heavier = v if yes >= no else -v
-                classes.setdefault((max(no, yes), min(no, yes)), []).append((1, heavier))
-        self.terms = [gains, *classes.values()]
-        self._classes = [(*weights, len(members)) for weights, members in classes.items()]
+                self._classes.setdefault((max(no, yes), min(no, yes)), []).append(heavier)
+        self.terms = [[(degrees[x], x) for x in sorted(degrees, key=abs)]]
+        self.terms += ([(1, x) for x in members] for members in self._classes.values())
         self.sizes = [sum(weight for weight, _ in terms) + 1 for terms in self.terms]
-        self.most_keys = 2 ** min(sum(map(math.log2, self.sizes)), 65)
+        self.fit = self.sizes[0] <= MOST_DEGREE + 1
+        self.most = 2 ** min(sum(map(math.log2, self.sizes)), 65)
 
-    def totals(
-        self, counts: Iterable[tuple[int, int]], radices: Sequence[int], budget: Budget
-    ) -> Counter[int]:
-        """The whole weight at each degree, from keys with their numbers of models.
+    def worth(self, digits: Sequence[int]) -> tuple[int, int]:
+        """A model's degree and weight."""
+        return digits[0], math.prod(self._factors(digits))
 
-        The sums are the digits of a key, with these radices.
-        """
-        totals: Counter[int] = Counter()
-        first, *others = radices
-        for key, weight in budget.watch(counts):
-            rest, gain = divmod(key, first)
-            for (heavy, light, size), radix in zip(self._classes, others, strict=True):
-                rest, true = divmod(rest, radix)
-                weight *= heavy**true * light ** (size - true)
-            totals[gain] += weight
-        return totals
+    def cofactors(self, digits: Sequence[int]) -> dict[int, int]:
+        """For each literal that has a weight, that of the others in a model that has it."""
+        factors, found = list(self._factors(digits)), {}
+        before, after = [*accumulate(factors, mul, initial=1)], 1
+        for i, ((heavy, light), members) in reversed([*enumerate(self._classes.items())]):
+            true, others = digits[i + 1], before[i] * after
+            false = len(members) - true
+            with_heavy = true and others * heavy ** (true - 1) * light**false
+            with_light = false and others * heavy**true * light ** (false - 1)
+            for x in members:
+                found[x], found[-x] = with_heavy, with_light
+            after *= factors[i]
+        return found
+
+    def _factors(self, digits: Sequence[int]) -> Iterator[int]:
+        for ((heavy, light), members), true in zip(self._classes.items(), digits[1:], strict=True):
+            yield heavy**true * light ** (len(members) - true)

@@ -164,7 +164,7 @@ class Questions(Counts):
             parts, total = subject.marginals(given, exact)
             shares = partial(quotients.shares, whole=total, exact=exact, budget=resolver.budget)
             found = resolver.by_variable(shares(parts[: len(resolver.booleans)]))
-            found.update(_converted(subject.tables(parts, given), shares))
+            found.update(_converted(subject.tables(parts, given, exact), shares))
             return found
 
     def gradient(
@@ -183,7 +183,8 @@ class Questions(Counts):
             literals = [x for v in resolver.booleans for x in (v, -v)]
             plain = partial(quotients.plain, exact=exact, budget=resolver.budget)
             *values, whole = plain([*map(found.__getitem__, literals), total])
-            tables = _converted(subject.tables((found[v] for v in resolver.shown), given), plain)
+            by_bit = (found[v] for v in resolver.shown)
+            tables = _converted(subject.tables(by_bit, given, exact), plain)
             return resolver.by_literal(dict(zip(literals, values, strict=True)), whole, tables)
 
     def sample(
@@ -216,12 +217,18 @@ class Questions(Counts):
         return self._optimum(cost, True, options)
 
     def distribution(
-        self, cost: object, *more: object, weights: Any = None, **options: Unpack[Options]
+        self,
+        cost: object,
+        *more: object,
+        weights: Any = None,
+        exact: bool = True,
+        **options: Unpack[Options],
     ) -> dict[Any, Any]:
         """How many solutions give an expression each value, in rising order and without zeros.
 
         Several expressions, or a list or array of them, give tuples as keys. Stored weights do not
-        apply; given `weights`, the entries are exact weighted counts. A choice gives its labels.
+        apply; given `weights`, the entries are weighted counts. A choice gives its labels. With
+        `exact=False` the entries are Decimals, as in `weighted_count`.
         """
         several = more or (isinstance(cost, Iterable) and not isinstance(cost, str))
         items = list(flattened([cost, more]))
@@ -229,8 +236,10 @@ class Questions(Counts):
             if not items:
                 raise InputError("there is no cost; give an expression, such as x.sum()")
             costs, labels = zip(*map(resolver.key, items), strict=True)
-            given = resolver.weights({} if weights is None else weights, exact=True)
-            found = self._subject(resolver, options).distribution(costs, given)
+            given = resolver.weights({} if weights is None else weights, exact)
+            found = self._subject(resolver, options).distribution(costs, given, exact)
+            if not exact:
+                found = {key: quotients.short(x) for key, x in resolver.budget.watch(found.items())}
         if any(labels):
             found = {
                 tuple(own[v] if own else v for own, v in zip(labels, key, strict=True)): total

@@ -1,7 +1,7 @@
 """Each question as the value of an algebra, in signed numbers, whoever computes that value."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import chain
 from typing import Any
 
@@ -16,13 +16,10 @@ from fptkc.errors import InputError
 from fptkc.questions.costs import Cost, Digits
 from fptkc.questions.resolver import Resolver
 from fptkc.solve import asking
-from fptkc.solve.choosing import requiring
 
 _BYTES_PER_VARIABLE = 300  # for its entries on the way, and in the answer
 _BYTES_PER_DRAW = 1 << 24  # Samples come in batches, whose size must depend on no option.
 _SAMPLES_PER_DRAW = 1 << 16
-_DENSE_DEGREES = 1 << 16  # Up to here, an engine may keep an entry for every degree.
-_WORD_DEGREES = 1 << 60  # Up to here, the tables can keep the degrees that occur, in their keys.
 
 
 class Subject(ABC):
@@ -71,7 +68,9 @@ class Subject(ABC):
             parts = [times(part, kept[v]) if v in kept else part for v, part in pairs]
         return parts, found.total
 
-    def tables(self, numbers: Iterable[Number], weights: Weights) -> dict[str, dict[Any, Number]]:
+    def tables(
+        self, numbers: Iterable[Number], weights: Weights, exact: bool
+    ) -> dict[str, dict[Any, Number]]:
         """For each shown integer and choice a number by value, given one for each shown variable.
 
         A value without a bit of its own gets the weight of the solutions that have it.
@@ -79,7 +78,7 @@ class Subject(ABC):
         if not (valued := self.resolver.valued):
             return {}
         by_bit = dict(zip(self.resolver.shown, numbers, strict=True))
-        return valued.tables(by_bit, lambda cost: self.distribution([cost], weights))
+        return valued.tables(by_bit, lambda cost: self.distribution([cost], weights, exact))
 
     def gradient(self, weights: Weights, exact: bool) -> Derivatives:
         """The weighted count, and its derivative by the weight of each shown literal."""
@@ -90,7 +89,7 @@ class Subject(ABC):
         """Each solution once, lazily."""
         from fptkc.algebra.models import ModelSets
 
-        return iter(self.value(ModelSets(self.variables, self._listed())) or ())
+        return iter(self.value(ModelSets(self.variables, self._wanted())) or ())
 
     def samples(self, n: int, seed: int | None, weights: Weights) -> Iterator[bytes]:
         """Independent solutions, each in proportion to its weight."""
@@ -102,7 +101,7 @@ class Subject(ABC):
         """A solution of the greatest weight."""
         from fptkc.algebra.optima import Heaviest
 
-        best = self.value(Heaviest(self.variables, self._listed(), self._probabilities(weights)))
+        best = self.value(Heaviest(self.variables, self._wanted(), self._probabilities(weights)))
         return best.model if best else None
 
     def optimum(self, cost: Cost, maximize: bool) -> Best | None:
@@ -110,23 +109,22 @@ class Subject(ABC):
         from fptkc.algebra.optima import Cheapest
 
         cost = cost.negated() if maximize else cost
-        wanted = {*self._listed(), *cost.terms}
+        wanted = {*self._wanted(), *cost.terms}
         if not (best := self.value(Cheapest(self.variables, wanted, cost.degrees))):
             return None
         value = cost.lowest + cost.step * best.value
         return Best(-value if maximize else value, best.count * self.multiplier, best.model)
 
-    def distribution(self, costs: Sequence[Cost], weights: Weights) -> dict[tuple[int, ...], Any]:
+    def distribution(
+        self, costs: Sequence[Cost], weights: Weights, exact: bool = True
+    ) -> dict[tuple[int, ...], Any]:
         """The weighted count for each combination of the costs' values that has one, in order."""
-        digits, numbers = Digits(costs), self._numbers(weights, True)
+        digits, numbers = Digits(costs), self._numbers(weights, exact)
         lowest, step = digits.whole.lowest, digits.whole.step
-        sums = self._sums(digits.whole.degrees, numbers)
+        algebra = Polynomials(digits.whole.degrees, numbers.weights, numbers.factors)
+        sums: Sums = self.value(algebra if exact else algebra.rounded())
         found = self.budget.watch(sorted(sums))
         return {digits.split(lowest + step * d): sums[d] for d in found if sums[d]}
-
-    def _sums(self, degrees: Mapping[int, int], numbers: Exact) -> Sums:
-        sums: Sums = self.value(Polynomials(degrees, numbers.weights, numbers.factors))
-        return sums
 
     def _draw(self, n: int, seed: int | None, weights: Weights) -> Iterator[bytes]:
         from random import Random
@@ -136,7 +134,7 @@ class Subject(ABC):
         if not n:
             return iter(())
         kept, factors = uneven(weights, None, self.budget)
-        models = all(factors) and self.value(ModelSets(self.variables, self._listed(), kept))
+        models = all(factors) and self.value(ModelSets(self.variables, self._wanted(), kept, n))
         if not models:
             raise InputError("there is no model of positive weight to draw; loosen the assumptions")
         random = Random(None if seed is None else hex(seed))
@@ -161,6 +159,11 @@ class Subject(ABC):
         self.budget.afford(_BYTES_PER_VARIABLE * len(shown))
         return shown if isinstance(shown, range) else frozenset(shown)
 
+    def _wanted(self) -> "range | frozenset[int]":
+        """The variables of a model. Without a projection it has the helpers too."""
+        listed = self._listed()
+        return range(1, self.variables + 1) if self.resolver.show is None else listed
+
     def _of_shown(self, weights: Weights) -> Weights:
         show = self.resolver.show
         return weights if show is None else {x: w for x, w in weights.items() if abs(x) in show}
@@ -184,44 +187,10 @@ class OfTheory(Subject):
     def value(self, algebra: Algebra[Any]) -> Any:
         theory, method = self.theory, self.question.method
         if method.executor is not None and not algebra.sliceable:
-            raise InputError("models are drawn and listed in this process; leave out the executor")
+            raise InputError("models are listed in this process; leave out the executor")
         if method.compiles:
             theory = self._keeping(algebra)
         return asking.count(theory, self.question.replace(algebra=algebra), self.budget).value
-
-    def _sums(self, degrees: Mapping[int, int], numbers: Exact) -> Sums:
-        top = sum(degrees.values())
-        if top <= _DENSE_DEGREES:
-            return super()._sums(degrees, numbers)
-        if self.question.show is not None:
-            return self._sums_by_listing(degrees, numbers)
-        algebra = Polynomials(degrees, numbers.weights, numbers.factors)
-        question = self.question.replace(algebra=algebra)
-        sparse = None if question.method.compiles else requiring(question, "wide degrees")
-        if sparse and top <= _WORD_DEGREES:
-            found = asking.count(self.theory, sparse, self.budget)
-        else:
-            from fptkc.solve.routes import count_on_circuit
-
-            found = count_on_circuit(self._keeping(algebra), question, self.budget)
-        sums: Sums = found.value
-        return sums
-
-    def _sums_by_listing(self, degrees: Mapping[int, int], numbers: Exact) -> Sums:
-        """List the assignments to the variables that have degrees, and count under each."""
-        from fptkc.algebra.models import ModelSets
-
-        marked, question = frozenset(map(abs, degrees)), self.question
-        listing = question.replace(algebra=ModelSets(self.variables, marked), show=marked)
-        sums: Sums = {}
-        for model in asking.count(self.theory, listing, self.budget).value or ():
-            literals = [v if model[v - 1] else -v for v in marked]
-            under = question.replace(
-                algebra=numbers, assumptions=[*question.assumptions, *literals]
-            )
-            degree = sum(degrees.get(literal, 0) for literal in literals)
-            sums[degree] = sums.get(degree, 0) + asking.count(self.theory, under, self.budget).value
-        return sums
 
     def _keeping(self, algebra: Algebra[Any]) -> Theory:
         """The theory to compile. The circuit must keep the helpers of a cost."""

@@ -38,12 +38,14 @@ def echelon(
     return native.echelon(len(order), _equations(xors, column, budget), whole, budget)
 
 
-def eliminated(formula: Formula, kept: Container[int], budget: Budget) -> Formula:
+def eliminated(
+    formula: Formula, kept: Container[int], budget: Budget
+) -> tuple[Formula, list[tuple[int, Constraint]]]:
     """A formula with as many models, whose XORs are independent and as short in span as can be.
 
     That is the trellis form: no two XORs start at the same variable, and no two end at the same.
     A variable that only XORs mention takes one of them with it and is set to false, unless it is
-    `kept`. So the models are the same where all variables are.
+    `kept`. Those variables are given too, each with its XOR, as the steps of a `Simplified`.
     """
     others = [c for c in formula.others.values() if not isinstance(c, Xor)]
     rest, xors = clauses_of(formula, budget).extended(others), xors_of(formula)
@@ -55,11 +57,15 @@ def eliminated(formula: Formula, kept: Container[int], budget: Budget) -> Formul
     last = len(variables) - 1
     column = {variable: last - i for i, variable in enumerate(variables)}
     if (rows := native.echelon(last + 1, _equations(xors, column, budget), True, budget)) is None:
-        return Formula.of(formula.variables, [FALSE])
+        return Formula.of(formula.variables, [FALSE]), []
 
-    firsts = (last - columns[-1] for columns, _ in rows)
-    made: list[Constraint] = [clause([-variables[i]]) for i in firsts if i < len(private)]
     rows.sort(key=lambda row: row[0][-1])
+    steps = [
+        (variables[last - columns[-1]], xor((variables[last - c] for c in columns), odd))
+        for columns, odd in budget.watch(reversed(rows))
+        if last - columns[-1] < len(private)
+    ]
+    made: list[Constraint] = [clause([-variable]) for variable, _ in steps]
     forwards = [
         ([last - c for c in reversed(columns)], odd)
         for columns, odd in budget.watch(rows)
@@ -68,7 +74,7 @@ def eliminated(formula: Formula, kept: Container[int], budget: Budget) -> Formul
     shortened = native.echelon(last + 1, _differences(forwards, budget), True, budget)
     assert shortened is not None, "independent equations have a solution"
     made += (xor((variables[i] for i in places), odd) for places, odd in budget.watch(shortened))
-    return rest.extended(reversed(made))
+    return rest.extended(reversed(made)), steps
 
 
 def _differences(

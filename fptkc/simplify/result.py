@@ -2,11 +2,12 @@
 
 from array import array
 from collections.abc import Mapping, Sequence
+from functools import reduce
+from operator import or_, xor
 from typing import TYPE_CHECKING, TypeAlias
 
 from fptkc.budget import Budget
-from fptkc.constraints import Constraint, Formula
-from fptkc.constraints.base import is_true
+from fptkc.constraints import Constraint, Formula, Xor
 from fptkc.constraints.formula import runs
 from fptkc.errors import InputError
 from fptkc.record import Record
@@ -41,14 +42,9 @@ class Simplified(Record, hidden=("_steps", "_only_merged")):
         values = dict(model)
         if missing := next((v for v in range(1, self.formula.variables + 1) if v not in values), 0):
             raise InputError(f"the model gives no value to variable {missing}")
-        for step in reversed(self._steps):
-            if isinstance(step, tuple):
-                values[step[0]] ^= not step[1].holds(values)
-                continue
-            for clause in reversed(list(runs(step))):
-                if not any(is_true(literal, values) for literal in clause):
-                    values[abs(clause[0])] = clause[0] > 0
-        return values
+        every = range(1, self.formula.variables + 1)
+        (found,) = restored(self._steps, [bytes(bool(values[v]) for v in every)], Budget())
+        return values | {v: bool(found[v - 1]) for v in every}
 
     def restore_circuit(self, gates: "Gates", budget: Budget | None = None) -> "Gates":
         """A smooth d-DNNF of the original, given a d-DNNF of `formula`.
@@ -74,3 +70,30 @@ class Simplified(Record, hidden=("_steps", "_only_merged")):
                 images[variable] = images.get(-opposite, -opposite)
                 images[-variable] = -images[variable]
         return with_equivalents(gates, images, budget or Budget())
+
+
+def restored(steps: Sequence[Step], models: list[bytes], budget: Budget) -> list[bytes]:
+    """The models before the steps, a byte for each variable. All go back together."""
+    count, size, table = len(models), len(models[0]) if models else 0, b"".join(models)
+    ones = int.from_bytes(b"\1" * count, "little")
+    values = [0, *(int.from_bytes(table[v::size], "little") for v in budget.watch(range(size)))]
+
+    def value(literal: int) -> int:
+        return values[literal] if literal > 0 else values[-literal] ^ ones
+
+    def failures(constraint: Constraint) -> int:
+        if isinstance(constraint, Xor):
+            return reduce(xor, map(value, constraint.literals), ones * constraint.odd)
+        scope = constraint.variables
+        rows = zip(*(values[v].to_bytes(count, "little") for v in scope), strict=True)
+        assignments = (dict(zip(scope, map(bool, row), strict=True)) for row in budget.watch(rows))
+        return int.from_bytes(bytes(not constraint.holds(x) for x in assignments), "little")
+
+    for step in budget.watch(reversed(steps)) if models else ():
+        if isinstance(step, tuple):
+            values[step[0]] ^= failures(step[1])
+            continue
+        for clause in budget.watch(reversed(list(runs(step)))):
+            values[abs(clause[0])] ^= reduce(or_, map(value, clause)) ^ ones
+    table = b"".join(column.to_bytes(count, "little") for column in values[1:])
+    return [table[row::count] for row in budget.watch(range(count))]

@@ -52,9 +52,10 @@ def engines_for(count: Count, question: Question, budget: Budget) -> list[Engine
         kinds = [kind for kind in kinds if "joins" in kind.takes] or kinds
     chosen: list[Engine] = []
     for kind in kinds:
-        if algebra.reads in kind.reads or algebra.numbers is None:
+        is_own = algebra.reads in kind.reads or algebra.numbers is None
+        if is_own:
             chosen.append(kind(question, budget))
-        else:
+        if not is_own or algebra.reads in kind.recounts:
             from fptkc.engines.recounting import Recounting
 
             chosen.append(Recounting(kind, count, question, budget))

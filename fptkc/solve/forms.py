@@ -1,13 +1,17 @@
 """Other forms of a component that have its value. Rewriting can widen, so each gets planned."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
 from fptkc.budget import Budget
 from fptkc.constraints import Formula, Linear, Modulo, Xor
 from fptkc.engines.base import Form
 from fptkc.engines.question import Question
 from fptkc.simplify import gauss
+
+if TYPE_CHECKING:
+    from fptkc.simplify.result import Step
 
 
 class Forms:
@@ -16,7 +20,7 @@ class Forms:
     def __init__(self, formula: Formula, question: Question, budget: Budget) -> None:
         self._method, self._budget = question.method, budget
         self._tuning = tuning = question.method.tuning
-        self._kept = question.algebra.marked()
+        self._kept = question.algebra.kept()
         self._has_spare_core = budget.jobs > 1 and not question.algebra.repeatable
         self.simplest = given = Form(formula, question.show, declared=question.declared)
         self._clausal = given.clausal
@@ -60,7 +64,7 @@ class Forms:
         is_due = price < min(forecast * tuning.planning_share, 4 * elapsed)
         if is_due and self._is_new("factoring", form):
             factored = self._factored(form, tuning.factoring_gain)
-            yield from [Form(factored.formula, None, factored.origin, True)] if factored else ()
+            yield from _variant(form, factored.formula, factored.origin) if factored else ()
         if self._is_new("recovery", form):
             recovered = form.structure.recovered(self._budget)
             for made in _variant(form, recovered, "with recovered structure"):
@@ -81,13 +85,14 @@ class Forms:
 
             yield from _variant(form, shorter := rewritten(formula, budget), "with sums rewritten")
             if tuning.uses("carries"):
-                yield from _variant(Form(shorter), with_carries(shorter, budget), "with carries")
+                before = Form(shorter, steps=form.steps)
+                yield from _variant(before, with_carries(shorter, budget), "with carries")
         if forecast <= tuning.worth_elimination or self._method.join == "transform":
             return
         is_due = forecast > tuning.elimination_per_constraint * len(others)
         if is_due and _has_two(Xor, form) and self._is_new("gaussian_elimination", form):
-            narrowed = gauss.eliminated(formula, self._kept, budget)
-            yield from _variant(form, narrowed, "after Gaussian elimination")
+            narrowed, steps = gauss.eliminated(formula, self._kept, budget)
+            yield from _variant(form, narrowed, "after Gaussian elimination", steps)
         rows = [len(each.literals) for each in others if isinstance(each, Modulo)]
         # This can take long, so it waits until the engines have had as much.
         is_due = tuning.python_step * len(rows) * sum(rows) <= min(forecast / 4, elapsed)
@@ -100,7 +105,12 @@ class Forms:
         """With its exclusions factored, if that divides its size by more than the `gain`."""
         from fptkc.simplify.factoring import factored
 
-        after = Form(factored(form.formula, self._budget), form.show, "with exclusions factored")
+        after = Form(
+            factored(form.formula, self._budget),
+            form.show,
+            "with exclusions factored",
+            steps=form.steps,
+        )
         return after if gain * after.size < form.size else None
 
     def _is_new(self, rewrite: str, form: Form) -> bool:
@@ -131,7 +141,8 @@ class Forms:
         self._next_effort *= self._tuning.simplifying_growth
         # Showing what the shown variables define changes no count, and frees the branching.
         show = None if result.show is None else result.show | result.defined
-        after = Form(result.formula, show, "after simplifying", declared=before.declared)
+        steps = *before.steps, *result._steps
+        after = Form(result.formula, show, "after simplifying", False, before.declared, steps)
         gain = 1 - (after.size + 1) / (before.size + 1)
         if (
             gain > self._tuning.least_gain
@@ -142,9 +153,10 @@ class Forms:
         return self.simplest is not before
 
 
-def _variant(form: Form, formula: Formula, origin: str) -> list[Form]:
+def _variant(form: Form, formula: Formula, origin: str, more: "Sequence[Step]" = ()) -> list[Form]:
     """The rewritten formula as a form, unless the rewrite found nothing."""
-    return [] if formula is form.formula else [Form(formula, None, origin, True, form.declared)]
+    made = Form(formula, None, origin, True, form.declared, (*form.steps, *more))
+    return [] if formula is form.formula else [made]
 
 
 def _has_two(kind: type, form: Form) -> bool:

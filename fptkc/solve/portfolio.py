@@ -176,27 +176,29 @@ class Portfolio:
         self._report.form(form)
         for engine in self._engines:
             if self._ranking.left:
-                self._enter(engine.offers(form), None)
+                self._enter(engine.offers(form), form, None)
 
-    def _enter(self, offers: Iterable[Offer], source: object) -> None:
+    def _enter(self, offers: Iterable[Offer], form: Form, source: object) -> None:
         ranking = self._ranking
         for offer in offers:
             if isinstance(offer, Refusal):
                 self._report.refused(offer)
             elif isinstance(offer, Proposal):
                 if offer.at_once and offer.price < ranking.left:
-                    self._make(offer, source)
+                    self._make(offer, form, source)
                 else:
-                    ranking.proposals.append((offer, source))
+                    ranking.proposals.append((offer, form, source))
             elif offer.share:
+                offer.form = form
                 self._open_ended.append(OpenEnded(offer, self._tuning, self._budget))
             elif not self._too_large or self._is_smaller(offer):
+                offer.form = form
                 self._report.entered(offer)
                 ranking.add(offer, source)
 
-    def _make(self, proposal: Proposal, source: object) -> None:
+    def _make(self, proposal: Proposal, form: Form, source: object) -> None:
         self._budget.report("planning")
-        self._enter(proposal.make(), source or object())
+        self._enter(proposal.make(), form, source or object())
         self._ranking.spent += proposal.price
 
     def _plan(self, allowance: float, is_waiting: bool) -> None:
@@ -271,7 +273,9 @@ class Portfolio:
         ranking, local = self._ranking, self._tuning.local_work
         if self.spent > local or (not ranking.may_plan(allowance / 2) and ranking.left > local):
             best = ranking.leader or self._too_large or next(iter(self._open_ended), None)
-            if best and self._slice(best.attempt, ranking.left):
+            here = (each.attempt for each in (ranking.leader, *self._open_ended) if each)
+            gains = all(attempt.gains_by_slices for attempt in here)
+            if best and gains and self._slice(best.attempt, ranking.left):
                 for each in list(self._open_ended):
                     each.pause()
                     if each.status is not Status.DONE and not each.failure:

@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterable
 from typing import TypeAlias
 
-from fptkc.engines.base import Attempt, Proposal
+from fptkc.engines.base import Attempt, Form, Proposal
 from fptkc.solve.forecasts import Forecast
 from fptkc.tuning import Tuning
 
-Pending: TypeAlias = tuple[Proposal, object]
-"""A proposal, and the source that it will pass on to its attempts; None if it is a new one."""
+Pending: TypeAlias = tuple[Proposal, Form, object]
+"""A proposal, its form, and the source that it passes on to its attempts; None for a new one."""
 
 
 class Ranking:
@@ -99,7 +99,7 @@ class Ranking:
 
     def _charge(self, pending: Pending) -> float:
         """The price, raised for a further plan of another form than the leader's."""
-        (proposal, source), leader, tuning = pending, self.leader, self._tuning
+        (proposal, _, source), leader, tuning = pending, self.leader, self._tuning
         if (
             proposal.family
             and leader

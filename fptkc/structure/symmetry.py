@@ -25,15 +25,22 @@ class Swap(Record):
 class Graph:
     """The variables and then the sums, with colours that every symmetry keeps. Node 0 is unused.
 
-    Variables are exchanged only if they have equal `labels`, such as their weights.
+    Variables are exchanged only if they have equal `labels`, such as their weights. `with_ends`,
+    sums are exchanged only if their upper ends are equal too.
     """
 
-    def __init__(self, matrix: Matrix, labels: Mapping[int, Hashable], budget: Budget) -> None:
+    def __init__(
+        self,
+        matrix: Matrix,
+        labels: Mapping[int, Hashable],
+        budget: Budget,
+        with_ends: bool = False,
+    ) -> None:
         columns, rows = matrix.columns.values(), matrix.rows
         self.size = size = len(columns) + 1
         self.edges = [{size + i: c for i, c in column.items()} for column in ({}, *columns)]
         self.edges += [row.terms for row in rows]
-        kinds = ((row.width, row.is_group) for row in rows)
+        kinds = ((row.width, row.is_group, with_ends and row.high) for row in rows)
         self.colours = _numbered([*map(labels.get, range(size)), *kinds])
         for _ in range(_REFINEMENTS):
             old = self.colours

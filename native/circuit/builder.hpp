@@ -36,6 +36,12 @@ public:
 
     Gate size() const { return Gate(gates_.kinds.size()); }
 
+    // The gates up to `root` as they are, with the dead ones.
+    GatesView up_to(Gate root) const {
+        GatesView gates = gates_.view();
+        return gates.kinds = gates.kinds.first(root + 1), gates;
+    }
+
     // The gates that `root` reaches, without duplicates. An OR whose only reader is an OR merges
     // into it. ANDs keep their children and their order, so the circuit keeps its vtree.
     Gates finish(Gate root) const;

@@ -12,16 +12,21 @@ namespace fptkc::circuit {
 // The value of variable v is at index v - 1.
 using Model = std::vector<uint8_t>;
 
-// The model on whose way down `choose(gate)` picks each OR's child.
+// The model on whose way down `choose(gate)` picks each OR's child. A literal above the variables
+// stands for a part of the circuit that `expand(literal, model)` knows.
+using Expand = std::function<void(int32_t, Model&)>;
 template <class Choose>
-Model model_along(GatesView gates, int32_t variables, Choose&& choose, Guard& guard) {
+Model model_along(GatesView gates, int32_t variables, Choose&& choose, Guard& guard,
+                  const Expand& expand = {}) {
     Model model(variables);
     for (std::vector<Gate> pending = {gates.root()}; !pending.empty();) {
         guard.tick(10);
         const Gate gate = pending.back();
         pending.pop_back();
         const auto inputs = gates.inputs(gate);
-        if (const int32_t literal = gates.labels[gate])
+        if (const int32_t literal = gates.labels[gate]; literal > variables)
+            expand(literal, model);
+        else if (literal)
             model[std::abs(literal) - 1] = literal > 0;
         else if (gates.kinds[gate] == or_gate)
             pending.push_back(choose(gate));
@@ -69,11 +74,13 @@ public:
     }
 
     // Nothing if all the weight is zero.
-    std::optional<Model> next(Guard& guard) {
+    std::optional<Model> next(Guard& guard, const Expand& expand = {}) {
         if (!estimates_.back().mantissa) return std::nullopt;
         return model_along(
-            gates_, variables_, [&](Gate gate) { return choose(gate, guard); }, guard);
+            gates_, variables_, [&](Gate gate) { return choose(gate, guard); }, guard, expand);
     }
+
+    std::mt19937_64& random() { return random_; }
 
 private:
     Gate choose(Gate gate, Guard& guard) {

@@ -57,6 +57,24 @@ public:
         merge(totals, product);
     }
 
+    // Adds the product of the other bytes to the total of each byte's value.
+    template <class Totals>
+    void add_by_byte(Totals& totals, const uint64_t* word, uint64_t* __restrict before) const {
+        auto value = [&](size_t byte) { return word[byte / 8] >> byte % 8 * 8 & 255; };
+        for (size_t p = 0; p < count_; ++p) {
+            const dp::Prime& prime = primes_[p];
+            uint64_t after = before[0] = prime.one;
+            for (size_t byte = 1; byte < bytes_; ++byte)
+                before[byte] =
+                    prime.multiply(before[byte - 1], table_[row(byte - 1, value(byte - 1)) + p]);
+            for (size_t byte = bytes_; byte-- > 0;) {
+                uint64_t& total = totals.at(256 * byte + value(byte))[p];
+                total = prime.add(total, prime.multiply(before[byte], after));
+                after = prime.multiply(after, table_[row(byte, value(byte)) + p]);
+            }
+        }
+    }
+
     void merge(uint64_t* totals, const uint64_t* more) const {
         if (!count_) *totals += *more;
         for (size_t p = 0; p < count_; ++p) totals[p] = primes_[p].add(totals[p], more[p]);
@@ -118,11 +136,13 @@ public:
         }
     }
 
+    // The words go to the accumulator, if there is one.
     template <class U>
-    void list(const uint64_t* start, Totals& totals, Guard& guard,
+    void list(const uint64_t* start, Totals& totals, Accumulator* found, Guard& guard,
               const std::atomic<bool>& stop) const {
         constexpr size_t lanes = at_once * U::words;
-        Words high(start, start + basis_.limbs), word(basis_.limbs), product(products_.count());
+        Words high(start, start + basis_.limbs), word(basis_.limbs),
+            product(products_.count() ? products_.count() + 8 * word.size() : 0);
         const size_t size = size_t{1} << bits_;
         for (uint64_t step = 1; !stop; ++step) {
             if (step % 64 == 0) guard.poll();
@@ -130,7 +150,7 @@ public:
                 typename U::Vector alive[at_once], keys[at_once];
                 if (!passes<U>(alive, high.data(), first)) continue;
                 add_up(keys, tally_.key, high.data(), first);
-                if (tally_.checks.empty() && product.empty() && size >= lanes) {
+                if (!found && tally_.checks.empty() && product.empty() && size >= lanes) {
                     for (const auto& some : keys) {
 #pragma GCC unroll 8
                         for (size_t i = 0; i < U::words; ++i) ++*totals.at(some[i]);
@@ -141,14 +161,20 @@ public:
                     const uint64_t kept = alive[i / U::words][i % U::words];
                     if (!kept) continue;
                     uint64_t* total = totals.at(keys[i / U::words][i % U::words]);
-                    if (product.empty()) {
+                    if (!found && product.empty()) {
                         ++*total;
                         continue;
                     }
                     for (size_t limb = 0; limb < word.size(); ++limb) {
                         word[limb] = high[limb] ^ table_[limb * table_size + first + i];
                     }
-                    products_.add(total, word.data(), product.data());
+                    if (found) {
+                        found->add(word.data());
+                    } else if (tally_.by_byte) {
+                        products_.add_by_byte(totals, word.data(), product.data());
+                    } else {
+                        products_.add(total, word.data(), product.data());
+                    }
                 }
             }
             if (step >> (basis_.size() - bits_)) break;
@@ -158,10 +184,10 @@ public:
 
 private:
     template <class Vector>
-    void add_up(Vector (&sums)[at_once], const std::vector<Term>& terms, const uint64_t* high,
+    void add_up(Vector (&sums)[at_once], const std::vector<MaskedSum>& terms, const uint64_t* high,
                 size_t first) const {
         for (Vector& sum : sums) sum = Vector{};
-        for (const Term& term : terms) {
+        for (const MaskedSum& term : terms) {
             const uint64_t* low = &table_[term.limb * table_size + first];
             for (size_t v = 0; v < at_once; ++v) {
                 Vector x;
@@ -199,13 +225,25 @@ private:
 
 }  // namespace
 
+void visit(const Cosets& cosets, const Tally& tally, Accumulators& found, const Machine& machine) {
+    const Products none(tally, machine.guard);
+    const Lister lister(cosets.basis, tally, none);
+    Totals unused(1, 1, machine.guard);
+    std::atomic<bool> stop = false;
+    parallel_for(machine.jobs, cosets.starts.size(), machine.guard, stop, [&](size_t i, int job) {
+        on_vector_unit(machine.unit, [&](auto unit) {
+            lister.list<decltype(unit)>(cosets.starts[i], unused, &found[job], machine.guard, stop);
+        });
+    });
+}
+
 std::vector<std::pair<uint64_t, Words>> list(const Cosets& cosets, const Tally& tally,
                                              const Machine& machine) {
     const Products products(tally, machine.guard);
     const Lister lister(cosets.basis, tally, products);
     const size_t width = std::max<size_t>(products.count(), 1);
-    uint64_t keys = 1;
-    for (const Term& term : tally.key) keys += term.coefficient * std::popcount(term.mask);
+    uint64_t keys = tally.by_byte ? 2048 * cosets.basis.limbs : 1;
+    for (const MaskedSum& term : tally.key) keys += term.coefficient * std::popcount(term.mask);
     std::deque<Totals> found;
     for (int job = 0; job < machine.jobs; ++job) {
         found.emplace_back(std::min(keys, most_dense_keys / width), width, machine.guard);
@@ -213,7 +251,7 @@ std::vector<std::pair<uint64_t, Words>> list(const Cosets& cosets, const Tally& 
     std::atomic<bool> stop = false;
     parallel_for(machine.jobs, cosets.starts.size(), machine.guard, stop, [&](size_t i, int job) {
         on_vector_unit(machine.unit, [&](auto unit) {
-            lister.list<decltype(unit)>(cosets.starts[i], found[job], machine.guard, stop);
+            lister.list<decltype(unit)>(cosets.starts[i], found[job], nullptr, machine.guard, stop);
         });
     });
 

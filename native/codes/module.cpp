@@ -5,8 +5,8 @@
 #include <nanobind/stl/vector.h>
 
 #include "codes/lookups.hpp"
-#include "common/python.hpp"
 #include "common/vector_unit.hpp"
+#include "common/visiting.hpp"
 
 using namespace fptkc;
 using namespace fptkc::codes;
@@ -29,13 +29,10 @@ Cosets cosets_of(nb::handle cosets) {
     return {{limbs, to_words(cosets[1])}, {limbs, to_words(cosets[2])}};
 }
 
-std::vector<Term> terms_of(nb::handle source) {
-    const Words words = to_words(source);
-    std::vector<Term> terms;
-    for (size_t i = 0; i + 3 < words.size(); i += 4) {
-        terms.push_back({words[i], words[i + 1], words[i + 2], words[i + 3]});
-    }
-    return terms;
+std::vector<Check> checks_of(nb::list given) {
+    std::vector<Check> checks;
+    for (nb::handle check : given) checks.push_back({masked_sums_of(check[0]), to_words(check[1])});
+    return checks;
 }
 
 // The tuple keeps its arrays alive.
@@ -62,15 +59,22 @@ NB_MODULE(codes, module) {
         return run(where, spectrum, cosets_of(cosets));
     });
     module.def("tally", [](nb::handle cosets, nb::list checks, nb::bytes key, nb::list factors,
-                           int64_t bits, Where where) {
-        Tally tally{{}, terms_of(key), {}, bits};
-        for (nb::handle check : checks)
-            tally.checks.push_back({terms_of(check[0]), to_words(check[1])});
+                           int64_t bits, bool by_byte, Where where) {
+        Tally tally{checks_of(checks), masked_sums_of(key), {}, bits, by_byte};
         for (nb::handle factor : factors) tally.factors.push_back(to_words(factor));
         nb::dict result;
         for (const auto& [found, total] : run(where, list, cosets_of(cosets), tally))
             result[nb::int_(found)] = to_bytes(total);
         return result;
+    });
+    module.def("visit", [](nb::handle given, nb::list checks, nb::handle request, Where where) {
+        const Cosets cosets = cosets_of(given);
+        const Tally tally{checks_of(checks), {}, {}, 0, false};
+        const int jobs = std::get<1>(where);
+        return visit_models(request, jobs, std::get<2>(where),
+                            [&](Accumulators& found, Guard& guard) {
+                                visit(cosets, tally, found, {std::get<0>(where), jobs, guard});
+                            });
     });
     module.def("histogram", [](nb::handle code, Array<int32_t> entries, uint32_t cells,
                                uint64_t start, uint64_t stop, Where where) {

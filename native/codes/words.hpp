@@ -1,8 +1,8 @@
 // Binary words of any length, and the kernels that count them, each in a file of its own.
 #pragma once
 
+#include "common/accumulator.hpp"
 #include "common/parallel.hpp"
-#include "numbers/limbs.hpp"
 
 namespace fptkc::codes {
 
@@ -48,29 +48,29 @@ Words count_in_parallel(const Machine& machine, size_t tasks, size_t length, Tas
     return total;
 }
 
-// The coefficient times the number of places under the mask where a limb differs from `flips`.
-struct Term {
-    uint64_t limb, mask, flips, coefficient;
-};
-
 // No sum of terms reaches 2^62. A check allows those from bounds[2i] up to before bounds[2i + 1].
 struct Check {
-    std::vector<Term> sum;
+    std::vector<MaskedSum> sum;
     Words bounds;
 };
 
 struct Tally {
     std::vector<Check> checks;
-    std::vector<Term> key;
+    std::vector<MaskedSum> key;
     // If not empty, a word is worth a product: of factor 2p or 2p + 1, as its place p is 0 or 1.
     // They are signed limbs, and no total has more than `bits` bits.
     std::vector<Words> factors;
     int64_t bits;
+    // If set, key 256 i + b has the words whose byte i is b, each without the factors of that byte.
+    bool by_byte;
 };
 
 // Each key that occurs, with its total as signed limbs.
 std::vector<std::pair<uint64_t, Words>> list(const Cosets& cosets, const Tally& tally,
                                              const Machine& machine);
+
+// Visits the words that pass the checks.
+void visit(const Cosets& cosets, const Tally& tally, Accumulators& found, const Machine& machine);
 
 // Entry w counts the words of weight w. The basis needs 13 words or more, all of even weight, and
 // only the first 255 places may be in use. It is fast if most weights are within 32 of the mean.

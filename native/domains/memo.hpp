@@ -6,9 +6,11 @@
 
 namespace fptkc::domains {
 
-template <class Value>
+template <class Semiring>
 class Memo {
 public:
+    using Value = typename Semiring::Value;
+
     Memo(const Network& network, size_t bytes, Guard& guard)
         : network_(network),
           words_(network.key_words),
@@ -42,10 +44,12 @@ public:
     // For a node that was looked for in vain, and took that much work.
     void store(const Node& node, const Value& value, uint64_t work) {
         const size_t slot = slot_of(node);
+        // Long values take no more room than the table itself, or than a few of them.
+        const int64_t more = Semiring::heap_bytes(value) - Semiring::heap_bytes(values_[slot]);
+        if (more > 0 && heap_bytes_ > 2 * std::ssize(keys_) * 8 + 1000 * more) return;
         std::ranges::copy(network_.key(node), key_at(slot).begin());
-        const int64_t before = values_[slot].heap_bytes();
         values_[slot] = value;
-        if (const int64_t more = values_[slot].heap_bytes() - before) memory_.add(more);
+        if (more) heap_bytes_ += more, memory_.add(more);
         ++records_[node.open].stored;
         records_[node.open].work += work;
     }
@@ -75,6 +79,7 @@ private:
     const double price_;
     const size_t slots_;
     MemoryClaim memory_;
+    int64_t heap_bytes_ = 0;
     Words keys_;
     std::vector<Value> values_;
     std::vector<Record> records_;  // by the number of open domains

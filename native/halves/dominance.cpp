@@ -83,7 +83,11 @@ struct Pairs {
             chosen = axis;
             pivot = low + (std::min(left_most - 1, right_most) - low) / 2;
         }
-        if (!axes) return lefts.size() * rights.size();
+        if (!axes) {
+            for (const uint32_t p : partners.empty() ? Points() : rights)
+                partners[p] += lefts.size();
+            return lefts.size() * rights.size();
+        }
         if (lefts.size() * rights.size() <= 96 * (lefts.size() + rights.size())) {
             return on_vector_unit(unit, [&](auto u) { return compare(u, lefts, rights, axes); });
         }
@@ -117,7 +121,7 @@ struct Pairs {
                 }
                 ++k;
             });
-            Vector failures{};
+            Vector failures[vectors]{};
             for (size_t at = 0; at < coordinates.size(); at += width) {
                 Vector signs[vectors]{};
                 for (k = 0; k < width; ++k) {
@@ -127,10 +131,13 @@ struct Pairs {
                         signs[v] |= column - coordinates[at + k];
                     }
                 }
-                for (const Vector& sign : signs) failures += sign >> 63;
+                for (size_t v = 0; v < vectors; ++v) failures[v] += signs[v] >> 63;
             }
-            pairs += block * lefts.size();
-            for (size_t i = 0; i < Unit::words; ++i) pairs -= failures[i];
+            uint64_t failed[block];
+            std::memcpy(failed, failures, sizeof failed);
+            for (const uint64_t count : failed) pairs += lefts.size() - count;
+            for (size_t i = 0; !partners.empty() && i < std::min(block, rights.size() - first); ++i)
+                partners[rights[first + i]] += lefts.size() - failed[i];
         }
         return pairs;
     }
@@ -140,19 +147,23 @@ struct Pairs {
     size_t unit;
     Guard& guard;
     const std::atomic<bool>& stop;
-    std::vector<uint64_t> coordinates{};
+    Words partners;  // of each point of the right, if they are wanted
+    Words coordinates{};
 };
 
 }  // namespace
 
-uint64_t count_within(std::span<const int64_t> columns, std::span<const int64_t> bounds,
-                      size_t unit, Guard& guard, const std::atomic<bool>& stop) {
+Words count_within(std::span<const int64_t> columns, std::span<const int64_t> bounds, bool tallies,
+                   size_t unit, Guard& guard, const std::atomic<bool>& stop) {
     const size_t axes = bounds.size(), middle = columns.size() / axes / 2 * axes;
     assert(axes && axes <= 64 && columns.size() <= 48 * axes);
     Cloud left(columns.first(middle), std::vector<int64_t>(axes), 1, guard);
     Cloud right(columns.subspan(middle), bounds, -1, guard);
-    Pairs pairs{left, right, unit, guard, stop};
-    return pairs.count(left.points(), right.points(), ~uint64_t{0} >> (64 - axes));
+    const MemoryClaim claim(guard, 8 * tallies * right.points().size());
+    Pairs pairs{left, right, unit, guard, stop, Words(tallies * right.points().size())};
+    Words found{pairs.count(left.points(), right.points(), ~uint64_t{0} >> (64 - axes))};
+    for (const Wide ones : tallies_by_bit(std::span(pairs.partners))) found.push_back(ones);
+    return found;
 }
 
 }  // namespace fptkc::halves

@@ -1,20 +1,32 @@
 // The kernels that count under inequalities on a vector unit, each in a file of its own.
 #pragma once
 
-#include "common/guard.hpp"
-#include "numbers/limbs.hpp"
+#include "common/accumulator.hpp"
 
 namespace fptkc::halves {
 
+// For each bit of an index, the sum of the counts whose index has it. It uses the counts up.
+template <class Count>
+std::vector<Wide> tallies_by_bit(std::span<Count> counts) {
+    std::vector<Wide> tallies(std::bit_width(counts.size() / 2));
+    for (size_t bit = tallies.size(); bit-- > 0;) {
+        for (size_t half = size_t{1} << bit, i = 0; i < half; ++i)
+            tallies[bit] += counts[half + i], counts[i] += counts[half + i];
+    }
+    return tallies;
+}
+
 // The assignments to at most 48 variables under which no sum is above its bound. `columns` has, for
 // each variable, its coefficient in each of the at most 64 sums. No partial sum may pass 2^61.
-uint64_t count_within(std::span<const int64_t> columns, std::span<const int64_t> bounds,
-                      size_t unit, Guard& guard, const std::atomic<bool>& stop);
+// With `tallies`, there follows for each variable of the second half how many of them have it.
+Words count_within(std::span<const int64_t> columns, std::span<const int64_t> bounds, bool tallies,
+                   size_t unit, Guard& guard, const std::atomic<bool>& stop);
 
 // For each bound, how many subsets of the weights add up to no more, modulo a number up to 2^62.
 // The weights must be positive, and their total below 2^63. They are best given in rising order.
-Words subsets_up_to(WordSpan weights, WordSpan bounds, uint64_t modulus, size_t unit, Guard& guard,
-                    const std::atomic<bool>& stop);
+// With `tallies`, each number is followed by how many of those subsets have each weight.
+Words subsets_up_to(WordSpan weights, WordSpan bounds, bool tallies, uint64_t modulus, size_t unit,
+                    Guard& guard, const std::atomic<bool>& stop);
 
 // Each field has a guard bit on top, which is set in a state, and above all that is taken from it.
 struct Slacks {
@@ -30,9 +42,10 @@ struct Slacks {
 // About how many states are visited, by following at most `size` of each depth.
 double sampled_states(const Slacks& slacks, size_t size, Guard& guard);
 
-// For each variable, the states that hold whatever follows it. The states of the first depth that
-// has `least` are dealt out to so many `pieces`, of which those from `start` up to `end` are done.
-Words free_states(const Slacks& slacks, size_t least, size_t start, size_t end, size_t pieces,
-                  int jobs, Guard& guard);
+// Visits the states that hold whatever follows. The key is the number of variables that are left,
+// and the row is the state's last words. The states of the first depth that has `least` are dealt
+// out to so many `pieces`, of which those from `start` up to `end` are done.
+void visit_free_states(const Slacks& slacks, size_t least, size_t start, size_t end, size_t pieces,
+                       Accumulators& found, Guard& guard);
 
 }  // namespace fptkc::halves

@@ -5,11 +5,9 @@
 namespace fptkc::halves {
 
 Matcher::Matcher(std::span<const Entry> variables, std::array<size_t, 4> sizes, Entry target,
-                 int64_t modulus, std::vector<Row> rows, Words labels, size_t capacity,
-                 Guard& guard)
+                 int64_t modulus, std::vector<Row> rows, size_t capacity, Guard& guard)
     : modulus_(modulus),
       rows_(std::move(rows)),
-      labels_(std::move(labels)),
       capacity_(capacity),
       has_parities_(target.parity || std::ranges::any_of(variables, &Entry::parity)) {
     MemoryClaim claim(guard);
@@ -85,8 +83,8 @@ std::vector<Entry> Matcher::listed(std::span<const Entry> variables, Entry start
 // right keeps those that are marked, and the left looks up those that the right has kept.
 class Matcher::Join {
 public:
-    Join(const Matcher& matcher, Tally& tally, Guard& guard, const std::atomic<bool>& stop)
-        : matcher_(matcher), tally_(tally), guard_(guard), stop_(stop), claim_(guard) {
+    Join(const Matcher& matcher, Accumulator& found, Guard& guard, const std::atomic<bool>& stop)
+        : matcher_(matcher), found_(found), guard_(guard), stop_(stop), claim_(guard) {
         const size_t slots = std::bit_ceil(matcher.capacity_);
         claim_.add(slots * (2 * sizeof(uint64_t) + sizeof(uint32_t) + sizeof(Kept)));
         marks_.resize(slots);
@@ -178,11 +176,8 @@ private:
         for (const Row& row : matcher_.rows_) {
             if (!row.holds(values, scratch_)) return;
         }
-        uint64_t label = 0;
-        for (size_t v = 0; v < matcher_.labels_.size(); ++v) {
-            label += matcher_.labels_[v] * static_cast<uint64_t>(values >> v & 1);
-        }
-        if (!tally_[label]++) claim_.add(bytes_per_label);
+        const uint64_t row[] = {static_cast<uint64_t>(values), static_cast<uint64_t>(values >> 64)};
+        found_.add(row);
     }
 
     void tick(uint64_t work) {
@@ -191,9 +186,8 @@ private:
         guard_.poll();
     }
 
-    static constexpr int64_t bytes_per_label = 200;  // here and in Python
     const Matcher& matcher_;
-    Tally& tally_;
+    Accumulator& found_;
     Guard& guard_;
     const std::atomic<bool>& stop_;
     MemoryClaim claim_;
@@ -203,10 +197,10 @@ private:
     uint64_t work_ = 0;
 };
 
-void Matcher::count(int64_t low, int64_t high, Tally& tally, Guard& guard,
+void Matcher::visit(int64_t low, int64_t high, Accumulator& found, Guard& guard,
                     const std::atomic<bool>& stop) const {
     Windows left(sides_[0].keys, low), right(sides_[1].keys, low);
-    Join join(*this, tally, guard, stop);
+    Join join(*this, found, guard, stop);
     sweep(left, right, low, high, capacity_, guard, stop,
           [&](int64_t, int64_t, uint64_t lefts, uint64_t rights) {
               if (!lefts || !rights) return;

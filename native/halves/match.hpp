@@ -2,8 +2,8 @@
 #pragma once
 
 #include <array>
-#include <unordered_map>
 
+#include "common/accumulator.hpp"
 #include "halves/rows.hpp"
 #include "halves/windows.hpp"
 
@@ -16,19 +16,15 @@ struct Entry {
     Assignment values;
 };
 
-// How many models have each label.
-using Tally = std::unordered_map<uint64_t, uint64_t>;
-
 class Matcher {
 public:
     // The variables form four lists of those `sizes`: outer and inner of the left half, and of the
     // right. In a model, the left's key and parity equal those of the right with `target` added.
-    // A model's label is the sum of the `labels` of its true variables.
     Matcher(std::span<const Entry> variables, std::array<size_t, 4> sizes, Entry target,
-            int64_t modulus, std::vector<Row> rows, Words labels, size_t capacity, Guard& guard);
+            int64_t modulus, std::vector<Row> rows, size_t capacity, Guard& guard);
 
-    // The models whose left key is from `low` up to `high`.
-    void count(int64_t low, int64_t high, Tally& tally, Guard& guard,
+    // Visits the models whose left key is from `low` up to `high`.
+    void visit(int64_t low, int64_t high, Accumulator& found, Guard& guard,
                const std::atomic<bool>& stop) const;
 
 private:
@@ -43,7 +39,6 @@ private:
 
     int64_t modulus_;
     std::vector<Row> rows_;
-    Words labels_;
     size_t capacity_;
     bool has_parities_;
     std::array<Side, 2> sides_;

@@ -2,8 +2,8 @@
 #include <nanobind/stl/array.h>
 
 #include "common/parallel.hpp"
-#include "common/python.hpp"
 #include "common/vector_unit.hpp"
+#include "common/visiting.hpp"
 #include "halves/inequalities.hpp"
 #include "halves/match.hpp"
 #include "halves/threshold.hpp"
@@ -31,8 +31,7 @@ std::vector<Threshold::Key> to_keys(const Array<uint64_t>& numbers) {
 }
 
 void make_matcher(Matcher* self, Array<int64_t> keys, Array<uint64_t> parities, Sizes sizes,
-                  int64_t modulus, nb::list given, Array<uint64_t> labels, size_t capacity,
-                  nb::handle budget) {
+                  int64_t modulus, nb::list given, size_t capacity, nb::handle budget) {
     std::vector<Entry> variables;
     for (size_t v = 0; v + 1 < keys.size(); ++v) {
         variables.push_back({keys(v), parities(v), Assignment{1} << v});
@@ -43,22 +42,18 @@ void make_matcher(Matcher* self, Array<int64_t> keys, Array<uint64_t> parities, 
         rows.emplace_back(to_words(row[0]), to_words(row[1]), to_words(row[2]));
     }
     run_guarded(budget, [&](Guard& guard) {
-        new (self) Matcher(variables, sizes, target, modulus, std::move(rows), to_vector(labels),
-                           capacity, guard);
+        new (self) Matcher(variables, sizes, target, modulus, std::move(rows), capacity, guard);
     });
 }
 
-nb::dict match(const Matcher& self, Array<int64_t> cuts, int jobs, nb::handle budget) {
-    std::vector<Tally> tallies(jobs);
-    in_parallel(cuts.size() - 1, jobs, budget, [&](size_t i, int worker, Guard& guard, auto& stop) {
-        self.count(cuts(i), cuts(i + 1), tallies[worker], guard, stop);
+nb::list match(const Matcher& self, Array<int64_t> cuts, nb::handle request, int jobs,
+               nb::handle budget) {
+    return visit_models(request, jobs, budget, [&](Accumulators& found, Guard& guard) {
+        std::atomic<bool> stop = false;
+        parallel_for(jobs, cuts.size() - 1, guard, stop, [&](size_t i, int worker) {
+            self.visit(cuts(i), cuts(i + 1), found[worker], guard, stop);
+        });
     });
-    for (int worker = 1; worker < jobs; ++worker) {
-        for (const auto [label, count] : tallies[worker]) tallies[0][label] += count;
-    }
-    nb::dict found;
-    for (const auto [label, count] : tallies[0]) found[nb::int_(label)] = count;
-    return found;
 }
 
 void make_threshold(Threshold* self, Array<uint64_t> coefficients, Sizes sizes, size_t capacity,
@@ -67,36 +62,49 @@ void make_threshold(Threshold* self, Array<uint64_t> coefficients, Sizes sizes, 
     run_guarded(budget, [&](Guard& guard) { new (self) Threshold(keys, sizes, capacity, guard); });
 }
 
-nb::bytes at_most(const Threshold& self, Array<uint64_t> numbers, int jobs, nb::handle budget) {
+nb::list at_most(const Threshold& self, Array<uint64_t> numbers, bool tallies, int jobs,
+                 nb::handle budget) {
     const auto keys = to_keys(numbers);
     std::vector<Wide> counts(jobs);
+    std::vector<Threshold::Partners> partners(jobs,
+                                              tallies ? self.no_partners() : Threshold::Partners{});
     in_parallel(keys.size() - 2, jobs, budget, [&](size_t i, int worker, Guard& guard, auto& stop) {
-        counts[worker] += self.count(keys[0], keys[i + 1], keys[i + 2], guard, stop);
+        counts[worker] +=
+            self.count(keys[0], keys[i + 1], keys[i + 2], partners[worker], guard, stop);
     });
-    Wide total = 0;
-    for (const Wide count : counts) total += count;
-    return to_bytes(Words{static_cast<uint64_t>(total), static_cast<uint64_t>(total >> 64), 0});
+    nb::list found;
+    for (int worker = 0; worker < jobs; ++worker) {
+        auto own = tallies ? self.tallies(partners[worker]) : std::vector<Wide>();
+        own.insert(own.begin(), counts[worker]);
+        found.append(nb::bytes(own.data(), own.size() * sizeof(Wide)));
+    }
+    return found;
 }
 
-nb::object within(Array<int64_t> columns, Array<int64_t> bounds, size_t axes, size_t unit, int jobs,
-                  nb::handle budget) {
-    Words counts(bounds.size() / axes);
+nb::list to_arrays(const std::vector<Words>& rows) {
+    nb::list found;
+    for (const Words& each : rows) found.append(to_array(each));
+    return found;
+}
+
+nb::list within(Array<int64_t> columns, Array<int64_t> bounds, size_t axes, bool tallies,
+                size_t unit, int jobs, nb::handle budget) {
+    std::vector<Words> counts(bounds.size() / axes);
     in_parallel(counts.size(), jobs, budget, [&](size_t i, int, Guard& guard, auto& stop) {
         const auto own = view(bounds).subspan(i * axes, axes);
-        counts[i] = count_within(view(columns), own, unit, guard, stop);
+        counts[i] = count_within(view(columns), own, tallies, unit, guard, stop);
     });
-    return to_array(counts);
+    return to_arrays(counts);
 }
 
 nb::list by_series(Array<uint64_t> weights, Array<uint64_t> bounds, Array<uint64_t> moduli,
-                   size_t unit, int jobs, nb::handle budget) {
+                   bool tallies, size_t unit, int jobs, nb::handle budget) {
     std::vector<Words> counts(moduli.size());
     in_parallel(moduli.size(), jobs, budget, [&](size_t i, int, Guard& guard, auto& stop) {
-        counts[i] = subsets_up_to(view(weights), view(bounds), moduli(i), unit, guard, stop);
+        counts[i] =
+            subsets_up_to(view(weights), view(bounds), tallies, moduli(i), unit, guard, stop);
     });
-    nb::list found;
-    for (const Words& each : counts) found.append(to_array(each));
-    return found;
+    return to_arrays(counts);
 }
 
 // The tuple keeps its array alive.
@@ -111,19 +119,19 @@ double sample(nb::handle given, size_t size, nb::handle budget) {
     return run_guarded(budget, [&](Guard& guard) { return sampled_states(slacks, size, guard); });
 }
 
-nb::object branch(nb::handle given, size_t least, size_t start, size_t end, size_t pieces, int jobs,
-                  nb::handle budget) {
+nb::list branch(nb::handle given, size_t least, size_t start, size_t end, size_t pieces,
+                nb::handle request, int jobs, nb::handle budget) {
     const Slacks slacks = slacks_of(given);
-    return to_array(run_guarded(budget, [&](Guard& guard) {
-        return free_states(slacks, least, start, end, pieces, jobs, guard);
-    }));
+    return visit_models(request, jobs, budget, [&](Accumulators& found, Guard& guard) {
+        visit_free_states(slacks, least, start, end, pieces, found, guard);
+    });
 }
 
 }  // namespace
 
 NB_MODULE(halves, module) {
     translate_errors();
-    nb::class_<Matcher>(module, "Matcher").def("__init__", make_matcher).def("count", match);
+    nb::class_<Matcher>(module, "Matcher").def("__init__", make_matcher).def("visit", match);
     nb::class_<Threshold>(module, "Threshold")
         .def("__init__", make_threshold)
         .def("count", at_most);

@@ -116,15 +116,16 @@ private:
 
 }  // namespace
 
-Words subsets_up_to(WordSpan weights, WordSpan bounds, uint64_t modulus, size_t unit, Guard& guard,
-                    const std::atomic<bool>& stop) {
+Words subsets_up_to(WordSpan weights, WordSpan bounds, bool tallies, uint64_t modulus, size_t unit,
+                    Guard& guard, const std::atomic<bool>& stop) {
     if (bounds.empty()) return {};
     assert(modulus > 1 && modulus <= uint64_t{1} << 62);
     const uint64_t length = std::ranges::max(bounds) + 1;
     Words own[2], counts;
     uint64_t totals[2]{};
     for (size_t i = 0; i < weights.size(); ++i) {
-        if (weights[i] < length) own[i % 2].push_back(weights[i]), totals[i % 2] += weights[i];
+        const size_t half = tallies ? 1 : i % 2;  // Tallies read the whole product at many places.
+        if (weights[i] < length) own[half].push_back(weights[i]), totals[half] += weights[i];
     }
     Series first(std::min(length, totals[0] + 1), modulus, guard, stop);
     Series second(std::min(length, totals[1] + 1), modulus, guard, stop);
@@ -150,6 +151,17 @@ Words subsets_up_to(WordSpan weights, WordSpan bounds, uint64_t modulus, size_t 
         if (stop) return {};
         const Wide upper = (Wide{above} << 64 | sum >> 64) % modulus;
         counts.push_back((upper << 64 | static_cast<uint64_t>(sum)) % modulus);
+        // Those with a weight are those up to a lower bound, less the ones of these that have it.
+        for (size_t i = 0; tallies && i < weights.size(); ++i, guard.poll()) {
+            const bool is_repeated = i && weights[i] == weights[i - 1];
+            uint64_t with = is_repeated ? counts.back() : 0;
+            for (uint64_t lower = bound % weights[i]; !is_repeated && lower + weights[i] <= bound;
+                 lower += weights[i]) {
+                const uint64_t rest = right[std::min<size_t>(lower, right.size() - 1)] - with;
+                with = std::min(rest, rest + modulus);
+            }
+            counts.push_back(with);
+        }
     }
     return counts;
 }

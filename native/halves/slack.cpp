@@ -17,7 +17,7 @@ constexpr size_t batch = 64;
 // words. All are judged before any is written, so that no branch or address waits for a verdict.
 template <class Unit>
 size_t children_on(Unit, const Slacks& slacks, size_t depth, WordSpan states, uint64_t* out,
-                   uint64_t& free) {
+                   Accumulator* found) {
     using Vector = typename Unit::Vector;
     using Bytes = typename LanesOf<uint8_t, Unit::words>::type;
     constexpr uint64_t each_byte = 0x0101010101010101;
@@ -25,7 +25,8 @@ size_t children_on(Unit, const Slacks& slacks, size_t depth, WordSpan states, ui
     const uint64_t *guards = slacks.guards.data(), *takes = &slacks.takes[3 * depth * words];
     struct Child {
         uint32_t at, lost;  // where its parent and what it takes begin
-    } kept[2 * batch];
+    } kept[2 * batch], free[2 * batch];
+    const bool reads_rows = found && found->request.reads_rows();
     size_t count = 0, freed = 0;
     for (size_t at = 0; at < states.size(); at += words) {
         Vector broken[2]{}, in_doubt[2]{};
@@ -49,6 +50,7 @@ size_t children_on(Unit, const Slacks& slacks, size_t depth, WordSpan states, ui
             const bool holds = !(verdicts & each_byte << value);
             const bool is_open = verdicts & each_byte << (2 + value);
             kept[count] = {static_cast<uint32_t>(at), static_cast<uint32_t>(value * words)};
+            if (reads_rows) free[freed] = kept[count];
             count += holds & is_open;
             freed += holds & !is_open;
         }
@@ -62,36 +64,43 @@ size_t children_on(Unit, const Slacks& slacks, size_t depth, WordSpan states, ui
             std::memcpy(out, &child, sizeof child);
         }
     }
-    free += freed;
+    const uint64_t left = slacks.variables() - depth - 1;
+    if (found && !reads_rows) found->count({&left, 1}, freed);
+    for (const auto& [at, lost] : std::span(free, reads_rows ? freed : 0)) {
+        const size_t w = words - 2;
+        const uint64_t row[] = {states[at + w] - takes[lost + w],
+                                states[at + w + 1] - takes[lost + w + 1]};
+        found->add({&left, 1}, row);
+    }
     return count * words;
 }
 
 size_t children(const Slacks& slacks, size_t depth, WordSpan states, uint64_t* out,
-                uint64_t& free) {
+                Accumulator* found) {
     assert(depth < slacks.variables());  // Nothing is in doubt after the last variable.
     return on_vector_unit(slacks.unit, [&](auto unit) {
-        return children_on(unit, slacks, depth, states, out, free);
+        return children_on(unit, slacks, depth, states, out, found);
     });
 }
 
-void deepen(const Slacks& slacks, size_t depth, Words& states, uint64_t& free, Guard& guard) {
+void deepen(const Slacks& slacks, size_t depth, Words& states, Accumulator* found, Guard& guard) {
     const size_t full = batch * slacks.guards.size();
     Words next(2 * states.size());
     size_t size = 0;
     for (size_t at = 0; at < states.size(); at += full) {
         const WordSpan some(&states[at], std::min(full, states.size() - at));
-        size += children(slacks, depth, some, &next[size], free);
+        size += children(slacks, depth, some, &next[size], found);
     }
     guard.poll();
     next.resize(size);
     states = std::move(next);
 }
 
-// Follows every `step`th state of the frontier at the depth `top`, and adds to `free`.
+// Follows every `step`th state of the frontier at the depth `top`.
 // Depth first, a batch at a time. Each depth has a stack of states, which is filled only when it
 // has less than a batch, and emptied only when none above has any.
 void follow(const Slacks& slacks, WordSpan frontier, size_t top, size_t first, size_t step,
-            Words& free, Guard& guard, const std::atomic<bool>& stop) {
+            Accumulator& found, Guard& guard, const std::atomic<bool>& stop) {
     const size_t words = slacks.guards.size(), full = batch * words;
     const size_t depths = slacks.variables() + 1;
     const MemoryClaim claim(guard, 8 * depths * 3 * full);
@@ -104,7 +113,7 @@ void follow(const Slacks& slacks, WordSpan frontier, size_t top, size_t first, s
             const size_t some = std::min(sizes[depth], full);
             sizes[depth] -= some;
             sizes[depth + 1] +=
-                children(slacks, depth, {end_of(depth), some}, end_of(depth + 1), free[depth]);
+                children(slacks, depth, {end_of(depth), some}, end_of(depth + 1), &found);
             ++depth;
             while (depth > from && sizes[depth] < full) --depth;
             if (turn % 1024 == 0) guard.poll();
@@ -127,7 +136,6 @@ double sampled_states(const Slacks& slacks, size_t size, Guard& guard) {
     Words states(slacks.start.begin(), slacks.start.end());
     std::mt19937_64 random;
     double total = 0, stands_for = 1;
-    uint64_t free = 0;
     for (size_t depth = 0; !states.empty(); ++depth) {
         const size_t count = states.size() / words;
         total += stands_for * count;
@@ -139,26 +147,23 @@ double sampled_states(const Slacks& slacks, size_t size, Guard& guard) {
             states.resize(size * words);
             stands_for *= static_cast<double>(count) / size;
         }
-        deepen(slacks, depth, states, free, guard);
+        deepen(slacks, depth, states, nullptr, guard);
     }
     return total;
 }
 
-Words free_states(const Slacks& slacks, size_t least, size_t start, size_t end, size_t pieces,
-                  int jobs, Guard& guard) {
+void visit_free_states(const Slacks& slacks, size_t least, size_t start, size_t end, size_t pieces,
+                       Accumulators& found, Guard& guard) {
     const MemoryClaim claim(guard, 32 * least * slacks.guards.size());
-    Words frontier(slacks.start.begin(), slacks.start.end()), total(slacks.variables());
-    std::vector<Words> free(jobs, total);
+    Words frontier(slacks.start.begin(), slacks.start.end());
     size_t top = 0;
+    // The first piece has those above the frontier.
     for (; !frontier.empty() && frontier.size() < least * slacks.guards.size(); ++top)
-        deepen(slacks, top, frontier, total[top], guard);
-    if (start) std::ranges::fill(total, 0);  // The first piece counts those above the frontier.
+        deepen(slacks, top, frontier, start ? nullptr : &found[0], guard);
     std::atomic<bool> stop = false;
-    parallel_for(jobs, end - start, guard, stop, [&](size_t i, int worker) {
-        follow(slacks, frontier, top, start + i, pieces, free[worker], guard, stop);
+    parallel_for(found.size(), end - start, guard, stop, [&](size_t i, int worker) {
+        follow(slacks, frontier, top, start + i, pieces, found[worker], guard, stop);
     });
-    for (const Words& own : free) std::ranges::transform(total, own, total.begin(), std::plus{});
-    return total;
 }
 
 }  // namespace fptkc::halves

@@ -18,11 +18,19 @@ public:
               Guard& guard);
 
     // The assignments with a sum of at most `bound`, in which the right half leaves from `low` up
-    // to `high` of that to the left.
-    Wide count(Key bound, Key low, Key high, Guard& guard, const std::atomic<bool>& stop) const;
+    // to `high` of that to the left. They are also added to the `partners` of each outer and
+    // inner sum of the right, unless those are empty.
+    using Partners = Half<Wide>;
+    Wide count(Key bound, Key low, Key high, Partners& partners, Guard& guard,
+               const std::atomic<bool>& stop) const;
+
+    // Zeros for `count`, and what they then come to for each variable of the right.
+    Partners no_partners() const;
+    std::vector<Wide> tallies(const Partners& partners) const;
 
 private:
     Half<Key> left_, right_;  // The right's sums are negated.
+    Half<Key> terms_;         // those that the right's sums are made of
     size_t capacity_;
 };
 

@@ -1,4 +1,7 @@
 // fptkc._native.layers. See fptkc/_native/layers.pyi.
+#include <nanobind/stl/unique_ptr.h>
+#include <nanobind/stl/vector.h>
+
 #include "common/python.hpp"
 #include "layers/sweep.hpp"
 
@@ -6,35 +9,62 @@ namespace fptkc::layers {
 namespace {
 
 struct Held : Resumable {
-    Held(size_t words, nb::object budget) : Resumable(budget), sweep(words, guard) {}
+    Held(size_t words, bool greatest, nb::object budget)
+        : Resumable(budget), sweep(words, greatest, guard) {}
+    Held(const Held& other, size_t most)
+        : Resumable(other.budget), sweep(other.sweep, most, guard) {}
     Sweep sweep;
 };
 
-bool advance(Held& held, nb::handle packed, double work, int jobs) {
+// The record keeps its arrays alive.
+Step step_of(nb::handle packed) {
     auto words = [&](const char* name) {
         return view(nb::cast<Array<uint64_t>>(packed.attr(name)));
     };
-    const Step step{words("opens"),
-                    words("guards"),
-                    words("offsets"),
-                    words("overflows"),
-                    words("keeps"),
-                    words("gate"),
-                    words("needs"),
-                    words("takes"),
-                    words("weights"),
-                    words("clamps"),
-                    words("pairs"),
-                    words("ends"),
-                    nb::cast<size_t>(packed.attr("ungated"))};
+    return {words("opens"),
+            words("guards"),
+            words("offsets"),
+            words("overflows"),
+            words("keeps"),
+            words("gate"),
+            words("needs"),
+            words("takes"),
+            words("weights"),
+            words("clamps"),
+            words("pairs"),
+            words("ends"),
+            nb::cast<size_t>(packed.attr("ungated"))};
+}
+
+bool advance(Held& held, nb::handle packed, double work, int jobs) {
+    const Step step = step_of(packed);
     return held.resume([&] { return held.sweep.advance(step, work, jobs); });
 }
 
 nb::list entries(const Held& held) {
     nb::list found;
     for (const auto& [state, count] : held.sweep.entries()) {
-        found.append(nb::make_tuple(state.back(), to_bytes(count)));
+        found.append(nb::make_tuple(to_bytes(state), to_bytes(count)));
     }
+    return found;
+}
+
+void assign(Held& held, nb::bytes given, size_t limbs) {
+    const Words slots = to_words(given);
+    held.resume([&] { held.sweep.assign({&slots, 1}, limbs); });
+}
+
+nb::bytes retreat(Held& held, nb::handle packed, const Held& earlier, int jobs) {
+    const Step step = step_of(packed);
+    return to_bytes(held.resume([&] { return held.sweep.retreat(step, earlier.sweep, jobs); }));
+}
+
+nb::list moves_from(Held& held, nb::handle packed, const Held& earlier, int jobs) {
+    const Step step = step_of(packed);
+    nb::list found;
+    for (const auto& [target, from, count, option, swaps] :
+         held.resume([&] { return held.sweep.moves_from(step, earlier.sweep, jobs); }))
+        found.append(nb::make_tuple(target, to_bytes(from), option, to_bytes(count), swaps));
     return found;
 }
 
@@ -43,10 +73,14 @@ nb::list entries(const Held& held) {
 NB_MODULE(layers, module) {
     translate_errors();
     nb::class_<Held>(module, "Sweep")
-        .def(nb::init<size_t, nb::object>())
+        .def(nb::init<size_t, bool, nb::object>())
         .def("advance", advance)
         .def("entries", entries)
-        .def("keep_sample", [](Held& held, size_t most) { held.sweep.keep_sample(most); })
+        .def("copy",
+             [](const Held& held, size_t most) { return std::make_unique<Held>(held, most); })
+        .def("assign", assign)
+        .def("retreat", retreat)
+        .def("moves_from", moves_from)
         .def_prop_ro("rows", [](const Held& held) { return held.sweep.rows; })
         .def_prop_ro("made", [](const Held& held) { return held.sweep.made; })
         .def_prop_ro("work", [](const Held& held) { return held.sweep.work; })

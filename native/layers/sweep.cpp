@@ -3,6 +3,7 @@
 #include <sys/mman.h>
 
 #include <bit>
+#include <mutex>
 #include <utility>
 
 #include "common/parallel.hpp"
@@ -33,7 +34,7 @@ bool is_zero(const uint64_t* count, size_t limbs) {
 
 // Makes each swap that raises the state, until none does. Returns the pairs that it looked at.
 template <size_t Width>
-size_t sort_blocks(const Step& step, uint64_t* state) {
+size_t sort_blocks(const Step& step, uint64_t* state, std::vector<uint32_t>* made) {
     const uint64_t* pairs = step.pairs.data();
     auto word = [&](uint64_t place) -> uint64_t& { return state[Width == 1 ? 0 : place / 64]; };
     auto field = [&](uint64_t place, uint64_t mask) { return word(place) >> place % 64 & mask; };
@@ -46,6 +47,7 @@ size_t sort_blocks(const Step& step, uint64_t* state) {
         }
         looked += 2;
         if (pair < end && field(pair[0], pair[2]) < field(pair[1], pair[2])) {
+            if (made) made->push_back(swap);
             for (quiet = 0; pair < end; pair += 3, ++looked) {
                 const uint64_t change = field(pair[0], pair[2]) ^ field(pair[1], pair[2]);
                 word(pair[0]) ^= change << pair[0] % 64;
@@ -89,16 +91,38 @@ Block::~Block() {
     }
 }
 
-Sweep::Sweep(size_t words, Guard& guard) : guard_(guard), words_(words), layer_(1) {
+Sweep::Sweep(size_t words, bool greatest, Guard& guard)
+    : guard_(guard), greatest_(greatest), words_(words), layer_(1) {
     layer_[0] = {std::make_unique<Block>(guard, words + 1), 1, 1, 1};
     layer_[0].block->words[words] = 1;
+}
+
+// The states stand in the order of their hashes, so the first ones are a fair sample.
+Sweep::Sweep(const Sweep& other, size_t most, Guard& guard)
+    : rows(std::min(most, other.rows)),
+      guard_(guard),
+      greatest_(other.greatest_),
+      words_(other.words_),
+      limbs_(other.limbs_),
+      seed_(other.seed_),
+      layer_(1) {
+    const size_t stride = words_ + limbs_;
+    Shard& own = layer_[0] = {std::make_unique<Block>(guard, rows * stride), rows};
+    for (const Shard& shard : other.layer_) {
+        for (size_t slot = 0; slot < shard.slots && own.rows < rows; ++slot) {
+            const uint64_t* row = &shard.block->words[slot * stride];
+            std::copy_n(row, stride, &own.block->words[own.rows * stride]);
+            own.rows += !is_zero(row + words_, limbs_);
+            own.top_limbs |= row[stride - 1];
+        }
+    }
 }
 
 // A new count is at most the rows, times the largest count, times the options' total weight.
 void Sweep::begin(const Step& step) {
     uint64_t top = 0, top_weight = 0;
     const size_t options = step.needs.size() / words_;
-    const size_t length = options ? step.weights.size() / options : 1;
+    const size_t length = step.limbs(words_);
     for (const Shard& shard : layer_) top |= shard.top_limbs;
     for (size_t i = 1; i <= options; ++i) top_weight |= step.weights[i * length - 1];
     const size_t bits = 64 * (limbs_ + length - 2) + std::bit_width(top) +
@@ -109,17 +133,19 @@ void Sweep::begin(const Step& step) {
     made = 0;
 }
 
-template <size_t Width>
-void Sweep::expand(const Step& given, WordSpan slots, Worker& worker) const {
+// Calls `visit(row, option, next)` for each move from these slots, and returns the work. The next
+// state has room after it for a count. The `swaps` that sorted it are noted if they are wanted.
+template <size_t Width, class Visit>
+size_t Sweep::each_move(const Step& given, WordSpan slots, std::vector<uint32_t>* swaps,
+                        Visit&& visit) const {
     const Step step = given;
     const size_t words = Width ? Width : words_, limbs = Width ? 1 : limbs_;
-    const size_t stride = words + (Width ? 1 : next_limbs_), options = step.needs.size() / words;
-    const size_t length = options ? step.weights.size() / options : 1, shards = next_.size();
+    const size_t options = step.needs.size() / words;
     uint64_t fixed[2 * Width + 1];
-    Words any(Width ? 0 : words + stride);
+    Words any(Width ? 0 : 2 * words + next_limbs_);
     uint64_t *base = Width ? fixed : any.data(), *next = base + words;
     std::vector<uint32_t> fitting(options + 1), filled(slots_per_task + 1);
-    size_t parents = 0, successors = 0, tried = 0, looked = 0;
+    size_t parents = 0, tried = 0, looked = 0;
     for (size_t at = 0; at < slots.size(); at += words + limbs) {
         filled[parents] = at / (words + limbs);
         parents += !is_zero(&slots[at + words], limbs);
@@ -145,7 +171,6 @@ void Sweep::expand(const Step& given, WordSpan slots, Worker& worker) const {
             found += !wrong;
         }
         tried += open;
-        successors += found;
         for (size_t i = 0; i < found; ++i) {
             const size_t option = fitting[i];
             for (size_t w = 0; w < words; ++w) {
@@ -156,23 +181,38 @@ void Sweep::expand(const Step& given, WordSpan slots, Worker& worker) const {
                 const uint64_t mask = step.clamps[at + 1];
                 word = (word & ~mask) | std::min(word & mask, step.clamps[at + 2]);
             }
-            if (!step.ends.empty()) looked += sort_blocks<Width>(step, next);
-            if constexpr (Width) {
-                next[words] = row[words] * step.weights[option * length];
-            } else {
-                std::fill(next + words, next + stride, 0);
-                multiply({next + words, next + stride}, {row + words, limbs},
-                         step.weights.subspan(option * length, length));
-            }
-            Words& out = worker.by_shard[hash_of(next, words, seed_) & (shards - 1)];
-            worker.claim.make_room(out, stride);
-            for (size_t w = 0; w < stride; ++w) out.push_back(next[w]);
+            if (swaps) swaps->clear();
+            if (!step.ends.empty()) looked += sort_blocks<Width>(step, next, swaps);
+            visit(row, option, next);
         }
         if (parent % 64 == 63) guard_.poll();
     }
+    return parents * work_per_row + 2 * tried * words + looked * work_per_pair;
+}
+
+template <size_t Width>
+void Sweep::expand(const Step& step, WordSpan slots, Worker& worker) const {
+    const size_t words = Width ? Width : words_, limbs = Width ? 1 : limbs_;
+    const size_t stride = words + (Width ? 1 : next_limbs_), shards = next_.size();
+    const size_t length = step.limbs(words);
+    const WordSpan weights = step.weights;
+    size_t successors = 0;
+    auto visit = [&](const uint64_t* row, size_t option, uint64_t* next) {
+        if constexpr (Width) {
+            next[words] = row[words] * weights[option * length];
+        } else {
+            std::fill(next + words, next + stride, 0);
+            multiply({next + words, next + stride}, {row + words, limbs},
+                     weights.subspan(option * length, length));
+        }
+        Words& out = worker.by_shard[hash_of(next, words, seed_) & (shards - 1)];
+        worker.claim.make_room(out, stride);
+        for (size_t w = 0; w < stride; ++w) out.push_back(next[w]);
+        ++successors;
+    };
+    worker.work += each_move<Width>(step, slots, nullptr, visit);
     worker.made += successors;
-    worker.work += parents * work_per_row + 2 * tried * words + looked * work_per_pair +
-                   successors * (work_per_word * stride + step.clamps.size() + limbs * length);
+    worker.work += successors * (work_per_word * stride + step.clamps.size() + limbs * length);
 }
 
 template <size_t Width>
@@ -196,6 +236,7 @@ template <size_t Width>
 void Sweep::insert(Shard& shard, WordSpan successors) const {
     const size_t words = Width ? Width : words_, limbs = Width ? 1 : next_limbs_;
     const size_t stride = words + limbs, count = successors.size() / stride;
+    const bool greatest = greatest_;
     for (size_t done = 0; done < count;) {
         if (8 * shard.rows >= 5 * shard.slots) {
             resize<Width>(shard, std::max(2 * shard.slots, 2 * rows / next_.size() + 16));
@@ -221,7 +262,11 @@ void Sweep::insert(Shard& shard, WordSpan successors) const {
                 for (size_t w = 0; w < words; ++w) differs |= entry[w] ^ row[w];
                 if (differs & (uint64_t{empty} - 1)) continue;
                 for (size_t w = 0; w < words; ++w) entry[w] = row[w];
-                add_into({entry + words, limbs}, {row + words, limbs});
+                if (!greatest) {
+                    add_into({entry + words, limbs}, {row + words, limbs});
+                } else if (is_less({entry + words, limbs}, {row + words, limbs})) {
+                    std::copy_n(row + words, limbs, entry + words);
+                }
                 top |= entry[stride - 1];
                 added += empty;
                 break;
@@ -293,21 +338,6 @@ bool Sweep::advance(const Step& step, double more, int jobs) {
     return true;
 }
 
-// The states stand in the order of their hashes, so the first ones are a fair sample.
-void Sweep::keep_sample(size_t most) {
-    if (rows <= most) return;
-    const auto all = entries();
-    auto block = std::make_unique<Block>(guard_, most * (words_ + limbs_));
-    uint64_t *out = block->words.data(), top = 0;
-    for (const auto& [state, count] : std::span(all).first(most)) {
-        out = std::ranges::copy(count, std::ranges::copy(state, out).out).out;
-        top |= count.back();
-    }
-    layer_.resize(1);
-    layer_[0] = {std::move(block), most, most, top};
-    rows = most;
-}
-
 std::vector<std::pair<WordSpan, WordSpan>> Sweep::entries() const {
     std::vector<std::pair<WordSpan, WordSpan>> found;
     for (const Shard& shard : layer_) {
@@ -318,6 +348,95 @@ std::vector<std::pair<WordSpan, WordSpan>> Sweep::entries() const {
         }
     }
     return found;
+}
+
+void Sweep::assign(std::span<const Words> slots, size_t limbs) {
+    const size_t stride = words_ + (limbs_ = next_limbs_ = limbs);
+    layer_.clear();
+    rows = 0;
+    for (const Words& some : slots) rows += some.size() / stride;
+    next_.resize(1);
+    resize<0>(next_[0], 2 * rows + 16);
+    for (const Words& some : slots) insert<0>(next_[0], some);
+    layer_ = std::exchange(next_, {});
+}
+
+// The count of a state that was assigned, or null.
+const uint64_t* Sweep::find(const uint64_t* state) const {
+    const Shard& shard = layer_[0];
+    size_t slot = Wide{hash_of(state, words_, seed_)} * shard.slots >> 64;
+    for (;; slot = slot + 1 == shard.slots ? 0 : slot + 1) {
+        const uint64_t* entry = &shard.block->words[slot * (words_ + limbs_)];
+        if (is_zero(entry + words_, limbs_)) return nullptr;
+        if (std::equal(state, state + words_, entry)) return entry + words_;
+    }
+}
+
+// Calls `visit(worker, row, option, count here, swaps)`. A row's moves come one after the other.
+template <class Visit>
+void Sweep::each_move_into(const Step& step, const Sweep& earlier, bool with_swaps, int jobs,
+                           Visit&& visit) const {
+    assert(earlier.layer_.size() == 1);
+    const WordSpan all = earlier.layer_[0].block->words;
+    const size_t some = slots_per_task * (words_ + earlier.limbs_);
+    std::atomic<bool> stop = false;
+    parallel_for(jobs, (all.size() + some - 1) / some, guard_, stop, [&](size_t task, int worker) {
+        std::vector<uint32_t> swaps;
+        auto look_up = [&](const uint64_t* row, size_t option, const uint64_t* next) {
+            if (const uint64_t* count = find(next)) visit(worker, row, option, count, swaps);
+        };
+        const WordSpan slots = all.subspan(task * some, std::min(some, all.size() - task * some));
+        const bool is_small = words_ == 1 && earlier.limbs_ == 1;
+        is_small ? earlier.each_move<1>(step, slots, with_swaps ? &swaps : nullptr, look_up)
+                 : earlier.each_move<0>(step, slots, with_swaps ? &swaps : nullptr, look_up);
+    });
+}
+
+Words Sweep::retreat(const Step& step, const Sweep& earlier, int jobs) {
+    const size_t length = step.limbs(words_), options = step.needs.size() / words_;
+    const MemoryClaim claim(guard_, 12 * earlier.rows * (words_ + limbs_));
+    struct alignas(64) Found {
+        Words through, slots;
+        const uint64_t* row = nullptr;
+    };
+    std::vector<Found> found(jobs, {Words(options * limbs_ + 8), {}});
+    each_move_into(
+        step, earlier, false, jobs,
+        [&](int worker, const uint64_t* row, size_t option, const uint64_t* count, auto&) {
+            auto& [through, slots, last] = found[worker];
+            if (std::exchange(last, row) != row) {
+                slots.insert(slots.end(), row, row + words_);
+                slots.resize(slots.size() + limbs_);
+            }
+            const WordSpan rest(count, limbs_);
+            add_natural_product(std::span(slots).last(limbs_),
+                                step.weights.subspan(option * length, length), rest);
+            add_natural_product(std::span(through).subspan(option * limbs_, limbs_),
+                                {row + words_, earlier.limbs_}, rest);
+        });
+    Words through(options * limbs_);
+    std::vector<Words> slots;
+    for (Found& each : found) {
+        add_into(through,
+                 WordSpan(each.through).first(through.size()));  // No option's sum carries.
+        slots.push_back(std::move(each.slots));
+    }
+    assign(slots, limbs_);
+    return through;
+}
+
+std::vector<Sweep::Move> Sweep::moves_from(const Step& step, const Sweep& earlier, int jobs) const {
+    std::vector<Move> moves;
+    std::mutex mutex;
+    MemoryClaim claim(guard_);
+    each_move_into(
+        step, earlier, true, jobs,
+        [&](int, const uint64_t* row, size_t option, const uint64_t* count, const auto& swaps) {
+            const std::lock_guard lock(mutex);
+            claim.add(400);  // with its copy in Python
+            moves.push_back({*count, {row, words_}, {row + words_, earlier.limbs_}, option, swaps});
+        });
+    return moves;
 }
 
 }  // namespace fptkc::layers

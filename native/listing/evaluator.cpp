@@ -11,9 +11,14 @@ namespace fptkc::listing {
 
 namespace {
 
-constexpr size_t longest_short_key = 12;
 // It differs from every block in the highest bit, so that all gates are computed the first time.
 constexpr uint64_t no_block = ~uint64_t{0};
+
+uint64_t ones(WordSpan words) {
+    uint64_t count = 0;
+    for (const uint64_t word : words) count += std::popcount(word);
+    return count;
+}
 
 }  // namespace
 
@@ -24,11 +29,10 @@ Evaluator::Evaluator(const Program& program, size_t unit, Guard& guard)
       memory_(guard, bytes(program)),
       slots_(program.instructions.size()),
       last_(program.stages.size(), no_block),
-      key_(program.key.size() / 64 + 1),
-      by_short_key_(program.key.size() <= longest_short_key ? 1 << program.key.size() : 0) {}
+      key_(program.key.size() / 64 + 1) {}
 
 size_t Evaluator::bytes(const Program& program) {
-    return (sizeof(Block) + 8) * program.instructions.size() + (8 << longest_short_key);
+    return (sizeof(Block) + 8) * program.instructions.size();
 }
 
 template <class Unit>
@@ -99,16 +103,12 @@ bool Evaluator::survives(uint64_t block) {
     return (passed_ = passed) == last_.size();
 }
 
-// Calls `visit(models)` for sets of the block's models that share the key in `key_`.
+// Calls `visit(lanes, first word)` for sets of the block's models that share the key in `key_`.
 template <class Visit>
 void Evaluator::each_key(Visit&& visit) {
     const Block& alive = slots_.back();
     const Signals& digits = program_.key;
-    if (digits.empty()) {
-        uint64_t models = 0;
-        for (const uint64_t word : alive.bits) models += std::popcount(word);
-        return visit(models);
-    }
+    if (digits.empty()) return visit(WordSpan(alive.bits), 0);
     for (size_t w = 0; w < words; ++w) {
         for (uint64_t left = alive.bits[w], alike; (alike = left); left ^= alike) {
             const int lane = std::countr_zero(left);
@@ -121,23 +121,21 @@ void Evaluator::each_key(Visit&& visit) {
                         return bit ^ (x & 1);
                     });
             }
-            visit(std::popcount(alike));
+            visit(WordSpan(&alike, 1), w);
         }
     }
 }
 
-void Evaluator::run(uint64_t start, uint64_t stop) {
+void Evaluator::run(uint64_t start, uint64_t stop, Accumulator& accumulator) {
     uint64_t alike;  // the blocks that have the same fate
-    auto record = [&](uint64_t models) {
-        models *= alike;
-        if (!by_short_key_.empty()) {
-            by_short_key_[key_[0]] += models;
-            return;
-        }
-        const std::string key(reinterpret_cast<const char*>(key_.data()), 8 * key_.size());
-        uint64_t& count = by_long_key_[key];
-        if (!count) memory_.add(256 + 2 * key.size());  // with its copy in Python
-        count += models;
+    auto record = [&](WordSpan lanes, size_t first) {
+        if (!accumulator.request.reads_rows()) return accumulator.count(key_, alike * ones(lanes));
+        auto column = [&](size_t c, size_t i) {
+            const Signal x = program_.columns[c];
+            return slots_[x / 2].bits[first + i] ^ -uint64_t{x & 1};
+        };
+        for (uint64_t i = 0; i < alike; ++i)
+            accumulator.add_sliced(key_, lanes, program_.columns.size(), column);
     };
     on_vector_unit(unit_, [&](auto unit) {
         for (uint64_t block = start; block < stop; block += alike) {
@@ -149,17 +147,6 @@ void Evaluator::run(uint64_t start, uint64_t stop) {
     });
 }
 
-void Evaluator::move_to(Counts& counts) {
-    for (uint64_t key = 0; key < by_short_key_.size(); ++key) {
-        if (const uint64_t count = std::exchange(by_short_key_[key], 0)) {
-            counts[std::string(reinterpret_cast<const char*>(&key), sizeof key)] += count;
-        }
-    }
-    counts.merge(by_long_key_);
-    for (const auto& [key, count] : by_long_key_) counts[key] += count;
-    by_long_key_.clear();
-}
-
 // A gate runs no more often than its stage is reached, and no more often than its level changes.
 Evaluator::Forecast Evaluator::forecast(size_t block_bits, size_t samples) {
     std::mt19937_64 random;
@@ -167,13 +154,16 @@ Evaluator::Forecast Evaluator::forecast(size_t block_bits, size_t samples) {
     double keys = 0, models = 0;
     for (size_t i = 0; i < samples; ++i) {
         if (survives<Unit<16>>(random() & ((uint64_t{1} << block_bits) - 1))) {
-            each_key([&](uint64_t found) { ++keys, models += found; });
+            each_key([&](WordSpan lanes, size_t) { ++keys, models += ones(lanes); });
         }
         ++died_at[passed_];
         guard_.tick(program_.operands.size());
     }
     const double per_operand = std::array{3.0, 1.7, 1.1}[unit_], per_stage = 10;
-    const double per_key = (by_short_key_.empty() ? 150 : 10) + 1.5 * program_.key.size();
+    const size_t digits = program_.key.size();
+    const double per_column = digits ? 2 : 6;
+    const double per_key =
+        (digits > 12 ? 80 : 10) + 1.5 * digits + per_column * program_.columns.size();
     const double counting = per_key * keys / samples;
     Forecast found{std::ldexp(counting, -program_.stages.back().level), counting, models / samples};
     double left = samples, unseen = 0.5;  // Blocks that no sample stands for die out slowly.

@@ -4,25 +4,18 @@
 // bits that were read. A stage redoes only the gates whose inputs changed since it last ran.
 #pragma once
 
-#include <string>
-#include <unordered_map>
-
+#include "common/accumulator.hpp"
 #include "listing/program.hpp"
 
 namespace fptkc::listing {
-
-// The number of models with each key, which is a little-endian number.
-using Counts = std::unordered_map<std::string, uint64_t>;
 
 class Evaluator {
 public:
     Evaluator(const Program& program, size_t unit, Guard& guard);
     static size_t bytes(const Program& program);
 
-    // Counts the models of these blocks.
-    void run(uint64_t start, uint64_t stop);
-    // Moves all that has been counted.
-    void move_to(Counts& counts);
+    // Visits the models of these blocks.
+    void run(uint64_t start, uint64_t stop, Accumulator& accumulator);
 
     // For the average block: the work in a full run, the work if it is run alone, and its models.
     struct Forecast {
@@ -51,8 +44,7 @@ private:
     std::vector<uint64_t> last_;  // by stage: the block on which it last ran
     uint64_t block_ = 0;
     size_t passed_ = 0;  // the stages that `block_` has passed
-    std::vector<uint64_t> key_, by_short_key_;
-    Counts by_long_key_;
+    Words key_;
 };
 
 }  // namespace fptkc::listing

@@ -33,7 +33,8 @@ public:
                 (found.work + block.alone * found.blocks.size()) / (samples << Sieve::least_bits);
         }
         if (sieved >= block.in_order) sieve_.reset();
-        const double worst_block = program_.operands.size() + (program_.key.size() << 6);
+        const double worst_block =
+            program_.operands.size() + ((program_.key.size() + program_.columns.size()) << 6);
         // The sieve holds a word for each linear system that has a solution: at most 2^18 of them.
         task_bits_ = sieve_ ? std::min(most_bits_of_task, 8 + sieve_->kept()) : most_bits_of_task;
         while (!sieve_ && task_bits_ && std::ldexp(worst_block, task_bits_) > most_work_of_task) {
@@ -44,11 +45,12 @@ public:
         models = std::ldexp(block.models, block_bits_);
     }
 
-    // The models among the assignments from start * 2^bits up to stop * 2^bits, in which input i
-    // has bit i. `bits` is at least `lane_inputs`, or else the number of inputs.
-    Counts count(uint64_t start, uint64_t stop, size_t bits, int jobs, Guard& guard) const {
+    // Visits the models among the assignments from start * 2^bits up to stop * 2^bits, in which
+    // input i has bit i. `bits` is at least `lane_inputs`, or else the number of inputs.
+    void visit(uint64_t start, uint64_t stop, size_t bits, Accumulators& found,
+               Guard& guard) const {
         if (bits > inputs.size() || bits < std::min(lane_inputs, inputs.size()) || start > stop ||
-            stop > uint64_t{1} << (inputs.size() - bits) || jobs < 1) {
+            stop > uint64_t{1} << (inputs.size() - bits)) {
             throw std::invalid_argument("no such range of assignments");
         }
         const size_t piece_bits = std::max(bits, lane_inputs) - lane_inputs;
@@ -58,24 +60,21 @@ public:
         std::deque<Evaluator> evaluators;
         do {
             evaluators.emplace_back(program_, unit_, guard);
-        } while (evaluators.size() < std::min<uint64_t>(jobs, tasks) &&
+        } while (evaluators.size() < std::min<uint64_t>(found.size(), tasks) &&
                  guard.bytes_left() > static_cast<int64_t>(2 * bytes()));
         std::atomic<bool> stopped = false;
         parallel_for(evaluators.size(), tasks, guard, stopped, [&](uint64_t task, int worker) {
             const uint64_t first = (start << piece_bits) + (task << task_bits);
             if (!sieves) {
-                return evaluators[worker].run(first, first + (uint64_t{1} << task_bits));
+                return evaluators[worker].run(first, first + (uint64_t{1} << task_bits),
+                                              found[worker]);
             }
-            const auto found = sieve_->run(first, task_bits, unit_);
-            for (const uint64_t block : found.blocks) {
+            for (const uint64_t block : sieve_->run(first, task_bits, unit_).blocks) {
                 if (stopped) return;
-                evaluators[worker].run(block, block + 1);
+                evaluators[worker].run(block, block + 1, found[worker]);
                 guard.poll();
             }
         });
-        Counts counts;
-        for (Evaluator& evaluator : evaluators) evaluator.move_to(counts);
-        return counts;
     }
 
     std::vector<int32_t> inputs, digits;  // as in the translation

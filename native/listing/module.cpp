@@ -4,33 +4,32 @@
 #include <nanobind/stl/unique_ptr.h>
 #include <nanobind/stl/vector.h>
 
-#include "common/python.hpp"
 #include "common/vector_unit.hpp"
+#include "common/visiting.hpp"
 #include "listing/listing.hpp"
 
 namespace fptkc::listing {
 namespace {
 
 std::unique_ptr<Lister> prepare(int32_t variables, Array<int32_t> scopes, Array<int64_t> records,
-                                Array<int32_t> allowed, std::vector<Tally> tallies, uint64_t effort,
-                                size_t unit, nb::handle budget) {
+                                Array<int32_t> allowed, std::vector<Tally> tallies,
+                                Array<int32_t> columns, uint64_t effort, size_t unit,
+                                nb::handle budget) {
     return run_guarded(budget, [&](Guard& guard) -> std::unique_ptr<Lister> {
         const Problem problem(variables, view(scopes), view(records), guard);
         const MemoryClaim analysis(guard, 80 * scopes.size() + 160 * int64_t{variables});
         const auto support = find_support(problem, view(allowed), effort, guard);
         if (!support) return nullptr;
-        return std::make_unique<Lister>(Translation(problem, *support, tallies, guard), unit,
-                                        guard);
+        return std::make_unique<Lister>(
+            Translation(problem, *support, tallies, view(columns), guard), unit, guard);
     });
 }
 
-nb::dict count(const Lister& listing, uint64_t start, uint64_t stop, size_t bits, int jobs,
-               nb::handle budget) {
-    const Counts counts = run_guarded(
-        budget, [&](Guard& guard) { return listing.count(start, stop, bits, jobs, guard); });
-    nb::dict found;
-    for (const auto& [key, models] : counts) found[nb::bytes(key.data(), key.size())] = models;
-    return found;
+nb::list visit(const Lister& listing, uint64_t start, uint64_t stop, size_t bits,
+               nb::handle request, int jobs, nb::handle budget) {
+    return visit_models(request, jobs, budget, [&](Accumulators& found, Guard& guard) {
+        listing.visit(start, stop, bits, found, guard);
+    });
 }
 
 }  // namespace
@@ -46,7 +45,7 @@ NB_MODULE(listing, module) {
         .def_ro("models", &Lister::models)
         .def_prop_ro("linear_inputs", &Lister::linear_inputs)
         .def_prop_ro("bytes", &Lister::bytes)
-        .def("count", count);
+        .def("visit", visit);
 }
 
 }  // namespace fptkc::listing

@@ -63,8 +63,11 @@ Program::Program(const Translation& formula, Guard& guard)
         add_stage(network, std::move(gates), group);
         guard.tick(20 * size);
     }
-    add_stage(network, take_cone(network, formula.key), {});
+    Signals wanted = formula.key;
+    wanted.insert(wanted.end(), formula.columns.begin(), formula.columns.end());
+    add_stage(network, take_cone(network, wanted), {});
     for (const Signal x : formula.key) key.push_back(operand(x));
+    for (const Signal x : formula.columns) columns.push_back(operand(x));
     for (size_t width = 0; width < first_stage.size(); ++width) {
         auto is_unchanged = [&](const Stage& stage) { return stage.level >= width; };
         first_stage[width] = std::ranges::partition_point(stages, is_unchanged) - stages.begin();

@@ -25,7 +25,7 @@ struct Program {
     };
 
     std::vector<Instruction> instructions;
-    Signals operands, key;
+    Signals operands, key, columns;
     std::vector<Stage> stages;             // they fall in level too
     std::array<uint32_t, 65> first_stage;  // by the number of low bits that changed
 

@@ -120,7 +120,8 @@ private:
 }  // namespace
 
 Translation::Translation(const Problem& problem, const Support& support,
-                         std::span<const Tally> tallies, Guard& guard)
+                         std::span<const Tally> tallies, std::span<const int32_t> reported,
+                         Guard& guard)
     : inputs(ordered_inputs(support, readings(problem, support, tallies))),
       network(inputs.size(), guard) {
     Translator translator(problem, network);
@@ -131,6 +132,7 @@ Translation::Translation(const Problem& problem, const Support& support,
         checks.push_back(translator.mismatch(support.definitions[d]) ^ 1);
     }
     for (const int32_t c : left_to_check(problem, support)) checks.push_back(translator.holds(c));
+    for (const int32_t v : reported) columns.push_back(translator.of(v));
     for (const Tally& tally : tallies) {
         std::vector<Term> terms;
         for (const auto& [weight, x] : tally) terms.push_back({weight, translator.of(x)});

@@ -1,6 +1,7 @@
 // The loops on 64-bit limbs, lowest first, from which all long arithmetic is made.
 #pragma once
 
+#include <algorithm>
 #include <cassert>
 #include <cstdint>
 #include <span>
@@ -45,6 +46,28 @@ inline uint64_t scale(std::span<uint64_t> limbs, uint64_t factor, uint64_t term)
         term = static_cast<uint64_t>(whole >> 64);
     }
     return term;
+}
+
+// Limbs without the zeros at their top.
+inline WordSpan trimmed(WordSpan limbs) {
+    while (!limbs.empty() && !limbs.back()) limbs = limbs.first(limbs.size() - 1);
+    return limbs;
+}
+
+// For numbers that are both trimmed, or of one length.
+inline bool is_less(WordSpan a, WordSpan b) {
+    if (a.size() != b.size()) return a.size() < b.size();
+    return std::lexicographical_compare(a.rbegin(), a.rend(), b.rbegin(), b.rend());
+}
+
+// sum += a * b, without signs. The result must fit.
+inline void add_natural_product(std::span<uint64_t> sum, WordSpan a, WordSpan b) {
+    a = trimmed(a), b = trimmed(b);
+    for (size_t i = 0; i < a.size() && !b.empty(); ++i) {
+        assert(i + b.size() <= sum.size());
+        const uint64_t carry = add_multiple(&sum[i], b, a[i]);
+        if (carry) add_into(sum.subspan(i + b.size()), {&carry, 1});
+    }
 }
 
 }  // namespace fptkc

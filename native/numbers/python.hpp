@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "circuit/python.hpp"
-#include "numbers/semirings.hpp"
+#include "numbers/witnessed.hpp"
 
 namespace fptkc {
 
@@ -35,14 +35,17 @@ struct Summation : Resumable {
         : Resumable(budget),
           kind(kind_of(semiring)),
           valuation{weights_of<Words>(semiring), nb::cast<int64_t>(semiring.attr("size"))} {
-        if (kind == "gates") valuation.builder = &builder.emplace(guard);
+        valuation.to_draw = kind == "gates to draw from";
+        if (kind == "gates" || valuation.to_draw) valuation.builder = &builder.emplace(guard);
     }
 
-    // Calls `use<Semiring>()`.
-    template <class Use>
+    // Calls `use<Semiring>()`. A kernel that `Branches` also takes the witnessed kinds.
+    template <bool Branches = false, class Use>
     auto with_semiring(Use&& use) {
+        auto of_numbers = [&]<class N>() { return use.template operator()<Numbers<N>>(); };
         if (builder) return use.template operator()<Circuits>();
-        return with_number(kind, [&]<class N>() { return use.template operator()<Numbers<N>>(); });
+        if constexpr (Branches) return with_witnessed(kind, of_numbers);
+        return with_number(kind, of_numbers);
     }
 
     // A number's words, or the arrays of the circuit below a gate.

@@ -55,11 +55,13 @@ template <class Value>
 using WeightsIn = std::unordered_map<int32_t, Value>;
 
 // What the literals are worth: words for both or neither of a variable, or else themselves as
-// gates of a builder, up to the variable `size`.
+// gates of a builder, up to the variable `size`. If the gates are only `to_draw` models from, a
+// kernel may leave parts of them to be worked out when a draw gets there.
 struct Valuation {
     WeightsIn<Words> weights;
     int64_t size = 0;
     GateBuilder* builder = nullptr;
+    bool to_draw = false;
 };
 
 template <class Number>
@@ -70,7 +72,7 @@ struct Numbers {
     static void write(const Value& value, Words& words) { value.write(words); }
     static bool is_zero(const Value& value) { return value.is_zero(); }
     static int64_t heap_bytes(const Value& value) { return value.heap_bytes(); }
-    static void add(Value& sum, const Value& term) { sum.add(term); }
+    static void add(Value& sum, auto&& term) { sum.add(std::forward<decltype(term)>(term)); }
     void multiply(Value& product, const Value& factor) { product.multiply(factor, guard); }
     bool weighs(int32_t variable) const { return valuation.weights.contains(variable); }
     Value weight(int32_t literal) { return read(valuation.weights.at(literal)); }

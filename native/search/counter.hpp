@@ -29,7 +29,7 @@ public:
           finder_(instance, solver_, residual_, branching_),
           blocked_(instance, residual_, solver_),
           autarky_(instance, residual_, finder_),
-          shortcuts_(instance, valuation.weights, residual_, solver_, guard),
+          shortcuts_(instance, valuation.weights, values_, residual_, solver_, guard),
           renaming_(instance, guide.width, valuation.weights, residual_, solver_, cache, guard),
           cache_(cache),
           projects_(std::ranges::count(shown, false) > 0) {
@@ -103,6 +103,10 @@ public:
         if (std::exchange(seeking_, false)) residual_.unload();
         solver_.backtrack(0);
         frames_.clear();
+    }
+
+    std::vector<uint8_t> draw(Gate root, size_t count, std::span<const int32_t> seed) {
+        return values_.draw(root, count, seed, residual_, shortcuts_.truth_table, guard_);
     }
 
     void follow(const Guide& guide) { branching_.follow(guide); }
@@ -228,7 +232,7 @@ private:
         }
         residual_.load(component(index));
         Frame frame{.component = index, .key = key, .flips = finder_.flips.size(), .hash = hash};
-        if (Leaves<Semiring>::has_counts && renaming_.find(frame.visit, keys_, words_)) {
+        if (Leaves<Semiring>::is_anonymous && renaming_.find(frame.visit, keys_, words_)) {
             residual_.unload();
             cache_.store(WordSpan(keys_).subspan(key), hash, words_);
             return leave_part(index, key, values_.read(words_));
@@ -278,11 +282,17 @@ private:
 
     void finish(const Frame& done) {
         shortcuts_.record_cost(done.record);
-        words_.clear();
-        values_.write(done.sum, words_);
-        renaming_.store(done.visit, component(done.component), keys_, words_);
-        cache_.store(WordSpan(keys_).subspan(done.key), done.hash, words_);
-        solver_.work += 170 + 20 * words_.size();
+        // A value for each literal is kept only if it took long, so that the cache grows no faster
+        // than a count's.
+        const uint64_t bytes = is_witnessed<Value> ? values_.heap_bytes(done.sum) : 0;
+        solver_.work += bytes / 2;
+        if (solver_.work - done.record.start >= tuning_.work_per_cached_byte * bytes) {
+            words_.clear();
+            values_.write(done.sum, words_);
+            renaming_.store(done.visit, component(done.component), keys_, words_);
+            cache_.store(WordSpan(keys_).subspan(done.key), done.hash, words_);
+            solver_.work += 170 + 20 * words_.size();
+        }
         leave_part(done.component, done.key, done.sum);
     }
 

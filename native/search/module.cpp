@@ -22,7 +22,7 @@ struct Execution : Summation {
         std::vector<bool> is_hidden(variables + size_t{1}), shown;
         for (const int32_t variable : view(hidden)) is_hidden.at(variable) = true;
         for (const int32_t name : instance->names) shown.push_back(!is_hidden[name]);
-        with_semiring([&]<class S>() {
+        with_semiring<true>([&]<class S>() {
             search = std::make_unique<ParallelSearch<S>>(*instance, guide, shown, valuation,
                                                          cache_bytes, guard);
         });
@@ -84,6 +84,11 @@ NB_MODULE(search, module) {
              })
         .def("result",
              [](Execution& e) { return e.value_of(e.step([&] { return e.search->result(); })); })
+        .def("draw",
+             [](Execution& e, size_t count, Array<int32_t> seed) {
+                 const auto models = e.step([&] { return e.search->draw(count, view(seed)); });
+                 return nb::bytes(models.data(), models.size());
+             })
         .def_ro("progress", &Execution::progress)
         .def_ro("width", &Execution::width)
         .def_prop_ro("peak_bytes", [](const Execution& e) { return e.guard.peak_bytes(); })

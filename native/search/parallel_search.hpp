@@ -54,6 +54,13 @@ public:
         return words_of<Semiring>(*result_);
     }
 
+    std::vector<uint8_t> draw(size_t count, std::span<const int32_t> seed) override {
+        if constexpr (std::is_same_v<Semiring, Circuits>) {
+            return workers_[0].counter.draw(result_.value(), count, seed);
+        }
+        throw std::logic_error("the search has made no gates");
+    }
+
     double progress() const override {
         double left = 0;
         for (const auto& [job, target] : queue_) left += job.share;

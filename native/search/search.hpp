@@ -21,6 +21,8 @@ public:
     virtual void follow(Guide guide) = 0;
 
     virtual Words result() const = 0;
+    // Once it has made gates: so many models, or none if all weigh nothing.
+    virtual std::vector<uint8_t> draw(size_t count, std::span<const int32_t> seed) = 0;
     virtual double progress() const = 0;
     virtual Statistics statistics() const = 0;
 };

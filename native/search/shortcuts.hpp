@@ -4,7 +4,6 @@
 #include "dp/semirings.hpp"
 #include "search/method_chooser.hpp"
 #include "search/tables.hpp"
-#include "search/truth_table.hpp"
 #include "search/values.hpp"
 
 namespace fptkc::search {
@@ -21,16 +20,17 @@ class Shortcuts {
 public:
     using Value = typename Semiring::Value;
 
-    Shortcuts(const Instance& instance, const Weights& weights, const Residual& residual,
-              sat::Solver& solver, Guard& guard)
-        : residual_(residual),
+    Shortcuts(const Instance& instance, const Weights& weights, Leaves<Semiring>& values,
+              const Residual& residual, sat::Solver& solver, Guard& guard)
+        : truth_table(instance.variables, residual, solver.work),
+          values_(values),
+          residual_(residual),
           work_(solver.work),
           weighted_(instance.variables / 64 + 1),
           chooser_(instance.tuning),
-          truth_table_(instance.variables, residual, solver.work),
           tables_(instance, residual, solver, dp::make_algebra<Semiring>, weights, guard) {
         for (Variable v = 0; v < instance.variables; ++v) {
-            weighted_[v / 64] |= uint64_t{weights.contains(instance.names[v])} << v % 64;
+            weighted_[v / 64] |= uint64_t{!values.is_plain(v)} << v % 64;
         }
     }
 
@@ -46,13 +46,13 @@ public:
         }
         const bool plain = !weighted && !residual_.holds_sums(residual_.loaded().back());
         const bool small = record.variables <= TruthTable::most_variables;
-        const auto [method, limit] = chooser_.choose(record.variables, has_counts && plain && small,
+        const auto [method, limit] = chooser_.choose(record.variables, plain && small,
                                                      has_algebra && with_tables && !hidden, work_);
         record.method = method;
         std::optional<Value> value;
-        if constexpr (has_counts) {
-            const auto count = method == by_truth_table ? truth_table_.count(limit) : std::nullopt;
-            if (count) value = Value(*count), ++truth_tables;
+        if (method == by_truth_table) {
+            value = values_.by_truth_table(truth_table, residual_.loaded(), limit);
+            truth_tables += value.has_value();
         }
         if constexpr (has_algebra) {
             auto words = method == by_tables ? tables_.count(limit) : std::nullopt;
@@ -66,17 +66,17 @@ public:
         chooser_.record(record.variables, record.method, work_ - record.start);
     }
 
+    TruthTable truth_table;
     uint64_t truth_tables = 0, table_runs = 0;
 
 private:
-    static constexpr bool has_counts = Leaves<Semiring>::has_counts;
-    static constexpr bool has_algebra = has_counts && dp::takes<Value>;
+    static constexpr bool has_algebra = Leaves<Semiring>::is_anonymous && dp::takes<Value>;
 
+    Leaves<Semiring>& values_;
     const Residual& residual_;
     const uint64_t& work_;
     Words weighted_;  // a bit for each variable
     MethodChooser chooser_;
-    TruthTable truth_table_;
     Tables tables_;
 };
 

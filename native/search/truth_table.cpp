@@ -1,6 +1,6 @@
 #include "search/truth_table.hpp"
 
-#include "common/vector_unit.hpp"
+#include "common/vectors.hpp"
 
 namespace fptkc::search {
 
@@ -22,17 +22,21 @@ constexpr auto columns = [] {
 
 // Among the hidden variables, `found` gathers the rows that some values of theirs satisfy, and
 // the search goes on for the other rows only. The limit is on filters and steps together.
-template <class Vector>
-[[gnu::always_inline]] inline std::optional<uint64_t> walk(const TruthTable::Plan& plan,
-                                                           uint64_t limit, uint64_t& spent) {
+// `visit(values, rows)` hears of each block that has models, until it returns false.
+template <class Vector, class Visit>
+[[gnu::always_inline]] inline uint64_t walk(const TruthTable::Plan& plan, uint64_t limit,
+                                            Visit& visit) {
     constexpr size_t parts = sizeof(Block) / sizeof(Vector);
     using Rows = std::array<Vector, parts>;
     Rows open[TruthTable::most_variables + 1], found{};
     open[0] = std::bit_cast<Rows>(plan.start);
-    uint64_t count = 0, values = 0, steps = 0;
-    auto count_found = [&]() __attribute__((always_inline)) {
-        for (const uint64_t word : std::bit_cast<Block>(found).words) count += count_bits(word);
+    uint64_t values = 0, steps = 0;
+    auto report = [&]() __attribute__((always_inline)) {
+        Vector some = found[0];
+        for (size_t i = 1; i < parts; ++i) some |= found[i];
+        const bool goes_on = !any(some) || visit(values, found);
         found = Rows{};
+        return goes_on;
     };
     if (!plan.tried) found = open[0];
     for (uint32_t depth = 0; plan.tried && steps <= limit;) {
@@ -63,21 +67,25 @@ template <class Vector>
         const uint64_t untried = ~values & ((uint64_t{2} << depth) - 1);
         if (!untried) break;
         depth = std::bit_width(untried) - 1;
+        if (depth < plan.shown && !report()) return steps;
         values = (values | uint64_t{1} << depth) & ((uint64_t{2} << depth) - 1);
-        if (depth < plan.shown) count_found();
     }
-    count_found();
-    spent = steps;
-    return steps <= limit ? std::optional(count) : std::nullopt;
+    report();
+    return steps;
 }
 
-std::optional<uint64_t> walk_fastest(const TruthTable::Plan& plan, uint64_t limit,
-                                     uint64_t& spent) {
-    // The shortest walks take the narrower units, which keeps them tested on every machine.
-    const size_t unit = std::min<size_t>(vector_units().size() - 1, plan.tried / 2);
-    return on_vector_unit(unit, [&](auto vectors) {
-        return walk<typename decltype(vectors)::Vector>(plan, limit, spent);
-    });
+// The rows that are in both.
+template <class Rows>
+[[gnu::always_inline]] inline uint64_t ones(const Rows& rows, const Block& mask) {
+    typename Rows::value_type sum{}, part;
+    for (size_t i = 0; i < rows.size(); ++i) {
+        __builtin_memcpy(&part, mask.words.data() + i * sizeof part / 8, sizeof part);
+        count_ones(part &= rows[i]);
+        sum += part;
+    }
+    uint64_t count = 0;
+    for (size_t i = 0; i < sizeof sum / 8; ++i) count += sum[i];
+    return count;
 }
 
 }  // namespace
@@ -135,13 +143,56 @@ void TruthTable::add(Literals clause) {
     }
 }
 
-std::optional<uint64_t> TruthTable::count(uint64_t limit) {
+template <class Found>
+bool TruthTable::run(uint64_t limit, Found&& found) {
     place_variables();
     residual_.each_clause([&](Literals clause) { add(clause); });
-    uint64_t steps = 0;
-    const auto count = walk_fastest(plan_, limit / 2, steps);
+    // The shortest walks take the narrower units, which keeps them tested on every machine.
+    const size_t unit = std::min<size_t>(vector_units().size() - 1, plan_.tried / 2);
+    const uint64_t steps = on_vector_unit(unit, [&](auto vectors) {
+        return walk<typename decltype(vectors)::Vector>(plan_, limit / 2, found);
+    });
     work_ += 2 * steps;
+    return steps <= limit / 2;
+}
+
+std::optional<uint64_t> TruthTable::count(uint64_t limit) {
+    uint64_t count = 0;
+    auto found = [&](uint64_t, const auto& rows) { return count += ones(rows, plan_.start), true; };
+    return run(limit, found) ? std::optional(count) : std::nullopt;
+}
+
+std::optional<uint64_t> TruthTable::tally(uint64_t limit,
+                                          const std::function<void(Variable, uint64_t)>& visit) {
+    uint64_t count = 0, along[block_variables]{}, tried[64]{};
+    auto found = [&](uint64_t values, const auto& rows) {
+        const uint64_t models = ones(rows, plan_.start);
+        for (size_t i = 0; i < block_variables; ++i) along[i] += ones(rows, columns[2 * i]);
+        each_bit(values, [&](size_t depth) { tried[depth] += models; });
+        return count += models, work_ += 15, true;
+    };
+    if (!run(limit, found)) return std::nullopt;
+    residual_.each_variable([&](Variable v) {
+        if (residual_.is_shown(v))
+            visit(v, places_[v] < 0 ? along[~places_[v]] : tried[places_[v]]);
+    });
     return count;
+}
+
+void TruthTable::pick(uint64_t rank, const std::function<void(Literal)>& visit) {
+    uint64_t tried = 0;
+    Block block;
+    run(UINT64_MAX, [&](uint64_t values, const auto& rows) {
+        const uint64_t models = ones(rows, plan_.start);
+        if (rank >= models) return rank -= models, true;
+        return tried = values, __builtin_memcpy(&block, &rows, sizeof block), false;
+    });
+    size_t row = 0;
+    while (!(block.words[row / 64] >> row % 64 & 1) || rank--) ++row;
+    residual_.each_variable([&](Variable v) {
+        const bool is_true = (places_[v] < 0 ? row >> ~places_[v] : tried >> places_[v]) & 1;
+        if (residual_.is_shown(v)) visit(is_true ? Literal::of(v) : ~Literal::of(v));
+    });
 }
 
 }  // namespace fptkc::search

@@ -20,6 +20,12 @@ public:
     // The projected count of the loaded component, unless that takes more work than `limit`.
     std::optional<uint64_t> count(uint64_t limit);
 
+    // As `count`. Then `visit(variable, models)` hears in how many each shown variable is true.
+    std::optional<uint64_t> tally(uint64_t limit,
+                                  const std::function<void(Variable, uint64_t)>& visit);
+    // Visits the shown literals of the loaded component's model of that rank.
+    void pick(uint64_t rank, const std::function<void(Literal)>& visit);
+
     static constexpr size_t block_variables = 9;
     struct alignas(64) Block {
         std::array<uint64_t, 8> words;
@@ -39,6 +45,8 @@ public:
     };
 
 private:
+    template <class Found>
+    bool run(uint64_t limit, Found&& found);
     void place_variables();
     void add(Literals clause);
 

@@ -37,6 +37,7 @@ struct Tuning {
     double reduction_conflicts = get("reduction_conflicts");
     double least_slice = get("least_slice");
     double memory_per_worker = get("memory_per_worker");
+    double work_per_cached_byte = get("work_per_cached_byte");
 };
 
 }  // namespace fptkc::search

@@ -1,8 +1,9 @@
 // A semiring as the search uses it: a `leaf` is the product of true literals and free variables.
 #pragma once
 
-#include "numbers/semirings.hpp"
-#include "search/instance.hpp"
+#include "circuit/models.hpp"
+#include "numbers/witnessed.hpp"
+#include "search/truth_table.hpp"
 
 namespace fptkc::search {
 
@@ -12,7 +13,8 @@ template <class Semiring>
 class Leaves : public Semiring {
 public:
     using Value = typename Semiring::Value;
-    static constexpr bool has_counts = true;
+    // Whether isomorphic components have the same value.
+    static constexpr bool is_anonymous = !is_witnessed<Value>;
 
     Leaves(const Instance& instance, const Valuation& valuation, Guard& guard)
         : Semiring{valuation, guard}, places_(instance.variables, unweighted) {
@@ -38,8 +40,42 @@ public:
         return product;
     }
 
+    // Whether a truth table may have the variable: both its values must weigh one.
+    bool is_plain(Variable v) const {
+        if constexpr (is_witnessed<Value>) {
+            if (is_weighted(v))
+                return of(Literal::of(v)).weighs_one() && of(~Literal::of(v)).weighs_one();
+        }
+        return !is_weighted(v);
+    }
+
+    // The value of the loaded component, whose variables are plain.
+    std::optional<Value> by_truth_table(TruthTable& table, ComponentWords, uint64_t limit) {
+        std::vector<std::pair<Literal, uint64_t>> tallies;
+        const auto count = !has_derivatives ? table.count(limit)
+                                            : table.tally(limit, [&](Variable v, uint64_t models) {
+                                                  if (is_weighted(v))
+                                                      tallies.emplace_back(Literal::of(v), models);
+                                              });
+        if (!count) return std::nullopt;
+        Value value(*count);
+        if constexpr (has_derivatives) {
+            for (const auto& [x, models] : tallies) {
+                value.add_models_with(of(x), models);
+                value.add_models_with(of(~x), *count - models);
+            }
+        } else if constexpr (is_witnessed<Value>) {
+            table.pick(0, [&](Literal x) {
+                if (is_weighted(x.variable())) this->multiply(value, of(x));
+            });
+        }
+        return value;
+    }
+
 private:
     static constexpr uint32_t unweighted = ~uint32_t{0};
+    static constexpr bool has_derivatives = requires(Value x) { x.add_models_with(x, 1); };
+    const Value& of(Literal x) const { return factors_[places_[x.variable()] + !x.positive()]; }
     bool is_weighted(Variable variable) const { return places_[variable] != unweighted; }
 
     std::vector<uint32_t> places_;  // by variable: where its factors begin
@@ -47,13 +83,18 @@ private:
 };
 
 // One AND of many inputs is smaller than a chain of them. The circuit is smooth.
+// In gates that are only to draw from, a literal above the variables stands for a truth table.
 template <>
 class Leaves<Circuits> : public Circuits {
 public:
-    static constexpr bool has_counts = false;
+    static constexpr bool is_anonymous = false;
 
     Leaves(const Instance& instance, const Valuation& valuation, Guard& guard)
-        : Circuits(valuation, guard), instance_(instance), either_(instance.variables) {}
+        : Circuits(valuation, guard),
+          instance_(instance),
+          valuation_(valuation),
+          memory_(guard),
+          either_(instance.variables) {}
 
     Gate leaf(Literals fixed, std::span<const Variable> free) {
         inputs_.clear();
@@ -71,8 +112,51 @@ public:
         return builder.conjoin(inputs_);
     }
 
+    bool is_plain(Variable v) const {
+        return valuation_.to_draw && !valuation_.weights.contains(instance_.names[v]);
+    }
+
+    std::optional<Gate> by_truth_table(TruthTable& table, ComponentWords component,
+                                       uint64_t limit) {
+        const auto count = table.count(limit);
+        if (!count) return std::nullopt;
+        memory_.make_room(tabulated_.items, component.size());
+        tabulated_.items.insert(tabulated_.items.end(), component.begin(), component.end());
+        tabulated_.end_row();
+        counts_.push_back(*count);
+        return builder.literal(visible + counts_.size());
+    }
+
+    // So many models below a gate, a byte for each variable; none if they all weigh nothing.
+    std::vector<uint8_t> draw(Gate root, size_t count, std::span<const int32_t> seed,
+                              Residual& residual, TruthTable& table, Guard& guard) const {
+        const MemoryClaim memory(guard, 150 * counts_.size() + count * visible);
+        WeightsIn<Integer> weights;
+        for (const auto& [literal, words] : valuation_.weights)
+            weights[literal] = Integer::read(words);
+        for (size_t i = 0; i < counts_.size(); ++i) weights[visible + 1 + i] = counts_[i];
+        circuit::Sampler sampler(builder.up_to(root), visible, std::move(weights), seed, 0, guard);
+        const circuit::Expand expand = [&](int32_t literal, circuit::Model& model) {
+            const size_t i = literal - visible - 1;
+            residual.load(tabulated_[i]);
+            table.pick(Integer::below(counts_[i], sampler.random()).limbs()[0], [&](Literal x) {
+                const int32_t name = instance_.names[x.variable()];
+                if (weighs(name)) model[name - 1] = x.positive();
+            });
+            residual.unload();
+        };
+        std::vector<uint8_t> models;
+        for (std::optional<circuit::Model> model; count-- && (model = sampler.next(guard, expand));)
+            models.insert(models.end(), model->begin(), model->end());
+        return models;
+    }
+
 private:
     const Instance& instance_;
+    const Valuation& valuation_;
+    MemoryClaim memory_;
+    Rows<ComponentWord> tabulated_;  // the components that truth tables have counted,
+    Words counts_;                   // and their counts
     std::vector<Gate> either_, inputs_;
 };
 

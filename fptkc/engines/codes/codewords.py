@@ -2,7 +2,8 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
+from typing import Any
 
 from fptkc._native import codes as native
 from fptkc.algebra.base import Sums
@@ -14,6 +15,7 @@ from fptkc.engines.codes.code import gray_order, limbs_for, packed, split_off
 from fptkc.engines.codes.enumerator import Enumerator, Exponents
 from fptkc.engines.codes.places import PlaceClass, WeightedCode
 from fptkc.engines.pieces import Pieces, Totals
+from fptkc.engines.visiting import Findings, Request, Term, by_limb, flat, terms_of
 from fptkc.record import Record
 from fptkc.structure.sums import Sum
 from fptkc.tuning import Tuning
@@ -23,14 +25,12 @@ _LEAST_SPECTRUM_BITS, _LONGEST_SPECTRUM, _SPECTRUM_REACH = 13, 255, 32
 _DENSE_KEYS = 1 << 16
 _SLOWNESS = {"portable": 5, "avx2": 2.5, "avx512": 1}
 
-Term = tuple[int, int, int, int]
-"""A limb, a mask, the flipped places and a coefficient; see native/codes/words.hpp."""
-
 
 class Way(Record):
     """Which code is listed. If `checked`, the kernel adds up the sides and the degree of each word.
 
-    It also multiplies the weights if `multiplied`. The rest is left to the enumerator.
+    It also multiplies the weights if `multiplied`. The rest is left to the enumerator. If it is
+    `differentiated`, the kernel gives what `readings.py` needs for a gradient.
 
     The code pays on BCH codes of low rate and on Lights Out, and the dual on BCH codes of high rate
     and on CRCs. Checking pays on costs that all differ, and on weighted XORs under clauses.
@@ -40,6 +40,7 @@ class Way(Record):
     dual: bool = False
     checked: bool = False
     multiplied: bool = False
+    differentiated: bool = False
 
 
 def ways_for(task: WeightedCode, tuning: Tuning) -> Iterator[Way]:
@@ -70,17 +71,21 @@ class Codewords(Pieces):
         self._task, self._dual, self._unit = task, way.dual, unit % len(native.vector_units())
         self._limbs = limbs_for(task.code.length)
         chances = self._divide_labour(way, budget)
-        basis = self._words(budget, mirrors=not (way.checked or way.multiplied))
+        self.passing, self._by_byte = math.prod(chances), way.differentiated
+        is_plain = not (way.checked or way.differentiated)
+        basis = self._words(budget, mirrors=is_plain and not way.multiplied)
         basis, signed = split_off(basis, self._signs)
         basis, odd = split_off(basis, (1 << task.code.length) - 1)
         words = 1 << len(basis) + len(signed) + len(odd)
-        self._by_spectrum = not way.checked and self._suits_spectrum(basis)
+        self._by_spectrum = is_plain and self._suits_spectrum(basis)
         slowness = _SLOWNESS[native.vector_units()[self._unit]]
         keys = 1 + sum(mask.bit_count() * coefficient for _, mask, _, coefficient in self._key)
         if self._by_spectrum:
             per_word = slowness * tuning.spectrum_word
         else:
             per_word = self._work_per_word(chances, keys, slowness, tuning)
+        if way.differentiated:
+            per_word = 3 * per_word + tuning.visited_word * (not way.multiplied)
         inner = max(int(math.log2(tuning.code_piece / per_word)), 0)
         inner = max(inner, _LEAST_SPECTRUM_BITS * self._by_spectrum)
         self._inner = packed(basis[:inner], self._limbs)
@@ -90,17 +95,32 @@ class Codewords(Pieces):
             bits = task.integers.size + task.code.length
             products, size = self._enumerator.effort(min(keys, words), bits)
             finish = products * (2 * tuning.python_step + bits * task.integers.size / 4096)
+            if way.differentiated:
+                calls = 1 + words * per_word / 1e8
+                finish += (
+                    tuning.python_step * task.code.length * calls * (600 + 6 * min(keys, words))
+                )
+                finish *= 1 + 2 * len(self._classes)
             self.work_per_piece = (words * per_word + finish) / self.pieces
             self.bytes = size + 8 * 256 * self._products
         listed = "dual code" if way.dual else "code"
         self.reason = f"listing 2^{words.bit_length() - 1} words of the {listed}"
 
-    def run(self, start: int, stop: int, cores: int, budget: Budget) -> Totals:
+    def starts(self, start: int, stop: int) -> dict[int, list[int]]:
+        """The first word of each of some pieces, by the sign of its words."""
         by_sign: dict[int, list[int]] = defaultdict(list)
         for word in gray_order(self._offset, self._outer, start, stop):
             by_sign[1 - 2 * parity(word & self._signs)].append(word)
+        return by_sign
+
+    def visit(self, starts: list[int], request: Request, cores: int, budget: Budget) -> Findings:
+        """Hand the words of those pieces that pass the checks to the accumulator."""
+        cosets, checks, machine = self._arguments(starts, cores, budget)
+        return native.visit(cosets, checks, request, machine)
+
+    def run(self, start: int, stop: int, cores: int, budget: Budget) -> Totals:
         totals = Counter[int]()
-        for sign, starts in by_sign.items():
+        for sign, starts in self.starts(start, stop).items():
             for key, total in budget.watch(self._list(starts, cores, budget).items()):
                 totals[key] += sign * total
         return totals
@@ -113,14 +133,17 @@ class Codewords(Pieces):
         found = self._enumerator.by_degree(every, budget)
         return task.sums(found, 1 << len(task.code.checks) * self._dual)
 
-    def _list(self, starts: list[int], cores: int, budget: Budget) -> dict[int, int]:
+    def _arguments(self, starts: list[int], cores: int, budget: Budget) -> tuple[Any, Any, Any]:
         cosets = self._limbs, self._inner, packed(starts, self._limbs)
-        machine = min(self._unit, len(native.vector_units()) - 1), cores, budget
+        checks = [(flat(terms), packed(bounds)) for terms, bounds in self._checks]
+        return cosets, checks, (min(self._unit, len(native.vector_units()) - 1), cores, budget)
+
+    def _list(self, starts: list[int], cores: int, budget: Budget) -> dict[Any, int]:
+        cosets, checks, machine = self._arguments(starts, cores, budget)
         if self._by_spectrum:
             return {w: count for w, count in enumerate(native.spectrum(cosets, machine)) if count}
-        checks = [(_flat(terms), packed(bounds)) for terms, bounds in self._checks]
-        factors = list(map(to_words, self._factors))
-        found = native.tally(cosets, checks, _flat(self._key), factors, self._bits, machine)
+        products = list(map(to_words, self._factors)), self._bits, self._by_byte
+        found = native.tally(cosets, checks, flat(self._key), *products, machine)
         return {key: from_words(total) for key, total in found.items()}
 
     def _divide_labour(self, way: Way, budget: Budget) -> list[float]:
@@ -145,17 +168,17 @@ class Codewords(Pieces):
         self._enumerator = Enumerator(self._classes, exponents, base)
         self._key, stride = list[Term](), 1
         for each in self._classes:
-            self._key += _by_limb(each.mask, 0, stride)
+            self._key += by_limb(each.mask, 0, stride)
             stride = min(stride * (each.size + 1), 2 << MOST_BITS)
         self._checks: list[tuple[list[Term], list[int]]] = []
         if not way.checked:
             return []
         place_of = {place.literal: p for p, place in enumerate(places)}
-        self._key += _terms({x.literal: stride * x.degree for x in places if x.degree}, place_of)
+        self._key += terms_of({x.literal: stride * x.degree for x in places if x.degree}, place_of)
         sides = sorted((_chance(side), i) for i, side in budget.watch(enumerate(task.sides)))
         for side in budget.watch(task.sides[i] for _, i in sides):
             bounds = [bound for low, high in side.weight_ranges for bound in (low, high + 1)]
-            self._checks.append((_terms(side.weights, place_of), bounds))
+            self._checks.append((terms_of(side.weights, place_of), bounds))
         return [chance for chance, _ in sides]
 
     def _words(self, budget: Budget, mirrors: bool) -> list[int]:
@@ -191,33 +214,6 @@ class Codewords(Pieces):
         kept = tuning.tallied_word if keys <= _DENSE_KEYS else tuning.python_step
         kept += tuning.codes_product * self._products
         return slowness * tuning.code_term * (terms + 1) + alive * kept
-
-
-def _by_limb(mask: int, flips: int, coefficient: int) -> list[Term]:
-    full = (1 << 64) - 1
-    return [
-        (shift // 64, mask >> shift & full, flips >> shift & full, coefficient)
-        for shift in range(0, mask.bit_length(), 64)
-        if mask >> shift & full
-    ]
-
-
-def _terms(coefficients: Mapping[int, int], place_of: Mapping[int, int]) -> list[Term]:
-    """A sum over literals, grouped by the values of the coefficients or by their binary digits."""
-    by_value, by_digit, flips = Counter[int](), Counter[int](), 0
-    for x, coefficient in coefficients.items():
-        bit = 1 << place_of[x if x in place_of else -x]
-        by_value[coefficient] |= bit
-        flips |= bit * (x not in place_of)
-    for value, mask in by_value.items():
-        for digit in (1 << i for i in range(value.bit_length()) if value >> i & 1):
-            by_digit[digit] |= mask
-    masks = min(by_value, by_digit, key=len)
-    return [term for value, mask in masks.items() for term in _by_limb(mask, flips, value)]
-
-
-def _flat(terms: list[Term]) -> bytes:
-    return packed(number for term in terms for number in term)
 
 
 def _chance(side: Sum) -> float:

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
-from fptkc.algebra.base import Sums
+from fptkc.algebra.base import Algebra, Value
 from fptkc.constraints import Modulo, Xor
-from fptkc.engines.base import Attempt, Engine, Form, Offer, Proposal, Status
+from fptkc.engines.base import EVERY_QUESTION, Attempt, Engine, Form, Offer, Proposal, Status
 from fptkc.engines.codes import MOST_BITS
 from fptkc.errors import MemoryLimitError
 from fptkc.simplify.gauss import xors_of
@@ -26,6 +26,9 @@ class Codes(Engine):
     """
 
     takes = frozenset({"weights", "degrees", "projection"})
+    reads = EVERY_QUESTION
+    # A dual word is no model, and the words modulo m are only ever summed.
+    recounts = EVERY_QUESTION - {"sums"}
 
     # Another form often has the same code. So it keeps the least work of its listings so far, and
     # the least length of the codes whose light words it has offered to find.
@@ -49,6 +52,8 @@ class Codes(Engine):
         return Proposal(price, partial(self._binary_code, form, xors), at_once=likely)
 
     def _modulo_m(self, form: Form) -> Offer:
+        if self.algebra.reads != "sums":
+            return self.refusal("it only sums the words modulo more than 2")
         if form.show is not None or form.variant:
             return self.refusal("it takes no projection and no rewritten rows modulo more than 2")
         steps = 5 * len(form.formula.scopes) + 100 * form.formula.variables
@@ -73,6 +78,12 @@ class Codes(Engine):
             return
         if task is None:
             yield _Contradiction(self.name, "the XORs contradict each other")
+            return
+        if self.algebra.reads != "sums":
+            from fptkc.engines.codes.readings import readings_for
+
+            size = form.formula.variables
+            yield from self._cheapest(readings_for(task, self.algebra, size, tuning, budget))
             return
         yield from self._cheapest(
             Codewords(task, x, tuning, budget) for x in ways_for(task, tuning)
@@ -145,8 +156,8 @@ class _Contradiction(Attempt):
     def advance(self, work: float, cores: int) -> Status:
         return Status.DONE
 
-    def sums(self) -> Sums:
-        return {}
+    def value(self, algebra: Algebra[Value]) -> Value:
+        return algebra.zero()
 
 
 ENGINE = Codes

@@ -77,17 +77,17 @@ class Enumerator:
     """
 
     def __init__(self, variables: Sequence[Variable], exponents: Exponents, base: int = 0) -> None:
-        self._variables, self._exponents, self._base = variables, exponents, base
+        self._variables, self.exponents, self.base = variables, exponents, base
         self.keys = math.prod(each.size + 1 for each in variables)
 
     def by_degree(self, totals: Mapping[int, int], budget: Budget) -> dict[int, int]:
         """Substitute for one variable after the other, and check the sides."""
-        table = {key: {self._base: total} for key, total in totals.items() if total}
+        table = {key: {self.base: total} for key, total in totals.items() if total}
         for each in self._variables:
             table = _substituted(table, each, budget)
-        unit = self._exponents.unit
+        unit = self.exponents.unit
         found = ((d * unit + e, total) for d, terms in table.items() for e, total in terms.items())
-        return self._exponents.by_degree(found, budget)
+        return self.exponents.by_degree(found, budget)
 
     def effort(self, keys: int, bits: int) -> tuple[int, float]:
         """The products and the bytes of `by_degree`, for so many keys and bits in a total."""
@@ -97,7 +97,7 @@ class Enumerator:
         products, largest, entries, rest, exponents = keys, keys, keys, self.keys, 1
         for each in self._variables:
             rest //= each.size + 1
-            exponents = min(exponents * each.terms, self._exponents.limit)
+            exponents = min(exponents * each.terms, self.exponents.limit)
             after = min(entries * each.spread, min(rest * above, keys) * exponents)
             work = (entries + min(entries, each.size + 1)) * each.spread
             if each.modulus:

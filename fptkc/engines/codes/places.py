@@ -1,6 +1,7 @@
 """A formula and an algebra as a binary code: what each place is worth, and what else must hold."""
 
 from collections.abc import Collection, Sequence
+from copy import copy
 from typing import Any
 
 from fptkc.algebra.base import Algebra, Sums
@@ -30,27 +31,33 @@ class PlaceClass:
     A 1 in any of them adds `step` to the exponent, and weighs `one`.
     """
 
-    modulus = 0
+    modulus = _left_out = 0
 
     def __init__(
         self, mask: int, kind: tuple[int, int, int], dual: bool, exponents: Exponents
     ) -> None:
         self.mask, self.size, self._kind, self._dual = mask, mask.bit_count(), kind, dual
-        degree = kind[0] // exponents.unit
+        self.step, degree = kind[0], kind[0] // exponents.unit
         # With more ones in the class, the degree is surely too high.
         self._most = min(exponents.highest // degree, self.size) if degree > 0 else self.size
         self.terms = self._most + 1 if kind[0] else 1
         self.spread = self.terms if dual else 1
 
+    def less_one(self) -> "PlaceClass":
+        """The same variable with one place fewer. Its keys have the same radix."""
+        smaller = copy(self)
+        smaller._left_out = 1
+        return smaller
+
     def polynomial(self, power: int) -> Polynomial:
         """What a word is worth that has so many ones here."""
-        size, (step, one, zero) = self.size, self._kind
+        size, (step, one, zero) = self.size - self._left_out, self._kind
         if not self._dual:
             return ((power * step, one**power * zero ** (size - power)),) * (power <= self._most)
         if not step:
             return ((0, (zero - one) ** power * (zero + one) ** (size - power)),)
         terms, before, value = [], 0, 1
-        for i in range(self._most + 1):  # Krawtchouk's polynomials, by their recurrence
+        for i in range(min(self._most, size) + 1):  # Krawtchouk's, by their recurrence
             terms.append(
                 (i * step, value if one == zero == 1 else value * one**i * zero ** (size - i))
             )

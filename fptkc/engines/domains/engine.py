@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 
-from fptkc.engines.base import Engine, Form, Offer, Proposal
+from fptkc.engines.base import EVERY_QUESTION, Engine, Form, Offer, Proposal
 from fptkc.errors import MemoryLimitError
 
 
@@ -12,6 +12,7 @@ class Domains(Engine):
     """Takes finite domains under at-most-ones, and constraints on two or three of them."""
 
     takes = frozenset({"weights", "degrees", "projection"})
+    reads = EVERY_QUESTION
     most_degree = 1 << 12  # Its polynomials are dense, and a product of two cannot pause.
 
     def propose(self, form: Form) -> Iterator[Proposal]:

@@ -3,10 +3,10 @@
 from typing import Any
 
 from fptkc._native import halves as native
-from fptkc.algebra.base import Algebra, Sums
+from fptkc.algebra.base import Algebra, Derivatives, Sums
 from fptkc.budget import Budget
 from fptkc.engines.pieces import Pieces, Totals
-from fptkc.engines.worths import unscaled
+from fptkc.engines.worths import derivatives_of, unscaled
 
 
 class Way(Pieces):
@@ -32,3 +32,9 @@ class Way(Pieces):
 
     def sums(self, totals: Totals, budget: Budget) -> Sums:
         return unscaled(totals, self._algebra, budget)
+
+    def gradient(self, totals: Totals, budget: Budget) -> Derivatives:
+        """For a way on which all models weigh 1. Its totals are the count, and one by variable."""
+        marked, total = self._algebra.marked(), totals.get(0, 0)
+        false = {-v: total - totals.get(v, 0) for v in marked}
+        return derivatives_of({**totals, **false}, self._algebra, budget)

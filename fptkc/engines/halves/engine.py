@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from fptkc.engines.base import Engine, Form, Offer, Proposal
+from fptkc.engines.base import EVERY_QUESTION, Engine, Form, Offer, Proposal
 
 _MOST_ROWS, _MOST_COEFFICIENTS = 128, 1 << 14
 
@@ -11,7 +11,7 @@ class Halves(Engine):
     """Takes a few sums, and short constraints beside them."""
 
     takes = frozenset({"weights", "degrees"})
-    most_degree = (1 << 61) - 1  # as in the tables, to which a recount may turn
+    reads = EVERY_QUESTION
 
     def propose(self, form: Form) -> Iterator[Offer]:
         formula, tuning = form.formula, self.tuning

@@ -14,28 +14,25 @@ from fptkc.budget import Budget
 from fptkc.engines.halves.base import Way
 from fptkc.engines.halves.estimates import log_selectivity
 from fptkc.engines.halves.lists import Block, Prices, cuts, dealt, is_in_reach
-from fptkc.engines.pieces import Totals
-from fptkc.engines.worths import Tallies
+from fptkc.engines.visiting import Findings, Request, Visiting
 from fptkc.structure.sums import Sum, values_of
 from fptkc.tuning import Tuning
 
 _PRIME = (1 << 61) - 2373
 _MOST_VARIABLES, _LARGEST_BLOCK = 128, 10
 _PRICES = Prices(sum=4, entry=600, entry_bytes=80)
-_MATCH, _MATCH_PER_WORD, _LABEL_PER_CLASS = 150, 2, 300
+_MATCH, _MATCH_PER_WORD = 150, 2
 
 
-class Equations(Way):
+class Equations(Visiting, Way):
     """A piece is a range of the hash."""
 
     def __init__(
         self, rows: list[Sum], algebra: Algebra[object], size: int, tuning: Tuning, budget: Budget
     ) -> None:
+        super().__init__(algebra, size, budget)
         rows, size = _without_huge_moduli(rows, size)
-        super().__init__(algebra)
-        self._tallies = tallies = Tallies(algebra, budget)
-        labels = math.prod(tallies.sizes)
-        if size > _MOST_VARIABLES or labels > 1 << 64:
+        if size > _MOST_VARIABLES or not self.keys.fit:
             return
         blocks, crossing = _blocks(rows, size, budget)
         hashed = [row for row in crossing if row.is_equation]
@@ -57,28 +54,18 @@ class Equations(Way):
         matches = 2 ** (sum(lists.bits) - rank) / keys
         words = sum(len(row.terms) * (row.span.bit_length() // 64 + 1) for row in rows)
         work = lists.work * max(2 ** max(lists.bits) / keys / lists.capacity, 1)
-        work += matches * (_MATCH + _MATCH_PER_WORD * (words / 2 + size * (labels > 1)))
+        work += matches * (_MATCH + _MATCH_PER_WORD * (words / 2 + size * (self.keys.most > 1)))
         self.pieces = math.ceil(min(work / tuning.halves_piece, keys))
-        labelled = min(matches, labels * self.pieces)
-        work += labelled * _LABEL_PER_CLASS * (len(tallies.terms) + 1)
-        self.work_per_piece, self.bytes = work / self.pieces, lists.bytes
+        self.lay_out(lists.order)
+        more, held = self.price(matches, self.pieces)
+        self.work_per_piece, self.bytes = (work + more) / self.pieces, lists.bytes + held
 
-    def run(self, start: int, stop: int, cores: int, budget: Budget) -> Totals:
-        self.kernel = self.kernel or self._matcher(budget)
-        ends = array("q", cuts(0, self._modulus, self.pieces, start, stop))
-        labels, start = self.kernel.count(ends, cores, budget), self._label()[1]
-        keys = (((label + start) % (1 << 64), models) for label, models in labels.items())
-        return self._tallies.totals(keys, self._tallies.sizes, budget)
-
-    def _label(self) -> tuple[dict[int, int], int]:
-        """The tallies as one number: what each true variable adds, and its value if none is."""
-        steps, start, place = dict.fromkeys(self._lists.order, 0), 0, 1
-        for terms, size in zip(self._tallies.terms, self._tallies.sizes, strict=True):
-            for weight, x in terms:
-                steps[abs(x)] += place * (weight if x > 0 else -weight)
-                start += place * weight * (x < 0)
-            place *= size
-        return steps, start
+    def visit(
+        self, start: int, stop: int, request: Request, cores: int, budget: Budget
+    ) -> Findings:
+        matcher: native.Matcher = self.kernel or self._matcher(budget)
+        self.kernel, ends = matcher, cuts(0, self._modulus, self.pieces, start, stop)
+        return matcher.visit(array("q", ends), request, cores, budget)
 
     def _matcher(self, budget: Budget) -> native.Matcher:
         lists, modulus, randoms = self._lists, self._modulus, _random_words()
@@ -96,14 +83,12 @@ class Equations(Way):
         for row, word in zip(self._xors, randoms, strict=False):
             for v, term in terms(row):
                 parities[v] ^= word * (term & 1)
-        steps = self._label()[0].values()
         return native.Matcher(
             array("q", [key % modulus for key in keys]),
             array("Q", parities),
             lists.sizes,
             modulus,
             [_packed(row.unrolled(), order) for row in self._rows],
-            array("Q", [step % (1 << 64) for step in steps] if any(steps) else []),
             lists.capacity,
             budget,
         )

@@ -1,12 +1,16 @@
-"""Inequalities, where pairs are counted without being listed. All models must be worth the same."""
+"""Inequalities, where pairs are counted without being listed. All models must be worth the same.
+
+A kernel gives the tallies of its right half, so a gradient takes a second run with the halves
+exchanged.
+"""
 
 import math
 from array import array
+from collections import Counter
 from collections.abc import Sequence
 
 from fptkc._native import halves as native
 from fptkc.algebra.base import Algebra
-from fptkc.arithmetic.wire import from_words
 from fptkc.budget import Budget
 from fptkc.engines.halves.base import Way
 from fptkc.engines.halves.estimates import axes_of, ends_of
@@ -32,23 +36,37 @@ class OneSum(Way):
         if row.span >> 124 or not is_in_reach(blocks):
             return
         self._lists = lists = dealt(blocks, _PRICES, tuning, budget)
-        self._weights = list(map(abs, row.coefficients(lists.order)))
+        self._row, self._runs = row, 1 + (algebra.reads == "gradient")
         self._whole, self._bounds = ends_of(row, size)
         work = lists.work * max(len(self._bounds), 1)
         self.pieces = math.ceil(work / tuning.halves_piece)
-        self.work_per_piece, self.bytes = work / self.pieces, lists.bytes
+        self.work_per_piece = self._runs * work / self.pieces
+        self.bytes = self._runs**2 * lists.bytes
 
     def run(self, start: int, stop: int, cores: int, budget: Budget) -> Totals:
-        lists, total = self._lists, 0 if start else self._whole
-        self.kernel = self.kernel or native.Threshold(
-            as_words(self._weights, 2), lists.sizes, lists.capacity, budget
-        )
-        right = sum(self._weights[sum(lists.sizes[:2]) :])
-        for bound, sign in budget.watch(self._bounds):
-            ends = cuts(max(bound - right, 0), bound + 1, self.pieces, start, stop)
-            found = self.kernel.count(as_words([bound, *ends], 2), cores, budget)
-            total += sign * from_words(found)
-        return {0: total}
+        order, sizes, middle = self._lists.order, self._lists.sizes, sum(self._lists.sizes[:2])
+        turns = [(order, sizes), (order[middle:] + order[:middle], sizes[2:] + sizes[:2])]
+        self.kernel = self.kernel or [
+            native.Threshold(as_words(self._weights(own), 2), cut, self._lists.capacity, budget)
+            for own, cut in turns[: self._runs]
+        ]
+        totals, whole = Counter[int](), 0 if start else self._whole
+        for kernel, (own, cut) in zip(self.kernel, turns, strict=False):
+            right = own[sum(cut[:2]) :]
+            counts = [whole, *[whole // 2] * len(right) * (self._runs > 1)]
+            for bound, sign in budget.watch(self._bounds):
+                low = max(bound - sum(self._weights(right)), 0)
+                ends = as_words([bound, *cuts(low, bound + 1, self.pieces, start, stop)], 2)
+                for words in kernel.count(ends, self._runs > 1, cores, budget):
+                    for i in range(len(counts)):
+                        counts[i] += sign * int.from_bytes(words[16 * i : 16 * i + 16], "little")
+            totals[0] += counts[0] * (own is order)
+            for v, chosen in zip(right, counts[1:], strict=False):
+                totals[v] += counts[0] - chosen if self._row.terms.get(v, 0) < 0 else chosen
+        return totals
+
+    def _weights(self, variables: Sequence[int]) -> list[int]:
+        return list(map(abs, self._row.coefficients(variables)))
 
 
 class SeveralSums(Way):
@@ -80,7 +98,8 @@ class SeveralSums(Way):
         by_splitting = 2 * points * visits * _PER_COORDINATE
         by_pairs = points * (points * _PER_COMPARISON + 4 * _PER_COORDINATE)
         self.pieces = 1 << size - free
-        self.work_per_piece = width * (listing + min(by_splitting, by_pairs))
+        self._runs = 1 + (algebra.reads == "gradient")
+        self.work_per_piece = self._runs * width * (listing + min(by_splitting, by_pairs))
 
     def run(self, start: int, stop: int, cores: int, budget: Budget) -> Totals:
         free, fixed, bounds = self._columns[: self._free], self._columns[self._free :], array("q")
@@ -89,11 +108,20 @@ class SeveralSums(Way):
             bounds.extend(
                 bound - sum(terms) for bound, *terms in zip(self._bounds, *true, strict=True)
             )
-        columns = array("q", [c for column in free for c in column])
-        found = native.count_within(
-            columns, bounds, len(self._bounds), self.vector_unit, cores, budget
-        )
-        return {0: sum(found)}
+        totals, middle = Counter[int](), len(free) - len(free) // 2
+        variables = [*range(1, len(free) + 1)]
+        for order in [variables, variables[middle:] + variables[:middle]][: self._runs]:
+            columns = array("q", [c for v in order for c in free[v - 1]])
+            asked = len(self._bounds), self._runs > 1, self.vector_unit, cores, budget
+            found = native.count_within(columns, bounds, *asked)
+            for piece, (count, *tallies) in enumerate(found, start):
+                right = order[len(free) // 2 :]
+                if order is variables:
+                    true = (v for v in range(len(fixed) * (self._runs > 1)) if piece >> v & 1)
+                    totals.update({0: count, **{len(free) + 1 + v: count for v in true}})
+                pairs = zip(right, tallies, strict=False)
+                totals.update({v: n for v, n in pairs if order is variables or v <= len(free) // 2})
+        return totals
 
 
 def _share_alive(coefficients: Sequence[int], bound: int, part: float) -> float:

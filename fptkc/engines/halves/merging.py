@@ -2,6 +2,7 @@
 
 Assignments with equal sums are merged as they are reached, so it is also the fastest way where
 huge coefficients have few sums. Equal variables stand together, which gives their binomials.
+The same steps on gates instead of numbers give a circuit, which answers the other questions.
 """
 
 from bisect import bisect_left, bisect_right
@@ -9,9 +10,10 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import accumulate
 from operator import add
-from typing import TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from fptkc.algebra.base import Algebra
+from fptkc.algebra.numbers import Exact
 from fptkc.budget import Budget
 from fptkc.engines.halves.base import Way
 from fptkc.engines.halves.estimates import log_selectivity, log_sums
@@ -19,10 +21,13 @@ from fptkc.engines.pieces import Totals
 from fptkc.engines.worths import Worth, worths_of
 from fptkc.structure.sums import Sum
 
+if TYPE_CHECKING:
+    from fptkc.circuit.gates import GateList, Gates
+
 Table: TypeAlias = dict[tuple[tuple[int, ...], int], int]
 """The weight of the assignments that have these sums and this degree."""
 
-_STEP, _STEP_PER_ROW, _ENTRY_BYTES = 700, 150, 400
+_STEP, _STEP_PER_ROW, _ENTRY_BYTES, _FOR_GATES = 700, 150, 400, 4
 
 
 class Merging(Way):
@@ -32,7 +37,8 @@ class Merging(Way):
 
     def __init__(self, rows: list[Sum], algebra: Algebra[object], size: int, budget: Budget):
         super().__init__(algebra)
-        self._worths = worths = worths_of(algebra, range(1, size + 1), budget)
+        self._sums, every = algebra.reads == "sums", range(1, size + 1)
+        self._worths = worths = worths_of(algebra if self._sums else Exact(), every, budget)
         rows = sorted(rows, key=lambda row: -len(row.terms))
         order = sorted(worths, key=lambda v: [row.terms.get(v, 0) for row in rows])
         self._rows, self._halves = rows, (order[: size // 2], order[size // 2 :])
@@ -51,11 +57,45 @@ class Merging(Way):
         steps += 2 * sum(sizes) + pairs * max((len(row.ranges) for row in others), default=1)
         bits = size + sum(max(map(abs, worth.weights)).bit_length() for worth in worths.values())
         self.work_per_piece = steps * (_STEP + _STEP_PER_ROW * len(rows) + bits / 8)
+        self.work_per_piece *= 1 if self._sums else _FOR_GATES
         self.bytes = sum(sizes) * (_ENTRY_BYTES + 50 * len(rows) + bits / 8)
 
     def run(self, start: int, stop: int, cores: int, budget: Budget) -> Totals:
-        left, right = (_table_of(self._rows, half, self._worths, budget) for half in self._halves)
+        return self._totals(self._worths, budget) if self._sums else {}
+
+    def gates(self, budget: Budget) -> "Gates":
+        """A smooth d-DNNF."""
+        from fptkc.circuit.gates import GateList
+
+        gates = GateList()
+        leaves: Any = {x: _Gate(gates, gates.literal(x)) for v in self._worths for x in (v, -v)}
+        worths = {v: Worth((leaves[-v], leaves[v])) for v in self._worths}
+        root: Any = self._totals(worths, budget)[0]
+        last = root.number if isinstance(root, _Gate) else gates.disjoin(())
+        return gates.finish(len(worths), last, budget)
+
+    def _totals(self, worths: dict[int, Worth], budget: Budget) -> Counter[int]:
+        left, right = (_table_of(self._rows, half, worths, budget) for half in self._halves)
         return _paired(self._rows, left, right, budget)
+
+
+class _Gate:
+    """A gate that adds and multiplies like a weight. The other side may be 0 or 1."""
+
+    def __init__(self, gates: "GateList", number: int) -> None:
+        self._gates, self.number = gates, number
+
+    def __add__(self, other: Any) -> "_Gate":
+        return (
+            _Gate(self._gates, self._gates.disjoin((self.number, other.number))) if other else self
+        )
+
+    def __mul__(self, other: Any) -> "_Gate | int":
+        if isinstance(other, int):
+            return other and self
+        return _Gate(self._gates, self._gates.conjoin((self.number, other.number)))
+
+    __radd__, __rmul__ = __add__, __mul__
 
 
 def _table_of(
@@ -97,13 +137,14 @@ class _Group:
     def __init__(self) -> None:
         self.entries: list[tuple[int, tuple[int, ...], int]] = []
         self._keys: list[int] = []
+        self._blocks: dict[tuple[int, int], int] = {}
 
     def weight_beside(
         self, sums: tuple[int, ...], rows: Sequence[tuple[int, Sum]], budget: Budget
     ) -> int:
         """The weight of the entries that satisfy the rows together with these sums."""
         if not self._keys:
-            self.entries.sort()
+            self.entries.sort(key=lambda entry: entry[0])
             self._keys = [entry[0] for entry in self.entries]
             self._before = [0, *accumulate(entry[2] for entry in self.entries)]
         if not rows:
@@ -115,8 +156,20 @@ class _Group:
                 start = bisect_left(self._keys, low - shift)
                 stop = bisect_right(self._keys, high - shift)
                 if not rest:
-                    total += self._before[stop] - self._before[start]
+                    total += self._between(start, stop)
                     continue
                 for _, more, weight in budget.watch(self.entries[start:stop]):
                     total += weight * all(row.holds(sums[i] + more[i]) for i, row in rest)
         return total
+
+    def _between(self, start: int, stop: int) -> int:
+        """Gates cannot be subtracted, so their ranges are sums of aligned blocks."""
+        if not start or isinstance(self._before[-1], int):
+            return self._before[stop] - self._before[start] if start else self._before[stop]
+        if stop - start < 2:
+            return self.entries[start][2] if start < stop else 0
+        if (start, stop) not in self._blocks:
+            shift = (start ^ stop - 1).bit_length() - 1
+            middle = stop - 1 >> shift << shift
+            self._blocks[start, stop] = self._between(start, middle) + self._between(middle, stop)
+        return self._blocks[start, stop]

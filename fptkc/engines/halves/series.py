@@ -3,10 +3,11 @@
 import math
 from array import array
 from bisect import bisect_right
+from collections import Counter
 from itertools import accumulate
 
 from fptkc._native import halves as native
-from fptkc.algebra.base import Algebra, Sums
+from fptkc.algebra.base import Algebra, Derivatives, Sums
 from fptkc.budget import Budget
 from fptkc.engines.halves.base import Way
 from fptkc.engines.halves.estimates import ends_of
@@ -28,19 +29,22 @@ class Series(Way):
         weights = sorted(abs(c) for c in row.terms.values())
         divisor, self._unused = math.gcd(*weights) or 1, size - len(weights)
         weights = [weight // divisor for weight in weights]
+        self._row, self._divisor, self._tallies = row, divisor, algebra.reads == "gradient"
         total, (self._whole, ends) = sum(weights), ends_of(row, size)
-        self._bounds, self._signs = list[int](), list[int]()
+        self._bounds, self._signs, self._flips = list[int](), list[int](), list[bool]()
         for end, sign in ends:
             bound, rest = end // divisor, total - 1 - end // divisor
             # The subsets above a bound are the complements of those up to the rest.
             self._whole += (sign << size) * (rest < bound)
             self._bounds.append(min(bound, rest))
+            self._flips.append(rest < bound)
             self._signs.append(-sign if rest < bound else sign)
         length = max(self._bounds, default=0) + 1
         if length > _LONGEST:
             return
         self._weights = weights = [weight for weight in weights if weight < length]
         self._moduli = _coprime_above(len(ends) * _most_subsets(weights, length - 1, budget) * 2)
+        self._units = list[int]()  # for the Chinese remainder theorem
         degrees = [[0, *accumulate(weights[half::2])] for half in range(2)]
         additions = sum(
             max(min(length, degree // 2 + 1) - weight, 0)
@@ -57,25 +61,51 @@ class Series(Way):
             additions * (_PER_ADDITION if is_cached else _PER_UNCACHED_ADDITION)
             + held * _PER_COEFFICIENT * (1 + len(ends) / 4)
             + _PER_PIECE
-        )
+        ) * (1 + 2 * self._tallies)
 
     def run(self, start: int, stop: int, cores: int, budget: Budget) -> Totals:
         given = (array("Q", x) for x in (self._weights, self._bounds, self._moduli[start:stop]))
         weights, bounds, moduli = given
-        found = native.subsets_up_to(weights, bounds, moduli, self.vector_unit, cores, budget)
-        return {
-            modulus: sum(sign * x for sign, x in zip(self._signs, residues, strict=True))
-            for modulus, residues in zip(moduli, found, strict=True)
-        }
+        asked = self._tallies, self.vector_unit, cores, budget
+        found = native.subsets_up_to(weights, bounds, moduli, *asked)
+        totals, own = (
+            Counter[tuple[int, int]](),
+            dict(enumerate(weights, 1) if self._tallies else ()),
+        )
+        for modulus, residues in zip(moduli, found, strict=True):
+            for i, (sign, is_flipped) in enumerate(zip(self._signs, self._flips, strict=True)):
+                count = residues[start := i * (len(own) + 1)]
+                totals[modulus, 0] += sign * count
+                totals[modulus, -1] += sign * count * is_flipped
+                for weight, place in {weight: place for place, weight in own.items()}.items():
+                    totals[modulus, weight] += (-sign if is_flipped else sign) * residues[
+                        start + place
+                    ]
+        return totals
 
     def sums(self, totals: Totals, budget: Budget) -> Sums:
-        """The signed total has less than half the moduli's product as its magnitude."""
-        total, product = 0, 1
-        for modulus in budget.watch(self._moduli):
-            total += product * ((totals[modulus] - total) * pow(product, -1, modulus) % modulus)
-            product *= modulus
-        total -= product * (2 * total > product)
-        return {0: self._whole + (total << self._unused)}
+        return {0: self._whole + self._united(totals, 0, budget)}
+
+    def gradient(self, totals: Totals, budget: Budget) -> Derivatives:
+        """Under a bound on complements, a subset has a weight if its complement lacks it."""
+        count, terms = self.sums(totals, budget)[0], self._row.terms
+        base = self._whole // 2 + self._united(totals, -1, budget)
+        chosen = {w: base + self._united(totals, w, budget) for w in set(self._weights)}
+        found = {0: count} | dict.fromkeys(self._algebra.marked(), count // 2)
+        for v, c in terms.items():
+            part = chosen.get(abs(c) // self._divisor, base)
+            found[v] = part if c > 0 else count - part
+        return super().gradient(found, budget)
+
+    def _united(self, totals: Totals, key: int, budget: Budget) -> int:
+        """A signed total has less than half the moduli's product as its magnitude."""
+        product, total = math.prod(self._moduli), 0
+        self._units = self._units or [
+            product // m * pow(product // m, -1, m) for m in budget.watch(self._moduli)
+        ]
+        for modulus, unit in zip(self._moduli, self._units, strict=True):
+            total += totals.get((modulus, key), 0) * unit
+        return (total + product // 2) % product - product // 2 << self._unused
 
 
 def _most_subsets(weights: list[int], bound: int, budget: Budget) -> int:

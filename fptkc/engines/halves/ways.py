@@ -2,16 +2,18 @@
 
 from collections.abc import Iterator
 
-from fptkc.algebra.base import Algebra
+from fptkc.algebra.base import Algebra, Value
 from fptkc.budget import Budget
 from fptkc.engines.base import Attempt, Form
 from fptkc.engines.halves.base import Way
 from fptkc.engines.halves.equations import Equations
+from fptkc.engines.halves.estimates import axes_of
 from fptkc.engines.halves.inequalities import OneSum, SeveralSums
 from fptkc.engines.halves.merging import Merging
 from fptkc.engines.halves.series import Series
 from fptkc.engines.halves.slacks import Slacks
 from fptkc.engines.pieces import InPieces
+from fptkc.engines.worths import is_uniform
 from fptkc.structure.sums import Sum
 from fptkc.tuning import Tuning
 
@@ -21,23 +23,32 @@ _MOST_VARIABLES, _MOST_WORK = 128, 1e30
 def best_way(
     form: Form, algebra: Algebra[object], tuning: Tuning, budget: Budget
 ) -> Iterator[Attempt]:
-    """The fastest of those that fit in memory, if any is within reach."""
-    if rows := form.structure.sums(budget):
-        room = budget.bytes_left()
-        job, how = min(
-            (x for x in ways(rows, algebra, form.formula.variables, tuning, budget) if x[0].pieces),
-            key=lambda x: (x[0].bytes > room, x[0].pieces * x[0].work_per_piece),
-        )
-        if job.pieces * job.work_per_piece < _MOST_WORK:
-            yield _Meeting("halves", f"{how} {form.origin}".strip(), job, budget)
+    """The fastest of those that fit in memory, if any is within reach, and rejection if faster."""
+    if not (rows := form.structure.sums(budget)):
+        return
+    room, size = budget.bytes_left(), form.formula.variables
+    job, how = min(
+        (x for x in ways(rows, algebra, size, tuning, budget) if x[0].pieces),
+        key=lambda x: (x[0].bytes > room, x[0].pieces * x[0].work_per_piece),
+    )
+    if (work := job.pieces * job.work_per_piece) < _MOST_WORK:
+        yield _Meeting("halves", f"{how} {form.origin}".strip(), job, budget)
+    bounds = all(len(row.ranges) == 1 and not row.modulus and not row.is_equation for row in rows)
+    if algebra.draws and is_uniform(algebra) and bounds and work > tuning.halves_piece:
+        from fptkc.engines.halves.tilting import Tilting
+
+        if tuning.uses("biased_coins") and axes_of(rows, size):
+            coins = Tilting(rows, size, algebra.draws, budget)
+            yield from [coins] * (coins.estimate < work)
 
 
 def ways(
     rows: list[Sum], algebra: Algebra[object], size: int, tuning: Tuning, budget: Budget
 ) -> Iterator[tuple[Way, str]]:
     """Each way with its description. One that has no pieces cannot take the rows."""
-    all_alike = not algebra.marked()
-    if all_alike and len(rows) == 1 and not rows[0].modulus and tuning.uses("power_series"):
+    all_alike = is_uniform(algebra)
+    only_counts = all_alike and algebra.reads in ("sums", "gradient")
+    if only_counts and len(rows) == 1 and not rows[0].modulus and tuning.uses("power_series"):
         series = Series(rows[0], algebra, size, budget)
         yield series, "halves as power series"
         if series.pieces and size > _MOST_VARIABLES and series.is_dense:
@@ -50,15 +61,22 @@ def ways(
     if not all_alike:
         return
     rows = [row.unrolled() for row in rows]
-    if len(rows) == 1 and tuning.uses("merged_in_order"):
+    if only_counts and len(rows) == 1 and tuning.uses("merged_in_order"):
         yield OneSum(rows[0], algebra, size, tuning, budget), "halves merged in order"
-    if len(rows) > 1 and tuning.uses("compared_on_each_sum"):
+    if only_counts and len(rows) > 1 and tuning.uses("compared_on_each_sum"):
         yield SeveralSums(rows, algebra, size, tuning, budget), "halves compared on each sum"
     if len(rows) > 1 and tuning.uses("slacks_at_once"):
         yield Slacks(rows, algebra, size, tuning, budget), "branching on all slacks at once"
 
 
 class _Meeting(InPieces):
+    def value(self, algebra: Algebra[Value]) -> Value:
+        if isinstance(self._job, Merging) and algebra.reads != "sums":
+            from fptkc.algebra.on_gates import OnGates
+
+            return algebra.read(OnGates(self._job.gates(self._budget), algebra, (), self._budget))
+        return super().value(algebra)
+
     def release(self) -> None:
         if isinstance(self._job, Way) and self._job.kernel:
             self._job.kernel, self.bytes = None, 0

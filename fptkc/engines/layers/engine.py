@@ -2,14 +2,17 @@
 
 from collections.abc import Iterable, Iterator
 
-from fptkc.engines.base import Engine, Form, Offer, Proposal
+from fptkc.engines.base import EVERY_QUESTION, Engine, Form, Offer, Proposal
+from fptkc.engines.worths import MOST_DEGREE
 
 
 class Layers(Engine):
     """Takes clauses and sums with one range each."""
 
     takes = frozenset({"weights", "degrees"})
-    most_degree = (1 << 61) - 1  # as in the tables, to which a recount may turn
+    reads = EVERY_QUESTION
+    recounts = frozenset({"gradient"})  # Its reverse pass sorts only sums that have equal bounds.
+    most_degree = MOST_DEGREE
 
     def propose(self, form: Form) -> Iterator[Offer]:
         formula, tuning = form.formula, self.tuning
@@ -25,7 +28,9 @@ class Layers(Engine):
 
             return Planner(form, self.question, price, self.budget).next_order()
 
-        if forced or (formula.others and form.vertices <= tuning.layers_most_vertices):
+        if sum(self.algebra.costs.values()) > MOST_DEGREE:
+            yield self.refusal(f"it takes costs that add up to at most {MOST_DEGREE:,}")
+        elif forced or (formula.others and form.vertices <= tuning.layers_most_vertices):
             yield Proposal(price, make, at_once=forced)
         else:
             yield self.refusal("it leaves clauses and large systems to other engines")

@@ -9,7 +9,7 @@ from functools import reduce
 from operator import and_
 
 from fptkc.budget import Budget
-from fptkc.engines.layers.steps import Step
+from fptkc.engines.layers.steps import Option, Step
 from fptkc.engines.slacks import Fields, as_words
 from fptkc.record import Record
 
@@ -38,6 +38,12 @@ class Packed(Record):
     pairs: "array[int]"
     ends: "array[int]"
     ungated: int
+    options: list[Option]
+
+
+def label_of(state: bytes) -> int:
+    """The degree and the sign of a state after the last step, in which all fields are 0."""
+    return int.from_bytes(state[-8:], "little")
 
 
 class Layout:
@@ -97,5 +103,16 @@ class Layout:
         length = max(weights, default=0).bit_length() // 64 + 1
         each = as_words(needs, words), as_words(takes, words), as_words(weights, length)
         return Packed(
-            opens, guard, offsets, overflows, keeps, gate, *each, clamps, pairs, ends, ungated
+            opens,
+            guard,
+            offsets,
+            overflows,
+            keeps,
+            gate,
+            *each,
+            clamps,
+            pairs,
+            ends,
+            ungated,
+            options,
         )

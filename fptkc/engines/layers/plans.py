@@ -29,7 +29,8 @@ class Planner:
         matrix, domains = form.structure.matrix(budget), form.structure.partition(budget)
         assert matrix
         self._matrix, self._worths = matrix, worths_of(self._algebra, matrix.columns, budget)
-        self._graph: Graph | None = Graph(matrix, self._worths, budget)
+        with_ends = self._algebra.reads == "gradient"
+        self._graph: Graph | None = Graph(matrix, self._worths, budget, with_ends)
         self._orders, self._tried = orders_of(matrix, domains, budget), list[Order]()
         self._forced = question.method.is_forced
         self._to_beat = math.inf if self._forced else self._tuning.infeasible

@@ -4,12 +4,14 @@ import math
 from collections import Counter
 from functools import cache
 from itertools import accumulate
+from typing import cast
 
 from fptkc._native import layers as native
-from fptkc.algebra.base import Algebra, Sums
+from fptkc.algebra.base import Algebra, Route, Sums, Value
 from fptkc.budget import Budget
 from fptkc.engines.base import Attempt, Status
-from fptkc.engines.layers.packing import SIGN, Layout
+from fptkc.engines.layers.checkpoints import Checkpoints
+from fptkc.engines.layers.packing import SIGN, Layout, label_of
 from fptkc.engines.layers.steps import Step
 from fptkc.engines.worths import unscaled
 
@@ -32,20 +34,21 @@ class Run(Attempt):
         self._steps, self._packed = steps, cache(lambda time: layout.packed(steps[time]))
         sorts = " with interchangeable sums sorted" * any(step.swaps for step in steps)
         self.reason = f"a sweep in {len(steps)} layers{sorts} {origin}".strip()
-        self.width = _most_open(steps)
+        self.width, self.gains_by_slices = _most_open(steps), False
         self._kernel: native.Sweep | None = None
-        self._next, self._last_layer = 0, list[tuple[int, bytes]]()
+        self._next, self._last_layer = 0, dict[bytes, int]()
+        self._checkpoints: Checkpoints | None = None
         self._states: list[float] = []  # as expected before each step
         self._works: list[float] = []
 
     def sample(self, size: int, most: float = math.inf) -> None:
         """Estimate each layer from `size` states of the last. Give up above the `most` work."""
-        kernel, states = native.Sweep(self._words, self._budget), 1.0
+        kernel, states = native.Sweep(self._words, False, self._budget), 1.0
         self._states, self._works, self.estimate = [], [], math.inf
         total = 0.0
         for step in map(self._packed, range(len(self._steps))):
             self._budget.check()
-            kernel.keep_sample(size)
+            kernel = kernel.copy(size) if kernel.rows > size else kernel
             share, before = min(max(kernel.rows, 1) / states, 1), kernel.work
             kernel.advance(step, math.inf, 1)
             self._states.append(states)
@@ -65,20 +68,31 @@ class Run(Attempt):
         # An interrupted kernel cannot go on, so it is kept only if this call returns.
         kernel, self._kernel, end = self._kernel, None, self.work + work
         if kernel is None:
-            kernel, self._next = native.Sweep(self._words, self._budget), 0
+            kernel, self._next = self._start(), 0
         while self._next < len(self._steps) and self.work < end:
             self._budget.report(self._budget.stage, self.progress)
             self._budget.check()
             before, price = kernel.work, self._price(kernel.rows)
             more = min(end - self.work, cores * _WORK_BETWEEN_REPORTS) / price
-            self._next += kernel.advance(self._packed(self._next), more, cores)
+            if kernel.advance(self._packed(self._next), more, cores):
+                self._next += 1
+                if self._checkpoints and self._next < len(self._steps):
+                    self._checkpoints.offer(self._next, kernel)
             self.work += (kernel.work - before) * price + _WORK_PER_STEP
-            self.bytes, self.progress = kernel.bytes, (self._next + kernel.share) / len(self._steps)
+            self.progress = (self._next + kernel.share) / len(self._steps)
+        self.bytes = kernel.bytes + (self._checkpoints.bytes if self._checkpoints else 0)
         if self._next < len(self._steps):
             self._kernel = kernel
             return Status.RUNNING
-        self._last_layer = kernel.entries()
+        self._last_layer = {x: int.from_bytes(count, "little") for x, count in kernel.entries()}
         return Status.DONE
+
+    def _start(self) -> native.Sweep:
+        kernel = native.Sweep(self._words, self._algebra.reads == "heaviest", self._budget)
+        if self._algebra.reads != "sums":
+            self._checkpoints = Checkpoints(0, self._packed, self._budget)
+            self._checkpoints.offer(0, kernel)
+        return kernel
 
     def forecast(self) -> float:
         if not self._kernel or self.estimate == math.inf:
@@ -100,12 +114,21 @@ class Run(Attempt):
         return self._kernel.rows / self._states[self._next]
 
     def release(self) -> None:
-        self._kernel, self.bytes = None, 0
+        self._kernel, self._checkpoints, self.bytes = None, None, 0
+
+    def value(self, algebra: Algebra[Value]) -> Value:
+        if not self._checkpoints:
+            return super().value(algebra)
+        from fptkc.engines.layers.readings import WayBack
+
+        sweep = self._steps, self._packed, self._checkpoints, self._last_layer
+        return algebra.read(cast(Route, WayBack(*sweep, algebra, self._budget)))
 
     def sums(self) -> Sums:
         totals = Counter[int]()
-        for label, count in self._budget.watch(self._last_layer):
-            totals[label % SIGN] += int.from_bytes(count, "little") * (-1 if label >= SIGN else 1)
+        for state, count in self._budget.watch(self._last_layer.items()):
+            negative, degree = divmod(label_of(state), SIGN)
+            totals[degree] += -count if negative else count
         return unscaled(totals, self._algebra, self._budget)
 
 

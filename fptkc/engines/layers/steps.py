@@ -16,11 +16,12 @@ from fptkc.structure.symmetry import Swap
 
 
 class Option(Record):
-    """One way to set a step's variables. It `takes` slack from some sums."""
+    """One way to set a step's variables: these are `true`. It `takes` slack from some sums."""
 
     takes: dict[int, int]
     weight: int
     degree: int
+    true: tuple[int, ...]
 
 
 class Step(Record):
@@ -28,6 +29,7 @@ class Step(Record):
 
     In between, more slack than in `limits` ends a state, and more than in `clamps` is cut to that.
     Last, a swap is made if it raises the first sum of the first of its pairs that differ.
+    For each swap, these pairs of variables are `exchanged`.
     """
 
     opens: dict[int, int]
@@ -36,6 +38,8 @@ class Step(Record):
     clamps: dict[int, int]
     closes: list[int]
     swaps: list[list[tuple[int, int]]]
+    exchanged: list[list[tuple[int, int]]]
+    variables: list[int]
 
 
 def steps_of(
@@ -48,7 +52,8 @@ def steps_of(
     rests: list[dict[int, int]] = [{} for _ in sums]  # the least to come, from each step on
     steps = []
     for time in budget.watch(range(len(order) - 1, -1, -1)):
-        step = Step({}, _options(matrix, worths, order[time], spans), {}, {}, [], [])
+        options = _options(matrix, worths, order[time], spans)
+        step = Step({}, options, {}, {}, [], [], [], order[time])
         added = defaultdict[int, list[int]](list)
         for option in step.options:
             for i, c in option.takes.items():
@@ -73,7 +78,7 @@ def steps_of(
     if any(slack < 0 for step in steps for slack in step.opens.values()) or any(
         not row.ranges for row in sums
     ):
-        return [Step({}, [], {}, {}, [], [])]
+        return [Step({}, [], {}, {}, [], [], [], [])]
     ranks = _ranks(chains, len(sums))
     for swap in (swap for chain in chains for swap in chain):
         budget.check()
@@ -83,6 +88,7 @@ def steps_of(
         for time in (time for time in range(len(steps)) if not broken >> time & 1):
             if held := [pair for pair in pairs if spans[pair[0]][0] <= time < spans[pair[0]][1]]:
                 steps[time].swaps.append(held)
+                steps[time].exchanged.append(swap.variables)
     return steps
 
 
@@ -102,7 +108,8 @@ def _options(
         weight = math.prod(worths[v].weights[v in true] for v in marked)
         if weight and all(0 <= s.high - added[i] <= s.width for i, s in inner.items()):
             degree = sum(worths[v].degrees[v in true] for v in marked)
-            options.append(Option({i: added[i] for i in added if i not in inner}, weight, degree))
+            takes = {i: added[i] for i in added if i not in inner}
+            options.append(Option(takes, weight, degree, true))
     return options
 
 

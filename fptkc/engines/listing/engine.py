@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from fptkc.engines.base import Engine, Form, Offer, Proposal
+from fptkc.engines.base import EVERY_QUESTION, Engine, Form, Offer, Proposal
 from fptkc.engines.pieces import InPieces
 
 
@@ -11,7 +11,7 @@ class Listing(Engine):
     """Takes any formula in which a few shown variables define all others."""
 
     takes = frozenset({"weights", "degrees", "projection"})
-    most_degree = (1 << 61) - 1
+    reads = EVERY_QUESTION
     precedes_simplifying = True
 
     def propose(self, form: Form) -> Iterator[Offer]:
@@ -21,12 +21,14 @@ class Listing(Engine):
 
     def _look(self, form: Form, effort: float, known: int | None) -> Iterator[Offer]:
         """A longer look follows as long as the last one found fewer inputs than were `known`."""
-        from fptkc.engines.listing.job import job_for
+        from fptkc.engines.listing.job import InputRanges
 
-        job = job_for(form, self.algebra, int(effort), self.budget)
-        if job is None and known is None:
-            yield self.refusal("it finds no few shown variables that define all others")
-        if job is None or (known is not None and job.inputs >= known):
+        job = InputRanges(form, self.algebra, int(effort), self.budget)
+        if not job.pieces and known is None:
+            yield self.refusal(
+                "it needs a few shown variables that define all others, and sums that fit a word"
+            )
+        if not job.pieces or (known is not None and job.inputs >= known):
             return
         attempt = InPieces("listing", job.reason, job, self.budget)
         yield attempt

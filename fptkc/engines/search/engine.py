@@ -3,9 +3,9 @@
 import math
 from array import array
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
-from fptkc.algebra.base import Algebra, Sums, Value
+from fptkc.algebra.base import Algebra, Route, Value
 from fptkc.budget import Allotment
 from fptkc.constraints.packing import is_hard_to_encode
 from fptkc.engines.base import EVERY_READING, Attempt, Engine, Form, Share, Status
@@ -66,30 +66,31 @@ class _Search(Attempt):
         done = run.advance(work, cores)
         self.work, self.progress = self._encoding_work + run.native.work, run.native.progress
         self.width, self.bytes = run.native.width, run.native.peak_bytes
+        self.gains_by_slices = 100 * run.native.renamed_hits <= run.native.decisions
         return Status.DONE if done else Status.RUNNING
 
     def release(self) -> None:
         self._run = None
 
     def value(self, algebra: Algebra[Value]) -> Value:
-        if algebra.reads == "circuit" or not algebra.needs_gates():
-            return super().value(algebra)
-        from fptkc.algebra.on_gates import OnGates
-
-        gates, _ = self.circuit(self.form.formula.variables)
-        return algebra.read(OnGates(gates, algebra, (), self._budget))
-
-    def sums(self) -> Sums:
         assert self._run
-        return self._run.sums()
+        if algebra.reads == "circuit":
+            return super().value(algebra)
+        if self._run.makes_gates:
+            from fptkc.algebra.on_gates import OnGates
+
+            gates, _ = self.circuit(self.form.formula.variables)
+            return algebra.read(OnGates(gates, algebra, (), self._budget))
+        if algebra.reads in ("sums", "models"):
+            return algebra.read(cast(Route, self._run))
+        return cast(Value, self._run.semiring.value(self._run.native.result()))
 
     def circuit(self, visible: int) -> "tuple[Gates, None]":
-        from fptkc.engines.search.runs import SearchRun
+        from fptkc.circuit.gates import forget
 
-        self.release()
-        question, form = self._question, self.form
-        asked = form.formula, question.algebra, question.method, self._budget
-        return SearchRun(*asked, show=form.show, visible=visible).gates(), None
+        assert self._run
+        gates, self._run = self._run.gates(), None
+        return gates if visible == gates.variables else forget(gates, visible, self._budget), None
 
     def _gains_by(self, form: Form) -> bool:
         """Early on, by any; later only if a quarter of the old form is gone, or its projection."""

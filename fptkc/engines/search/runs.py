@@ -2,12 +2,13 @@
 
 import math
 from array import array
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from fptkc._native import search as native
-from fptkc.algebra.base import Algebra, Sums
+from fptkc.algebra.base import Algebra, Models, Sums
 from fptkc.algebra.numbers import Exact
 from fptkc.arithmetic.semirings import Semiring
+from fptkc.arithmetic.wire import whole_weights
 from fptkc.budget import Budget
 from fptkc.constraints import Formula
 from fptkc.constraints.packing import body_of, is_arithmetic, pack
@@ -16,17 +17,21 @@ from fptkc.engines.tables.candidates import candidates
 from fptkc.engines.tables.plans import Task
 
 if TYPE_CHECKING:
+    from random import Random
+
     from fptkc.circuit.gates import Gates
 
 _WORK_BETWEEN_REPORTS = 5e7
+# Where exact weights have more bits, a product for each derivative at each node costs too much.
+_LONGEST_IN_FORWARD_MODE = 512
 
 
 class SearchRun:
     """Sums an algebra over the models, or over their distinct values on the variables `show`.
 
-    With `visible` it builds gates over the variables up to that one instead. `order` is an
-    elimination order of the incidence graph. The cache takes at most `cache_bytes`, and at most
-    two thirds of the memory that the budget has left.
+    With `visible` it builds gates over the variables up to that one instead, and so it does if the
+    algebra needs them. `order` is an elimination order of the incidence graph. The cache takes at
+    most `cache_bytes`, and at most two thirds of the memory that the budget has left.
     """
 
     def __init__(
@@ -48,21 +53,21 @@ class SearchRun:
             forest = next(candidates(Task.of(plain, Exact(), budget), method, budget)).draw()
             assert forest is not None
             order = forest[0]
-        if visible is not None:
-            self._semiring = Semiring("gates", size=visible)
-        else:
-            self._semiring = (algebra.scalars if algebra.needs_gates() else algebra.semiring)(
-                budget
-            )
+        self.semiring = _semiring_for(algebra, formula, visible, budget)
         every = range(1, plain.variables + 1)
         hidden = array("i", () if show is None else (v for v in every if v not in show))
         arrays = plain.scopes, pack(plain, budget), order, hidden
         tuning = method.tuning
-        if algebra.needs_gates():  # It must foretell the run with gates, which renames nothing.
+        if algebra.reads != "sums" or self.makes_gates:  # Such values name their variables.
             tuning = tuning.replace(off=tuning.off | {"renaming"})
         self.native = native.Search(
-            plain.variables, *arrays, self._semiring, cache_bytes, tuning, budget
+            plain.variables, *arrays, self.semiring, cache_bytes, tuning, budget
         )
+
+    @property
+    def makes_gates(self) -> bool:
+        """Whether its result is a circuit."""
+        return self.semiring.kind == "gates"
 
     def advance(self, work: float = math.inf, threads: int = 1) -> bool:
         """Do about that much work in all, and say whether the search is done."""
@@ -80,14 +85,40 @@ class SearchRun:
 
     def sums(self) -> Sums:
         """The result of a finished run."""
-        return self._semiring.sums(self.native.result())
+        return self.semiring.sums(self.native.result())
+
+    def models(self) -> Models | None:
+        """The result of a finished run for samples."""
+        return self if self.native.draw(1, array("i")) else None
+
+    def draw(self, n: int, random: "Random") -> list[bytes]:
+        seed, size = array("i", [random.getrandbits(31) for _ in range(8)]), self.semiring.size
+        table = self.native.draw(n, seed)
+        return [table[start : start + size] for start in range(0, len(table), size)]
+
+    def __iter__(self) -> NoReturn:
+        raise NotImplementedError("gates with truth tables in them are only to draw from")
 
     def gates(self) -> "Gates":
         """A smooth d-DNNF, not structured. The other variables must be functions of its own."""
         from fptkc.circuit.gates import Gates
 
         self.advance()
-        return Gates(self._semiring.size, *self.native.result())
+        return Gates(self.semiring.size, *self.native.result())
+
+
+def _semiring_for(
+    algebra: Algebra[Any], formula: Formula, visible: int | None, budget: Budget
+) -> Semiring:
+    if visible is None and algebra.draws:
+        whole = whole_weights(algebra.weights, budget)[0]
+        return Semiring("gates to draw from", whole, formula.variables)
+    is_witnessed = algebra.reads in ("gradient", "cheapest", "heaviest")
+    if visible is None and (is_witnessed or not algebra.needs_gates()):
+        semiring = algebra.witnessed(budget)
+        if algebra.reads != "gradient" or semiring.size <= _LONGEST_IN_FORWARD_MODE:
+            return semiring
+    return Semiring("gates", size=formula.variables if visible is None else visible)
 
 
 def without_opaque(formula: Formula, budget: Budget) -> Formula:

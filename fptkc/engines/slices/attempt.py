@@ -5,6 +5,7 @@ import time
 from collections.abc import Generator, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing, suppress
+from functools import partial
 from typing import Any
 
 from fptkc.budget import Allotment, Budget
@@ -26,8 +27,8 @@ class Sliced(Attempt):
     def __init__(
         self, whole: Attempt, form: Form, question: Question, count: Count, budget: Budget
     ) -> None:
-        self._whole, self._form, self._question = whole, form, question
-        self._count, self._budget, self._values = count, budget, list[Any]()
+        self._whole, self._simplest, self._question = whole, form, question
+        self._count, self._budget, self._values = count, budget, dict[tuple[int, ...], Any]()
         self.width, self.bytes_estimate = whole.width, whole.bytes_estimate
         place = "to fit in memory" if question.method.executor is None else "for the executor"
         self.reason, self.panels = f"{whole.reason}, cut {place}", whole.panels  # type: ignore[method-assign]
@@ -36,7 +37,7 @@ class Sliced(Attempt):
     def advance(self, work: float, cores: int) -> Status:
         end = self.work + work
         for one, value in self._counted:
-            self._values.append(value)
+            self._values[one.key] = value
             self.progress = min(self.progress + one.share, 1)
             self.work += max(one.work, one.share * min(self.estimate, 1e18))
             if self.work >= end:
@@ -47,7 +48,17 @@ class Sliced(Attempt):
         self._counted.close()
 
     def value(self, algebra: Any) -> Any:
-        return self._cutter.total(self._values, algebra)
+        if algebra.reads != "models" or not isinstance(self._cutter, RootCutter):
+            return self._cutter.total(list(self._values.values()), algebra)
+        from fptkc.engines.slices.draws import SliceModels
+
+        form, question, count, budget = self._simplest, self._question, self._count, self._budget
+        weights = sorted(item for item in self._values.items() if item[1])
+        # A slice that does not fit must not send this attempt to other cuts.
+        plain = question.replace(algebra=algebra.numbers).by(engine="dp")
+        in_slices = partial(Sliced, form=form, question=plain, count=count, budget=budget)
+        job = RootCutter.job_for(form, question, count)
+        return SliceModels(weights, job, in_slices, budget) if weights else None
 
     def _count_all(self) -> Generator[tuple[Slice, Any], None, None]:
         method, budget = self._question.method, self._budget
@@ -58,6 +69,7 @@ class Sliced(Attempt):
         free = workers is not None and not method.is_forced and method.forest is None
         if cutter := self._whole.cutter(self._count, room):
             whole = cutter.slice(())
+            self.form = getattr(self._whole, "form", self._simplest)
             if not free or not whole:
                 return (yield from self._count_by(cutter, whole, room, workers))
             if whole.work > method.tuning.worth_choosing_again:
@@ -66,7 +78,10 @@ class Sliced(Attempt):
                 with suppress(MemoryLimitError):
                     return (yield from self._count_by(cutter, whole, room, workers))
         self._values.clear()
-        cutter = RootCutter(self._form, self._question, self._count, budget)
+        self.form, question = self._simplest, self._question
+        if question.algebra.reads == "models":
+            question = question.replace(algebra=question.algebra.numbers)
+        cutter = RootCutter(self.form, question, self._count, budget)
         yield from self._count_by(cutter, cutter.slice(()), room, workers)
 
     def _count_by(

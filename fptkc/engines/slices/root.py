@@ -10,7 +10,7 @@ from typing import Any
 
 from fptkc.budget import Budget
 from fptkc.constraints import Formula
-from fptkc.engines.base import Count, Cutter, Form, Slice
+from fptkc.engines.base import Count, Cutter, Form, Job, Slice
 from fptkc.engines.question import Question
 from fptkc.simplify.units import propagate
 from fptkc.td import orders
@@ -27,15 +27,19 @@ class RootCutter(Cutter):
     def __init__(self, form: Form, question: Question, count: Count, budget: Budget) -> None:
         formula, method = form.formula, question.method
         self._formula, self._budget = formula, budget
-        self.job = partial(
-            by_assuming, count, formula, question.by(executor=None).replace(show=form.show)
-        )
+        self.job = self.job_for(form, question, count)
         order: Sequence[int] | None = form.order
         if order is None:
             graph = mixed_graph(formula, method.tuning.clique_literals, budget=budget)
             order = orders.min_fill(graph, seed=method.seed, budget=budget)
         variables = (vertex + 1 for vertex in reversed(order) if vertex < formula.variables)
         self._from_root = [v for v in variables if form.show is None or v in form.show]
+
+    @staticmethod
+    def job_for(form: Form, question: Question, count: Count) -> Job:
+        """Answers the question on the slice that has some literals."""
+        asked = question.by(executor=None).replace(show=form.show)
+        return partial(by_assuming, count, form.formula, asked)
 
     def slice(self, key: tuple[int, ...]) -> Slice | None:
         if (propagated := propagate(self._formula, key, self._budget)) is None:

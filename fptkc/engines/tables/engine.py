@@ -25,7 +25,7 @@ class Tables(Engine):
     """Takes whatever is not projected."""
 
     name = "dp"
-    takes = frozenset({"weights", "degrees", "wide degrees", "joins"})
+    takes = frozenset({"weights", "degrees", "joins"})
     reads = EVERY_READING | {"vtree"}
     fallback = Subsets
 
@@ -37,6 +37,10 @@ class Tables(Engine):
 
     def propose(self, form: Form) -> Iterator[Attempt | Proposal]:
         algebra, method, budget = self.algebra, self.question.method, self.budget
+        if algebra.reads == "sums" and algebra.needs_gates():  # No column holds such degrees.
+            from fptkc.algebra.circuits import Circuits
+
+            algebra = Circuits(form.formula.variables, ())
         task = cache(partial(Task.of, form.formula, algebra, budget))
         if method.forest is not None:
             plans = plans_along(task(), "given decomposition", method.forest, method, budget)
@@ -110,7 +114,8 @@ class _Run(TableRun):
         from fptkc.engines.tables.cutter import Recipe, TableCutter
 
         plan = self._engine.sliceable if self.plan.task.counter else self.plan
-        if plan is None:
+        # A plan for gates or for a walk is not one for the numbers that slices add.
+        if plan is None or plan.task.algebra.reads in ("circuit", "models"):
             return None
         exponent = 1.0
         if plan.schedule.complete and plan.schedule.bytes > room / 2:

@@ -1,15 +1,14 @@
 """Gradients, models and optima, by going back through a run that has kept its checkpoints."""
 
-import math
 from array import array
 from bisect import bisect_right
-from collections.abc import Callable, Iterator, Sequence
-from fractions import Fraction
+from collections.abc import Iterator, Sequence
 from itertools import accumulate
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from fptkc._native import dp as native
-from fptkc.algebra.base import Algebra, Best, Derivatives, Models
+from fptkc.algebra.base import Best, Derivatives, Models
+from fptkc.algebra.models import Ranked
 from fptkc.arithmetic.semirings import Integers, Semiring
 from fptkc.arithmetic.wire import from_words, to_words
 from fptkc.budget import Budget
@@ -19,22 +18,16 @@ if TYPE_CHECKING:
     from random import Random
 
 # The models of one walk. They do not depend on the memory limit, so neither do a seed's samples.
-_FIRST_BATCH, _LARGEST_BATCH, _BATCH_BYTES = 256, 1 << 16, 1 << 24
+_LARGEST_BATCH, _BATCH_BYTES = 1 << 16, 1 << 24
 
 
 class Readings:
-    """The `Route` of a finished run. `again` follows the same plan in another algebra."""
+    """The `Route` of a finished run."""
 
     def __init__(
-        self,
-        plan: TablePlan,
-        run: native.Run,
-        semiring: Semiring,
-        again: Callable[[Algebra[Any]], Any],
-        budget: Budget,
+        self, plan: TablePlan, run: native.Run, semiring: Semiring, budget: Budget
     ) -> None:
-        self._plan, self._run, self._semiring = plan, run, semiring
-        self._again, self._budget = again, budget
+        self._plan, self._run, self._semiring, self._budget = plan, run, semiring, budget
         self._algebra, self._variables = plan.task.algebra, plan.task.formula.variables
         self._batch = max(min(_BATCH_BYTES // max(self._variables, 1), _LARGEST_BATCH), 1)
         self._result = run.result().get(0, b"")
@@ -70,8 +63,7 @@ class Readings:
     def heaviest(self) -> Best | None:
         if not self._result:
             return None
-        model, gains = self._walk([0])[0], self._budget.watch(self._algebra.gains.items())
-        return Best(math.prod(w for x, w in gains if model[abs(x) - 1] == (x > 0)), 1, model)
+        return Best.weighed(self._walk([0])[0], self._algebra.gains, self._budget)
 
     def models(self) -> Models | None:
         return self if self._total else None
@@ -87,20 +79,12 @@ class Readings:
         return drawn
 
     def __iter__(self) -> Iterator[bytes]:
-        """By rank, in growing batches. Ranks need tables that count, and do not weigh."""
-        weights = self._algebra.weights
-        if not {0, 1}.issuperset(weights.values()):
-            from fptkc.algebra.models import ModelSets
+        return iter(Ranked(self._total, self._at))
 
-            counted = {x: Fraction(bool(weight)) for x, weight in weights.items()}
-            yield from self._again(ModelSets(self._variables, self._algebra.marked(), counted))
-            return
-        start, size = 0, min(_FIRST_BATCH, self._batch)
-        while ranks := range(start, min(start + size, self._total)):
-            places = [bisect_right(self._starts, rank) - 1 for rank in ranks]
-            within = [rank - self._starts[i] for rank, i in zip(ranks, places, strict=True)]
-            yield from self._walk([self._degrees[i] for i in places], within)
-            start, size = ranks.stop, min(8 * size, self._batch)
+    def _at(self, ranks: Sequence[int]) -> list[bytes]:
+        places = [bisect_right(self._starts, rank) - 1 for rank in ranks]
+        within = [rank - self._starts[i] for rank, i in zip(ranks, places, strict=True)]
+        return self._walk([self._degrees[i] for i in places], within)
 
     def _walk(
         self, degrees: Sequence[int], ranks: Sequence[int] = (), seed: bytes = b""

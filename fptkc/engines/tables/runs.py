@@ -72,6 +72,11 @@ class TableRun(Attempt):
         self.native, self._value, self.work, self.bytes = None, None, 0, 0
 
     def value(self, algebra: Algebra[Value]) -> Value:
+        if algebra.reads == "sums" and algebra.needs_gates():
+            from fptkc.algebra.on_gates import OnGates
+
+            gates, _ = self.circuit(self.plan.task.formula.variables)
+            return algebra.read(OnGates(gates, algebra, (), self._budget))
         return cast(Value, self._value) if self._goes_back else super().value(algebra)
 
     def sums(self) -> Sums:
@@ -101,27 +106,20 @@ class TableRun(Attempt):
     def _go_back(self, run: native.Run) -> Any:
         from fptkc.engines.tables.readings import Readings
 
-        plan, method, budget = self.plan, self._method, self._budget
-
-        def again(algebra: Algebra[Any]) -> Any:
-            other = TableRun(plan.replace(task=plan.task.replace(algebra=algebra)), method, budget)
-            while other.advance(math.inf, budget.jobs) is Status.RUNNING:
-                pass
-            return other.value(algebra)
-
-        return plan.task.algebra.read(
-            cast(Route, Readings(plan, run, self._semiring, again, budget))
-        )
+        route = Readings(self.plan, run, self._semiring, self._budget)
+        return self.plan.task.algebra.read(cast(Route, route))
 
     def _start(self, cores: int) -> native.Run:
         plan, algebra, counter = self.plan, self.plan.task.algebra, self.plan.task.counter
         subtracts = algebra.subtracts and (plan.transformed or self._method.join == "transform")
-        if subtracts or algebra.degrees:  # A column or the counter keeps the degrees apart.
+        if subtracts:
             integers = algebra.integers(self._budget)
             integers.multiple = math.prod(plan.schedule.moduli)
             self._semiring: Semiring = integers
-        else:
-            self._semiring = algebra.semiring(self._budget)
+        else:  # A column or the counter keeps the degrees apart.
+            self._semiring = (algebra.scalars if algebra.degrees else algebra.semiring)(
+                self._budget
+            )
         if counter:
             return self._native_run(Semiring("counter", counter.shifts, counter.length), cores)
         return self._native_run(self._semiring, cores)
