@@ -256,7 +256,7 @@ def test_options_work_or_are_refused():
     with ThreadPoolExecutor(1) as pool:
         assert system.marginals(executor=pool)["a"] == Fraction(2, 3)
         with pytest.raises(InputError, match="executor"):
-            system.sample(executor=pool)
+            system.models(executor=pool)
     with pytest.raises(InputError, match="compiled already"):
         system.compile().marginals(engine="search")
     with pytest.raises(InputError, match="range of floats"):

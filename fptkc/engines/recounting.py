@@ -31,7 +31,7 @@ class Recounting(Engine):
         self.count, self.numbers = count, self.algebra.numbers
         if isinstance(self.numbers, Exact):  # A difference of two counts must be exact.
             self.numbers = Exact(self.numbers.weights)
-        if self.numbers.degrees and "degrees" not in kind.takes:
+        elif "degrees" not in kind.takes:
             self.numbers = Exact()
         self.inner = kind(question.replace(algebra=self.numbers), budget)
         self.name, self.precedes_simplifying = kind.name, kind.precedes_simplifying
@@ -70,7 +70,7 @@ class _Recounts(Attempt):
             self._counts = 1.0 + len(set(self._stand_ins.values()))
         elif reads == "models":
             self._counts *= tuning.recounts_for_samples
-        elif not engine.numbers.degrees:  # Plain counts bound an optimum only loosely.
+        elif isinstance(engine.numbers, Exact):  # Plain counts bound an optimum only loosely.
             self._counts *= 2 ** min(counts / 2, 200)
         price = tuning.recount_price + tuning.recount_price_per_literal * len(form.formula.scopes)
         self.estimate = self._counts * (first.estimate + price)
@@ -141,7 +141,7 @@ class _Recounts(Attempt):
             pending += (half for half in halves if half[1])
 
     def cheapest(self) -> Best | None:
-        if not self._engine.numbers.degrees:
+        if isinstance(self._engine.numbers, Exact):
             return self._cheapest_by_bounds()
         if not (sums := self._total()):
             return None

@@ -98,9 +98,11 @@ def test_models_are_listed_once_and_drawn_by_weight(cases):
     def check(rng, ask, n, shown, rows):
         weights = random_weights(rng, shown, 0)
         weighed = {tuple(row.values()): truth.weight(row, weights) for row in rows}
-        models = ask(ModelSets(n, set(shown), weights))
-        listed = [tuple(row_of(model, shown).values()) for model in models or ()]
-        assert sorted(listed) == sorted(row for row, weight in weighed.items() if weight)
+        every = ask(ModelSets(n, set(shown))) or ()
+        assert sorted(tuple(row_of(model, shown).values()) for model in every) == sorted(weighed)
+        models = ask(ModelSets(n, set(shown), weights, draws=500))
+        listed = [row for row, weight in weighed.items() if weight]
+        assert bool(models) == bool(listed)
         if listed:
             drawn = Counter(tuple(row_of(m, shown).values()) for m in models.draw(500, rng))
             assert drawn.keys() <= set(listed) and drawn.total() == 500

@@ -108,7 +108,6 @@ REFUSED = [
     ("*", "sample most_probable", "signed", "*", "a negative weight is no probability"),
     ("modular halves layers", "*", "*", "projected", "it takes no projection"),
     ("gauss codes modular halves layers domains listing", "circuit", "*", "*", "gives no circuit"),
-    ("gauss", "minimum", "*", "*", "it does not count by size or cost"),
     ("gauss", "distribution", "unweighted", "*", "it does not count by size or cost"),
     ("gauss", "count rounded_count distribution", "weighted signed", "*", "it takes no weights"),
     ("gauss", "marginals gradient sample", "weighted signed", "*", "it takes no weights"),

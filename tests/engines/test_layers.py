@@ -189,7 +189,7 @@ def test_the_kernel_holds_the_states_of_the_plain_sweep(lines):
     budget = Budget(60)
     steps = all_steps(shuffled(lines), Exact(), budget)[0]
     layout = Layout(steps, budget)
-    kernel = Sweep(layout.words, budget)
+    kernel = Sweep(layout.words, False, budget)
     for step, size in zip(steps, plain_layers.sweep(steps)[1], strict=True):
         assert kernel.advance(layout.packed(step), math.inf, 1) and kernel.rows == size
 

@@ -18,8 +18,9 @@ from fptkc.algebra.polynomials import Polynomials
 from fptkc.budget import Budget
 from fptkc.constraints.packing import body_of, pack
 from fptkc.engines.base import Form
-from fptkc.engines.listing.job import job_for
+from fptkc.engines.listing.job import InputRanges
 from fptkc.engines.question import Question
+from fptkc.engines.visiting import Request
 from fptkc.errors import InputError, LimitError
 from fptkc.solve.answers import answer
 from fptkc.tuning import TUNING
@@ -37,7 +38,14 @@ def ask(formula, algebra=None, assumed=(), show=None, engine="listing", **method
 def prepared(formula, tallies=(), unit=0, effort=10**5):
     budget, allowed = Budget(50), array("i", range(1, formula.variables + 1))
     packed = formula.variables, formula.scopes, pack(formula, budget)
-    return kernel.prepare(*packed, allowed, tallies, effort, unit, budget)
+    return kernel.prepare(*packed, allowed, tallies, array("i"), effort, unit, budget)
+
+
+def counted(made, start, stop, bits, jobs, budget):
+    found = Counter()
+    for key, count in made.visit(start, stop, bits, Request(0), jobs, budget):
+        found[key] += int.from_bytes(count, "little")
+    return found
 
 
 def conjunction(out, literals):
@@ -154,7 +162,7 @@ def test_a_range_agrees_with_the_plain_listing(seed):
     expected = plain_listing.count(
         formula, made.inputs, range(piece << 10, piece + 1 << 10), [terms]
     )
-    found = made.count(piece, piece + 1, 10, 1, Budget())
+    found = counted(made, piece, piece + 1, 10, 1, Budget())
     assert {(int.from_bytes(key, "little"),): n for key, n in found.items()} == expected
 
 
@@ -165,9 +173,11 @@ def test_each_vector_unit_and_any_cut_give_the_same(seed):
     tallies = [[(1, v) for v in range(1, 81)], *([(1, 80)] for _ in range(70 * (seed % 2)))]
     whole = prepared(formula, tallies)
     n = len(whole.inputs)
-    expected = whole.count(0, 1, n, 1, Budget())
+    expected = counted(whole, 0, 1, n, 1, Budget())
     for unit in UNITS:
-        assert prepared(formula, tallies, unit).count(0, 1 << n - 10, 10, 3, Budget()) == expected
+        assert (
+            counted(prepared(formula, tallies, unit), 0, 1 << n - 10, 10, 3, Budget()) == expected
+        )
 
 
 @pytest.mark.parametrize("equations", [6, 13, 16, 19, 24, 30, 38, 46, 55, 64, 80])
@@ -179,7 +189,7 @@ def test_quadratic_systems_on_each_vector_unit(equations):
         made = prepared(shuffled(rng, formula), unit=unit)
         assert len(made.inputs) == 18 and (made.linear_inputs or equations < 24)
         for bits in (12, 14, 18):
-            assert sum(made.count(0, 1 << 18 - bits, bits, 2, Budget()).values()) == expected
+            assert sum(counted(made, 0, 1 << 18 - bits, bits, 2, Budget()).values()) == expected
 
 
 def test_the_inputs_are_found_in_any_order():
@@ -228,7 +238,7 @@ def test_too_many_inputs_and_sums_beyond_a_word_are_refused():
 def test_pieces_can_be_pickled_and_run_on_an_executor():
     formula, algebra = circuit(random.Random(5), 26, 120, 8), Polynomials({1: 1, -80: 2})
     expected, budget = ask(formula, algebra), Budget(50)
-    job = loads(dumps(job_for(Form(formula), algebra, 10**5, budget)))
+    job = loads(dumps(InputRanges(Form(formula), algebra, 10**5, budget)))
     assert job.pieces > 1 and job.sums(job.run(0, job.pieces, 1, budget), budget) == expected
     with ThreadPoolExecutor(2) as pool:
         assert ask(formula, algebra, executor=pool, tuning=TUNING.replace(local_work=1)) == expected
@@ -243,4 +253,4 @@ def test_it_is_chosen_for_a_quadratic_system():
 def test_the_time_limit_holds():
     made = prepared(quadratic(random.Random(7), 50, 20)[0])
     with pytest.raises(LimitError):
-        made.count(0, 1, 50, 2, Budget(0.1))
+        counted(made, 0, 1, 50, 2, Budget(0.1))

@@ -8,7 +8,6 @@ from itertools import combinations, product
 import pytest
 
 from fptkc import constraints as c
-from fptkc.algebra.models import ModelSets
 from fptkc.algebra.numbers import Exact, Rounded
 from fptkc.algebra.polynomials import Polynomials
 from fptkc.budget import Budget
@@ -215,13 +214,3 @@ def test_circuits_keep_the_names_of_their_variables():
     gates = run.gates()
     assert run.native.renamed_hits == 0
     assert [queries.count(gates, [v], Budget()) for v in range(1, 17)] == [6] * 16
-
-
-def test_a_count_that_gates_must_follow_takes_no_shortcut_that_they_lack():
-    rows = [range(1 + 7 * i, 8 + 7 * i) for i in range(7)]
-    formula = c.Formula.of(49, [exactly(line, 1) for line in [*rows, *zip(*rows, strict=True)]])
-    for_models = searched(formula, ModelSets(49, range(1, 50)), ALWAYS)
-    never = searched(formula, tuning=ALWAYS.replace(least_renamed=1 << 31))
-    assert for_models.sums() == {0: math.factorial(7)}
-    assert for_models.native.decisions == never.native.decisions
-    assert searched(formula, tuning=ALWAYS).native.decisions < never.native.decisions

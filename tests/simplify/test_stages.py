@@ -94,7 +94,7 @@ def test_long_xors_keep_their_span_and_end_up_with_distinct_ends():
         scopes = [rng.sample(range(1, size + 1), length) for _ in range(count)]
         xors = [c.xor(scope, len(true.intersection(scope)) % 2 == 1) for scope in scopes]
         formula = c.Formula.of(size, xors)
-        rows = list(gauss.eliminated(formula, range(1, size + 1), Budget()))
+        rows = list(gauss.eliminated(formula, range(1, size + 1), Budget())[0])
         assert count_affine(formula, Budget()) == 2 ** (size - len(rows))
         assert len(rows) == rank_of(xors) == rank_of(xors + rows)
         assert all(row.holds({v: v in true for v in row.variables}) for row in rows)
@@ -119,6 +119,6 @@ def test_gaussian_elimination_keeps_the_count_for_each_value_of_the_kept_variabl
         kept = planted.some(rng, formula.variables)
         profiles = [
             planted.profile(truth.models(each), kept, None)
-            for each in (formula, gauss.eliminated(formula, kept, Budget()))
+            for each in (formula, gauss.eliminated(formula, kept, Budget())[0])
         ]
         assert profiles[0] == profiles[1]

@@ -96,7 +96,7 @@ class Walk(Attempt):
         return self._semiring.sums(self._result)
 
     def models(self) -> Models | None:
-        return self if self._result else None
+        return self if any(map(from_words, self._result.values())) else None
 
     def draw(self, n: int, random: "Random") -> list[bytes]:
         numbers = sorted(self._result)

@@ -71,8 +71,8 @@ class Merging(Way):
         leaves: Any = {x: _Gate(gates, gates.literal(x)) for v in self._worths for x in (v, -v)}
         worths = {v: Worth((leaves[-v], leaves[v])) for v in self._worths}
         root: Any = self._totals(worths, budget)[0]
-        last = root.number if isinstance(root, _Gate) else gates.disjoin(())
-        return gates.finish(len(worths), last, budget)
+        constant = gates.conjoin(()) if root else gates.disjoin(())
+        return gates.finish(len(worths), getattr(root, "number", constant), budget)
 
     def _totals(self, worths: dict[int, Worth], budget: Budget) -> Counter[int]:
         left, right = (_table_of(self._rows, half, worths, budget) for half in self._halves)

@@ -112,7 +112,7 @@ def _semiring_for(
 ) -> Semiring:
     if visible is None and algebra.draws:
         whole = whole_weights(algebra.weights, budget)[0]
-        return Semiring("gates to draw from", whole, formula.variables)
+        return Semiring("gates to draw from", whole, max(formula.variables, 1))
     is_witnessed = algebra.reads in ("gradient", "cheapest", "heaviest")
     if visible is None and (is_witnessed or not algebra.needs_gates()):
         semiring = algebra.witnessed(budget)

@@ -112,10 +112,13 @@ def test_models_are_listed_once_and_drawn_by_weight(seed):
         weighed = {m: weight for m in models if (weight := weigh(m, weights))}
         total = sum(weighed.values())
         means = {m: float(1000 * weight / total) for m, weight in weighed.items()}
-        algebra = ModelSets(len(every), every, weights)
+        algebra = ModelSets(len(every), every)
+        for run in runs(formula, algebra, rng):
+            assert sorted(run.value(algebra) or ()) == sorted(models)
+        algebra = ModelSets(len(every), every, weights, draws=1000)
         for run in runs(formula, algebra, rng):
             found = run.value(algebra)
-            assert sorted(found or ()) == sorted(weighed)
+            assert bool(found) == bool(weighed)
             if found:
                 drawn = Counter(found.draw(1000, rng))
                 assert drawn.keys() <= weighed.keys() and drawn.total() == 1000
