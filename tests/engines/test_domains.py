@@ -18,9 +18,11 @@ from fptkc.engines.domains.network import network_of
 from fptkc.engines.domains.walk import Walk
 from fptkc.engines.question import Question
 from fptkc.errors import InputError, LimitError, MemoryLimitError
+from fptkc.solve.answers import answer
 from fptkc.structure import Structure
 from fptkc.tuning import TUNING
 
+import readings
 import truth
 from algebras import algebra_of, listed, summed
 from families import queens
@@ -207,3 +209,15 @@ def test_projections_that_outgrow_the_memory_are_refused():
 def test_the_time_limit_stops_a_long_walk():
     with pytest.raises(LimitError, match="time"):
         queens(24).count(engine="domains", timeout=0.5)
+
+
+@pytest.mark.parametrize("subtrees", [1, 3, 300])
+def test_each_reading_agrees_with_enumeration(subtrees):
+    rng, tuning = random.Random(subtrees), TUNING.replace(domains_ends=subtrees)
+    for formula in (ring(4, 3), latin_squares(2, True), ring(3, 4)):
+        n, models = formula.variables, truth.models(formula)
+        for algebra in readings.questions(rng, n, *readings.random_marks(rng, n)):
+            question = Question(algebra).by(engine="domains", tuning=tuning)
+            readings.assert_reading(
+                answer(formula, question, Budget(60)).value, algebra, models, rng
+            )

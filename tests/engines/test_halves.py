@@ -15,16 +15,20 @@ from fptkc._native.halves import vector_units
 from fptkc.algebra.numbers import Exact, Rounded
 from fptkc.algebra.polynomials import Polynomials
 from fptkc.budget import Budget
+from fptkc.engines.base import Status
+from fptkc.engines.halves.estimates import axes_of
 from fptkc.engines.halves.inequalities import SeveralSums
 from fptkc.engines.halves.series import Series
 from fptkc.engines.halves.slacks import Slacks
-from fptkc.engines.halves.ways import ways
+from fptkc.engines.halves.tilting import Tilting
+from fptkc.engines.halves.ways import Meeting, ways
 from fptkc.engines.question import Question
 from fptkc.errors import InputError, TimeLimitError
 from fptkc.solve.answers import answer
 from fptkc.structure import Structure
 from fptkc.tuning import TUNING
 
+import readings
 import truth
 
 TINY = TUNING.replace(halves_at_a_time=2, halves_piece=2000, halves_compared=7)
@@ -261,3 +265,29 @@ def test_a_huge_sum_with_few_values_beside_a_path():
         return ask(c.Formula.of(60, [c.linear(terms, [(0, 20 * unit + 9)]), *path])).value
 
     assert count(10**18) == count(10**12) == count(100)
+
+
+@pytest.mark.parametrize("largest", [1, 9, 1 << 40, 1 << 200])
+def test_each_way_gives_each_of_its_readings(largest):
+    rng, taken, budget = random.Random(largest), Counter(), Budget(60, jobs=2)
+    for turn in range(24):
+        n = rng.randint(2, 9)
+        kinds = ["bound"] * rng.randint(1, 3) if turn % 2 else [rng.choice(["ranges", "equation"])]
+        formula = system(rng, n, kinds, largest) if turn % 3 else random_system(rng, n, largest)
+        rows, models = Structure(formula).sums(budget), truth.models(formula)
+        for algebra in readings.questions(rng, n, *readings.random_marks(rng, n)):
+            attempts = [
+                (type(job).__name__, Meeting("halves", how, job, budget))
+                for job, how in ways(rows, algebra, n, TINY, budget)
+                if job.pieces
+            ]
+            if algebra.draws and not algebra.weights and turn % 6 in (1, 5) and axes_of(rows, n):
+                attempts.append(("Tilting", Tilting(rows, n, 1, budget)))
+            for name, attempt in (each for each in attempts if each[1].estimate < 1e9):
+                while attempt.advance(attempt.estimate / 3, 2) is Status.RUNNING:
+                    pass
+                readings.assert_reading(attempt.value(algebra), algebra, models, rng)
+                taken[name] += 1
+    others = {"Slacks", "SeveralSums", "OneSum"} if largest < 1 << 60 else set()
+    assert taken.keys() >= {"Merging", "Equations", "Tilting", *others}
+    assert "Series" in taken or largest > 9

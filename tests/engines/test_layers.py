@@ -12,11 +12,13 @@ import pytest
 from fptkc import constraints as c
 from fptkc._native.layers import Sweep
 from fptkc.algebra.gradients import Gradients
+from fptkc.algebra.models import ModelSets
 from fptkc.algebra.numbers import Exact
 from fptkc.algebra.polynomials import Polynomials
 from fptkc.budget import Budget
 from fptkc.constraints.sums import TRUE
 from fptkc.engines.base import Status
+from fptkc.engines.layers import checkpoints
 from fptkc.engines.layers.orders import orders_of
 from fptkc.engines.layers.packing import Layout
 from fptkc.engines.layers.runs import Run
@@ -28,6 +30,7 @@ from fptkc.solve.answers import answer
 from fptkc.structure import Structure
 from fptkc.structure.symmetry import Graph, chains_of
 
+import readings
 import truth
 
 
@@ -250,3 +253,27 @@ def test_it_refuses_projections_and_other_constraints():
         answer(shuffled(latin(4)), question, Budget(60))
     with pytest.raises(InputError, match="cannot take"):
         count(c.Formula.of(9, [c.modulo([(v, v) for v in range(1, 10)], 5, [(1, 1)])]))
+
+
+@pytest.mark.parametrize("room", [0, 1 << 20])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_way_back_undoes_the_sorting(seed, room, monkeypatch):
+    monkeypatch.setattr(
+        checkpoints.Checkpoints, "bytes", property(lambda self: (1 << 26) * (not room))
+    )
+    rng = random.Random(seed)
+    for _ in range(8):
+        formula, weights, costs = nearly_symmetric(rng, *rng.choice([(3, 3), (2, 5), (3, 4)]))
+        models = truth.models(formula)
+        for algebra in readings.questions(rng, formula.variables, weights, costs):
+            readings.assert_reading(count(formula, algebra), algebra, models, rng)
+
+
+@pytest.mark.parametrize("lines", [latin(4), margins([2, 2, 3], [1, 2, 1, 2, 1]), regular(6, 3)])
+def test_symmetric_systems_list_each_model_once(lines):
+    formula = shuffled(lines)
+    every = range(1, formula.variables + 1)
+    algebra = ModelSets(formula.variables, every)
+    assert sorted(count(formula, algebra)) == sorted(count(formula, algebra, engine="dp"))
+    algebra = Gradients(Exact(), every)
+    assert count(formula, algebra) == count(formula, algebra, engine="dp")

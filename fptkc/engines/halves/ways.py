@@ -32,7 +32,7 @@ def best_way(
         key=lambda x: (x[0].bytes > room, x[0].pieces * x[0].work_per_piece),
     )
     if (work := job.pieces * job.work_per_piece) < _MOST_WORK:
-        yield _Meeting("halves", f"{how} {form.origin}".strip(), job, budget)
+        yield Meeting("halves", f"{how} {form.origin}".strip(), job, budget)
     bounds = all(len(row.ranges) == 1 and not row.modulus and not row.is_equation for row in rows)
     if algebra.draws and is_uniform(algebra) and bounds and work > tuning.halves_piece:
         from fptkc.engines.halves.tilting import Tilting
@@ -69,7 +69,9 @@ def ways(
         yield Slacks(rows, algebra, size, tuning, budget), "branching on all slacks at once"
 
 
-class _Meeting(InPieces):
+class Meeting(InPieces):
+    """A way in progress."""
+
     def value(self, algebra: Algebra[Value]) -> Value:
         if isinstance(self._job, Merging) and algebra.reads != "sums":
             from fptkc.algebra.on_gates import OnGates

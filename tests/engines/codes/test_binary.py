@@ -15,16 +15,19 @@ from fptkc._native import codes as native
 from fptkc.algebra.numbers import Exact, Rounded
 from fptkc.algebra.polynomials import Polynomials
 from fptkc.budget import Budget
-from fptkc.engines.base import Form
+from fptkc.engines.base import Form, Status
 from fptkc.engines.codes.codewords import Codewords, Way, ways_for
 from fptkc.engines.codes.light import InformationSets, Syndromes
 from fptkc.engines.codes.places import weighted_code
+from fptkc.engines.codes.readings import readings_for
+from fptkc.engines.pieces import InPieces
 from fptkc.engines.question import Question
 from fptkc.errors import InputError, TimeLimitError
 from fptkc.solve.answers import answer
 from fptkc.structure.sums import sum_of
 from fptkc.tuning import TUNING
 
+import readings
 import truth
 import word_by_word as plain
 
@@ -269,3 +272,23 @@ def test_the_time_limit_holds(up_to):
     formula = c.Formula.of(110, random_xors(random.Random(4), 110, 50))
     with pytest.raises(TimeLimitError):
         answer(formula, Question(by_size(110, up_to)).by(engine="codes"), Budget(0.2))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_each_way_gives_each_of_its_readings(seed):
+    rng, taken, budget = random.Random(seed), set(), Budget(60, jobs=2)
+    for turn in range(12):
+        n = rng.randint(3, 10)
+        terms = [(rng.randint(1, 2), rng.choice((v, -v))) for v in range(1, n + 1)]
+        constraints = random_xors(rng, n, rng.randint(1, 3))
+        constraints += [c.linear(terms, [(n // 2, n)])] * (turn % 2)
+        models = truth.models(c.Formula.of(n, constraints))
+        for algebra in readings.questions(rng, n, *readings.random_marks(rng, n)):
+            task = task_for(n, constraints, algebra)
+            for job in readings_for(task, algebra, n, SMALL_PIECES, budget) if task else ():
+                attempt = InPieces("codes", "", job, budget)
+                while attempt.advance(attempt.estimate / 3, 2) is Status.RUNNING:
+                    pass
+                readings.assert_reading(attempt.value(algebra), algebra, models, rng)
+                taken.add((type(job), "dual" in job.reason))
+    assert len(taken) == 4
