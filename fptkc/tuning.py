@@ -126,6 +126,8 @@ class Tuning(Record):
     recount_price: float = 5e6
     # What is added to that for each literal.
     recount_price_per_literal: float = 3e4
+    # A plan for recounting seldom wins, so it counts as this much dearer.
+    recount_surcharge: float = 8
     # How many counts a variable some samples take by recounting, since their paths part.
     recounts_for_samples: float = 30
     # Annealing the plan of a circuit finds nothing in less work than this.
@@ -141,7 +143,7 @@ class Tuning(Record):
     search_share_on_sums: float = 0.02
     # On clauses a round may give it this many times the others' work.
     search_boost: float = 8
-    # Its circuits have no vtree, so they must save this much. It waits a third as long for plans.
+    # Its circuits have no vtree, so they must save this much. Plans get a long trial first.
     worth_losing_the_vtree: float = 3e9
     # A search that has come this far starts again only on a far simpler form.
     worth_keeping: float = 3e8

@@ -17,8 +17,6 @@ from fptkc.record import Record
 if TYPE_CHECKING:
     from random import Random
 
-_BITS_WORTH_ROUNDING = 4096  # Up to here exact derivatives cost little more than rounded ones.
-
 
 def evaluate(
     gates: Gates, algebra: Algebra[Value], assumed: Sequence[int], budget: Budget
@@ -61,9 +59,7 @@ class OnGates(Record):
 
     def gradient(self) -> Derivatives:
         gates, algebra, assumed, budget = self.gates, self.algebra, self.assumed, self.budget
-        digits = sum(weight.denominator.bit_length() for weight in algebra.weights.values())
-        short = digits <= _BITS_WORTH_ROUNDING
-        semiring = algebra.integers(budget) if short else algebra.semiring(budget)
+        semiring = algebra.semiring(budget)
         total, found = native.gradient(gates, semiring.assuming(assumed), budget)
         found.update({-literal: b"" for literal in assumed})
         return Derivatives.read(semiring, total, found, algebra.marked(), budget)

@@ -17,6 +17,9 @@ def context(digits: int = 34) -> Context:
     return Context(digits, ROUND_HALF_EVEN, MIN_EMIN, MAX_EMAX, 0, 0, [], [])
 
 
+_WIDE = context()
+
+
 def leading_bits(numerator: int, denominator: int, bits: int) -> tuple[int, int]:
     """The ratio, rounded down, as a mantissa of exactly `bits` bits and a power of two."""
     if not numerator:
@@ -28,14 +31,18 @@ def leading_bits(numerator: int, denominator: int, bits: int) -> tuple[int, int]
 
 
 def _scaled(mantissa: int, exponent: int) -> Decimal:
-    wide = context()
-    return wide.multiply(mantissa, wide.power(2, exponent)) if mantissa else Decimal(0)
+    return _WIDE.multiply(mantissa, _power_of_two(exponent)) if mantissa else Decimal(0)
+
+
+@lru_cache(maxsize=1 << 12)  # A power takes thirty times as long as a product.
+def _power_of_two(exponent: int) -> Decimal:
+    return _WIDE.power(2, exponent)
 
 
 def to_decimal(numerator: int, denominator: int) -> Decimal:
     """A ratio of any size, to about 34 digits."""
     if max(numerator.bit_length(), denominator.bit_length()) < 1000:
-        return context().divide(numerator, denominator)
+        return _WIDE.divide(numerator, denominator)
     return _scaled(*leading_bits(numerator, denominator, 128))
 
 

@@ -44,7 +44,7 @@ class Recounting(Engine):
     def _priced(self, form: Form, offers: Iterable[Offer]) -> Iterator[Offer]:
         for offer in offers:
             if isinstance(offer, Proposal):
-                price = offer.price * (1 + len(self.algebra.marked()))
+                price = offer.price * self.tuning.recount_surcharge
                 yield offer.replace(price=price, make=partial(self._made, form, offer))
             else:
                 yield _Recounts(offer, form, self) if isinstance(offer, Attempt) else offer

@@ -118,7 +118,9 @@ class Visiting(Pieces):
 
         def at(ranks: Sequence[int]) -> list[bytes]:
             found = ((bisect_right(starts, rank) - 1, rank) for rank in ranks)
-            places = [(*groups[i], *divmod(rank - starts[i], weights[i])) for i, rank in found]
+            places: list[Any] = [
+                (*groups[i], *divmod(rank - starts[i], weights[i])) for i, rank in found
+            ]
             return self._picked(places, budget)
 
         return Ranked(starts[-1], at) if starts[-1] else None

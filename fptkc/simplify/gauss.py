@@ -60,7 +60,7 @@ def eliminated(
         return Formula.of(formula.variables, [FALSE]), []
 
     rows.sort(key=lambda row: row[0][-1])
-    steps = [
+    steps: list[tuple[int, Constraint]] = [
         (variables[last - columns[-1]], xor((variables[last - c] for c in columns), odd))
         for columns, odd in budget.watch(reversed(rows))
         if last - columns[-1] < len(private)

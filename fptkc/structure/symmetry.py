@@ -26,7 +26,8 @@ class Graph:
     """The variables and then the sums, with colours that every symmetry keeps. Node 0 is unused.
 
     Variables are exchanged only if they have equal `labels`, such as their weights. `with_ends`,
-    sums are exchanged only if their upper ends are equal too.
+    sums are exchanged only if their upper ends are equal too. A variable without a label counts
+    as set, so it is in no sum.
     """
 
     def __init__(
@@ -36,10 +37,10 @@ class Graph:
         budget: Budget,
         with_ends: bool = False,
     ) -> None:
-        columns, rows = matrix.columns.values(), matrix.rows
-        self.size = size = len(columns) + 1
+        columns = [column if v in labels else {} for v, column in matrix.columns.items()]
+        rows, self.size = matrix.rows, (size := len(columns) + 1)
         self.edges = [{size + i: c for i, c in column.items()} for column in ({}, *columns)]
-        self.edges += [row.terms for row in rows]
+        self.edges += [{v: c for v, c in row.terms.items() if v in labels} for row in rows]
         kinds = ((row.width, row.is_group, with_ends and row.high) for row in rows)
         self.colours = _numbered([*map(labels.get, range(size)), *kinds])
         for _ in range(_REFINEMENTS):

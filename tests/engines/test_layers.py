@@ -3,6 +3,7 @@
 import math
 import random
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from itertools import combinations, product
 
@@ -26,9 +27,11 @@ from fptkc.engines.layers.steps import steps_of
 from fptkc.engines.question import Question
 from fptkc.engines.worths import worths_of
 from fptkc.errors import InputError, MemoryLimitError, TimeLimitError
-from fptkc.solve.answers import answer
+from fptkc.solve.answers import answer, portfolio_for
+from fptkc.solve.parts import take_apart
 from fptkc.structure import Structure
 from fptkc.structure.symmetry import Graph, chains_of
+from fptkc.tuning import TUNING
 
 import readings
 import truth
@@ -277,3 +280,40 @@ def test_symmetric_systems_list_each_model_once(lines):
     assert sorted(count(formula, algebra)) == sorted(count(formula, algebra, engine="dp"))
     algebra = Gradients(Exact(), every)
     assert count(formula, algebra) == count(formula, algebra, engine="dp")
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_sorting_goes_on_after_the_holes_that_assumptions_leave(seed):
+    rng, formula = random.Random(seed), shuffled(margins([3] * 6, [3] * 6), seed)
+    every = range(1, 37)
+    assumed = [rng.choice((v, -v)) for v in rng.sample(every, 1 + seed % 3)]
+
+    def ask(algebra, engine, more=()):
+        question = Question(algebra, [*assumed, *more]).by(engine=engine)
+        return answer(formula, question, Budget(60)).value
+
+    total = ask(Exact(), "dp")
+    assert ask(Exact(), "layers") == total
+    drawn = ask(ModelSets(36, every, draws=600), "layers").draw(600, rng)
+    assert all(each.holds(dict(enumerate(map(bool, x), 1))) for x in drawn for each in formula)
+    found = ask(Gradients(Exact(), every), "dp").by_literal
+    for v in every:
+        readings.assert_drawn_by_weight([x[v - 1] for x in drawn], {0: found[-v], 1: found[v]})
+
+
+def test_an_assumption_costs_the_sweep_no_more_work():
+    formula = shuffled(margins([5] * 10, [5] * 10))
+
+    def work(assumed):
+        question = Question(Exact(), assumed).by(engine="layers")
+        (part,) = take_apart(formula, question, Budget()).components
+        return portfolio_for(part, question.on(part.variables), Budget(60)).run().work
+
+    assert work([7, -60]) < 1.5 * work([])
+
+
+def test_an_executor_leaves_the_sweep_whole():
+    with ThreadPoolExecutor(2) as pool:
+        method = {"executor": pool, "tuning": TUNING.replace(local_work=1), "engine": "layers"}
+        found = answer(shuffled(latin(5)), Question().by(**method), Budget(60))
+    assert (found.value, found.engine) == (161280, "layers")

@@ -117,8 +117,8 @@ class SeveralSums(Way):
             for piece, (count, *tallies) in enumerate(found, start):
                 right = order[len(free) // 2 :]
                 if order is variables:
-                    true = (v for v in range(len(fixed) * (self._runs > 1)) if piece >> v & 1)
-                    totals.update({0: count, **{len(free) + 1 + v: count for v in true}})
+                    ones = (v for v in range(len(fixed) * (self._runs > 1)) if piece >> v & 1)
+                    totals.update({0: count, **{len(free) + 1 + v: count for v in ones}})
                 pairs = zip(right, tallies, strict=False)
                 totals.update({v: n for v, n in pairs if order is variables or v <= len(free) // 2})
         return totals

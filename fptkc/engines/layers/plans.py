@@ -12,9 +12,10 @@ from fptkc.engines.layers.steps import steps_of
 from fptkc.engines.question import Question
 from fptkc.engines.worths import worths_of
 from fptkc.errors import MemoryLimitError
-from fptkc.structure.symmetry import Graph, chains_of, symmetric_pairs
+from fptkc.structure.symmetry import Graph, Swap, chains_of, symmetric_pairs
 
 _FIRST_ORDERS = 3
+_CUTS = (1, 2, 3, 4, 6, 8, 12, 16)  # after so many sums have closed
 _CLEARLY_BETTER = 0.7  # Orders that are about as good would only alternate in the lead.
 # A long run is worth a second, larger sample, which costs about a hundredth of it.
 _WORK_PER_SAMPLED, _LARGEST_SAMPLE = 1e4, 1 << 15
@@ -43,7 +44,8 @@ class Planner:
         self._tried.append(order)
         if not (chains := chains_of(self._graph, order) if self._graph else []):
             self._graph = None
-        steps = steps_of(self._matrix, self._worths, order, chains, self._budget)
+        later = self._later_chains(order)
+        steps = steps_of(self._matrix, self._worths, order, chains, self._budget, later)
         run = Run(steps, self._origin, self._algebra, self._budget)
         run.symmetric_pairs = symmetric_pairs(self._matrix, chains)
         with suppress(MemoryLimitError):
@@ -59,3 +61,26 @@ class Planner:
         in_reach = self._to_beat < self._tuning.infeasible
         at_once = pays and in_reach and len(self._tried) < _FIRST_ORDERS
         yield Proposal(self._price, self.next_order, at_once=at_once)
+
+    def _later_chains(self, order: Order) -> tuple[int, list[list[Swap]]] | None:
+        """A number of steps after which the rest is more symmetric than the whole, and its chains.
+
+        An assumption leaves a hole in some sums. Those are the shortest, so they close first.
+        """
+        if not (best := self._graph) or self._algebra.reads == "gradient":
+            return None
+        times = {v: time for time, step in enumerate(order, 1) for v in step}
+        ends = sorted({max(map(times.__getitem__, x.terms), default=0) for x in self._matrix.rows})
+        turn = 0
+        for time in (ends[cut - 1] for cut in _CUTS if 2 * cut <= len(ends)):
+            if 0 < 2 * time <= len(order) and _kinds(best, times, time) > 1:
+                rest = {v: worth for v, worth in self._worths.items() if times[v] > time}
+                graph = Graph(self._matrix, rest, self._budget)
+                if _kinds(graph, times, time) < _kinds(best, times, time):
+                    turn, best = time, graph
+        return (turn, chains_of(best, order[turn:])) if turn else None
+
+
+def _kinds(graph: Graph, times: dict[int, int], done: int) -> int:
+    """The number of colours among the variables after that many steps."""
+    return len({graph.colours[v] for v, time in times.items() if time > done})

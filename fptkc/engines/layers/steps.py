@@ -43,9 +43,17 @@ class Step(Record):
 
 
 def steps_of(
-    matrix: Matrix, worths: dict[int, Worth], order: Order, chains: list[list[Swap]], budget: Budget
+    matrix: Matrix,
+    worths: dict[int, Worth],
+    order: Order,
+    chains: list[list[Swap]],
+    budget: Budget,
+    later: tuple[int, list[list[Swap]]] | None = None,
 ) -> list[Step]:
-    """The steps of an order that has every variable once."""
+    """The steps of an order that has every variable once.
+
+    Once so many steps are done, the `later` chains take the place of the first.
+    """
     sums, times = matrix.rows, {v: time for time, step in enumerate(order) for v in step}
     spans = [(min(own), max(own)) for own in ([times[v] for v in s.terms] or [-1] for s in sums)]
     least, spread = [0] * len(sums), [0] * len(sums)
@@ -79,16 +87,18 @@ def steps_of(
         not row.ranges for row in sums
     ):
         return [Step({}, [], {}, {}, [], [], [], [])]
-    ranks = _ranks(chains, len(sums))
-    for swap in (swap for chain in chains for swap in chain):
-        budget.check()
-        pairs = [(a, b) if ranks[a] < ranks[b] else (b, a) for a, b in swap.sums]
-        pairs.sort(key=lambda pair: ranks[pair[0]])
-        broken = _broken(swap, matrix, times, rests)
-        for time in (time for time in range(len(steps)) if not broken >> time & 1):
-            if held := [pair for pair in pairs if spans[pair[0]][0] <= time < spans[pair[0]][1]]:
-                steps[time].swaps.append(held)
-                steps[time].exchanged.append(swap.variables)
+    turn, others = later or (len(steps) + 1, [])
+    for own, period in ((chains, range(turn - 1)), (others, range(turn - 1, len(steps)))):
+        ranks = _ranks(own, len(sums))
+        for swap in (swap for chain in own for swap in chain):
+            budget.check()
+            pairs = [(a, b) if ranks[a] < ranks[b] else (b, a) for a, b in swap.sums]
+            pairs.sort(key=lambda pair: ranks[pair[0]])
+            broken = _broken(swap, matrix, times, rests)
+            for time in (time for time in period if not broken >> time & 1):
+                if held := [x for x in pairs if spans[x[0]][0] <= time < spans[x[0]][1]]:
+                    steps[time].swaps.append(held)
+                    steps[time].exchanged.append(swap.variables)
     return steps
 
 

@@ -47,7 +47,7 @@ class _Search(Attempt):
         if any(map(is_hard_to_encode, form.formula.others.values())):
             self.share = Share(tuning.search_share_on_sums, tuning.long_run, least)
         elif form.clausal:
-            delay = least / 3 * for_reuse
+            delay = tuning.long_trial * for_reuse
             self.share = Share(tuning.search_share_on_clauses, least, delay, tuning.search_boost)
         else:
             self.share = Share(tuning.search_share_on_sums, least, least)
