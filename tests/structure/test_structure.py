@@ -147,7 +147,9 @@ def test_symmetric_variables_are_true_equally_often():
     for _ in range(100):
         formula = random_bounds(rng)
         matrix, models = Structure(formula).matrix(Budget()), truth.models(formula)
-        chains = chains_of(Graph(matrix, {1: "marked"}, Budget()), [range(1, 9)])
+        chains = chains_of(
+            Graph(matrix, dict.fromkeys(matrix.columns) | {1: "marked"}, Budget()), [range(1, 9)]
+        )
         for v, w in symmetric_pairs(matrix, chains):
             assert 1 not in (v, w)
             assert sum(model[v] for model in models) == sum(model[w] for model in models)
