@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from fptkc.budget import Budget
     from fptkc.compiled import Circuit
     from fptkc.modelling.automata import automaton
+    from fptkc.modelling.factors import factor
     from fptkc.modelling.functions import (
         accepted_by,
         all_of,
@@ -52,6 +53,7 @@ __all__ = [
     "between",
     "element",
     "exactly",
+    "factor",
     "parse",
     "read",
     "table",
@@ -60,5 +62,6 @@ __all__ = [
 
 if not TYPE_CHECKING:
     _HOMES = "system", "modelling.functions", "modelling.integers", "modelling.automata"
-    __getattr__ = lazy.exports(__name__, __all__, "budget", *_HOMES, "solve.plan", "compiled")
+    _LATER = "modelling.factors", "solve.plan", "compiled"
+    __getattr__ = lazy.exports(__name__, __all__, "budget", *_HOMES, *_LATER)
     __dir__ = __all__.copy

@@ -11,6 +11,7 @@ from fptkc.engines.question import Question
 from fptkc.errors import InputError
 from fptkc.files import Text
 from fptkc.formats.detect import choices_for, detect, read_theory
+from fptkc.solve.asking import without_tables
 
 if TYPE_CHECKING:
     from fptkc.compiled import Circuit
@@ -55,6 +56,7 @@ def circuit_of(
     from fptkc.compiled import Circuit
     from fptkc.solve.routes import compile_theory, shown_in
 
+    theory, question = without_tables(theory, question, budget)
     compiled = compile_theory(theory, question, via, budget).value
     notes = [] if compiled.vtree is not None else [_UNSTRUCTURED]
     if question.show is not None:

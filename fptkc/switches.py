@@ -38,6 +38,7 @@ REWRITES = {
 """The techniques of the simplifier, and the other forms that engines get."""
 
 RULES = {
+    "dense_tables": "Bayesian networks and spin models, with factors or with weighted integers",
     "listing_first": "ciphers, and parity learning in clauses",
     "second_graph": "competition instances, weighted or not",
     "random_min_fill": "flows, and fault trees",

@@ -195,6 +195,10 @@ class System(Model, Questions):
             seed=integer(options.get("seed") or 0),
             executor=options.get("executor"),
         )
+        if resolver.is_weighted and theory.coding:
+            from fptkc.questions.factored import Factored
+
+            return Factored(resolver, theory, question)
         return OfTheory(resolver, theory, question)
 
 
@@ -207,6 +211,7 @@ def read(
     also: "Paths" = (),
     generator: bool = False,
     transpose: bool = False,
+    evidence: str | os.PathLike[str] | None = None,
     timeout: float | None = None,
     memory: int | str | None = None,
 ) -> "System | Compiled":
@@ -216,11 +221,20 @@ def read(
     Of a fault tree, `top` names the gate that is to be true, and `mission_time` is the time that
     its probabilities refer to; `also` names the model's further files. `generator` takes a matrix's
     rows to span a code, not to check it, and `transpose` swaps its rows and columns first.
+    `evidence` names a UAI evidence file, whose observations become constraints of a network.
     """
     tree: dict[str, Any] = {"top": top, "mission_time": mission_time, "also": _paths(also)}
     with Budget(timeout, memory) as budget:
         text = read_text(path, budget)
-        found = load(text, variables, budget, **tree, generator=generator, transpose=transpose)
+        found = load(
+            text,
+            variables,
+            budget,
+            **tree,
+            generator=generator,
+            transpose=transpose,
+            evidence=evidence,
+        )
     return System.from_theory(found) if isinstance(found, Theory) else found
 
 
@@ -232,6 +246,7 @@ def parse(
     also: "Paths" = (),
     generator: bool = False,
     transpose: bool = False,
+    evidence: str | os.PathLike[str] | None = None,
     timeout: float | None = None,
     memory: int | str | None = None,
 ) -> System:
@@ -244,7 +259,9 @@ def parse(
     tree: dict[str, Any] = {"top": top, "mission_time": mission_time, "also": _paths(also)}
     with Budget(timeout, memory) as budget:
         text = Text("<string>", source)
-        theory = read_theory(text, budget, **tree, generator=generator, transpose=transpose)
+        theory = read_theory(
+            text, budget, **tree, generator=generator, transpose=transpose, evidence=evidence
+        )
     return System.from_theory(theory)
 
 

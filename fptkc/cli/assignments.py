@@ -29,14 +29,18 @@ class Asked(Input):
             return source._subject(resolver, {})
         theory = narrowed(source, resolver, has_decomposition=bool(self.arguments.td))
         theory = theory.replace(show=resolver.show)
+        if resolver.is_weighted and theory.coding:
+            from fptkc.questions.factored import Factored
+
+            return Factored(resolver, theory, self.question(theory))
         return OfTheory(resolver, theory, self.question(theory))
 
     def weights(self) -> Weights:
         """The weights that apply, with a note if there are any."""
-        if self.arguments.unweighted or not self.declared.weights:
+        if self.arguments.unweighted or not (self.declared.weights or self.declared.has_tables):
             return {}
         options.note(self.arguments, ["the file's weights apply; --unweighted leaves them out"])
-        return self.declared.weights
+        return self.resolver.weights(None)
 
     def lines(self, models: Iterable[bytes]) -> Iterator[str]:
         """A line for each model as it comes: its literals and values, or with --json an object."""

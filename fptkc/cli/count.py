@@ -42,20 +42,23 @@ def run(arguments: Namespace, budget: Budget) -> None:
     try:
         given = inputs.Input(arguments, budget)
         weights = {} if arguments.unweighted else given.declared.weights
-        weighted, projected = bool(weights), given.declared.show is not None
+        weighted = bool(weights) or (given.declared.has_tables and not arguments.unweighted)
+        projected = given.declared.show is not None
         if weighted and arguments.exact:
             from fptkc.arithmetic.inexact import require_exact
 
             require_exact(weights)
         options.note(arguments, _what_applies(weighted, projected))
-        answer = _count(given, weights)
+        answer = _count(given, weights, weighted)
+        if weighted and given.declared.has_tables and not answer.value:
+            options.note(arguments, ["no solution has a weight: the evidence is impossible"])
         budget.report("writing the count")
         declared = (given.declared.task or "") if arguments.mcc else ""
         kind = "p" * (projected or ("p" in declared and not arguments.unprojected))
         kind += "w" * (weighted or ("w" in declared and not arguments.unweighted)) + "mc"
         exact = arguments.exact or not weighted
         if arguments.mcc:
-            satisfiable = bool(answer.value) or (weighted and bool(_count(given, {}).value))
+            satisfiable = bool(answer.value) or (weighted and bool(_count(given, {}, False).value))
             lines = results.competition_lines(answer.value, kind, exact, satisfiable, budget)
         elif arguments.json:
             lines = [results.json_line(answer, kind, exact, budget)]
@@ -96,10 +99,18 @@ def _weighed(
     )
 
 
-def _count(given: inputs.Input, weights: "Weights") -> Answer:
+def _count(given: inputs.Input, weights: "Weights", weighted: bool) -> Answer:
     found, arguments, budget = given.source, given.arguments, given.budget
     if isinstance(found, Theory):
-        question = _weighed(given.question(found), given, weights, len(found.formula.scopes))
+        question = given.question(found)
+        if weighted and found.coding and not (arguments.by_size or arguments.scheduler):
+            from fptkc.questions.factored import Factored
+
+            return Factored(given.new_resolver(), found, question).answer(weights, arguments.exact)
+        if weighted:
+            found, question = asking.without_tables(found, question, budget, keeps_zeros=False)
+            weights = found.weights
+        question = _weighed(question, given, weights, len(found.formula.scopes))
         if arguments.scheduler is None:
             return asking.count(found, question, budget)
         from fptkc.engines.slices.cluster import connect

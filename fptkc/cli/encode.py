@@ -8,6 +8,7 @@ from fptkc.encode.encoding import clauses_for, encode, merged_decomposition
 from fptkc.files.writing import write_together
 from fptkc.formats import pace
 from fptkc.formats.dimacs import writer
+from fptkc.modelling.factor_bits import lowered
 
 EXAMPLE = "fptkc encode roster.cons -o roster.cnf --td-out roster.td"
 
@@ -25,7 +26,7 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace, budget: Budget) -> None:
     td_out = arguments.td_out
     found = inputs.Input(arguments, budget)
-    theory = found.constraints(clauses=True)
+    theory = lowered(found.constraints(clauses=True), budget)
     given, merged = found.decomposition(theory), None
     if theory.formula.others and given is None and td_out is None:
         theory = theory.replace(formula=clauses_for(theory.formula, budget))

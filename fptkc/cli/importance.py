@@ -33,7 +33,7 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace, budget: Budget) -> None:
     asked = Asked(arguments, budget)
-    resolver, weights = asked.resolver, asked.declared.weights
+    resolver, weights = asked.resolver, asked.resolver.weights(None)
     events = [
         (v, x) for v, x in zip(resolver.booleans, resolver.names, strict=True) if v in weights
     ]

@@ -9,7 +9,7 @@ from fptkc.budget import Budget
 from fptkc.cli import options, tables
 from fptkc.cli.assignments import Asked, spelled
 from fptkc.formats.numbers import format_integer
-from fptkc.questions.quotients import short
+from fptkc.questions.quotients import IMPOSSIBLE, short
 
 EXAMPLE = 'fptkc marginals model.cons --assume "a ~b"'
 
@@ -24,20 +24,20 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace, budget: Budget) -> None:
     asked = Asked(arguments, budget)
     weights = asked.weights()
-    subject = asked.subject()
-    parts, total = subject.marginals(weights, exact=not weights)
+    subject, exact = asked.subject(), not asked.resolver.is_weighted
+    parts, total = subject.marginals(weights, exact)
     whole, divide = rounded(total), context().divide
     if not total:
-        options.note(arguments, ["the count is 0, so nothing has a probability"])
+        options.note(arguments, [IMPOSSIBLE])
 
     @lru_cache(maxsize=256)
     def cells(part: Any) -> tuple[str, str]:
         budget.check()
-        count = f"{short(part):g}" if weights else format_integer(part, budget)
+        count = f"{short(part):g}" if not exact else format_integer(part, budget)
         return count, f"{short(divide(rounded(part), whole)):g}" if total else ""
 
     # A limit that is met halfway must not leave half a table behind.
     rows = list(zip(asked.resolver.names, map(cells, parts), strict=False))
-    for name, table in subject.tables(parts, weights, not weights).items():
+    for name, table in subject.tables(parts, weights, exact).items():
         rows += ((spelled(name, value), cells(part)) for value, part in table.items())
     options.answer(arguments, tables.lines(_COLUMNS, rows, arguments.json))

@@ -5,6 +5,7 @@ from argparse import ArgumentParser, Namespace
 from fptkc.budget import Budget
 from fptkc.cli import options
 from fptkc.cli.assignments import Asked
+from fptkc.cli.results import number_text
 from fptkc.constraints.theory import Objective
 from fptkc.errors import InputError
 from fptkc.formats.numbers import format_integer
@@ -15,22 +16,25 @@ EXAMPLE = 'fptkc optimum model.cons --minimize "3 a + 2 b - c"'
 
 def configure(parser: ArgumentParser) -> None:
     options.add_file(parser, "assume", "json", "td", "vars", "unprojected")
-    parser.set_defaults(unweighted=True)
     goal = parser.add_mutually_exclusive_group()
     goal.add_argument(
-        "--minimize", metavar="EXPR", help="a cost, as in a .cons file (default: an OPB objective)"
+        "--minimize",
+        metavar="EXPR",
+        help="a cost, as in a .cons file (default: an OPB objective, or else the weights)",
     )
     goal.add_argument("--maximize", metavar="EXPR", help="the same, for the greatest value")
 
 
 def run(arguments: Namespace, budget: Budget) -> None:
+    arguments.unweighted = (arguments.minimize, arguments.maximize) != (None, None)
     asked = Asked(arguments, budget)
     maximize, places = arguments.maximize is not None, 0
     given = arguments.maximize if maximize else arguments.minimize
     option = "--maximize" if maximize else "--minimize"
     if given is None:
         if not (objective := asked.declared.objective):
-            raise InputError(f"{arguments.file} has no objective; give --minimize or --maximize")
+            options.answer(arguments, _most_probable(asked))
+            return
         given, option = _expression(objective), arguments.file
         maximize, places = objective.maximize, objective.places
     with options.naming_errors(option):
@@ -47,6 +51,21 @@ def run(arguments: Namespace, budget: Budget) -> None:
             [f"value: {value}", f"count: {count}", f"model: {model}"] if best else ["no solution"]
         )
     options.answer(arguments, lines)
+
+
+def _most_probable(asked: Asked) -> list[str]:
+    arguments, resolver = asked.arguments, asked.resolver
+    if not (asked.declared.weights or asked.declared.has_tables):
+        raise InputError(f"{arguments.file} has no objective; give --minimize or --maximize")
+    weights = resolver.weights(None)
+    if (best := asked.subject().heaviest(weights)) is None:
+        return ['{"weight": null, "model": null}' if arguments.json else "no solution"]
+    asked.assumed = resolver.assumed = [v if best[v - 1] else -v for v in resolver.shown]
+    weight = number_text(asked.subject().total(weights, False), False, asked.budget)
+    model = next(asked.lines([best]))
+    if arguments.json:
+        return [f'{{"weight": "{weight}", "model": {model}}}']
+    return [f"weight: {weight}", f"model: {model}"]
 
 
 def _expression(objective: Objective) -> Expression:

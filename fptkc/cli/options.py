@@ -9,7 +9,7 @@ from typing import Any
 from fptkc.cli import streams
 from fptkc.errors import InputError
 
-_INPUTS = {"file": "FILE", "td": "--td", "vtree": "--vtree"}
+_INPUTS = {"file": "FILE", "td": "--td", "vtree": "--vtree", "evidence": "--evidence"}
 _OUTPUTS = {
     "output": "the output",
     "td_out": "--td-out",
@@ -42,7 +42,7 @@ def add_file(parser: ArgumentParser, *shared: str) -> None:
     parser.add_argument("file", metavar="FILE", help="the input, or - for standard input")
     for name in shared:
         parser.add_argument(f"--{name}", **_SHARED[name])
-    group = parser.add_argument_group("fault trees and matrices")
+    group = parser.add_argument_group("fault trees, matrices and networks")
     group.add_argument("--top", metavar="GATE", help="the top event (default: the unused gate)")
     group.add_argument("--mission-time", metavar="T", help="the time that failure rates act for")
     group.add_argument(
@@ -55,11 +55,12 @@ def add_file(parser: ArgumentParser, *shared: str) -> None:
         "--generator", action="store_true", help="the rows span the code, and are not its checks"
     )
     group.add_argument("--transpose", action="store_true", help="swap the rows and the columns")
+    group.add_argument("--evidence", metavar="FILE", help="a UAI evidence file, as constraints")
 
 
 def choices(arguments: Namespace) -> dict[str, Any]:
     """How FILE is to be read, where its format leaves that open."""
-    names = ("top", "mission_time", "also", "generator", "transpose")
+    names = ("top", "mission_time", "also", "generator", "transpose", "evidence")
     return {name: getattr(arguments, name) for name in names}
 
 

@@ -7,7 +7,7 @@ from dataclasses import asdict
 from fptkc import plot
 from fptkc.budget import Budget
 from fptkc.cli import inputs, options
-from fptkc.solve.asking import weighed
+from fptkc.solve.asking import weighed, without_tables
 from fptkc.solve.plan import plan
 
 EXAMPLE = "fptkc plan roster.cons --memory 4G"
@@ -29,6 +29,8 @@ def run(arguments: Namespace, budget: Budget) -> None:
     given = inputs.Input(arguments, budget)
     theory = given.theory()
     question = given.question(theory)
+    if not arguments.unweighted:
+        theory, question = without_tables(theory, question, budget, keeps_zeros=False)
     if theory.weights and not arguments.unweighted:
         question = weighed(question, theory.weights, budget, exact=False)
     made = plan(theory, question, budget)

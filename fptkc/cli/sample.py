@@ -19,5 +19,6 @@ def run(arguments: Namespace, budget: Budget) -> None:
     if arguments.n < 0:
         raise InputError(f"-n must be 0 or more, not {arguments.n}")
     asked = Asked(arguments, budget)
-    drawn = asked.subject().samples(arguments.n, arguments.seed, asked.weights())
+    weights = asked.weights()
+    drawn = asked.subject().samples(arguments.n, arguments.seed, weights)
     options.answer(arguments, asked.lines(drawn))

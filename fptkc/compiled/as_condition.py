@@ -28,7 +28,9 @@ def as_condition(gates: Gates, naming: Naming, coding: "Coding | None", model: M
             leaves[bit] = _bit(model[name], domain.values, code.encoding, index)
     made: list[Expression] = []
     for gate, label in enumerate(gates.labels):
-        if label:
+        if label and abs(label) not in leaves:  # It stands for a factor, which is no condition.
+            made.append(And())
+        elif label:
             made.append(leaves[label] if label > 0 else ~leaves[-label])
         else:
             kind = And if gates.kinds[gate] == AND else Or

@@ -161,6 +161,8 @@ class Circuit(CompiledForm, Questions):
         def value_of(literal: int) -> Value:
             if abs(literal) in by_bit:
                 return leaf(*by_bit[literal]) if literal > 0 else one
+            if abs(literal) > self._naming.count:  # It stands for a factor.
+                return one
             return leaf(self._names.get(abs(literal), abs(literal)), literal > 0)
 
         with Budget(timeout, memory) as budget:

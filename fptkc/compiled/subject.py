@@ -10,6 +10,7 @@ from fptkc.algebra.on_gates import evaluate
 from fptkc.arithmetic.wire import whole_weights
 from fptkc.circuit import queries
 from fptkc.constraints.theory import Theory
+from fptkc.errors import InputError
 from fptkc.questions.resolver import Resolver
 from fptkc.questions.subject import OfTheory, Subject, Weights
 from fptkc.solve.asking import question_for
@@ -23,6 +24,8 @@ def subject_of(circuit: "Circuit", resolver: Resolver, seed: int | None) -> Subj
     budget, visible = resolver.budget, circuit._gates.variables
     if resolver.show is None or len(resolver.shown) == visible:
         return _OfGates(resolver, circuit._restricted(resolver.conditions(), budget))
+    if resolver.is_weighted and resolver.theory.factor_weights:
+        raise InputError("a circuit with factors takes no show=; give that to `compile`")
     from fptkc.encode.from_gates import formula_of_gates
 
     conditions = resolver.conditions()

@@ -50,6 +50,16 @@ class Theory(Record, hidden=("origins",)):
     origins: Origins = Origins()
     coding: Any = None
 
+    @property
+    def has_tables(self) -> bool:
+        """Whether it has factors that are not among its weights; see `modelling.factor_bits`."""
+        return bool(self.coding and self.coding.axes)
+
+    @property
+    def factor_weights(self) -> "Mapping[int, Fraction]":
+        """Those of the weights that stand for factors. Other weights do not replace them."""
+        return self.coding.factor_weights if self.coding else EMPTY
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         # A pickle from an earlier release lacks the fields that came later.
         vars(self).update(self._defaults | state)

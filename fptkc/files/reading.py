@@ -24,7 +24,9 @@ _MARKS = {
 }
 
 
-def read_text(path: "str | os.PathLike[str]", budget: Budget | None = None) -> Text:
+def read_text(
+    path: "str | os.PathLike[str]", budget: Budget | None = None, *, may_be_empty: bool = False
+) -> Text:
     """Read a file, or standard input for "-". Compression and encoding are told by content."""
     budget = budget or Budget()
     budget.report("reading")
@@ -32,12 +34,12 @@ def read_text(path: "str | os.PathLike[str]", budget: Budget | None = None) -> T
     try:
         if name == "-":
             name = "<stdin>"
-            return _text(name, _blocks(_standard_input(), budget), budget)
+            return _text(name, _blocks(_standard_input(), budget), budget, may_be_empty)
         if "\0" in name:
             raise InputError(f"{name!r} is not a file name")
         with open(name, "rb") as file:
             _require_size(os.fstat(file.fileno()).st_size, name)
-            return _text(name, _blocks(file, budget), budget)
+            return _text(name, _blocks(file, budget), budget, may_be_empty)
     except FileNotFoundError:
         raise InputError(f"{name}: no such file; check the name and the folder") from None
     except IsADirectoryError:
@@ -87,7 +89,7 @@ def _limited(blocks: Iterable[bytes], name: str, budget: Budget) -> Iterator[byt
         yield block
 
 
-def _text(name: str, blocks: Iterator[bytes], budget: Budget) -> Text:
+def _text(name: str, blocks: Iterator[bytes], budget: Budget, may_be_empty: bool) -> Text:
     head, blocks = _peek(blocks)
     if suffix := packing_of(head, name):
         blocks = unpacked(blocks, suffix, name)
@@ -111,7 +113,7 @@ def _text(name: str, blocks: Iterator[bytes], budget: Budget) -> Text:
                     "save the file as UTF-8 if it is in another code page",
                 )
             pieces.append(tidied("".join(map(_decode_line, lines.splitlines(keepends=True)))))
-    if all(not piece or piece.isspace() for piece in pieces):
+    if not may_be_empty and all(not piece or piece.isspace() for piece in pieces):
         raise InputError(f"{name}:1: the file is empty")
     budget.afford(sum(map(len, pieces)) * (1 if all(map(str.isascii, pieces)) else 2))
     return Text(name, "".join(pieces), notes, is_tidy=True)

@@ -52,6 +52,11 @@ _XML_ROOTS = {
     "featuremodel": "featureide",
     "extendedfeaturemodel": "featureide",
 }
+_UAI = r"(?i)(?:markov|bayes)(?:\s++[0-9]++(?:\s++[0-9]|\s*\Z)|\s*\n\s*[0-9])"
+_BIF = (
+    r"(?i)(?:\s*+(?://.*+|/\*(?s:.*?)\*/))*+\s*+"
+    r'(?:network\b|variable\b)(?!\s+(?:not\s+)?in\b)\s*+(?:"[^"\n]*"|[\w. -]*+)\s*+{'
+)
 _OPENING = 1 << 20
 _TOP = 1 << 16
 _NOT_CONSTRAINTS = {
@@ -66,6 +71,7 @@ _CHOICES = {
     "top": (("openpsa",), "an Open-PSA fault tree"),
     "mission_time": (("openpsa",), "an Open-PSA fault tree"),
     "also": (("openpsa",), "an Open-PSA fault tree"),
+    "evidence": (("uai", "bif"), "a network in UAI or BIF"),
     "generator": (("matrix", "alist"), "a 0/1 matrix or an alist"),
     "transpose": (("matrix", "alist"), "a 0/1 matrix or an alist"),
 }
@@ -85,6 +91,10 @@ def detect(text: Text) -> str:
     lowered = opening.lower()
     if opening.startswith("<") and (root := re.search(f"<({'|'.join(_XML_ROOTS)})", lowered)):
         return _XML_ROOTS[root[1]]
+    if lowered.startswith(("markov", "bayes")) and re.match(_UAI, opening):
+        return "uai"
+    if lowered.startswith(("network", "variable", "//", "/*")) and re.match(_BIF, opening):
+        return "bif"
     kind = "cons"
     # Most .cons files open with a longer word, so the patterns need not be compiled.
     if not opening[:4].isalpha() or lowered.startswith(("vtre", "soft", "pcnf", "eadt", "obdd")):
@@ -166,6 +176,8 @@ def read_theory(
         made["unweighted"] = unweighted
         if "also" in made:
             made["also"] = [read_text(path, budget) for path in made["also"]]
+    elif "evidence" in made:
+        made["evidence"] = read_text(made["evidence"], budget, may_be_empty=True)
     elif kind == "opb" and not text.content.startswith("*"):
         from fptkc.formats.titles import without_opb_titles
 
@@ -196,7 +208,7 @@ def choices_for(kind: str, text: Text, choices: dict[str, Any]) -> dict[str, Any
 
 def _foreign_cause(text: Text, kind: str) -> str | None:
     """Why the text is refused, if it is not of the kind that it was taken for."""
-    if kind in ("openpsa", "uvl", "featureide", "matrix"):
+    if kind in ("openpsa", "uvl", "featureide", "matrix", "uai", "bif"):
         return None
     from fptkc.formats import foreign
 

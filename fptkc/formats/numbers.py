@@ -6,7 +6,7 @@ parts are short. `place` is the `FILE:LINE` that an error should name.
 
 import re
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any
 
 from fptkc import limits
@@ -97,6 +97,14 @@ def parse_weight(token: str, place: str = "") -> "Fraction":
     if not ratios[1][0]:
         raise _error(place, f"the weight {excerpt(token)} divides by zero")
     return Fraction(*ratios[0]) / Fraction(*ratios[1])
+
+
+@lru_cache(maxsize=1 << 12)
+def parse_entry(token: str) -> "float | Fraction":
+    """A weight in a large table. If it is the shortest decimal of a float, it is that float."""
+    if re.fullmatch(r"[0-9]{1,6}(?:\.[0-9]{0,9}0*)?(?:[eE][+-]?[0-9]{1,2})?", token):
+        return float(token)
+    return parse_weight(token)
 
 
 def format_weight(weight: "Fraction") -> str:

@@ -9,6 +9,7 @@ import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from fractions import Fraction
 
 from fptkc.budget import Budget
 from fptkc.constraints.theory import Theory
@@ -16,10 +17,11 @@ from fptkc.errors import InputError
 from fptkc.files import Text, read_text
 from fptkc.files.compression import BLOCK, SUFFIXES
 from fptkc.files.writing import Output, is_stream, write_together
-from fptkc.formats.numbers import format_integer, parse_integer
+from fptkc.formats.numbers import format_integer, format_weight, parse_integer, parse_weight
 
 _SUFFIX = ".vars"
 _MULTIPLIER = "# every count is multiplied by "
+_FACTOR = "# one more variable, for the factors, weighs "
 _CHECKSUM = "# belongs to the circuit with checksum "
 _CHECKSUM_DIGITS = 16
 
@@ -51,7 +53,12 @@ def read_beside(circuit: Text, budget: Budget) -> Theory | None:
     booleans, rules = (
         (theory.coding.booleans, theory.coding.rules) if theory.coding else (theory, None)
     )
-    if len(booleans.formula) or theory.show is not None or (rules and rules.condition.operands):
+    if (
+        len(booleans.formula)
+        or theory.show is not None
+        or (rules and rules.condition.operands)
+        or theory.has_tables
+    ):
         raise InputError(
             f"{text.name}: only `vars` and `weight` lines can go beside a circuit, "
             "and those that declare integers and choices"
@@ -65,7 +72,27 @@ def read_beside(circuit: Text, budget: Budget) -> Theory | None:
     multiplier = 1
     for found in re.finditer(f"(?mi)^ *{_MULTIPLIER}(.*)", text.content):
         multiplier *= parse_integer(found[1].strip(), text.place(text.line_at(found.start())))
+    theory = _with_factors(theory, text, budget)
     return theory.replace(multiplier=multiplier, notes=text.notes + theory.notes)
+
+
+def _with_factors(theory: Theory, text: Text, budget: Budget) -> Theory:
+    """The variables that stand for the entries of factors follow all others."""
+    weights, last = {}, theory.visible
+    for number, line in text.lines(budget) if _FACTOR in text.content else ():
+        if line.startswith(_FACTOR):
+            last += 1
+            weights[last] = weight = parse_weight(line[len(_FACTOR) :], text.place(number))
+            weights[-last] = weight**0
+    if not weights:
+        return theory
+    from fptkc.modelling.declared import Rules
+    from fptkc.modelling.encoding import encoded
+
+    coding = (theory.coding or encoded(theory, Rules(), budget).coding).replace(
+        factor_weights=weights
+    )
+    return theory.replace(visible=last, weights={**theory.weights, **weights}, coding=coding)
 
 
 def _has_checksum(circuit: Text, checksum: str, budget: Budget) -> bool:
@@ -118,6 +145,10 @@ def write_both(
         if theory.multiplier != 1:
             yield f"{_MULTIPLIER}{format_integer(theory.multiplier)}\n"
         yield from budget.watch(write(theory.replace(multiplier=1)))
+        if coding := theory.coding:
+            own = coding.booleans.visible + sum(len(code.bits) for code in coding.codes.values())
+            for variable in budget.watch(range(own + 1, theory.visible + 1)):
+                yield f"{_FACTOR}{format_weight(theory.weights.get(variable, Fraction(1)))}\n"
 
     write_together([(name, summed()), (beside, variables()), *others])
     if not is_needed:

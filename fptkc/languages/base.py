@@ -43,6 +43,8 @@ class Universe(Record):
     @staticmethod
     def of(theory: Theory, system: int | None = None) -> Universe:
         """The visible variables of a theory."""
+        if theory.has_tables:
+            raise InputError("this language takes no factors; compile a circuit, or write .cnf")
         names = theory.names if isinstance(theory.names, Names) else dict(theory.names)
         return Universe(theory.visible, names, dict(theory.weights), theory.multiplier, (), system)
 

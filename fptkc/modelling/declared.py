@@ -1,6 +1,7 @@
 """The part of a system that speaks of integers and choices, as its author builds it."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 from fptkc.budget import Budget
 from fptkc.modelling.domains import Domain
@@ -10,9 +11,12 @@ from fptkc.modelling.naming import ByPosition, Naming
 from fptkc.modelling.rewriting import rewritten
 from fptkc.record import EMPTY, Record
 
+if TYPE_CHECKING:
+    from fptkc.modelling.factors import Factor
+
 
 class Rules(Record):
-    """Integers and choices by name, a conjunction of conditions, weights, and those shown.
+    """Integers and choices by name, a conjunction of conditions, weights, those shown, factors.
 
     `shown` counts only where the Boolean part has a projection. `places` has the name or the line
     of some conditions by their index, with the file.
@@ -23,6 +27,7 @@ class Rules(Record):
     weights: ByPosition = EMPTY
     shown: frozenset[str] = frozenset()
     places: Mapping[int, tuple[str | int, str]] = EMPTY
+    factors: "Sequence[Factor]" = ()
 
 
 class Declared:
@@ -33,11 +38,16 @@ class Declared:
         self.conditions = list(rules.condition.operands)
         self.weights, self.shown = rules.weights, rules.shown
         self.places = dict(rules.places)
+        self.factors = list(rules.factors)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"factors": []} | state)  # An earlier release had none.
 
     def rules(self) -> Rules:
         """The rules so far."""
         whole = And(tuple(self.conditions))
-        return Rules(self.domains.copy(), whole, self.weights, self.shown, self.places.copy())
+        places, factors = self.places.copy(), self.factors.copy()
+        return Rules(self.domains.copy(), whole, self.weights, self.shown, places, factors)
 
 
 def checked(

@@ -34,7 +34,7 @@ from fptkc.modelling.lowering import Lowering, linear_terms
 from fptkc.modelling.naming import Naming
 from fptkc.modelling.selection import Selection
 from fptkc.modelling.walking import bottom_up
-from fptkc.record import Record
+from fptkc.record import EMPTY, Record
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -42,10 +42,12 @@ if TYPE_CHECKING:
 _BYTES_PER_BIT = 300  # for its part in the code's constraints
 
 
-class Coding(Record, hidden=("formula", "booleans", "rules", "stated")):
+class Coding(Record, hidden=("formula", "booleans", "rules", "stated", "axes")):
     """Where a `formula` holds each integer, and the `booleans` and `rules` that it came from.
 
-    For each of the rules' conditions, `stated` has the constraints that are no definitions.
+    For each of the rules' conditions, `stated` has the constraints that are no definitions. For
+    each factor, `axes` has the code or the literal of each operand; once they are lowered there
+    are `factor_weights` instead. The constraints at `own` only keep the codes to their values.
     """
 
     codes: Mapping[str, Code]
@@ -53,6 +55,9 @@ class Coding(Record, hidden=("formula", "booleans", "rules", "stated")):
     booleans: Theory
     rules: Rules
     stated: Sequence[Sequence[int]] = ()
+    axes: Sequence[Sequence[Code | int]] = ()
+    factor_weights: "Mapping[int, Fraction]" = EMPTY
+    own: range = range(0)
 
     # Expressions cannot be compared.
     __eq__, __hash__ = object.__eq__, object.__hash__
@@ -73,16 +78,16 @@ class Coding(Record, hidden=("formula", "booleans", "rules", "stated")):
             weights={name: w for name, w in self.rules.weights.items() if name in codes},
         )
         booleans = Theory(Formula.of(count, ()), count, names, weights)
-        return Coding(codes, Formula.of(len(shown), ()), booleans, rules)
+        factors = {new[abs(x)] * (1 if x > 0 else -1): w for x, w in self.factor_weights.items()}
+        return Coding(codes, Formula.of(len(shown), ()), booleans, rules, factor_weights=factors)
 
     def declarations(self, variables: int) -> "Coding":
         """The variables and their weights alone, each with its encoding stated, for a circuit."""
         own, rules = self.booleans, self.rules
         domains = {n: d._replace(encoding=self.codes[n].encoding) for n, d in rules.domains.items()}
         booleans = Theory(Formula.of(own.visible, ()), own.visible, own.names, own.weights)
-        return Coding(
-            self.codes, Formula.of(variables, ()), booleans, Rules(domains, weights=rules.weights)
-        )
+        free, rules = Formula.of(variables, ()), Rules(domains, weights=rules.weights)
+        return Coding(self.codes, free, booleans, rules, factor_weights=self.factor_weights)
 
 
 def listable(domains: Mapping[str, Domain]) -> set[str]:
@@ -103,6 +108,10 @@ def encoded(
     The `indicated` variables and the weighed ones get a bit for each value. The `last` theory of
     the same arguments is given again if its encodings are still the ones.
     """
+    operands = [operand for factor in rules.factors for operand in factor.operands]
+    columns = {x.data.name: x.data for x in operands if isinstance(x, Integer)}
+    indicated = {*indicated, *(name for name in listable(columns) if columns[name].size > 2)}
+    asked = [*asked, *(x for x in operands if not isinstance(x, Integer))]
     nodes = (node for root in (rules.condition, *asked) for node in bottom_up(root, _is_valued))
     chosen = usage.encodings(rules.domains.values(), nodes, {*indicated, *rules.weights}, budget)
     if last and all(code.encoding == chosen[name] for name, code in last.coding.codes.items()):
@@ -124,13 +133,22 @@ def encoded(
         return leaf.data if isinstance(leaf.data, int) else naming.literal(leaf.data)
 
     encoder, first = Encoder(codes, draft, resolve, budget), len(booleans.formula)
+    own = range(first, first + draft.size)
+
+    def axis(operand: Expression) -> Code | int:
+        if isinstance(operand, Integer):
+            return codes[operand.data.name]
+        literal = encoder.literal(operand)
+        return literal + (visible - HELPERS) * ((literal > HELPERS) - (literal < -HELPERS))
+
+    axes = [tuple(map(axis, factor.operands)) for factor in budget.watch(rules.factors)]
     stated = [[first + i for i in encoder.require(each)] for each in rules.condition.operands]
     formula = joined(moved(booleans.formula, booleans.visible, visible), draft.formula(visible))
     weights = {**booleans.weights, **bit_weights(codes, rules.weights)}
     show = booleans.show
     if show is not None:
         show = show.union(*(codes[name].bits for name in rules.shown))
-    coding = Coding(codes, formula, booleans, rules, stated)
+    coding = Coding(codes, formula, booleans, rules, stated, axes, own=own)
     return booleans.replace(
         formula=formula, visible=visible, weights=weights, show=show, coding=coding
     )
@@ -203,6 +221,10 @@ class Encoder:
         """An equal condition over Booleans and bits."""
         self._lower(root)
         return self._conditions.get(id(root), root)
+
+    def literal(self, root: Expression) -> int:
+        """A literal that is equivalent to a condition."""
+        return self._helpers.defined(self.condition(root))
 
     def form(self, root: Expression) -> LinearForm:
         """The value of a numeric expression."""

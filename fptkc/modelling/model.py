@@ -144,8 +144,8 @@ class Model:
     def add(self, *constraints: object, name: str | None = None) -> None:
         """Require conditions, given singly or in any iterables or arrays. An error adds none.
 
-        A compiled circuit is a condition too, and so is a text as `assume=` takes it. With a
-        `name`, all are one rule for `explain`.
+        A compiled circuit is a condition too, and so is a text as `assume=` takes it. A `factor`
+        is added in the same way. With a `name`, all conditions are one rule for `explain`.
         """
         if name is not None and not (isinstance(name, str) and name):
             raise InputError(f'a rule\'s name is a string, as in name="rest days", not {name!r}')
@@ -154,6 +154,8 @@ class Model:
             x._as_condition(self) if hasattr(x, "_as_condition") else x
             for x in flattened(constraints)
         ]
+        factors = [self._factor(item) for item in items if hasattr(item, "entries")]
+        items = [item for item in items if not hasattr(item, "entries")]
         start, ends = self._draft.size, []
         self._lowering = self._lowering or Lowering(self._draft, self._resolve)
         valued = []
@@ -184,6 +186,8 @@ class Model:
             for index in range(len(valued)) if name else ():
                 declared.places[len(declared.conditions) + index] = str(name), ""
             declared.conditions += valued
+        if factors:
+            self._changing().factors += factors
         self._theory = self._encoded = None
 
     __iadd__ = __iand__ = refused("a system has no += or &=; write system.add(condition)")
@@ -294,7 +298,9 @@ class Model:
             self._encoded, rules = theory, theory.coding.rules
             theory = theory.coding.booleans.replace(notes=theory.notes)
         elif theory.coding:  # A stage has changed the formula, so the bits are all that is left.
-            theory = theory.replace(coding=None)
+            from fptkc.modelling.factor_bits import lowered
+
+            theory = lowered(theory, Budget()).replace(coding=None)
         self._base = self._theory = theory
         self._naming = Naming(theory.visible, theory.names, self._tag)
         if rules:
@@ -358,6 +364,12 @@ class Model:
     def _condition(self, item: object) -> Expression:
         """An item of `add`. A `System` also reads the .cons language."""
         return Reference((), item) if isinstance(item, str) else condition(item)
+
+    def _factor(self, factor: Any) -> Any:
+        from fptkc.modelling.declared import checked
+
+        operands = tuple(checked(x, self._naming, self._resolve) for x in factor.operands)
+        return type(factor)(operands, factor.entries)
 
     def _resolve(self, leaf: Expression) -> int:
         return self._naming.literal(leaf.data if isinstance(leaf, Reference) else leaf)

@@ -34,8 +34,9 @@ class Optimum(NamedTuple):
 class Counts(ABC):
     """What can be asked about any set of solutions that can be counted and listed.
 
-    `weights=` takes the place of all the stored weights, so `weights={}` turns them off. Under a
-    projection, a solution is an assignment to the shown variables, and only their weights apply.
+    `weights=` takes the place of all the stored weights, so `weights={}` turns them off. Factors
+    stay. Under a projection, a solution is an assignment to the shown variables, and only their
+    weights apply.
     """
 
     @abstractmethod
@@ -146,7 +147,7 @@ class Questions(Counts):
         """
         with self._asking(options, weights=weights) as resolver:
             counted = resolver.booleans if literals is None else resolver.naming.literals(literals)
-            given = resolver.weights({} if weights is None else weights, exact=True)
+            given = {} if weights is None else resolver.weights(weights, exact=True)
             sums = self._subject(resolver, options).sizes(counted, given, up_to)
         last = len(counted) if up_to is None else min(up_to, len(counted))
         return [sums.get(size, 0) for size in range(last + 1)]
@@ -200,11 +201,20 @@ class Questions(Counts):
             return list(resolver.models(resolver.budget.watch(drawn)))
 
     def most_probable(
-        self, *, weights: Any = None, **options: Unpack[Options]
+        self, *, weights: Any = None, over: object = None, **options: Unpack[Options]
     ) -> ByVariable[Any] | None:
-        """A solution of the greatest weight, compared exactly; None if there is no solution."""
+        """A solution of the greatest weight, compared exactly; None if there is no solution.
+
+        With `over`, the values of these variables whose solutions weigh the most together. Then,
+        and with factors, it is also None if nothing has a positive weight.
+        """
         with self._asking(options, weights=weights) as resolver:
             given = resolver.weights(weights)
+            if over is not None:
+                listed = resolver.coded(over)
+                found = self._subject(resolver, options).likeliest([x[1] for x in listed], given)
+                chosen = zip(listed, found or (), strict=False)
+                return None if found is None else ByVariable((x[0], x[2][i]) for x, i in chosen)
             best = self._subject(resolver, options).heaviest(given)
             return None if best is None else next(resolver.models([best]))
 
@@ -236,7 +246,7 @@ class Questions(Counts):
             if not items:
                 raise InputError("there is no cost; give an expression, such as x.sum()")
             costs, labels = zip(*map(resolver.key, items), strict=True)
-            given = resolver.weights({} if weights is None else weights, exact)
+            given = {} if weights is None else resolver.weights(weights, exact)
             found = self._subject(resolver, options).distribution(costs, given, exact)
             if not exact:
                 found = {key: quotients.short(x) for key, x in resolver.budget.watch(found.items())}

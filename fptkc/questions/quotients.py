@@ -11,6 +11,10 @@ if TYPE_CHECKING:
     from decimal import Decimal
     from fractions import Fraction
 
+IMPOSSIBLE = (
+    "the count is 0, so nothing has a probability: the rules or the evidence are impossible"
+)
+
 
 def total(number: Any, exact: bool) -> "Fraction | Decimal":
     """A weighted count. Rounded, it has 15 digits and any exponent."""
@@ -36,7 +40,7 @@ def shares(parts: Sequence[Any], whole: Any, exact: bool, budget: Budget) -> lis
     from fptkc.arithmetic.reals import context, rounded
 
     if not whole:
-        raise InputError("the count is 0, so nothing has a probability")
+        raise InputError(IMPOSSIBLE)
     if not exact:
         divide, below = context().divide, rounded(whole)
         return [float(divide(rounded(part), below)) for part in budget.watch(parts)]

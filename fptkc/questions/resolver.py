@@ -24,6 +24,7 @@ from fptkc.questions.costs import Cost
 if TYPE_CHECKING:
     from fractions import Fraction
 
+    from fptkc.modelling.domains import Code
     from fptkc.modelling.encoding import Encoder
     from fptkc.questions.values import Values
 
@@ -47,6 +48,8 @@ class Resolver:
             from fptkc.questions import values
 
             self.valued = values.Values(theory.coding, naming, theory.show is not None)
+        self.is_weighted = False
+        """Whether the question has asked for `weights`. Only then do factors apply."""
         self._lowered: list[Expression] = []
         self.assumed: list[int] = []
         self._draft = Draft()
@@ -115,15 +118,31 @@ class Resolver:
             return self.cost(found.position), found.values
         return self.cost(found), None
 
+    def coded(self, variables: object) -> "list[tuple[Name, Code, Sequence[Any]]]":
+        """The name, the code and the values of each of these variables, which must be shown."""
+        from fptkc.modelling.domains import Code
+
+        (booleans, others), naming = self.naming.variables(variables), self.naming
+        found: list[tuple[Name, Code, Sequence[Any]]] = [
+            (naming.names.get(v, v), Code.starting(v, "order", 2), (False, True))
+            for v in sorted(booleans)
+        ]
+        for name in (name for name in naming.domains if name in others):
+            found.append((name, self.theory.coding.codes[name], naming.domains[name].values))
+        self._mentioned = {bit for _, code, _ in found for bit in code.bits}
+        self._require_shown("over=")
+        return found
+
     def weights(self, given: Any, exact: bool = False) -> "Mapping[int, Fraction]":
         """The given weights by signed number, or if there are none, the stored ones.
 
         For an `exact` answer, none may be rounded.
         """
-        found = self.theory.weights
+        found, self.is_weighted = self.theory.weights, True
         if given is not None:
             found, by_value = self.naming.weights(given, self.budget)
             found |= self.valued.weights(by_value) if self.valued else {}
+            found |= self.theory.factor_weights
         if exact and found:
             from fptkc.arithmetic.inexact import require_exact
 

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import chain
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fptkc.algebra.base import Algebra, Best, Derivatives, Sums
 from fptkc.algebra.numbers import Exact, Rounded, uneven
@@ -17,9 +17,13 @@ from fptkc.questions.costs import Cost, Digits
 from fptkc.questions.resolver import Resolver
 from fptkc.solve import asking
 
+if TYPE_CHECKING:
+    from fptkc.modelling.domains import Code
+
 _BYTES_PER_VARIABLE = 300  # for its entries on the way, and in the answer
 _BYTES_PER_DRAW = 1 << 24  # Samples come in batches, whose size must depend on no option.
 _SAMPLES_PER_DRAW = 1 << 16
+NO_MODEL = "there is no model of positive weight to draw; loosen the assumptions"
 
 
 class Subject(ABC):
@@ -37,6 +41,10 @@ class Subject(ABC):
     @abstractmethod
     def value(self, algebra: Algebra[Any]) -> Any:
         """The algebra's sum over the solutions."""
+
+    def expanded(self, weights: Weights) -> "tuple[Subject, Weights]":
+        """A subject and weights for `value`, with any factors as weights of further variables."""
+        return self, weights
 
     def total(self, weights: Weights, exact: bool = True) -> Number:
         """The weighted count."""
@@ -102,7 +110,15 @@ class Subject(ABC):
         from fptkc.algebra.optima import Heaviest
 
         best = self.value(Heaviest(self.variables, self._wanted(), self._probabilities(weights)))
-        return best.model if best else None
+        theory = self.resolver.theory
+        has_factors = theory.factor_weights or (theory.coding and theory.coding.rules.factors)
+        return best.model if best and (best.value or not has_factors) else None
+
+    def likeliest(self, codes: "Sequence[Code]", weights: Weights) -> Sequence[int] | None:
+        """A position for each code, such that the solutions with them weigh the most."""
+        costs = [Cost({bit: factor for factor, bit in code.terms() if factor}) for code in codes]
+        found = self.distribution(costs, self._probabilities(weights))
+        return max(found, key=found.__getitem__, default=None)
 
     def optimum(self, cost: Cost, maximize: bool) -> Best | None:
         """The least or the greatest value of the cost, how many solutions have it, and one."""
@@ -136,7 +152,7 @@ class Subject(ABC):
         kept, factors = uneven(weights, None, self.budget)
         models = all(factors) and self.value(ModelSets(self.variables, self._wanted(), kept, n))
         if not models:
-            raise InputError("there is no model of positive weight to draw; loosen the assumptions")
+            raise InputError(NO_MODEL)
         random = Random(None if seed is None else hex(seed))
         batch = min(_BYTES_PER_DRAW // (self.variables + 1) + 1, _SAMPLES_PER_DRAW)
         sizes = (min(batch, n - done) for done in range(0, n, batch))
@@ -157,6 +173,8 @@ class Subject(ABC):
         shown = self.resolver.shown
         self.budget.report("listing the variables")
         self.budget.afford(_BYTES_PER_VARIABLE * len(shown))
+        if self.resolver.is_weighted and (further := self.resolver.theory.factor_weights):
+            return frozenset([*shown, *map(abs, further)])
         return shown if isinstance(shown, range) else frozenset(shown)
 
     def _wanted(self) -> "range | frozenset[int]":

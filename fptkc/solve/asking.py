@@ -92,6 +92,20 @@ def weighed(
     return question.replace(algebra=algebra)
 
 
+def without_tables(
+    theory: Theory, question: Question, budget: Budget, *, keeps_zeros: bool = True
+) -> tuple[Theory, Question]:
+    """The same, with any factors as weights of further variables."""
+    if not theory.has_tables:
+        return theory, question
+    from fptkc.modelling.factor_bits import lowered
+
+    if question.method.forest is not None:
+        raise InputError("factors are in no decomposition or vtree; leave it out, or write .cnf")
+    theory = lowered(theory.replace(show=question.show), budget, keeps_zeros=keeps_zeros)
+    return theory, question.replace(show=theory.show)
+
+
 def count(theory: Theory, question: Question, budget: Budget) -> Answer:
     """Answer a question whose value is a number or a polynomial."""
     if question.method.compiles:

@@ -27,6 +27,8 @@ if TYPE_CHECKING:
     from fptkc.modelling.lowering import Lowering
 
 _PLAIN_ITEM = r"([A-Za-z_]+[0-9]+)\.\.([A-Za-z_]+[0-9]+)"
+# Before an operator, the word is a variable's name.
+_FACTOR = r'(?i)\s*factor(?:\s++(?!(?:and|x?or|(?:not\s+)?in|mod)\b|!=)[\w"(~!¬@]|\s*:)'
 _VALUED = {"integer": "integer n in 0..9", "choice": "choice c in {red, green}"}
 _INSTEAD = {
     **dict.fromkeys(
@@ -176,6 +178,10 @@ class _Reader:
             self._shown.update(self._variables(tokens, self._values))
         elif kind == "weight":
             self._weight(line)
+        elif text.lower() == "factor" and re.match(_FACTOR, line):
+            from fptkc.formats.cons import factors
+
+            self._valued().factors.append(factors.read(line, self._scope))
         elif kind != "end":
             from fptkc.formats.cons.parser import Parser
 

@@ -1,7 +1,7 @@
 """Writing integers and choices as they were declared, and the conditions on them as expressions."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import groupby
 from math import inf
 
@@ -26,6 +26,7 @@ from fptkc.modelling.expressions import (
     Remainder,
     Sum,
 )
+from fptkc.modelling.factors import Factor, shape_of
 from fptkc.modelling.integers import Accepted, Distinct, Integer, Labelled, Listed, labels_of
 from fptkc.modelling.lowering import linear_terms
 from fptkc.modelling.rewriting import bounds
@@ -73,9 +74,9 @@ class Statements:
         self._texts: dict[int, str] = {}
         self._lets = 0
 
-    def lines(self, whole: Expression) -> Iterator[str]:
-        """A statement for each operand, after the `let` lines that it needs."""
-        nodes = bottom_up(whole)[:-1]
+    def lines(self, whole: Expression, factors: Sequence[Factor] = ()) -> Iterator[str]:
+        """A statement for each operand and each factor, after the `let` lines that it needs."""
+        nodes = bottom_up(And((*whole.operands, *(x for f in factors for x in f.operands))))[:-1]
         inner = {id(o) for n in nodes if not isinstance(n, Sum | Comparison) for o in n.operands}
         nodes = [node for node in nodes if id(node) in inner or not isinstance(node, Sum)]
         parts = {id(node): _parts(node) for node in nodes}
@@ -99,6 +100,12 @@ class Statements:
                 text if is_bare or is_call else f"({text})",
                 depth,
             )
+        for factor in factors:
+            shape, texts = shape_of(factor.operands), list(map(format_weight, factor.entries.exact))
+            length, gap = max(shape[-1:], default=1), "\n    " if len(texts) > 8 else " "
+            rows = (" ".join(texts[i : i + length]) for i in range(0, len(texts), length))
+            listed = ", ".join(self._texts[id(operand)] for operand in factor.operands)
+            yield f"factor {listed}:{gap}{f',{gap}'.join(rows)}\n"
 
     def _text(self, node: Expression) -> str:
         if isinstance(node, Literal | Reference):

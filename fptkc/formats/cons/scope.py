@@ -32,7 +32,8 @@ class Scope(dict[str, int]):
                 is_number = word.isascii() and word[1:].isdigit() and len(word) < 20
                 literal = self.numbered(int(word[1:])) if is_number else 0
             else:
-                literal = self.literal(word) if is_bare(word) and word.lower() != "let" else 0
+                is_plain = is_bare(word) and word.lower() not in ("let", "factor")
+                literal = self.literal(word) if is_plain else 0
         except (InputError, LimitError):
             return 0
         self[word] = literal

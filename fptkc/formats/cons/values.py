@@ -28,7 +28,7 @@ class Values:
         self._scope, self._declared = scope, Declared(Rules())
         self._weights: dict[str, dict[int, Fraction]] = {}
         self._lines: dict[str, int] = {}
-        self.domains = self._declared.domains
+        self.domains, self.factors = self._declared.domains, self._declared.factors
         self.shown: set[str] = set()
 
     def declare(self, keyword: str, names: Iterable[str], tokens: Iterator[Token]) -> None:

@@ -1,10 +1,11 @@
 """A theory as .cons text that reads back with the same variables, names, weights and counts."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING
 
+from fptkc.budget import Budget
 from fptkc.constraints import (
     Clause,
     Constraint,
@@ -23,11 +24,13 @@ from fptkc.formats.numbers import format_integer, format_weight
 from fptkc.modelling.definitions import definitions
 from fptkc.modelling.draft import HELPERS
 from fptkc.modelling.expressions import Expression, Literal
+from fptkc.modelling.factor_bits import lowered
 from fptkc.modelling.naming import Naming
 from fptkc.modelling.spelling import quote
 
 if TYPE_CHECKING:
     from fptkc.modelling.declared import Rules
+    from fptkc.modelling.factors import Factor
 
 _WIDTH = 100
 _LONGEST_HELPER = 200
@@ -36,11 +39,13 @@ _LONGEST_HELPER = 200
 def write(theory: Theory) -> Iterator[str]:
     """The lines of the file. Helper variables become `let` names, so they stay out of answers."""
     if (coding := theory.coding) is None or coding.formula is not theory.formula:
-        return _booleans(theory, _Words(theory))
+        return _booleans(lowered(theory, Budget()), _Words(theory))
     return _with_rules(coding.booleans, coding.rules)
 
 
-def statements(booleans: Theory, rules: "Rules", conditions: Expression) -> Iterator[str]:
+def statements(
+    booleans: Theory, rules: "Rules", conditions: Expression, factors: "Sequence[Factor]" = ()
+) -> Iterator[str]:
     """The lines for some of the conditions over integers, which are the operands."""
     from fptkc.formats.cons.rules import Statements
 
@@ -59,7 +64,7 @@ def statements(booleans: Theory, rules: "Rules", conditions: Expression) -> Iter
             own[number], own[-number] = text, "~" + text
         return own.constraint(constraint)
 
-    return Statements(words.stem + "_", leaf, native).lines(conditions)
+    return Statements(words.stem + "_", leaf, native).lines(conditions, factors)
 
 
 def spelled(theory: Theory, indices: Iterable[int]) -> str:
@@ -85,7 +90,7 @@ def _with_rules(booleans: Theory, rules: "Rules") -> Iterator[str]:
 
     yield from declarations(rules.domains.values())
     yield from _booleans(booleans, _Words(booleans, rules.domains))
-    yield from statements(booleans, rules, rules.condition)
+    yield from statements(booleans, rules, rules.condition, rules.factors)
     yield from weights(rules)
     if booleans.show is not None and rules.shown:
         yield f"show {' '.join(quote(name) for name in rules.domains if name in rules.shown)}\n"

@@ -6,12 +6,14 @@ from fptkc.budget import Budget
 from fptkc.constraints.theory import Theory
 from fptkc.formats.numbers import format_integer
 from fptkc.formats.remarks import remark_lines
+from fptkc.modelling.factor_bits import lowered
 
 _NUMBERS_PER_CHUNK = 1 << 12
 
 
 def write(theory: Theory, budget: Budget) -> Iterator[str]:
     """The text, in chunks. Constraints other than clauses are encoded so that the count is kept."""
+    theory = lowered(theory, budget)
     formula = theory.formula
     if formula.others:
         from fptkc.encode import encode

@@ -11,6 +11,7 @@ from fptkc.constraints.theory import Objective, Theory
 from fptkc.errors import InputError
 from fptkc.formats.numbers import format_integer
 from fptkc.formats.remarks import remark_lines
+from fptkc.modelling.factor_bits import lowered
 
 _MULTIPLIER_BITS = 4096
 
@@ -19,6 +20,7 @@ Terms = list[tuple[int, int]]
 
 def write(theory: Theory, budget: Budget) -> Iterator[str]:
     """The text, in chunks. Weights, a projection and names go into comments."""
+    theory = lowered(theory, budget)
     rows = _Rows(theory.formula.variables)
     rest = [constraint for constraint in budget.watch(theory.formula) if not rows.add(constraint)]
     if rest:

@@ -1,0 +1,182 @@
+"""Runs of dense tables: sums and their derivatives, the heaviest values, and samples.
+
+Doubles are tried first where rounding is allowed. If one leaves its range the run starts again on
+wide floats, or on whole numbers where values are to be compared.
+"""
+
+import math
+from array import array
+from collections.abc import Collection, Generator, Iterator, Mapping, Sequence
+from contextlib import suppress
+from decimal import Decimal
+from fractions import Fraction
+from itertools import accumulate
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from fptkc._native import dense
+from fptkc.arithmetic import reals
+from fptkc.arithmetic.wire import Number, from_words, to_words
+from fptkc.budget import Budget
+from fptkc.engines.tables.network import Axis
+from fptkc.modelling.factors import Entries
+
+if TYPE_CHECKING:
+    from random import Random
+
+Tables: TypeAlias = Sequence[tuple[list[Axis], Entries]]
+Sums: TypeAlias = list[list[Number]]
+"""The total alone in a list, and its derivatives by the entries of the first tables."""
+
+
+def sums(plan: dense.Plan, tables: Tables, wanted: int, exact: bool, budget: Budget) -> Sums:
+    """Fractions if `exact`, and else Decimals. Derivatives are for the `wanted` tables."""
+
+    def passes(kind: type[dense.Doubles]) -> list[tuple[list[Any], int]]:
+        run = _started(kind, plan, tables, budget)
+        return [run.forward(1 << 30, wanted > 0), *(run.backward(wanted) if wanted else ())]
+
+    if exact:
+        scales = [1, *(entries.whole[1] for _, entries in tables)]
+        whole, found = math.prod(budget.watch(scales)), passes(dense.Integers)
+        rows = []
+        for (row, _), scale in zip(found, scales, strict=False):
+            budget.check()
+            rows.append([Fraction(from_words(words) * scale, whole) for words in row])
+        return rows
+    if all(entries.floats for _, entries in tables):
+        with suppress(OverflowError):
+            found, wide = passes(dense.Doubles), reals.context()
+            powers = {exponent: wide.power(2, exponent) for exponent in {e for _, e in found}}
+            return [[wide.multiply(Decimal(x), powers[e]) for x in row] for row, e in found]
+    return [list(map(reals.from_words, row)) for row, _ in passes(dense.Reals)]
+
+
+def sliced(tables: Tables, fixed: Mapping[int, int]) -> Tables:
+    """The tables with one value for each of these variables."""
+    return [
+        ([(v, n, [picks[fixed[v]]] if v in fixed else picks) for v, n, picks in axes], entries)
+        for axes, entries in tables
+    ]
+
+
+def draws(
+    plan: dense.Plan, tables: Tables, variables: int, random: "Random", budget: Budget
+) -> "Iterator[array[int]] | None":
+    """Values in exact proportion to their weight, without end; None if nothing has a weight."""
+    run = _started(dense.Integers, plan, tables, budget)
+    steps = [(table, step[2]) for table, step in enumerate(plan.steps(), len(tables) + 1)]
+
+    def draw() -> "array[int]":
+        values = array("i", [0]) * variables
+        for table, variable in budget.watch(reversed(steps)):
+            if variable >= 0:
+                ends = list(accumulate(map(from_words, run.terms(table, values))))
+                point = random.randrange(ends[-1])
+                values[variable] = sum(end <= point for end in ends)
+        return values
+
+    return iter(draw, None) if from_words(run.forward(1 << 30, True)[0][0]) else None
+
+
+class Maximum:
+    """The values of the `last` variables that weigh the most, once the others are summed out.
+
+    Doubles rule out all values but those within their error bound of the best. Only those, and
+    only the cells that they lead to, are then compared in whole numbers.
+    """
+
+    def __init__(
+        self,
+        plan: dense.Plan,
+        tables: Tables,
+        sizes: Sequence[int],
+        last: Collection[int],
+        budget: Budget,
+    ) -> None:
+        self._tables, self._last, self._budget = tables, last, budget
+        self._steps = dict(enumerate(plan.steps(), len(tables) + 1))
+        self._values = array("i", [0]) * (len(sizes) + 1)  # The last is for steps without a sum.
+        self._known: dict[tuple[int, ...], int] = {}
+        self._error = roundings(tables, sizes) * 2**-51
+        if all(entries.floats for _, entries in tables):
+            with suppress(OverflowError):
+                self._run = _started(dense.Doubles, plan, tables, budget)
+                self._total = self._run.forward(len(sizes) - len(last), True)[0][0]
+                return
+        self._run, self._error = _started(dense.Integers, plan, tables, budget), 0
+        self._total = from_words(self._run.forward(len(sizes) - len(last), True)[0][0])
+
+    def values(self) -> "array[int] | None":
+        """None if nothing has a weight."""
+        if not self._total:
+            return None
+        for table, (first, second, variable, _) in self._budget.watch(
+            reversed(self._steps.items())
+        ):
+            if variable in self._last:
+                weights = dict.fromkeys(self._candidates(table), 0)
+                for value in weights if len(weights) > 1 else ():
+                    self._values[variable] = value
+                    weights[value] = self._exact(first) * self._exact(second)
+                self._values[variable] = max(weights, key=weights.__getitem__)
+        return self._values
+
+    def _candidates(self, table: int) -> list[int]:
+        if (variable := self._steps[table][2]) < 0:
+            return [0]
+        terms = self._run.terms(table, self._values)
+        if not self._error:
+            return [terms.index(max(terms, key=from_words))]
+        least = max(terms) * (1 - self._error) if variable in self._last else 0
+        return [value for value, term in enumerate(terms) if term and term >= least]
+
+    def _exact(self, table: int) -> int:
+        """A table's entry at the values. The recursion is too deep for Python's own stack."""
+        stack, found = [self._entry(table)], None
+        while stack:
+            self._budget.check()
+            try:
+                stack.append(self._entry(stack[-1].send(found)))  # type: ignore[arg-type]
+                found = None
+            except StopIteration as stop:
+                found = stop.value
+                stack.pop()
+        return int(found or 0)
+
+    def _entry(self, table: int) -> Generator[int, int, int]:
+        values = self._values
+        if table not in self._steps:
+            (axes, entries), index = self._tables[table - 1], 0
+            for variable, length, picks in axes:
+                index = index * length + picks[values[variable]]
+            return entries.whole[0][index] if table else 1
+        first, second, variable, scope = self._steps[table]
+        if (key := (table, *map(values.__getitem__, scope))) not in self._known:
+            terms = [0]
+            for value in self._candidates(table):
+                values[variable] = value
+                terms.append((yield first) * (yield second))
+            self._known[key] = max(terms) if variable in self._last else sum(terms)
+        return self._known[key]
+
+
+def roundings(tables: Tables, sizes: Sequence[int]) -> int:
+    """The most roundings that any term of the total meets: of its entries, products and sums."""
+    return 2 * len(tables) + sum(sizes)
+
+
+def _started(
+    kind: type[dense.Doubles], plan: dense.Plan, tables: Tables, budget: Budget
+) -> dense.Doubles:
+    def entries(given: Entries) -> Any:
+        if kind is dense.Doubles:
+            return given.floats
+        budget.check()
+        return (
+            map(reals.to_words, given.exact)
+            if kind is dense.Reals
+            else map(to_words, given.whole[0])
+        )
+
+    scopes, listed = [axes for axes, _ in tables], [entries(given) for _, given in tables]
+    return kind(plan, scopes, listed, dense.UNITS - 1, budget)

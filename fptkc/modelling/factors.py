@@ -1,0 +1,143 @@
+"""Factors: tables of weights over a few variables, and soft rules."""
+
+import math
+from array import array
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from fptkc.errors import InputError
+from fptkc.modelling.expressions import Condition, Expression, constant
+from fptkc.modelling.integers import Integer
+from fptkc.modelling.naming import exact_weight
+from fptkc.modelling.spelling import excerpt
+from fptkc.record import Record
+
+SMALLEST, LARGEST = 1e-300, 1e300
+"""Between these, a double is within 2^-53 of the number that it stands for, relatively."""
+
+
+class Entries:
+    """The weights of a table, the last axis changing fastest. A float is its shortest decimal."""
+
+    def __init__(self, numbers: Sequence[Any], normalized: Mapping[int, bool] | None = None):
+        self.numbers, self._normalized = numbers, dict(normalized or {})
+        self.is_signed = min(numbers) < 0
+        self.floats = _floats(numbers)
+        """None if some entry is negative or out of range."""
+
+    @cached_property
+    def exact(self) -> list[Fraction]:
+        """The entries as fractions."""
+        known: dict[tuple[type, Any], Fraction] = {}
+        for key in zip(map(type, self.numbers), self.numbers, strict=True):
+            if key not in known:
+                known[key] = exact_weight(key[1])
+        return [known[type(number), number] for number in self.numbers]
+
+    @cached_property
+    def whole(self) -> tuple[list[int], int]:
+        """The entries as numerators, and their common denominator."""
+        common = math.lcm(*{weight.denominator for weight in self.exact})
+        return [w.numerator * (common // w.denominator) for w in self.exact], common
+
+    def is_normalized(self, length: int) -> bool:
+        """Whether each row of this length sums to exactly 1."""
+        if length not in self._normalized:
+            whole, one = self.whole
+            sums = (sum(whole[i : i + length]) for i in range(0, len(whole), length))
+            self._normalized[length] = all(total == one for total in sums)
+        return self._normalized[length]
+
+
+def _floats(numbers: Sequence[Any]) -> "array[float] | None":
+    least = min(filter(None, numbers), default=1)
+    return array("d", numbers) if least >= SMALLEST and max(numbers) <= LARGEST else None
+
+
+class Factor(Record):
+    """Multiplies a solution's weight by the entry at the operands' values. `System.add` takes it.
+
+    An operand is an `Integer`, or a condition, whose values are false and true.
+    """
+
+    operands: tuple[Expression, ...]
+    entries: Entries
+
+    # Expressions cannot be compared.
+    __eq__, __hash__ = object.__eq__, object.__hash__
+
+    def __repr__(self) -> str:
+        return f"<factor over {excerpt(', '.join(map(repr, self.operands))) or 'no variables'}>"
+
+
+def factor(variables: Any, weights: Any) -> Factor:
+    """A table of weights with an axis for each variable, or a soft rule: a condition and a weight.
+
+    An axis follows its variable's values; a Boolean's or a condition's are False and True. Where a
+    soft rule holds the solution's weight is multiplied by its own, and elsewhere by 1.
+    """
+    is_list = isinstance(variables, Iterable) and not isinstance(variables, str)
+    operands = operands_of(getattr(variables, "flat", variables) if is_list else [variables])
+    if not is_list and isinstance(operands[0], Condition) and not _is_nested(weights):
+        return Factor(operands, Entries([1, _number(weights, ())]))
+    shape = shape_of(operands)
+    if getattr(weights, "dtype", None) == "float64" and weights.shape == shape:
+        numbers = weights.ravel().tolist()
+        if all(type(number) is float and math.isfinite(number) for number in numbers):
+            return Factor(operands, Entries(numbers))
+    return Factor(operands, Entries(list(_flat(weights, operands, shape, ()))))
+
+
+def operands_of(variables: Iterable[Any]) -> tuple[Expression, ...]:
+    """What a factor may have an axis for."""
+    found = [constant(x) if isinstance(x, bool) else getattr(x, "position", x) for x in variables]
+    for operand in found:
+        if not isinstance(operand, Integer | Condition):
+            raise InputError(
+                f"a factor takes variables and conditions, not {excerpt(repr(operand))}; "
+                "look a name up with system[name], and declare an integer for an expression"
+            )
+    return tuple(found)
+
+
+def shape_of(operands: Iterable[Expression]) -> tuple[int, ...]:
+    """The number of values of each."""
+    return tuple(x.data.size if isinstance(x, Integer) else 2 for x in operands)
+
+
+def _is_nested(weights: Any) -> bool:
+    is_listed = isinstance(weights, Iterable) and not isinstance(weights, str)
+    return is_listed and getattr(weights, "ndim", 1) > 0
+
+
+def _flat(
+    weights: Any, operands: Sequence[Expression], shape: tuple[int, ...], place: tuple[int, ...]
+) -> Iterator[Any]:
+    axis = len(place)
+    if isinstance(weights, Mapping | set) or hasattr(weights, "iloc"):
+        raise InputError("a factor's table is nested lists or an array, in the order of the values")
+    rows = list(weights) if _is_nested(weights) else None
+    if axis == len(shape) and rows is None:
+        yield _number(weights, place)
+    elif rows is not None and axis < len(shape) and len(rows) == shape[axis]:
+        for index, row in enumerate(rows):
+            yield from _flat(row, operands, shape, (*place, index))
+    else:
+        found = "is one number" if rows is None else f"has {len(rows)} entries"
+        need = f"{operands[axis]!r} has {shape[axis]} values" if shape[axis:] else "no axis is left"
+        raise InputError(f"{_spelled(place)} {found}, but {need}; the shape must be {shape}")
+
+
+def _number(weight: Any, place: tuple[int, ...]) -> Any:
+    if type(weight) is int or (type(weight) is float and math.isfinite(weight)):
+        return weight
+    try:
+        return exact_weight(bool(weight) if getattr(weight, "dtype", None) == "bool" else weight)
+    except InputError as error:
+        raise InputError(f"{_spelled(place)}: {error}") from None
+
+
+def _spelled(place: tuple[int, ...]) -> str:
+    return "the factor's weights" + "".join(f"[{index}]" for index in place)

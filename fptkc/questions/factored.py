@@ -1,0 +1,184 @@
+"""Weighted questions about values and factors: for dense tables, or else for the engines.
+
+The engines see factors as weights of further variables. Where tables have many zeros they may be
+far faster than dense tables, so before a long run they get a share of its forecast.
+"""
+
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from copy import copy
+from itertools import islice
+from time import monotonic
+from typing import Any, TypeVar
+
+from fptkc.algebra.base import Algebra, Derivatives, Sums
+from fptkc.arithmetic.reals import context, rounded
+from fptkc.arithmetic.wire import Number, Weights
+from fptkc.budget import Budget
+from fptkc.engines.tables import contraction
+from fptkc.engines.tables.dense_way import Dense, dense_for
+from fptkc.errors import InputError, LimitError, TimeLimitError
+from fptkc.modelling.domains import Code
+from fptkc.questions.costs import Cost
+from fptkc.questions.subject import NO_MODEL, OfTheory
+from fptkc.solve import asking
+from fptkc.solve.answers import Answer
+from fptkc.solve.report import log
+
+Value = TypeVar("Value")
+
+
+class Factored(OfTheory):
+    """The solutions of a theory with integers, choices or factors, under its factors."""
+
+    _by_value: Sequence[Sequence[Number]] = ()  # for `tables`, after dense tables gave derivatives
+
+    def value(self, algebra: Algebra[Any]) -> Any:
+        assert not self.theory.has_tables, "only `expanded` has the factors among its weights"
+        return super().value(algebra)
+
+    def expanded(self, weights: Weights, budget: Budget | None = None) -> tuple[OfTheory, Weights]:
+        resolver = copy(self.resolver)
+        resolver.budget = budget = budget or self.budget
+        theory, question = asking.without_tables(
+            self.theory, self.question, budget, keeps_zeros=False
+        )
+        if theory is not self.theory:
+            resolver.theory, resolver.show, resolver.is_weighted = theory, question.show, True
+        return OfTheory(resolver, theory, question), {**weights, **theory.factor_weights}
+
+    def answer(self, weights: Weights, exact: bool) -> Answer:
+        """The weighted count, and how it was found."""
+
+        def plainly(plain: OfTheory, weights: Weights) -> Answer:
+            question = plain.question.replace(algebra=plain._numbers(weights, exact))
+            return asking.count(plain._keeping(question.algebra), question, plain.budget)
+
+        def densely(dense: Dense) -> Answer:
+            return Answer(dense.sums()[0][0], "dp", dense.chosen.plan.width, dense.chosen.bytes)
+
+        return self._either(densely, plainly, weights, "sums", exact)
+
+    def total(self, weights: Weights, exact: bool = True) -> Number:
+        return self.answer(weights, exact).value
+
+    def sizes(self, counted: Collection[int], weights: Weights, up_to: int | None) -> Sums:
+        plain, weights = self.expanded(weights)
+        return plain.sizes(counted, weights, up_to)
+
+    def distribution(
+        self, costs: Sequence[Cost], weights: Weights, exact: bool = True
+    ) -> dict[tuple[int, ...], Any]:
+        plain, weights = self.expanded(weights)
+        return plain.distribution(costs, weights, exact)
+
+    def marginals(self, weights: Weights, exact: bool) -> tuple[list[Number], Number]:
+        def weighed(number: Number, literal: int) -> Number:
+            if literal not in weights:
+                return number
+            return (
+                number * weights[literal]
+                if exact
+                else context().multiply(rounded(number), rounded(weights[literal]))
+            )
+
+        def densely(dense: Dense) -> tuple[list[Number], Number]:
+            found = self._gradient(dense)
+            self._by_value = [
+                list(map(weighed, row, code.bits)) if code.bits[0] in weights else row
+                for row, code in zip(self._by_value, dense.network.codes, strict=False)
+            ]
+            return [weighed(found.by_literal[v], v) for v in self.resolver.booleans], found.total
+
+        return self._either(
+            densely, lambda plain, w: plain.marginals(w, exact), weights, "gradient", exact
+        )
+
+    def gradient(self, weights: Weights, exact: bool) -> Derivatives:
+        return self._either(
+            self._gradient, lambda plain, w: plain.gradient(w, exact), weights, "gradient", exact
+        )
+
+    def tables(
+        self, numbers: Iterable[Number], weights: Weights, exact: bool
+    ) -> dict[str, dict[Any, Number]]:
+        if not self._by_value:
+            return super().tables(numbers, weights, exact)
+        domains = zip(self.theory.coding.rules.domains.items(), self._by_value, strict=True)
+        return {name: dict(zip(d.values, row, strict=True)) for (name, d), row in domains}
+
+    def heaviest(self, weights: Weights) -> bytes | None:
+        def densely(dense: Dense) -> bytes | None:
+            values = dense.heaviest()
+            return None if values is None else dense.network.model(values)
+
+        return self._either(densely, OfTheory.heaviest, self._probabilities(weights), "heaviest")
+
+    def likeliest(self, codes: Sequence[Code], weights: Weights) -> Sequence[int] | None:
+        def densely(dense: Dense) -> Sequence[int] | None:
+            network, values = dense.network, dense.heaviest()
+            variables = map(network.owners.__getitem__, bits)
+            return None if values is None else [network.kept[v][values[v]] for v in variables]
+
+        bits, weights = [code.bits[0] for code in codes], self._probabilities(weights)
+        return self._either(
+            densely, lambda plain, w: plain.likeliest(codes, w), weights, "heaviest", over=bits
+        )
+
+    def _draw(self, n: int, seed: int | None, weights: Weights) -> Iterator[bytes]:
+        from random import Random
+
+        # The engines get no share, since the samples of a seed must not depend on the clock.
+        dense = n and dense_for(
+            self.theory, self.question, weights, "models", True, None, self.budget
+        )
+        if not dense:
+            plain, weights = self.expanded(weights)
+            return plain._draw(n, seed, weights)
+        network, random = dense.network, Random(None if seed is None else hex(seed))
+        drawn = contraction.draws(
+            dense.chosen.plan, network.tables, len(network.kept), random, self.budget
+        )
+        if drawn is None:
+            raise InputError(NO_MODEL)
+        return map(network.model, islice(drawn, n))
+
+    def _probabilities(self, weights: Weights) -> Weights:
+        if any(factor.entries.is_signed for factor in self.theory.coding.rules.factors):
+            raise InputError("a factor has a negative weight, which is no probability; mend it")
+        return super()._probabilities(weights)
+
+    def _gradient(self, dense: Dense) -> Derivatives:
+        ([total], *rows), count = dense.sums(), len(self.theory.coding.codes)
+        self._by_value, by_literal = rows[:count], {}
+        for variable, row in enumerate(rows[count:], 1):
+            by_literal[-variable], by_literal[variable] = row
+        return Derivatives(total, by_literal)
+
+    def _either(
+        self,
+        densely: Callable[[Dense], Value],
+        plainly: Callable[[OfTheory, Weights], Value],
+        weights: Weights,
+        reading: str,
+        exact: bool = False,
+        over: Collection[int] | None = None,
+    ) -> Value:
+        budget = self.budget
+        if not (
+            dense := dense_for(self.theory, self.question, weights, reading, exact, over, budget)
+        ):
+            return plainly(*self.expanded(weights))
+        log(budget, str(dense))
+        if seconds := dense.engines_share():
+            end = monotonic() + seconds
+
+            def alarm() -> None:
+                if monotonic() > end:
+                    raise TimeLimitError("the engines have had their share")
+
+            try:
+                return plainly(*self.expanded(weights, budget.with_alarm(alarm)))
+            except LimitError as error:
+                budget.check()
+                log(budget, f"back to dense tables: {error}")
+        return densely(dense)
