@@ -8,6 +8,7 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import chain, product
 from typing import Any
 
+from fptkc.arithmetic.reals import rounded
 from fptkc.budget import Budget
 from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
@@ -142,13 +143,11 @@ class _Reader:
     def _row(self, numbers: tuple[Any, ...]) -> Sequence[Any]:
         if numbers not in self._rows:
             exact = {number: exact_weight(number) for number in set(numbers)}
-            total = sum(weight * numbers.count(number) for number, weight in exact.items())
+            total = Fraction(sum(weight * numbers.count(x) for x, weight in exact.items()))
             if min(exact) < 0:
                 raise InputError("a probability cannot be negative")
             if abs(total - 1) > _SLACK:
-                raise InputError(
-                    f"this row sums to {float(min(Fraction(total), Fraction(10**300))):g}, and not to 1"
-                )
+                raise InputError(f"this row sums to {rounded(total):.6g}, and not to 1")
             scaled = {number: number and weight / total for number, weight in exact.items()}
             self._rows[numbers] = numbers if total == 1 else [scaled[x] for x in numbers]
             self.has_scaled |= total != 1
