@@ -34,19 +34,23 @@ def compare(paths, options):
         )
 
     print(f"{'':28}", *(f"{name:>12}{'peak':>9}" for name in ("count", *QUESTIONS)))
-    ratios = {name: [] for name in QUESTIONS}
+    ratios, slow, large = {name: [] for name in QUESTIONS}, [], []
     for path in paths:
         count = timed(["count"], path)
         cells = [cell(count, f"{count.seconds:.2f} s")]
-        for name, command in QUESTIONS.items() if count.answer is not None else ():
+        for name, command in QUESTIONS.items() if count.answer not in (None, "0") else ():
             outcome = timed(command, path)
             ratios[name].append(outcome.seconds / count.seconds)
             cells.append(cell(outcome, f"{ratios[name][-1]:.1f}x"))
+            slow += [f"{name} of {path.name}"] * (outcome.seconds > 5 * count.seconds + 0.3)
+            large += [f"{name} of {path.name}"] * (outcome.peak_bytes > 4 * count.peak_bytes)
         print(f"{path.name:28}", *cells, flush=True)
     print("A question that failed counts as the time limit.")
     for name, found in ratios.items():
         if found:
             print(f"{name}: geometric mean {geometric_mean(found):.2f}x, worst {max(found):.1f}x")
+    print("Over 5 counts and 0.3 s:", ", ".join(slow) or "none")
+    print("Over 4 times the count's memory:", ", ".join(large) or "none")
 
 
 def main():

@@ -121,7 +121,7 @@ class Tuning(Record):
     # Below this, a second schedule in the transform domain costs more than it can save.
     worth_transforming: float = 2e6
     # Checkpoints may take this many bytes before their number falls to a root of the steps.
-    checkpoint_bytes: int = 512 << 20
+    checkpoint_bytes: int = 64 << 20
     # What setting up one more count takes, where a question is answered by recounting.
     recount_price: float = 5e6
     # What is added to that for each literal.
@@ -196,7 +196,7 @@ class Tuning(Record):
     # A further thread needs this multiple of its own memory free: else the cache uses it better.
     memory_per_worker: int = 16
     # A value with an entry for each literal is cached only if it took this much work for each byte.
-    work_per_cached_byte: float = 4
+    work_per_cached_byte: float = 12
 
     # --- Codes
 

@@ -6,7 +6,7 @@ parts multiply, and slices add. Engines read the attributes below, and never ask
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar, cast
 
 from fptkc.arithmetic.semirings import Floats, Integers, Semiring
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
     from fptkc.circuit.gates import Gates
     from fptkc.circuit.vtree import Vtree
+    from fptkc.simplify.result import Step
 
 Value = TypeVar("Value")
 
@@ -150,8 +151,8 @@ class Algebra(ABC, Generic[Value]):
         """The variables that a rewrite must keep. `restored` brings back other marked ones."""
         return self.marked()
 
-    def restored(self, value: Value, restore: Callable[[list[bytes]], list[bytes]]) -> Value:
-        """The value before a rewrite, given the way back from its models."""
+    def restored(self, value: Value, steps: "Sequence[Step]", budget: Budget) -> Value:
+        """The value before a rewrite, given its steps."""
         return value
 
     def up_to(self, degree: int) -> int:

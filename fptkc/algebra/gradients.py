@@ -7,12 +7,16 @@ gives all marginals.
 from collections.abc import Collection, Sequence
 from itertools import accumulate
 from operator import mul
+from typing import TYPE_CHECKING
 
 from fptkc.algebra.base import Algebra, Derivatives, Loose, renumbered_set
 from fptkc.algebra.numbers import Exact
 from fptkc.arithmetic.semirings import Integers, Semiring, each_labelled, labelled
-from fptkc.arithmetic.wire import from_words, to_words
+from fptkc.arithmetic.wire import from_words, ratio, to_words
 from fptkc.budget import Budget
+
+if TYPE_CHECKING:
+    from fptkc.simplify.result import Step
 
 
 class Gradients(Algebra[Derivatives]):
@@ -28,6 +32,15 @@ class Gradients(Algebra[Derivatives]):
 
     def marked(self) -> Collection[int]:
         return self._wanted
+
+    def restored(self, value: Derivatives, steps: "Sequence[Step]", budget: Budget) -> Derivatives:
+        """A wanted variable is removed only if flipping it keeps the weight of the models."""
+        removed = (step[0] for step in steps if isinstance(step, tuple) and step[0] in self._wanted)
+        with self.numbers.arithmetic():
+            total = self.numbers.number(value.total)
+            is_whole = isinstance(total, int)
+            half = (ratio(total, 2) if total % 2 else total // 2) if is_whole else total / 2
+        return Derivatives(total, value.by_literal | {x: half for v in removed for x in (v, -v)})
 
     def integers(self, budget: Budget) -> Integers:
         return self.numbers.integers(budget)

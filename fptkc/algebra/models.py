@@ -4,6 +4,7 @@ A model has one byte for each variable. Only the bytes of the algebra's marked v
 """
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import chain, islice, product, repeat
 from random import Random
 from typing import Any, Self
@@ -13,6 +14,7 @@ from fptkc.algebra.numbers import Exact
 from fptkc.arithmetic.wire import Weights, whole_weights
 from fptkc.budget import Budget
 from fptkc.record import EMPTY, Record
+from fptkc.simplify.result import Step, restored
 
 _MOST_KEPT = 1 << 16  # models of a part that are kept, so that it need not be listed again
 _FIRST_BATCH, _LARGEST_BATCH = 256, 1 << 14
@@ -67,9 +69,9 @@ class ModelSets(OfModels[Models]):
         return self.draws > 0
 
     def restored(
-        self, value: Models | None, restore: Callable[[list[bytes]], list[bytes]]
+        self, value: Models | None, steps: Sequence[Step], budget: Budget
     ) -> Models | None:
-        return value and _Restored(value, restore)
+        return value and _Restored(value, partial(restored, steps, budget=budget))
 
     def multiply(self, parts: Sequence[Any], loose: Loose, budget: Budget) -> Models | None:
         weight, free = self.weights.get, sorted(loose.free_among(self._wanted))

@@ -2,7 +2,7 @@
 
 import math
 from array import array
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import islice
 from typing import Any
 
@@ -13,6 +13,7 @@ from fptkc.algebra.polynomials import Polynomials
 from fptkc.arithmetic.semirings import Costs, Semiring, each_labelled, labelled
 from fptkc.arithmetic.wire import Number, Weights, from_words, to_words, whole_weights
 from fptkc.budget import Budget
+from fptkc.simplify.result import Step, restored
 
 
 class _Optimal(OfModels[Best]):
@@ -21,10 +22,8 @@ class _Optimal(OfModels[Best]):
     def witnessed(self, budget: Budget) -> Semiring:
         return _Optima(self, self._variables, budget)
 
-    def restored(
-        self, value: Best | None, restore: Callable[[list[bytes]], list[bytes]]
-    ) -> Best | None:
-        return value and value.replace(model=restore([value.model])[0])
+    def restored(self, value: Best | None, steps: Sequence[Step], budget: Budget) -> Best | None:
+        return value and value.replace(model=restored(steps, [value.model], budget)[0])
 
 
 class Cheapest(_Optimal):

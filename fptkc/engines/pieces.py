@@ -38,13 +38,20 @@ class Pieces(ABC):
 
 
 class InPieces(Attempt):
-    """Runs a job's pieces in order."""
+    """Runs a job's pieces in order.
+
+    Their work includes the reading, for which other attempts pay `price` times their own. So it is
+    divided by that.
+    """
 
     needs_trials = False
 
-    def __init__(self, engine: str, reason: str, job: Pieces, budget: Budget) -> None:
+    def __init__(
+        self, engine: str, reason: str, job: Pieces, budget: Budget, price: float = 1
+    ) -> None:
+        self._each = job.work_per_piece / price
         self.engine, self.reason, self._job, self._budget = engine, reason, job, budget
-        self.estimate = job.work_per_piece * job.pieces if job.pieces < 1 << 200 else math.inf
+        self.estimate = self._each * job.pieces if job.pieces < 1 << 200 else math.inf
         self.bytes_estimate = job.bytes
         self._next, self._totals = 0, Counter[Hashable]()
 
@@ -53,11 +60,11 @@ class InPieces(Attempt):
         self._budget.afford(int(job.bytes - self.bytes))
         while self._next < job.pieces and self.work < end:
             self._budget.report(self._budget.stage, self.progress)
-            step = min(end - self.work, cores * _WORK_BETWEEN_REPORTS) / job.work_per_piece
+            step = min(end - self.work, cores * _WORK_BETWEEN_REPORTS) / self._each
             stop = min(self._next + cores * math.ceil(step / cores), job.pieces)
             self._totals.update(job.run(self._next, stop, cores, self._budget))
             self._next, self.bytes = stop, job.bytes
-            self.work, self.progress = stop * job.work_per_piece, stop / job.pieces
+            self.work, self.progress = stop * self._each, stop / job.pieces
         return Status.DONE if self._next == job.pieces else Status.RUNNING
 
     def value(self, algebra: Algebra[Value]) -> Value:

@@ -1,9 +1,11 @@
 """Gaussian elimination over GF(2): the rank of XOR systems, and narrower forms of mixed ones."""
 
+from collections import Counter
 from collections.abc import Container, Iterable, Mapping, Sequence
 from typing import cast
 
 from fptkc._native import simplify as native
+from fptkc.arithmetic.gf2 import reduced_echelon
 from fptkc.budget import Budget
 from fptkc.constraints import Constraint, Formula, Xor, clause, xor
 from fptkc.constraints.base import Plain
@@ -75,6 +77,21 @@ def eliminated(
     assert shortened is not None, "independent equations have a solution"
     made += (xor((variables[i] for i in places), odd) for places, odd in budget.watch(shortened))
     return rest.extended(reversed(made)), steps
+
+
+def balanced(formula: Formula, weighed: Container[int], budget: Budget) -> set[int]:
+    """Variables that are true in half of the models, since the XORs let some be flipped together.
+
+    They are in no other constraint, and none is `weighed`.
+    """
+    xors, times = xors_of(formula), Counter(map(abs, formula.scopes))
+    times.subtract(v for each in xors for v in each.variables)
+    private = [v for v, others in times.items() if v and not others and v not in weighed]
+    bits = {v: 1 << place for place, v in enumerate(private)}
+    rows = (sum(bits.get(v, 0) for v in each.variables) for each in xors)
+    # A variable is fixed by the others only if some sum of the rows has it alone.
+    alone = {pivot for pivot, row in reduced_echelon(rows, budget).items() if row == 1 << pivot}
+    return {v for place, v in enumerate(private) if place not in alone}
 
 
 def _differences(

@@ -1,7 +1,6 @@
 """The answer to a question: each component gets a portfolio, and the algebra multiplies."""
 
 from collections.abc import Iterable
-from functools import partial
 from typing import Any
 
 from fptkc.budget import Allotment, Budget
@@ -34,11 +33,7 @@ def answer(formula: Formula, question: Question, budget: Budget) -> Answer:
         asked = question.on(component.variables)
         winner = portfolio_for(component, asked, budget).run()
         value, steps = winner.value(asked.algebra), winner.form.steps
-        if steps:
-            from fptkc.simplify.result import restored
-
-            value = asked.algebra.restored(value, partial(restored, steps, budget=budget))
-        values.append(value)
+        values.append(asked.algebra.restored(value, steps, budget) if steps else value)
         names.add(winner.engine)
         width, size = max(width, winner.width), max(size, winner.bytes)
         winner.release()

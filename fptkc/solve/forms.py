@@ -20,7 +20,7 @@ class Forms:
     def __init__(self, formula: Formula, question: Question, budget: Budget) -> None:
         self._method, self._budget = question.method, budget
         self._tuning = tuning = question.method.tuning
-        self._kept = question.algebra.kept()
+        self._algebra, self._kept = question.algebra, question.algebra.kept()
         self._has_spare_core = budget.jobs > 1 and not question.algebra.repeatable
         self.simplest = given = Form(formula, question.show, declared=question.declared)
         self._clausal = given.clausal
@@ -91,7 +91,10 @@ class Forms:
             return
         is_due = forecast > tuning.elimination_per_constraint * len(others)
         if is_due and _has_two(Xor, form) and self._is_new("gaussian_elimination", form):
-            narrowed, steps = gauss.eliminated(formula, self._kept, budget)
+            kept, algebra = self._kept, self._algebra
+            if algebra.reads == "gradient":
+                kept = set(kept) - gauss.balanced(formula, algebra.weights, budget)
+            narrowed, steps = gauss.eliminated(formula, kept, budget)
             yield from _variant(form, narrowed, "after Gaussian elimination", steps)
         rows = [len(each.literals) for each in others if isinstance(each, Modulo)]
         # This can take long, so it waits until the engines have had as much.

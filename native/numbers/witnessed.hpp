@@ -27,6 +27,8 @@ std::pair<int32_t, Number> read_labelled(WordSpan& words) {
 template <class Number>
 class Gradient {
 public:
+    using Scalar = Number;
+
     Gradient() = default;
     explicit Gradient(Number total) : total_(std::move(total)) {}
     explicit Gradient(uint64_t count) : total_(count) {}
@@ -53,9 +55,9 @@ public:
     int64_t heap_bytes() const { return terms_.size() * (sizeof(Term) + total_.heap_bytes()); }
 
     // For a sum of so many models that each weigh one, given the value of a literal in them.
-    void add_models_with(const Gradient& literal, uint64_t models) {
-        if (models && !literal.terms_.empty())
-            terms_.emplace_back(literal.terms_[0].first, Number(models));
+    void add_models_with(const Gradient& literal, Number models) {
+        if (!literal.terms_.empty())
+            terms_.emplace_back(literal.terms_[0].first, std::move(models));
     }
 
     void add(Gradient other) {

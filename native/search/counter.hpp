@@ -106,7 +106,7 @@ public:
     }
 
     std::vector<uint8_t> draw(Gate root, size_t count, std::span<const int32_t> seed) {
-        return values_.draw(root, count, seed, residual_, shortcuts_.truth_table, guard_);
+        return values_.draw(root, count, seed, shortcuts_.outright, guard_);
     }
 
     void follow(const Guide& guide) { branching_.follow(guide); }

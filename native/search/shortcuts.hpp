@@ -3,7 +3,6 @@
 
 #include "dp/semirings.hpp"
 #include "search/method_chooser.hpp"
-#include "search/tables.hpp"
 #include "search/values.hpp"
 
 namespace fptkc::search {
@@ -21,14 +20,16 @@ public:
     using Value = typename Semiring::Value;
 
     Shortcuts(const Instance& instance, const Weights& weights, Leaves<Semiring>& values,
-              const Residual& residual, sat::Solver& solver, Guard& guard)
-        : truth_table(instance.variables, residual, solver.work),
+              Residual& residual, sat::Solver& solver, Guard& guard)
+        : outright{residual,
+                   {instance.variables, residual, solver.work},
+                   {instance, residual, solver, dp::make_algebra<Tabulated>,
+                    is_anonymous ? weights : no_weights, guard}},
           values_(values),
           residual_(residual),
           work_(solver.work),
           weighted_(instance.variables / 64 + 1),
-          chooser_(instance.tuning),
-          tables_(instance, residual, solver, dp::make_algebra<Semiring>, weights, guard) {
+          chooser_(instance.tuning) {
         for (Variable v = 0; v < instance.variables; ++v) {
             weighted_[v / 64] |= uint64_t{!values.is_plain(v)} << v % 64;
         }
@@ -46,18 +47,15 @@ public:
         }
         const bool plain = !weighted && !residual_.holds_sums(residual_.loaded().back());
         const bool small = record.variables <= TruthTable::most_variables;
+        const bool tables_fit =
+            is_anonymous ? dp::takes<Value> : Leaves<Semiring>::takes_plain_tables && plain;
         const auto [method, limit] = chooser_.choose(record.variables, plain && small,
-                                                     has_algebra && with_tables && !hidden, work_);
+                                                     tables_fit && with_tables && !hidden, work_);
         record.method = method;
         std::optional<Value> value;
-        if (method == by_truth_table) {
-            value = values_.by_truth_table(truth_table, residual_.loaded(), limit);
-            truth_tables += value.has_value();
-        }
-        if constexpr (has_algebra) {
-            auto words = method == by_tables ? tables_.count(limit) : std::nullopt;
-            if (words) value = Semiring::read(*words), ++table_runs;
-        }
+        if (method == by_truth_table)
+            truth_tables += bool(value = values_.by_truth_table(outright, limit));
+        if (method == by_tables) table_runs += bool(value = values_.by_tables(outright, limit));
         chooser_.record_try(work_ - record.start, value.has_value());
         return value;
     }
@@ -66,18 +64,19 @@ public:
         chooser_.record(record.variables, record.method, work_ - record.start);
     }
 
-    TruthTable truth_table;
+    Outright outright;
     uint64_t truth_tables = 0, table_runs = 0;
 
 private:
-    static constexpr bool has_algebra = Leaves<Semiring>::is_anonymous && dp::takes<Value>;
+    static constexpr bool is_anonymous = Leaves<Semiring>::is_anonymous;
+    using Tabulated = std::conditional_t<is_anonymous, Semiring, Numbers<Integer>>;
+    static inline const Weights no_weights;
 
     Leaves<Semiring>& values_;
     const Residual& residual_;
     const uint64_t& work_;
     Words weighted_;  // a bit for each variable
     MethodChooser chooser_;
-    Tables tables_;
 };
 
 }  // namespace fptkc::search

@@ -65,7 +65,7 @@ void Tables::write_sum(uint32_t s) {
     records_.insert(records_.end(), weights.begin(), weights.end());
 }
 
-std::optional<Words> Tables::count(uint64_t limit) {
+std::optional<Words> Tables::count(uint64_t limit, const Back& back) {
     const Tuning& tuning = instance_.tuning;
     int32_t variables = 0;
     dp::Weights weights;
@@ -93,14 +93,14 @@ std::optional<Words> Tables::count(uint64_t limit) {
     // A guard of its own, so that all that the run claims is free again afterwards.
     Guard guard([&] { guard_.poll(); }, guard_.bytes_left() / 2);
     try {
-        return run(variables, std::move(weights), limit, guard);
+        return run(variables, std::move(weights), limit, back, guard);
     } catch (const LimitExceeded&) {
         return std::nullopt;
     }
 }
 
 std::optional<Words> Tables::run(int32_t variables, dp::Weights weights, uint64_t limit,
-                                 Guard& guard) {
+                                 const Back& back, Guard& guard) {
     const Tuning& tuning = instance_.tuning;
     solver_.work += tuning.table_setup_work * scopes_.size();
     const auto problem = std::make_shared<Problem>(variables, scopes_, records_, guard);
@@ -118,11 +118,14 @@ std::optional<Words> Tables::run(int32_t variables, dp::Weights weights, uint64_
     dp::Run run(schedule, {*problem, *algebra, guard, {}, variables + 1, 1, dp::vector_filters()},
                 dp::Joins::pairs, 1);
     solver_.work += tuning.table_setup_work * scopes_.size();
+    if (back) run.record(guard.bytes_left() / 4, false);
     const bool done = run.advance(allowed, allowed);
     solver_.work += static_cast<uint64_t>(tuning.table_step_work * run.work());
     if (!done) return std::nullopt;
     auto rows = run.result();
     assert(rows.size() <= 1);
+    if (back && !rows.empty())
+        back(run.tape()), solver_.work += 2 * tuning.table_step_work * run.work();
     return rows.empty() ? Words{} : std::move(rows[0].second);
 }
 

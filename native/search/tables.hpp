@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "dp/algebra.hpp"
+#include "dp/tape.hpp"
 #include "numbers/semirings.hpp"
 #include "search/residual.hpp"
 
@@ -20,15 +20,18 @@ public:
            MakeAlgebra make_algebra, const dp::Weights& weights, Guard& guard);
 
     // The count of the loaded component, all of it shown, in the algebra's words or none for zero;
-    // unless that takes more work than `limit`, or more memory than there is.
-    std::optional<Words> count(uint64_t limit);
+    // unless that takes more work than `limit`, or more memory than there is. Then `back` may
+    // go through the tape, whose variables are the component's in their order.
+    using Back = std::function<void(dp::Tape&)>;
+    std::optional<Words> count(uint64_t limit, const Back& back = {});
 
 private:
     int32_t local(Literal x) const {
         return x.positive() ? numbers_[x.variable()] : -numbers_[x.variable()];
     }
     void write_sum(uint32_t sum);
-    std::optional<Words> run(int32_t variables, dp::Weights weights, uint64_t limit, Guard& guard);
+    std::optional<Words> run(int32_t variables, dp::Weights weights, uint64_t limit,
+                             const Back& back, Guard& guard);
 
     const Instance& instance_;
     const Residual& residual_;

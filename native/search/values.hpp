@@ -3,11 +3,19 @@
 
 #include "circuit/models.hpp"
 #include "numbers/witnessed.hpp"
+#include "search/tables.hpp"
 #include "search/truth_table.hpp"
 
 namespace fptkc::search {
 
 using Weights = WeightsIn<Words>;
+
+// The ways to count the loaded component without branching.
+struct Outright {
+    Residual& residual;
+    TruthTable truth_table;
+    Tables tables;
+};
 
 template <class Semiring>
 class Leaves : public Semiring {
@@ -15,6 +23,8 @@ public:
     using Value = typename Semiring::Value;
     // Whether isomorphic components have the same value.
     static constexpr bool is_anonymous = !is_witnessed<Value>;
+    // If not, whether the tables' counts of plain components will do.
+    static constexpr bool takes_plain_tables = std::is_same_v<Value, Gradient<Integer>>;
 
     Leaves(const Instance& instance, const Valuation& valuation, Guard& guard)
         : Semiring{valuation, guard}, places_(instance.variables, unweighted) {
@@ -50,19 +60,19 @@ public:
     }
 
     // The value of the loaded component, whose variables are plain.
-    std::optional<Value> by_truth_table(TruthTable& table, ComponentWords, uint64_t limit) {
+    std::optional<Value> by_truth_table(Outright& outright, uint64_t limit) {
+        TruthTable& table = outright.truth_table;
         std::vector<std::pair<Literal, uint64_t>> tallies;
-        const auto count = !has_derivatives ? table.count(limit)
-                                            : table.tally(limit, [&](Variable v, uint64_t models) {
-                                                  if (is_weighted(v))
-                                                      tallies.emplace_back(Literal::of(v), models);
-                                              });
+        auto note = [&](Variable v, uint64_t models) {
+            if (is_weighted(v)) tallies.emplace_back(Literal::of(v), models);
+        };
+        const auto count = has_derivatives ? table.tally(limit, note) : table.count(limit);
         if (!count) return std::nullopt;
         Value value(*count);
         if constexpr (has_derivatives) {
             for (const auto& [x, models] : tallies) {
-                value.add_models_with(of(x), models);
-                value.add_models_with(of(~x), *count - models);
+                value.add_models_with(of(x), typename Value::Scalar(models));
+                value.add_models_with(of(~x), typename Value::Scalar(*count - models));
             }
         } else if constexpr (is_witnessed<Value>) {
             table.pick(0, [&](Literal x) {
@@ -72,9 +82,27 @@ public:
         return value;
     }
 
+    std::optional<Value> by_tables(Outright& outright, uint64_t limit) {
+        if constexpr (takes_plain_tables) {
+            Weights found;
+            const auto words = outright.tables.count(
+                limit, [&](dp::Tape& tape) { found = dp::gradient(tape, {}); });
+            if (!words) return std::nullopt;
+            Value value(Integer::read(*words));
+            int32_t number = 0;  // Exact sums carry no derivatives for the negative literals here.
+            outright.residual.each_variable([&](Variable v) {
+                const Integer models = Integer::read(found[++number]);
+                if (is_weighted(v)) value.add_models_with(of(Literal::of(v)), models);
+            });
+            return value;
+        }
+        const auto words = outright.tables.count(limit);
+        return words ? std::optional(Semiring::read(*words)) : std::nullopt;
+    }
+
 private:
     static constexpr uint32_t unweighted = ~uint32_t{0};
-    static constexpr bool has_derivatives = requires(Value x) { x.add_models_with(x, 1); };
+    static constexpr bool has_derivatives = requires { typename Value::Scalar; };
     const Value& of(Literal x) const { return factors_[places_[x.variable()] + !x.positive()]; }
     bool is_weighted(Variable variable) const { return places_[variable] != unweighted; }
 
@@ -83,11 +111,12 @@ private:
 };
 
 // One AND of many inputs is smaller than a chain of them. The circuit is smooth.
-// In gates that are only to draw from, a literal above the variables stands for a truth table.
+// In gates that are only to draw from, a literal above the variables stands for a component that
+// was counted outright.
 template <>
 class Leaves<Circuits> : public Circuits {
 public:
-    static constexpr bool is_anonymous = false;
+    static constexpr bool is_anonymous = false, takes_plain_tables = true;
 
     Leaves(const Instance& instance, const Valuation& valuation, Guard& guard)
         : Circuits(valuation, guard),
@@ -116,20 +145,20 @@ public:
         return valuation_.to_draw && !valuation_.weights.contains(instance_.names[v]);
     }
 
-    std::optional<Gate> by_truth_table(TruthTable& table, ComponentWords component,
-                                       uint64_t limit) {
-        const auto count = table.count(limit);
-        if (!count) return std::nullopt;
-        memory_.make_room(tabulated_.items, component.size());
-        tabulated_.items.insert(tabulated_.items.end(), component.begin(), component.end());
-        tabulated_.end_row();
-        counts_.push_back(*count);
-        return builder.literal(visible + counts_.size());
+    std::optional<Gate> by_truth_table(Outright& outright, uint64_t limit) {
+        const auto count = outright.truth_table.count(limit);
+        return count ? std::optional(deferred(outright, *count, false)) : std::nullopt;
+    }
+
+    std::optional<Gate> by_tables(Outright& outright, uint64_t limit) {
+        const auto words = outright.tables.count(limit);
+        return words ? std::optional(deferred(outright, Integer::read(*words), true))
+                     : std::nullopt;
     }
 
     // So many models below a gate, a byte for each variable; none if they all weigh nothing.
     std::vector<uint8_t> draw(Gate root, size_t count, std::span<const int32_t> seed,
-                              Residual& residual, TruthTable& table, Guard& guard) const {
+                              Outright& outright, Guard& guard) const {
         const MemoryClaim memory(guard, 150 * counts_.size() + count * visible);
         WeightsIn<Integer> weights;
         for (const auto& [literal, words] : valuation_.weights)
@@ -138,12 +167,25 @@ public:
         circuit::Sampler sampler(builder.up_to(root), visible, std::move(weights), seed, 0, guard);
         const circuit::Expand expand = [&](int32_t literal, circuit::Model& model) {
             const size_t i = literal - visible - 1;
-            residual.load(tabulated_[i]);
-            table.pick(Integer::below(counts_[i], sampler.random()).limbs()[0], [&](Literal x) {
-                const int32_t name = instance_.names[x.variable()];
-                if (weighs(name)) model[name - 1] = x.positive();
-            });
-            residual.unload();
+            auto set = [&](Variable v, bool value) {
+                if (weighs(instance_.names[v])) model[instance_.names[v] - 1] = value;
+            };
+            auto walk = [&](dp::Tape& tape) {
+                Words bits(4);
+                std::ranges::generate(bits, std::ref(sampler.random()));
+                const auto values = dp::walk(tape, std::array<int64_t, 1>{}, {}, bits);
+                const char* next = values.data();
+                outright.residual.each_variable([&](Variable v) { set(v, *next++); });
+            };
+            outright.residual.load(components_[i]);
+            if (!is_by_tables_[i]) {
+                const uint64_t rank = Integer::below(counts_[i], sampler.random()).limbs()[0];
+                outright.truth_table.pick(rank,
+                                          [&](Literal x) { set(x.variable(), x.positive()); });
+            } else if (!outright.tables.count(UINT64_MAX / 64, walk)) {
+                throw MemoryExceeded();
+            }
+            outright.residual.unload();
         };
         std::vector<uint8_t> models;
         for (std::optional<circuit::Model> model; count-- && (model = sampler.next(guard, expand));)
@@ -152,11 +194,23 @@ public:
     }
 
 private:
+    Gate deferred(const Outright& outright, Integer count, bool is_by_tables) {
+        const ComponentWords component = outright.residual.loaded();
+        memory_.make_room(components_.items, component.size());
+        memory_.make_room(counts_, 1);
+        components_.items.insert(components_.items.end(), component.begin(), component.end());
+        components_.end_row();
+        counts_.push_back(std::move(count));
+        is_by_tables_.push_back(is_by_tables);
+        return builder.literal(visible + counts_.size());
+    }
+
     const Instance& instance_;
     const Valuation& valuation_;
     MemoryClaim memory_;
-    Rows<ComponentWord> tabulated_;  // the components that truth tables have counted,
-    Words counts_;                   // and their counts
+    Rows<ComponentWord> components_;  // those that were counted outright
+    std::vector<Integer> counts_;
+    std::vector<bool> is_by_tables_;
     std::vector<Gate> either_, inputs_;
 };
 

@@ -65,15 +65,20 @@ def test_no_family_counts_again(engine, monkeypatch):
             readings.assert_reading(ask(formula, algebra, engine=engine), algebra, models, rng)
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_the_search_differentiates_and_draws_through_its_truth_tables(seed):
-    rng, n = random.Random(seed), 34
+@pytest.mark.parametrize("shortcut", ["truth_tables", "table_runs"])
+@pytest.mark.parametrize("seed", range(2))
+def test_the_search_differentiates_and_draws_through_its_shortcuts(seed, shortcut):
+    rng, n, tuning = random.Random(seed), 34, TUNING
+    if shortcut == "table_runs":
+        cheap = {"least_work_for_tables": 0, "table_setup_work": 0, "table_step_work": 0.01}
+        tuning = TUNING.replace(**cheap, off=frozenset({"truth_tables"}))
     formula, every = c.Formula.of(n, clauses(rng, n)), range(1, n + 1)
     weights = {x: Fraction(rng.randint(0, 3) + (x < 0), 3) for v in every[:4] for x in (v, -v)}
 
     def searched(algebra, threads=1):
-        run = SearchRun(formula, algebra, Method(), Budget(60))
-        assert run.advance(math.inf, threads) and run.native.truth_tables
+        run = SearchRun(formula, algebra, Method(tuning=tuning), Budget(60))
+        assert run.advance(math.inf, threads)
+        assert getattr(run.native, shortcut) or algebra.rounds or algebra.costs
         return run
 
     expected = ask(formula, algebra := Gradients(Exact(weights), every), engine="dp")

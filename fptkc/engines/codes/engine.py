@@ -139,7 +139,7 @@ class Codes(Engine):
 
         for way in ways:
             if way.work_per_piece < math.inf:
-                yield InPieces(self.name, way.reason, way, self.budget)
+                yield InPieces(self.name, way.reason, way, self.budget, self.algebra.price)
 
 
 def has_modulo(form: Form) -> bool:

@@ -32,7 +32,7 @@ class Tilting(Attempt):
     engine, reason = "halves", "rejection from biased coins"
     needs_trials = False
 
-    def __init__(self, rows: Sequence[Sum], size: int, draws: int, budget: Budget) -> None:
+    def __init__(self, rows: Sequence[Sum], size: int, draws: float, budget: Budget) -> None:
         self._axes, self._budget = axes_of(rows, size), budget
         self._unit = 1 << 40 + max(row.span for row in rows).bit_length()
         factors = self._multipliers()

@@ -32,14 +32,14 @@ def best_way(
         key=lambda x: (x[0].bytes > room, x[0].pieces * x[0].work_per_piece),
     )
     if (work := job.pieces * job.work_per_piece) < _MOST_WORK:
-        yield Meeting("halves", f"{how} {form.origin}".strip(), job, budget)
+        yield Meeting("halves", f"{how} {form.origin}".strip(), job, budget, algebra.price)
     bounds = all(len(row.ranges) == 1 and not row.modulus and not row.is_equation for row in rows)
     if algebra.draws and is_uniform(algebra) and bounds and work > tuning.halves_piece:
         from fptkc.engines.halves.tilting import Tilting
 
         if tuning.uses("biased_coins") and axes_of(rows, size):
-            coins = Tilting(rows, size, algebra.draws, budget)
-            yield from [coins] * (coins.estimate < work)
+            coins = Tilting(rows, size, algebra.draws / algebra.price, budget)
+            yield from [coins] * (coins.estimate < work / algebra.price)
 
 
 def ways(

@@ -30,7 +30,7 @@ class Listing(Engine):
             )
         if not job.pieces or (known is not None and job.inputs >= known):
             return
-        attempt = InPieces("listing", job.reason, job, self.budget)
+        attempt = InPieces("listing", job.reason, job, self.budget, self.algebra.price)
         yield attempt
         effort *= self.tuning.listing_effort_growth
         if effort < attempt.estimate:
