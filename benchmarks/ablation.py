@@ -1,7 +1,7 @@
 """Switch off each engine, way, rewrite and scheduling rule in turn, and see what is lost.
 
     python benchmarks/ablation.py FOLDER --limit 10
-    python benchmarks/ablation.py a.cnf b.cons --only carries layers --args="--by-size"
+    python benchmarks/ablation.py a.cnf b.cons --only recovery layers --args="--by-size"
 
 Each input is first counted as it is, on one core, where a count always takes the same route. An
 engine or a way is then switched off on the inputs that it won, and a rewrite or a rule on those

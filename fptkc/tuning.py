@@ -114,6 +114,8 @@ class Tuning(Record):
     plan_price_per_literal: float = 400
     # A clause of up to this many literals is also planned as a clique.
     clique_literals: int = 12
+    # A sum that holds a binary number of this many digits calls for a digit sweep.
+    fewest_digits: int = 4
     # The first long search for a decomposition. Starting goatd takes about as much again.
     first_decomposing: float = 3.3e7
     # Above this width by min-fill, the price of such a search grows with the cube, up to 64-fold.

@@ -46,6 +46,7 @@ class Schedule:
         kept_transformed: array[int],
         transforms: bool,
         lanes: int,
+        by_digits: bool,
         budget: Budget,
         /,
     ) -> None: ...
@@ -70,7 +71,7 @@ class Run:
         joins: Joins,
         jobs: int,
         vector_unit: int,
-        oracle: Callable[[int, int, int, bool, int, int, int], int],
+        oracle: Callable[[int, int, int, bool | None, int, int, int], int],
         budget: Budget,
         /,
     ) -> None: ...

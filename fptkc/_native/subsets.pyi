@@ -19,6 +19,7 @@ class Program:
         order: array[int],
         parent: array[int],
         show: array[int],
+        by_digits: bool,
         most: float,
         budget: Budget,
         /,
@@ -37,7 +38,7 @@ class Run:
         self,
         program: Program,
         semiring: Semiring,
-        opaque_transition: Callable[[int, int, int, bool, int, int, int], int],
+        opaque_transition: Callable[[int, int, int, bool | None, int, int, int], int],
         budget: Budget,
         /,
     ) -> None: ...

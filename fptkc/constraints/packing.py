@@ -79,6 +79,8 @@ def few_sums(weights: Iterable[int]) -> int | None:
 def few_states(body: Constraint) -> int | None:
     """The sums that a long body with huge weights can reach, if they are few."""
     if isinstance(body, Linear | Modulo) and len(body.literals) > 16:
+        if isinstance(body, Linear) and 1 << body.digits > _FEW_SUMS:
+            return None
         largest = body.ceiling if isinstance(body, Linear) else body.modulus
         return few_sums(body.weights) if largest > 1 << 24 else None
     return None

@@ -131,6 +131,14 @@ class Linear(_Weighted, Record):
         low, high = self.ranges[-1] if self.ranges else (0, self.total)
         return low if high == self.total else high + 1
 
+    @cached_property
+    def digits(self) -> int:
+        """The most weights that each double the last, as those of a binary number do."""
+        lengths: dict[int, int] = {}
+        for weight in sorted(set(self.weights)):
+            lengths[2 * weight] = lengths.get(weight, 0) + 1
+        return max(lengths.values(), default=0)
+
     @property
     def kind(self) -> str:
         if self.total != len(self.literals):

@@ -177,13 +177,17 @@ class Helpers:
         if name == "*":
             return self._product(first, last)
         if name == "min":
-            return combined((-1, self.function("max", [combined((-1, o)) for o in operands])))
+            return combined((-1, self._greatest("max", [combined((-1, o)) for o in operands], -1)))
         if name in ("//", "%"):
             self._divide(first, last)
             return self._made[name, first, last]
+        return self._greatest(name, operands, 1)
+
+    def _greatest(self, name: str, operands: list[LinearForm], sign: int) -> LinearForm:
+        """A helper holds `sign` times the result, so that a minimum has its operand's digits."""
         low, high = function_bounds(name, [operand.bounds() for operand in operands])
         if name == "abs":
-            operands = [first, combined((-1, first))]
+            operands = [operands[0], combined((-1, operands[0]))]
         operands = [operand for operand in operands if operand.bounds()[1] >= low]
         if len(operands) == 1:
             return operands[0]
@@ -192,7 +196,7 @@ class Helpers:
             levels = (((value, inf),) for value in range(low + 1, high + 1))
             reached = (Or(tuple(member(o, level) for o in watch(operands))) for level in levels)
             return combined(*((1, bit(self.lowering.define(r))) for r in reached), offset=low)
-        made = self.integer(low, high)
+        made = self.integer(low, high) if sign > 0 else combined((-1, self.integer(-high, -low)))
         for operand in operands:
             self.lowering.require(compared(made, ">=", operand))
         self.lowering.require(Or(tuple(compared(made, "<=", o) for o in operands)))

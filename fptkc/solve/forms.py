@@ -80,13 +80,9 @@ class Forms:
         # The first estimates are far too high, so this waits for the first trials.
         is_due = price < forecast and price * tuning.planning_share < 4 * elapsed
         if is_due and _has_two(Linear, form) and self._is_new("sum_rewriting", form):
-            from fptkc.simplify.carries import with_carries
             from fptkc.simplify.sums import rewritten
 
-            yield from _variant(form, shorter := rewritten(formula, budget), "with sums rewritten")
-            if tuning.uses("carries"):
-                before = Form(shorter, steps=form.steps)
-                yield from _variant(before, with_carries(shorter, budget), "with carries")
+            yield from _variant(form, rewritten(formula, budget), "with sums rewritten")
         if forecast <= tuning.worth_elimination or self._method.join == "transform":
             return
         is_due = forecast > tuning.elimination_per_constraint * len(others)

@@ -41,8 +41,9 @@ struct Execution : Summation {
                                         int64_t input) {
             const std::lock_guard one_at_a_time(asking);
             const nb::gil_scoped_acquire acquired;
+            const nb::object wanted = operation.awaits_guard ? nb::none() : nb::cast(guard);
             return nb::cast<int64_t>(this->ask(operation.subject, operation.seen, operation.unread,
-                                               guard, state, operation.position, input));
+                                               wanted, state, operation.position, input));
         };
         const Problem& problem = *program->schedule.problem;
         const int32_t first_selector = problem.variables() - transformed.selectors + 1;
@@ -117,13 +118,13 @@ NB_MODULE(dp, module) {
         .def("__init__",
              [](Program* self, std::shared_ptr<Problem> problem, Array<int32_t> order,
                 Array<int32_t> parent, Array<int32_t> kept_transformed, bool transforms,
-                int32_t lanes, nb::handle budget) {
+                int32_t lanes, bool by_digits, nb::handle budget) {
                  Transformed transformed{.problem = problem, .moduli = {}};
                  Schedule schedule = run_guarded(budget, [&](Guard& guard) {
                      if (kept_transformed.size())
                          transformed = transform(*problem, view(kept_transformed));
                      return make_schedule(transformed.problem, view(order), view(parent),
-                                          {transforms, lanes}, guard);
+                                          {transforms, lanes, by_digits}, guard);
                  });
                  new (self) Program{std::move(transformed), std::move(schedule)};
              })

@@ -265,7 +265,8 @@ private:
         step.rule = &rule;
         step.state = touch(layout_.columns.at(~operation.subject));
         step.closes = !operation.unread && rule.kind != Kind::tally;
-        if (rule.guard) step.guard = field_of(rule.guard), step.guard_flip = rule.guard < 0;
+        if (rule.guard && !operation.awaits_guard)
+            step.guard = field_of(rule.guard), step.guard_flip = rule.guard < 0;
         if (operation.code == Operation::combine) {
             step.input = take(layout_.incoming, ~operation.subject);
         } else if (operation.position >= 0) {

@@ -82,7 +82,7 @@ struct Transition {
 
     int64_t next(bool guard_bit, int64_t from, int64_t by) const {
         const int64_t sum = from + if_false + slope * by;
-        const int64_t to = rule->settle(sum, operation->remaining, guard_bit != guard_flip);
+        const int64_t to = operation->settle(*rule, sum, guard_bit != guard_flip);
         return closes && to != Rule::dead ? 0 : to;
     }
 };

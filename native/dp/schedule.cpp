@@ -70,6 +70,7 @@ Schedule make_schedule(std::shared_ptr<const Problem> problem, std::span<const i
                        std::span<const int32_t> parent, Arithmetic arithmetic, Guard& guard) {
     Schedule schedule;
     schedule.problem = problem;
+    schedule.by_digits = arithmetic.by_digits;
     const int32_t variables = static_cast<int32_t>(order.size()) - problem->constraints();
     guard.claim(32 * order.size());
     const Forest forest(order, parent, variables);

@@ -28,14 +28,25 @@ struct Operation {
 
     Code code;
     int32_t table, subject, position = -1;
-    int32_t unread = 0;     // the constraint's literals that are still to come afterwards,
-    int64_t remaining = 0;  // their weight,
-    uint64_t seen = 0;      // and which of the first 64 positions have been read
-    float log_rows = 0;     // the estimated rows that pass through, and the work for each
+    bool awaits_guard = false;    // The guard is no column yet, so no state is dead.
+    bool merges_decided = false;  // A sum that is decided as the sum 0 would be becomes 0.
+    int32_t unread = 0;           // the constraint's literals that are still to come afterwards,
+    int64_t remaining = 0;        // their weight,
+    uint64_t seen = 0;            // and which of the first 64 positions have been read
+    float log_rows = 0;           // the estimated rows that pass through, and the work for each
     float work_per_row = 0;
     float log_rows_after = 0;  // once equal rows have merged
 
     double work() const { return std::exp2(std::min<double>(log_rows, 900)) * work_per_row; }
+
+    // The state to keep after a read or a combine, or `Rule::dead`.
+    int64_t settle(const Rule& rule, int64_t sum, bool guard_is_true) const {
+        const int64_t state = awaits_guard ? rule.outlook(sum, remaining).state
+                                           : rule.settle(sum, remaining, guard_is_true);
+        if (!merges_decided || state <= 0) return state;
+        const Outlook own = rule.outlook(state, remaining), zero = rule.outlook(0, remaining);
+        return (own.can_hold || zero.can_hold) && (own.can_fail || zero.can_fail) ? state : 0;
+    }
 };
 
 struct Schedule {
@@ -47,6 +58,7 @@ struct Schedule {
     bool complete = true;  // false if it was abandoned as absurdly wide
     int32_t width = 0;     // the most columns held at once, less one
     int32_t joins = 0;
+    bool by_digits = false;
     std::vector<int32_t> peak;  // the columns of the largest table: variables, and ~constraints
     double log_rows = 0, work = 0, bytes = 0;  // estimates; work is in rough steps
 };
@@ -55,6 +67,9 @@ struct Schedule {
 struct Arithmetic {
     bool transforms = false;  // joins may use them
     int32_t lanes = 0;        // each value is a polynomial of so many coefficients
+    // The forest is one chain that reads binary numbers from their highest digits down. Its tables
+    // are far smaller than their columns allow, and a reified sum is read before its guard.
+    bool by_digits = false;
 };
 
 // Vertex v - 1 is variable v, and vertex `variables + c` is constraint c. `parent` maps each vertex

@@ -168,6 +168,9 @@ public:
 private:
     // Rough steps for one row.
     static constexpr double step_work = 0.7, branch_work = 2, merge_work = 6;
+    // A first guess for all tables of a digit sweep. The forecast corrects it by those it has seen.
+    static constexpr double log_rows_by_digits = 12;
+    static constexpr int64_t long_tally = 256;
 
     Column* find(int32_t name) {
         const int32_t index = place_[name + problem_.constraints()];
@@ -215,11 +218,22 @@ private:
         check_those_on(variable);
     }
 
+    bool lacks_guard(const Rule& rule) { return rule.guard && !find(std::abs(rule.guard)); }
+
+    // Guessing the guards first multiplies the rows by all their combinations. But it drops wrong
+    // values of a helper early, each of which would get a row of its own from a long tally.
+    bool guard_can_wait(int32_t constraint) const {
+        const Rule& last = problem_.rule(problem_.constraints() - 1);
+        return arithmetic_.by_digits && problem_.rule(constraint).reified &&
+               !problem_.literals(constraint).empty() &&
+               (last.kind != Kind::tally || last.top < long_tally);
+    }
+
     void open(int32_t constraint) {
         const Rule& rule = problem_.rule(constraint);
         const double bits = rule.kind == Kind::spectral ? std::log2(rule.modulus) : 0;
         add({.name = ~constraint, .bits = bits});
-        if (rule.guard && !find(std::abs(rule.guard))) introduce(std::abs(rule.guard));
+        if (lacks_guard(rule) && !guard_can_wait(constraint)) introduce(std::abs(rule.guard));
         if (bits) shapes_[table_].grow(bits);
         emit(Operation::open, constraint, bits ? branch_work : 0);
     }
@@ -245,6 +259,10 @@ private:
         Shape& shape = shapes_[table_];
         shape.resize(column, state_bits(problem_, column));
         const Rule& rule = problem_.rule(constraint);
+        operation.awaits_guard = arithmetic_.by_digits && lacks_guard(rule);
+        assert(operation.unread || !operation.awaits_guard);
+        operation.merges_decided = arithmetic_.by_digits && rule.kind == Kind::sum &&
+                                   (rule.reified || rule.ranges.size() > 1);
         if (rule.kind == Kind::sum && rule.top == 0) shape.filter(0.75);
         if (!operation.unread && rule.kind != Kind::spectral && rule.kind != Kind::tally) {
             shape.filter(rule.kind == Kind::clause ? 0.9 : 0.7);
@@ -259,6 +277,10 @@ private:
         if (is_read_[incidence]) return;
         is_read_[incidence] = is_touched_[constraint] = true;
         if (!find(~constraint)) open(constraint);
+        const Rule& rule = problem_.rule(constraint);
+        const bool is_last =
+            find(~constraint)->count + 1 == std::ssize(problem_.literals(constraint));
+        if (is_last && lacks_guard(rule)) introduce(std::abs(rule.guard));
         step(*find(~constraint), position);
         use(variable);
         close_if_done(constraint);
@@ -292,6 +314,7 @@ private:
         schedule_.operations.back().work_per_row +=
             static_cast<float>(merge_work + shape.limbs() * (1 + arithmetic_.lanes / 3.0));
         shape.merge_rows();
+        if (arithmetic_.by_digits) shape.log_rows = std::min(shape.log_rows, log_rows_by_digits);
         schedule_.operations.back().log_rows_after = static_cast<float>(shape.log_rows);
         if (shape.log_rows > schedule_.log_rows) {
             schedule_.log_rows = shape.log_rows;

@@ -17,8 +17,9 @@ struct Execution : Summation {
         with_semiring([&]<class S>() { values = std::make_unique<ValuesIn<S>>(valuation, guard); });
         auto transition = [this](const dp::Operation& at, bool on, int64_t state, int64_t input) {
             const nb::gil_scoped_acquire acquired;
+            const nb::object wanted = at.awaits_guard ? nb::none() : nb::cast(on);
             return nb::cast<int64_t>(
-                this->ask(at.subject, at.seen, at.unread, on, state, at.position, input));
+                this->ask(at.subject, at.seen, at.unread, wanted, state, at.position, input));
         };
         run.emplace(*program, *values, transition, guard);
     }
@@ -43,12 +44,13 @@ NB_MODULE(subsets, module) {
     nb::class_<Program>(module, "Program")
         .def("__init__",
              [](Program* self, std::shared_ptr<Problem> problem, Array<int32_t> order,
-                Array<int32_t> parent, Array<int32_t> show, double most, nb::handle budget) {
+                Array<int32_t> parent, Array<int32_t> show, bool by_digits, double most,
+                nb::handle budget) {
                  run_guarded(budget, [&](Guard& guard) {
                      std::vector<bool> shown(problem->variables() + size_t{1});
                      for (const int32_t variable : view(show)) shown.at(variable) = true;
-                     auto schedule =
-                         dp::make_schedule(problem, view(order), view(parent), {}, guard);
+                     auto schedule = dp::make_schedule(problem, view(order), view(parent),
+                                                       {.by_digits = by_digits}, guard);
                      new (self) Program(std::move(schedule), shown, most, guard);
                  });
              })

@@ -129,9 +129,8 @@ private:
         const int32_t constraint = operation.subject;
         Column& column = layout_.columns.at(~constraint);
         Step step{&operation, false, column.field};
-        if (const int32_t guard = std::abs(problem_.rule(constraint).guard)) {
-            step.guard = layout_.field(guard);
-        }
+        const int32_t guard = std::abs(problem_.rule(constraint).guard);
+        if (guard && !operation.awaits_guard) step.guard = layout_.field(guard);
         if (operation.code == Operation::combine) {
             step.input = incoming_.extract(constraint).mapped();
             layout_.release(step.input);
@@ -193,6 +192,7 @@ Program::Program(dp::Schedule given, const std::vector<bool>& shown, double most
         do writer.add(*next++);
         while (next != operations.end() && writer.takes(*next));
         const Pass& pass = passes.emplace_back(writer.finish());
+        if (schedule.by_digits) layouts[pass.table].log_repeats = 0;  // Its guess covers them.
         guard.tick(100 * (pass.steps.size() + layouts[pass.table].columns.size()));
         guard.claim(2 * sizeof(Pass) + 2 * sizeof(Step) * pass.steps.size() + 32 * pass.words +
                     sizeof(Field) * (2 * pass.moves.size() + pass.wide.size()));

@@ -78,7 +78,7 @@ private:
         const int64_t weight = reads ? rule.weight(operation.position) : 1;
         auto next = [&](bool on, uint64_t state, uint64_t input) -> int64_t {
             if (rule.kind != Kind::opaque) {
-                return rule.settle(state + weight * (input ^ negated), operation.remaining, on);
+                return operation.settle(rule, state + weight * (input ^ negated), on);
             }
             if (!on && !rule.reified) return 0;
             const std::pair key(&step, state << 32 | input << 1 | on);

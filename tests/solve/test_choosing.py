@@ -121,8 +121,8 @@ def test_the_command_line_takes_without_and_tune(tmp_path, capsys):
 
 
 def test_tune_sets_numbers_and_switches():
-    tuning = tuned(["first_round=5", "looked_ahead=8", "carries=off"])
-    assert tuning == TUNING.replace(first_round=5, looked_ahead=8, off=frozenset({"carries"}))
+    tuning = tuned(["first_round=5", "looked_ahead=8", "recovery=off"])
+    assert tuning == TUNING.replace(first_round=5, looked_ahead=8, off=frozenset({"recovery"}))
 
 
 @pytest.mark.parametrize(
@@ -132,7 +132,7 @@ def test_tune_sets_numbers_and_switches():
         ("first_round", "a number above 0"),
         ("first_round=nan", "a number above 0"),
         ("looked_ahead=1.5", "a whole number"),
-        ("carries=0", "write carries=off"),
+        ("recovery=0", "write recovery=off"),
     ],
 )
 def test_a_bad_setting_is_refused(setting, message):

@@ -12,8 +12,8 @@ from fptkc.constraints import Formula
 from fptkc.engines.base import Attempt, Form, Proposal
 from fptkc.engines.question import Forest, Question
 from fptkc.engines.subsets.runs import SubsetRun
-from fptkc.engines.tables.candidates import Candidate, candidates, greedy_price
-from fptkc.engines.tables.plans import Task
+from fptkc.engines.tables.candidates import Candidate, candidates, digit_sweeps, greedy_price
+from fptkc.engines.tables.plans import DIGIT_SWEEP, Task
 from fptkc.td.forests import one_chain
 
 
@@ -37,7 +37,13 @@ class Planner:
             if not method.replans:
                 return
         price = greedy_price(self._form.formula, self._tuning)
+        yield Proposal(price, self._by_digits, at_once=True)
         yield Proposal(price, lambda: self._draw(next(self._candidates)), at_once=True)
+
+    def _by_digits(self) -> Iterator[Attempt]:
+        for candidate in digit_sweeps(self._form, self._tuning, self._budget):
+            if forest := candidate.draw():
+                yield from self._along(f"{DIGIT_SWEEP} {self._form.origin}".strip(), forest)
 
     @cached_property
     def _task(self) -> Task:
@@ -68,7 +74,8 @@ class Planner:
         form, budget = self._form, self._budget
         added = range(len(forest[0]), form.vertices)  # Assumptions came after a given forest.
         order, parent = forest[0] + array("i", added), forest[1] + array("i", [-1]) * len(added)
-        program = Program(self._task.problem, order, parent, self._show, self._most, budget)
+        options = self._show, origin.startswith(DIGIT_SWEEP), self._most
+        program = Program(self._task.problem, order, parent, *options, budget)
         if program.work < math.inf:
             run = SubsetRun(program, origin, self._task.formula, self._show, self._question, budget)
             if run.estimate < self._estimates.get(run.family, math.inf):

@@ -11,9 +11,11 @@ from functools import cache, partial
 from itertools import count
 
 from fptkc.budget import Budget
-from fptkc.constraints import Formula
+from fptkc.constraints import Formula, Linear
+from fptkc.constraints.packing import body_of
+from fptkc.engines.base import Form
 from fptkc.engines.question import Forest, Method
-from fptkc.engines.tables.plans import Task
+from fptkc.engines.tables.plans import DIGIT_SWEEP, Task
 from fptkc.record import Record
 from fptkc.td import orders
 from fptkc.td.forests import one_chain
@@ -143,6 +145,20 @@ def candidates(task: Task, method: Method, budget: Budget) -> Iterator[Candidate
         else:
             draw = partial(portfolio, short, seconds, seed)
             yield Candidate("goatd", surcharge() * (work + tuning.first_decomposing), draw)
+
+
+def digit_sweeps(form: Form, tuning: Tuning, budget: Budget) -> Iterator[Candidate]:
+    """The sweeps for a formula whose sums hold binary numbers. A variant would repeat them."""
+    formula = form.formula
+    bodies = (body_of(each) for each in budget.watch(formula.others.values()))
+    sums = [x for x in bodies if isinstance(x, Linear) and x.digits >= tuning.fewest_digits]
+    if not sums or form.variant or not tuning.uses("digit_sweep"):
+        return
+    from fptkc.structure.digits import digit_orders
+
+    for order in dict.fromkeys(map(tuple, digit_orders(formula, sums, budget))):
+        draw = partial(sweep, [v - 1 for v in order], form.vertices)
+        yield Candidate(DIGIT_SWEEP, greedy_price(formula, tuning), draw)
 
 
 def sweep(variables: Sequence[int], vertices: int) -> Forest:

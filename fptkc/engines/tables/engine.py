@@ -3,13 +3,20 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache, partial
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 from fptkc.budget import Budget
 from fptkc.engines.base import EVERY_READING, Attempt, Count, Cutter, Engine, Form, Proposal, Status
 from fptkc.engines.question import Question
 from fptkc.engines.subsets.engine import Subsets
-from fptkc.engines.tables.candidates import ANNEALING, Candidate, candidates, greedy_price
+from fptkc.engines.tables.candidates import (
+    ANNEALING,
+    Candidate,
+    candidates,
+    digit_sweeps,
+    greedy_price,
+)
 from fptkc.engines.tables.dense import dense_form
 from fptkc.engines.tables.plans import TablePlan, Task, plans_along
 from fptkc.engines.tables.runs import TableRun
@@ -62,7 +69,8 @@ class Tables(Engine):
 
     def _start(self, form: Form, task: Task, origin: str) -> Iterator[Attempt | Proposal]:
         method, budget = self.question.method, self.budget
-        stream = candidates(task, method, budget)
+        digits = () if task.counter else digit_sweeps(form, self.tuning, budget)
+        stream = chain(digits, candidates(task, method, budget))
 
         def draw(candidate: Candidate) -> Iterator[Attempt | Proposal]:
             """The plans along a candidate, and the proposal of the next."""

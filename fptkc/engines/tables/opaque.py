@@ -18,10 +18,13 @@ _DEAD = -1
 _MASK_BITS = 64  # of longer constraints, the kernels do not say which variables were read
 _FEW_UNREAD = 8
 _MOST_UNREAD_TERMS = 22
+_FEW_DIGITS = 8  # A longer binary number leaves no gaps between the sums, so none of them merge.
 
 
 def stays_native(body: Constraint) -> bool:
     """Whether to leave a body to the kernels. Few terms with large weights merge better here."""
+    if isinstance(body, Linear) and body.digits > _FEW_DIGITS:
+        return is_arithmetic(body)
     sparse = isinstance(body, Linear) and body.ceiling > 1 << 24 and 16 < len(body.literals) <= 46
     return is_arithmetic(body) and not sparse and not few_states(body)
 
@@ -102,6 +105,8 @@ class _Threshold(_Machine):
             return True, False, (state[1], True)
         if self.size > _MASK_BITS or unread > min(_MOST_UNREAD_TERMS, self.size // 2):
             return True, True, None
+        if self.body.digits > _FEW_DIGITS:
+            return True, True, None
         ends = self.ends(seen)
         cuts = [
             (bisect_left(ends, low - least), bisect_right(ends, high - least))
@@ -128,9 +133,19 @@ class Transitions:
         self._machines: dict[int, _Machine] = {}
 
     def __call__(
-        self, index: int, seen: int, unread: int, wanted: bool, state: int, position: int, by: int
+        self,
+        index: int,
+        seen: int,
+        unread: int,
+        wanted: bool | None,
+        state: int,
+        position: int,
+        by: int,
     ) -> int:
-        """Step a state by the value `by` at `position`, or if that is -1, by the state `by`."""
+        """Step a state by the value `by` at `position`, or if that is -1, by the state `by`.
+
+        The guard says what is `wanted` of the body, unless it is still to come.
+        """
         machine = self._machines.get(index)
         if machine is None:
             body = body_of(self._constraints[index])
@@ -140,7 +155,7 @@ class Transitions:
         step = machine.states[by] if position < 0 else machine.element(position, bool(by))
         reached = machine.combine(machine.states[state], step)
         can_hold, can_fail, future = machine.outlook(reached, seen, unread)
-        if not (can_hold if wanted else can_fail):
+        if wanted is not None and not (can_hold if wanted else can_fail):
             return _DEAD
         if not unread:
             return 0

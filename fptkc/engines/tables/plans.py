@@ -13,6 +13,9 @@ from fptkc.engines.tables.dense import Counter
 from fptkc.engines.tables.opaque import stays_native
 from fptkc.record import Record
 
+DIGIT_SWEEP = "digit sweep"
+"""The origin of a forest that is scheduled as such."""
+
 
 class Task(Record):
     """A formula in the kernels' form. Degrees are tallied by one more constraint, the last."""
@@ -59,14 +62,17 @@ def plans_along(
     exact = join == "transform" or not task.algebra.rounds
     transforms = join != "naive" and exact and not task.counter
     lanes = task.counter.length if task.counter else 0
-    direct = native.Schedule(task.problem, *forest, array("i"), transforms, lanes, budget)
+    by_digits = origin.startswith(DIGIT_SWEEP)
+    direct = native.Schedule(
+        task.problem, *forest, array("i"), transforms, lanes, by_digits, budget
+    )
     plans = [TablePlan(task, origin, forest, direct)]
     # A forced transform is that of Theorems 8 and 9, there and back at each join.
     worthwhile = join == "auto" and direct.work > method.tuning.worth_transforming
     worthwhile &= method.tuning.uses("transform_domain")
     walks = task.algebra.reads == "models"  # Rows with signs and phases are no probabilities.
     if worthwhile and not lanes and not walks and direct.complete and direct.combined:
-        kept = native.Schedule(task.problem, *forest, direct.combined, True, 0, budget)
+        kept = native.Schedule(task.problem, *forest, direct.combined, True, 0, False, budget)
         if kept.period > 1:
             plans.append(TablePlan(task, origin, forest, kept, True))
     return plans

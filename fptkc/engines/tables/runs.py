@@ -11,7 +11,7 @@ from fptkc.budget import Budget
 from fptkc.engines.base import Attempt, Status
 from fptkc.engines.question import Method
 from fptkc.engines.tables.opaque import Transitions
-from fptkc.engines.tables.plans import TablePlan
+from fptkc.engines.tables.plans import DIGIT_SWEEP, TablePlan
 
 if TYPE_CHECKING:
     from fptkc.circuit.gates import Gates
@@ -45,6 +45,7 @@ class TableRun(Attempt):
         self.family, self.width = "tree" if schedule.joins else "sweep", schedule.width
         self.estimate = schedule.work if schedule.complete else math.inf
         self.bytes_estimate = schedule.bytes
+        self.gains_by_slices = not plan.origin.startswith(DIGIT_SWEEP)
 
     def advance(self, work: float, cores: int) -> Status:
         self.native = run = self.native or self._start(cores)
