@@ -11,6 +11,7 @@ WAYS = {
     "dense_counter": "independent sets and codes of a given size",
     "transform_domain": "competition instances with long clauses, and feature models",
     "by_constraints": "network reliability, and projected sums",
+    "hamming_ball": "the robustness of binarised neural networks",
     "power_series": "knapsacks of many small weights, correlated or not",
     "matched_on_equations": "market split, and subset sums",
     "merged_in_order": "knapsacks with long weights",

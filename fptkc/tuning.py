@@ -282,6 +282,8 @@ class Tuning(Record):
     # What finding the inputs, ordering the gates and sampling some blocks takes.
     listing_price: float = 1e6
     listing_per_literal: float = 300
+    # Decoding the places in a Hamming ball takes this much for each literal and input.
+    listing_per_place: float = 3000
     # Each input less halves the run, so a further look may be this many times as long as the last.
     listing_effort_growth: float = 50
 

@@ -69,6 +69,13 @@ class Structure:
         return recovered(self.formula, budget, one_hot_only=True)
 
     @_once
+    def reified(self, budget: Budget) -> Formula:
+        """The formula with each pair of big-M inequalities as one reified sum."""
+        from fptkc.structure.indicators import with_reified_sums
+
+        return with_reified_sums(self.formula, budget)
+
+    @_once
     def domains(self, budget: Budget) -> "list[Domain] | None":
         """Domains for all variables that occur, unless too many. One-hot ones may overlap."""
         from fptkc.structure.domains import domains_of
@@ -89,5 +96,5 @@ class Structure:
         """Outputs with the inputs that fix them, as literals. In a parity, with 0, any is fixed."""
         from fptkc._native.structure import definitions
 
-        formula = self.formula
+        formula = self.reified(budget)
         return definitions(formula.variables, formula.scopes, pack(formula, budget), budget)
