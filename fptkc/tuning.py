@@ -25,6 +25,8 @@ class Tuning(Record):
     long_trial: float = 1e8
     # How long `plan` tries, and a count before it goes to an executor: about a second.
     local_work: float = 8e8
+    # Without an exact forecast a run must need this multiple of it, and first does some here.
+    worth_slicing: float = 25
     # Before a run this long, the search has its share first, and even sums are simplified.
     long_run: float = 2e10
     # Forecasts above this are too rough to rule out another attempt.

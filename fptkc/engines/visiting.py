@@ -131,7 +131,7 @@ class Visiting(Pieces):
         count = sum(rows << self.decoded(key)[1] for (_, key), rows in best.items())
         piece, key = min(best)
         (model,) = self._picked([(piece, key, 0, 0)], budget)
-        return Best(self.decoded(key)[0][0], count << self.doublings, model)
+        return Best(self.keys.worth(self.decoded(key)[0])[0], count << self.doublings, model)
 
     def heaviest(self, totals: Totals, budget: Budget) -> Best | None:
         best = self.cheapest(totals, budget)

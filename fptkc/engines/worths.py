@@ -14,8 +14,7 @@ from fptkc.arithmetic.wire import to_words, whole_weights
 from fptkc.budget import Budget
 from fptkc.record import Record
 
-MOST_DEGREE = (1 << 61) - 1
-"""What the degrees of a kernel that keeps them in a word may add up to."""
+_LOW_BITS = (1 << 32) - 1
 
 
 class Worth(Record):
@@ -65,8 +64,9 @@ def derivatives_of(totals: Mapping[int, int], algebra: Algebra[Any], budget: Bud
 class Keys:
     """A few sums that give a model's degree and weight. They are the digits of its key.
 
-    `terms` has each sum's pairs of a positive weight and a literal. The first gives the degree.
-    Variables that weigh the same form a class, whose sum is the number of its heavier literals.
+    `terms` has each sum's pairs of a positive weight and a literal. The first ones give the degree,
+    32 bits of each literal's at a time. Variables that weigh the same form a class, whose sum is
+    the number of its heavier literals.
     """
 
     def __init__(self, algebra: Algebra[Any], budget: Budget) -> None:
@@ -78,22 +78,30 @@ class Keys:
             if (no, yes) != (1, 1):
                 heavier = v if yes >= no else -v
                 self._classes.setdefault((max(no, yes), min(no, yes)), []).append(heavier)
-        self.terms = [[(degrees[x], x) for x in sorted(degrees, key=abs)]]
+        self._parts = max(degrees.values(), default=0).bit_length() // 32 + 1
+        self.terms = [
+            [
+                (part, x)
+                for x in sorted(degrees, key=abs)
+                if (part := degrees[x] >> shift & _LOW_BITS)
+            ]
+            for shift in range(0, 32 * self._parts, 32)
+        ]
         self.terms += ([(1, x) for x in members] for members in self._classes.values())
         self.sizes = [sum(weight for weight, _ in terms) + 1 for terms in self.terms]
-        self.fit = self.sizes[0] <= MOST_DEGREE + 1
         self.most = 2 ** min(sum(map(math.log2, self.sizes)), 65)
 
     def worth(self, digits: Sequence[int]) -> tuple[int, int]:
         """A model's degree and weight."""
-        return digits[0], math.prod(self._factors(digits))
+        parts = enumerate(digits[: self._parts])
+        return sum(part << 32 * i for i, part in parts), math.prod(self._factors(digits))
 
     def cofactors(self, digits: Sequence[int]) -> dict[int, int]:
         """For each literal that has a weight, that of the others in a model that has it."""
         factors, found = list(self._factors(digits)), {}
         before, after = [*accumulate(factors, mul, initial=1)], 1
         for i, ((heavy, light), members) in reversed([*enumerate(self._classes.items())]):
-            true, others = digits[i + 1], before[i] * after
+            true, others = digits[self._parts + i], before[i] * after
             false = len(members) - true
             with_heavy = true and others * heavy ** (true - 1) * light**false
             with_light = false and others * heavy**true * light ** (false - 1)
@@ -103,5 +111,6 @@ class Keys:
         return found
 
     def _factors(self, digits: Sequence[int]) -> Iterator[int]:
-        for ((heavy, light), members), true in zip(self._classes.items(), digits[1:], strict=True):
+        tallied = zip(self._classes.items(), digits[self._parts :], strict=True)
+        for ((heavy, light), members), true in tallied:
             yield heavy**true * light ** (len(members) - true)

@@ -270,17 +270,23 @@ class Portfolio:
         return 2 * attempt.bytes_estimate < self._too_large.attempt.bytes_estimate
 
     def _consider_workers(self, allowance: float) -> None:
-        ranking, local = self._ranking, self._tuning.local_work
-        if self.spent > local or (not ranking.may_plan(allowance / 2) and ranking.left > local):
-            best = ranking.leader or self._too_large or next(iter(self._open_ended), None)
-            here = (each.attempt for each in (ranking.leader, *self._open_ended) if each)
-            gains = all(attempt.gains_by_slices for attempt in here)
-            if best and gains and self._slice(best.attempt, ranking.left):
-                for each in list(self._open_ended):
-                    each.pause()
-                    if each.status is not Status.DONE and not each.failure:
-                        each.attempt.release()
-                        self._open_ended.remove(each)
+        """Slices end the planning and share no cache, so they wait for a long run."""
+        ranking, tuning, local = self._ranking, self._tuning, self._tuning.local_work
+        best = ranking.leader or self._too_large or next(iter(self._open_ended), None)
+        if ranking.leader and not ranking.leader.attempt.needs_trials:  # Its forecast is exact.
+            is_due = ranking.left > local and not ranking.may_plan(allowance / 2)
+            is_due |= self.spent > local
+        else:
+            long = tuning.worth_slicing * local
+            is_due = ranking.left > long and self.spent > min(long, ranking.left / 8)
+        here = (each.attempt for each in (ranking.leader, *self._open_ended) if each)
+        gains = all(attempt.gains_by_slices for attempt in here)
+        if best and is_due and gains and self._slice(best.attempt, ranking.left):
+            for each in list(self._open_ended):
+                each.pause()
+                if each.status is not Status.DONE and not each.failure:
+                    each.attempt.release()
+                    self._open_ended.remove(each)
 
     def _slice(self, whole: Attempt, work: float) -> bool:
         """Put slices in the place of all that have a forecast, if the attempt can be cut."""

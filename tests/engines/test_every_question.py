@@ -160,7 +160,9 @@ def test_an_engine_that_only_counts_gives_optima():
 
 
 @pytest.mark.parametrize("largest", [10, 1 << 16, 1 << 40, 1 << 70])
-@pytest.mark.parametrize("engine", ["auto", "dp", "search", "subsets", "codes", "halves"])
+@pytest.mark.parametrize(
+    "engine", ["auto", "dp", "search", "subsets", "codes", "halves", "listing"]
+)
 def test_a_distribution_takes_any_range(engine, largest):
     rng = random.Random(largest)
     formula = formula_for(engine, rng, 9)

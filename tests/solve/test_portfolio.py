@@ -177,7 +177,7 @@ def test_what_does_not_fit_is_sliced():
     assert portfolio(large, in_slices={large: sliced}.get).run() is sliced
 
 
-@pytest.mark.parametrize(("needs", "sent"), [(1e7, False), (1e10, True)])
+@pytest.mark.parametrize(("needs", "sent"), [(1e7, False), (1e10, False), (1e11, True)])
 def test_only_long_work_goes_to_an_executor(needs, sent):
     class Executor:
         submit = None

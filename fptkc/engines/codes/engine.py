@@ -79,15 +79,14 @@ class Codes(Engine):
         if task is None:
             yield _Contradiction(self.name, "the XORs contradict each other")
             return
-        if self.algebra.reads != "sums":
+        ways: list[Pieces] = []
+        if self.algebra.reads == "sums":
+            ways += (Codewords(task, way, tuning, budget) for way in ways_for(task, tuning))
+        if all(way.work_per_piece == math.inf for way in ways):  # Sums too, if their keys are long.
             from fptkc.engines.codes.readings import readings_for
 
-            size = form.formula.variables
-            yield from self._cheapest(readings_for(task, self.algebra, size, tuning, budget))
-            return
-        yield from self._cheapest(
-            Codewords(task, x, tuning, budget) for x in ways_for(task, tuning)
-        )
+            ways += readings_for(task, self.algebra, form.formula.variables, tuning, budget)
+        yield from self._cheapest(ways)
         if self.algebra.highest is not None:
             yield from self._light_words(task)
 

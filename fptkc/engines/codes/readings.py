@@ -1,6 +1,5 @@
 """More than sums from a binary code: its words as models, and the derivatives of a dual sum."""
 
-import math
 from array import array
 from collections import Counter
 from collections.abc import Iterator
@@ -33,8 +32,6 @@ def readings_for(
 class _Words(Visiting):
     """Visits the words that satisfy the sides."""
 
-    work_per_piece = math.inf
-
     def __init__(
         self, task: WeightedCode, algebra: Algebra[Any], size: int, tuning: Tuning, budget: Budget
     ) -> None:
@@ -42,13 +39,12 @@ class _Words(Visiting):
         plain = task.replace(places=[Place(place.literal, 0, 1, 1) for place in task.places])
         self._words = words = Codewords(plain, Way(checked=True), tuning, budget)
         self.pieces, self.reason, self.doublings = words.pieces, words.reason, task.doublings
-        if self.keys.fit:
-            self.lay_out([place.literal for place in task.places])
-            models = words.passing * 2.0**task.code.dimension
-            work, self.bytes = self.price(models, self.pieces)
-            terms = sum(map(len, self._request.sums)) / 32 + self._request.limbs
-            work += models * (tuning.visited_word + terms)
-            self.work_per_piece = words.work_per_piece + work / self.pieces
+        self.lay_out([place.literal for place in task.places])
+        models = words.passing * 2.0**task.code.dimension
+        work, self.bytes = self.price(models, self.pieces)
+        terms = sum(map(len, self._request.sums)) / 32 + self._request.limbs
+        work += models * (tuning.visited_word + terms)
+        self.work_per_piece = words.work_per_piece + work / self.pieces
 
     def visit(
         self, start: int, stop: int, request: Request, cores: int, budget: Budget

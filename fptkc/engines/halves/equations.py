@@ -32,7 +32,7 @@ class Equations(Visiting, Way):
     ) -> None:
         super().__init__(algebra, size, budget)
         rows, size = _without_huge_moduli(rows, size)
-        if size > _MOST_VARIABLES or not self.keys.fit:
+        if size > _MOST_VARIABLES:
             return
         blocks, crossing = _blocks(rows, size, budget)
         hashed = [row for row in crossing if row.is_equation]

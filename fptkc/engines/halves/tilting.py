@@ -30,7 +30,7 @@ class Tilting(Attempt):
     """
 
     engine, reason = "halves", "rejection from biased coins"
-    needs_trials = False
+    needs_trials = gains_by_slices = False
 
     def __init__(self, rows: Sequence[Sum], size: int, draws: float, budget: Budget) -> None:
         self._axes, self._budget = axes_of(rows, size), budget

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 
 from fptkc.engines.base import EVERY_QUESTION, Engine, Form, Offer, Proposal
-from fptkc.engines.worths import MOST_DEGREE
 
 
 class Layers(Engine):
@@ -12,7 +11,7 @@ class Layers(Engine):
     takes = frozenset({"weights", "degrees"})
     reads = EVERY_QUESTION
     recounts = frozenset({"gradient"})  # Its reverse pass sorts only sums that have equal bounds.
-    most_degree = MOST_DEGREE
+    most_degree = (1 << 61) - 1
 
     def propose(self, form: Form) -> Iterator[Offer]:
         formula, tuning = form.formula, self.tuning
@@ -28,8 +27,8 @@ class Layers(Engine):
 
             return Planner(form, self.question, price, self.budget).next_order()
 
-        if sum(self.algebra.costs.values()) > MOST_DEGREE:
-            yield self.refusal(f"it takes costs that add up to at most {MOST_DEGREE:,}")
+        if sum(self.algebra.costs.values()) > self.most_degree:
+            yield self.refusal(f"it takes costs that add up to at most {self.most_degree:,}")
         elif forced or (formula.others and form.vertices <= tuning.layers_most_vertices):
             yield Proposal(price, make, at_once=forced)
         else:

@@ -25,7 +25,7 @@ class InputRanges(Visiting):
 
     def __init__(self, form: Form, algebra: Algebra[Any], effort: int, budget: Budget) -> None:
         super().__init__(algebra, form.formula.variables, budget)
-        if not self.keys.fit or (formula := _as_sums(form.formula, budget)) is None:
+        if (formula := _as_sums(form.formula, budget)) is None:
             return
         every = range(1, formula.variables + 1)
         allowed = array("i", every if form.show is None else sorted(form.show))
