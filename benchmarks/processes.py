@@ -6,6 +6,7 @@ import sys
 import tempfile
 import threading
 import time
+from collections import deque
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -34,7 +35,9 @@ def run(command, limit=600):
         seconds = time.perf_counter() - started
         timer.cancel()
         out.seek(0)
-        answer = out.read().decode(errors="replace").strip().rpartition("\n")[2]
+        # A child's peak starts at this process's size, so a long output is not read at once.
+        last = deque(filter(bytes.strip, out), maxlen=1)
+        answer = b"".join(last).decode(errors="replace").strip()
     peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     if process.returncode:
         return Outcome(None, limit, peak, process.returncode)
