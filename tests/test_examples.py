@@ -17,6 +17,8 @@ EXAMPLES = Path(__file__).parents[1] / "examples"
 def test_a_program_runs_from_any_folder_and_leaves_nothing(program, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "argv", [str(program)])
+    if "Needs " in program.read_text(encoding="utf-8").split('"""')[1]:
+        pytest.skip("it needs further packages, and .ci/batches runs it")
     runpy.run_path(str(program), run_name="__main__")
     assert capsys.readouterr().out and not any(tmp_path.iterdir())
 

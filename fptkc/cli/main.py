@@ -18,8 +18,8 @@ from typing import NoReturn
 import fptkc
 from fptkc.budget import Budget
 from fptkc.cli import options, streams, watchdog
-from fptkc.cli.progress import ProgressBar
 from fptkc.errors import InputError, LimitError, MemoryLimitError, TimeLimitError
+from fptkc.progress import ProgressBar
 
 _HELP_COLUMNS = 80
 _LIMITS = {TimeLimitError: "time", MemoryLimitError: "memory"}

@@ -8,6 +8,7 @@ from fptkc.arithmetic.reals import context, rounded
 from fptkc.budget import Budget
 from fptkc.cli import options, tables
 from fptkc.cli.assignments import Asked, spelled
+from fptkc.errors import InputError
 from fptkc.formats.numbers import format_integer
 from fptkc.questions.quotients import IMPOSSIBLE, short
 
@@ -18,11 +19,20 @@ _COLUMNS = ("variable", "count", "probability")
 
 def configure(parser: ArgumentParser) -> None:
     options.add_file(parser, "assume", "json", "td", "vars", "unweighted", "unprojected")
+    parser.add_argument("--given", metavar="ROWS.csv", help="answer for each row of evidence")
+    parser.add_argument("--of", metavar="VARIABLES", help="with --given: only these variables")
     parser.set_defaults(by_value=True)
 
 
 def run(arguments: Namespace, budget: Budget) -> None:
+    if arguments.of is not None and arguments.given is None:
+        raise InputError("--of picks the columns for --given; give that too, or leave it out")
     asked = Asked(arguments, budget)
+    if arguments.given is not None:
+        from fptkc.cli import given_rows
+
+        given_rows.run(arguments, asked)
+        return
     weights = asked.weights()
     subject, exact = asked.subject(), not asked.resolver.is_weighted
     parts, total = subject.marginals(weights, exact)

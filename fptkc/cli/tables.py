@@ -13,15 +13,16 @@ def lines(
     if as_json:
         import json
 
-        table = [(variable, *(cell or None for cell in cells)) for variable, cells in rows]
+        table = [(variable, *(x or None for x in cells)) for variable, cells in rows]
         yield json.dumps([dict(zip(columns, row, strict=True)) for row in table])
         return
     yield ",".join(columns)
     for variable, cells in rows:
-        yield ",".join((_cell(str(variable)), *cells))
+        yield ",".join((cell(str(variable)), *cells))
 
 
-def _cell(name: str) -> str:
+def cell(name: str) -> str:
+    """A name as CSV holds it."""
     if not name.isprintable():
         name = quote(name)
     # A spreadsheet would run such a cell as a formula; after an apostrophe it is text.

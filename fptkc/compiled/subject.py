@@ -16,6 +16,7 @@ from fptkc.questions.subject import OfTheory, Subject, Weights
 from fptkc.solve.asking import question_for
 
 if TYPE_CHECKING:
+    from fptkc.batches.program import Leaves, Program
     from fptkc.compiled.circuit import Circuit
 
 
@@ -52,6 +53,12 @@ class _OfGates(Subject):
         if weights:
             return super().total(weights, exact)
         return self._circuit._count(self._assumed, self.budget) * self.multiplier
+
+    def program(self, leaves: "Leaves") -> "Program":
+        from fptkc.batches.program import of_gates
+
+        gates = self._circuit._smoothed(self.budget)
+        return of_gates(gates, range(1, self.variables + 1), leaves, self._assumed, self.budget)
 
     def models(self) -> Iterator[bytes]:
         self._listed()

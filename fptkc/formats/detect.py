@@ -46,6 +46,10 @@ _UVL_SECTION = (
     r"(?:\s*+(?://.*+|/\*(?s:.*?)\*/))*+\s*+"
     r'(?:(?:features|imports|include)[ \t]*+(?:$|/[/*])|namespace[ \t]+(?!(?:and|x?or|in)\b)[\w"])'
 )
+_DEM_OPENINGS = ("error", "detector", "logical_observable", "shift_detectors", "repeat")
+_DEM = (
+    r"(?:error|(?:shift_)?detectors?)(?:\[.*?\])?\(|\w+(?:\[.*?\])?[ \t]+[dl]?\d+[ \t]*(?:[{#\n]|$)"
+)
 _XML_ROOTS = {
     "opsa-mef": "openpsa",
     "open-psa": "openpsa",
@@ -95,6 +99,8 @@ def detect(text: Text) -> str:
         return "uai"
     if lowered.startswith(("network", "variable", "//", "/*")) and re.match(_BIF, opening):
         return "bif"
+    if lowered.startswith(_DEM_OPENINGS) and re.match(_DEM, lowered) and not _is_named_cons(text):
+        return "dem"
     kind = "cons"
     # Most .cons files open with a longer word, so the patterns need not be compiled.
     if not opening[:4].isalpha() or lowered.startswith(("vtre", "soft", "pcnf", "eadt", "obdd")):
@@ -208,7 +214,7 @@ def choices_for(kind: str, text: Text, choices: dict[str, Any]) -> dict[str, Any
 
 def _foreign_cause(text: Text, kind: str) -> str | None:
     """Why the text is refused, if it is not of the kind that it was taken for."""
-    if kind in ("openpsa", "uvl", "featureide", "matrix", "uai", "bif"):
+    if kind in ("openpsa", "uvl", "featureide", "matrix", "uai", "bif", "dem"):
         return None
     from fptkc.formats import foreign
 

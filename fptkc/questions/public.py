@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from decimal import Decimal
     from fractions import Fraction
 
+    from fptkc.questions.prepared import Prepared
+
 
 class Optimum(NamedTuple):
     """The best `value` of a cost, the `count` of the solutions that reach it, and one `model`."""
@@ -131,6 +133,25 @@ class Counts(ABC):
 @listing_options
 class Questions(Counts):
     """All that can be asked about a set of solutions. `Counts` explains the weights."""
+
+    def prepare(
+        self, *, weights: object = None, given: object = None, **options: Unpack[Options]
+    ) -> Prepared:
+        """Plan once for many rows of `weights` and `given` values, which are arrays of variables.
+
+        The others keep their stored weights. `timeout` is for the planning, while `memory`, `jobs`
+        and `executor` are also the defaults of the calls that follow.
+        """
+        from fptkc.questions.columns import resolved
+        from fptkc.questions.prepared import Prepared
+
+        limits = {name: x for name in ("memory", "jobs", "executor") if (x := options.get(name))}
+        options.pop("executor", None)
+        weighed = [] if weights is None else resolved(weights, self._naming)[1]  # type: ignore[attr-defined]
+        one_hot = {x.name: dict[Any, Any]() for x in weighed if not isinstance(x, int)}
+        with self._asking(options, weights=one_hot, by_value=True) as resolver:
+            subject = partial(self._subject, resolver, options)
+            return Prepared(resolver, resolver.weights(None), subject, weights, given, limits)
 
     def count_by_size(
         self,

@@ -63,6 +63,15 @@ class Resolver:
                 self.valued.shown = [name for name in self.naming.domains if name in others]
                 self.show = self.show.union(self.valued.bits())
 
+    def reveal(self, bits: Iterable[int]) -> None:
+        """Add Booleans and whole codes to the projection."""
+        assert self.show is not None
+        self.show = show = self.show.union(bits)
+        if valued := self.valued:
+            valued.shown = [name for name, code in valued.codes.items() if show >= set(code.bits)]
+        for name in ("shown", "booleans", "names"):
+            vars(self).pop(name, None)
+
     def assume(self, conditions: object) -> None:
         """Require any nesting of literals and conditions. A text is a list of literals or .cons."""
         if isinstance(conditions, str):

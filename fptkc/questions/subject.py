@@ -18,6 +18,7 @@ from fptkc.questions.resolver import Resolver
 from fptkc.solve import asking
 
 if TYPE_CHECKING:
+    from fptkc.batches.program import Leaves, Program
     from fptkc.modelling.domains import Code
 
 _BYTES_PER_VARIABLE = 300  # for its entries on the way, and in the answer
@@ -45,6 +46,10 @@ class Subject(ABC):
     def expanded(self, weights: Weights) -> "tuple[Subject, Weights]":
         """A subject and weights for `value`, with any factors as weights of further variables."""
         return self, weights
+
+    def program(self, leaves: "Leaves") -> "Program":
+        """The weighted count as a program for many inputs."""
+        raise InputError("only a system or a circuit can be prepared")
 
     def total(self, weights: Weights, exact: bool = True) -> Number:
         """The weighted count."""
@@ -209,6 +214,13 @@ class OfTheory(Subject):
         if method.compiles:
             theory = self._keeping(algebra)
         return asking.count(theory, self.question.replace(algebra=algebra), self.budget).value
+
+    def program(self, leaves: "Leaves") -> "Program":
+        from fptkc.batches.choosing import program_for
+
+        # The coding holds the factors, which apply only with the weights.
+        theory = self.theory if self.resolver.is_weighted else self.theory.replace(coding=None)
+        return program_for(theory, self.question, leaves, self.budget)
 
     def _keeping(self, algebra: Algebra[Any]) -> Theory:
         """The theory to compile. The circuit must keep the helpers of a cost."""
