@@ -58,7 +58,7 @@ class _Recounts(Attempt):
 
     def __init__(self, first: Attempt, form: Form, engine: Recounting) -> None:
         self._first, self._form, self._engine = first, form, engine
-        self._variables = sorted(engine.algebra.marked())
+        self._variables, self._status = sorted(engine.algebra.marked()), Status.RUNNING
         self.engine, self.reason = first.engine, f"{first.reason}, by recounting"
         self.needs_trials, self.bytes_estimate = first.needs_trials, first.bytes_estimate
         tuning, reads = engine.tuning, engine.algebra.reads
@@ -73,23 +73,27 @@ class _Recounts(Attempt):
         elif isinstance(engine.numbers, Exact):  # Plain counts bound an optimum only loosely.
             self._counts *= 2 ** min(counts / 2, 200)
         price = tuning.recount_price + tuning.recount_price_per_literal * len(form.formula.scopes)
-        self.estimate = self._counts * (first.estimate + price)
+        self.estimate, self._price = self._counts * (first.estimate + price), price
         self._scale = self.estimate / (first.estimate + 1) if self.estimate < math.inf else 1
 
     def forecast(self) -> float:
         return max(self.estimate - self.work, self._counts * self._first.forecast())
 
     def advance(self, work: float, cores: int) -> Status:
-        first = self._first
-        if first.work * self._scale > (total := self.work + work):
-            self.work = total
-            return Status.RUNNING
-        status = first.advance(work / self._scale, cores)
-        self.work, self.progress, self.bytes = total, first.progress, first.bytes
-        return status
+        """A first count that ends early waits for the work that the others stand for."""
+        first, self.work = self._first, self.work + work
+        if self._status is Status.RUNNING and first.work * self._scale <= self.work:
+            self._status = first.advance(work / self._scale, cores)
+        self.progress, self.bytes = first.progress, first.bytes
+        if self._status is not Status.DONE:
+            return self._status
+        due = self._counts * (min(first.work, first.estimate) + self._price)
+        self.progress = min(self.work / due, 1)
+        return Status.DONE if self.work >= due or self._engine.inner.alone else Status.RUNNING
 
     def release(self) -> None:
         self._first.release()
+        self._status = Status.RUNNING
 
     def gradient(self) -> Derivatives:
         weights, total = self._engine.numbers.weights, self._total()

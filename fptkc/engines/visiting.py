@@ -17,7 +17,7 @@ from fptkc.algebra.base import Algebra, Best, Derivatives, Models, Sums
 from fptkc.budget import Budget
 from fptkc.engines.pieces import Pieces, Totals
 from fptkc.engines.slacks import Fields
-from fptkc.engines.worths import Keys, derivatives_of, unscaled
+from fptkc.engines.worths import Keys, derivatives_of, losses_of, unscaled
 from fptkc.record import Record
 
 Result = TypeVar("Result")
@@ -34,13 +34,16 @@ _WORK_OF_A_CALL = 2e8  # The keys of a longer range may not fit in memory.
 class Request(Record):
     """What to do with rows of so many `limbs`. The `sums` of terms are the words of their keys.
 
-    With `tallies` each column's ones are counted. A pick is a key and some rising ranks.
+    With `tallies` each column's ones are counted. A pick is a key and some rising ranks. A row is
+    dropped if its `loss`, one more sum, is over the least so far by more than the `tolerance`.
     """
 
     limbs: int
     sums: Sequence[bytes] = ()
     tallies: bool = False
     picks: Sequence[tuple[bytes, bytes]] = ()
+    loss: bytes = b""
+    tolerance: int = 0
 
 
 class Visiting(Pieces):
@@ -62,19 +65,23 @@ class Visiting(Pieces):
         self.columns, sums = columns, defaultdict[int, list[Term]](list)
         self._digits = digits or [(size - 1).bit_length() for size in self.keys.sizes]
         self._places = [*accumulate(self._digits, initial=0)][:-1]
+        loss, tolerance = b"", 0
         if digits is None:
             fields, place_of = Fields(), {x: c for c, x in enumerate(columns)}
             for i, terms in enumerate(self.keys.terms):
                 fields.open(i, self._digits[i])
                 self._places[i] = place = fields.places[i]
                 sums[place // 64] += terms_of({x: c << place % 64 for c, x in terms}, place_of)
-        self._request = Request(-(-len(columns) // 64), [*map(flat, sums.values())])
+            losses, tolerance = losses_of(self._algebra)
+            loss = flat(terms_of(losses, place_of))
+        limbs, keys = -(-len(columns) // 64), [*map(flat, sums.values())]
+        self._request = Request(limbs, keys, loss=loss, tolerance=tolerance)
 
     def price(self, models: float, pieces: float) -> tuple[float, float]:
         """The work and the bytes that Python takes for the keys of that many models."""
         reads, terms = self._algebra.reads, len(self.keys.terms)
         columns, keys = len(self.columns) * (reads == "gradient"), self.keys.most * pieces
-        keys = min(models + pieces, keys)
+        keys = min(models + pieces, 16 * pieces if self._request.loss else keys, keys)
         held = keys if reads == "models" else keys / pieces
         return keys * (800 + 400 * terms + 400 * columns), held * (300 + terms + 30 * columns)
 

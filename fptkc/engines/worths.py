@@ -61,6 +61,22 @@ def derivatives_of(totals: Mapping[int, int], algebra: Algebra[Any], budget: Bud
     return Derivatives.read(algebra.integers(budget), total, words, marked, budget)
 
 
+def losses_of(algebra: Algebra[Any]) -> tuple[dict[int, int], int]:
+    """For an optimum, small whole losses by literal, and how far a best model's sum may be off.
+
+    Costs lose their low bits, and gains are taken by their logarithms.
+    """
+    if costs := algebra.costs:
+        shift = max(max(costs.values()).bit_length() - 24, 0)
+        return {x: c >> shift for x, c in costs.items() if c >> shift}, len(costs) * (shift > 0)
+    gains = algebra.gains
+    if not all(gains.values()):
+        return {}, 0
+    logs = {x: math.log2(w.numerator) - math.log2(w.denominator) for x, w in gains.items()}
+    losses = {x: int((logs[-x] - log) * 2**12) for x, log in logs.items()}
+    return {x: loss for x, loss in losses.items() if loss > 0}, len(gains)
+
+
 class Keys:
     """A few sums that give a model's degree and weight. They are the digits of its key.
 

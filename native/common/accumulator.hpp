@@ -20,6 +20,8 @@ struct Request {
     std::vector<std::vector<MaskedSum>> sums;
     bool tallies = false;
     std::vector<std::pair<Words, Words>> picks;
+    std::vector<MaskedSum> loss;
+    uint64_t tolerance = 0;
 
     bool reads_rows() const { return tallies || !picks.empty(); }
 };
@@ -42,12 +44,15 @@ public:
 
     // A model whose key is the request's sums.
     void add(const uint64_t* row) {
-        for (size_t i = 0; i < request.sums.size(); ++i) {
+        auto sum_of = [&](const std::vector<MaskedSum>& terms) {
             uint64_t sum = 0;
-            for (const auto [limb, mask, flips, coefficient] : request.sums[i])
+            for (const auto [limb, mask, flips, coefficient] : terms)
                 sum += coefficient * std::popcount((row[limb] ^ flips) & mask);
-            key_[i] = sum;
-        }
+            return sum;
+        };
+        const uint64_t loss = sum_of(request.loss);
+        if (loss > (least_loss_ = std::min(least_loss_, loss)) + request.tolerance) return;
+        for (size_t i = 0; i < request.sums.size(); ++i) key_[i] = sum_of(request.sums[i]);
         add(key_, row);
     }
 
@@ -155,6 +160,7 @@ private:
     Interned<uint64_t> keys_;
     std::vector<uint32_t> index_;  // by small key: its number plus one, or 0
     Words entries_, key_;
+    uint64_t least_loss_ = UINT64_MAX;
     std::vector<Picked> picked_;
 };
 

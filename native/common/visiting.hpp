@@ -17,8 +17,11 @@ inline std::vector<MaskedSum> masked_sums_of(nb::handle packed) {
 // Runs `kernel(accumulators, guard)` without the GIL. Gives each accumulator's keys and words.
 template <class Kernel>
 nb::list visit_models(nb::handle given, int jobs, nb::handle budget, Kernel&& kernel) {
-    Request request{
-        nb::cast<size_t>(given.attr("limbs")), {}, nb::cast<bool>(given.attr("tallies")), {}};
+    Request request;
+    request.limbs = nb::cast<size_t>(given.attr("limbs"));
+    request.tallies = nb::cast<bool>(given.attr("tallies"));
+    request.loss = masked_sums_of(given.attr("loss"));
+    request.tolerance = nb::cast<uint64_t>(given.attr("tolerance"));
     for (nb::handle sum : given.attr("sums")) request.sums.push_back(masked_sums_of(sum));
     for (nb::handle pick : given.attr("picks"))
         request.picks.emplace_back(to_words(pick[0]), to_words(pick[1]));

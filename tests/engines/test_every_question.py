@@ -203,3 +203,14 @@ def test_a_knapsack_s_samples_and_marginals_agree_with_a_plain_table():
         )
     drawn = (model[x] for model in system.sample(300, seed=1, engine="halves"))
     assert_drawn_by_weight([(int(row[0]), int(row @ sizes) // 50) for row in drawn], totals)
+
+
+def test_recounting_does_not_win_by_its_first_count():
+    rng, system = random.Random(2), fptkc.System()
+    x = system.vars("x", 48)
+    system.add(sum(v for v in x if rng.random() < 0.5) % 2 == 0 for _ in range(36))
+    costs = [rng.randint(-50, 50) for _ in x]
+    least = min(int(model[x] @ costs) for model in system.models())
+    algebra = Cheapest(48, range(1, 49), dict.fromkeys(range(1, 49), 1))
+    assert "gauss" not in answer(system.formula, Question(algebra), Budget(60)).engine
+    assert system.minimum(x @ costs, timeout=60).value == least

@@ -42,7 +42,7 @@ class _Words(Visiting):
         self.lay_out([place.literal for place in task.places])
         models = words.passing * 2.0**task.code.dimension
         work, self.bytes = self.price(models, self.pieces)
-        terms = sum(map(len, self._request.sums)) / 32 + self._request.limbs
+        terms = len(self._request.loss or b"".join(self._request.sums)) / 32 + self._request.limbs
         work += models * (tuning.visited_word + terms)
         self.work_per_piece = words.work_per_piece + work / self.pieces
 
