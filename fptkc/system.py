@@ -224,17 +224,10 @@ def read(
     `evidence` names a UAI evidence file, whose observations become constraints of a network.
     """
     tree: dict[str, Any] = {"top": top, "mission_time": mission_time, "also": _paths(also)}
+    others: dict[str, Any] = {"generator": generator, "transpose": transpose, "evidence": evidence}
     with Budget(timeout, memory) as budget:
         text = read_text(path, budget)
-        found = load(
-            text,
-            variables,
-            budget,
-            **tree,
-            generator=generator,
-            transpose=transpose,
-            evidence=evidence,
-        )
+        found = load(text, variables, budget, **tree, **others)
     return System.from_theory(found) if isinstance(found, Theory) else found
 
 
@@ -257,11 +250,10 @@ def parse(
     if not isinstance(source, str):
         raise InputError(f"parse takes a str, not {type(source).__name__}; fptkc.read takes files")
     tree: dict[str, Any] = {"top": top, "mission_time": mission_time, "also": _paths(also)}
+    others: dict[str, Any] = {"generator": generator, "transpose": transpose, "evidence": evidence}
     with Budget(timeout, memory) as budget:
         text = Text("<string>", source)
-        theory = read_theory(
-            text, budget, **tree, generator=generator, transpose=transpose, evidence=evidence
-        )
+        theory = read_theory(text, budget, **tree, **others)
     return System.from_theory(theory)
 
 

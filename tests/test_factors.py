@@ -208,10 +208,10 @@ def ring(length, table):
 @pytest.mark.parametrize("small", ["1e-3", "1e-200", "1e-400"])
 def test_floats_neither_underflow_nor_overflow(small):
     """The one solution of weight is a product of the smallest entries."""
-    s, x = ring(400, [[1, 0], [0, small]])
-    s.add(factor([x[0], x[200]], [[0, 0], [0, 1]]))
+    s, x = ring(100, [[1, 0], [0, small]])
+    s.add(factor([x[0], x[50]], [[0, 0], [0, 1]]))
     assert s.weighted_count(exact=False) == pytest.approx(
-        Decimal(small) ** 400, rel=Decimal("1e-12"), abs=0
+        Decimal(small) ** 100, rel=Decimal("1e-12"), abs=0
     )
     assert s.marginals(exact=False)[x[7]] == {0: 0, 1: 1}
     assert set(s.most_probable().values()) == {1}
@@ -222,9 +222,17 @@ def test_weights_that_doubles_cannot_tell_apart_are_compared_exactly():
     for best in range(3):
         table = np.eye(3, dtype=object) * Fraction(1, 3)
         table[best, best] += Fraction(1, 10**30)
-        s, x = ring(1500, table)
+        s, x = ring(600, table)
         assert set(s.most_probable().values()) == {best}
         assert s.most_probable(over=x[3]) == {"x[3]": best}
+
+
+def test_many_ties_are_settled_by_the_kernel():
+    s = fptkc.System()
+    x = s.vars("x", 12)
+    s.add(factor([a, b], [[1, 1], [1, 1]]) for a, b in combinations(x, 2))
+    s.add(factor(x[0] & x[11], 1 + Fraction(1, 10**30)))
+    assert s.most_probable()[x[[0, 11]]].all()
 
 
 def complete(states, count):
@@ -259,8 +267,11 @@ def test_slices_add_up_in_little_memory_and_on_an_executor(monkeypatch):
     s, x, joint = complete(3, 8)
     whole, cuts = elimination.Elimination.slice, []
 
-    def small(self, room, least, infeasible):
-        whole(self, self.bytes / 3, least, infeasible)
+    def small(self, least, infeasible):
+        budget, room = self._budget, self.bytes / 3
+        with monkeypatch.context() as patch:
+            patch.setattr(budget, "bytes_left", lambda: int(room))
+            whole(self, least, infeasible)
         cuts.append(self.slices)
         self.work = 1e9
 

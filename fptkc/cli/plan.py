@@ -30,6 +30,12 @@ def run(arguments: Namespace, budget: Budget) -> None:
     theory = given.theory()
     question = given.question(theory)
     if not arguments.unweighted:
+        if theory.coding and not (arguments.json or arguments.plot):
+            from fptkc.engines.tables.dense_way import Dense
+
+            if (dense := Dense(theory, question, budget)).plan(theory.weights, "sums", False):
+                options.answer(arguments, [str(dense)])
+                return
         theory, question = without_tables(theory, question, budget, keeps_zeros=False)
     if theory.weights and not arguments.unweighted:
         question = weighed(question, theory.weights, budget, exact=False)

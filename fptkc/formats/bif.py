@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from graphlib import CycleError, TopologicalSorter
 from itertools import chain, product
 from typing import Any
@@ -22,6 +23,7 @@ from fptkc.modelling.naming import exact_weight
 from fptkc.modelling.spelling import composed
 
 _SLACK = Fraction(1, 1000)
+_exact = lru_cache(1 << 12, typed=True)(exact_weight)
 _QUOTED = r'"[^"\n]*+"'
 _IGNORED = rf'({_QUOTED})|//.*|/\*(?s:.*?)\*/|(?<=[{{;])\s*+property\b(?:{_QUOTED}|[^";])*+;'
 _BLOCK = re.compile(
@@ -47,7 +49,8 @@ def read(text: Text, budget: Budget, evidence: Text | None = None) -> Theory:
 class _Reader:
     def __init__(self, content: str, budget: Budget) -> None:
         self._content, self._budget = composed(content), budget
-        for _ in range(2):  # A property may follow a comment.
+        # A property may follow a comment.
+        for _ in range(sum(mark in content for mark in ("//", "/*", "property"))):
             self._content = re.sub(
                 _IGNORED, lambda x: x[1] or "\n" * x[0].count("\n") + " ", self._content
             )
@@ -142,7 +145,7 @@ class _Reader:
 
     def _row(self, numbers: tuple[Any, ...]) -> Sequence[Any]:
         if numbers not in self._rows:
-            exact = {number: exact_weight(number) for number in set(numbers)}
+            exact = {number: _exact(number) for number in set(numbers)}
             total = Fraction(sum(weight * numbers.count(x) for x, weight in exact.items()))
             if min(exact) < 0:
                 raise InputError("a probability cannot be negative")

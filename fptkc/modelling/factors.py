@@ -2,7 +2,7 @@
 
 import math
 from array import array
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -14,7 +14,7 @@ from fptkc.modelling.naming import exact_weight
 from fptkc.modelling.spelling import excerpt
 from fptkc.record import Record
 
-SMALLEST, LARGEST = 1e-300, 1e300
+_SMALLEST, _LARGEST = 1e-300, 1e300
 """Between these, a double is within 2^-53 of the number that it stands for, relatively."""
 
 
@@ -23,24 +23,21 @@ class Entries:
 
     def __init__(self, numbers: Sequence[Any], normalized: Mapping[int, bool] | None = None):
         self.numbers, self._normalized = numbers, dict(normalized or {})
-        self.is_signed = min(numbers) < 0
-        self.floats = _floats(numbers)
+        sizes = [x for x in dict(zip(map(id, numbers), numbers, strict=True)).values() if x] or [1]
+        self.is_signed = (least := min(sizes)) < 0
+        self.floats = array("d", numbers) if least > _SMALLEST and max(sizes) < _LARGEST else None
         """None if some entry is negative or out of range."""
 
     @cached_property
     def exact(self) -> list[Fraction]:
         """The entries as fractions."""
-        known: dict[tuple[type, Any], Fraction] = {}
-        for key in zip(map(type, self.numbers), self.numbers, strict=True):
-            if key not in known:
-                known[key] = exact_weight(key[1])
-        return [known[type(number), number] for number in self.numbers]
+        return _each(exact_weight, self.numbers)
 
     @cached_property
     def whole(self) -> tuple[list[int], int]:
         """The entries as numerators, and their common denominator."""
         common = math.lcm(*{weight.denominator for weight in self.exact})
-        return [w.numerator * (common // w.denominator) for w in self.exact], common
+        return _each(lambda w: w.numerator * (common // w.denominator), self.exact), common
 
     def is_normalized(self, length: int) -> bool:
         """Whether each row of this length sums to exactly 1."""
@@ -51,9 +48,11 @@ class Entries:
         return self._normalized[length]
 
 
-def _floats(numbers: Sequence[Any]) -> "array[float] | None":
-    least = min(filter(None, numbers), default=1)
-    return array("d", numbers) if least >= SMALLEST and max(numbers) <= LARGEST else None
+def _each(convert: Callable[[Any], Any], numbers: Sequence[Any]) -> list[Any]:
+    """A large table repeats a few objects, and each is converted once."""
+    distinct = dict(zip(map(id, numbers), numbers, strict=True))
+    known = dict(zip(distinct, map(convert, distinct.values()), strict=True))
+    return list(map(known.__getitem__, map(id, numbers)))
 
 
 class Factor(Record):

@@ -6,6 +6,8 @@ far faster than dense tables, so before a long run they get a share of its forec
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from copy import copy
+from decimal import Decimal, localcontext
+from fractions import Fraction
 from itertools import islice
 from time import monotonic
 from typing import Any, TypeVar
@@ -15,7 +17,8 @@ from fptkc.arithmetic.reals import context, rounded
 from fptkc.arithmetic.wire import Number, Weights
 from fptkc.budget import Budget
 from fptkc.engines.tables import contraction
-from fptkc.engines.tables.dense_way import Dense, dense_for
+from fptkc.engines.tables.dense_way import Dense
+from fptkc.engines.tables.network import weights_of
 from fptkc.errors import InputError, LimitError, TimeLimitError
 from fptkc.modelling.domains import Code
 from fptkc.questions.costs import Cost
@@ -72,22 +75,17 @@ class Factored(OfTheory):
         return plain.distribution(costs, weights, exact)
 
     def marginals(self, weights: Weights, exact: bool) -> tuple[list[Number], Number]:
-        def weighed(number: Number, literal: int) -> Number:
-            if literal not in weights:
-                return number
-            return (
-                number * weights[literal]
-                if exact
-                else context().multiply(rounded(number), rounded(weights[literal]))
-            )
-
         def densely(dense: Dense) -> tuple[list[Number], Number]:
-            found = self._gradient(dense)
-            self._by_value = [
-                list(map(weighed, row, code.bits)) if code.bits[0] in weights else row
-                for row, code in zip(self._by_value, dense.network.codes, strict=False)
-            ]
-            return [weighed(found.by_literal[v], v) for v in self.resolver.booleans], found.total
+            [total], *rows = dense.sums()
+            number = rounded if (is_rounded := isinstance(total, Decimal)) else Fraction
+            with localcontext(context()):
+                for row, code in zip(rows, dense.network.codes, strict=False):
+                    if own := weights_of(code, weights):
+                        row[:] = [part * number(w) for part, w in zip(row, own, strict=True)]
+                    if is_rounded and total:  # No rounding may leave a probability above 1.
+                        row[:] = map((total / sum(row)).__mul__, row)
+            self._by_value = rows[: len(self.theory.coding.codes)]
+            return [true for _, true in rows[len(self._by_value) :]], total
 
         return self._either(
             densely, lambda plain, w: plain.marginals(w, exact), weights, "gradient", exact
@@ -128,19 +126,14 @@ class Factored(OfTheory):
         from random import Random
 
         # The engines get no share, since the samples of a seed must not depend on the clock.
-        dense = n and dense_for(
-            self.theory, self.question, weights, "models", True, None, self.budget
-        )
-        if not dense:
+        dense = Dense(self.theory, self.question, self.budget)
+        if not (n and dense.plan(weights, "models", True)):
             plain, weights = self.expanded(weights)
             return plain._draw(n, seed, weights)
-        network, random = dense.network, Random(None if seed is None else hex(seed))
-        drawn = contraction.draws(
-            dense.chosen.plan, network.tables, len(network.kept), random, self.budget
-        )
-        if drawn is None:
+        random = Random(None if seed is None else hex(seed))
+        if not (drawn := contraction.draws(dense.chosen.plan, dense.network, random, self.budget)):
             raise InputError(NO_MODEL)
-        return map(network.model, islice(drawn, n))
+        return islice(drawn, n)
 
     def _probabilities(self, weights: Weights) -> Weights:
         if any(factor.entries.is_signed for factor in self.theory.coding.rules.factors):
@@ -163,10 +156,8 @@ class Factored(OfTheory):
         exact: bool = False,
         over: Collection[int] | None = None,
     ) -> Value:
-        budget = self.budget
-        if not (
-            dense := dense_for(self.theory, self.question, weights, reading, exact, over, budget)
-        ):
+        budget, dense = self.budget, Dense(self.theory, self.question, self.budget)
+        if not dense.plan(weights, reading, exact, over):
             return plainly(*self.expanded(weights))
         log(budget, str(dense))
         if seconds := dense.engines_share():

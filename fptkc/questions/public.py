@@ -91,7 +91,7 @@ class Counts(ABC):
         """The sum over the solutions of the product of their literals' weights.
 
         With `exact=False` the result is a Decimal within 1e-12 of the truth, relatively, whatever
-        its exponent.
+        its exponent. Beyond some thousand factors, the bound grows by 1e-16 for each rounding.
 
         `weights` drops all the stored weights. To change one, pass `system.weights | {a: 0.02}`.
 

@@ -13,6 +13,8 @@ from fptkc.errors import InputError
 
 def check_choice(method: Method) -> None:
     """Refuse an unknown engine, a choice that leaves none, and a join that none would make."""
+    if (method.engines, method.without, method.join) == (("auto",), (), "auto"):
+        return  # No engine is imported for this.
     for option, given, others in (
         ("engine", method.engines, ("auto", "compile")),
         ("without", method.without, ()),

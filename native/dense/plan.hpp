@@ -38,7 +38,11 @@ struct Plan {
         }
         std::vector<std::vector<int>> buckets(order.size() + 1);
         auto put = [&](int table) {
-            buckets[axes[table].empty() ? order.size() : axes[table][0]].push_back(table);
+            auto& bucket = buckets[axes[table].empty() ? order.size() : axes[table][0]];
+            if (bucket.empty() || axes[bucket.back()] != axes[table] || table < int(inputs)) {
+                return bucket.push_back(table);
+            }
+            bucket.back() = multiply(bucket.back(), table, -1);  // One need not wait in memory.
         };
         add({});
         for (const auto& scope : scopes) {
@@ -78,7 +82,7 @@ struct Plan {
             const double terms = summed < 0 ? 1 : sizes[summed];
             const double left = 1 + bits[first] / 64, right = 1 + bits[second] / 64;
             bits[table] = bits[first] + bits[second] + std::log2(terms);
-            work += cells[table] * (terms + 1) * (whole ? 30 + left * right + left + right : 0.3);
+            work += cells[table] * (terms + 1) * (whole ? 30 + left * right + left + right : 0.5);
             most = std::max(most, held += bytes(table));
             held -= bytes(first) * (first > 0) + bytes(second) * (second > 0);
             all += bytes(table++);

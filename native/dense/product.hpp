@@ -89,6 +89,16 @@ struct Walk {
     std::vector<uint32_t> tile;
 };
 
+// Four terms are read before any is written, so that the compiler makes a vector of them.
+inline void in_fours(double* sums, size_t length, auto a, auto b, auto merge) {
+    size_t i = 0;
+    for (double four[4]; i + 4 <= length; i += 4) {
+        for (size_t k = 0; k < 4; ++k) four[k] = merge(sums[i + k], a(i + k) * b(i + k));
+        for (size_t k = 0; k < 4; ++k) sums[i + k] = four[k];
+    }
+    for (; i < length; ++i) sums[i] = merge(sums[i], a(i) * b(i));
+}
+
 template <class T>
 class Product {
 public:
@@ -165,21 +175,18 @@ private:
         }
     }
 
-    void accumulate(T* __restrict sums, const T* first, const T* second, bool is_first) const {
+    void accumulate(T* sums, const T* first, const T* second, bool is_first) const {
         const size_t length = c_.tile.size();
         if constexpr (is_double<T>) {
-            a_.with_reader(first, [&](auto a) {
-                b_.with_reader(second, [&](auto b) {
-                    if (is_first) {
-                        for (size_t i = 0; i < length; ++i) sums[i] = a(i) * b(i);
-                    } else if (by_maximum_) {
-                        for (size_t i = 0; i < length; ++i)
-                            sums[i] = std::max(sums[i], a(i) * b(i));
-                    } else {
-                        for (size_t i = 0; i < length; ++i) sums[i] += a(i) * b(i);
-                    }
+            auto apply = [&](auto merge) {
+                a_.with_reader(first, [&](auto a) {
+                    b_.with_reader(second, [&](auto b) { in_fours(sums, length, a, b, merge); });
                 });
-            });
+            };
+            if (is_first) return apply([](const double&, double term) { return term; });
+            if (by_maximum_)
+                return apply([](double sum, double term) { return std::max(sum, term); });
+            apply(std::plus());
         } else {
             if (is_first) std::fill_n(sums, length, T());
             T term;

@@ -17,11 +17,14 @@ from fptkc._native import dense
 from fptkc.arithmetic import reals
 from fptkc.arithmetic.wire import Number, from_words, to_words
 from fptkc.budget import Budget
-from fptkc.engines.tables.network import Axis
+from fptkc.engines.tables.elimination import Elimination
+from fptkc.engines.tables.network import Axis, Network
 from fptkc.modelling.factors import Entries
 
 if TYPE_CHECKING:
     from random import Random
+
+_WORK_PER_TIE = 500  # Python compares one cell in the time of the kernel's exact run on this much.
 
 Tables: TypeAlias = Sequence[tuple[list[Axis], Entries]]
 Sums: TypeAlias = list[list[Number]]
@@ -43,16 +46,17 @@ def sums(plan: dense.Plan, tables: Tables, wanted: int, exact: bool, budget: Bud
             budget.check()
             rows.append([Fraction(from_words(words) * scale, whole) for words in row])
         return rows
-    if all(entries.floats for _, entries in tables):
-        with suppress(OverflowError):
-            found, wide = passes(dense.Doubles), reals.context()
-            powers = {exponent: wide.power(2, exponent) for exponent in {e for _, e in found}}
-            return [[wide.multiply(Decimal(x), powers[e]) for x in row] for row, e in found]
+    with suppress(OverflowError):
+        found, wide = passes(dense.Doubles), reals.context()
+        powers = {exponent: wide.power(2, exponent) for exponent in {e for _, e in found}}
+        return [[wide.multiply(Decimal(x), powers[e]) for x in row] for row, e in found]
     return [list(map(reals.from_words, row)) for row, _ in passes(dense.Reals)]
 
 
 def sliced(tables: Tables, fixed: Mapping[int, int]) -> Tables:
     """The tables with one value for each of these variables."""
+    if not fixed:
+        return tables
     return [
         ([(v, n, [picks[fixed[v]]] if v in fixed else picks) for v, n, picks in axes], entries)
         for axes, entries in tables
@@ -60,20 +64,20 @@ def sliced(tables: Tables, fixed: Mapping[int, int]) -> Tables:
 
 
 def draws(
-    plan: dense.Plan, tables: Tables, variables: int, random: "Random", budget: Budget
-) -> "Iterator[array[int]] | None":
-    """Values in exact proportion to their weight, without end; None if nothing has a weight."""
-    run = _started(dense.Integers, plan, tables, budget)
-    steps = [(table, step[2]) for table, step in enumerate(plan.steps(), len(tables) + 1)]
+    plan: dense.Plan, network: Network, random: "Random", budget: Budget
+) -> Iterator[bytes] | None:
+    """Models in exact proportion to their weight, without end; None if none has a weight."""
+    run = _started(dense.Integers, plan, network.tables, budget)
+    steps = [(table, step[2]) for table, step in enumerate(plan.steps(), len(network.tables) + 1)]
 
-    def draw() -> "array[int]":
-        values = array("i", [0]) * variables
+    def draw() -> bytes:
+        values = array("i", [0]) * len(network.kept)
         for table, variable in budget.watch(reversed(steps)):
             if variable >= 0:
                 ends = list(accumulate(map(from_words, run.terms(table, values))))
                 point = random.randrange(ends[-1])
                 values[variable] = sum(end <= point for end in ends)
-        return values
+        return network.model(values)
 
     return iter(draw, None) if from_words(run.forward(1 << 30, True)[0][0]) else None
 
@@ -82,37 +86,39 @@ class Maximum:
     """The values of the `last` variables that weigh the most, once the others are summed out.
 
     Doubles rule out all values but those within their error bound of the best. Only those, and
-    only the cells that they lead to, are then compared in whole numbers.
+    only the cells that they lead to, are then compared in whole numbers. If those are many, the
+    kernel does that for all cells.
     """
 
     def __init__(
-        self,
-        plan: dense.Plan,
-        tables: Tables,
-        sizes: Sequence[int],
-        last: Collection[int],
-        budget: Budget,
+        self, chosen: Elimination, network: Network, last: Collection[int], budget: Budget
     ) -> None:
-        self._tables, self._last, self._budget = tables, last, budget
-        self._steps = dict(enumerate(plan.steps(), len(tables) + 1))
-        self._values = array("i", [0]) * (len(sizes) + 1)  # The last is for steps without a sum.
+        self._plan, self._tables, self._last, self._budget = (
+            chosen.plan,
+            network.tables,
+            last,
+            budget,
+        )
+        self._steps = dict(enumerate(chosen.plan.steps(), len(network.tables) + 1))
+        # The last value is for the steps without a sum.
+        self._values = array("i", [0]) * (len(chosen.sizes) + 1)
         self._known: dict[tuple[int, ...], int] = {}
-        self._error = roundings(tables, sizes) * 2**-51
-        if all(entries.floats for _, entries in tables):
-            with suppress(OverflowError):
-                self._run = _started(dense.Doubles, plan, tables, budget)
-                self._total = self._run.forward(len(sizes) - len(last), True)[0][0]
-                return
-        self._run, self._error = _started(dense.Integers, plan, tables, budget), 0
-        self._total = from_words(self._run.forward(len(sizes) - len(last), True)[0][0])
+        self._most_known = 20 * len(self._steps) + chosen.work / _WORK_PER_TIE
+        self._error = network.roundings() * 2**-51
 
     def values(self) -> "array[int] | None":
         """None if nothing has a weight."""
-        if not self._total:
+        with suppress(OverflowError):
+            return self._walk(dense.Doubles)
+        self._error = 0
+        return self._walk(dense.Integers)
+
+    def _walk(self, kind: type[dense.Doubles]) -> "array[int] | None":
+        self._run = _started(kind, self._plan, self._tables, self._budget)
+        [total], _ = self._run.forward(len(self._values) - 1 - len(self._last), True)
+        if not (total if self._error else from_words(total)):
             return None
-        for table, (first, second, variable, _) in self._budget.watch(
-            reversed(self._steps.items())
-        ):
+        for table, (first, second, variable, _) in reversed(self._steps.items()):
             if variable in self._last:
                 weights = dict.fromkeys(self._candidates(table), 0)
                 for value in weights if len(weights) > 1 else ():
@@ -135,6 +141,8 @@ class Maximum:
         stack, found = [self._entry(table)], None
         while stack:
             self._budget.check()
+            if len(self._known) > self._most_known:
+                raise OverflowError("too many ties")
             try:
                 stack.append(self._entry(stack[-1].send(found)))  # type: ignore[arg-type]
                 found = None
@@ -160,23 +168,14 @@ class Maximum:
         return self._known[key]
 
 
-def roundings(tables: Tables, sizes: Sequence[int]) -> int:
-    """The most roundings that any term of the total meets: of its entries, products and sums."""
-    return 2 * len(tables) + sum(sizes)
-
-
 def _started(
     kind: type[dense.Doubles], plan: dense.Plan, tables: Tables, budget: Budget
 ) -> dense.Doubles:
-    def entries(given: Entries) -> Any:
-        if kind is dense.Doubles:
-            return given.floats
-        budget.check()
-        return (
-            map(reals.to_words, given.exact)
-            if kind is dense.Reals
-            else map(to_words, given.whole[0])
-        )
-
-    scopes, listed = [axes for axes, _ in tables], [entries(given) for _, given in tables]
-    return kind(plan, scopes, listed, dense.UNITS - 1, budget)
+    listed: list[Any] = [entries.floats for _, entries in tables]
+    if kind is dense.Reals:
+        listed = [map(reals.to_words, entries.exact) for _, entries in budget.watch(tables)]
+    elif kind is dense.Integers:
+        listed = [map(to_words, entries.whole[0]) for _, entries in budget.watch(tables)]
+    elif None in listed:
+        raise OverflowError("an entry is beyond the doubles")
+    return kind(plan, [axes for axes, _ in tables], listed, dense.UNITS - 1, budget)

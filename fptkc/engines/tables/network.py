@@ -6,6 +6,7 @@ further variables that hold its state.
 
 import math
 from collections.abc import Collection, Iterable, Sequence
+from fractions import Fraction
 from functools import lru_cache, reduce
 from itertools import islice
 from typing import TypeAlias
@@ -68,9 +69,8 @@ class Network:
         listed = {axis[0] for axes, _ in self.tables for axis in axes}
         own = []
         for variable, code in enumerate(self.codes):
-            if code.bits[0] in weights:
-                literals = code.bits if code.encoding == "one-hot" else (-code.bits[0], *code.bits)
-                own.append(([self._axes[variable]], Entries([weights[x] for x in literals])))
+            if given := weights_of(code, weights):
+                own.append(([self._axes[variable]], Entries(given)))
             elif variable not in listed or (each and variable < self.wanted):
                 own.append(([self._axes[variable]], _entries((1,) * code.size)))
         self.tables[:0] = own
@@ -99,6 +99,10 @@ class Network:
                             ([self._axes[parent]], _entries((1,) * self._axes[parent][1]))
                         )
         self.tables = [table for index, table in enumerate(self.tables) if index not in dropped]
+
+    def roundings(self) -> int:
+        """The most that any term of the total meets: of its entries, its products and its sums."""
+        return 2 * len(self.tables) + sum(map(len, self.kept))
 
     def model(self, values: Sequence[int]) -> bytes:
         """A byte for each bit, given each variable's index among its kept positions."""
@@ -164,6 +168,12 @@ class Network:
         self._cells -= cells
         if self._cells < 0:
             raise TooLargeError
+
+
+def weights_of(code: Code, weights: Weights) -> list[Fraction]:
+    """One for each position, if there are any. Only a Boolean's negation has a weight but 1."""
+    literals = code.bits if code.encoding == "one-hot" else (-code.bits[0], *code.bits)
+    return [weights[x] for x in literals] if code.bits[0] in weights else []
 
 
 def _bit(code: Code, index: int, position: int) -> int:
