@@ -171,6 +171,10 @@ class Algebra(ABC, Generic[Value]):
         """The kind of value in which a kernel finds what `read` needs."""
         return self.scalars(budget)
 
+    def first_precision(self, budget: Budget) -> Semiring:
+        """The same for a kernel that sums again for as long as its result can be `refined`."""
+        return self.semiring(budget)
+
     def witnessed(self, budget: Budget) -> Semiring:
         """The same for a kernel that cannot go back. Its `value` is a gradient or an optimum."""
         return self.semiring(budget)

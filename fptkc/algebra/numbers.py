@@ -1,11 +1,11 @@
-"""The algebras whose value is one number: exact, or rounded where nothing can cancel."""
+"""The algebras whose value is one number: exact, or rounded within a known error."""
 
 from collections.abc import Collection, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from operator import mul
 
 from fptkc.algebra.base import Algebra, Loose, Route, renumbered
-from fptkc.arithmetic.semirings import Integers
+from fptkc.arithmetic.semirings import Integers, Semiring
 from fptkc.arithmetic.wire import Number, Weights, in_pairs
 from fptkc.budget import Budget
 from fptkc.record import EMPTY
@@ -53,8 +53,7 @@ class Exact(Algebra[Number]):
 class Rounded(Exact):
     """The total weight as a Decimal, within 1e-12 of the truth.
 
-    Only terms of one sign are ever added after rounding. So a part with a negative weight gets the
-    exact algebra, for all its slices too, and is rounded when it is multiplied.
+    Its floats are never negative, so nothing cancels. A part with a negative weight is `Signed`.
     """
 
     def __init__(self, weights: Weights = EMPTY, factors: Sequence[Number] = ()) -> None:
@@ -63,7 +62,7 @@ class Rounded(Exact):
 
     def on(self, variables: Sequence[int]) -> Exact:
         weights = renumbered(self.weights, variables)
-        return (Exact if any(w.numerator < 0 for w in weights.values()) else Rounded)(weights)
+        return (Signed if any(w.numerator < 0 for w in weights.values()) else Rounded)(weights)
 
     def integers(self, budget: Budget) -> Integers:
         from fptkc.arithmetic.reals import to_decimal
@@ -89,6 +88,18 @@ class Rounded(Exact):
 
     def _power_of_two(self, exponent: int) -> Number:
         return self.number(2) ** exponent
+
+
+class Signed(Exact):
+    """A part of a `Rounded` count whose terms may cancel: exact, or a Decimal within 2^-60.
+
+    Its slices may cancel each other, so they are `Exact`.
+    """
+
+    def first_precision(self, budget: Budget) -> Semiring:
+        from fptkc.arithmetic.balls import at_least
+
+        return at_least(1, self.integers(budget), budget)
 
 
 def uneven(

@@ -47,6 +47,10 @@ class Semiring:
         """What a kernel's derivative by that literal's weight means."""
         return self.value(words)
 
+    def refined(self, words: bytes, budget: Budget) -> "Semiring | None":
+        """The semiring in which to sum again, if this result is not precise enough."""
+        return None
+
 
 class Integers(Semiring):
     """Exact sums, under weights that are scaled to be `whole`. `quotient` takes the scale out.
@@ -62,7 +66,7 @@ class Integers(Semiring):
         budget: Budget,
         quotient: Callable[[int, int], Number] = ratio,
     ) -> None:
-        whole, self._scale = whole_weights(weights, budget)
+        whole, self.scale = whole_weights(weights, budget)
         bits = sum(max(abs(w), abs(whole[-x])).bit_length() for x, w in whole.items() if x > 0)
         super().__init__("integers", whole, bits)
         self.whole, self._given, self._quotient = whole, weights, quotient
@@ -71,7 +75,7 @@ class Integers(Semiring):
         """The sum under the given weights, from a multiple of that under the whole ones."""
         total, rest = divmod(total, multiple)
         assert not rest, "a Fourier transform did not come back to an integer"
-        return self._quotient(total, self._scale)
+        return self._quotient(total, self.scale)
 
     def value(self, words: bytes) -> Number:
         return self.unscaled(from_words(words), self.multiple)

@@ -60,6 +60,7 @@ struct Execution : Summation {
         if (kind == "counter") return make_polynomials(std::move(weights), size, unit, guard);
         if (kind == "costs") return make_cheapest(std::move(weights), size);
         if (kind == "gains") return make_heaviest(std::move(weights));
+        if (kind == "balls") return make_balls(std::move(valuation), guard);
         if (period > 2) return make_residues(std::move(weights), bits + size, period, guard);
         return with_semiring(
             [&]<class S>() { return make_algebra<S>(std::move(valuation), guard); });

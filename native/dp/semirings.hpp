@@ -68,4 +68,7 @@ std::unique_ptr<Algebra> make_algebra(Valuation valuation, Guard& guard) {
     throw std::invalid_argument("the tables take no values that vary in size, but for integers");
 }
 
+// Signed floats with a bound on their error. The valuation's `size` is their number of limbs.
+std::unique_ptr<Algebra> make_balls(Valuation valuation, Guard& guard);
+
 }  // namespace fptkc::dp

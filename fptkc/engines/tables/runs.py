@@ -40,6 +40,7 @@ class TableRun(Attempt):
         self.native: native.Run | None = None
         self._goes_back = plan.task.algebra.reads not in ("sums", "circuit")
         self._value: Any = None
+        self._earlier = 0.0  # the work at lower precisions
         schedule = plan.schedule
         self.reason = plan.origin + ", in the transform domain" * plan.transformed
         self.family, self.width = "tree" if schedule.joins else "sweep", schedule.width
@@ -54,9 +55,14 @@ class TableRun(Attempt):
                 return Status.RUNNING
             if self._goes_back:
                 self._value = self._go_back(run)
+            elif finer := self._finer(run):
+                self._earlier, self._semiring = self._earlier + run.work, finer
+                self.native = run = self._native_run(finer, cores)
+                return Status.RUNNING
             return Status.DONE
         finally:
-            self.work, self.progress, self.bytes = run.work, run.progress, run.peak_bytes
+            self.work, self.progress = self._earlier + run.work, run.progress
+            self.bytes = run.peak_bytes
 
     def forecast(self) -> float:
         return self.native.forecast() if self.native else self.estimate
@@ -70,7 +76,7 @@ class TableRun(Attempt):
         return self.native.corrected_log_rows(rows) if self.native else rows
 
     def release(self) -> None:
-        self.native, self._value, self.work, self.bytes = None, None, 0, 0
+        self.native, self._value, self.work, self._earlier, self.bytes = None, None, 0, 0, 0
 
     def value(self, algebra: Algebra[Value]) -> Value:
         if algebra.reads == "sums" and algebra.needs_gates():
@@ -104,6 +110,10 @@ class TableRun(Attempt):
         task, sizes = self.plan.task, self.plan.schedule.profile()
         return table_panels(where, task.formula, self.plan.forest, sizes, names, budget)
 
+    def _finer(self, run: native.Run) -> Semiring | None:
+        words = run.result().get(0) if self._semiring.kind == "balls" else None
+        return self._semiring.refined(words, self._budget) if words else None
+
     def _go_back(self, run: native.Run) -> Any:
         from fptkc.engines.tables.readings import Readings
 
@@ -118,7 +128,7 @@ class TableRun(Attempt):
             integers.multiple = math.prod(plan.schedule.moduli)
             self._semiring: Semiring = integers
         else:  # A column or the counter keeps the degrees apart.
-            self._semiring = (algebra.scalars if algebra.degrees else algebra.semiring)(
+            self._semiring = (algebra.scalars if algebra.degrees else algebra.first_precision)(
                 self._budget
             )
         if counter:
