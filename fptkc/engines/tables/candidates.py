@@ -152,7 +152,9 @@ def digit_sweeps(form: Form, tuning: Tuning, budget: Budget) -> Iterator[Candida
     formula = form.formula
     bodies = (body_of(each) for each in budget.watch(formula.others.values()))
     sums = [x for x in bodies if isinstance(x, Linear) and x.digits >= tuning.fewest_digits]
-    if not sums or form.variant or not tuning.uses("digit_sweep"):
+    # Among a knapsack's many unrelated weights, a few double each other by chance.
+    is_meant = any(2 * x.digits > len({w // (w & -w) for w in x.weights}) for x in sums)
+    if not is_meant or form.variant or not tuning.uses("digit_sweep"):
         return
     from fptkc.structure.digits import digit_orders
 

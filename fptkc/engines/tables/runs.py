@@ -34,6 +34,7 @@ class TableRun(Attempt):
     """
 
     engine = "dp"
+    _semiring: Semiring
 
     def __init__(self, plan: TablePlan, method: Method, budget: Budget) -> None:
         self.plan, self._method, self._budget = plan, method, budget
@@ -126,7 +127,7 @@ class TableRun(Attempt):
         if subtracts:
             integers = algebra.integers(self._budget)
             integers.multiple = math.prod(plan.schedule.moduli)
-            self._semiring: Semiring = integers
+            self._semiring = integers
         else:  # A column or the counter keeps the degrees apart.
             self._semiring = (algebra.scalars if algebra.degrees else algebra.first_precision)(
                 self._budget
