@@ -11,8 +11,13 @@ import numpy as np
 import pytest
 
 import fptkc
-from fptkc import InputError, factor
-from fptkc.engines.tables import dense_way, elimination
+from fptkc import Budget, InputError, factor
+from fptkc.engines.tables import dense_way
+from fptkc.modelling.naming import Naming
+from fptkc.questions.factored import Factored
+from fptkc.questions.resolver import Resolver
+from fptkc.solve.asking import question_for
+from fptkc.tuning import TUNING
 
 LABELS = ("red", "green", "blue")
 VALUES = {
@@ -263,27 +268,15 @@ def test_large_tables_agree_with_numpy_on_every_vector_unit(states, count, monke
     assert s.weighted_count(exact=False, jobs=1) == s.weighted_count(exact=False, jobs=3)
 
 
-def test_slices_add_up_in_little_memory_and_on_an_executor(monkeypatch):
-    s, x, joint = complete(3, 8)
-    whole, cuts = elimination.Elimination.slice, []
-
-    def small(self, least, infeasible):
-        budget, room = self._budget, self.bytes / 3
-        with monkeypatch.context() as patch:
-            patch.setattr(budget, "bytes_left", lambda: int(room))
-            whole(self, least, infeasible)
-        cuts.append(self.slices)
-        self.work = 1e9
-
-    monkeypatch.setattr(elimination.Elimination, "slice", small)
-    check_marginals(s, x, joint)
-    assert min(cuts) > 1
-    monkeypatch.setattr(
-        elimination.Elimination, "improve", lambda self, *_: setattr(self, "work", 1e9)
-    )
+@pytest.mark.parametrize("seed", range(3))
+def test_slices_of_the_engines_add_up_on_an_executor(seed):
+    s, rows = mixed(seed)
+    theory = s.theory()
     with ThreadPoolExecutor(2) as executor:
-        check_marginals(s, x, joint, executor=executor)
-    assert cuts[-1] >= 32
+        tuning = TUNING.replace(local_work=0, off=frozenset(["dense_tables"]))
+        question = question_for(theory, Budget(), executor=executor, tuning=tuning)
+        subject = Factored(Resolver(Naming.of(theory), theory, Budget()), theory, question)
+        assert subject.total(theory.weights) == sum(weight for _, weight in rows)
 
 
 def test_a_long_constraint_is_a_chain_beside_the_factors():

@@ -4,6 +4,7 @@
 
 #include "common/python.hpp"
 #include "dense/tables.hpp"
+#include "numbers/real.hpp"
 
 using namespace fptkc;
 using namespace fptkc::dense;

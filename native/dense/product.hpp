@@ -6,11 +6,8 @@
 
 #include <cfenv>
 
-#include "common/parallel.hpp"
-#include "common/vector_unit.hpp"
 #include "dense/plan.hpp"
 #include "numbers/integer.hpp"
-#include "numbers/real.hpp"
 
 namespace fptkc::dense {
 
@@ -21,18 +18,6 @@ constexpr bool is_double = std::is_same_v<T, double>;
 inline void require_in_range() {
     if (std::fetestexcept(FE_UNDERFLOW | FE_OVERFLOW)) throw std::overflow_error("out of range");
 }
-
-inline bool is_less(const Integer& a, const Integer& b) { return a.compare_magnitude(b) < 0; }
-inline bool is_less(Real a, Real b) {
-    return b.mantissa &&
-           (!a.mantissa || std::tie(a.exponent, a.mantissa) < std::tie(b.exponent, b.mantissa));
-}
-
-template <class T>
-struct View {
-    const Axes& axes;
-    T* cells;
-};
 
 // Where a table has each combination of values of some axes, the last changing fastest.
 template <class Offset>
@@ -51,31 +36,44 @@ std::vector<Offset> offsets(std::span<const int> over, const Axes& own, const Pl
 
 // The loops' axes: those of the result outside the tile, the others outside it, and the tile's.
 struct Loops {
+    Loops(const Axes& all, const Axes& result, const Plan& plan) {
+        auto is_kept = [&](int axis) { return std::ranges::binary_search(result, axis); };
+        size_t split = all.size();
+        for (size_t cells = 1; split; cells *= plan.sizes[all[--split]]) {
+            const bool fits = cells * plan.sizes[all[split - 1]] <= 768;
+            if (cells >= 32 && !(fits && (split > 1 || is_kept(all[0])))) break;
+        }
+        for (size_t i = 0; i < all.size(); ++i) {
+            (i >= split ? tile : is_kept(all[i]) ? kept : summed).push_back(all[i]);
+        }
+    }
+
     Axes kept, summed, tile;
 };
 
 // How the loops run through one table.
+template <class T>
 struct Walk {
-    Walk(const Loops& loops, const Axes& own, const Plan& plan)
-        : kept(offsets<size_t>(loops.kept, own, plan)),
+    Walk(const Loops& loops, const Axes& own, T* cells, const Plan& plan)
+        : cells(cells),
+          kept(offsets<size_t>(loops.kept, own, plan)),
           summed(offsets<size_t>(loops.summed, own, plan)),
           tile(offsets<uint32_t>(loops.tile, own, plan)) {}
 
     bool is_contiguous() const { return tile.back() == tile.size() - 1; }
 
-    // Calls `use` with a function from a place in the tile to its double.
-    void with_reader(const double* cells, auto&& use) const {
-        if (is_contiguous()) return use([=](size_t i) { return cells[i]; });
-        if (!tile.back()) return use([one = *cells](size_t) { return one; });
-        use([=, at = tile.data()](size_t i) { return cells[at[i]]; });
+    // Calls `use` with a function from a place in one tile to its entry.
+    void with_reader(size_t outer, size_t term, auto&& use) const {
+        const T* start = cells + kept[outer] + summed[term];
+        if (is_contiguous()) return use([=](size_t i) -> const T& { return start[i]; });
+        if (!tile.back()) return use([one = *start](size_t) -> const T& { return one; });
+        use([=, at = tile.data()](size_t i) -> const T& { return start[at[i]]; });
     }
 
     // A small table is copied so that its tiles are contiguous, and need no gathering.
-    void spread(const double*& cells, size_t size, std::vector<double>& copy) {
-        const size_t block = tile.back() + 1, blocks = size / block;
-        if (is_contiguous() || block == 1 || blocks > 64 ||
-            4 * blocks > kept.size() * summed.size())
-            return;
+    void spread(size_t size) {
+        const size_t block = tile.back() + 1, uses = kept.size() * summed.size();
+        if (is_contiguous() || block == 1 || size / block > std::min<size_t>(64, uses / 4)) return;
         for (size_t start = 0; start < size; start += block) {
             for (uint32_t offset : tile) copy.push_back(cells[start + offset]);
         }
@@ -85,130 +83,72 @@ struct Walk {
         cells = copy.data();
     }
 
+    T* cells;
+    std::vector<T> copy;
     std::vector<size_t> kept, summed;
     std::vector<uint32_t> tile;
 };
 
-// Four terms are read before any is written, so that the compiler makes a vector of them.
-inline void in_fours(double* sums, size_t length, auto a, auto b, auto merge) {
-    size_t i = 0;
-    for (double four[4]; i + 4 <= length; i += 4) {
-        for (size_t k = 0; k < 4; ++k) four[k] = merge(sums[i + k], a(i + k) * b(i + k));
-        for (size_t k = 0; k < 4; ++k) sums[i + k] = four[k];
+// Adds a term to a sum, or keeps the greater. Wide floats are only ever added.
+template <class T>
+void merge(T& sum, const T& term, bool by_maximum) {
+    if constexpr (is_double<T>) {
+        sum = by_maximum ? std::max(sum, term) : sum + term;
+    } else if (!by_maximum) {
+        sum.add(term);
+    } else if constexpr (std::is_same_v<T, Integer>) {
+        if (sum.compare_magnitude(term) < 0) sum = term;
     }
-    for (; i < length; ++i) sums[i] = merge(sums[i], a(i) * b(i));
+}
+
+// Four terms are read before any is written, so that the compiler makes a vector of them.
+inline void accumulate(std::span<double> sums, auto a, auto b, bool is_first, bool by_maximum,
+                       Guard&) {
+    auto in_fours = [=](auto merged) {
+        size_t i = 0;
+        for (double four[4]; i + 4 <= sums.size(); i += 4) {
+            for (size_t k = 0; k < 4; ++k) four[k] = merged(sums[i + k], a(i + k) * b(i + k));
+            for (size_t k = 0; k < 4; ++k) sums[i + k] = four[k];
+        }
+        for (; i < sums.size(); ++i) sums[i] = merged(sums[i], a(i) * b(i));
+    };
+    if (is_first) return in_fours([](const double&, double term) { return term; });
+    if (!by_maximum) return in_fours(std::plus());
+    in_fours([](double sum, double term) { return std::max(sum, term); });
 }
 
 template <class T>
-class Product {
-public:
-    // With `by_maximum` the greatest term takes the place of the sum.
-    Product(View<const T> a, View<const T> b, View<T> c, bool by_maximum, const Plan& plan,
-            Guard& guard)
-        : loops_(loops_for(united(united(a.axes, b.axes), c.axes), c.axes, plan)),
-          a_(loops_, a.axes, plan),
-          b_(loops_, b.axes, plan),
-          c_(loops_, c.axes, plan),
-          first_(a.cells),
-          second_(b.cells),
-          result_(c.cells),
-          by_maximum_(by_maximum),
-          guard_(guard) {
-        if constexpr (is_double<T>) {
-            a_.spread(first_, plan.cells_of(a.axes), copies_[0]);
-            b_.spread(second_, plan.cells_of(b.axes), copies_[1]);
+void accumulate(std::span<T> sums, auto a, auto b, bool is_first, bool by_maximum, Guard& guard)
+    requires(!is_double<T>)
+{
+    if (is_first) std::ranges::fill(sums, T());
+    T term;
+    Guard own([] {}, INT64_MAX);  // Only the caller's thread may tick the shared one.
+    for (size_t i = 0; i < sums.size(); ++i) {
+        if (a(i).is_zero() || b(i).is_zero()) continue;
+        (term = a(i)).multiply(b(i), own);
+        merge(sums[i], term, by_maximum);
+    }
+    guard.poll();
+}
+
+// Fills some tiles of `c`. With `by_maximum` the greatest term takes the place of the sum.
+template <class T>
+void fill(const Walk<T>& a, const Walk<T>& b, const Walk<T>& c, size_t start, size_t end,
+          bool by_maximum, Guard& guard) {
+    std::vector<T> scratch(c.is_contiguous() ? 0 : c.tile.size());
+    for (size_t outer = start; outer < end; ++outer) {
+        const std::span<T> result(c.cells + c.kept[outer], c.tile.back() + 1);
+        const std::span<T> sums = scratch.empty() ? result : scratch;
+        for (size_t term = 0; term < c.summed.size(); ++term) {
+            a.with_reader(outer, term, [&](auto x) {
+                b.with_reader(outer, term,
+                              [&](auto y) { accumulate(sums, x, y, !term, by_maximum, guard); });
+            });
         }
+        if (!scratch.empty()) std::ranges::fill(result, T());
+        for (size_t i = 0; i < scratch.size(); ++i) merge(result[c.tile[i]], sums[i], by_maximum);
     }
-
-    void run(int jobs, size_t unit) {
-        const size_t tiles = c_.kept.size(), terms = c_.tile.size() * c_.summed.size();
-        const size_t share = 1 + (is_double<T> ? 1 << 17 : 1 << 11) / terms;
-        std::atomic<bool> stop = false;
-        parallel_for(jobs, (tiles + share - 1) / share, guard_, stop, [&](size_t task, int) {
-            const size_t start = task * share, end = std::min(start + share, tiles);
-            if constexpr (is_double<T>) {
-                on_vector_unit(unit, [&](auto) { fill(start, end); });
-                require_in_range();
-            } else {
-                fill(start, end);
-            }
-        });
-    }
-
-private:
-    static Loops loops_for(const Axes& all, const Axes& result, const Plan& plan) {
-        size_t split = all.size(), cells = 1;
-        auto is_kept = [&](int axis) { return std::ranges::binary_search(result, axis); };
-        while (split && (cells < 32 || (cells * plan.sizes[all[split - 1]] <= 768 &&
-                                        (split > 1 || is_kept(all[0]))))) {
-            cells *= plan.sizes[all[--split]];
-        }
-        Loops loops{{}, {}, {all.begin() + split, all.end()}};
-        for (int axis : std::span(all).first(split))
-            (is_kept(axis) ? loops.kept : loops.summed).push_back(axis);
-        return loops;
-    }
-
-    void fill(size_t start, size_t end) {
-        const size_t length = c_.tile.size();
-        std::vector<T> scratch(c_.is_contiguous() ? 0 : length);
-        for (size_t tile = start; tile < end; ++tile) {
-            T* const result = result_ + c_.kept[tile];
-            T* const sums = scratch.empty() ? result : scratch.data();
-            for (size_t term = 0; term < c_.summed.size(); ++term) {
-                accumulate(sums, first_ + a_.kept[tile] + a_.summed[term],
-                           second_ + b_.kept[tile] + b_.summed[term], !term);
-            }
-            if (scratch.empty()) continue;
-            std::fill_n(result, c_.tile.back() + 1, T());
-            for (size_t i = 0; i < length; ++i) combine(result[c_.tile[i]], sums[i]);
-        }
-    }
-
-    void combine(T& sum, const T& term) const {
-        if constexpr (is_double<T>) {
-            sum = by_maximum_ ? std::max(sum, term) : sum + term;
-        } else if (!by_maximum_) {
-            sum.add(term);
-        } else if (is_less(sum, term)) {
-            sum = term;
-        }
-    }
-
-    void accumulate(T* sums, const T* first, const T* second, bool is_first) const {
-        const size_t length = c_.tile.size();
-        if constexpr (is_double<T>) {
-            auto apply = [&](auto merge) {
-                a_.with_reader(first, [&](auto a) {
-                    b_.with_reader(second, [&](auto b) { in_fours(sums, length, a, b, merge); });
-                });
-            };
-            if (is_first) return apply([](const double&, double term) { return term; });
-            if (by_maximum_)
-                return apply([](double sum, double term) { return std::max(sum, term); });
-            apply(std::plus());
-        } else {
-            if (is_first) std::fill_n(sums, length, T());
-            T term;
-            Guard own([] {}, INT64_MAX);  // Only the caller's thread may tick the shared one.
-            for (size_t i = 0; i < length; ++i) {
-                const T &a = first[a_.tile[i]], &b = second[b_.tile[i]];
-                if (a.is_zero() || b.is_zero()) continue;
-                term = a;
-                term.multiply(b, own);
-                combine(sums[i], term);
-            }
-            guard_.poll();
-        }
-    }
-
-    Loops loops_;
-    Walk a_, b_, c_;
-    const T *first_, *second_;
-    T* result_;
-    std::vector<double> copies_[2];
-    bool by_maximum_;
-    Guard& guard_;
-};
+}
 
 }  // namespace fptkc::dense

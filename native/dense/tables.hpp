@@ -4,7 +4,10 @@
 #include <sys/mman.h>
 
 #include <memory>
+#include <utility>
 
+#include "common/parallel.hpp"
+#include "common/vector_unit.hpp"
 #include "dense/product.hpp"
 
 namespace fptkc::dense {
@@ -61,8 +64,7 @@ public:
     // The axes from `maximized` on take their greatest term.
     void forward(int maximized, bool keeps_all) {
         for (const auto [first, second, summed] : plan_.steps) {
-            tables.push_back(
-                product(tables[first], first, second, tables.size(), summed >= maximized));
+            tables.push_back(product(first, second, tables.size(), summed >= maximized));
             if (!keeps_all) release(first), release(second);
         }
     }
@@ -77,9 +79,9 @@ public:
         for (size_t table = tables.size(); table-- > plan_.inputs; release(table)) {
             const auto [first, second, _] = plan_.steps[table - plan_.inputs];
             Table<T> by_first, by_second;
-            if (needed[first]) by_first = product(tables[table], table, second, first, false);
+            if (needed[first]) by_first = product(table, second, first);
             release(second);
-            if (needed[second]) by_second = product(tables[table], table, first, second, false);
+            if (needed[second]) by_second = product(table, first, second);
             release(first);
             if (first) tables[first] = std::move(by_first);
             if (second) tables[second] = std::move(by_second);
@@ -97,14 +99,30 @@ public:
     std::vector<Table<T>> tables;
 
 private:
-    // `given` has the axes of table `like`, and the result those of table `shape`.
-    Table<T> product(const Table<T>& given, int like, int other, int shape, bool by_maximum) {
+    // The product of two tables, with the axes of a third.
+    Table<T> product(int first, int second, int shape, bool by_maximum = false) {
         Table<T> made = allocate(plan_.cells[shape]);
-        Product<T>({plan_.axes[like], given.cells.get()},
-                   {plan_.axes[other], tables[other].cells.get()},
-                   {plan_.axes[shape], made.cells.get()}, by_maximum, plan_, guard_)
-            .run(jobs_, unit_);
-        made.exponent = given.exponent + tables[other].exponent;
+        const auto& axes = plan_.axes;
+        const Loops loops(united(united(axes[first], axes[second]), axes[shape]), axes[shape],
+                          plan_);
+        Walk a(loops, axes[first], tables[first].cells.get(), plan_);
+        Walk b(loops, axes[second], tables[second].cells.get(), plan_);
+        const Walk c(loops, axes[shape], made.cells.get(), plan_);
+        if (is_double<T>) a.spread(plan_.cells[first]), b.spread(plan_.cells[second]);
+        const size_t tiles = c.kept.size(), terms = c.tile.size() * c.summed.size();
+        const size_t share = 1 + (is_double<T> ? 1 << 17 : 1 << 11) / terms;
+        std::atomic<bool> stop = false;
+        parallel_for(jobs_, (tiles + share - 1) / share, guard_, stop, [&](size_t task, int) {
+            const size_t start = task * share, end = std::min(start + share, tiles);
+            auto some = [&](auto) { fill(a, b, c, start, end, by_maximum, guard_); };
+            if constexpr (is_double<T>) {
+                on_vector_unit(unit_, some);
+                require_in_range();
+            } else {
+                some(0);
+            }
+        });
+        made.exponent = tables[first].exponent + tables[second].exponent;
         rescale(made, plan_.cells[shape]);
         return made;
     }
@@ -129,20 +147,20 @@ private:
     Table<T> allocate(size_t size) {
         if (size <= spare_.capacity && 4 * size > spare_.capacity) return std::exchange(spare_, {});
         if (size > spare_.capacity) spare_ = {};
-        Table<T> table{std::make_unique_for_overwrite<T[]>(size), size};
+        Table<T> table{std::unique_ptr<T[]>(new T[size]), size};
 #ifdef MADV_HUGEPAGE
         const uintptr_t start = (uintptr_t(table.cells.get()) + 4095) & -4096;
-        if (size * sizeof(T) > 1 << 21)
-            madvise((void*)start, size * sizeof(T) - 4096, MADV_HUGEPAGE);
+        const size_t bytes = size * sizeof(T);
+        if (bytes > 1 << 21) madvise((void*)start, bytes - 4096, MADV_HUGEPAGE);
 #endif
         return table;
     }
 
     void release(int table) {
-        if (table && is_double<T> && tables[table].capacity > 1 << 13) {
-            spare_ = {std::move(tables[table].cells), tables[table].capacity};
+        Table<T> freed = table ? std::move(tables[table]) : Table<T>();
+        if (is_double<T> && freed.cells && freed.capacity > 1 << 13) {
+            spare_ = {std::move(freed.cells), freed.capacity};
         }
-        if (table) tables[table] = {};
     }
 
     const Plan& plan_;

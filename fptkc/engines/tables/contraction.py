@@ -6,7 +6,7 @@ wide floats, or on whole numbers where values are to be compared.
 
 import math
 from array import array
-from collections.abc import Collection, Generator, Iterator, Mapping, Sequence
+from collections.abc import Collection, Generator, Iterator, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
@@ -51,16 +51,6 @@ def sums(plan: dense.Plan, tables: Tables, wanted: int, exact: bool, budget: Bud
         powers = {exponent: wide.power(2, exponent) for exponent in {e for _, e in found}}
         return [[wide.multiply(Decimal(x), powers[e]) for x in row] for row, e in found]
     return [list(map(reals.from_words, row)) for row, _ in passes(dense.Reals)]
-
-
-def sliced(tables: Tables, fixed: Mapping[int, int]) -> Tables:
-    """The tables with one value for each of these variables."""
-    if not fixed:
-        return tables
-    return [
-        ([(v, n, [picks[fixed[v]]] if v in fixed else picks) for v, n, picks in axes], entries)
-        for axes, entries in tables
-    ]
 
 
 def draws(

@@ -1,17 +1,11 @@
-"""Dense tables as a way to answer a weighted question: whether they take it, and their slices.
+"""Dense tables as a way to answer a weighted question: whether they take it, and their answers.
 
 They work on values and not on bits, so they see a question before it is lowered and taken apart.
 """
 
 import math
-from collections.abc import Collection, Iterator, Sequence
-from decimal import localcontext
-from itertools import islice, product
-from time import sleep
-from typing import Any
+from collections.abc import Collection, Sequence
 
-from fptkc._native.dense import Plan
-from fptkc.arithmetic.reals import context
 from fptkc.arithmetic.wire import Weights
 from fptkc.budget import Budget, format_bytes, format_seconds
 from fptkc.constraints.theory import Theory
@@ -23,7 +17,6 @@ from fptkc.engines.tables.network import Network, TooLargeError
 
 _PASSES = {"sums": 1, "gradient": 3, "heaviest": 1.2, "models": 1.2}
 _ROUNDINGS = 9000  # So many keep a sum of doubles within 1e-12.
-_SLICES = 32  # for an executor
 _WORK_PER_CELL = 400  # of a constraint's table, which Python fills
 _SHARE = 0.25  # of the forecast, for the engines, if it is enough to lower the factors
 _START_SECONDS, _SECONDS_PER_ENTRY = 0.05, 2e-5
@@ -34,13 +27,12 @@ class Dense:
 
     def __init__(self, theory: Theory, question: Question, budget: Budget) -> None:
         self._theory, self._question, self._budget = theory, question, budget
-        self._tuning, self._executor = question.method.tuning, None
+        self._tuning = question.method.tuning
 
     def __str__(self) -> str:
         chosen, seconds = self.chosen, self.chosen.work * self._tuning.seconds_per_work
-        cut = f", in {chosen.slices:,} slices" * bool(chosen.sliced)
         size = f"{format_seconds(seconds)} of one core, {format_bytes(chosen.bytes)}"
-        return f"dense tables of up to {chosen.plan.width} variables{cut}: {size}"
+        return f"dense tables of up to {chosen.plan.width} variables: {size}"
 
     def plan(
         self, weights: Weights, reading: str, exact: bool, over: Collection[int] | None = None
@@ -51,8 +43,8 @@ class Dense:
         only rounded sums, and only if they quickly see that they can.
         """
         method, budget, has_tables = self._question.method, self._budget, self._theory.has_tables
-        is_sum = reading in ("sums", "gradient")
-        if not (has_tables or (weights and is_sum and not exact)) or not self._is_allowed():
+        is_rounded_sum = weights and not exact and reading in ("sums", "gradient")
+        if not (has_tables or is_rounded_sum) or not self._is_allowed():
             return False
         budget.report("planning dense tables")
         patience = self._tuning.local_work * (1 if has_tables else 0.1)
@@ -74,10 +66,6 @@ class Dense:
             network, self._last, self._exact, _PASSES[reading], budget
         )
         chosen.improve(0 if reading == "models" else method.seed, patience / 2)
-        if is_sum:
-            is_shared = method.executor is not None and chosen.work > self._tuning.local_work
-            chosen.slice(_SLICES if is_shared else 1, self._tuning.infeasible)
-            self._executor = method.executor if is_shared and chosen.sliced else None
         return chosen.bytes < budget.bytes_left() and chosen.work < self._tuning.infeasible
 
     def _is_allowed(self) -> bool:
@@ -102,45 +90,13 @@ class Dense:
 
     def sums(self) -> Sums:
         """The total, and if they are wanted its derivatives by the weight of each position."""
-        network = self.network
-        found: Sums = [[0], *([0] * code.size for code in network.codes[: self._wanted])]
-        with localcontext(context()):
-            for fixed, (total, *rows) in self._slices():
-                found[0][0] += total[0]
-                for variable, row in enumerate(rows):
-                    kept = network.kept[variable][fixed.get(variable, 0) :]
-                    for position, number in zip(kept, row, strict=False):
-                        found[variable + 1][position] += number
-        return found
-
-    def _slices(self) -> Iterator[tuple[dict[int, int], Sums]]:
-        chosen, tables, budget = self.chosen, self.network.tables, self._budget
-        values = product(*(range(chosen.sizes[variable]) for variable in chosen.sliced))
-        slices = (dict(zip(chosen.sliced, each, strict=True)) for each in values)
-        job = chosen.arguments(chosen.order), tables, self._wanted, self._exact
-        done = 0
-        while batch := list(islice(slices, 4 * _SLICES if self._executor else 1)):
-            budget.report("multiplying dense tables", done / chosen.slices or None)
-            done += len(batch)
-            if self._executor is None:
-                own = contraction.sliced(tables, batch[0])
-                yield batch[0], contraction.sums(chosen.plan, own, *job[2:], budget)
-                continue
-            seconds = None if math.isinf(left := budget.seconds_left()) else max(left, 0.001)
-            futures = [self._executor.submit(_slice, job, fixed, seconds) for fixed in batch]
-            try:
-                while not all(future.done() for future in futures):
-                    budget.check()
-                    sleep(0.01)
-                yield from zip(batch, (future.result() for future in futures), strict=True)
-            finally:
-                for future in futures:
-                    future.cancel()
-
-
-def _slice(job: Any, fixed: dict[int, int], seconds: float | None) -> Sums:
-    """What a worker does."""
-    (sizes, scopes, order), tables, wanted, exact = job
-    with Budget(seconds, None, 1) as budget:
-        plan = Plan(sizes, scopes, order, budget)
-        return contraction.sums(plan, contraction.sliced(tables, fixed), wanted, exact, budget)
+        self._budget.report("multiplying dense tables")
+        network, plan = self.network, self.chosen.plan
+        total, *rows = contraction.sums(
+            plan, network.tables, self._wanted, self._exact, self._budget
+        )
+        found: Sums = [[0] * code.size for code in network.codes[: self._wanted]]
+        for whole, kept, row in zip(found, network.kept, rows, strict=False):
+            for position, number in zip(kept, row, strict=True):
+                whole[position] = number
+        return [total, *found]

@@ -1,8 +1,7 @@
-"""The plan for a network's dense tables: an elimination order, and slices if they do not fit."""
+"""The plan for a network's dense tables: the search for an elimination order."""
 
 import math
 from array import array
-from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import partial
 from itertools import count
@@ -21,7 +20,7 @@ _ANNEALING = 1e6
 
 
 class Elimination:
-    """The `plan` for each slice, the `work` of all, and the `bytes` of one.
+    """The best `plan` so far, with its `work` and its `bytes`.
 
     The `last` variables go after the others. With `passes` above 1 all tables are kept. The search
     counts its work, so it repeats.
@@ -33,14 +32,14 @@ class Elimination:
         tables = budget.watch(network.tables if exact else ())
         bits = [max(map(abs, entries.whole[0])).bit_length() for _, entries in tables]
         self.sizes = sizes = [len(kept) for kept in network.kept]
-        self.sliced: list[int] = []
         self._scopes = [[x[0] for x in axes if sizes[x[0]] > 1] for axes, _ in network.tables]
         self._last, self._bits, self._passes, self._budget = last, bits, passes, budget
         flat = array("i", [v + 1 for scope in self._scopes for v in (*scope, -1)])
         self._graph = primal_graph(Formula(len(sizes), flat, {}), budget=budget)
         self._weights = [math.log2(max(size, 2)) for size in sizes]
         self._greedy = partial(orders.min_fill, self._graph, weights=self._weights, budget=budget)
-        self._take(self._greedy())
+        self.work = math.inf
+        self._offer(self._greedy())
 
     def improve(self, seed: int, most: float) -> None:
         """Try further orders while that may pay, and for at `most` work unless the run is long."""
@@ -51,31 +50,7 @@ class Elimination:
             share = _PLANNING * self.work / (10 if self._bits else 1)
             if spent > min(share, most + _LONG_PLANNING * self.work * (self.bytes < room)):
                 return
-            plan = Plan(*self.arguments(order := make()), self._budget)
-            if plan.cost(self._bits)[0] * self._passes < self.work:
-                self._take(order)
-
-    def slice(self, least: int, infeasible: float) -> None:
-        """Fix variables of the largest tables until a slice fits, and for `least` if it pays."""
-        room = 0.9 * self._budget.bytes_left()
-        while (self.bytes > room or self.slices < least) and self.work < infeasible:
-            cells = Counter[int]()
-            for _, _, _, scope in self._budget.watch(self.plan.steps()):
-                cells.update(dict.fromkeys(scope, math.prod(self.sizes[v] for v in scope)))
-            if not cells:
-                return
-            work, fits = self.work, self.bytes <= room
-            self.sliced.append(cells.most_common(1)[0][0])
-            self._take(self.order)
-            if fits and self.work > 1.5 * work:  # Each slice would repeat most of the work.
-                self.sliced.pop()
-                self._take(self.order)
-                return
-
-    @property
-    def slices(self) -> int:
-        """How many there are."""
-        return math.prod(self.sizes[variable] for variable in self.sliced)
+            self._offer(make())
 
     def _candidates(self, seed: int) -> "Iterator[tuple[float, Callable[[], array[int]]]]":
         """Ways to find an order, without end, each with its price."""
@@ -88,11 +63,9 @@ class Elimination:
             yield price, partial(self._greedy, seed=seed + turn)
             if turn > 3:
                 work = _ANNEALING * 1.5**turn
-                start = self.order if turn % 3 else self._greedy(seed=seed - turn)
-                yield (
-                    work + price,
-                    partial(orders.annealed, graph, start, work / 1e9, seed + turn, budget),
-                )
+                start = self._order if turn % 3 else self._greedy(seed=seed - turn)
+                annealed = partial(orders.annealed, graph, start, work / 1e9, seed + turn, budget)
+                yield work + price, annealed
 
     def _swept(self, sweep: Iterable[int]) -> "array[int]":
         """A sweep suits a grid, once the variables are gone whose neighbours are all adjacent."""
@@ -104,15 +77,11 @@ class Elimination:
             first[variable] = None
         return array("i", first | dict.fromkeys(sweep))
 
-    def arguments(self, order: "array[int]") -> "tuple[list[int], list[list[int]], array[int]]":
-        """What a slice's `Plan` is made from."""
+    def _offer(self, order: "array[int]") -> None:
         if self._last:
             order = array("i", sorted(order, key=self._last.__contains__))
-        sizes = [1 if v in self.sliced else size for v, size in enumerate(self.sizes)]
-        return sizes, self._scopes, order
-
-    def _take(self, order: "array[int]") -> None:
-        self.order, self.plan = order, Plan(*self.arguments(order), self._budget)
-        work, most, total = self.plan.cost(self._bits)
-        self.work = work * self._passes * self.slices
-        self.bytes = total + most if self._passes > 1 else 1.5 * most
+        plan = Plan(self.sizes, self._scopes, order, self._budget)
+        work, most, total = plan.cost(self._bits)
+        if work * self._passes <= self.work:
+            self._order, self.plan, self.work = order, plan, work * self._passes
+            self.bytes = total + most if self._passes > 1 else 1.2 * most
