@@ -22,6 +22,8 @@ _SUM, _MODULO, _OPAQUE, _TALLY = range(1, 5)
 _LARGEST_SUM = 1 << 61
 _LARGEST_OPAQUE_STATE = (1 << 31) - 1
 _FEW_SUMS, _SURELY_UNRELATED = 1 << 15, 1 << 11
+FEW_DIGITS = 8
+"""A sum with more `digits` holds a wide binary number."""
 
 
 def body_of(constraint: Constraint) -> Constraint:

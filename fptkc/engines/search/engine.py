@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, cast
 
 from fptkc.algebra.base import Algebra, Route, Value
 from fptkc.budget import Allotment
-from fptkc.constraints.packing import is_hard_to_encode
+from fptkc.constraints import Linear
+from fptkc.constraints.packing import FEW_DIGITS, body_of, is_hard_to_encode
 from fptkc.engines.base import EVERY_READING, Attempt, Engine, Form, Share, Status
 
 if TYPE_CHECKING:
@@ -32,6 +33,12 @@ class Search(Engine):
             self._attempt.newest = form
 
 
+def _has_wide_numbers(form: Form) -> bool:
+    """The clauses that bound them can outnumber the sums, which are still the work."""
+    bodies = map(body_of, form.formula.others.values())
+    return any(isinstance(body, Linear) and body.digits > FEW_DIGITS for body in bodies)
+
+
 class _Search(Attempt):
     engine, reason = "search", "branching with a cache"
 
@@ -46,7 +53,7 @@ class _Search(Attempt):
         least = tuning.worth_losing_the_vtree if for_reuse else tuning.long_trial
         if any(map(is_hard_to_encode, form.formula.others.values())):
             self.share = Share(tuning.search_share_on_sums, tuning.long_run, least)
-        elif form.clausal:
+        elif form.clausal and not _has_wide_numbers(form):
             delay = tuning.long_trial * for_reuse
             self.share = Share(tuning.search_share_on_clauses, least, delay, tuning.search_boost)
         else:

@@ -9,7 +9,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Hashable, Mapping
 
 from fptkc.constraints.base import Constraint, State
-from fptkc.constraints.packing import body_of, few_states, is_arithmetic
+from fptkc.constraints.packing import FEW_DIGITS, body_of, few_states, is_arithmetic
 from fptkc.constraints.ranges import first_reaching
 from fptkc.constraints.sums import Linear
 from fptkc.constraints.tables import Table
@@ -18,12 +18,14 @@ _DEAD = -1
 _MASK_BITS = 64  # of longer constraints, the kernels do not say which variables were read
 _FEW_UNREAD = 8
 _MOST_UNREAD_TERMS = 22
-_FEW_DIGITS = 8  # A longer binary number leaves no gaps between the sums, so none of them merge.
 
 
 def stays_native(body: Constraint) -> bool:
-    """Whether to leave a body to the kernels. Few terms with large weights merge better here."""
-    if isinstance(body, Linear) and body.digits > _FEW_DIGITS:
+    """Whether to leave a body to the kernels. Few terms with large weights merge better here.
+
+    A wide binary number leaves no gaps between the sums, so there none of them merge.
+    """
+    if isinstance(body, Linear) and body.digits > FEW_DIGITS:
         return is_arithmetic(body)
     sparse = isinstance(body, Linear) and body.ceiling > 1 << 24 and 16 < len(body.literals) <= 46
     return is_arithmetic(body) and not sparse and not few_states(body)
@@ -105,7 +107,7 @@ class _Threshold(_Machine):
             return True, False, (state[1], True)
         if self.size > _MASK_BITS or unread > min(_MOST_UNREAD_TERMS, self.size // 2):
             return True, True, None
-        if self.body.digits > _FEW_DIGITS:
+        if self.body.digits > FEW_DIGITS:
             return True, True, None
         ends = self.ends(seen)
         cuts = [
