@@ -13,7 +13,7 @@ from math import comb, perm
 
 import fptkc
 
-DIGITS, TIMEOUT = (3, 6, 12, 24), 20
+DIGITS, TIMEOUT = (3, 6, 12), 20
 # The Ehrhart polynomial of the 4 by 4 Birkhoff polytope, from its constant term up.
 BIRKHOFF = "1 65/18 379/63 35117/5670 43/10 1109/540 2/3 19/135 11/630 11/11340"
 

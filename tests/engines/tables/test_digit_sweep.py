@@ -149,3 +149,25 @@ def test_tables_with_equal_margins():
     cells = s.integers("cell", (3, 3), 0, total)
     s.add(cells.sum(axis=0) == total, cells.sum(axis=1) == total)
     assert s.count() == sum(math.comb(total + k, 4) for k in (2, 3, 4))
+
+
+@pytest.mark.parametrize("encoding", ["binary", "order"])
+def test_two_sides_of_one_difference_are_one_sum(encoding):
+    s = fptkc.System()
+    a, b = s.integer("a", -20, 250, encoding=encoding), s.integer("b", 5, 280)
+    pairs = list(itertools.product(a.values, b.values))
+    for holds in (
+        lambda a, b: (a + 50 <= b) | (b + 30 <= a),
+        lambda a, b: (a + 50 == 2 * b) | (2 * b - 9 > a),
+        lambda a, b: (a < b + 9) | (b <= a),
+        lambda a, b: (a < 3) | (200 - a < 0),
+    ):
+        assert s.count(assume=holds(a, b)) == sum(itertools.starmap(holds, pairs))
+
+
+def test_meetings_that_do_not_overlap():
+    s, last, length = fptkc.System(), 10**6, 1000
+    pairs = itertools.combinations(s.integers("start", 4, 0, last), 2)
+    s.add((a + length <= b) | (b + length <= a) for a, b in pairs)
+    assert s.formula.kinds()["threshold"] == 6
+    assert s.count() == math.perm(last - 3 * length + 4, 4)
