@@ -1,20 +1,25 @@
-"""Models written with integers, beside the best hand encodings found and CPMpy's listing.
+"""Models written with integers, beside the best hand encodings found and Gecode's listing.
 
-Each time includes building the model. CPMpy lists solutions with OR-Tools for at most LISTING
-seconds, and is left out if it is not installed. The exit status is 1 if a model takes more than
-1.5 times as long as its best hand encoding, and 10 ms for the lowering.
+Each time includes building the model. Gecode lists solutions for at most LISTING seconds, and is
+left out unless `minizinc` is installed. The exit status is 1 if Gecode is ahead on a model, or if
+one takes more than 1.5 times as long as its best hand encoding, and 10 ms for the lowering.
 
 Usage: python benchmarks/integers.py [CASE ...]
 """
 
 import itertools
+import math
+import shutil
+import statistics
 import sys
 import time
-from importlib.util import find_spec
 
 import numpy as np
 
 import fptkc
+
+import gecode
+import puzzles
 
 LISTING, TIMEOUT, WORST_RATIO, ALLOWANCE = 5, 10, 1.5, 0.01
 
@@ -26,37 +31,9 @@ OFF, DAY, NIGHT = range(3)
 REST = {(0, OFF): 0, (0, DAY): 0, (0, NIGHT): 1, (1, OFF): 0, (1, NIGHT): 2, (2, OFF): 0}
 
 
-class Ours:
-    """What the models need, from fptkc."""
-
-    def __init__(self):
-        self.system = fptkc.System()
-        self.add, self.integers = self.system.add, self.system.integers
-        self.all_different, self.automaton = fptkc.all_different, fptkc.automaton
-
-
-class Theirs:
-    """The same, from CPMpy."""
-
-    def __init__(self):
-        import cpmpy
-
-        self.cpmpy, self.model, self.all_different = cpmpy, cpmpy.Model(), cpmpy.AllDifferent
-
-    def add(self, *conditions):
-        self.model += list(conditions)
-
-    def integers(self, name, shape, low, high):
-        return self.cpmpy.intvar(low, high, shape=shape, name=name)
-
-    def automaton(self, items, steps, start, accepting):
-        listed = [(f"q{state}", value, f"q{to}") for (state, value), to in steps.items()]
-        return self.cpmpy.Regular(list(items), listed, f"q{start}", [f"q{q}" for q in accepting])
-
-
-def contingency(m):
-    t = m.integers("t", (5, 3), 0, 65)
-    m.add([row.sum() == total for row, total in zip([*t, *t.T], ROWS + COLUMNS, strict=True)])
+def contingency(s):
+    t = s.integers("t", (5, 3), 0, 65)
+    s.add([row.sum() == total for row, total in zip([*t, *t.T], ROWS + COLUMNS, strict=True)])
 
 
 def contingency_in_binary(s):
@@ -67,9 +44,9 @@ def contingency_in_binary(s):
     s.add(sum(row) == total for row, total in zip([*t, *t.T], ROWS + COLUMNS, strict=True))
 
 
-def latin(m):
-    cells = m.integers("cell", (5, 5), 1, 5)
-    m.add([m.all_different(line) for line in [*cells, *cells.T]])
+def latin(s):
+    cells = s.integers("cell", (5, 5), 1, 5)
+    s.add([fptkc.all_different(line) for line in [*cells, *cells.T]])
 
 
 def latin_one_hot(s):
@@ -77,9 +54,9 @@ def latin_one_hot(s):
     s.add(x.sum(axis=axis) == 1 for axis in (2, 1, 0))
 
 
-def queens(m):
-    q = m.integers("q", 9, 0, 8)
-    m.add([m.all_different(q + slope * np.arange(9)) for slope in (0, 1, -1)])
+def queens(s):
+    q = s.integers("q", 9, 0, 8)
+    s.add([fptkc.all_different(q + slope * np.arange(9)) for slope in (0, 1, -1)])
 
 
 def queens_on_a_board(s):
@@ -89,9 +66,9 @@ def queens_on_a_board(s):
 
 
 def code(checks):
-    def model(m):
-        x = m.integers("x", checks.shape[1], 0, 2)
-        m.add([(row * x).sum() % 3 == 0 for row in checks])
+    def model(s):
+        x = s.integers("x", checks.shape[1], 0, 2)
+        s.add([(row * x).sum() % 3 == 0 for row in checks])
 
     def two_bits(s):
         x = s.vars("x", (checks.shape[1], 2))
@@ -104,9 +81,9 @@ def code(checks):
     return model, two_bits, one_hot
 
 
-def colourings(m):
-    c = m.integers("c", (8, 8), 0, 3)
-    m.add(c[1:] != c[:-1], c[:, 1:] != c[:, :-1])
+def colourings(s):
+    c = s.integers("c", (8, 8), 0, 3)
+    s.add(c[1:] != c[:-1], c[:, 1:] != c[:, :-1])
 
 
 def colourings_one_hot(s):
@@ -126,10 +103,10 @@ def colourings_in_binary(s):
             )
 
 
-def roster(m):
-    shift = m.integers("shift", (7, 28), OFF, NIGHT)
-    m.add([m.automaton(row, REST, 0, [0, 1, 2]) for row in shift])
-    m.add([sum(day == kind) == 2 for day in shift.T for kind in (DAY, NIGHT)])
+def roster(s):
+    shift = s.integers("shift", (7, 28), OFF, NIGHT)
+    s.add([fptkc.automaton(row, REST, 0, [0, 1, 2]) for row in shift])
+    s.add([sum(day == kind) == 2 for day in shift.T for kind in (DAY, NIGHT)])
 
 
 def roster_by_clauses(s):
@@ -147,17 +124,18 @@ CASES = {
     "ternary-40-20": code(DENSE),
     "colourings-8x8": (colourings, colourings_one_hot, colourings_in_binary),
     "roster-7x28": (roster, roster_by_clauses),
+    **{model.__name__.replace("_", "-"): (model,) for model in puzzles.MODELS},
 }
 
 
-def counted(build, target):
+def counted(build):
     """The least time of up to three runs, and the count; infinity and None after a timeout."""
     times = []
     while len(times) < 3 and sum(times) < 1:
-        start, made = time.perf_counter(), target()
+        start, made = time.perf_counter(), fptkc.System()
         build(made)
         try:
-            count = getattr(made, "system", made).count(timeout=TIMEOUT)
+            count = made.count(timeout=TIMEOUT)
         except fptkc.LimitError:
             return float("inf"), None
         times.append(time.perf_counter() - start)
@@ -165,29 +143,30 @@ def counted(build, target):
 
 
 def listed(build, count):
-    if not find_spec("cpmpy"):
-        return "not installed"
-    start, made = time.perf_counter(), Theirs()
-    build(made)
-    found = made.model.solveAll(time_limit=LISTING)
-    if found == count:
-        return f"{time.perf_counter() - start:.3f} s"
-    return f"{found:,} solutions in {LISTING} s"
+    """Gecode's time, and what to print of it."""
+    build(system := fptkc.System())
+    seconds, found = gecode.listed(system, LISTING)
+    assert found == count or seconds >= LISTING
+    return seconds, f"{seconds:.2f} s" if found == count else f"{found:,} solutions in {LISTING} s"
 
 
 def main(names):
-    print(f"{'':17}{'integers':>10}{'by hand':>10}{'ratio':>7}  CPMpy")
-    is_slow = False
+    print(f"{'':24}{'integers':>10}{'by hand':>10}  Gecode")
+    is_slow, gains = False, []
     for name in names:
-        model, *by_hand = CASES[name]
-        seconds, count = counted(model, Ours)
-        others = [counted(build, fptkc.System) for build in by_hand]
+        (seconds, count), *others = map(counted, CASES[name])
         assert len({count, *(found for _, found in others)} - {None}) <= 1, name
-        best = min(spent for spent, _ in others)
+        best = min((spent for spent, _ in others), default=math.inf)
         is_slow |= count is None or seconds > WORST_RATIO * best + ALLOWANCE
-        ratio = seconds / best
-        print(f"{name:17}{seconds:8.3f} s{best:8.3f} s{ratio:7.2f}  {listed(model, count)}")
-    return is_slow
+        said = "not installed"
+        if shutil.which("minizinc"):
+            theirs, said = listed(CASES[name][0], count)
+            gains.append(theirs / seconds)
+        by_hand = f"{best:8.3f} s" if others else ""
+        print(f"{name:24}{seconds:8.3f} s{by_hand:10}  {said}", flush=True)
+    if gains and min(gains):
+        print(f"ahead of Gecode by {statistics.geometric_mean(gains):.1f} times or more")
+    return is_slow or min(gains, default=1) < 1
 
 
 if __name__ == "__main__":

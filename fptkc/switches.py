@@ -17,6 +17,7 @@ WAYS = {
     "merged_in_order": "knapsacks with long weights",
     "compared_on_each_sum": "knapsacks in two and in five dimensions",
     "biased_coins": "samples of knapsacks",
+    "branching_on_values": "magic squares, Costas arrays, and self-avoiding walks",
     "slacks_at_once": "knapsacks in many dimensions, and tomography",
 }
 """The ways of an engine. Each is named by words from the reason that its attempts give."""
@@ -55,6 +56,8 @@ RULES = {
     "tables_in_search": "weighted random clauses, and weighted competition instances",
     "renaming": "Latin squares, and graphs without a triangle",
     "backbone_branching": "random 3-SAT near its threshold",
+    "interchangeable_values": "colourings with many colours, and passwords",
+    "implied_equations": "magic squares and hexagons",
     "lookahead": "projected competition instances",
     "blocked_clauses": "projected competition instances",
     "autarkies": "projected competition instances",

@@ -262,22 +262,22 @@ class Tuning(Record):
     domains_per_literal: float = 1000
     # Beyond so many literals a variable, domains are likelier than a narrow plan, so more are free.
     domains_density: float = 16
-    # The nodes kept of each level for the forecast, which is then mostly within a factor of 1.5.
-    domains_sample: int = 256
-    # A large network gets a smaller sample, so that the forecast takes about this much work.
+    # The nodes of a level that a forecast's beams keep, at first and at most.
+    domains_beam: int = 256
+    domains_widest: int = 16384
+    # A large network gets narrower beams, so that the forecast takes about this much work.
     domains_sampling: float = 3e7
-    # The threads draw from about so many subtrees.
-    domains_ends: int = 1 << 14
-    # The forecast trusts the sample as much as this share of them.
-    domains_trust: float = 1e-3
-    # The bytes of a thread's memo. A larger one misses the cache more often than it hits.
-    domains_memo: int = 1 << 24
-    # Noting a solution's projection takes this much work.
-    domains_projection: float = 100
     # A set of options takes about a bit for each variable, and each option has one.
     domains_most_variables: int = 20_000
     # Python tries so many pairs or triples of values at most, for what is no clause on two domains.
     domains_most_tuples: int = 200_000
+    # Fewer will do where the user's rules are at hand, since those take any condition.
+    domains_tuples_with_rules: int = 20_000
+    # What it takes to put the user's rules in terms, and to compile and forecast one order.
+    branching_price: float = 3e6
+    branching_per_rule: float = 5e4
+    # The same for a further order, for each instruction of the last.
+    branching_per_step: float = 5e4
 
     # --- Listing the inputs
 

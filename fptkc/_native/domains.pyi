@@ -1,46 +1,45 @@
-from array import array
+import builtins
 from collections.abc import Sequence
-from typing import Any
+from typing import overload
 
 from fptkc.arithmetic.semirings import Semiring
 from fptkc.budget import Budget
-from fptkc.engines.domains import network
+from fptkc.engines.domains.network import Network
+from fptkc.engines.domains.program import Program
 
 def vector_units() -> list[str]: ...
 
-class Network:
-    """See native/domains/network.hpp. `bytes` is the most that it has held."""
+class Forecast:
+    """See native/domains/forecast.hpp."""
 
-    def __init__(
-        self, given: network.Network, branched: array[int], unit: int, budget: Budget, /
-    ) -> None: ...
-    def forecast(self, sample: int, seed: int, /) -> tuple[float, float, list[float]]:
-        """The work, the leaves, and the inner nodes at each depth."""
+    work: float
+    states: float
+    effort: float
+    tasks: int
 
-    def walk(
-        self,
-        semiring: Semiring,
-        owned: list[list[int]],
-        top: int,
-        memo_bytes: int,
-        has_parts: bool,
-        chosen: Sequence[int],
-        marks: array[int],
-        words: int,
-        /,
-    ) -> Walk:
-        """An option weighs as its `owned` literals do. With no `words` nothing is projected."""
+class Tree:
+    """See native/domains/tree.hpp."""
 
-    @property
-    def bytes(self) -> int: ...
+    @overload
+    def __init__(self, given: Network, unit: int, budget: Budget, /) -> None: ...
+    @overload
+    def __init__(self, given: Program, budget: Budget, /) -> None: ...
+    def forecast(self, width: int, seed: int, /) -> Forecast: ...
+    def search(
+        self, forecast: Forecast, semiring: Semiring, owned: list[Sequence[int]], room: int, /
+    ) -> Search:
+        """An option weighs as its `owned` literals do. The cache has `room` bytes."""
 
-class Walk:
-    """See native/domains/walker.hpp."""
+class Search:
+    """See native/domains/searcher.hpp."""
 
     claimed: int
     work: int
     bytes: int
     def advance(self, work: float, threads: int, /) -> bool: ...
-    def result(self) -> Any: ...
-    def parts(self) -> dict[int, Any]:
-        """By subtree. A value is words, or the arrays of gates."""
+    def result(self) -> builtins.bytes: ...
+    def options(self, level: int, /) -> dict[int, builtins.bytes]:
+        """Once it is done: the sums that are not 0, by option. There are none at a path's end."""
+
+    def take(self, level: int, option: int, /) -> list[int]:
+        """Go down by an option, and give it with those that it forces."""

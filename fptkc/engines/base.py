@@ -97,7 +97,7 @@ class Attempt(ABC):
     """What `plan` and the log say of it."""
 
     form: Form
-    """What it works on. The portfolio sets that."""
+    """What it works on. The portfolio sets that, unless the attempt has."""
 
     family = ""
     """Attempts of one family tend to be good or bad together."""

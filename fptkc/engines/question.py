@@ -2,13 +2,17 @@
 
 from array import array
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal, TypeAlias, get_args
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
 
-from fptkc.algebra.base import Algebra
+from fptkc.algebra.base import Algebra, Loose
 from fptkc.algebra.numbers import Exact
+from fptkc.constraints import Formula
 from fptkc.errors import InputError
 from fptkc.record import EMPTY, Record
 from fptkc.tuning import TUNING, Tuning
+
+if TYPE_CHECKING:
+    from fptkc.modelling.encoding import Coding
 
 Join: TypeAlias = Literal["auto", "naive", "transform"]
 JOINS: tuple[Join, ...] = get_args(Join)
@@ -59,6 +63,18 @@ class Method(Record):
             raise InputError("the executor must be a Dask client or an Executor; cores go in jobs=")
 
 
+class Source(Record):
+    """The user's rules over integers, in a `coding` whose constraints begin the `formula`.
+
+    For a component it also has that one's `variables`, and those that are `loose`.
+    """
+
+    coding: "Coding"
+    formula: Formula
+    variables: Sequence[int] = ()
+    loose: Loose | None = None
+
+
 class Question(Record):
     """The algebra's sum over the models that make the `assumptions` true, projected on `show`.
 
@@ -70,6 +86,7 @@ class Question(Record):
     show: frozenset[int] | None = None
     method: Method = Method()
     declared: Mapping[int, int] = EMPTY
+    source: Source | None = None
 
     def on(self, variables: Sequence[int]) -> "Question":
         """The question for a part whose variable i is `variables[i - 1]`, its assumptions made."""
@@ -80,6 +97,12 @@ class Question(Record):
         show, known = None if everything else show, self.declared
         declared = known and {new: known[v] for new, v in enumerate(variables, 1) if v in known}
         return Question(self.algebra.on(variables), (), show, self.method, declared)
+
+    def size(self, variables: int) -> str:
+        """So many of its variables, in the user's terms."""
+        integers, bits = len(set(self.declared.values())), len(self.declared)
+        own = f"{integers:,} integers or choices in {bits:,} bits"
+        return f"{own} and {variables - bits:,} Booleans" if bits else f"{variables:,} variables"
 
     def by(self, **choices: Any) -> "Question":
         """The same question, with other choices of method."""

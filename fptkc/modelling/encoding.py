@@ -82,6 +82,20 @@ class Coding(Record, hidden=("formula", "booleans", "rules", "stated", "axes")):
         factors = {new[abs(x)] * (1 if x > 0 else -1): w for x, w in self.factor_weights.items()}
         return Coding(codes, Formula.of(len(shown), ()), booleans, rules, factor_weights=factors)
 
+    def names(self) -> dict[int, str]:
+        """Those of the Booleans, and for each bit what it says of its integer or choice."""
+        names = dict(self.booleans.names)
+        for name, code in self.codes.items():
+            values, sign = (
+                self.rules.domains[name].values,
+                "=" if code.encoding == "one-hot" else ">",
+            )
+            for i, v in enumerate(code.bits):
+                names[v] = (
+                    f"{name} bit {i}" if code.encoding == "binary" else f"{name}{sign}{values[i]}"
+                )
+        return names
+
     def declarations(self, variables: int) -> "Coding":
         """The variables and their weights alone, each with its encoding stated, for a circuit."""
         own, rules = self.booleans, self.rules

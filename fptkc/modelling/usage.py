@@ -18,6 +18,9 @@ _SHORT = 16
 _COLOURS = 4
 """So many colours fill two bits, which makes plans narrower. With eight, cliques need one-hot."""
 
+_LOOKED_UP = 4096
+"""An index with a bit for each of up to so many values makes a table's entry a sum."""
+
 _EXCLUDED = 8
 """A disequality that excludes more differences than this stays one sum."""
 
@@ -47,7 +50,11 @@ def encodings(
                 groups.append((use, [(1, e) for e in element.operands[len(element.data) :]]))
         elif isinstance(node, Element):
             sums = [linear_terms(index)[0] for index in node.operands[: len(node.data)]]
-            groups = [("each" if len(terms) == 1 else "sum", terms) for terms in sums]
+            is_table = len(sums) == 1 and not any(
+                x.operands or x.is_valued for x in node.operands[1:]
+            )
+            use = "table" if is_table else "each"
+            groups = [(use if len(terms) == 1 else "sum", terms) for terms in sums]
         elif isinstance(node, Distinct | Listed | Accepted | Function | Remainder):
             sums = [linear_terms(operand)[0] for operand in budget.watch(node.operands)]
             is_unary = len({id(atom) for terms in sums for _, atom in terms}) == 1
@@ -89,7 +96,7 @@ def _suited(domain: Domain, uses: Counter[str]) -> str:
         return domain.encoding
     if size <= 2:
         return "order"
-    if isinstance(domain.values, tuple):
+    if isinstance(domain.values, tuple) or (uses["table"] and size <= _LOOKED_UP):
         return "one-hot"
     if size > FEW:
         return "binary"

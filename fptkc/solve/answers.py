@@ -11,7 +11,7 @@ from fptkc.record import Record
 from fptkc.simplify.components import Subformula
 from fptkc.solve.choosing import engines_for, shortcut
 from fptkc.solve.forms import Forms
-from fptkc.solve.parts import take_apart
+from fptkc.solve.parts import questions_of, take_apart
 from fptkc.solve.portfolio import Portfolio
 from fptkc.solve.report import log
 
@@ -29,8 +29,7 @@ def answer(formula: Formula, question: Question, budget: Budget) -> Answer:
     """Sum the question's algebra over the formula."""
     algebra, parts = question.algebra, take_apart(formula, question, budget)
     values, names, width, size = [], set(), 0, 0.0
-    for component in parts.components if parts else ():
-        asked = question.on(component.variables)
+    for component, asked in questions_of(parts, formula, question):
         winner = portfolio_for(component, asked, budget).run()
         value, steps = winner.value(asked.algebra), winner.form.steps
         values.append(asked.algebra.restored(value, steps, budget) if steps else value)
@@ -53,7 +52,7 @@ def count_slice(formula: Formula, question: Question, budget: Budget) -> tuple[A
 def portfolio_for(component: Subformula, question: Question, budget: Budget) -> Portfolio:
     """The portfolio of the engines that may take a component. The question is in its numbers."""
     formula, shared = component.formula, Allotment(budget)
-    log(budget, f"component of {formula.variables:,} variables")
+    log(budget, f"component of {question.size(formula.variables)}")
     chosen = engines_for(count_slice, question, shared)
     if quick := shortcut(Form(formula, question.show), chosen, question):
         chosen, question = [quick], question.by(rewrites=False)
@@ -64,7 +63,7 @@ def portfolio_for(component: Subformula, question: Question, budget: Budget) -> 
             return None
         from fptkc.engines.slices.attempt import Sliced
 
-        return Sliced(whole, forms.simplest, question, count_slice, shared)
+        return Sliced(whole, forms.simplest, question.replace(source=None), count_slice, shared)
 
     return Portfolio(chosen, forms, in_slices, question, shared)
 

@@ -9,7 +9,7 @@ from fptkc.algebra.numbers import Exact, Rounded, uneven
 from fptkc.arithmetic.wire import Weights
 from fptkc.budget import Budget
 from fptkc.constraints.theory import Theory
-from fptkc.engines.question import Join, Method, Question
+from fptkc.engines.question import Join, Method, Question, Source
 from fptkc.errors import InputError
 from fptkc.solve.answers import Answer, answer
 from fptkc.solve.choosing import check_choice
@@ -51,7 +51,19 @@ def question_for(
         show = None  # Hiding only helpers changes no count.
     codes = theory.coding.codes.values() if theory.coding else ()
     declared = {bit: number for number, code in enumerate(codes) for bit in code.bits}
-    return Question(Exact(factors=[theory.multiplier]), assumptions, show, method, declared)
+    algebra = Exact(factors=[theory.multiplier])
+    return Question(algebra, assumptions, show, method, declared, _source(theory, assumptions))
+
+
+def _source(theory: Theory, assumptions: Sequence[int]) -> Source | None:
+    """None if there are no rules over integers, or if a stage has changed their constraints."""
+    coding, formula = theory.coding, theory.formula
+    if not (coding and coding.stated) or max(map(abs, assumptions), default=0) > theory.visible:
+        return None
+    own = coding.formula
+    is_start = formula.scopes[: len(own.scopes)] == own.scopes
+    is_same = is_start and all(formula.others.get(i) is each for i, each in own.others.items())
+    return Source(coding, formula) if is_same else None
 
 
 def _listed(given: object) -> tuple[object, ...]:

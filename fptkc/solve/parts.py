@@ -1,6 +1,7 @@
 """A formula taken apart: the literals that are forced, and components to count on their own."""
 
 from array import array
+from collections.abc import Iterator
 
 from fptkc.algebra.base import Loose
 from fptkc.budget import Budget
@@ -16,6 +17,21 @@ class Parts(Record):
 
     components: list[Subformula]
     loose: Loose
+
+
+def questions_of(
+    parts: Parts | None, formula: Formula, question: Question
+) -> Iterator[tuple[Subformula, Question]]:
+    """Each component with its question, which keeps the user's rules if they are this formula's."""
+    source = question.source
+    applies = source and source.formula is formula and not (source.loose or question.method.forest)
+    for component in parts.components if parts else ():
+        asked = question.on(component.variables)
+        if applies and source and parts:
+            asked = asked.replace(
+                source=source.replace(variables=component.variables, loose=parts.loose)
+            )
+        yield component, asked
 
 
 def take_apart(formula: Formula, question: Question, budget: Budget) -> Parts | None:

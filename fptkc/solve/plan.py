@@ -12,7 +12,7 @@ from fptkc.engines.question import Question
 from fptkc.plot import Drawable
 from fptkc.record import Record
 from fptkc.solve.answers import joined_names, portfolio_for
-from fptkc.solve.parts import take_apart
+from fptkc.solve.parts import questions_of, take_apart
 
 if TYPE_CHECKING:
     from fptkc.plot.panels import Panel
@@ -61,6 +61,7 @@ class Plan(Drawable):
     contradictory: bool
     _parts: tuple[tuple[Attempt | _Drawn, Sequence[int]], ...] = field(compare=False)
     _names: Mapping[int, str] = field(compare=False)
+    _sizes: Sequence[str] = field(default=(), compare=False)  # of the whole and of each part
 
     @property
     def width(self) -> int:
@@ -98,12 +99,15 @@ class Plan(Drawable):
 
     def _lines(self) -> Iterator[str]:
         kinds = ", ".join(f"{count:,} {kind}" for kind, count in self.constraints.items())
+        plain = (f"{each.variables:,} variables" for each in self.components)
+        whole, *sizes = self._sizes or ["", *plain]
         yield f"variables    {self.variables:,} ({self.fixed:,} fixed, {self.free:,} free)"
+        yield from [f"declared     {whole}"] * bool(whole)
         yield f"constraints  {kinds or 'none'}"
         yield f"components   {len(self.components):,}"
-        for each in self.components[:_MOST_LISTED]:
+        for each, size in zip(self.components[:_MOST_LISTED], sizes, strict=False):
             yield (
-                f"  {each.variables:,} variables, {each.constraints:,} constraints: "
+                f"  {size}, {each.constraints:,} constraints: "
                 f"width {each.width}, {each.engine} ({each.reason})"
             )
         if len(self.components) > _MOST_LISTED:
@@ -123,8 +127,7 @@ def plan(theory: Theory, question: Question, budget: Budget) -> Plan:
     formula, tuning = theory.formula, question.method.tuning
     parts = take_apart(formula, question, budget)
     found, contradictory, work = [], parts is None, tuning.local_work
-    for component in parts.components if parts else ():
-        asked = question.on(component.variables)
+    for component, asked in questions_of(parts, formula, question):
         portfolio = portfolio_for(component, asked, budget)
         attempt, total, size = portfolio.plan(work)
         work = max(work - portfolio.spent, tuning.local_work / 4)
@@ -147,6 +150,7 @@ def plan(theory: Theory, question: Question, budget: Budget) -> Plan:
     found.sort(key=lambda each: (not math.isnan(each[0].seconds), -each[0].seconds))
     fixed = parts.loose.fixed if parts else ()
     taken = len(fixed) + sum(part.variables for part, _, _ in found)
+    sizes = [question.on(x.variables).size(len(x.variables)) for _, _, x in found[:_MOST_LISTED]]
     return Plan(
         theory.visible,
         dict(formula.kinds().most_common()),
@@ -156,5 +160,6 @@ def plan(theory: Theory, question: Question, budget: Budget) -> Plan:
         joined_names(part.engine for part, _, _ in found),
         contradictory,
         tuple((attempt, component.variables) for _, attempt, component in found),
-        theory.names,
+        theory.coding.names() if theory.coding else theory.names,
+        [question.size(theory.visible), *sizes] if question.declared else (),
     )

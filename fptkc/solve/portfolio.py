@@ -192,7 +192,7 @@ class Portfolio:
                 offer.form = form
                 self._open_ended.append(OpenEnded(offer, self._tuning, self._budget))
             elif not self._too_large or self._is_smaller(offer):
-                offer.form = form
+                offer.form = getattr(offer, "form", form)
                 self._report.entered(offer)
                 ranking.add(offer, source)
 

@@ -80,7 +80,7 @@ class Structure:
         """Domains for all variables that occur, unless too many. One-hot ones may overlap."""
         from fptkc.structure.domains import domains_of
 
-        return domains_of(self.one_hot(budget), self.declared, budget)
+        return domains_of(self.one_hot(budget), budget)
 
     @_once
     def partition(self, budget: Budget) -> list[list[int]]:

@@ -8,12 +8,11 @@ from operator import or_
 from typing import TypeAlias
 
 from fptkc.budget import Budget
-from fptkc.constraints import Formula, clause
+from fptkc.constraints import Formula
 from fptkc.constraints.formula import runs
 from fptkc.record import Record
 from fptkc.structure.groups import at_most_one
 from fptkc.structure.matrix import Matrix
-from fptkc.structure.sums import Sum, sum_of, values_of
 
 MOST_DOMAINS = 1024
 MOST_OPTIONS = 64
@@ -35,18 +34,14 @@ class Domain(Record):
     options: Sequence[Option]
 
 
-def domains_of(
-    formula: Formula, declared: Mapping[int, int], budget: Budget
-) -> list[Domain] | None:
-    """The exactly-one groups of at most `MOST_OPTIONS`, what else is declared, and then guesses."""
+def domains_of(formula: Formula, budget: Budget) -> list[Domain] | None:
+    """The exactly-one groups of at most `MOST_OPTIONS`, and then guesses at binary numbers."""
     found = map(at_most_one, budget.watch(formula.others.values()))
     groups = {frozenset(x): x for x, is_exact in found if is_exact and len(x) <= MOST_OPTIONS}
     if len(groups) > MOST_DOMAINS:
         return None
     domains = _one_hot(groups.values(), budget)
     loose = set(map(abs, set(formula.scopes))).difference([0], *(x.variables for x in domains))
-    domains += _declared(formula, {v: declared[v] for v in loose if v in declared}, budget)
-    loose.difference_update(*(each.variables for each in domains))
     if len(loose) > _MOST_BITS * MOST_DOMAINS:
         return None
     for variables in _alike(formula, loose, budget) if loose else ():
@@ -76,21 +71,6 @@ def _one_hot(groups: Iterable[Literals], budget: Budget) -> list[Domain]:
             implied[x] |= negated ^ {x, -x}
     options = {x: frozenset(literals) for x, literals in implied.items()}
     return [Domain(tuple(map(abs, group)), [options[x] for x in group]) for group in groups]
-
-
-def _declared(formula: Formula, declared: Mapping[int, int], budget: Budget) -> Iterator[Domain]:
-    """The bits of each integer, if the constraints among them leave it few values."""
-    own = defaultdict[int, list[Sum]](list)
-    for index, run in enumerate(budget.watch(runs(formula.scopes))) if declared else ():
-        if len(owners := {declared.get(abs(x), -1) for x in run}) == 1 and -1 not in owners:
-            each = sum_of(formula.others[index] if index in formula.others else clause(run))
-            own[owners.pop()] += [each] if each else []
-    for bits in budget.watch(_classes(declared)):
-        if len(bits) < MOST_OPTIONS and (
-            values := values_of(bits, own[declared[bits[0]]], MOST_OPTIONS)
-        ):
-            options = [frozenset(v if v in true else -v for v in bits) for true in values]
-            yield Domain(tuple(bits), options)
 
 
 def _alike(formula: Formula, loose: Collection[int], budget: Budget) -> list[list[int]]:

@@ -1,54 +1,85 @@
-// The size of a network's search tree, from a random sample of each of its levels.
+// How many different subproblems each level of a tree has, from two independent beams.
+//
+// A beam keeps a random sample of each level, so it sees how fast the levels grow, but few of the
+// paths that meet. Those show in what both beams find: capture and recapture.
 #pragma once
 
+#include <array>
 #include <random>
 
-#include "common/bits.hpp"
-#include "domains/network.hpp"
+#include "common/interned.hpp"
+#include "domains/tree.hpp"
 
 namespace fptkc::domains {
 
 struct Forecast {
-    double work = 0, leaves = 0;
-    std::vector<double> inner;  // nodes, by depth
+    double work = 0, states = 0, effort = 0;  // The `effort` went into the forecast itself.
+    std::vector<bool> merges;                 // by level: whether many paths meet there
+    // The subproblems of the first level that has more than a beam holds, for threads to share.
+    uint32_t top = 0;
+    std::vector<Words> tasks;
 };
 
-// Keeps at most `sample` nodes of a level, each of which stands for its share of the level. It
-// stops at a level whose work is already out of anyone's reach.
-inline Forecast forecast(const Network& network, size_t sample, uint64_t seed, Guard& guard) {
-    constexpr double beyond_reach = 1e16;
-    const MemoryClaim memory(guard, (2 * sample + 1) * network.blocks * sizeof(Block));
-    std::vector<Block> blocks((2 * sample + 1) * network.blocks);
-    std::vector<Node> level, next;
-    for (size_t i = 0; i < 2 * sample; ++i)
-        (i % 2 ? level : next).push_back({&blocks[(i + 1) * network.blocks]});
-    Node child{blocks.data()};
-    std::vector<Option> trail(network.lanes + 1);
+template <class Tree>
+Forecast forecast(const Tree& tree, size_t width, uint64_t seed, Guard& guard) {
+    constexpr double beyond_reach = 1e18;
+    using Beam = std::vector<Words>;
+    Forecast found{.merges = std::vector<bool>(tree.size()), .tasks = {}};
+    typename Tree::State state(tree);
+    std::vector<std::array<Beam, 2>> beams(tree.size());
+    std::vector<double> sizes(tree.size(), 1);
+    beams[0].fill({tree.saved(0, state)});
     std::mt19937_64 random(seed);
-    uint64_t work = 0;
-    network.start(level[0], trail.data(), work);
-    Forecast found{double(work), double(level[0].kind == Node::leaf), {}};
-    size_t kept = level[0].kind == Node::inner;
-    for (double share = 1; kept && found.work < beyond_reach; level.swap(next)) {
-        found.inner.push_back(share * kept);
-        size_t seen = work = 0;
-        for (const Node& node : std::span(level).first(kept)) {
-            each_bit(network.left_in(node, node.lane), [&](size_t bit) {
-                network.take(node, network.option_at(node.lane, bit), child, trail.data(), work);
-                if (child.kind == Node::leaf) {
-                    found.leaves += share;
-                    work += 20 + (child.open ? 2 * network.lanes : 0);
+    Subproblem own, next;
+    for (uint32_t level = 0; level < tree.size() && found.work < beyond_reach; ++level) {
+        const std::array<Beam, 2> both = std::move(beams[level]);
+        const auto children = tree.children(level);
+        // A level without children goes through its options too, with the root as their child.
+        for (size_t rank = 0; !both[0].empty() + !both[1].empty() && rank < children.size() + children.empty(); ++rank) {
+            const uint32_t child = children.empty() ? 0 : children[rank];
+            Interned<uint64_t> seen(guard);
+            std::vector<uint8_t> sides;  // a bit for each beam that has met the subproblem
+            MemoryClaim memory(guard);
+            uint64_t work = 0, describing = 0, parents = 0, edges = 0;
+            for (const int side : {0, 1}) {
+                for (const Words& parent : both[side]) {
+                    if (beams[child][side].size() > 8 * width || work > (side + 1) * 2048 * width) break;
+                    ++parents;
+                    tree.restore(level, parent, state);
+                    if (tree.has_classes(level)) tree.describe(level, state, own, work);
+                    tree.list(level, state, own, tree.has_classes(level));
+                    for (const Branch branch : own.branches) {
+                        if (!tree.take(level, branch.option, state, work)) continue;
+                        work += 30;
+                        if (!child || tree.is_leaf(child, state)) continue;
+                        ++edges;
+                        tree.describe(child, state, next, describing);
+                        const uint32_t number = seen.add(next.key);
+                        sides.resize(seen.size());
+                        if (std::exchange(sides[number], sides[number] | 1 << side) >> side & 1) continue;
+                        memory.add(64 + 8 * beams[child][side].emplace_back(tree.saved(child, state)).size());
+                    }
+                    guard.poll();
                 }
-                if (child.kind != Node::inner) return;
-                const size_t place = seen < sample ? seen : random() % (seen + 1);
-                if (place < sample) std::swap(child, next[place]);
-                ++seen;
-            });
+            }
+            const double share = sizes[level] / parents, common = std::ranges::count(sides, 3);
+            const double a = beams[child][0].size(), b = beams[child][1].size();
+            double size = share * (a + b);
+            if (common >= 4 && 1.5 * a * b / common < size) size = a * b / common;
+            sizes[child] = size = std::max({size, a, b});
+            found.effort += work + describing + 150.0 * edges;
+            found.work += share * (rank ? 30 * edges : work);
+            if ((found.merges[child] = share * edges > 1.3 * size)) {
+                found.work += share * (describing + lookup_work * edges) + lookup_work * size;
+                found.states += size;
+            }
+            for (Beam& beam : beams[child]) {
+                std::ranges::shuffle(beam, random);
+                if (beam.size() <= width) continue;
+                if (!found.top) found.top = child, found.tasks = beam;
+                beam.resize(width);
+            }
         }
-        guard.tick(work);
-        found.work += share * work;
-        kept = std::min(seen, sample);
-        if (kept) share *= double(seen) / kept;
     }
     return found;
 }

@@ -1,18 +1,23 @@
 // fptkc._native.domains. See fptkc/_native/domains.pyi.
+#include <nanobind/stl/array.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/unique_ptr.h>
 #include <nanobind/stl/vector.h>
 
+#include <deque>
+#include <variant>
+
 #include "common/parallel.hpp"
 #include "common/vector_unit.hpp"
-#include "domains/forecast.hpp"
-#include "domains/walker.hpp"
+#include "domains/checked.hpp"
+#include "domains/program.hpp"
+#include "domains/searcher.hpp"
 #include "numbers/python.hpp"
 
 namespace fptkc::domains {
 namespace {
 
-constexpr uint64_t work_between_polls = 1 << 20;
+constexpr int64_t work_between_polls = 1 << 20;
 
 // The record keeps its arrays alive.
 template <class Item>
@@ -20,99 +25,140 @@ std::span<const Item> field(nb::handle record, const char* name) {
     return view(nb::cast<Array<Item>>(record.attr(name)));
 }
 
+// A field whose items are tuples of numbers, in the order of a struct's members.
+template <class Item, class Number>
+std::vector<Item> structs(nb::handle record, const char* name) {
+    using Tuple = std::array<Number, sizeof(Item) / sizeof(Number)>;
+    std::vector<Item> items;
+    for (const nb::handle item : record.attr(name)) items.push_back(std::bit_cast<Item>(nb::cast<Tuple>(item)));
+    return items;
+}
+
 struct Held : Resumable {
-    Held(nb::handle given, Array<uint8_t> branched, size_t unit, nb::object budget)
-        : Resumable(budget),
-          network(nb::cast<size_t>(given.attr("width")), field<int32_t>(given, "options"),
-                  field<uint8_t>(given, "compatible"), field<int32_t>(given, "triples"),
-                  view(branched), unit, guard) {}
+    Held(nb::handle given, size_t unit, nb::object budget) : Resumable(budget) {
+        tree.emplace<Checked>(field<uint8_t>(given, "shown"), nb::cast<size_t>(given.attr("width")), field<int32_t>(given, "options"),
+                              field<uint8_t>(given, "compatible"), field<int32_t>(given, "triples"), unit, guard);
+    }
 
-    Network network;
+    Held(nb::handle given, nb::object budget) : Resumable(budget) {
+        Program& program = std::get<Program>(tree);
+        for (const nb::handle level : given.attr("levels")) {
+            const auto own = structs<Slot, int32_t>(level, "own");
+            program.levels.push_back({own[0], own[1], nb::cast<Option>(level.attr("first")), nb::cast<bool>(level.attr("is_hidden")),
+                                      structs<Instruction, int64_t>(level, "instructions"),
+                                      structs<Slot, int32_t>(level, "context"),
+                                      nb::cast<std::vector<uint32_t>>(level.attr("children"))});
+        }
+        program.initial = to_vector(nb::cast<Array<uint64_t>>(given.attr("initial")));
+        program.tables = to_vector(nb::cast<Array<int64_t>>(given.attr("tables")));
+        for (const nb::handle group : given.attr("classes"))
+            program.classes.emplace_back(nb::cast<size_t>(group[0]), to_words(group[1]));
+    }
+
+    std::variant<Program, Checked> tree;
 };
 
-// A walk, whatever its kind of value.
-struct Walk {
-    virtual ~Walk() = default;
+// A search, whatever its tree and its kind of value.
+struct Search : Resumable {
+    using Resumable::Resumable;
     virtual bool advance(double allowance, int threads) = 0;
-    virtual Words result() = 0;
-    virtual std::vector<std::pair<uint64_t, Words>> parts() const = 0;
+    virtual nb::bytes result() const = 0;
+    virtual nb::dict options(uint32_t level) = 0;
+    virtual std::vector<Option> take(uint32_t level, Option option) = 0;
 
-    std::atomic<uint64_t> work = 0;
+    std::atomic<uint64_t> work = 0, claimed = 0;  // tasks
 };
 
-// A walk with all that it refers to.
-struct Execution : Summation {
-    Execution(const Held& held, nb::handle semiring, size_t top, size_t memo_bytes, bool has_parts,
-              Words chosen)
-        : Summation(semiring, held.budget),
-          tree{held.network, top, memo_bytes, has_parts, std::move(chosen)} {}
+using Literals = std::vector<std::vector<int32_t>>;
 
-    SharedTree tree;
-    std::unique_ptr<Walk> walk;
-};
+// Threads leave the sums of the tasks in the cache, where a last search from the root finds them.
+template <class Tree, class Value>
+struct SearchIn final : Search {
+    using Thread = Searcher<Tree, Value>;
 
-template <class Semiring>
-struct WalkIn final : Walk {
-    WalkIn(Execution& held, const std::vector<std::vector<int32_t>>& owned)
-        : held(held), values{held.valuation, held.guard} {
+    SearchIn(const Tree& tree, const Forecast& foreseen, nb::handle semiring, const Literals& owned, int64_t room, nb::object budget)
+        : Search(budget), tree(tree), foreseen(foreseen), cache(room, guard) {
+        const auto by_literal = weights_of<Value>(semiring);
         for (const auto& literals : owned) {
-            auto& weight = weights.emplace_back(Semiring::one());
+            Value& weight = weights.emplace_back(Value::one());
             for (const int32_t x : literals) {
-                if (values.weighs(std::abs(x))) values.multiply(weight, values.weight(x));
+                if (by_literal.contains(x)) weight.multiply(by_literal.at(x), guard);
             }
+            guard.tick(50 * literals.size());
         }
     }
 
-    // Every walker that has begun has claimed a subtree, so it goes on even with fewer threads.
+    // Every thread that has begun has claimed a task, so it goes on even with fewer cores.
     bool advance(double allowance, int threads) override {
-        while (std::ssize(walkers) < threads)
-            work += walkers.emplace_back(held.tree, weights, held.valuation, held.guard).work;
+        while (std::ssize(searchers) < threads) searchers.emplace_back(tree, foreseen, weights, cache);
         std::atomic<int64_t> left = static_cast<int64_t>(std::clamp(allowance, 1.0, 1e18));
         std::atomic<bool> stop = false;
-        parallel_for(threads, walkers.size(), held.guard, stop, [&](size_t index, int) {
-            for (Walker<Semiring>& walker = walkers[index];
-                 !walker.is_done() && left > 0 && !stop;) {
-                const uint64_t before = walker.work;
-                walker.advance(std::clamp<int64_t>(left, 1, work_between_polls));
-                left -= walker.work - before;
-                work += walker.work - before;
-                held.guard.poll();
+        auto run = [&](Thread& searcher) {
+            while (!searcher.is_idle() && left > 0 && !stop) {
+                const uint64_t before = searcher.work;
+                searcher.advance(std::clamp<int64_t>(left, 1, work_between_polls));
+                left -= searcher.work - before;
+                work += searcher.work - before;
+                guard.poll();
             }
-        });
-        return std::ranges::all_of(walkers, &Walker<Semiring>::is_done);
+            return searcher.is_idle();
+        };
+        if (!is_at_root) {
+            parallel_for(threads, searchers.size(), guard, stop, [&](size_t index, int) {
+                Thread& searcher = searchers[index];
+                for (size_t task; run(searcher) && (task = claimed++) < foreseen.tasks.size();) {
+                    tree.restore(foreseen.top, foreseen.tasks[task], searcher.state);
+                    searcher.enter(foreseen.top);
+                }
+            });
+            if (!std::ranges::all_of(searchers, &Thread::is_idle)) return false;
+            searchers[0].enter(0);
+            is_at_root = true;
+        }
+        return run(searchers[0]);
     }
 
-    Words result() override {
-        typename Semiring::Value sum{};
-        for (const auto& walker : walkers) values.add(sum, walker.result());
-        return words_of<Semiring>(sum);
-    }
+    nb::bytes result() const override { return bytes_of(searchers[0].result); }
 
-    std::vector<std::pair<uint64_t, Words>> parts() const override {
-        std::vector<std::pair<uint64_t, Words>> found;
-        for (const auto& walker : walkers) {
-            for (const auto& [number, value] : walker.parts)
-                found.emplace_back(number, words_of<Semiring>(value));
+    nb::dict options(uint32_t level) override {
+        nb::dict found;
+        Thread& searcher = searchers[0];
+        Subproblem listed;
+        if (level < tree.size() && !tree.is_hidden(level, searcher.state)) tree.list(level, searcher.state, listed, false);
+        for (const Branch branch : listed.branches) {
+            for (searcher.enter(level, branch.option); !searcher.is_idle(); guard.poll()) searcher.advance(work_between_polls);
+            if (!searcher.result.is_zero()) found[nb::int_(branch.option)] = result();
         }
         return found;
     }
 
-    Execution& held;
-    Semiring values;
-    std::vector<typename Semiring::Value> weights;
-    std::deque<Walker<Semiring>> walkers;
+    std::vector<Option> take(uint32_t level, Option option) override {
+        std::vector<Option> taken;
+        tree.take(level, option, searchers[0].state, searchers[0].work);
+        tree.each_taken(level, option, searchers[0].state, [&](Option x) { taken.push_back(x); });
+        return taken;
+    }
+
+    const Tree& tree;
+    const Forecast& foreseen;
+    std::vector<Value> weights;
+    Cache<Value> cache;
+    std::deque<Thread> searchers;
+    bool is_at_root = false;
 };
 
-std::unique_ptr<Execution> start(const Held& held, nb::handle semiring,
-                                 std::vector<std::vector<int32_t>> owned, size_t top,
-                                 size_t memo_bytes, bool has_parts, Words chosen,
-                                 Array<uint64_t> marks, size_t words) {
-    auto made =
-        std::make_unique<Execution>(held, semiring, top, memo_bytes, has_parts, std::move(chosen));
-    made->with_semiring<true>(
-        [&]<class S>() { made->walk = std::make_unique<WalkIn<S>>(*made, owned); });
-    if (words) made->tree.projections.emplace(view(marks), words, made->guard);
-    return made;
+std::unique_ptr<Search> start(const Held& held, const Forecast& foreseen, nb::handle semiring, const Literals& owned, int64_t room) {
+    auto in = [&]<class Tree>(const Tree& tree) {
+        return with_witnessed(kind_of(semiring), [&]<class Value>() -> std::unique_ptr<Search> {
+            return std::make_unique<SearchIn<Tree, Value>>(tree, foreseen, semiring, owned, room, held.budget);
+        });
+    };
+    return std::visit(in, held.tree);
+}
+
+Forecast foresee(Held& held, size_t width, uint64_t seed) {
+    auto of = [&](const auto& tree) { return forecast(tree, width, seed, held.guard); };
+    return held.resume([&] { return std::visit(of, held.tree); });
 }
 
 }  // namespace
@@ -120,33 +166,24 @@ std::unique_ptr<Execution> start(const Held& held, nb::handle semiring,
 NB_MODULE(domains, module) {
     translate_errors();
     module.def("vector_units", vector_units);
-    nb::class_<Held>(module, "Network")
-        .def(nb::init<nb::handle, Array<uint8_t>, size_t, nb::object>())
-        .def("forecast",
-             [](Held& held, size_t sample, uint64_t seed) {
-                 const Forecast found =
-                     held.resume([&] { return forecast(held.network, sample, seed, held.guard); });
-                 return nb::make_tuple(found.work, found.leaves, found.inner);
-             })
-        .def("walk", start, nb::keep_alive<0, 1>())
-        .def_prop_ro("bytes", [](const Held& held) { return held.guard.peak_bytes(); });
-    nb::class_<Execution>(module, "Walk")
-        .def("advance",
-             [](Execution& e, double allowance, int threads) {
-                 if (e.builder) threads = 1;  // The gates go into one builder.
-                 return e.resume([&] { return e.walk->advance(allowance, threads); });
-             })
-        .def("result", [](Execution& e) { return e.value_of(e.walk->result()); })
-        .def("parts",
-             [](Execution& e) {
-                 nb::dict found;
-                 for (const auto& [number, words] : e.walk->parts())
-                     found[nb::int_(number)] = e.value_of(words);
-                 return found;
-             })
-        .def_prop_ro("bytes", [](const Execution& e) { return e.guard.peak_bytes(); })
-        .def_prop_ro("claimed", [](const Execution& e) { return e.tree.claimed.load(); })
-        .def_prop_ro("work", [](const Execution& e) { return e.walk->work.load(); });
+    nb::class_<Forecast>(module, "Forecast")
+        .def_ro("work", &Forecast::work)
+        .def_ro("states", &Forecast::states)
+        .def_ro("effort", &Forecast::effort)
+        .def_prop_ro("tasks", [](const Forecast& found) { return found.tasks.size(); });
+    nb::class_<Held>(module, "Tree")
+        .def(nb::init<nb::handle, size_t, nb::object>())
+        .def(nb::init<nb::handle, nb::object>())
+        .def("forecast", foresee)
+        .def("search", start, nb::keep_alive<0, 1>(), nb::keep_alive<0, 2>());
+    nb::class_<Search>(module, "Search")
+        .def("advance", [](Search& s, double allowance, int threads) { return s.resume([&] { return s.advance(allowance, threads); }); })
+        .def("result", &Search::result)
+        .def("options", &Search::options)
+        .def("take", &Search::take)
+        .def_prop_ro("bytes", [](const Search& s) { return s.guard.peak_bytes(); })
+        .def_prop_ro("claimed", [](const Search& s) { return s.claimed.load(); })
+        .def_prop_ro("work", [](const Search& s) { return s.work.load(); });
 }
 
 }  // namespace fptkc::domains

@@ -3,8 +3,6 @@
 #include <cstring>
 #include <map>
 
-#include "common/bits.hpp"
-
 namespace fptkc::domains {
 
 namespace {
@@ -13,11 +11,11 @@ constexpr int32_t tightest = 63;  // so that a degree fits 16 bits
 size_t blocks_for(size_t bits) { return (bits + 511) / 512; }
 }  // namespace
 
-Network::Network(size_t width, std::span<const int32_t> options,
-                 std::span<const uint8_t> compatible, std::span<const int32_t> triples,
-                 std::span<const uint8_t> branched, size_t unit, Guard& guard)
+Network::Network(size_t lanes, size_t width, std::span<const int32_t> options,
+                 std::span<const uint8_t> compatible, std::span<const int32_t> triples, size_t unit,
+                 Guard& guard)
     : width(width),
-      lanes(branched.size()),
+      lanes(lanes),
       lane_blocks(blocks_for((lanes + 15) / 16 * 16 * width)),
       row_blocks(lane_blocks + blocks_for(lanes * 16)),
       blocks(row_blocks + (triples.empty() ? 0 : blocks_for(options.size() + 1))),
@@ -43,7 +41,7 @@ Network::Network(size_t width, std::span<const int32_t> options,
         whole_[place / 512].bytes[place / 8 % 64] |= 1 << place % 8;
     }
     index(triples, guard);
-    find_degrees(branched, guard);
+    find_degrees(guard);
 }
 
 void Network::index(std::span<const int32_t> triples, Guard& guard) {
@@ -73,7 +71,7 @@ void Network::index(std::span<const int32_t> triples, Guard& guard) {
 
 // Two domains are bound by the share of their pairs of options that conflict, rounded up. If they
 // are in a triple, each gains degree when the other closes, and never loses all of it.
-void Network::find_degrees(std::span<const uint8_t> branched, Guard& guard) {
+void Network::find_degrees(Guard& guard) {
     auto add = [&](Block* row, size_t lane, int32_t more) {
         reinterpret_cast<uint16_t*>(row + lane_blocks)[lane] += more;
     };
@@ -84,7 +82,7 @@ void Network::find_degrees(std::span<const uint8_t> branched, Guard& guard) {
         };
         guard.tick(5 * lanes * width);
         std::vector<Block> tied(lane_blocks);
-        bool is_branched = branched[own];
+        bool is_branched = false;
         each_bit(left, [&](size_t bit) {
             for (const Third& third : thirds_[option_at(own, bit)]) {
                 reinterpret_cast<Word*>(tied.data())[third.word] |= third.options;

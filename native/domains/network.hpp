@@ -7,13 +7,13 @@
 
 #include <memory>
 
+#include "common/bits.hpp"
 #include "common/guard.hpp"
 #include "common/rows.hpp"
-#include "numbers/limbs.hpp"
+#include "domains/tree.hpp"
 
 namespace fptkc::domains {
 
-using Option = uint32_t;
 typedef uint64_t __attribute__((may_alias)) Word;
 
 struct alignas(64) Block {
@@ -38,9 +38,9 @@ public:
 
     // A lane has `width` bits. `options` has the option at each bit, or -1, and `compatible` a row
     // of lanes for each option, which is 0 in its own domains. The relation must be symmetric.
-    // The `triples` are of different options. A `branched` domain is never open in a leaf.
-    Network(size_t width, std::span<const int32_t> options, std::span<const uint8_t> compatible,
-            std::span<const int32_t> triples, std::span<const uint8_t> branched, size_t unit,
+    // The `triples` are of different options.
+    Network(size_t lanes, size_t width, std::span<const int32_t> options,
+            std::span<const uint8_t> compatible, std::span<const int32_t> triples, size_t unit,
             Guard& guard);
 
     // Makes the root. All the options taken, forced ones too, are appended to `trail`, which needs
@@ -54,13 +54,10 @@ public:
     uint64_t left_in(const Node& node, size_t lane) const { return lane_of(node.blocks, lane); }
     Option option_at(size_t lane, size_t bit) const { return options_[lane * width + bit]; }
     bool has_triples() const { return blocks > row_blocks; }
-    // Without triples, equal keys mean the same options left in the same open domains.
-    WordSpan key(const Node& node) const {
-        return {reinterpret_cast<const uint64_t*>(node.blocks), key_words};
-    }
 
     const size_t width, lanes, lane_blocks, row_blocks, blocks;  // up to each part's end
-    size_t key_words = 0;  // the first lanes, in which every option has a bit
+    size_t key_words =
+        0;  // the first lanes, in which every option has a bit; without triples, a key
 
 private:
     template <class Lane, class Unit>
@@ -77,7 +74,7 @@ private:
     uint64_t lane_of(const Block* row, size_t lane) const;
     void index(std::span<const int32_t> triples, Guard& guard);
     void strike_thirds(Option option, Node& node, uint64_t& work) const;
-    void find_degrees(std::span<const uint8_t> branched, Guard& guard);
+    void find_degrees(Guard& guard);
     static Step step_for(size_t width, size_t unit);
 
     const std::vector<int32_t> options_;
@@ -98,9 +95,15 @@ inline uint64_t Network::lane_of(const Block* row, size_t lane) const {
 inline void Network::strike_thirds(Option option, Node& node, uint64_t& work) const {
     uint8_t* const taken = reinterpret_cast<uint8_t*>(node.blocks + row_blocks);
     taken[option / 8] |= 1 << option % 8;
-    for (const Third& third : thirds_[option]) {
-        if (taken[third.partner / 8] >> third.partner % 8 & 1)
-            reinterpret_cast<Word*>(node.blocks)[third.word] &= ~third.options;
+    for (auto rest = thirds_[option]; !rest.empty();) {
+        const size_t count = std::min<size_t>(rest.size(), 64);
+        auto is_taken = [&](size_t i) {
+            return taken[rest[i].partner / 8] >> rest[i].partner % 8 & 1;
+        };
+        each_bit(select(count, is_taken), [&](size_t i) {
+            reinterpret_cast<Word*>(node.blocks)[rest[i].word] &= ~rest[i].options;
+        });
+        rest = rest.subspan(count);
     }
     work += 20 + 2 * thirds_[option].size();
 }

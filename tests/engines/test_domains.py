@@ -11,13 +11,13 @@ import pytest
 
 import fptkc
 from fptkc import constraints as c
-from fptkc._native.domains import vector_units
+from fptkc._native.domains import Tree, vector_units
 from fptkc.budget import Budget
 from fptkc.engines.base import Form, Status
+from fptkc.engines.domains.branching import Choices, offers
 from fptkc.engines.domains.network import network_of
-from fptkc.engines.domains.walk import Walk
 from fptkc.engines.question import Question
-from fptkc.errors import InputError, LimitError, MemoryLimitError
+from fptkc.errors import InputError, LimitError
 from fptkc.solve.answers import answer
 from fptkc.structure import Structure
 from fptkc.tuning import TUNING
@@ -68,10 +68,12 @@ def random_encoding(rng, variables=11):
     return c.Formula.of(variables, rules)
 
 
-def walked(formula, algebra, show=None, work=math.inf, cores=1, unit=-1, **numbers):
-    question = Question(algebra).by(tuning=TUNING.replace(quantum=0, **numbers))
-    network = network_of(Structure(formula), TUNING, Budget())
-    walk = Walk(network, Form(formula, show), question, Budget(), unit)
+def walked(formula, algebra, show=None, work=math.inf, cores=1, unit=0, beam=256, budget=None):
+    question, budget = Question(algebra).by(tuning=TUNING.replace(quantum=0)), budget or Budget()
+    network = network_of(Structure(formula), TUNING, budget, show)
+    tree, owned = Tree(network, unit, budget), network.owned
+    choices = Choices(tree, Form(formula, show), "", len(owned), owned.__getitem__)
+    walk = next(offers(choices, beam, question, budget))
     while walk.advance(work, cores) is Status.RUNNING:
         assert 0 <= walk.progress < 1
         assert walk.forecast() >= 0
@@ -109,7 +111,7 @@ def test_weights_degrees_and_projections_agree_with_enumeration(unit):
         algebra = algebra_of(weights, frozenset(list(shown)[: rng.choice((0, 0, 4))]))
         rows = {tuple((v, m[v]) for v in shown) for m in truth.models(formula)}
         way = rng.choice((30, math.inf)), rng.randint(1, 3), unit
-        walk = walked(formula, algebra, show, *way, domains_ends=rng.choice((1, 4, 100)))
+        walk = walked(formula, algebra, show, *way, beam=rng.choice((1, 4, 100)))
         assert listed(walk.value(algebra)) == summed(list(map(dict, rows)), algebra)
         counted += 1
     assert counted > 30
@@ -148,7 +150,7 @@ def test_an_option_may_stand_in_several_domains(as_clauses):
     assert 0.2 < walk.estimate / walk.work < 5
 
 
-def test_the_memo_saves_work_and_keeps_a_permanent():
+def test_the_cache_saves_work_and_keeps_a_permanent():
     n, rng = 8, random.Random(3)
     x = [list(range(1 + i * n, 1 + (i + 1) * n)) for i in range(n)]
     rules = [rule for line in [*x, *zip(*x, strict=True)] for rule in exactly_one(line, False)]
@@ -160,9 +162,9 @@ def test_the_memo_saves_work_and_keeps_a_permanent():
         math.prod(entries[x[i][j]] for i, j in enumerate(order)) for order in permutations(range(n))
     )
     formula = c.Formula.of(n * n, rules)
-    small, large = (walked(formula, algebra, domains_ends=1, domains_memo=m) for m in (0, 1 << 20))
-    assert small.sums() == large.sums() == {0: expected}
-    assert large.work < small.work / 3
+    walk = walked(formula, algebra)
+    assert walk.sums() == {0: expected}
+    assert walk.work < 25 * math.factorial(n)
 
 
 def test_constraints_on_three_domains_give_the_all_interval_series():
@@ -198,12 +200,15 @@ def test_a_circuit_of_single_bits_is_refused():
         system.count(engine="domains")
 
 
-def test_projections_that_outgrow_the_memory_are_refused():
-    form, question = Form(ring(60, 3), frozenset(range(1, 170))), Question()
+def test_a_projection_may_cut_through_a_domain():
+    # The last node shows only whether it has the first colour, and the three before it nothing.
+    show = frozenset([*range(1, 25), 34])
+    assert walked(ring(12, 3), algebra_of(), show).sums() == {0: 5 * 2**7}
+
+
+def test_a_full_cache_makes_room():
     with Budget(memory="16M") as budget:
-        walk = Walk(network_of(form.structure, TUNING, budget), form, question, budget)
-        with pytest.raises(MemoryLimitError):
-            walk.advance(math.inf, 2)
+        assert walked(latin_squares(5, False), algebra_of(), budget=budget).sums() == {0: 161280}
 
 
 def test_the_time_limit_stops_a_long_walk():
@@ -213,7 +218,7 @@ def test_the_time_limit_stops_a_long_walk():
 
 @pytest.mark.parametrize("subtrees", [1, 3, 300])
 def test_each_reading_agrees_with_enumeration(subtrees):
-    rng, tuning = random.Random(subtrees), TUNING.replace(domains_ends=subtrees)
+    rng, tuning = random.Random(subtrees), TUNING.replace(domains_beam=subtrees)
     for formula in (ring(4, 3), latin_squares(2, True), ring(3, 4)):
         n, models = formula.variables, truth.models(formula)
         for algebra in readings.questions(rng, n, *readings.random_marks(rng, n)):

@@ -179,9 +179,9 @@ def test_declared_integers_survive_conditioning_and_components(encoding):
     parts = take_apart(theory.formula, question, budget).components
     assert len(parts) == 2
     for part in parts:
-        formula, variables = part.formula, part.variables
-        domains = Structure(formula, question.on(variables).declared).domains(budget)
-        found = {frozenset(variables[v - 1] for v in each.variables) for each in domains}
+        variables, declared = part.variables, question.on(part.variables).declared
+        members = ([v for v in declared if declared[v] == own] for own in declared.values())
+        found = {frozenset(variables[v - 1] for v in each) for each in members}
         assert {frozenset(code.bits).intersection(variables) for code in codes} - {
             frozenset()
         } <= found

@@ -1,4 +1,4 @@
-"""Proposes a walk through the tree of a formula's domains, with a forecast from a sample."""
+"""Proposes searches over values: the user's own, or those that a formula is found to encode."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -9,14 +9,19 @@ from fptkc.errors import MemoryLimitError
 
 
 class Domains(Engine):
-    """Takes finite domains under at-most-ones, and constraints on two or three of them."""
+    """Takes rules over small integers, and formulas that bind two or three domains at a time."""
 
     takes = frozenset({"weights", "degrees", "projection"})
     reads = EVERY_QUESTION
     most_degree = 1 << 12  # Its polynomials are dense, and a product of two cannot pause.
+    _has_branched = False
 
     def propose(self, form: Form) -> Iterator[Proposal]:
-        tuning = self.tuning
+        tuning, source = self.tuning, self.question.source
+        if source and not self._has_branched and tuning.uses("branching_on_values"):
+            self._has_branched = True  # The user's rules are the same for every form.
+            price = tuning.branching_price + tuning.branching_per_rule * len(source.coding.stated)
+            yield Proposal(price, partial(self._branch, form))
         # The other variants have the domains of the form that they were made from, or fewer.
         if not (form.variant and form.origin):
             literals = min(
@@ -25,14 +30,29 @@ class Domains(Engine):
             price = tuning.domains_price + tuning.domains_per_literal * literals
             yield Proposal(price, partial(self._look, form))
 
+    def _branch(self, form: Form) -> list[Offer]:
+        from fptkc.engines.domains.planning import Planner
+
+        return Planner(form, self.question, self.budget).next_order()
+
     def _look(self, form: Form) -> Iterator[Offer]:
         from fptkc.engines.domains.network import network_of
 
+        tuning = self.tuning
+        if self._has_branched:
+            tuning = tuning.replace(domains_most_tuples=tuning.domains_tuples_with_rules)
         with suppress(MemoryLimitError):  # The other engines may need less.
-            if network := network_of(form.structure, self.tuning, self.budget):
-                from fptkc.engines.domains.walk import Walk
+            if network := network_of(form.structure, tuning, self.budget, form.show):
+                from fptkc._native.domains import Tree, vector_units
+                from fptkc.engines.domains.branching import Choices, offers
 
-                yield Walk(network, form, self.question, self.budget)
+                lanes, owned = len(network.shown), network.owned
+                reason = f"{lanes - 1} domains with {max(len(owned) - 1, 0)} options {form.origin}"
+                tree = Tree(network, len(vector_units()) - 1, self.budget)
+                choices = Choices(tree, form, reason.rstrip(), len(owned), owned.__getitem__)
+                affordable = int(tuning.domains_sampling / (len(owned) + 1) / (200 + lanes)) + 2
+                beam = min(tuning.domains_beam, affordable)
+                yield from offers(choices, beam, self.question, self.budget)
                 return
         yield self.refusal("it finds no small domains with constraints on two or three of them")
 

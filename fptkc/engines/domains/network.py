@@ -25,24 +25,30 @@ from fptkc.tuning import Tuning
 
 
 class Network(Record):
-    """See native/domains/network.hpp. Each variable is `owned` by the options of one domain."""
+    """See native/domains/network.hpp. Each variable is `owned` by the options of one domain.
+
+    Under a projection, the options of the domains that are `shown` tell the shown variables.
+    """
 
     width: int
     options: "array[int]"
     compatible: "array[int]"
     triples: "array[int]"
     owned: list[list[int]]
+    shown: "array[int]"
 
 
-def network_of(structure: Structure, tuning: Tuning, budget: Budget) -> Network | None:
+def network_of(
+    structure: Structure, tuning: Tuning, budget: Budget, show: frozenset[int] | None = None
+) -> Network | None:
     """None if the formula is too large, or is not mostly about two or three domains at a time."""
     formula = structure.formula
     if (propagated := propagate(formula, (), budget)) is None:
-        return Network(8, array("i", [-1] * 8), array("B"), array("i"), [])
+        return Network(8, array("i", [-1] * 8), array("B"), array("i"), [], array("B", [1]))
     fixed, rest = propagated
     unfixed = formula.variables - len(fixed)
     if fixed:
-        structure = Structure(rest, structure.declared)
+        structure = Structure(rest)
     if unfixed > tuning.domains_most_variables or (found := structure.domains(budget)) is None:
         return None
     free = set(range(1, formula.variables + 1))
@@ -57,11 +63,17 @@ def network_of(structure: Structure, tuning: Tuning, budget: Budget) -> Network 
     wide = [clause for clause, split in zip(clauses, splits, strict=True) if not split]
     if len(wide) > len(domains) or any(len(clause) > MOST_OPTIONS for clause in wide):
         return None
+    domains += [
+        _projected(x, show)
+        for x in domains
+        if show and set() < show & {*x.variables} < {*x.variables}
+    ]
     domains += *map(_first_true, wide), Domain((), [frozenset()])  # The last owns what is fixed.
+    shown = [show is None or set() < {*each.variables} <= show for each in domains]
     if len(domains) > MOST_DOMAINS:
         return None
     tuples = tuning.domains_most_tuples
-    conflicts = _Conflicts(domains, budget)
+    conflicts, listed = _Conflicts(domains, budget), []
     for constraint in budget.watch(rest.others.values()):
         group, is_exact = at_most_one(constraint)
         if group and not is_exact:
@@ -73,15 +85,22 @@ def network_of(structure: Structure, tuning: Tuning, budget: Budget) -> Network 
         sides = [_values(domains[owner[part[0]] if part else -1], part) for part in split]
         if (tuples := tuples - math.prod(map(len, sides))) < 0:
             return None
-        splits += _failures(constraint, sides)
-    for split in budget.watch(filter(None, splits)):
+        listed.append(_failures(constraint, sides, budget))
+    for split in budget.watch(filter(None, chain(splits, *listed))):
         if len(split) == 2:
             conflicts.add_clause(*split)
         else:
             conflicts.add_triples([(domains[owner[abs(part[0])]], part) for part in split])
             if conflicts.tuples > tuples:
                 return None
-    return conflicts.network(owner, list(fixed))
+    owner = {v: i for i, x in reversed(list(enumerate(domains))) if shown[i] for v in x.variables}
+    return conflicts.network(owner, [x for x in fixed if show is None or abs(x) in show], shown)
+
+
+def _projected(domain: Domain, show: frozenset[int]) -> Domain:
+    """The domain of its shown variables."""
+    variables = tuple(v for v in domain.variables if v in show)
+    return Domain(variables, list(map(frozenset, sorted(_values(domain, variables)))))
 
 
 def _first_true(clause: Literals) -> Domain:
@@ -104,9 +123,11 @@ def _values(domain: Domain, variables: Literals) -> set[Literals]:
     return {tuple(v if v in option else -v for v in variables) for option in domain.options}
 
 
-def _failures(constraint: Constraint, sides: list[set[Literals]]) -> Iterator[list[Literals]]:
+def _failures(
+    constraint: Constraint, sides: list[set[Literals]], budget: Budget
+) -> Iterator[list[Literals]]:
     """A clause against each choice of values under which the constraint fails."""
-    for values in product(*sides):
+    for values in budget.watch(product(*sides)):
         if not constraint.holds({abs(x): x > 0 for part in values for x in part}):
             yield [tuple(-x for x in part) for part in values]
 
@@ -152,7 +173,7 @@ class _Conflicts:
             return self._having[-literals[0]]
         return reduce(and_, (self._having[-x] for x in literals), self._all)
 
-    def network(self, owner: dict[int, int], fixed: list[int]) -> Network:
+    def network(self, owner: dict[int, int], fixed: list[int], shown: list[bool]) -> Network:
         """An option that conflicts with itself is left out."""
         width, against, watch = self._width, self._against, self._budget.watch
         places = [x for each in self._domains for x in [*each.options, *[None] * width][:width]]
@@ -174,11 +195,13 @@ class _Conflicts:
             lanes = {place // width for place in ones(self._bits[option])}
             closed = sum((1 << width) - 1 << lane * width for lane in lanes)
             rows += (self._all ^ (conflicts[option] | closed)).to_bytes(len(places) // 8, "little")
-            owned.append([x for x in option if owner[abs(x)] in lanes] if option else fixed)
+            owned.append([x for x in option if owner.get(abs(x)) in lanes] if option else fixed)
         options = array("i", [-1 if x is None else numbers.get(x, -1) for x in places])
         triples = sorted(
             sorted(numbers[x] for x in each)
             for each in watch(self._forbidden)
             if len(each) == 3 and each <= numbers.keys()
         )
-        return Network(width, options, array("B", rows), array("i", chain(*triples)), owned)
+        return Network(
+            width, options, array("B", rows), array("i", chain(*triples)), owned, array("B", shown)
+        )

@@ -1,0 +1,109 @@
+// A network as a tree (see tree.hpp), whose levels are the depths of forward checking.
+#pragma once
+
+#include <numeric>
+
+#include "domains/network.hpp"
+
+namespace fptkc::domains {
+
+class Checked {
+public:
+    struct State {
+        explicit State(const Checked& tree)
+            : blocks(tree.size() * tree.network_.blocks),
+              nodes(tree.size()),
+              trail(tree.size()),
+              ends(tree.size(), trail.data()) {
+            for (size_t i = 0; i < nodes.size(); ++i)
+                nodes[i].blocks = &blocks[i * tree.network_.blocks];
+        }
+
+        std::vector<Block> blocks;
+        std::vector<Node> nodes;
+        std::vector<Option> trail;
+        std::vector<Option*> ends;  // of the trail, with the options that led to each node
+    };
+
+    // The domains that are `shown` come first.
+    Checked(std::span<const uint8_t> shown, auto&&... network)
+        : network_(shown.size(), network...),
+          shown_(shown.begin(), shown.end()),
+          levels_(size() + 1) {
+        std::iota(levels_.begin(), levels_.end(), 0);
+    }
+
+    size_t size() const { return network_.lanes + 2; }
+    std::span<const uint32_t> children(uint32_t level) const { return {&levels_[level + 1], 1}; }
+    bool has_classes(uint32_t) const { return false; }
+    bool is_leaf(uint32_t level, const State& s) const { return s.nodes[level].kind == Node::leaf; }
+    bool is_hidden(uint32_t level, const State& s) const {
+        return level && (!s.nodes[level].open || !shown_[s.nodes[level].lane]);
+    }
+
+    bool take(uint32_t level, Option option, State& s, uint64_t& work) const {
+        Node& child = s.nodes[level + 1];
+        s.ends[level + 1] = level
+                                ? network_.take(s.nodes[level], option, child, s.ends[level], work)
+                                : network_.start(child, s.ends[0], work);
+        if (child.kind == Node::dead) return false;
+        if (!child.open || (child.kind == Node::inner && shown_[child.lane])) return true;
+        work += 2 * network_.lanes;
+        if (child.kind == Node::leaf) child.lane = 0;
+        for (uint32_t lane = 0, fewest = 65; lane < network_.lanes; ++lane) {
+            const uint32_t left = std::popcount(network_.left_in(child, lane));
+            if (shown_[lane] && left && left < fewest) fewest = left, child.lane = lane;
+        }
+        return true;
+    }
+
+    void each_taken(uint32_t level, Option, const State& s, auto&& visit) const {
+        std::for_each(s.ends[level], s.ends[level + 1], visit);
+    }
+
+    void each_domain(uint32_t level, const State& s, auto&& visit) const {
+        for (size_t lane = 0, open = s.nodes[level].open; open; ++lane) {
+            const uint64_t left = network_.left_in(s.nodes[level], lane);
+            open -= left != 0;
+            if (left && shown_[lane])
+                visit(WordSpan(&left, 1),
+                      [&](size_t bit) { return network_.option_at(lane, bit); });
+        }
+    }
+
+    void describe(uint32_t level, const State& s, Subproblem& found, uint64_t& work) const {
+        const Word* const words = reinterpret_cast<const Word*>(s.nodes[level].blocks);
+        found.key.assign(
+            words, words + (network_.has_triples() ? 8 * network_.blocks : network_.key_words));
+        work += 3 * found.key.size();
+    }
+
+    void list(uint32_t level, const State& s, Subproblem& found, bool) const {
+        const Node& node = s.nodes[level];
+        found.branches.assign(!level, {});
+        each_bit(network_.left_in(node, node.lane), [&](size_t bit) {
+            found.branches.push_back({network_.option_at(node.lane, bit)});
+        });
+    }
+
+    Words saved(uint32_t level, const State& s) const {
+        const Node& node = s.nodes[level];
+        Words words{node.kind, node.open, node.lane};
+        const Word* const first = reinterpret_cast<const Word*>(node.blocks);
+        words.insert(words.end(), first, first + 8 * network_.blocks);
+        return words;
+    }
+    void restore(uint32_t level, const Words& words, State& s) const {
+        Node& node = s.nodes[level];
+        node = {node.blocks, Node::Kind(words[0]), uint32_t(words[1]), uint32_t(words[2])};
+        std::copy(words.begin() + 3, words.end(), reinterpret_cast<Word*>(node.blocks));
+        s.ends[level] = s.trail.data();
+    }
+
+private:
+    const Network network_;
+    const std::vector<uint8_t> shown_;
+    std::vector<uint32_t> levels_;
+};
+
+}  // namespace fptkc::domains
