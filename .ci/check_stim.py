@@ -35,7 +35,8 @@ def check(text):
     names = {kind: [f"{kind}{i}" for i in range(size)] for kind, size in sizes.items()}
     assert list(system.theory().names.values()) == [*names["E"], *names["D"], *names["L"]], text
     chances = [x.args_copy()[0] for x in model.flattened() if x.type == "error"]
-    np.testing.assert_allclose([float(system.weights[e]) for e in names["E"]], chances)
+    weights = system.weights
+    np.testing.assert_allclose([float(weights[e]) for e in names["E"]], chances)
     shots = model.compile_sampler(seed=1).sample(20, return_errors=True)
     for row in np.hstack([shots[2], *shots[:2]]).tolist():
         assert all(xor.holds(dict(enumerate(row, 1))) for xor in system.formula), text

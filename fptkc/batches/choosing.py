@@ -58,7 +58,9 @@ def program_for(theory: Theory, question: Question, leaves: Leaves, budget: Budg
             best = compiled(question, seconds if is_sparse else _LEAST_SECONDS)
         except LimitError as error:
             causes = "; ".join([*forecast, str(error)])
-            raise type(error)(f"the model is too wide to prepare: {causes}") from None
+            raise type(error)(
+                f"the model is too wide to prepare within the limits: {causes}"
+            ) from None
     for engine, way in _WAYS.items():
         if is_sparse and best.cost > _CHEAP and best.way != way:
             seconds = _LEAST_SECONDS + _ROWS * _SECONDS_PER_PRODUCT * best.cost

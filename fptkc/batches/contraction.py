@@ -26,7 +26,7 @@ _Digit: TypeAlias = tuple[tuple[int, int], ...]
 HOPELESS = 10**24  # products a row, beyond which no plan is finished
 _FAR_OFF = 10**13  # From here on, more orders will not bring it within reach.
 _COST_PER_STEP = 20  # to start one, in products
-_COST_PER_ORDER = 30  # for each table: another order is tried while a row costs that much
+_COST_PER_ORDER = 200  # for each table: another order is tried while a row costs that much
 _MOST_ORDERS = 12
 
 

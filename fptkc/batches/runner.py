@@ -1,7 +1,9 @@
-"""Answers rows by a program, here or on an executor."""
+"""Answers rows by a program, a chunk at a time, here or on an executor."""
 
-from collections import defaultdict, deque
-from collections.abc import Generator, Iterable
+import sys
+from collections import deque
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
 from time import sleep
 from typing import Any, TypeAlias
 
@@ -9,20 +11,22 @@ import numpy as np
 
 from fptkc._native import batches as native
 from fptkc.batches.program import Array, Program
-from fptkc.batches.schedule import Schedule
+from fptkc.batches.schedule import Request, Schedule
 from fptkc.budget import Budget
+from fptkc.progress import ProgressBar
 
-Request: TypeAlias = tuple[int, tuple[int, ...], tuple[int, ...]]
-"""A question, the cells that it asks about, and a partition; see `Schedule`."""
-Rows: TypeAlias = tuple[int, int, "Array | None", "Array | None", "Array | None"]
-"""How many, the first one's seed, the weights of true and of false, and the given bits."""
+Inputs: TypeAlias = tuple["Array | None", "Array | None", "Array | None"]
+"""By row: the weights of true, those of false, and the given bits."""
+_Chunk: TypeAlias = tuple[Request, int, int, Inputs]  # with the number of rows, and the first seed
 
 BYTES_PER_LANE = 16  # of a cell, if doubles do not suffice
-THREADED_WORK = 10**6  # products that make up for starting a thread
-_CACHE_BYTES = 1 << 19
-_KEPT_BYTES = 1 << 25  # A larger workspace is not kept between calls.
-_KEPT_REQUESTS = 8
+_FEW_LANES, _LANES = 2, 16  # as in the kernel
+_WORK_PER_NUMBER = 8  # to read or write it, in products
+_THREADED_WORK = 10**6  # products that make up for starting a thread
+_WORK_PER_CHUNK, _NUMBERS_PER_CHUNK = 2 * 10**8, 1 << 17  # for each core
+_KEPT_BYTES, _KEPT_REQUESTS = 1 << 25, 8  # between calls
 _TASKS_AHEAD = 64
+_STAGE = "answering the rows"
 
 
 class Runner:
@@ -30,67 +34,104 @@ class Runner:
 
     def __init__(self, program: Program, inputs: tuple[tuple[int, ...], tuple[int, ...]]) -> None:
         self.program, self._inputs = program, inputs
-        self._known: dict[Request, tuple[Any, int, defaultdict[int, list[Any]]]] = {}
+        self._known: dict[Request, tuple[Any, int, dict[int, list[Any]]]] = {}
 
     def __reduce__(self) -> Any:
         return Runner, (self.program, self._inputs)
 
-    def answer(self, request: Request, rows: Rows, budget: Budget | None) -> tuple[Array, Array]:
-        """Each row's count with its logarithm, and its answers. No budget means one thread."""
-        if not (known := self._known.get(request)):
-            if len(self._known) >= _KEPT_REQUESTS:
-                self._known = {}
-            schedule = Schedule(self.program, self._inputs, *request)
-            known = self._known[request] = (
-                native.Replay(schedule),
-                schedule.cells,
-                defaultdict(list),
+    def answer(
+        self,
+        request: Request,
+        rows: Callable[[int, int], Inputs],
+        count: int,
+        width: int,
+        finish: Callable[[Array], Array] = np.asarray,
+        seed: int = 0,
+        /,
+        **limits: Any,
+    ) -> Array:
+        """`width` numbers for each of `count` rows, which `finish` makes of the kernel's."""
+        numbers = self._numbers(request)
+        if (
+            not limits
+            and 0 < count * (self.program.cost + _WORK_PER_NUMBER * numbers) < _THREADED_WORK
+        ):
+            return finish(self._chunk((request, count, seed, rows(0, count)), None))
+        own = [limits.pop(name, None) for name in ("timeout", "memory", "jobs")]
+        budget, executor = limits.pop("budget", None), limits.pop("executor", None)
+        for name in limits:
+            raise TypeError(
+                f"there is no option {name!r}; there are timeout, memory, jobs, executor"
             )
-        (replay, cells, idle), (count, seed, *arrays), jobs = known, rows, 1
-        lanes = 2 if count <= 2 else 16 if count > 32 and 128 * cells < _CACHE_BYTES else 8
-        if budget:
-            size, left = BYTES_PER_LANE * cells, budget.bytes_left()
-            lanes = lanes if idle[lanes] or size * lanes <= left else 2
-            budget.afford(0 if idle[lanes] else size * lanes)
-            worth = count * self.program.cost // THREADED_WORK
-            jobs = max(min(budget.jobs, worth, len(idle[lanes]) + left // (size * lanes)), 1)
-        spaces = [_taken(idle[lanes]) for _ in range(jobs)]
-        totals = np.empty((count, 2))
-        answers = np.empty((count, len(request[1])))
-        replay.run(lanes, spaces, count, (*arrays, totals, answers), seed % 2**64, budget)
-        idle[lanes] += spaces
-        return totals, answers
+        bar = ProgressBar(sys.stderr, sys.stderr is not None)
+        budget = budget or Budget(own[0], own[1], own[2], bar.show)
+        size = min(_WORK_PER_CHUNK // self.program.cost, _NUMBERS_PER_CHUNK // numbers)
+        size = (size // _LANES + 1) * _LANES * (budget.jobs if executor is None else 1)
+        spans = ((first, min(first + size, count)) for first in range(0, count, size))
+        chunks = ((request, last - first, seed + first, rows(first, last)) for first, last in spans)
+        with budget, closing(bar), closing(self._chunks(chunks, executor, budget)) as answers:
+            budget.report(_STAGE, 0)
+            budget.afford(8 * count * width)
+            found = np.empty((count, width))
+            for first, part in zip(range(0, count, size), answers, strict=True):
+                found[first : first + size] = finish(part).reshape(len(part), width)
+                budget.report(_STAGE, (first + len(part)) / count)
+        return found
 
-    def release(self) -> None:
-        """Free the large workspaces."""
-        for _, cells, idle in list(self._known.values()):
-            for lanes, spaces in list(idle.items()):
-                del spaces[_KEPT_BYTES // (BYTES_PER_LANE * lanes * cells) :]
+    def _numbers(self, request: Request) -> int:
+        """How many a row reads and writes."""
+        return len(request[1]) + 2 * len(self._inputs[0]) + len(self._inputs[1]) + 2
 
-    def spread(
-        self, request: Request, chunks: Iterable[Rows], executor: Any, budget: Budget
-    ) -> Generator[tuple[Array, Array], None, None]:
-        """The answers to the chunks in order, each from a task."""
-        running, chunks = deque[Any](), iter(chunks)
+    def _chunks(
+        self, chunks: Iterator[Any], executor: Any, budget: Budget
+    ) -> Generator[Array, None, None]:
+        """Their answers in order. At the end, tasks are cancelled and large workspaces freed."""
+        running = deque[Any]()
         try:
-            while True:
+            while executor is not None:
                 budget.check()
                 if running and running[0].done():
                     yield running.popleft().result()
-                elif len(running) < _TASKS_AHEAD and (rows := next(chunks, None)):
+                elif len(running) < _TASKS_AHEAD and (chunk := next(chunks, None)):
                     limits = max(budget.seconds_left(), 1e-3), budget.memory
-                    running.append(executor.submit(self._task, request, rows, *limits))
+                    running.append(executor.submit(self._task, chunk, *limits))
                 elif running:
                     sleep(0.002)
                 else:
                     return
+            yield from (self._chunk(chunk, budget) for chunk in chunks)
         finally:
             for future in running:
                 future.cancel()
+            for _, cells, idle in list(self._known.values()):
+                for lanes, spaces in idle.items():
+                    del spaces[_KEPT_BYTES // (BYTES_PER_LANE * lanes * cells) :]
 
-    def _task(self, request: Request, rows: Rows, seconds: float, memory: int) -> Any:
+    def _task(self, chunk: _Chunk, seconds: float, memory: int) -> Array:
         with Budget(seconds, memory, jobs=1) as budget:
-            return self.answer(request, rows, budget)
+            return self._chunk(chunk, budget)
+
+    def _chunk(self, chunk: _Chunk, budget: Budget | None) -> Array:
+        request, count, seed, inputs = chunk
+        if not (known := self._known.get(request)):
+            if len(self._known) >= _KEPT_REQUESTS:
+                self._known = {}
+            schedule = Schedule(self.program, self._inputs, request)
+            known = native.Replay(schedule), schedule.cells, {_FEW_LANES: [], _LANES: []}
+            self._known[request] = known
+        (replay, cells, idle), lanes, jobs = known, _LANES if count > 4 else _FEW_LANES, 1
+        if budget:
+            size, left = BYTES_PER_LANE * cells, budget.bytes_left()
+            lanes = lanes if idle[lanes] or size * lanes <= left else _FEW_LANES
+            budget.afford(0 if idle[lanes] else size * lanes)
+            work = count * (self.program.cost + _WORK_PER_NUMBER * self._numbers(request))
+            room = len(idle[lanes]) + left // (size * lanes)
+            jobs = max(min(budget.jobs, 2 * work // _THREADED_WORK, room), 1)
+        spaces = [_taken(idle[lanes]) for _ in range(jobs)]
+        answers = np.empty((count, len(request[1]) + request[2]))
+        replay.run(lanes, spaces, count, (*inputs, answers), seed, budget)
+        idle[lanes] += spaces
+        return answers
 
 
 def _taken(idle: list[Any]) -> Any:

@@ -22,13 +22,14 @@ def run(arguments: Namespace, asked: Asked) -> None:
     (top, header), *rows = _records(text)
     header = [name.removeprefix("'") for name in header]
     with options.naming_errors(text.place(top)):
-        known = {getattr(x, "name", x) for x in resolved(header, resolver.naming)[1]}
+        known = set(resolved(header, resolver.naming)[1])
     shown = *resolver.booleans, *(resolver.valued.shown if resolver.valued else ())
     wanted = [x for x in shown if x not in known]
     if arguments.of is not None:
         with options.naming_errors("--of"):
-            wanted = [getattr(x, "name", x) for x in resolved(arguments.of, resolver.naming)[1]]
-    prepared = Prepared(resolver, asked.weights(), asked.subject, None, header, {"budget": budget})
+            wanted = resolved(arguments.of, resolver.naming)[1]
+    asked.weights()  # They apply from here on, unless they are left out.
+    prepared = Prepared(resolver, asked.subject, (None, header), budget=budget)
     values = np.array([cells for _, cells in rows], object).reshape(len(rows), len(header))
     prepared._given.encoded(values, lambda row: text.place(rows[row][0]))
     columns, names, kept = prepared._columns(wanted), list[str](), list[int]()
@@ -63,9 +64,8 @@ def _records(text: Text) -> list[tuple[int, list[str]]]:
             if cells and not (stated and reader.line_num == 1):
                 found.append((reader.line_num, cells))
                 if len(cells) != len(found[0][1]):
-                    raise csv.Error(
-                        f"this row has {len(cells)} values for {len(found[0][1])} columns"
-                    )
+                    header = f"the header in line {found[0][0]} names {len(found[0][1])}"
+                    raise csv.Error(f"this row has {len(cells)} values, but {header}")
     except csv.Error as error:
         raise text.error(reader.line_num, str(error)) from None
     if not found:

@@ -24,17 +24,15 @@ def takes_tensors(method: Method) -> Method:
         named |= zip(names, values, strict=False)
         weights, device = named.pop("weights", None), tensors[0].device
         given = _arrays(named.pop("given", None))
-        if (
-            method.__name__.endswith("count")
-            and any(x.requires_grad for x in tensors)
-            and torch.is_grad_enabled()
-        ):
-            logs = _log_count(torch).apply(
-                self, given, named, device, isinstance(weights, tuple), *_parts(weights)
-            )
+        is_tracked = torch.is_grad_enabled() and any(x.requires_grad for x in tensors)
+        if is_tracked and method.__name__.endswith("count"):
+            found = self._differentiated(_arrays(weights), given, named, with_logs=True)
+            slopes, logs = (_tensors(torch, x, device) for x in found)
+            logs = _with_slopes(torch).apply(logs[0], slopes, *_parts(weights))
             return logs if method.__name__ == "log_count" else logs.exp()
-        found = method(self, weights=_arrays(weights), given=given, **named)
-        found = tuple(torch.as_tensor(part, device=device) for part in _parts(found))
+        found = _tensors(
+            torch, method(self, weights=_arrays(weights), given=given, **named), device
+        )
         return found if len(found) == 2 else found[0]
 
     return cast(Method, wrapped)
@@ -42,6 +40,10 @@ def takes_tensors(method: Method) -> Method:
 
 def _parts(value: Any) -> tuple[Any, ...]:
     return value if isinstance(value, tuple) else (value,)
+
+
+def _tensors(torch: Any, value: Any, device: Any) -> tuple[Any, ...]:
+    return tuple(torch.as_tensor(part, device=device) for part in _parts(value))
 
 
 def _arrays(value: Any) -> Any:
@@ -54,23 +56,12 @@ def _arrays(value: Any) -> Any:
 
 
 @cache
-def _log_count(torch: Any) -> Any:
+def _with_slopes(torch: Any) -> Any:
     class LogCount(torch.autograd.Function):  # type: ignore[misc]
         @staticmethod
-        def forward(
-            context: Any,
-            prepared: Any,
-            given: Any,
-            limits: Any,
-            device: Any,
-            is_pair: bool,
-            *weights: Any,
-        ) -> Any:
-            logs, slopes = prepared._differentiated(
-                _arrays(weights if is_pair else weights[0]), given, limits
-            )
-            context.slopes = [torch.as_tensor(part, device=device) for part in _parts(slopes)]
-            return torch.tensor(logs, device=device)
+        def forward(context: Any, logs: Any, slopes: Any, *weights: Any) -> Any:
+            context.slopes = slopes
+            return logs.clone()
 
         @staticmethod
         @torch.autograd.function.once_differentiable  # type: ignore[untyped-decorator]
@@ -78,7 +69,7 @@ def _log_count(torch: Any) -> Any:
             outer = outer.reshape(outer.shape + (1,) * (context.slopes[0].ndim - outer.ndim))
             # A row without a solution that the loss leaves out must not spoil shared weights.
             found = (torch.where(outer == 0, 0, outer * part) for part in context.slopes)
-            needs = context.needs_input_grad[5:]
-            return *[None] * 5, *(x if need else None for x, need in zip(found, needs, strict=True))
+            needs = context.needs_input_grad[2:]
+            return None, None, *(x if need else None for x, need in zip(found, needs, strict=True))
 
     return LogCount

@@ -148,10 +148,11 @@ class Questions(Counts):
         limits = {name: x for name in ("memory", "jobs", "executor") if (x := options.get(name))}
         options.pop("executor", None)
         weighed = [] if weights is None else resolved(weights, self._naming)[1]  # type: ignore[attr-defined]
-        one_hot = {x.name: dict[Any, Any]() for x in weighed if not isinstance(x, int)}
+        one_hot = {x: dict[Any, Any]() for x in weighed if isinstance(x, str)}
         with self._asking(options, weights=one_hot, by_value=True) as resolver:
             subject = partial(self._subject, resolver, options)
-            return Prepared(resolver, resolver.weights(None), subject, weights, given, limits)
+            resolver.weights(None)  # The stored weights apply, and so do the factors.
+            return Prepared(resolver, subject, (weights, given), **limits)
 
     def count_by_size(
         self,

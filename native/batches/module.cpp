@@ -19,33 +19,25 @@ std::span<T> items(nb::handle array) {
     return found;
 }
 
-std::vector<Instruction> instructions(nb::handle listed) {
-    std::vector<Instruction> found;
-    for (const nb::handle each : listed) {
-        const auto at = [&](int i) { return nb::cast<int64_t>(each[i]); };
-        const nb::object step = each[1];
-        const auto pairs = [&](const char* name) { return items<const Pair>(step.attr(name)); };
-        const Step own{pairs("terms"), pairs("low"), pairs("high"),
-                       items<const uint32_t>(step.attr("ends")), pairs("masks")[0]};
-        found.push_back({Action(at(0)), own, at(2), at(3), at(4), at(5), at(6)});
-    }
-    return found;
+Instruction instruction(nb::handle tuple) {
+    const auto at = [&](int i) { return nb::cast<int64_t>(tuple[i]); };
+    const nb::object step = tuple[1];
+    const auto pairs = [&](const char* name) { return items<const Pair>(step.attr(name)); };
+    const Step own{pairs("terms"), pairs("low"), pairs("high"),
+                   items<const uint32_t>(step.attr("ends")), pairs("masks")[0]};
+    return {Action(at(0)), own, at(2), at(3), at(4), at(5), at(6)};
 }
 
 struct Replay : Schedule {
     explicit Replay(nb::object from) : source(from) {
         const auto number = [&](const char* name) { return nb::cast<int64_t>(from.attr(name)); };
         const auto list = [&](const char* name) { return items<const int32_t>(from.attr(name)); };
-        question = Question(number("question"));
+        question = Question(number("question")), totals = number("totals");
         constants = items<const Scaled>(from.attr("constants"));
-        weighed = list("weighed"), given = list("given");
-        asked = list("asked"), partition = list("partition");
-        once = instructions(from.attr("once")), each_time = instructions(from.attr("each_time"));
-        cells = number("cells"), root = number("root"), adjoints = number("adjoints");
-        if (question < most_probable) return;
-        by_address = once;
-        by_address.insert(by_address.end(), each_time.begin(), each_time.end());
-        std::ranges::stable_sort(by_address, {}, &Instruction::out);
+        weighed = list("weighed"), given = list("given"), asked = list("asked");
+        once = number("once"), cells = number("cells");
+        root = number("root"), adjoints = number("adjoints");
+        for (const nb::handle x : from.attr("instructions")) instructions.push_back(instruction(x));
     }
 
     nb::object source;
@@ -67,8 +59,8 @@ NB_MODULE(batches, module) {
                         size_t rows, nb::tuple arrays, uint64_t seed, nb::handle budget) {
         const auto reals = [&](int i) { return items<double>(arrays[i]).data(); };
         const uint8_t* bits = items<uint8_t>(arrays[2]).data();
-        const Batch batch{rows, reals(0), reals(1), bits, reals(3), reals(4), seed};
-        const auto kernel = lanes == 2 ? replay<2> : lanes == 8 ? replay<8> : replay<16>;
+        const Batch batch{rows, reals(0), reals(1), bits, reals(3), seed};
+        const auto kernel = lanes == 2 ? replay<2> : replay<16>;
         run_guarded(budget, [&](Guard& guard) { kernel(self, batch, spaces, guard); });
     };
     using nb::arg;

@@ -11,7 +11,7 @@
 namespace fptkc::batches {
 
 enum Action { forward, backward, clear, seed };
-enum Question { total, gradient, marginals, most_probable, sample };
+enum Question { total, gradient, slopes, marginals, most_probable, sample };
 
 // The numbers are addresses of cells, or negative if not needed. Going back, `out` is the adjoint
 // of the step's table, and `to_a` and `to_b` are those of its operands. `clear` has a size in `a`.
@@ -24,10 +24,9 @@ struct Instruction {
 struct Schedule {
     Question question;
     std::span<const Scaled> constants;
-    std::span<const int32_t> weighed, given, asked, partition;
-    std::vector<Instruction> once, each_time;
-    std::vector<Instruction> by_address;  // Those that go forward, for a walk from the root.
-    int64_t cells, root, adjoints;
+    std::span<const int32_t> weighed, given, asked;
+    std::vector<Instruction> instructions;
+    int64_t once, cells, root, adjoints, totals;
 };
 
 // Matrices with a row for each row. Without `unless`, false weighs 1 less the weight of true.
@@ -35,8 +34,8 @@ struct Batch {
     size_t rows;
     const double *weights, *unless;
     const uint8_t* bits;
-    double *totals, *answers;  // A total is followed by its logarithm.
-    uint64_t seed;             // of the first row
+    double* answers;
+    uint64_t seed;  // of the first row
 };
 
 // The cells of one thread. They hold on to what depends on no input.
@@ -57,13 +56,14 @@ public:
         if (std::fetestexcept(out_of_range)) std::feclearexcept(out_of_range);
         if (space_.ready_for != sizeof(Number)) {
             space_.ready_for = 0;
-            for (size_t cell = 0; cell < s_.constants.size(); ++cell) fill(cell, s_.constants[cell]);
-            run(s_.once);
+            for (size_t cell = 0; cell < s_.constants.size(); ++cell)
+                fill(cell, s_.constants[cell]);
+            run(std::span(s_.instructions).first(s_.once));
             if (is_plain && !in_range()) return false;
             space_.ready_for = sizeof(Number);
         }
         load(batch, first);
-        run(s_.each_time);
+        run(std::span(s_.instructions).subspan(s_.once));
         for (size_t lane = 0; lane < Lanes && first + lane < batch.rows; ++lane) {
             store(batch, first + lane, lane);
         }
@@ -102,7 +102,7 @@ private:
         for (const int32_t v : s_.given) literals[2 * v + !*bit++].set(lane, {0});
     }
 
-    void run(const std::vector<Instruction>& instructions) {
+    void run(std::span<const Instruction> instructions) {
         const auto tick = [this](size_t work) {
             if ((work_ += work) < 1 << 16) return;
             if (stop_) throw LimitExceeded("another thread has stopped");
@@ -117,6 +117,7 @@ private:
             Number *out = at(next.out), *a = at(next.a), *b = at(next.b);
             Number *to_a = at(next.to_a), *to_b = at(next.to_b);
             const auto sum_up = [&]<bool Max>() {
+                if (next.step.has_two_weights()) return next.step.mix<Max>(out, a, b, tick);
                 next.step.each(false, tick, [=](size_t cell, Shift shift, const auto& terms) {
                     Number sum;
                     for (const Pair x : terms) sum.template add<Max>(a[shift(x).a], b[shift(x).b]);
@@ -140,22 +141,24 @@ private:
     }
 
     void store(const Batch& batch, size_t row, size_t lane) {
-        Number *adjoints = cells_ + s_.adjoints, sum;
-        for (const int32_t cell : s_.partition) sum.add(cells_[cell], adjoints[cell]);
-        const Scaled whole = (s_.partition.empty() ? cells_[s_.root] : sum).get(lane);
-        if (batch.totals) {
-            batch.totals[2 * row] = whole.value(), batch.totals[2 * row + 1] = whole.log();
-        }
-        double* answer = batch.answers + row * s_.asked.size();
+        Number* adjoints = cells_ + s_.adjoints;
+        const Scaled whole = cells_[s_.root].get(lane);
+        double* answer = batch.answers + row * (s_.asked.size() + s_.totals);
+        if (s_.totals > 0) answer[s_.asked.size()] = whole.log();
+        if (s_.totals > 1) answer[s_.asked.size() + 1] = whole.value();
         if (!whole.mantissa) {
             std::fill_n(answer, s_.asked.size(), NAN);
         } else if (s_.question >= most_probable) {
             const auto taken = walk(lane, batch.seed + row);
             for (const int32_t cell : s_.asked) *answer++ = taken[cell];
-        } else if (s_.question == gradient) {
+        } else if (s_.question != marginals) {
             exclude(adjoints, batch, row, lane);
+            const Scaled inverse = Scaled{1} / whole;
+            const auto by = [&](int32_t cell) {
+                return (adjoints[cell].get(lane) * inverse).value();
+            };
             for (const int32_t cell : s_.asked) {
-                *answer++ = cell ? (adjoints[cell].get(lane) / whole).value() : 0;
+                *answer++ = s_.question == slopes ? by(cell) - by(cell - 1) : cell ? by(cell) : 0;
             }
         } else {
             for (const int32_t cell : s_.asked) {
@@ -180,7 +183,9 @@ private:
                 taken[address] = true;
                 continue;
             }
-            const auto& by = std::ranges::upper_bound(s_.by_address, address, {}, &Instruction::out)[-1];
+            // No room is used twice, so the steps' addresses ascend.
+            const auto& by =
+                std::ranges::upper_bound(s_.instructions, address, {}, &Instruction::out)[-1];
             by.step.at(address - by.out, [&](size_t, Shift shift, const auto& terms) {
                 const Scaled whole = cells_[address].get(lane);
                 double left = (mixed(state += 0x9e3779b97f4a7c15) >> 11) * 0x1p-53, most = 0;
@@ -216,7 +221,8 @@ void replay(const Schedule& schedule, const Batch& batch, std::span<Workspace* c
     const size_t groups = (batch.rows + Lanes - 1) / Lanes;
     parallel_for(spaces.size(), groups, guard, stop, [&](size_t group, int worker) {
         Workspace& space = *spaces[worker];
-        if (!space.cells) space.cells.reset(std::aligned_alloc(64, (schedule.cells * Lanes / 4 + 1) * 64));
+        if (!space.cells)
+            space.cells.reset(std::aligned_alloc(64, (schedule.cells * Lanes / 4 + 1) * 64));
         if (!space.cells) throw std::bad_alloc();
         const auto answer = [&](auto unit) {
             constexpr size_t bytes = decltype(unit)::bytes;
@@ -226,7 +232,8 @@ void replay(const Schedule& schedule, const Batch& batch, std::span<Workspace* c
                 if (plain.answer(batch, group * Lanes)) return void(space.wait = 0);
                 space.wide_for = space.wait, space.wait = std::min(4 * space.wait + 1, 1000);
             }
-            Group<WideDoubles<bytes, Lanes>, Lanes>(schedule, space, guard, stop).answer(batch, group * Lanes);
+            Group<WideDoubles<bytes, Lanes>, Lanes>(schedule, space, guard, stop)
+                .answer(batch, group * Lanes);
         };
         if constexpr (Lanes == 2) {
             on_unit<0>(answer);

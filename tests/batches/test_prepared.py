@@ -104,7 +104,7 @@ def test_a_hidden_variable_can_be_given_but_not_weighed_or_asked():
         f = source.prepare(given="h", show="a b")
         assert f.weighted_count(given=[0, 1]).tolist() == [2, 2]
         assert f.marginals("a b", given=1).tolist() == [0.5, 1]
-    with pytest.raises(InputError, match="`variables` has h, which is hidden"):
+    with pytest.raises(InputError, match="`of` has h, which is hidden"):
         f.marginals("h", given=1)
     with pytest.raises(InputError, match="`weights` has h, which is hidden"):
         s.prepare(weights="h")
@@ -321,3 +321,13 @@ def test_factors_mix_with_parities_and_other_constraints(way, seed):
             np.testing.assert_allclose(shares[row, 0], list(expected[n].values()))
             assert shares[row, 1, 1] == pytest.approx(expected[x[0]])
             assert best[row, 1] == "uvw".index(model[c])
+
+
+def test_labels_that_spell_numbers_go_by_them():
+    s = fptkc.System()
+    c, d = s.choice("c", ["3", "1", "2"]), s.choice("d", ["1", "0", "many"])
+    s.add((c == "1") == (d == "many"), c != "2")
+    assert s.prepare(given=d).most_probable(c, given=["many", "0", 2]).tolist() == [1, 3, 1]
+    assert s.prepare(given=c).weighted_count(given=[3, 1, "2"]).tolist() == [2, 1, 0]
+    with pytest.raises(InputError, match="0 is a label of d too"):
+        s.prepare(given=d).log_count(given=0)

@@ -38,7 +38,7 @@ def test_each_row_gets_the_variables_that_are_not_given(run):
         ("a,c\r\nTRUE,red\r\nFALSE,red\r\n,\r\n", "utf-8-sig"),
         ('"a";"c";\n1;"red";\n\n0;"red";', "cp1252"),
         ("a\tc\r\n1\tred\r\n0\tred\r\n", "utf-16"),
-        ("sep=|\na|c\n1.0|red\n0.0|red\n", "utf-8"),
+        ("sep=|\na|c\n1.00|red\n0E+00|red\n", "utf-8"),
         ("a, c\r1, red\r0, red\r", "utf-8"),
     ],
 )
@@ -52,7 +52,7 @@ def test_csv_is_read_as_spreadsheets_save_it(run, rows, encoding):
         ("a,d\n1,1\n", "rows.csv:1: there is no variable d"),
         ("a,c\n1,red\n\n1,blue\n", "rows.csv:4: c has no value 'blue'"),
         ("a,c\n,red\n", "rows.csv:2: a is 0 or 1, not ''"),
-        ("a,c\n1\n", "rows.csv:2: this row has 1 values for 2 columns"),
+        ("a,c\n1\n", "rows.csv:2: this row has 1 values, but the header in line 1 names 2"),
         ("a,a\n1,1\n", "lists a twice"),
         ("\n", "empty"),
     ],
