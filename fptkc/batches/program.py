@@ -52,13 +52,15 @@ class Program(Record):
 class Leaves(Record):
     """The stored `weights`, and the variables that are `varied`. Questions may name the `listed`.
 
-    Those are literals: a one-hot code needs only its positive ones.
+    Those are literals: a one-hot code needs only its positive ones. The `observed` variables are
+    given, and have no weights.
     """
 
     weights: Weights
     multiplier: int
     varied: frozenset[int]
     listed: frozenset[int]
+    observed: frozenset[int]
 
     def constants(self, variables: int) -> Array:
         """The first cells of table 0."""

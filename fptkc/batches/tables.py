@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import chain, count, starmap
 
 import numpy as np
 
@@ -22,7 +23,9 @@ def tables_of(
 ) -> tuple[list[Table], Array, float] | None:
     """The tables, the constants that they lie in, and the share of zeros among their entries.
 
-    None if that would not pay: without XORs and factors, most cells would hold a 0.
+    None if that would not pay: without XORs and factors, most cells would hold a 0. The weights of
+    an observed variable are 0 or 1, so each table can have a copy of its own, which cuts the graph.
+    Its marginal is then counted once for each copy, and the kernel caps that at 1.
     """
     formula = theory.formula
     xors = {i: c for i, c in formula.others.items() if isinstance(c, Xor) and c.literals}
@@ -47,15 +50,26 @@ def tables_of(
             dict.fromkeys([*parities, *offsets], 1), offsets, basis, cell, frozenset({bit} - {0})
         )
 
+    def weights(variable: int, copy: int) -> list[Table]:
+        code = network.codes[variable]
+        if code.encoding != "one-hot":
+            return [table([(copy, *network._axis(v)[1:])], 2 * v, (), v) for v in code.bits]
+        own = table([(copy, 0, [2 * x for x in network.kept[variable]])], 2 * code.bits[0] + 1)
+        return [own.replace(reads=frozenset(code.bits))]
+
+    observed = {network.owners[bit] for bit in leaves.observed}
+    numbers = count(len(network.kept))
     # The last four constants are an identity matrix, which ties a variable to its XORs.
     constants = [leaves.constants(formula.variables), scaled([1, 0, 0, 1])]
-    identity, tables, parities = len(constants[0]), [], defaultdict[int, list[int]](list)
+    identity, tables, parities = len(constants[0]), list[Table](), defaultdict[int, list[int]](list)
     cell = identity + 4
     for axes, entries in budget.watch(network.tables):
         if axes or entries.numbers[0] != 1:
             floats = entries.floats
             constants.append(np.outer(floats, [1, 0]) if floats else scaled(entries.exact))
-            tables.append(table(axes, cell))
+            copies = {v: next(numbers) for v, _, _ in axes if v in observed}
+            tables += chain.from_iterable(starmap(weights, copies.items()))
+            tables.append(table([(copies.get(v, v), n, x) for v, n, x in axes], cell))
             cell += len(constants[-1])
     for axis, xor in enumerate(xors.values()):
         for variable in xor.variables:
@@ -63,17 +77,15 @@ def tables_of(
         if xor.odd ^ sum(literal < 0 for literal in xor.literals) % 2:
             tables.append(table([], 0, [axis]))  # Cells 0 and 1 add 1 to the sum.
     listed = {axis[0] for axes, _ in network.tables for axis in axes}
-    for variable, (code, kept) in enumerate(
-        budget.watch(zip(network.codes, network.kept, strict=False))
-    ):
-        first = code.bits.start
-        if code.encoding == "one-hot":
-            own = table([(variable, 0, [2 * position for position in kept])], 2 * first + 1)
-            tables.append(own.replace(reads=frozenset(code.bits)))
-        elif variable not in listed and len(kept) == code.size == 2 and first in parities:
+    for variable, code in enumerate(budget.watch(network.codes)):
+        first, is_free = (
+            code.bits.start,
+            variable not in listed and len(network.kept[variable]) == 2,
+        )
+        if is_free and len(code.bits) == 1 and first in parities:
             tables.append(table([], 2 * first, parities.pop(first), first))
         else:
-            tables += (table([network._axis(bit)], 2 * bit, (), bit) for bit in code.bits)
+            tables += weights(variable, variable)
     tables += (table([network._axis(bit)], identity, own) for bit, own in parities.items())
     found = np.concatenate(constants)
     zeros = np.count_nonzero(found[identity + 4 :, 0] == 0) / max(cell - identity - 4, 1)

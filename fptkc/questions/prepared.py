@@ -72,7 +72,8 @@ class Prepared:
         one_hot = (code.bits for code in self._codes.values() if code.encoding == "one-hot")
         listed = frozenset(shown | {-v for v in shown.difference(*one_hot)})
         inputs, made = (self._weighed.bits, self._given.bits), subject()
-        leaves = Leaves(stored, made.multiplier, frozenset(sum(inputs, ())), listed)
+        observed = frozenset(inputs[1]).difference(inputs[0], stored)
+        leaves = Leaves(stored, made.multiplier, frozenset(sum(inputs, ())), listed, observed)
         self._cells = self._weighed.cells
         self._runner = Runner(made.program(leaves), inputs)
 

@@ -331,3 +331,16 @@ def test_labels_that_spell_numbers_go_by_them():
     assert s.prepare(given=c).weighted_count(given=[3, 1, "2"]).tolist() == [2, 1, 0]
     with pytest.raises(InputError, match="0 is a label of d too"):
         s.prepare(given=d).log_count(given=0)
+
+
+def test_given_variables_cut_a_wide_network():
+    s, odds = fptkc.System(), np.array([[1, 2], [3, 5]])
+    seen, hidden = s.vars("seen", 16), s.vars("hidden", 16)
+    s.add(fptkc.factor([a, b], odds) for a in seen for b in hidden)
+    f, values = s.prepare(given=seen), np.arange(16) < 3
+    assert f._runner.program.cost < 2**15
+    shares = f.marginals([hidden[0], seen[0], seen[3]], given=values)
+    true, false = 5**3 * 2**13, 3**3
+    np.testing.assert_allclose(shares, [true / (true + false), 1, 0])
+    assert f.log_count(given=values) == pytest.approx(16 * math.log(true + false))
+    assert (f.sample(seen, given=values) == values).all()
