@@ -25,6 +25,10 @@ class Problem:
         self, variables: int, scopes: array[int], records: array[int], budget: Budget, /
     ) -> None: ...
 
+class Graph:
+    def __init__(self, *fields: object) -> None:
+        """See native/dp/frontier.hpp."""
+
 class Schedule:
     """See native/dp/schedule.hpp and transformed.hpp."""
 
@@ -48,6 +52,7 @@ class Schedule:
         lanes: int,
         by_digits: bool,
         budget: Budget,
+        graphs: list[Graph],
         /,
     ) -> None: ...
     def profile(self) -> array[float]:

@@ -13,6 +13,7 @@ from fptkc.budget import Budget
 from fptkc.constraints.base import Constraint, Plain
 from fptkc.constraints.custom import Custom
 from fptkc.constraints.formula import Formula
+from fptkc.constraints.graphs import OnGraph
 from fptkc.constraints.guards import Guarded, guarded, reified
 from fptkc.constraints.ranges import Ranges, mirrored
 from fptkc.constraints.sums import Clause, Linear, Modulo, Xor, linear
@@ -29,6 +30,11 @@ FEW_DIGITS = 8
 def body_of(constraint: Constraint) -> Constraint:
     """The constraint without its guard."""
     return constraint.body if isinstance(constraint, Guarded) else constraint
+
+
+def graphs_in(formula: Formula) -> dict[int, OnGraph]:
+    """The bodies of the constraints on graphs, by index."""
+    return {i: body for i, c in formula.others.items() if type(body := body_of(c)) is OnGraph}
 
 
 def is_arithmetic(body: Constraint) -> bool:
@@ -89,8 +95,9 @@ def few_states(body: Constraint) -> int | None:
 
 
 def is_hard_to_encode(constraint: Constraint) -> bool:
-    """Whether it is a sum beyond machine words whose clauses may take minutes to make."""
-    body = body_of(constraint)
+    """Whether it is a graph, or a sum beyond machine words, whose clauses may take minutes."""
+    if isinstance(body := body_of(constraint), OnGraph):
+        return len(body.literals) > 28
     is_long_sum = isinstance(body, Linear | Modulo) and len(body.literals) > 28
     return is_long_sum and not is_arithmetic(body) and not few_states(body)
 

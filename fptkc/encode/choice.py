@@ -10,11 +10,13 @@ from collections.abc import Iterator
 from fptkc.budget import Budget
 from fptkc.circuit.vtree import Vtree
 from fptkc.constraints import Constraint, Formula, Guarded, Linear, Table
+from fptkc.constraints.packing import graphs_in
 from fptkc.encode.futures import subtree_sums
 from fptkc.encode.vtrees import lay_out
 from fptkc.td import orders
 from fptkc.td.forests import Forest, sweep_forest
-from fptkc.td.graphs import Graph
+from fptkc.td.graphs import Graph, incidence_graph
+from fptkc.td.spreading import gathered, spread
 
 _SIZE_FACTOR, _SIZE_SLACK = 2, 5000
 _MOST_STATES = 1 << 40
@@ -22,6 +24,14 @@ _MOST_STATES = 1 << 40
 
 def chosen_forest(formula: Formula, graph: Graph, budget: Budget) -> Forest:
     """Of the candidates whose encoding is about as small as any, the first of the narrowest."""
+    if graphs_in(formula):
+        shape = incidence_graph(spread(formula, budget), budget=budget)
+        both = orders.breadth_first(shape, budget=budget), orders.min_fill(shape, budget=budget)
+        swept, joined = (orders.elimination_width(shape, order, budget=budget) for order in both)
+        if swept <= 2 * joined:  # A join squares the states.
+            return sweep_forest(graph, (v for v in both[0] if v < formula.variables), budget)
+        parents = orders.elimination_tree(shape, both[1], budget=budget)
+        return gathered((both[1], parents), formula, budget)
     scopes = {index: other.variables for index, other in formula.others.items()}
     rated = []
     for forest in _candidates(formula, graph, budget):

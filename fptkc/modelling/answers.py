@@ -20,7 +20,9 @@ class ByVariable(dict[Name, Value]):
     def __getitem__(self, key: Any) -> Any:
         if isinstance(key, str | int) or not isinstance(key, Iterable):
             return super().__getitem__(_name(key))
-        return looked_up(self.__getitem__, key)
+        found = looked_up(self.__getitem__, key)
+        as_graph = getattr(key, "_solution", None)
+        return as_graph(found) if as_graph and (found.dtype == bool or not found.size) else found
 
     def __contains__(self, key: object) -> bool:
         return super().__contains__(_name(key))

@@ -7,7 +7,7 @@ walks an expression keeps its own stack.
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn, cast
 
 from fptkc import limits
 from fptkc.constraints.ranges import mirrored
@@ -429,6 +429,8 @@ def within(value: object, spans: Spans) -> Condition:
         if_false, if_true = (any(low <= bit <= high for low, high in spans) for bit in (0, 1))
         if if_false != if_true:
             return value if if_true else ~value
+    if hasattr(value, "lies_in"):
+        return cast(Condition, value.lies_in(spans))
     if isinstance(value, Remainder):
         residues = tuple((max(low, 0), min(high, value.data - 1)) for low, high in spans)
         return Comparison(value.operands, (residues, value.data))

@@ -6,6 +6,7 @@ from math import inf
 from typing import Any
 
 from fptkc import constraints
+from fptkc.constraints import GraphKind, StateSystem
 from fptkc.errors import InputError
 from fptkc.modelling.arguments import flattened, integer
 from fptkc.modelling.expressions import (
@@ -76,9 +77,11 @@ def table(items: Iterable[object], rows: Iterable[Any]) -> Condition:
     return Relation(operands, partial(constraints.table, rows=listed))
 
 
-def accepted_by(items: Iterable[object], system: constraints.StateSystem) -> Condition:
-    """The values are accepted by a kind of your own, made with `constraints.state_system`."""
-    if not isinstance(system, constraints.StateSystem):
+def accepted_by(items: Iterable[object], system: StateSystem | GraphKind) -> Condition:
+    """The values are accepted by a kind of your own: a `state_system` or a `GraphKind`."""
+    if isinstance(system, GraphKind):
+        return Relation(conditions([items]), partial(constraints.on_graph, system))
+    if not isinstance(system, StateSystem):
         raise InputError("give the literals, then a kind made by fptkc.constraints.state_system")
     return Relation(conditions([items]), partial(constraints.custom, system))
 

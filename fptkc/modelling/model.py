@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 
     from fptkc.modelling.arrays import Array
     from fptkc.modelling.declared import Declared, Rules
+    from fptkc.modelling.graphs import Subgraph
     from fptkc.modelling.integers import Integer
 
 
@@ -140,6 +141,19 @@ class Model:
         return self._array(
             name, shape, partial(self._values, values=among(labels), encoding=encoding)
         )
+
+    def subgraph(self, name: str, graph: Any, *, induced: bool = False) -> "Subgraph":
+        """Declare a variable for each edge of a NetworkX graph, or if `induced` for each node.
+
+        They are named like `g[0]`, in the graph's order. Later changes to it have no effect.
+        """
+        from fptkc.modelling.graphs import Subgraph
+
+        if not hasattr(graph, "is_multigraph"):
+            raise InputError(f"subgraph takes a networkx.Graph, not {type(graph).__name__}")
+        size = len(graph) if induced else graph.number_of_edges()
+        items = self._declare([f"{_checked(name)}[{index}]" for index in range(size)])
+        return Subgraph(graph.copy(), list(graph.edges), items, bool(induced), graph.is_directed())
 
     def add(self, *constraints: object, name: str | None = None) -> None:
         """Require conditions, given singly or in any iterables or arrays. An error adds none.

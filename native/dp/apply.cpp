@@ -74,6 +74,9 @@ private:
             } else if (const auto* step = std::get_if<Transition>(&instruction)) {
                 work += count * words();
                 count = filter(*step, entries, count);
+            } else if (const auto* graph = std::get_if<GraphFilter>(&instruction)) {
+                work += count * graph->work();
+                count = graph->run(entries, count, size());
             } else if (const auto* turn = std::get_if<Turn>(&instruction)) {
                 filter(*turn, entries, count);
             } else if (const auto* label = std::get_if<Label>(&instruction)) {

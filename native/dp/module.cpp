@@ -1,4 +1,5 @@
 // fptkc._native.dp: schedules and their runs. See fptkc/_native/dp.pyi.
+#include <nanobind/stl/array.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/shared_ptr.h>
 #include <nanobind/stl/string.h>
@@ -115,17 +116,21 @@ NB_MODULE(dp, module) {
             });
         });
 
+    nb::class_<Graph>(module, "Graph")
+        .def(nb::init<int32_t, int32_t, bool, bool, std::vector<bool>, std::vector<bool>,
+                      std::vector<Link>>());
+
     nb::class_<Program>(module, "Schedule")
         .def("__init__",
              [](Program* self, std::shared_ptr<Problem> problem, Array<int32_t> order,
                 Array<int32_t> parent, Array<int32_t> kept_transformed, bool transforms,
-                int32_t lanes, bool by_digits, nb::handle budget) {
+                int32_t lanes, bool by_digits, nb::handle budget, const std::vector<Graph>& graphs) {
                  Transformed transformed{.problem = problem, .moduli = {}};
                  Schedule schedule = run_guarded(budget, [&](Guard& guard) {
                      if (kept_transformed.size())
                          transformed = transform(*problem, view(kept_transformed));
                      return make_schedule(transformed.problem, view(order), view(parent),
-                                          {transforms, lanes, by_digits}, guard);
+                                          {transforms, lanes, by_digits}, guard, graphs);
                  });
                  new (self) Program{std::move(transformed), std::move(schedule)};
              })

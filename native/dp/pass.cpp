@@ -40,6 +40,7 @@ public:
     }
 
     void add(const Operation& operation) {
+        if (operation.step) return on_graph(operation);
         const int32_t subject = operation.subject;
         switch (operation.code) {
             case Operation::introduce:
@@ -235,6 +236,23 @@ private:
         });
         clear(field);
         clear(choice);
+    }
+
+    void on_graph(const Operation& operation) {
+        const auto& columns = operation.step->frontier->columns;
+        if (operation.code == Operation::open) {
+            for (const auto& [name, largest] : columns) layout_.columns[name] = allocate(largest);
+            return;
+        }
+        auto own = [&](int32_t name) {
+            if (name > 0) return field_of(name);
+            const bool closes = operation.code == Operation::close;
+            return closes ? take(layout_.columns, name) : touch(layout_.columns.at(name));
+        };
+        auto incoming = [&](int32_t name) { return take(layout_.incoming, name); };
+        GraphFilter filter(operation, problem_.rule(operation.subject), own, incoming);
+        pass_.instructions.emplace_back(std::move(filter));
+        pass_.merges = true;
     }
 
     template <class Angle>

@@ -7,6 +7,7 @@
 #include <variant>
 
 #include "dp/algebra.hpp"
+#include "dp/connectivity.hpp"
 #include "dp/layout.hpp"
 #include "dp/operand.hpp"
 #include "dp/schedule.hpp"
@@ -99,7 +100,7 @@ struct Label {
     int bit;
 };
 
-using Instruction = std::variant<Branch, Probe, Bits, Forbid, Transition, Turn, Label>;
+using Instruction = std::variant<Branch, Probe, Bits, Forbid, Transition, Turn, Label, GraphFilter>;
 
 struct Pass {
     std::vector<Instruction> instructions;

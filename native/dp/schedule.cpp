@@ -67,10 +67,13 @@ int32_t join_all(Scheduler& scheduler, std::span<int32_t> tables) {
 }  // namespace
 
 Schedule make_schedule(std::shared_ptr<const Problem> problem, std::span<const int32_t> order,
-                       std::span<const int32_t> parent, Arithmetic arithmetic, Guard& guard) {
+                       std::span<const int32_t> parent, Arithmetic arithmetic, Guard& guard,
+                       const std::vector<Graph>& graphs) {
     Schedule schedule;
     schedule.problem = problem;
     schedule.by_digits = arithmetic.by_digits;
+    for (const Graph& graph : graphs)
+        schedule.frontiers[graph.constraint] = std::make_shared<Frontier>(graph);
     const int32_t variables = static_cast<int32_t>(order.size()) - problem->constraints();
     guard.claim(32 * order.size());
     const Forest forest(order, parent, variables);
@@ -111,6 +114,7 @@ Schedule make_schedule(std::shared_ptr<const Problem> problem, std::span<const i
         }
         if (visit.vertex != forest.root) eliminate(visit.vertex);
     }
+    for (const auto& each : schedule.frontiers) each.second->lay_out(problem->constraints());
     for (const Operation& operation : schedule.operations) schedule.work += operation.work();
     return schedule;
 }

@@ -10,6 +10,7 @@
 #include <memory>
 
 #include "common/problem.hpp"
+#include "dp/frontier.hpp"
 
 namespace fptkc::dp {
 
@@ -35,7 +36,8 @@ struct Operation {
     uint64_t seen = 0;            // and which of the first 64 positions have been read
     float log_rows = 0;           // the estimated rows that pass through, and the work for each
     float work_per_row = 0;
-    float log_rows_after = 0;  // once equal rows have merged
+    float log_rows_after = 0;              // once equal rows have merged
+    const Frontier::Step* step = nullptr;  // for a native constraint on a graph
 
     double work() const { return std::exp2(std::min<double>(log_rows, 900)) * work_per_row; }
 
@@ -54,6 +56,7 @@ struct Schedule {
     std::vector<Operation> operations;
     int32_t tables = 0, result = 0;
     std::vector<int32_t> combined;  // the constraints whose states meet in some join
+    std::unordered_map<int32_t, std::shared_ptr<Frontier>> frontiers;  // by constraint
 
     bool complete = true;  // false if it was abandoned as absurdly wide
     int32_t width = 0;     // the most columns held at once, less one
@@ -76,6 +79,7 @@ struct Arithmetic {
 // to its parent or to -1; `order` lists the vertices, children before parents. The problem may
 // have further variables that only guard.
 Schedule make_schedule(std::shared_ptr<const Problem> problem, std::span<const int32_t> order,
-                       std::span<const int32_t> parent, Arithmetic arithmetic, Guard& guard);
+                       std::span<const int32_t> parent, Arithmetic arithmetic, Guard& guard,
+                       const std::vector<Graph>& graphs = {});
 
 }  // namespace fptkc::dp

@@ -20,7 +20,14 @@ public:
           is_read_(problem_.incidences()),
           is_touched_(problem_.constraints()),
           is_combined_(problem_.constraints()),
-          checked_at_(problem_.constraints()) {}
+          checked_at_(problem_.constraints()),
+          shared_links_(problem_.variables() + size_t{1}) {
+        for (const auto& [constraint, frontier] : schedule.frontiers) {
+            for (const Link& link : frontier->graph.links) {
+                if (link[5]) ++shared_links_[link[4]], ++shared_links_[link[5]];
+            }
+        }
+    }
 
     // The other operations work on the selected table. A new table is selected.
     int32_t start() {
@@ -96,10 +103,13 @@ public:
         emit(Operation::join, other, product_work);
 
         std::vector<int32_t> variables, new_variables, shared;
+        std::unordered_map<int32_t, const Frontier::Step*> steps;
         double padding = 0;  // log2 of how much larger a padded transform is than its result
         for (const Column& theirs : right.columns) {
             Column* ours = find(theirs.name);
             if (theirs.name > 0) variables.push_back(theirs.name);
+            if (Frontier* frontier = frontier_of(~theirs.name))
+                steps[~theirs.name] = frontier->advance(table_, nullptr, other, guard_);
             if (!ours) {
                 add(theirs);
                 if (theirs.name > 0) new_variables.push_back(theirs.name);
@@ -111,8 +121,7 @@ public:
             ours->seen |= theirs.seen;
             if (theirs.name < 0) {
                 shared.push_back(~theirs.name);
-            } else if (ours->count == std::ssize(problem_.occurrences(theirs.name)) &&
-                       theirs.count) {
+            } else if (ours->count == uses(theirs.name) && theirs.count) {
                 finished_.push_back(theirs.name);
             }
         }
@@ -121,7 +130,12 @@ public:
         for (const int32_t constraint : shared) {
             const Rule& rule = problem_.rule(constraint);
             if (rule.kind == Kind::spectral) continue;
-            describe(emit(Operation::combine, constraint, step_work), *find(~constraint));
+            Operation& combine = emit(Operation::combine, constraint, step_work);
+            describe(combine, *find(~constraint));
+            if (Frontier* frontier = frontier_of(constraint, true)) {
+                combine.step = steps[constraint];
+                combine.work_per_row = link_work + frontier->open(table_);
+            }
             has_states = true;
             if (rule.kind == Kind::opaque) padding += 1000;
             if (rule.kind == Kind::sum || rule.kind == Kind::tally)
@@ -163,14 +177,28 @@ public:
         return left.log_rows + right.log_rows - std::min({matched, left.log_rows, right.log_rows});
     }
 
-    bool is_too_long() const { return schedule_.operations.size() > 4 * usual_operations_; }
+    bool is_too_long() const {
+        return schedule_.operations.size() > 4 * usual_operations_ || !schedule_.complete;
+    }
 
 private:
     // Rough steps for one row.
-    static constexpr double step_work = 0.7, branch_work = 2, merge_work = 6;
     // A first guess for all tables of a digit sweep. The forecast corrects it by those it has seen.
     static constexpr double log_rows_by_digits = 12;
     static constexpr int64_t long_tally = 256;
+    static constexpr double step_work = 0.7, branch_work = 2, merge_work = 6, link_work = 3;
+    static constexpr size_t most_open = 1000;
+
+    Frontier* frontier_of(int32_t constraint, bool only_native = false) const {
+        const auto found = schedule_.frontiers.find(constraint);
+        if (found == schedule_.frontiers.end()) return nullptr;
+        return only_native && !found->second->graph.family ? nullptr : found->second.get();
+    }
+
+    int32_t uses(int32_t variable) const {
+        return static_cast<int32_t>(problem_.occurrences(variable).size()) +
+               shared_links_[variable];
+    }
 
     Column* find(int32_t name) {
         const int32_t index = place_[name + problem_.constraints()];
@@ -233,9 +261,13 @@ private:
         const Rule& rule = problem_.rule(constraint);
         const double bits = rule.kind == Kind::spectral ? std::log2(rule.modulus) : 0;
         add({.name = ~constraint, .bits = bits});
-        if (lacks_guard(rule) && !guard_can_wait(constraint)) introduce(std::abs(rule.guard));
+        // A graph's state tells both outcomes apart, so its guard need not double the tables.
+        const Frontier* frontier = frontier_of(constraint, true);
+        if (!frontier && lacks_guard(rule) && !guard_can_wait(constraint))
+            introduce(std::abs(rule.guard));
         if (bits) shapes_[table_].grow(bits);
-        emit(Operation::open, constraint, bits ? branch_work : 0);
+        emit(Operation::open, constraint, bits ? branch_work : 0).step =
+            frontier ? &frontier->no_step : nullptr;
     }
 
     void step(Column& column, int32_t position) {
@@ -244,6 +276,8 @@ private:
             column.weight += problem_.rule(~column.name).weight(position);
             if (position < 64) column.seen |= uint64_t{1} << position;
         }
+        if (Frontier* frontier = frontier_of(~column.name, true))
+            return shapes_[table_].resize(column, frontier->bits(table_));
         Operation& operation = emit(Operation::read, ~column.name, step_work);
         operation.position = position;
         describe(operation, column);
@@ -257,7 +291,8 @@ private:
         assert(operation.unread >= 0 && operation.remaining >= 0);
         operation.seen = column.seen;
         Shape& shape = shapes_[table_];
-        shape.resize(column, state_bits(problem_, column));
+        Frontier* frontier = frontier_of(constraint);
+        shape.resize(column, frontier ? frontier->bits(table_) : state_bits(problem_, column));
         const Rule& rule = problem_.rule(constraint);
         operation.awaits_guard = arithmetic_.by_digits && lacks_guard(rule);
         assert(operation.unread || !operation.awaits_guard);
@@ -281,25 +316,45 @@ private:
         const bool is_last =
             find(~constraint)->count + 1 == std::ssize(problem_.literals(constraint));
         if (is_last && lacks_guard(rule)) introduce(std::abs(rule.guard));
+        if (Frontier* frontier = frontier_of(constraint)) read_links(*frontier, variable);
         step(*find(~constraint), position);
         use(variable);
         close_if_done(constraint);
+    }
+
+    // A link of two variables uses both as a clause would, and is read as soon as both are columns.
+    void read_links(Frontier& frontier, int32_t variable, bool only_present = false) {
+        for (const Link* link : std::vector(frontier.links_of[variable])) {
+            if (frontier.open(table_) > most_open) schedule_.complete = false;
+            if (!schedule_.complete) return;
+            const int32_t other = (*link)[4] + (*link)[5] - variable;
+            const bool is_new = other && !find(other);
+            if (only_present && (is_new || !other)) continue;
+            if (!std::erase(frontier.links_of[variable], link)) continue;
+            if (is_new) introduce(other);
+            if (other) std::erase(frontier.links_of[other], link), use(variable), use(other);
+            const Frontier::Step* step = frontier.advance(table_, link, 0, guard_);
+            if (frontier.graph.family)
+                emit(Operation::read, frontier.graph.constraint, link_work).step = step;
+            schedule_.width = std::max<int32_t>(schedule_.width, frontier.open(table_));
+            if (is_new) read_links(frontier, other, true);
+        }
     }
 
     void close_if_done(int32_t constraint) {
         const Rule& rule = problem_.rule(constraint);
         if (rule.kind == Kind::tally) return;
         if (find(~constraint)->count < std::ssize(problem_.literals(constraint))) return;
-        emit(Operation::close, constraint, 0);
+        const Frontier* frontier = frontier_of(constraint, true);
+        if (frontier && lacks_guard(rule)) introduce(std::abs(rule.guard));
+        emit(Operation::close, constraint, 0).step = frontier ? &frontier->no_step : nullptr;
         remove(~constraint);
         if (rule.guard) use(std::abs(rule.guard));
     }
 
     void use(int32_t variable) {
-        assert(find(variable)->count < std::ssize(problem_.occurrences(variable)));
-        if (++find(variable)->count == std::ssize(problem_.occurrences(variable))) {
-            finished_.push_back(variable);
-        }
+        assert(find(variable)->count < uses(variable));
+        if (++find(variable)->count == uses(variable)) finished_.push_back(variable);
     }
 
     void forget_finished() {
@@ -341,6 +396,7 @@ private:
                 continue;
             if (rule.kind == Kind::spectral || rule.kind == Kind::tally || find(~constraint))
                 continue;
+            if (frontier_of(constraint)) continue;
             if (std::ranges::any_of(literals, absent) || (rule.guard && absent(rule.guard)))
                 continue;
             if (is_touched_[constraint]) {
@@ -387,6 +443,7 @@ private:
     std::vector<size_t> checked_at_;
     size_t round_ = 0;
     std::vector<int32_t> finished_;
+    std::vector<int32_t> shared_links_;  // by variable: the links that it shares with another
 };
 
 }  // namespace fptkc::dp

@@ -20,6 +20,7 @@ from fptkc.record import Record
 from fptkc.td import orders
 from fptkc.td.forests import one_chain
 from fptkc.td.graphs import Graph, mixed_graph
+from fptkc.td.spreading import gathered, spread
 from fptkc.tuning import Tuning
 
 ANNEALING = "annealed min-fill"
@@ -52,15 +53,16 @@ def candidates(task: Task, method: Method, budget: Budget) -> Iterator[Candidate
     seed, tuning = method.seed, method.tuning
     formula, n = task.formula, task.formula.variables
     vertices, others = n + len(formula), formula.others
-    graph = cache(lambda short: mixed_graph(formula, short, budget=budget))
+    shape = spread(formula, budget) if task.graphs else formula
+    graph = cache(lambda short: mixed_graph(shape, short, budget=budget))
     mostly_clauses = 4 * len(others) < len(formula)
     usual, unusual = (tuning.clique_literals, 0) if mostly_clauses else (0, 3)
     tallied = bool(task.algebra.degrees) and not task.counter
 
     @cache
     def weights() -> "array[float]":
-        bits = array("d", [1]) * vertices
-        for index, constraint in others.items():
+        bits = array("d", [1]) * (n + len(shape))
+        for index, constraint in shape.others.items():
             bits[n + index] = max(1, math.log2(constraint.states))
         return bits
 
@@ -70,12 +72,13 @@ def candidates(task: Task, method: Method, budget: Budget) -> Iterator[Candidate
             return None
         if short:  # A constraint that stands as a clique is eliminated before its variables.
             ends = graph(short).offsets
-            cliques = [v for v in range(n, vertices) if ends[v] == ends[v + 1]]
+            cliques = [v for v in range(n, len(order)) if ends[v] == ends[v + 1]]
             order = array("i", cliques + [v for v in order if v < n or ends[v] != ends[v + 1]])
         if tallied:
             order.remove(vertices - 1)
             order.append(vertices - 1)
-        return order, orders.elimination_tree(graph(0), order, budget=budget)
+        forest = order, orders.elimination_tree(graph(0), order, budget=budget)
+        return gathered(forest, formula, budget) if task.graphs else forest
 
     def min_fill(short: int, seed: int) -> "Forest | None":
         return tree(
@@ -89,7 +92,7 @@ def candidates(task: Task, method: Method, budget: Budget) -> Iterator[Candidate
         """Separators take longer to find the larger they are, and then no plan comes of it."""
         forest = first_tree()
         assert forest is not None
-        width = orders.forest_width(graph(0), *forest, budget)
+        width = 0 if task.graphs else orders.forest_width(graph(0), *forest, budget)
         return min(max(width / tuning.promising_width, 1), 4) ** 3
 
     def portfolio(short: int, seconds: float, seed: int) -> "Forest | None":
@@ -121,6 +124,8 @@ def candidates(task: Task, method: Method, budget: Budget) -> Iterator[Candidate
     graph_name = "the incidence graph" if mostly_clauses else "cliques"
     other = Candidate(f"min-fill on {graph_name}", price, partial(min_fill, unusual, seed))
     sweeps = [Candidate("sweep in variable order", price, partial(sweep, range(n), vertices))]
+    if task.graphs:  # Under a hopeless first plan, the search would start to encode them.
+        yield Candidate("breadth-first sweep", price, partial(breadth_first, False))
     yield from trees + sweeps if mostly_clauses else sweeps + trees
     if tuning.uses("second_graph"):
         yield other

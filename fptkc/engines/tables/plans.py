@@ -10,6 +10,7 @@ from fptkc.constraints import Formula, Linear
 from fptkc.constraints.packing import pack
 from fptkc.engines.question import Forest, Method
 from fptkc.engines.tables.dense import Counter
+from fptkc.engines.tables.graphs import native_graphs
 from fptkc.engines.tables.opaque import stays_native
 from fptkc.record import Record
 
@@ -23,6 +24,7 @@ class Task(Record):
     formula: Formula
     algebra: Algebra[Any]
     problem: native.Problem
+    graphs: list[native.Graph]
     counter: Counter | None = None
 
     @staticmethod
@@ -38,7 +40,7 @@ class Task(Record):
             formula = formula.extended([Linear(literals, weights, (wanted,))])
         records = pack(formula, budget, stays_native, tally)
         problem = native.Problem(formula.variables, formula.scopes, records, budget)
-        return Task(formula, algebra, problem, counter)
+        return Task(formula, algebra, problem, list(native_graphs(formula)), counter)
 
 
 class TablePlan(Record):
@@ -64,7 +66,7 @@ def plans_along(
     lanes = task.counter.length if task.counter else 0
     by_digits = origin.startswith(DIGIT_SWEEP)
     direct = native.Schedule(
-        task.problem, *forest, array("i"), transforms, lanes, by_digits, budget
+        task.problem, *forest, array("i"), transforms, lanes, by_digits, budget, task.graphs
     )
     plans = [TablePlan(task, origin, forest, direct)]
     # A forced transform is that of Theorems 8 and 9, there and back at each join.
@@ -72,7 +74,9 @@ def plans_along(
     worthwhile &= method.tuning.uses("transform_domain")
     walks = task.algebra.reads == "models"  # Rows with signs and phases are no probabilities.
     if worthwhile and not lanes and not walks and direct.complete and direct.combined:
-        kept = native.Schedule(task.problem, *forest, direct.combined, True, 0, False, budget)
+        kept = native.Schedule(
+            task.problem, *forest, direct.combined, True, 0, False, budget, task.graphs
+        )
         if kept.period > 1:
             plans.append(TablePlan(task, origin, forest, kept, True))
     return plans

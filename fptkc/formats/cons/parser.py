@@ -27,6 +27,8 @@ _OPEN, _COMPARISON, _PREFIX = 0, 6, 9
 _BINDING = {"<->": 1, "->": 2, "|": 3, "^": 4, "&": 5, "+": 7, "-": 7, "*": 8, "%": 8, "//": 8}
 _BINDING |= dict.fromkeys(COMPARISONS, _COMPARISON)
 _FUNCTIONS = ("abs", "all", "any", "automaton", "distinct", "max", "min", "sum")
+_ON_NODES = ("components", "connected", "forest", "tree")
+_CALLS = {*_FUNCTIONS, *_ON_NODES, *(f"induced_{x}" for x in _ON_NODES), "cycle", "path", "reaches"}
 _ENDS_ARGUMENT = (",", ":", ")", "]")
 
 
@@ -135,7 +137,7 @@ class Parser(Cursor):
         kind, text = self.token
         made: object
         if kind == "table" or (
-            kind == "name" and text.lower() in _FUNCTIONS and self.ahead(1)[0] == "("
+            kind == "name" and text.lower() in _CALLS and self.ahead(1)[0] == "("
         ):
             return self._call()
         if kind in ("[", "{"):
@@ -310,6 +312,10 @@ class Parser(Cursor):
         if name in ("table", "automaton"):
             self.expect(":", "a comma, or a colon and the rows")
             return self._table(items) if name == "table" else self._automaton(items)
+        if name not in _FUNCTIONS:
+            from fptkc.formats.cons import graphs
+
+            return graphs.read(name, [operators.truth(Operand(item)) for item in items], self)
         from fptkc.modelling import integers
 
         if name == "distinct" and self.accept(":"):

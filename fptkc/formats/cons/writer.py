@@ -184,6 +184,10 @@ class _Words(dict[int, str]):
         if isinstance(constraint, Custom):
             total = self._sum((1, literal) for literal in constraint.literals)
             return _restriction(total, constraint.accepted_counts(), len(constraint.literals))
+        from fptkc.formats.cons.graphs import written
+
+        if text := written(constraint, self):
+            return text
         raise InputError(f"a .cons file cannot hold a {constraint.kind} constraint; write .cnf")
 
     def _sum(self, terms: Iterable[tuple[int, int]]) -> str:
