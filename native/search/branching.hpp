@@ -3,23 +3,92 @@
 // hidden variables, it looks ahead.
 #pragma once
 
+#include <cmath>
+
+#include "search/lookahead.hpp"
 #include "search/residual.hpp"
 
 namespace fptkc::search {
 
+constexpr double growth = 1.0054;  // for each decision, so that conflicts halve in 128
+
 class Branching {
 public:
-    Branching(const Instance& instance, const Guide& guide, Residual& residual,
-              sat::Solver& solver);
+    Branching(const Instance& instance, const Guide& guide, Residual& residual, sat::Solver& solver)
+        : instance_(instance),
+          solver_(solver),
+          residual_(residual),
+          closeness_(instance.variables),
+          conflicts_(instance.variables) {
+        const std::vector<ComponentWord> whole = residual.whole();
+        residual.load(whole);
+        for (Variable v = 0; v < instance.variables; ++v)
+            full_degree_.push_back(residual.degree(v));
+        // A separator with hidden variables in it is never assigned in full.
+        residual.each_hidden([&](Variable) { guide_weight_ = 10; });
+        residual.unload();
+        follow(guide);
+    }
 
-    void follow(const Guide& guide);
-    void note_conflict(std::span<const Variable> involved);
+    void follow(const Guide& guide) {
+        // Simplifying leaves pinned variables behind, which must not make the guide seem narrow.
+        const double variables =
+            1 + std::ranges::count_if(full_degree_, [](double d) { return d > 0; });
+        int32_t deepest = 1;
+        for (Variable v = 0; v < instance_.variables; ++v)
+            deepest = std::max(deepest, guide.depth[v]);
+        const double narrowness = std::min(variables / (guide.width + 1), 30.0);
+        const double weight =
+            std::clamp(guide_weight_ * std::exp(narrowness) / variables, 0.0, 1e7);
+        for (Variable v = 0; v < instance_.variables; ++v) {
+            closeness_[v] = weight * (deepest - guide.depth[instance_.names[v] - 1]) / deepest;
+        }
+    }
+
+    void note_conflict(std::span<const Variable> involved) {
+        for (const Variable variable : involved) conflicts_[variable] += step_;
+    }
 
     // A shown variable of the loaded component.
-    Variable choose();
+    Variable choose() {
+        if ((step_ *= growth) > 1e100) {
+            for (double& conflicts : conflicts_) conflicts /= step_;
+            step_ = 1;
+        }
+        const double scale = 1 / step_;
+        if (residual_.has_hidden() && instance_.tuning.lookahead) return choose_by_looking(scale);
+        Variable best = 0;
+        double best_score = -1;
+        for (const ComponentWord& entry : residual_.loaded()) {
+            if (!residual_.holds_variables(entry)) break;
+            each_bit(entry.word, entry.mask & residual_.shown(entry.word), [&](Variable v) {
+                double score = closeness_[v] + scale * conflicts_[v];
+                if (score + full_degree_[v] <= best_score) return;
+                score += residual_.degree(v);
+                if (score > best_score) best = v, best_score = score;
+            });
+        }
+        return best;
+    }
 
 private:
-    Variable choose_by_looking(double scale);
+    // Of the candidates that stand best, the reach takes the place of the degree.
+    Variable choose_by_looking(double scale) {
+        auto standing = [&](Variable v) { return closeness_[v] + scale * conflicts_[v]; };
+        candidates_.clear();
+        residual_.each_variable([&](Variable v) {
+            if (residual_.is_shown(v))
+                candidates_.emplace_back(standing(v) + residual_.degree(v), v);
+        });
+        const size_t tried = std::min<size_t>(candidates_.size(), instance_.tuning.looked_ahead);
+        std::ranges::partial_sort(candidates_, candidates_.begin() + tried, std::greater{});
+        std::pair<double, Variable> best{-1, candidates_[0].second};
+        for (const auto& [_, v] : std::span(candidates_).first(tried > 1 ? tried : 0)) {
+            best = std::max(best, {standing(v) + reach(v, solver_, residual_), v});
+            if (std::isinf(best.first)) break;
+        }
+        return best.second;
+    }
 
     const Instance& instance_;
     sat::Solver& solver_;

@@ -10,10 +10,75 @@ namespace fptkc::search {
 
 using sat::Sum, sat::Term, sat::Trail;
 
+inline std::vector<Range> complement(const std::vector<Range>& ranges, int64_t last) {
+    std::vector<Range> gaps;
+    int64_t low = 0;
+    for (const Range& range : ranges) {
+        if (low < range.low) gaps.push_back({low, range.low - 1});
+        low = range.high + 1;
+    }
+    if (low <= last) gaps.push_back({low, last});
+    return gaps;
+}
+
 // Variables count from 0.
 struct Instance {
     // The problem must have no opaque constraint and no tally.
-    Instance(const Problem& problem, const Guide& guide, const Tuning& tuning, Guard& guard);
+    Instance(const Problem& problem, const Guide& guide, const Tuning& tuning, Guard& guard)
+        : tuning(tuning),
+          variables(problem.variables()),
+          truth(Literal::of(variables)),
+          bytes(int64_t{64} * problem.incidences() + int64_t{256} * variables) {
+        guard.claim(bytes);
+        std::vector<Variable> number(variables + size_t{1});
+        for (const int32_t vertex : guide.preorder) {
+            if (vertex >= problem.variables()) continue;
+            number[vertex + 1] = static_cast<Variable>(names.size());
+            names.push_back(vertex + 1);
+        }
+        assert(names.size() == variables);
+        auto inner = [&](int32_t literal) {
+            return Literal::of(number[std::abs(literal)], literal > 0);
+        };
+
+        std::vector<std::pair<Variable, int32_t>> by_deepest;
+        for (int32_t c = 0; c < problem.constraints(); ++c) {
+            Variable deepest = 0;
+            for (const int32_t x : problem.literals(c))
+                deepest = std::max(deepest, inner(x).variable());
+            by_deepest.emplace_back(deepest, c);
+        }
+        std::ranges::sort(by_deepest);
+
+        for (const auto& [deepest, c] : by_deepest) {
+            const Rule& rule = problem.rule(c);
+            const auto literals = problem.literals(c);
+            guard.tick(20 * literals.size() + 20);
+            if (rule.kind == Kind::clause && literals.size() > 2) {
+                for (const int32_t literal : literals) clauses.items.push_back(inner(literal));
+                clauses.end_row();
+            } else if (rule.kind == Kind::clause) {
+                auto at = [&](size_t i) {
+                    return i < literals.size() ? inner(literals[i]) : ~truth;
+                };
+                pairs.emplace_back(at(0), at(1));
+            } else if (rule.kind == Kind::sum || rule.kind == Kind::modulo) {
+                const int64_t total = problem.total_weight(c);
+                const int64_t last = rule.modulus ? rule.modulus - 1 : total;
+                Sum sum{{},           rule.guard ? inner(rule.guard) : truth,
+                        rule.reified, rule.modulus,
+                        total,        {complement(rule.ranges, last), rule.ranges}};
+                for (size_t i = 0; i < literals.size(); ++i) {
+                    if (rule.weight(i)) sum.terms.push_back({rule.weight(i), inner(literals[i])});
+                }
+                std::ranges::stable_sort(sum.terms, std::greater{}, &Term::weight);
+                sums.push_back(std::move(sum));
+            } else {
+                throw std::invalid_argument(
+                    "the search takes clauses, sums and modulo constraints");
+            }
+        }
+    }
 
     // The problem's name for a literal.
     int32_t outer(Literal literal) const {
@@ -21,7 +86,11 @@ struct Instance {
     }
 
     // Gives the clauses to a solver that was made with the sums.
-    void load(sat::Solver& solver, Guard& guard) const;
+    void load(sat::Solver& solver, Guard& guard) const {
+        for (const auto& [first, second] : pairs) solver.add_pair(first, second);
+        for (size_t c = 0; c < clauses.size(); ++c, guard.tick(100)) solver.add_clause(clauses[c]);
+        solver.fix_clauses();
+    }
 
     const Tuning tuning;
     Variable variables;

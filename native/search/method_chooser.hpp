@@ -2,7 +2,10 @@
 // the method that has lately cost the least work, and now and then gives the others another try.
 #pragma once
 
+#include <algorithm>
 #include <array>
+#include <bit>
+#include <cassert>
 #include <cstddef>
 #include <cstdint>
 #include <vector>
@@ -22,13 +25,72 @@ public:
 
     explicit MethodChooser(const Tuning& tuning) : tuning_(tuning) {}
 
-    Choice choose(size_t variables, bool truth_table_fits, bool tables_fit, uint64_t work_so_far);
+    Choice choose(size_t variables, bool truth_table_fits, bool tables_fit, uint64_t work_so_far) {
+        const size_t index = class_of(variables);
+        if (index >= classes_.size()) classes_.resize(index + 1);
+        truth_table_fits &= tuning_.truth_tables;
+        tables_fit &= tuning_.tables_in_search;
+        if (truth_table_fits && variables <= tuning_.always_by_truth_table)
+            return {by_truth_table, ~uint64_t{0}};
+        SizeClass& size = classes_[index];
+        const Record& branching = size.records[by_branching];
+        if (branching.samples < 2) return {by_branching, 0};
+        ++size.visits;
+
+        // A truth table's cost doubles with each variable, so a large one must have won just below.
+        bool is_promising = variables <= 2 * tuning_.always_by_truth_table;
+        for (size_t below = 0; below < std::min<size_t>(index, 4); ++below) {
+            is_promising |= classes_[index - below].prefers(by_truth_table);
+        }
+        const bool fits[] = {
+            true, truth_table_fits && is_promising,
+            tables_fit && branching.mean > tuning_.least_work_for_tables * variables};
+        Method best = by_branching;
+        for (const Method method : {by_truth_table, by_tables}) {
+            if (fits[method] && size.prefers(method) &&
+                size.records[method].mean < size.records[best].mean) {
+                best = method;
+            }
+        }
+        // The more a method cost, the later it is tried again; none is while too much has been
+        // wasted.
+        const bool no_retrials =
+            wasted_ > tuning_.least_waste * work_so_far +
+                          std::min(well_spent_ / 2.0, tuning_.most_waste * work_so_far);
+        const double least = size.records[best].mean;
+        const double wait = std::min(size.visits / 8.0 + 1, tuning_.longest_wait);
+        Method chosen = best;
+        for (const Method method : {by_branching, by_truth_table, by_tables}) {
+            const Record& record = size.records[method];
+            if (!fits[method] || method == best || (method != by_branching && no_retrials))
+                continue;
+            if ((size.visits - record.last_visit) * least >= wait * record.mean) chosen = method;
+        }
+        assert(fits[chosen]);
+        size.records[chosen].last_visit = size.visits;
+        // A method on retrial has lost at twice the best one's cost. The best one's bad case is
+        // bounded.
+        const double limit = chosen == best ? 4 * branching.mean : 2 * least;
+        return {chosen, static_cast<uint64_t>(std::min(limit, tuning_.longest_try))};
+    }
 
     // `work` is all that the component took, with the branching after a method gave up.
-    void record(size_t variables, Method method, uint64_t work);
+    void record(size_t variables, Method method, uint64_t work) {
+        const size_t index = class_of(variables);
+        if (index >= classes_.size()) classes_.resize(index + 1);
+        Record& record = classes_[index].records[method];
+        record.mean +=
+            (work - record.mean) / std::min<double>(++record.samples, tuning_.averaged_components);
+    }
+
     void record_try(uint64_t work, bool succeeded) { (succeeded ? well_spent_ : wasted_) += work; }
 
-    static size_t class_of(size_t variables);
+    // Exact up to 32, and then eight classes to each doubling.
+    static size_t class_of(size_t variables) {
+        if (variables < 32) return variables;
+        const int shift = std::bit_width(variables) - 4;
+        return 8 + 8 * shift + (variables >> shift);
+    }
 
 private:
     struct Record {

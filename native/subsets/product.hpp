@@ -2,18 +2,30 @@
 // each pair of rows to the union of theirs. Without a join, the other table is the unit.
 #pragma once
 
+#include <array>
 #include <optional>
 
+#include "common/bits.hpp"
 #include "common/interned.hpp"
 #include "subsets/steps.hpp"
 #include "subsets/values.hpp"
 
 namespace fptkc::subsets {
 
+constexpr size_t states_at_once = 128, rows_at_once = 16;
+constexpr size_t most_dominators = 64;  // Keeping a dominated state is sound, so this may bound.
+
 struct Table {
     explicit Table(Guard& guard) : memory(guard), rows(guard) {}
+
     // One row of one state, without columns.
-    static std::unique_ptr<Table> unit(Guard& guard);
+    static std::unique_ptr<Table> unit(Guard& guard) {
+        auto table = std::make_unique<Table>(guard);
+        table->states = {0};
+        table->in_use = {true};
+        table->rows.add(std::array{uint32_t{0}});
+        return table;
+    }
 
     const uint64_t* state(size_t number) const { return &states[number * words]; }
 
@@ -27,14 +39,56 @@ struct Table {
 class Product {
 public:
     Product(const Problem& problem, const Pass& pass, std::unique_ptr<Table> table,
-            std::unique_ptr<Table> other, Values& values, const Ask& ask, Guard& guard);
+            std::unique_ptr<Table> other, Values& values, const Ask& ask, Guard& guard)
+        : pass_(pass),
+          table_(std::move(table)),
+          other_(std::move(other)),
+          values_(values),
+          guard_(guard),
+          memory_(guard),
+          stepper_(problem, pass, ask),
+          found_(guard) {
+        const size_t theirs = other_->in_use.size();
+        memory_.add(8 * theirs * (pass.words + 1));
+        moved_.resize(theirs * pass.words);
+        for (size_t state = 0; state < theirs; ++state) {
+            for (const auto& [from, to] : pass.moves) {
+                to.set(&moved_[state * pass.words], from.get(other_->state(state)));
+            }
+            guard.tick(2 * pass.moves.size());
+        }
+        work_ += 3.0 * theirs * pass.moves.size();
+        pair_up(
+            pass.matched, table_->in_use.size(),
+            [&](size_t state) { return table_->in_use[state] ? table_->state(state) : nullptr; },
+            theirs,
+            [&](size_t state) {
+                return other_->in_use[state] ? &moved_[state * pass.words] : nullptr;
+            });
+    }
 
     // Works until `work()` reaches the limit. Gives the new table once it is complete.
-    std::unique_ptr<Table> advance(double limit);
+    std::unique_ptr<Table> advance(double limit) {
+        do {
+            const double before = work_;
+            const auto some = pairs_.next(made_ ? rows_at_once : states_at_once);
+            if (some.empty() && made_) {
+                values_.finish(pass_);
+                return std::move(made_);
+            }
+            some.empty() ? number_states() : made_ ? step_rows(some) : step_states(some);
+            guard_.tick(static_cast<uint64_t>(work_ - before));
+        } while (work_ < limit);
+        return nullptr;
+    }
 
     double work() const { return work_; }
+
     // The work of the whole pass, as far as the part that is done shows it.
-    double expected_work() const;
+    double expected_work() const {
+        const double each = pairs_.done ? (work_ - pairs_.work_before) / pairs_.done : work_unit;
+        return work_ + each * (pairs_.total - pairs_.done);
+    }
 
 private:
     // Each of the other table's items with the items of this table that agree with it.
@@ -46,7 +100,18 @@ private:
         double total = 0, done = 0, work_before = 0;
 
         // Up to `most` further partners of `theirs`; none at the end.
-        std::span<const uint32_t> next(size_t most);
+        std::span<const uint32_t> next(size_t most) {
+            for (; theirs < group_of.size(); ++theirs, position = 0) {
+                if (group_of[theirs] == none) continue;
+                const auto rest = groups[group_of[theirs]].subspan(position);
+                if (rest.empty()) continue;
+                const auto some = rest.first(std::min(most, rest.size()));
+                position += some.size();
+                done += some.size();
+                return some;
+            }
+            return {};
+        }
     };
     struct Successor {
         uint32_t from;  // this table's state; in `image_`, the next of its list
@@ -56,14 +121,207 @@ private:
 
     template <class Ours, class Theirs>
     void pair_up(const Words& mask, size_t ours, Ours&& our_state, size_t theirs,
-                 Theirs&& their_state);
-    void step_states(std::span<const uint32_t> states);
-    void number_states();
-    void load_image(uint32_t their_row);
-    void step_rows(std::span<const uint32_t> rows);
-    void sort_and_unmark(uint32_t* members, size_t count, uint64_t* marks);
-    size_t drop_dominated(uint32_t* members, size_t count);
-    bool dominates(const uint64_t* first, const uint64_t* second) const;
+                 Theirs&& their_state) {
+        const bool all_agree = std::ranges::all_of(mask, std::logical_not{});
+        Interned<uint64_t> keys(guard_);
+        Words key(table_->words);
+        auto group = [&](const uint64_t* state) {
+            guard_.tick(10);
+            if (!state || all_agree) return state ? 0 : none;
+            for (size_t word = 0; word < key.size(); ++word) key[word] = state[word] & mask[word];
+            return keys.add(key);
+        };
+        memory_.add((all_agree ? 8 : 16) * (ours + theirs));
+        work_ += (all_agree ? 8.0 : 40.0) * (ours + theirs);
+        pairs_ = {};
+        std::vector<uint32_t> our_groups(ours);
+        for (size_t i = 0; i < ours; ++i) our_groups[i] = group(our_state(i));
+        for (size_t i = 0; i < theirs; ++i) pairs_.group_of.push_back(group(their_state(i)));
+        pairs_.groups = Rows<uint32_t>::grouped(keys.size() + 1, [&](auto emit) {
+            for (uint32_t i = 0; i < ours; ++i) {
+                if (our_groups[i] != none) emit(our_groups[i], i);
+            }
+        });
+        for (const uint32_t each : pairs_.group_of) {
+            if (each != none) pairs_.total += pairs_.groups[each].size();
+        }
+        pairs_.work_before = work_;
+    }
+
+    void step_states(std::span<const uint32_t> states) {
+        const size_t words = pass_.words, stride = words + 1;
+        while (successors_.size() < pairs_.theirs) successors_.end_row();
+        entries_.resize(states.size() * stride);
+        uint64_t* entry = entries_.data();
+        for (const uint32_t state : states) {
+            std::copy_n(&moved_[pairs_.theirs * words], words, entry);
+            for (size_t word = 0; word < table_->words; ++word)
+                entry[word] |= table_->state(state)[word];
+            entry[words] = uint64_t{state} << 32;
+            entry += stride;
+        }
+        work_ += 100 + stepper_.run(entries_);
+        memory_.make_room(successors_.items, entries_.size() / stride);
+        for (size_t at = 0; at < entries_.size(); at += stride) {
+            const uint64_t tag = entries_[at + words];
+            const uint32_t state = found_->add({&entries_[at], pass_.kept_words});
+            successors_.items.push_back({uint32_t(tag >> 32), state << 2 | uint32_t(tag)});
+        }
+        work_ += 20.0 * entries_.size();
+    }
+
+    // Kin become neighbours, and each comes before the states that it dominates.
+    void number_states() {
+        while (successors_.size() < other_->in_use.size()) successors_.end_row();
+        const size_t count = found_->size(), words = pass_.kept_words;
+        made_ = std::make_unique<Table>(guard_);
+        made_->memory.add(count * (8 * words + 1));
+        memory_.add(21 * count + 4 * table_->in_use.size());
+        made_->words = words;
+        made_->in_use.resize(count);
+        made_->states.reserve(count * words);
+        std::vector<uint32_t> order(count), numbers(count);
+        std::iota(order.begin(), order.end(), 0);
+        if (!std::ranges::all_of(pass_.ordered, std::logical_not{})) {
+            Interned<uint64_t> keys(guard_);
+            Words key(words);
+            for (const uint32_t state : order) {
+                guard_.tick(20);
+                for (size_t w = 0; w < words; ++w) key[w] = (*found_)[state][w] & ~pass_.ordered[w];
+                numbers[state] = keys.add(key);
+            }
+            std::ranges::sort(order, [&](uint32_t a, uint32_t b) {
+                guard_.tick(5);
+                work_ += 8;
+                if (numbers[a] != numbers[b]) return numbers[a] < numbers[b];
+                const auto first = (*found_)[a], second = (*found_)[b];
+                size_t w = 0;
+                while (w + 1 < words && first[w] == second[w]) ++w;
+                return (first[w] ^ pass_.falling[w]) > (second[w] ^ pass_.falling[w]);
+            });
+            kin_.reserve(count);
+            for (const uint32_t state : order) kin_.push_back(numbers[state]);
+        }
+        for (uint32_t number = 0; number < count; ++number) {
+            guard_.tick(10);
+            numbers[order[number]] = number;
+            for (const uint64_t word : (*found_)[order[number]]) made_->states.push_back(word);
+        }
+        for (Successor& each : successors_.items)
+            each.code = numbers[each.code >> 2] << 2 | (each.code & 3);
+        work_ += 15.0 * count + 3.0 * successors_.items.size();
+        found_.reset();
+        first_.assign(table_->in_use.size(), none);
+        marks_.resize(2 * (count / 64 + 1));
+        members_.resize(2 * (count + 1));
+        pair_up(
+            pass_.matched_shown, table_->rows.size(),
+            [&](size_t row) { return table_->state(table_->rows[row][0]); }, other_->rows.size(),
+            [&](size_t row) { return &moved_[other_->rows[row][0] * pass_.words]; });
+    }
+
+    void load_image(uint32_t their_row) {
+        if (loaded_ != none) {
+            for (const uint32_t state : other_->rows[loaded_]) {
+                for (const Successor& each : successors_[state]) first_[each.from] = none;
+            }
+        }
+        loaded_ = their_row;
+        image_.clear();
+        for (const uint32_t state : other_->rows[their_row]) {
+            if (image_.size() + successors_[state].size() >= none) throw MemoryExceeded();
+            memory_.make_room(image_, successors_[state].size());
+            guard_.tick(4 * successors_[state].size());
+            for (const Successor& each : successors_[state]) {
+                image_.push_back({std::exchange(first_[each.from], image_.size()), each.code});
+            }
+        }
+        work_ += 20 + 6.0 * image_.size();
+    }
+
+    void step_rows(std::span<const uint32_t> rows) {
+        if (loaded_ != pairs_.theirs) load_image(pairs_.theirs);
+        arcs_.clear();
+        // One half of each is for either value of the shown variable that is introduced.
+        const size_t half_marks = marks_.size() / 2, half_members = members_.size() / 2;
+        for (const uint32_t row : rows) {
+            size_t counts[2] = {}, visited = table_->rows[row].size();
+            uint32_t tags[2] = {};
+            for (const uint32_t state : table_->rows[row]) {
+                for (uint32_t link = first_[state]; link != none;
+                     link = image_[link].from, ++visited) {
+                    const uint32_t code = image_[link].code, side = code & introduced_true,
+                                   to = code >> 2;
+                    uint64_t& word = marks_[side * half_marks + to / 64];
+                    members_[side * half_members + counts[side]] = to;
+                    counts[side] += ~word >> to % 64 & 1;
+                    word |= uint64_t{1} << to % 64;
+                    tags[side] = code;
+                }
+            }
+            work_ += 20 + 4.0 * visited;
+            guard_.tick(4 * visited);
+            for (const size_t side : {0, 1}) {
+                if (!counts[side]) continue;
+                uint32_t* const members = &members_[side * half_members];
+                size_t count = counts[side];
+                sort_and_unmark(members, count, &marks_[side * half_marks]);
+                if (!kin_.empty()) count = drop_dominated(members, count);
+                const uint32_t known = made_->rows.size(), to = made_->rows.add({members, count});
+                for (size_t i = 0; to == known && i < count; ++i) made_->in_use[members[i]] = true;
+                arcs_.push_back({to, row, loaded_, (tags[side] & forgotten_true) != 0});
+                work_ += 60 + 4.0 * count;
+            }
+        }
+        work_ += 100 + values_.add(pass_, arcs_);
+    }
+
+    void sort_and_unmark(uint32_t* members, size_t count, uint64_t* marks) {
+        const size_t words = marks_.size() / 2, sorting = 6 * count * std::bit_width(count);
+        work_ += std::min(sorting, 2 * (words + count));
+        if (sorting < 2 * (words + count)) {
+            std::sort(members, members + count);
+            for (size_t i = 0; i < count; ++i) marks[members[i] / 64] = 0;
+            return;
+        }
+        for (size_t word = 0; word < words; ++word) {
+            each_bit(std::exchange(marks[word], 0),
+                     [&](size_t bit) { *members++ = 64 * word + bit; });
+        }
+    }
+
+    size_t drop_dominated(uint32_t* members, size_t count) {
+        size_t kept = 1, first_kin = 0, compared = 0;
+        for (size_t i = 1; i < count; ++i) {
+            const uint32_t state = members[i];
+            if (kin_[state] != kin_[members[first_kin]]) first_kin = kept;
+            const size_t end = std::min(kept, first_kin + most_dominators);
+            const bool dominated =
+                std::any_of(members + first_kin, members + end, [&](uint32_t other) {
+                    return ++compared, dominates(made_->state(other), made_->state(state));
+                });
+            members[kept] = state;
+            kept += !dominated;
+            guard_.tick(end - first_kin);
+        }
+        work_ += 3.0 * count + 4.0 * compared;
+        return kept;
+    }
+
+    // Of two kin. Wide columns are compared by value, and then their bits have no say.
+    bool dominates(const uint64_t* first, const uint64_t* second) const {
+        for (size_t word = 0; word < made_->words; ++word) {
+            const uint64_t a = first[word] ^ pass_.falling[word],
+                           b = second[word] ^ pass_.falling[word];
+            uint64_t lacking = b & ~a;
+            for (auto field = pass_.wide.begin(); lacking && field != pass_.wide.end(); ++field) {
+                const uint64_t mask = field->word == word ? field->mask() : 0;
+                if ((a & mask) >= (b & mask)) lacking &= ~mask;
+            }
+            if (lacking) return false;
+        }
+        return true;
+    }
 
     const Pass& pass_;
     const std::unique_ptr<Table> table_, other_;
