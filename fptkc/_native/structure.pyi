@@ -9,8 +9,3 @@ def recover(
 
     All are runs of literals that end in 0. See native/structure/groups.hpp.
     """
-
-def definitions(
-    variables: int, scopes: array[int], records: array[int], budget: Budget, /
-) -> list[tuple[int, list[int]]]:
-    """Each output with its inputs, as literals. A parity has the output 0."""

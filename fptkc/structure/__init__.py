@@ -1,4 +1,4 @@
-"""What a formula says beyond its bits: sums, domains, definitions and symmetries."""
+"""What a formula says beyond its bits: sums, domains and symmetries."""
 
 from collections.abc import Callable, Mapping
 from functools import wraps
@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from fptkc.budget import Budget
 from fptkc.constraints import Formula
-from fptkc.constraints.packing import pack
 from fptkc.record import EMPTY
 from fptkc.structure.sums import Sum, sum_of
 
@@ -90,11 +89,3 @@ class Structure:
         matrix = self.matrix(budget)
         assert matrix
         return partition_of(matrix, self.declared, budget)
-
-    @_once
-    def definitions(self, budget: Budget) -> list[tuple[int, list[int]]]:
-        """Outputs with the inputs that fix them, as literals. In a parity, with 0, any is fixed."""
-        from fptkc._native.structure import definitions
-
-        formula = self.reified(budget)
-        return definitions(formula.variables, formula.scopes, pack(formula, budget), budget)

@@ -1,7 +1,4 @@
 // fptkc._native.structure. See fptkc/_native/structure.pyi.
-#include <nanobind/stl/pair.h>
-#include <nanobind/stl/vector.h>
-
 #include "common/python.hpp"
 #include "structure/definitions.hpp"
 #include "structure/groups.hpp"
@@ -46,23 +43,11 @@ nb::tuple recover(int32_t variables, Array<int32_t> scopes, Array<int64_t> recor
                           to_array(groups.at_most_one), to_array(rest));
 }
 
-auto definitions(int32_t variables, Array<int32_t> scopes, Array<int64_t> records,
-                 nb::handle budget) {
-    return run_guarded(budget, [&](Guard& guard) {
-        const Problem problem(variables, view(scopes), view(records), guard);
-        const auto found = find_definitions(problem, variables, guard);
-        std::vector<std::pair<int32_t, std::vector<int32_t>>> pairs;
-        for (const Definition& each : *found) pairs.emplace_back(each.output, each.literals);
-        return pairs;
-    });
-}
-
 }  // namespace
 
 NB_MODULE(structure, module) {
     translate_errors();
     module.def("recover", recover);
-    module.def("definitions", definitions);
 }
 
 }  // namespace fptkc::structure

@@ -9,6 +9,7 @@ from itertools import combinations, product
 from pickle import dumps, loads
 
 import plain_listing
+import planted
 import pytest
 
 from fptkc import constraints as c
@@ -89,10 +90,10 @@ def quadratic(rng, n, equations):
     """Equations with a planted solution, and the monomials and right-hand side of each."""
     monomials = [(v,) for v in range(1, n + 1)] + list(combinations(range(1, n + 1), 2))
     found = [k for out, pair in enumerate(monomials[n:], n + 1) for k in conjunction(out, pair)]
-    planted, rows = set(rng.sample(range(1, n + 1), n // 2)), []
+    solution, rows = set(rng.sample(range(1, n + 1), n // 2)), []
     for _ in range(equations):
         chosen = {v: m for v, m in enumerate(monomials, 1) if rng.random() < 0.5}
-        odd = sum(map(planted.issuperset, chosen.values())) % 2 == 1
+        odd = sum(map(solution.issuperset, chosen.values())) % 2 == 1
         found.append(c.xor(chosen, odd))
         rows.append((chosen.values(), odd))
     return c.Formula.of(len(monomials), found), rows
@@ -120,14 +121,18 @@ def random_algebra(rng, n):
     return Polynomials(degrees, weights)
 
 
+def has_long_sums(formula):
+    return any(
+        getattr(body_of(k), "total", 0) >> 61 or getattr(body_of(k), "modulus", 0) >> 60
+        for k in formula
+    )
+
+
 def test_all_kinds_of_constraint_agree_with_enumeration():
     rng = random.Random(1)
     for turn in range(250):
         formula, models = truth.random_formula(rng, 8, 5)
-        if any(
-            getattr(body_of(k), "total", 0) >> 61 or getattr(body_of(k), "modulus", 0) >> 60
-            for k in formula
-        ):
+        if has_long_sums(formula):
             continue
         assert ask(formula) == len(models)
         algebra = random_algebra(rng, formula.variables)
@@ -140,6 +145,13 @@ def test_all_kinds_of_constraint_agree_with_enumeration():
                 expected[degree] += truth.weight(model, algebra.weights)
         found = ask(formula, algebra, assumed)
         assert all(found.get(d, 0) == expected[d] for d in {*found, *expected})
+
+
+def test_planted_gates_and_parities_agree_with_enumeration():
+    rng = random.Random(5)
+    for _ in range(150):
+        formula = rng.choice([planted.cnf, planted.mixed])(rng, 8)
+        assert has_long_sums(formula) or ask(formula) == len(truth.models(formula))
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -119,29 +119,6 @@ def test_each_model_takes_one_option_of_each_domain_whatever_is_declared():
     assert sizes[3] > 30 and sizes[4] > 30
 
 
-def test_the_inputs_of_a_definition_fix_its_output():
-    rng, seen = random.Random(5), Counter()
-    for _ in range(150):
-        formula = rng.choice([planted.cnf, planted.mixed])(rng, 8)
-        models = truth.models(formula)
-        for output, inputs in Structure(formula).definitions(Budget()):
-            rows = {tuple(truth.value(x, model) for x in inputs) for model in models}
-            if output:
-                both = {tuple(truth.value(x, m) for x in (output, *inputs)) for m in models}
-                assert len(both) == len(rows)
-            else:
-                assert len({sum(row) % 2 for row in rows}) <= 1
-            seen[bool(output)] += len(models) > 1
-    assert seen[True] > 60 and seen[False] > 20
-
-
-def test_a_choice_and_a_conjunction_are_found_among_other_clauses():
-    choice = [[-1, -2, 4], [-1, 2, -4], [1, -3, 4], [1, 3, -4]]
-    conjunction = [[-6, 4], [-6, -5], [6, -4, 5]]
-    found = Structure(planted.formula_of(6, conjunction + choice)).definitions(Budget())
-    assert sorted(found) == [(4, [1, 2, 3]), (6, [4, -5])]
-
-
 def test_symmetric_variables_are_true_equally_often():
     rng, pairs = random.Random(6), 0
     for _ in range(100):
