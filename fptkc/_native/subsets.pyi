@@ -2,7 +2,7 @@ from array import array
 from collections.abc import Callable
 from typing import Any
 
-from fptkc._native.dp import Problem
+from fptkc._native.dp import Graph, Problem
 from fptkc.arithmetic.semirings import Semiring
 from fptkc.budget import Budget
 
@@ -22,6 +22,7 @@ class Program:
         by_digits: bool,
         most: float,
         budget: Budget,
+        graphs: list[Graph],
         /,
     ) -> None: ...
     def vtree(self) -> tuple[array[int], array[int], array[int]]:

@@ -1,5 +1,6 @@
 // fptkc._native.subsets: projected counts along the tables' schedules. See its .pyi.
 #include <nanobind/stl/shared_ptr.h>
+#include <nanobind/stl/vector.h>
 
 #include "dp/python.hpp"
 #include "subsets/run.hpp"
@@ -45,12 +46,12 @@ NB_MODULE(subsets, module) {
         .def("__init__",
              [](Program* self, std::shared_ptr<Problem> problem, Array<int32_t> order,
                 Array<int32_t> parent, Array<int32_t> show, bool by_digits, double most,
-                nb::handle budget) {
+                nb::handle budget, const std::vector<dp::Graph>& graphs) {
                  run_guarded(budget, [&](Guard& guard) {
                      std::vector<bool> shown(problem->variables() + size_t{1});
                      for (const int32_t variable : view(show)) shown.at(variable) = true;
                      auto schedule = dp::make_schedule(problem, view(order), view(parent),
-                                                       {.by_digits = by_digits}, guard);
+                                                       {.by_digits = by_digits}, guard, graphs);
                      new (self) Program(std::move(schedule), shown, most, guard);
                  });
              })

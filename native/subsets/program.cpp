@@ -63,6 +63,7 @@ public:
         const int32_t subject = operation.subject;
         log_states_ = std::max<double>(log_states_, operation.log_rows);
         log_states_after_ = operation.log_rows_after;
+        if (operation.step) return on_graph(operation);
         switch (operation.code) {
             case Operation::start:
                 break;
@@ -111,7 +112,9 @@ public:
         for (auto& [name, column] : layout_.columns) {
             const Field field = column.field;
             hidden_bits += std::min<int>(column.hidden_reads, field.bits);
-            const int way = name < 0 && column.hidden_reads ? direction(problem_, ~name) : 0;
+            const bool is_hidden_state = name < 0 && column.hidden_reads;
+            const int way =
+                is_hidden_state ? direction(problem_, ~name % problem_.constraints()) : 0;
             if (way) pass_.ordered[field.word] |= field.mask();
             if (way < 0) pass_.falling[field.word] |= field.mask();
             if (way && field.bits > 1) pass_.wide.push_back(field);
@@ -140,6 +143,27 @@ private:
             column.hidden_reads += !shown_[variable];
         }
         pass_.steps.push_back(step);
+    }
+
+    void on_graph(const Operation& operation) {
+        const dp::Link* link = operation.step->link;
+        for (const auto& [name, largest] : operation.step->frontier->columns) {
+            if (operation.code == Operation::open)
+                layout_.columns[name] = {layout_.allocate(largest)};
+            if (link) layout_.columns.at(name).hidden_reads += !shown_[(*link)[4]];
+        }
+        if (operation.code == Operation::open) return;
+        auto own = [&](int32_t name) {
+            const bool closes = name < 0 && operation.code == Operation::close;
+            return closes ? layout_.remove(name) : layout_.field(name);
+        };
+        auto incoming = [&](int32_t name) {
+            layout_.release(incoming_.at(~name));
+            return incoming_.extract(~name).mapped();
+        };
+        pass_.steps.push_back({&operation});
+        pass_.steps.back().graph.emplace(operation, problem_.rule(operation.subject), own,
+                                         incoming);
     }
 
     void join(int32_t other) {

@@ -5,6 +5,9 @@
 // "Tractable QBF by Knowledge Compilation". The states of a row agree on the shown columns.
 #pragma once
 
+#include <optional>
+
+#include "dp/connectivity.hpp"
 #include "dp/layout.hpp"
 #include "dp/schedule.hpp"
 #include "numbers/limbs.hpp"
@@ -19,6 +22,7 @@ struct Step {
     Field field{};                // that variable, or the state of a constraint
     Field input{}, guard{};       // what a constraint reads
     std::vector<Field> clause{};  // the variables of a clause that is checked
+    std::optional<dp::GraphFilter> graph{};
 };
 
 // Operations on one table, of which at most the first is a join. At most one shown variable is

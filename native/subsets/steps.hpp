@@ -51,6 +51,9 @@ public:
                     }
                     return holds;
                 });
+            } else if (step.graph) {
+                work_ += 2 * size * step.graph->work();
+                entries.resize(stride_ * step.graph->run(entries.data(), size / stride_, stride_));
             } else {
                 transition(step, entries);
             }

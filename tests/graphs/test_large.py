@@ -128,3 +128,9 @@ def test_the_encoding_follows_a_graph_of_small_treewidth(tmp_path):
     system.write(tmp_path / "g.cnf")
     written = fptkc.read(tmp_path / "g.cnf")
     assert written.formula.variables < 100 * len(graph) and written.count() == kirchhoff(graph)
+
+
+def test_a_projection_on_the_edges_of_a_row():
+    """They hold no cycle and leave the rest connected, so a tree can take any of them."""
+    system, g = stated(shuffled(nx.grid_2d_graph(6, 6)), lambda g: g.tree())
+    assert system.count(show=[g.edge((2, i), (2, i + 1)) for i in range(5)]) == 2**5

@@ -75,7 +75,7 @@ class Planner:
         added = range(len(forest[0]), form.vertices)  # Assumptions came after a given forest.
         order, parent = forest[0] + array("i", added), forest[1] + array("i", [-1]) * len(added)
         options = self._show, origin.startswith(DIGIT_SWEEP), self._most
-        program = Program(self._task.problem, order, parent, *options, budget)
+        program = Program(self._task.problem, order, parent, *options, budget, self._task.graphs)
         if program.work < math.inf:
             run = SubsetRun(program, origin, self._task.formula, self._show, self._question, budget)
             if run.estimate < self._estimates.get(run.family, math.inf):
