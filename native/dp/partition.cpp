@@ -7,9 +7,9 @@ namespace fptkc::dp {
 namespace {
 
 // Seeded, so that the keys of one part do not crowd together in that part's own hash index.
-uint64_t masked_hash(const uint64_t* key, const Words& mask) {
+uint64_t masked_hash(const uint64_t* key, const Words& mask, const Blur& blur) {
     uint64_t hash = 0x243F6A8885A308D3;
-    for (size_t w = 0; w < mask.size(); ++w) hash = mix(hash, key[w] & mask[w]);
+    for (size_t w = 0; w < mask.size(); ++w) hash = mix(hash, blur(key, w) & mask[w]);
     return hash;
 }
 
@@ -28,16 +28,17 @@ Sample::Sample(const Blocks& blocks, size_t size) : words_(blocks[0].words) {
     }
 }
 
-double Sample::classes(const Words& mask) const {
+double Sample::classes(const Words& mask, const Blur& blur) const {
     const size_t size = keys_.size() / words_;
     std::vector<uint16_t> seen(4096);
     double agreeing = 0;
     for (size_t i = 0; i < size; ++i)
-        agreeing += seen[masked_hash(&keys_[i * words_], mask) >> 52]++;
+        agreeing += seen[masked_hash(&keys_[i * words_], mask, blur) >> 52]++;
     return size * (size - 1) / 2.0 / (agreeing + 1);
 }
 
-Blocks partition(const Blocks& blocks, const Words& mask, size_t parts, int jobs, Meter& meter) {
+Blocks partition(const Blocks& blocks, const Words& mask, size_t parts, int jobs, Meter& meter,
+                 const Blur& blur) {
     struct Slice {
         const Block* block;
         size_t begin, end;
@@ -62,7 +63,7 @@ Blocks partition(const Blocks& blocks, const Words& mask, size_t parts, int jobs
             size_t* place = places[task].data();
             for (const auto [block, begin, end] : tasks[task]) {
                 for (size_t row = begin; row < end; ++row) {
-                    const size_t part = masked_hash(block->key(row), mask) >> shift;
+                    const size_t part = masked_hash(block->key(row), mask, blur) >> shift;
                     visit(*block, row, part, place[part]++);
                 }
                 meter.spend(end - begin);

@@ -12,7 +12,7 @@ public:
     Sample(const Blocks& blocks, size_t size);
 
     // The reciprocal of the chance that two keys agree on the bits of `mask`.
-    double classes(const Words& mask) const;
+    double classes(const Words& mask, const Blur& blur) const;
 
 private:
     size_t words_;
@@ -20,6 +20,7 @@ private:
 };
 
 // `parts` blocks, a power of two, such that keys that agree on `mask` share a block.
-Blocks partition(const Blocks& blocks, const Words& mask, size_t parts, int jobs, Meter& meter);
+Blocks partition(const Blocks& blocks, const Words& mask, size_t parts, int jobs, Meter& meter,
+                 const Blur& blur = {});
 
 }  // namespace fptkc::dp

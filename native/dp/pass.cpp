@@ -76,7 +76,7 @@ public:
 
     Pass finish(size_t end) {
         pass_.end = end;
-        pass_.touched.resize(pass_.words);
+        touch({});
         for (const uint64_t word : pass_.touched) pass_.touched_bits += std::popcount(word);
         if (std::ranges::any_of(labelled_, [&](int32_t v) { return context_.algebra.weighs(v); })) {
             Labels labels = context_.algebra.label(labelled_, context_.guard);
@@ -98,10 +98,12 @@ private:
                problem_.rule(operation.subject).kind == Kind::spectral;
     }
 
-    Field touch(Field field) {
+    Field touch(Field field, bool is_named = true) {
         pass_.words = std::max<size_t>(pass_.words, field.word + 1);
         pass_.touched.resize(pass_.words);
+        pass_.named.resize(pass_.words);
         pass_.touched[field.word] |= field.mask();
+        if (is_named) pass_.named[field.word] |= field.mask();
         return field;
     }
     Field allocate(uint64_t largest) { return touch(layout_.allocate(largest)); }
@@ -247,12 +249,34 @@ private:
         auto own = [&](int32_t name) {
             if (name > 0) return field_of(name);
             const bool closes = operation.code == Operation::close;
-            return closes ? take(layout_.columns, name) : touch(layout_.columns.at(name));
+            return closes ? take(layout_.columns, name)
+                          : touch(layout_.columns.at(name), !operation.step->link);
         };
         auto incoming = [&](int32_t name) { return take(layout_.incoming, name); };
         GraphFilter filter(operation, problem_.rule(operation.subject), own, incoming);
+        if (operation.step->link) blur(filter);
         pass_.instructions.emplace_back(std::move(filter));
         pass_.merges = true;
+    }
+
+    void blur(const GraphFilter& filter) {
+        const Frontier* frontier = filter.operation->step->frontier;
+        const Link& link = *filter.operation->step->link;
+        const uint32_t bits = pass_.blur.lane_bits = frontier->lane_bits;
+        const bool pairs = frontier->graph.family != Graph::cycles;
+        for (Words* mask : {&pass_.blur.low, &pass_.blur.paired}) mask->resize(pass_.words);
+        for (uint32_t lane = 1; lane <= frontier->lanes; ++lane) {
+            const Field word = filter.ours[1 + (lane - 1) / (63 / bits)];
+            const Field field{word.word, uint8_t(word.shift + (lane - 1) % (63 / bits) * bits),
+                              uint8_t(bits)};
+            auto is_shown = [&](int32_t end) {
+                return end >= 0 && frontier->lane_of[end] - lane <= pairs;
+            };
+            const bool is_last = field.shift + bits == uint32_t(word.shift + word.bits);
+            touch(field, is_shown(link[0]) || is_shown(link[1]) || (pairs && is_last));
+            pass_.blur.low[field.word] |= field.mask() & field.mask() >> 1;
+            if (pairs) pass_.blur.paired[field.word] |= field.mask();
+        }
     }
 
     template <class Angle>

@@ -102,12 +102,27 @@ struct Label {
 
 using Instruction = std::variant<Branch, Probe, Bits, Forbid, Transition, Turn, Label, GraphFilter>;
 
+// Shows of each lane of a graph only whether it is 0, or if it is `paired` whether it equals the
+// next. Any link can change any lane, but it rarely changes that of other vertices than its own.
+struct Blur {
+    Words low, paired;  // all but the top bit of each lane; the whole of those that are paired
+    int lane_bits = 0;
+
+    uint64_t operator()(const uint64_t* key, size_t w) const {
+        if (w >= low.size()) return key[w];
+        const uint64_t word = key[w] ^ (key[w] >> lane_bits & paired[w]);
+        return (word | ((word & low[w]) + low[w])) & ~low[w];
+    }
+};
+
 struct Pass {
     std::vector<Instruction> instructions;
     size_t end = 0;    // the first operation after this pass
     size_t words = 1;  // of keys on the way
     bool merges = false, phases = false;
     Words touched;  // the key bits that may change; rows that differ elsewhere never meet
+    Words named;    // those that may change in what the `blur` shows, unless rarely
+    Blur blur;
     int64_t touched_bits = 0;
     int64_t growth_bits = 0;  // log2 of a bound on the rows made from one, plus the factors' bits
     const Block* other = nullptr;

@@ -74,6 +74,7 @@ bool Run::is_barrier(const Operation& join) const {
 
 void Run::step(Table& table, int64_t allowance) {
     if (passes_.empty()) compile(table);
+    if (has_repeats_) passes_[0].merges = true, passes_[0].touched_bits = 64;
     if (may_transform_ && try_transform(table)) return;
     const size_t row_bytes = 8 * (table.blocks[0].words + table.blocks[0].stride);
     if (count_rows(table.blocks) * row_bytes >= 2 * part_bytes)
@@ -133,6 +134,7 @@ void Run::run_in_parts(Table& table, int64_t allowance) {
     const size_t most = std::clamp<size_t>(allowance / (64 * rows), 1, most_passes_on_parts);
     Words mask(words, ~uint64_t{0});
     size_t count = 0;
+    bool repeats = false;
     for (; count < most; ++count) {
         if (count == passes_.size()) {
             const size_t next = passes_.back().end;
@@ -143,14 +145,23 @@ void Run::run_in_parts(Table& table, int64_t allowance) {
             passes_.push_back(compile_pass(context_, operations_, next, tables_, barrier));
         }
         Words narrower = mask;
-        const Words& touched = passes_[count].touched;
+        // Parts that are cut by a blur may come to share keys. A further pass must merge those, and
+        // there is no way back through them.
+        const size_t end = passes_[count].end;
+        const bool is_followed = end < operations_.size() &&
+                                 operations_[end].table == operations_[done_].table &&
+                                 operations_[end].code != Operation::join;
+        if (repeats && !is_followed) break;
+        const Words& touched =
+            is_followed && !tape_ ? passes_[count].named : passes_[count].touched;
         for (size_t w = 0; w < std::min(words, touched.size()); ++w) narrower[w] &= ~touched[w];
-        if (sample.classes(narrower) < (count ? wanted : 3)) break;
+        if (sample.classes(narrower, passes_[0].blur) < (count ? wanted : 3)) break;
         mask = narrower;
+        repeats |= touched != passes_[count].touched;
     }
     if (!count) return run_whole(table);
     Blocks result;
-    table.blocks = partition(table.blocks, mask, parts, jobs_, meter_);
+    table.blocks = partition(table.blocks, mask, parts, jobs_, meter_, passes_[0].blur);
     if (tape_) cuts_.push_back({mask, parts});
     for (size_t part = 0; part < parts; ++part) result.emplace_back(context_.guard, 0, 0);
     parallel_for(jobs_, parts, context_.guard, meter_.stop, [&](size_t part, int worker) {
@@ -162,6 +173,7 @@ void Run::run_in_parts(Table& table, int64_t allowance) {
         result[part].shrink();
     });
     finish_passes(table, count, std::move(result), true);
+    has_repeats_ = repeats;
 }
 
 void Run::finish_passes(Table& table, size_t passes, Blocks blocks, bool in_parts) {
@@ -175,6 +187,7 @@ void Run::finish_passes(Table& table, size_t passes, Blocks blocks, bool in_part
         record_step(table, std::move(step));
     }
     table.blocks = std::move(blocks);
+    has_repeats_ = false;
     passes_.erase(passes_.begin(), passes_.begin() + passes);
     for (; done_ < end; ++done_) estimated_done_ += operations_[done_].work();
     meter_.work += 500 * passes;

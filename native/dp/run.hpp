@@ -58,7 +58,8 @@ private:
     size_t done_ = 0, largest_ = 1;
     int transformed_joins_ = 0;
     bool empty_ = false;
-    int64_t wasted_ = 0;  // on passes that were given up
+    bool has_repeats_ = false;  // the current table's blocks may share keys
+    int64_t wasted_ = 0;        // on passes that were given up
     Forecast forecast_;
     std::optional<Tape> tape_;
     std::vector<Cut> cuts_;  // since the last step
