@@ -8,6 +8,7 @@ WAYS = {
     "smoothed_sweep": "LDPC codes, and rosters in random order",
     "sweep_along": "colourings and independent sets of grids in random order",
     "digit_sweep": "integers with wide ranges, and tables with large margins",
+    "beam_sweep": "paths and connectivity in irregular networks",
     "dense_counter": "independent sets and codes of a given size",
     "transform_domain": "competition instances with long clauses, and feature models",
     "by_constraints": "network reliability, and projected sums",

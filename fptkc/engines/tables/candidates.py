@@ -18,6 +18,7 @@ from fptkc.engines.question import Forest, Method
 from fptkc.engines.tables.plans import DIGIT_SWEEP, Task
 from fptkc.record import Record
 from fptkc.td import orders
+from fptkc.td.beam import beam_sweep
 from fptkc.td.forests import one_chain
 from fptkc.td.graphs import Graph, mixed_graph
 from fptkc.td.spreading import gathered, spread
@@ -118,6 +119,13 @@ def candidates(task: Task, method: Method, budget: Budget) -> Iterator[Candidate
 
         return along_axes(graph(0), n, budget) if n else [[], []]
 
+    def beam_search(beam: int) -> Iterator[Candidate]:
+        if task.graphs and tuning.uses("beam_sweep"):
+            work = beam * len(shape) ** 1.5 * (3 + len(shape) / 500) * tuning.python_step
+            yield Candidate(
+                "beam sweep", work, lambda: sweep(beam_sweep(graph(0), n, beam, budget), vertices)
+            )
+
     price = greedy_price(formula, tuning)
 
     trees = [Candidate("min-fill", price, first_tree)]
@@ -133,10 +141,12 @@ def candidates(task: Task, method: Method, budget: Budget) -> Iterator[Candidate
         if tuning.uses(name):
             origin = "smoothed sweep" if smooth else "breadth-first sweep"
             yield Candidate(origin, price, partial(breadth_first, smooth))
+    yield from beam_search(4)
     if tuning.uses("sweep_along"):  # These are found in Python.
         yield Candidate("sweep along an axis", 4 * price, lambda: sweep(axes()[0], vertices))
         yield Candidate("sweep along the other axis", 4 * price, lambda: sweep(axes()[1], vertices))
     for attempt in count():
+        yield from beam_search(16 * 2**attempt)
         for short in (usual, usual, 4) if tuning.uses("random_min_fill") else ():
             seed += 1
             yield Candidate("min-fill", 4 * price * 2**attempt, partial(min_fill, short, seed))
