@@ -270,10 +270,10 @@ class Tuning(Record):
     # Python tries so many pairs or triples of values at most, for what is no clause on two domains.
     domains_most_tuples: int = 200_000
     # Fewer will do where the user's rules are at hand, since those take any condition.
-    domains_tuples_with_rules: int = 20_000
+    domains_tuples_with_rules: int = 5000
     # What it takes to put the user's rules in terms, and to compile and forecast one order.
-    branching_price: float = 3e6
-    branching_per_rule: float = 5e4
+    branching_price: float = 2e6
+    branching_per_rule: float = 1e4
     # The same for a further order, for each instruction of the last.
     branching_per_step: float = 5e4
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
+from itertools import chain
 
 from fptkc.engines.base import EVERY_QUESTION, Engine, Form, Offer, Proposal
 from fptkc.errors import MemoryLimitError
@@ -21,9 +22,10 @@ class Domains(Engine):
         if source and not self._has_branched and tuning.uses("branching_on_values"):
             self._has_branched = True  # The user's rules are the same for every form.
             price = tuning.branching_price + tuning.branching_per_rule * len(source.coding.stated)
-            yield Proposal(price, partial(self._branch, form))
+            # Either way may be far ahead of the other, so neither waits for its turn.
+            yield Proposal(price, lambda: chain(self._branch(form), self._look(form)))
         # The other variants have the domains of the form that they were made from, or fewer.
-        if not (form.variant and form.origin):
+        elif not (form.variant and form.origin):
             literals = min(
                 len(form.formula.scopes), tuning.domains_density * form.formula.variables
             )
