@@ -30,21 +30,24 @@ template <class Item, class Number>
 std::vector<Item> structs(nb::handle record, const char* name) {
     using Tuple = std::array<Number, sizeof(Item) / sizeof(Number)>;
     std::vector<Item> items;
-    for (const nb::handle item : record.attr(name)) items.push_back(std::bit_cast<Item>(nb::cast<Tuple>(item)));
+    for (const nb::handle item : record.attr(name))
+        items.push_back(std::bit_cast<Item>(nb::cast<Tuple>(item)));
     return items;
 }
 
 struct Held : Resumable {
     Held(nb::handle given, size_t unit, nb::object budget) : Resumable(budget) {
-        tree.emplace<Checked>(field<uint8_t>(given, "shown"), nb::cast<size_t>(given.attr("width")), field<int32_t>(given, "options"),
-                              field<uint8_t>(given, "compatible"), field<int32_t>(given, "triples"), unit, guard);
+        tree.emplace<Checked>(field<uint8_t>(given, "shown"), nb::cast<size_t>(given.attr("width")),
+                              field<int32_t>(given, "options"), field<uint8_t>(given, "compatible"),
+                              field<int32_t>(given, "triples"), unit, guard);
     }
 
     Held(nb::handle given, nb::object budget) : Resumable(budget) {
         Program& program = std::get<Program>(tree);
         for (const nb::handle level : given.attr("levels")) {
             const auto own = structs<Slot, int32_t>(level, "own");
-            program.levels.push_back({own[0], own[1], nb::cast<Option>(level.attr("first")), nb::cast<bool>(level.attr("is_hidden")),
+            program.levels.push_back({own[0], own[1], nb::cast<Option>(level.attr("first")),
+                                      nb::cast<bool>(level.attr("is_hidden")),
                                       structs<Instruction, int64_t>(level, "instructions"),
                                       structs<Slot, int32_t>(level, "context"),
                                       nb::cast<std::vector<uint32_t>>(level.attr("children"))});
@@ -76,7 +79,8 @@ template <class Tree, class Value>
 struct SearchIn final : Search {
     using Thread = Searcher<Tree, Value>;
 
-    SearchIn(const Tree& tree, const Forecast& foreseen, nb::handle semiring, const Literals& owned, int64_t room, nb::object budget)
+    SearchIn(const Tree& tree, const Forecast& foreseen, nb::handle semiring, const Literals& owned,
+             int64_t room, nb::object budget)
         : Search(budget), tree(tree), foreseen(foreseen), cache(room, guard) {
         const auto by_literal = weights_of<Value>(semiring);
         for (const auto& literals : owned) {
@@ -90,7 +94,8 @@ struct SearchIn final : Search {
 
     // Every thread that has begun has claimed a task, so it goes on even with fewer cores.
     bool advance(double allowance, int threads) override {
-        while (std::ssize(searchers) < threads) searchers.emplace_back(tree, foreseen, weights, cache);
+        while (std::ssize(searchers) < threads)
+            searchers.emplace_back(tree, foreseen, weights, cache, searchers.size());
         std::atomic<int64_t> left = static_cast<int64_t>(std::clamp(allowance, 1.0, 1e18));
         std::atomic<bool> stop = false;
         auto run = [&](Thread& searcher) {
@@ -124,9 +129,11 @@ struct SearchIn final : Search {
         nb::dict found;
         Thread& searcher = searchers[0];
         Subproblem listed;
-        if (level < tree.size() && !tree.is_hidden(level, searcher.state)) tree.list(level, searcher.state, listed, false);
+        if (level < tree.size() && !tree.is_hidden(level, searcher.state))
+            tree.list(level, searcher.state, listed, false);
         for (const Branch branch : listed.branches) {
-            for (searcher.enter(level, branch.option); !searcher.is_idle(); guard.poll()) searcher.advance(work_between_polls);
+            for (searcher.enter(level, branch.option); !searcher.is_idle(); guard.poll())
+                searcher.advance(work_between_polls);
             if (!searcher.result.is_zero()) found[nb::int_(branch.option)] = result();
         }
         return found;
@@ -147,10 +154,12 @@ struct SearchIn final : Search {
     bool is_at_root = false;
 };
 
-std::unique_ptr<Search> start(const Held& held, const Forecast& foreseen, nb::handle semiring, const Literals& owned, int64_t room) {
+std::unique_ptr<Search> start(const Held& held, const Forecast& foreseen, nb::handle semiring,
+                              const Literals& owned, int64_t room) {
     auto in = [&]<class Tree>(const Tree& tree) {
         return with_witnessed(kind_of(semiring), [&]<class Value>() -> std::unique_ptr<Search> {
-            return std::make_unique<SearchIn<Tree, Value>>(tree, foreseen, semiring, owned, room, held.budget);
+            return std::make_unique<SearchIn<Tree, Value>>(tree, foreseen, semiring, owned, room,
+                                                           held.budget);
         });
     };
     return std::visit(in, held.tree);
@@ -177,7 +186,10 @@ NB_MODULE(domains, module) {
         .def("forecast", foresee)
         .def("search", start, nb::keep_alive<0, 1>(), nb::keep_alive<0, 2>());
     nb::class_<Search>(module, "Search")
-        .def("advance", [](Search& s, double allowance, int threads) { return s.resume([&] { return s.advance(allowance, threads); }); })
+        .def("advance",
+             [](Search& s, double allowance, int threads) {
+                 return s.resume([&] { return s.advance(allowance, threads); });
+             })
         .def("result", &Search::result)
         .def("options", &Search::options)
         .def("take", &Search::take)

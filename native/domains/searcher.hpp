@@ -53,8 +53,15 @@ template <class Tree, class Value>
 class alignas(64) Searcher {
 public:
     // The `weights` are by option, or none if all are 1.
-    Searcher(const Tree& tree, const Forecast& forecast, std::span<const Value> weights, Cache<Value>& cache)
-        : state(tree), tree_(tree), forecast_(forecast), weights_(weights), cache_(cache), frames_(tree.size()) {}
+    Searcher(const Tree& tree, const Forecast& forecast, std::span<const Value> weights,
+             Cache<Value>& cache, size_t number)
+        : state(tree),
+          number_(number),
+          tree_(tree),
+          forecast_(forecast),
+          weights_(weights),
+          cache_(cache),
+          frames_(tree.size()) {}
 
     // Begins the subproblem that the state holds at a level. The sum goes to `result`.
     void enter(uint32_t level) {
@@ -70,6 +77,11 @@ public:
                 return ++frame.hits, deliver(std::move(*known));
         }
         tree_.list(level, state, frame, tree_.has_classes(level));
+        // A thread that follows another finds all in the cache, and then repeats its open work.
+        if (frame.is_cached && number_) {
+            const size_t turn = (number_ + frame.looks) % (frame.branches.size() + 1);
+            std::ranges::rotate(frame.branches, frame.branches.begin() + turn);
+        }
         push(frame, level);
     }
 
@@ -92,7 +104,8 @@ public:
                 frame.child = 0;
             }
             if (frame.is_open) {
-                if (frame.child < tree_.children(level).size()) enter(tree_.children(level)[frame.child++]);
+                if (frame.child < tree_.children(level).size())
+                    enter(tree_.children(level)[frame.child++]);
                 continue;
             }
             if (frame.is_cached) {
@@ -163,11 +176,14 @@ private:
 
     void add_branch(Frame& frame) {
         frame.is_open = false;
-        if (tree_.is_hidden(frame.level, state)) return frame.branches.clear(), void(frame.sum = Value::one());
+        if (tree_.is_hidden(frame.level, state))
+            return frame.branches.clear(), void(frame.sum = Value::one());
         if (!frame.child) frame.product = Value::one();
-        if (const uint64_t times = frame.branch.multiplicity; times > 1) multiply(frame.product, Value(times));
+        if (const uint64_t times = frame.branch.multiplicity; times > 1)
+            multiply(frame.product, Value(times));
         if (!weights_.empty()) {
-            tree_.each_taken(frame.level, frame.branch.option, state, [&](Option taken) { multiply(frame.product, weights_[taken]); });
+            tree_.each_taken(frame.level, frame.branch.option, state,
+                             [&](Option taken) { multiply(frame.product, weights_[taken]); });
         }
         work += 10 + frame.product.heap_bytes();
         frame.sum.add(std::move(frame.product));
@@ -178,6 +194,7 @@ private:
         work += 10 + (product.heap_bytes() + factor.heap_bytes()) / 2;
     }
 
+    const size_t number_;
     const Tree& tree_;
     const Forecast& forecast_;
     const std::span<const Value> weights_;
