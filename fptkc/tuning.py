@@ -274,6 +274,7 @@ class Tuning(Record):
     # What it takes to put the user's rules in terms, and to compile and forecast one order.
     branching_price: float = 2e6
     branching_per_rule: float = 1e4
+    branching_per_pair: float = 300  # of variables
     # The same for a further order, for each instruction of the last.
     branching_per_step: float = 5e4
 

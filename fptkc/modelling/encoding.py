@@ -209,7 +209,7 @@ class Encoder:
             if isinstance(node, Comparison) and node.is_valued:
                 made = self._by_entry(node, sign)
                 if made is None and not node.data[1]:
-                    made = self._pair(node, sign)
+                    made = self._short(node, sign)
             elif isinstance(node, Listed | Accepted) and sign > 0:
                 made = self._accepted(node, is_required=True)
             if made is None:
@@ -363,11 +363,16 @@ class Encoder:
         items = self._items(node)
         return sequences.accepted(items, automaton, self._helpers, is_required)
 
-    def _pair(self, node: Expression, sign: int) -> Expression | None:
-        """Clauses for a required equality or disequality of two one-hot variables."""
-        if len(linear_terms(node.operands[0])[0]) != 2:
+    def _short(self, node: Expression, sign: int) -> Expression | None:
+        """Units for a required test of a one-hot variable; clauses if two must agree or differ."""
+        if len(linear_terms(node.operands[0])[0]) > 2:
             return None
         form, spans = self.form(node.operands[0]), node.data[0]
+        if [code.encoding for code, _ in form.parts] == ["one-hot"]:
+            bits = zip(form.parts[0][0].bits, form.table() or (), strict=True)
+            out = [x for x, v in bits if any(a <= v <= b for a, b in spans) != (sign > 0)]
+            is_fixed = len(out) == form.parts[0][0].size - 1  # One unit says that.
+            return None if is_fixed else And(tuple(Bit((), -x) for x in out))
         if [code.encoding for code, _ in form.parts] != ["one-hot"] * 2:
             return None
         if points := usage.excluded(spans):

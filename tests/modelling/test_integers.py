@@ -208,3 +208,11 @@ def test_a_divisor_may_step_around_zero():
     d = s.integer("d", -3, 3)
     expected = Counter(7 // (v + (v == 0)) for v in range(-3, 4))
     assert s.distribution(7 // (d + (d == 0))) == expected
+
+
+def test_a_test_of_one_variable_fixes_the_bits_of_its_other_values():
+    s = fptkc.System()
+    p = s.integers("p", 30, 0, 29)
+    s.add(fptkc.all_different(p), abs(p - np.arange(30)) <= 1)
+    assert s.plan().fixed == 30 * 30 - (3 * 30 - 2)
+    assert s.count() == 1_346_269  # a Fibonacci number

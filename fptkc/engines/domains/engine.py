@@ -21,7 +21,10 @@ class Domains(Engine):
         tuning, source = self.tuning, self.question.source
         if source and not self._has_branched and tuning.uses("branching_on_values"):
             self._has_branched = True  # The user's rules are the same for every form.
-            price = tuning.branching_price + tuning.branching_per_rule * len(source.coding.stated)
+            coding, booleans = source.coding, source.coding.booleans.formula
+            price = tuning.branching_per_rule * (len(coding.stated) + len(booleans))
+            price += tuning.branching_per_pair * (len(coding.codes) + booleans.variables) ** 2
+            price += tuning.branching_price
             # Either way may be far ahead of the other, so neither waits for its turn.
             yield Proposal(price, lambda: chain(self._branch(form), self._look(form)))
         # The other variants have the domains of the form that they were made from, or fewer.
