@@ -36,13 +36,16 @@ class Domain(Record):
 
 def domains_of(formula: Formula, budget: Budget) -> list[Domain] | None:
     """The exactly-one groups of at most `MOST_OPTIONS`, and then guesses at binary numbers."""
-    found = map(at_most_one, budget.watch(formula.others.values()))
-    groups = {frozenset(x): x for x, is_exact in found if is_exact and len(x) <= MOST_OPTIONS}
+    found = [x for x, exact in map(at_most_one, budget.watch(formula.others.values())) if exact]
+    groups = {frozenset(x): x for x in found if len(x) <= MOST_OPTIONS}
     if len(groups) > MOST_DOMAINS:
         return None
     domains = _one_hot(groups.values(), budget)
     loose = set(map(abs, set(formula.scopes))).difference([0], *(x.variables for x in domains))
-    if len(loose) > _MOST_BITS * MOST_DOMAINS:
+    # A longer group would be left as a sum over many domains, which no network takes.
+    if len(loose) > _MOST_BITS * MOST_DOMAINS or any(
+        len(loose & {*x}) > MOST_OPTIONS for x in found
+    ):
         return None
     for variables in _alike(formula, loose, budget) if loose else ():
         domains += in_binary(variables)
