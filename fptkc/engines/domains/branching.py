@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from random import Random
 
 _BYTES_PER_STATE = 200
+_FIRST_TASKS = 2  # These fill the cache, and so tell little about the others.
 
 _Split: TypeAlias = Callable[[dict[int, bytes], int], Iterable[tuple[int, int]]]
 
@@ -74,6 +75,7 @@ class Branching(Attempt):
         # An interrupted search cannot go on, so it is kept only if this call returns.
         search, self._search, choices = self._search, None, self._choices
         if search is None:
+            self._history = list[tuple[int, int]]()
             self._semiring = self._algebra.witnessed(self._budget)
             weighed = self._budget.watch(range(choices.options if self._semiring.weights else 0))
             owned = list(map(choices.literals, weighed))
@@ -82,19 +84,23 @@ class Branching(Attempt):
         done = search.advance(work, cores if work > self._tuning.quantum else 1)
         self.work += search.work - before
         self._search, self.bytes = search, search.bytes
+        self._history.append((search.claimed, search.work))
         self._result = search.result() if done else b""
         self.progress = 1 if done else search.work / (search.work + self.forecast())
         return Status.DONE if done else Status.RUNNING
 
     def forecast(self) -> float:
-        """The estimate counts for a few tasks. Where paths meet, the first tasks take longest."""
+        """The estimate counts for a few tasks. Where paths meet, each is quicker than the last."""
         if self._search is None:
             return self.estimate
         spent, tasks = self._search.work, self._foreseen.tasks + 1
         done = min(self._search.claimed, tasks - 1)
         by_tasks = (spent + 4 * self.estimate / tasks) / (done + 4) * (tasks - done)
-        if tasks > 1 and (not self._foreseen.states or done > tasks / 4):
+        if tasks > 1 and not self._foreseen.states:
             return by_tasks
+        for claimed, work in reversed(self._history):
+            if _FIRST_TASKS < claimed < done - 1:
+                return (spent - work) / (done - claimed) * (tasks - done) / 2
         return max(min(self.estimate - spent, by_tasks), spent / 2, 1)
 
     def release(self) -> None:
