@@ -22,6 +22,8 @@ ARGUMENTS = {
 
 
 def plain(answer):
+    if hasattr(answer, "log_count"):
+        return answer.weighted_count().tolist()
     if hasattr(answer, "models"):
         return list(answer.models())
     return list(answer) if isinstance(answer, Iterator) else getattr(answer, "total", answer)
