@@ -35,13 +35,14 @@ REWRITES = {
     "recovery": "XORs that are written as clauses",
     "sum_rewriting": "rosters, and alternating-sign matrices",
     "gaussian_elimination": "trees of parities, and fault trees",
-    "row_reduction": "banded systems modulo m whose rows are mixed",
+    "row_reduction": "trees of sums modulo m",
     "unsimplified_form": "competition instances that simplifying widens, projected or not",
 }
 """The techniques of the simplifier, and the other forms that engines get."""
 
 RULES = {
     "dense_tables": "Bayesian networks and spin models, with factors or with weighted integers",
+    "listing_first": "ciphers, and parity learning in clauses",
     "second_graph": "competition instances, weighted or not",
     "random_min_fill": "flows, and fault trees",
     "margin": "rosters, and LDPC codes",

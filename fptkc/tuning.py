@@ -87,6 +87,8 @@ class Tuning(Record):
     large_literals: int = 3000
     # It gets this much work, since what its solver has learned is lost between calls.
     first_simplifying_if_large: float = 3.5e8
+    # Up to this size, a look for a shorter way first costs at most a twentieth of that.
+    shortcut_literals: int = 50_000
     # Each further simplification is this many times as long as the last.
     simplifying_growth: float = 3
     # A form that has shrunk by less than this part is not worth new plans.

@@ -209,6 +209,9 @@ class Engine(ABC):
     fallback: "type[Engine] | None" = None
     """The engine that is allowed along with it under a projection."""
 
+    precedes_simplifying = False
+    """Whether it sees a large CNF as given, since it may take less time than simplifying would."""
+
     def __init_subclass__(cls) -> None:
         cls.name = vars(cls).get("name", cls.__name__.lower())
 

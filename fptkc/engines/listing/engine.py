@@ -12,6 +12,7 @@ class Listing(Engine):
 
     takes = frozenset({"weights", "degrees", "projection"})
     reads = EVERY_QUESTION
+    precedes_simplifying = True
 
     def propose(self, form: Form) -> Iterator[Offer]:
         tuning = self.tuning
