@@ -253,7 +253,7 @@ def test_the_limits_hold(slow):
         f.log_count(given=rows, timeout=0.05, executor=pool)
 
 
-def test_a_terminal_shows_progress_until_ctrl_c(slow, monkeypatch):
+def test_a_terminal_shows_progress_until_ctrl_c(slow, monkeypatch, request):
     class Terminal(io.StringIO):
         def isatty(self):
             return True
@@ -266,6 +266,9 @@ def test_a_terminal_shows_progress_until_ctrl_c(slow, monkeypatch):
     f, rows = slow
     before = f.log_count(given=rows[0])
     monkeypatch.setattr(sys, "stderr", screen := Terminal())
+    # A shell's background job starts with this signal ignored.
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, handler))
     with pytest.raises(KeyboardInterrupt):
         f.log_count(given=rows)
     assert "answering the rows [" in screen.getvalue()
