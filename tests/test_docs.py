@@ -25,7 +25,7 @@ import fptkc
 from fptkc.cli.main import main
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *ROOT.glob("examples/*.md")]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), *ROOT.glob("examples/*.md")]
 
 FENCE = re.compile(r"^ *```(.*)\n((?:.*\n)*?) *``` *$", re.MULTILINE)
 FILE_NAME = re.compile(r"(?:[#c*]|//|<!--) ([\w-]+(?:\.[a-z]+)+)(?::.*| -->)?\n")

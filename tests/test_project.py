@@ -12,7 +12,7 @@ ROOT = Path(__file__).parents[1]
 
 def layers():
     """The names in the first column of the architecture page's first table, in order."""
-    page = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/internals/architecture.md").read_text(encoding="utf-8")
     rows = page.split("| Layer |")[1].split("\n\n")[0].splitlines()[2:]
     names = (name for row in rows for name in re.findall(r"`(\w+)", row.split("|")[1]))
     return ["errors", "_native", *names]
