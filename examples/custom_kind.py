@@ -1,6 +1,7 @@
 """A constraint kind of your own, "not all equal", put to work on van der Waerden's theorem.
 
-Give the kind as a state transition system, and every engine can count and compile with it.
+Give the kind as a state transition system, and every question takes it. The engines that need
+only states, such as the tables and the search, count it; those that need sums or XORs refuse it.
 """
 
 import fptkc

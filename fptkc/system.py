@@ -45,6 +45,7 @@ class System(Model, Questions):
       a class of your own; those in a list compete. `without` lists engines to leave out.
     - `decomposition`: run along this decomposition of `fptkc.td.incidence_graph(self.formula)`.
     - `executor`: spread long counts over a Dask client or a `concurrent.futures.Executor`.
+      `models` and `compile` work in this process, and refuse one.
     """
 
     def __init__(self, formula: FormulaLike | None = None) -> None:
@@ -85,7 +86,11 @@ class System(Model, Questions):
         weights: Mapping[Any, Any] | None = None,
         **options: Unpack[Options],
     ) -> Any:
-        """`count_by_size` as a SymPy polynomial. For a linear code it is the weight enumerator."""
+        """`count_by_size` as a SymPy polynomial. For a linear code it is the weight enumerator.
+
+        >>> fptkc.parse("a ^ b ^ c").polynomial().as_expr()
+        z**3 + 3*z
+        """
         import sympy
 
         if not isinstance(symbol, str | sympy.Expr):
@@ -98,10 +103,13 @@ class System(Model, Questions):
         return sympy.Poly([sympy.Rational(count) for count in reversed(counts)], variable)
 
     def explain(self, **options: Unpack[Options]) -> list[str] | None:
-        """A minimal list of rules that conflict; None if there is a solution.
+        r"""A minimal list of rules that conflict; None if there is a solution.
 
         Without any one of them the others have a solution. A rule goes by the name that `add` gave
         it, else by FILE:LINE, else by its text. What is assumed always holds, and is not listed.
+
+        >>> fptkc.parse("a -> b\nb | c\n~b").explain(assume="a")
+        ['<string>:1', '<string>:3']
         """
         from fptkc.questions.explaining import called, conflict
 
@@ -111,7 +119,11 @@ class System(Model, Questions):
             return found if found is None else called(found, subject.theory)
 
     def plan(self, **options: Unpack[Options]) -> "Plan":
-        """How `count` would go about it: components, widths, engines, time and memory."""
+        """How `count` would go about it: components, widths, engines, time and memory.
+
+        >>> fptkc.parse("a ^ b ^ c").plan().engine
+        'gauss'
+        """
         from fptkc.solve.plan import plan
 
         with self._asking(options) as resolver:
@@ -129,6 +141,9 @@ class System(Model, Questions):
 
         The direct route compiles the constraints' own tables. "tseitin" goes through their CNF.
         Given a `vtree` of the variables' numbers, the circuit follows it, however large that is.
+
+        >>> fptkc.parse("a -> b").compile().count(assume="b")
+        2
         """
         with self._asking(options, by_value=vtree is None) as resolver:
             subject = self._subject(resolver, options)
@@ -149,7 +164,12 @@ class System(Model, Questions):
         timeout: float | None = None,
         memory: int | str | None = None,
     ) -> None:
-        """Write .cons, .cnf or .opb, as the extension says. The file has the same count."""
+        """Write .cons, .cnf or .opb, as the extension says. The file has the same count.
+
+        >>> fptkc.parse("a | b").write("either.opb")
+        >>> fptkc.read("either.opb").count()
+        3
+        """
         with Budget(timeout, memory) as budget:
             write_theory(self._encoding(budget) if self._declared else self.theory(), path, budget)
 
@@ -222,6 +242,9 @@ def read(
     its probabilities refer to; `also` names the model's further files. `generator` takes a matrix's
     rows to span a code, not to check it, and `transpose` swaps its rows and columns first.
     `evidence` names a UAI evidence file, whose observations become constraints of a network.
+
+    >>> fptkc.read("examples/roster.cons").count()
+    220
     """
     tree: dict[str, Any] = {"top": top, "mission_time": mission_time, "also": _paths(also)}
     others: dict[str, Any] = {"generator": generator, "transpose": transpose, "evidence": evidence}
@@ -243,9 +266,12 @@ def parse(
     timeout: float | None = None,
     memory: int | str | None = None,
 ) -> System:
-    """Read a system from text: the .cons language, or any other format of constraints.
+    r"""Read a system from text: the .cons language, or any other format of constraints.
 
     The other arguments are as in `read`.
+
+    >>> fptkc.parse("p cnf 3 1\n1 -2 0").count()
+    6
     """
     if not isinstance(source, str):
         raise InputError(f"parse takes a str, not {type(source).__name__}; fptkc.read takes files")

@@ -3,12 +3,15 @@
 The blocks of a page run in order, in one namespace, in a folder that holds only `examples/`.
 
 - `python` runs, and `cons` parses.
+- `pycon` holds statements after `>>> `, each followed by what it shows, as in a docstring.
 - `console` holds commands after `$ `, each followed by all that it prints; `...` matches anything.
 - `text` is not run, and nor is `sh`, which holds the commands that install the project.
 - A `cons` or `text` block whose first line is a comment with a file name, such as `# a.cons`,
   `c a.cnf` or `<!-- a.xml -->`, is saved under that name for the blocks below it.
 """
 
+import ast
+import doctest
 import io
 import re
 import shlex
@@ -17,12 +20,14 @@ import subprocess
 import sys
 import textwrap
 from contextlib import redirect_stderr, redirect_stdout
+from importlib import import_module
 from pathlib import Path
 
+import networkx as nx
 import pytest
 
 import fptkc
-from fptkc.cli.main import main
+from fptkc.cli.main import COMMANDS, main
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), *ROOT.glob("examples/*.md")]
@@ -44,6 +49,8 @@ def run_page(text, name):
         try:
             if language == "python":
                 exec(compile("\n" * line + body, name, "exec"), namespace)
+            elif language == "pycon":
+                run_session(body, namespace, name, line)
             elif language == "console":
                 run_console(body)
             elif language == "cons":
@@ -55,6 +62,14 @@ def run_page(text, name):
             raise
         if language in ("cons", "text") and (named := FILE_NAME.match(body)):
             Path(named[1]).write_text(body, encoding="utf-8")
+
+
+def run_session(body, namespace, name, line):
+    session = doctest.DocTestParser().get_doctest(body, {}, name, name, line)
+    session.globs, report = namespace, []
+    runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
+    failed, attempted = runner.run(session, out=report.append, clear_globs=False)
+    assert attempted and not failed, "".join(report)
 
 
 def run_console(body):
@@ -99,6 +114,30 @@ def test_the_blocks_of_a_page_run(page, folder):
     run_page(page.read_text(encoding="utf-8"), str(page))
 
 
+def test_the_examples_in_docstrings_hold(folder):
+    shown = set()
+    for path in (ROOT / "fptkc").rglob("*.py"):
+        source = path.read_text(encoding="utf-8")
+        for node in ast.walk(ast.parse(source)) if ">>> " in source else ():
+            is_named = isinstance(node, ast.FunctionDef | ast.ClassDef)
+            if is_named and ">>> " in (text := ast.get_docstring(node) or ""):
+                run_session(text, {"fptkc": fptkc, "nx": nx}, str(path), node.lineno)
+                shown.add(node.name)
+    assert {"add", "count", "weighted_count", "marginals", "compile", "read", "write"} <= shown
+
+
+def test_the_examples_in_the_help_run(folder):
+    for name in COMMANDS:
+        status, printed = run_command(import_module(f"fptkc.cli.{name}").EXAMPLE)
+        assert status == 0, f"{name}: {printed}"
+
+
+@pytest.mark.parametrize("command", ["fptkc --help", "fptkc count --help"])
+def test_the_help_lists_the_formats(command):
+    _, printed = run_command(command)
+    assert all(name in printed for name in (".cons", "DIMACS", "OPB", "BIF", "UVL", "alist"))
+
+
 def test_links_lead_to_files():
     broken = [
         f"{page.name}: {target}"
@@ -119,6 +158,8 @@ def test_a_page_provides_files_to_its_commands(folder):
     "block",
     [
         "python\nassert 1 == 2\n```",
+        "pycon\n>>> 1 + 1\n3\n```",
+        "pycon\n1 + 1\n```",
         "cons\na | | b\n```",
         "console\n$ fptkc count examples/roster.cons\n0\n```",
         "console\n$ fptkc count examples/roster.cons\n```",

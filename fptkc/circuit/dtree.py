@@ -23,6 +23,10 @@ def compile_cnf(
     """Compile clauses along a binary tree whose leaves are their numbers, counted from 1.
 
     The size is linear in the number of clauses and exponential in the width of the tree.
+
+    >>> tree = fptkc.circuit.Vtree.from_nested(((1, 2), 3))
+    >>> fptkc.Circuit(fptkc.circuit.compile_cnf([[-1, 2], [-2, 3], [-3, 4]], 4, tree)).count()
+    5
     """
     require_kind(dtree, Vtree, "dtree")
     budget = budget or Budget()

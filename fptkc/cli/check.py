@@ -25,7 +25,7 @@ from fptkc.formats import nnf, vtree
 from fptkc.formats.detect import choices_for, detect
 from fptkc.languages import separability
 
-EXAMPLE = "fptkc check model.nnf --vtree model.vtree"
+EXAMPLE = "fptkc check roster.nnf --vtree roster.vtree"
 
 _SECONDS_PER_TEST = 10
 _WORDS = {False: "no", None: "undecided"}

@@ -17,7 +17,7 @@ from fptkc.solve.routes import ROUTES
 if TYPE_CHECKING:
     from fptkc.languages.base import DecisionForm
 
-EXAMPLE = "fptkc compile roster.cons -o roster.nnf --vtree-out roster.vtree"
+EXAMPLE = "fptkc compile examples/roster.cons -o roster.nnf --vtree-out roster.vtree"
 
 _OWN_OPTIONS = {
     "d-sdnnf": ("via", "vtree_out", "td"),

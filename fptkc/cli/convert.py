@@ -6,7 +6,7 @@ from fptkc.budget import Budget
 from fptkc.cli import inputs, options
 from fptkc.formats.detect import format_of, write_theory
 
-EXAMPLE = "fptkc convert roster.cons roster.opb"
+EXAMPLE = "fptkc convert examples/roster.cons roster.opb"
 
 _BYTES_PER_NAME = 100  # Every writer holds all the names at once.
 

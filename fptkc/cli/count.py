@@ -15,7 +15,7 @@ from fptkc.solve.answers import Answer
 if TYPE_CHECKING:
     from fptkc.questions.subject import Weights
 
-EXAMPLE = 'fptkc count roster.cons --assume "a ~b" --timeout 60'
+EXAMPLE = 'fptkc count examples/roster.cons --assume "ann1 ~overtime" --timeout 60'
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -13,7 +13,7 @@ from fptkc.td.graphs import BYTES_PER_VERTEX, incidence_graph
 from fptkc.td.heuristics import HEURISTICS, SECONDS, decompose
 from fptkc.td.nice_form import nice
 
-EXAMPLE = "fptkc decompose graph.gr --seconds 5 -o graph.td"
+EXAMPLE = "fptkc decompose examples/roster.cons --heuristic min-fill -o roster.td"
 
 
 def configure(parser: ArgumentParser) -> None:

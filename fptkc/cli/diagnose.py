@@ -9,7 +9,7 @@ from fptkc.cli import inputs, options
 from fptkc.compiled import Name
 from fptkc.reasoning import diagnose
 
-EXAMPLE = 'fptkc diagnose device.cons --healthy "ok1 ok2" --assume "a ~c"'
+EXAMPLE = 'fptkc diagnose examples/bridge.cons --healthy "sa sb ab at bt" --assume "~sa"'
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -10,7 +10,7 @@ from fptkc.formats import pace
 from fptkc.formats.dimacs import writer
 from fptkc.modelling.factor_bits import lowered
 
-EXAMPLE = "fptkc encode roster.cons -o roster.cnf --td-out roster.td"
+EXAMPLE = "fptkc encode examples/roster.cons -o roster.cnf --td-out cnf.td"
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -11,7 +11,7 @@ from fptkc.files import read_text
 from fptkc.modelling.spelling import printable
 from fptkc.questions.explaining import conflict, text_of
 
-EXAMPLE = 'fptkc explain roster.cons --assume "ann1 ann2"'
+EXAMPLE = 'fptkc explain examples/roster.cons --assume "cat1 cat2"'
 
 
 def configure(parser: ArgumentParser) -> None:

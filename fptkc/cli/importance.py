@@ -16,7 +16,7 @@ from fptkc.cli.assignments import Asked
 from fptkc.cli.results import number_text
 from fptkc.errors import InputError
 
-EXAMPLE = "fptkc importance tree.xml --mission-time 8760"
+EXAMPLE = "fptkc importance examples/bridge.cons --exact"
 
 _COLUMNS = ("event", "probability", "birnbaum", "criticality", "risk_achievement", "risk_reduction")
 _SURE_DIGITS = 11  # of the larger of two numbers that are each within 1e-12 of the truth

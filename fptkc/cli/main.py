@@ -169,9 +169,8 @@ def _parsed(parser: argparse.ArgumentParser, words: Sequence[str]) -> argparse.N
 
 
 def _overview() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="fptkc", description=fptkc.__doc__, epilog="example: fptkc count roster.cons"
-    )
+    about, example = f"{fptkc.__doc__} {options.FORMATS}", "fptkc count examples/roster.cons"
+    parser = argparse.ArgumentParser(prog="fptkc", description=about, epilog=f"example: {example}")
     parser.add_argument("--version", action="version", version=f"fptkc {fptkc.__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     for name, summary in COMMANDS.items():

@@ -12,7 +12,7 @@ from fptkc.errors import InputError
 from fptkc.formats.numbers import format_integer
 from fptkc.questions.quotients import IMPOSSIBLE, short
 
-EXAMPLE = 'fptkc marginals model.cons --assume "a ~b"'
+EXAMPLE = 'fptkc marginals examples/bicycle.cons --assume "motor ~rack"'
 
 _COLUMNS = ("variable", "count", "probability")
 

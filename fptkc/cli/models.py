@@ -9,7 +9,7 @@ from fptkc.cli import options
 from fptkc.cli.assignments import Asked
 from fptkc.errors import InputError
 
-EXAMPLE = "fptkc models model.cons --limit 10"
+EXAMPLE = "fptkc models examples/bicycle.cons --limit 10"
 
 
 def configure(parser: ArgumentParser) -> None:

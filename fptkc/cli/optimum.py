@@ -11,7 +11,7 @@ from fptkc.errors import InputError
 from fptkc.formats.numbers import format_integer
 from fptkc.modelling.expressions import And, Expression, Reference, weighted_sum
 
-EXAMPLE = 'fptkc optimum model.cons --minimize "3 a + 2 b - c"'
+EXAMPLE = 'fptkc optimum examples/roster.cons --minimize "8 cat1 + 6 cat2"'
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -9,6 +9,12 @@ from typing import Any
 from fptkc.cli import streams
 from fptkc.errors import InputError
 
+FORMATS = (
+    "The formats are told by content: .cons, DIMACS (with XORs, weights and projections), KNF, "
+    "CNF+, DNF, OPB, Open-PSA, BIF, UAI, UVL, FeatureIDE, Stim's .dem, matrices (text, alist, "
+    "MatrixMarket, .npy, .npz), and the compiled forms .nnf, EADT and OBDD[AND]. "
+    "Each may be compressed by gzip, bzip2 or xz."
+)
 _INPUTS = {"file": "FILE", "td": "--td", "vtree": "--vtree", "evidence": "--evidence"}
 _OUTPUTS = {
     "output": "the output",
@@ -39,7 +45,7 @@ def add_file(parser: ArgumentParser, *shared: str) -> None:
     parser.set_defaults(assume=[], json=False, td=None, vars=None, by_value=False)
     parser.set_defaults(unweighted=False, unprojected=False)
     parser.set_defaults(engine="auto", join="auto", without=[], tune=[])
-    parser.add_argument("file", metavar="FILE", help="the input, or - for standard input")
+    parser.add_argument("file", metavar="FILE", help=f"a path, or - for standard input. {FORMATS}")
     for name in shared:
         parser.add_argument(f"--{name}", **_SHARED[name])
     group = parser.add_argument_group("fault trees, matrices and networks")

@@ -10,7 +10,7 @@ from fptkc.cli import inputs, options
 from fptkc.solve.asking import weighed, without_tables
 from fptkc.solve.plan import plan
 
-EXAMPLE = "fptkc plan roster.cons --memory 4G"
+EXAMPLE = "fptkc plan examples/roster.cons --memory 4G"
 
 _FIELDS = ("variables", "constraints", "fixed", "free", "width", "engine", "seconds", "bytes")
 

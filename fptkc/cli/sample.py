@@ -7,7 +7,7 @@ from fptkc.cli import options
 from fptkc.cli.assignments import Asked
 from fptkc.errors import InputError
 
-EXAMPLE = "fptkc sample model.cons -n 5 --seed 1"
+EXAMPLE = "fptkc sample examples/roster.cons -n 5 --seed 1"
 
 
 def configure(parser: ArgumentParser) -> None:

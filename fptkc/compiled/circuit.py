@@ -149,7 +149,12 @@ class Circuit(CompiledForm, Questions):
         timeout: float | None = None,
         memory: int | str | None = None,
     ) -> Value:
-        """In a commutative semiring, add up each model's product of `leaf(variable, value)`."""
+        """In a commutative semiring, add up each model's product of `leaf(variable, value)`.
+
+        >>> c, price = fptkc.parse("a | b").compile(), {"a": 5, "b": 2}
+        >>> c.evaluate(lambda v, x: price[v] * x, add=min, multiply=int.__add__, zero=99, one=0)
+        2
+        """
 
         by_bit: dict[int, tuple[str, Any]] = {}
         for name, code in self._coding.codes.items() if self._coding else ():
@@ -173,7 +178,11 @@ class Circuit(CompiledForm, Questions):
     def literal_counts(
         self, *, assume: object = (), timeout: float | None = None, memory: int | str | None = None
     ) -> LiteralCounts:
-        """The counts after asserting, retracting or flipping any one literal, from one pass."""
+        """The counts after asserting, retracting or flipping any one literal, from one pass.
+
+        >>> fptkc.parse("a -> b").compile().literal_counts(assume="a ~b").retracting("a")
+        1
+        """
         with self._asking({"assume": assume, "timeout": timeout, "memory": memory}) as resolver:
             return LiteralCounts(self._narrowed(resolver), resolver.assumed, resolver.budget)
 
@@ -211,6 +220,9 @@ class Circuit(CompiledForm, Questions):
 
         So `minimize(x)` keeps the models with the most of `x` true, and `minimize(~x)` those with
         the fewest. For the least value of a cost, use `minimum(x.sum())`.
+
+        >>> list(fptkc.parse("a -> ~b & ~c").compile().minimize().models())
+        [{'a': False, 'b': True, 'c': True}]
         """
         wanted = self._literals_or_all(literals)
         with self._asking({"assume": assume, "timeout": timeout, "memory": memory}) as resolver:
@@ -219,7 +231,11 @@ class Circuit(CompiledForm, Questions):
     def condition(
         self, literals: object, *, timeout: float | None = None, memory: int | str | None = None
     ) -> Circuit:
-        """The circuit of the models that meet literals or conditions, over the same variables."""
+        """The circuit of the models that meet literals or conditions, over the same variables.
+
+        >>> fptkc.parse("a | b").compile().condition("a != b").count()
+        2
+        """
         return self.minimize((), assume=literals, timeout=timeout, memory=memory)
 
     def smooth(self, *, timeout: float | None = None, memory: int | str | None = None) -> Circuit:

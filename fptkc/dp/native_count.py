@@ -21,9 +21,12 @@ def count_tables(
     join: Join = "auto",
     budget: Budget | None = None,
 ) -> int:
-    """Count along a decomposition of the incidence graph, or along the planner's choice.
+    r"""Count along a decomposition of the incidence graph, or along the planner's choice.
 
     `join` is "naive" (Theorem 7), "transform" (Theorems 8 and 9) or "auto", the cheaper.
+
+    >>> fptkc.dp.count_tables(fptkc.parse("a ^ b ^ c\na | b"), join="transform")
+    3
     """
     formula = as_formula(formula)
     with budget or Budget() as budget:

@@ -102,6 +102,9 @@ def encode(
     The decomposition is of the incidence graph; by default one is chosen that keeps the CNF
     small. Most counters decompose the primal graph, so a clause that no bag could hold is encoded
     too, unless `keep_clauses` is set or the formula has nothing but clauses.
+
+    >>> fptkc.System(fptkc.encode.encode(fptkc.parse("a + b + c + d <= 2")).formula).count()
+    11
     """
     formula = as_formula(formula)
     budget = budget or Budget()

@@ -224,6 +224,10 @@ def all_different(*items: object, ignoring: Any = ()) -> Condition:
     """No two have the same value. They are integers, expressions and numbers, or else choices.
 
     Any number of them may have the value `ignoring`, or a value in that list.
+
+    >>> s = fptkc.System()
+    >>> s.count(assume=fptkc.all_different(s.integers("p", 4, 1, 4)))
+    24
     """
     given = list(flattened(items))
     choices = [item for item in given if isinstance(item, Choice)]

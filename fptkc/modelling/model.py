@@ -63,6 +63,9 @@ class Model:
         """Take lists or an array of signed numbers, or PySAT's `CNF` or `CNFPlus`.
 
         All of the variables 1..`variables` count; the default is the largest that is named.
+
+        >>> fptkc.System.from_clauses([[1, -2]], variables=3).count()
+        6
         """
         formula = clause_formula(clauses, variables)
         return cls.from_theory(Theory(formula, formula.variables))
@@ -93,13 +96,21 @@ class Model:
         return self._declare([None if name is None else _checked(name)])[0]
 
     def vars(self, name: str, shape: int | Sequence[int]) -> "Array":
-        """Declare a NumPy array of variables, named like `x[0]` or `g[2,3]`."""
+        """Declare a NumPy array of variables, named like `x[0]` or `g[2,3]`.
+
+        >>> fptkc.System().vars("g", (2, 3))[1, 2].name
+        'g[1,2]'
+        """
         return self._array(name, shape, self._declare)
 
     def integer(self, name: str, low: int, high: int, *, encoding: str | None = None) -> "Integer":
         """Declare an integer from `low` to `high`, both included.
 
         `encoding` forces "one-hot", "order" or "binary". It changes no answer.
+
+        >>> s = fptkc.System()
+        >>> s.count(assume=s.integer("n", 1, 100) % 7 == 0)
+        14
         """
         from fptkc.modelling.domains import between
 
@@ -122,7 +133,12 @@ class Model:
         )
 
     def choice(self, name: str, labels: Iterable[Any], *, encoding: str | None = None) -> Any:
-        """Declare a variable whose value is one of the labels. With numbers, it is an integer."""
+        """Declare a variable whose value is one of the labels. With numbers, it is an integer.
+
+        >>> s = fptkc.System()
+        >>> s.count(assume=s.choice("c", ["red", "green", "blue"]) != "red")
+        2
+        """
         from fptkc.modelling.domains import among
 
         return self._values([_checked(name)], among(labels), encoding)[0]
@@ -146,6 +162,10 @@ class Model:
         """Declare a variable for each edge of a NetworkX graph, or if `induced` for each node.
 
         They are named like `g[0]`, in the graph's order. Later changes to it have no effect.
+
+        >>> s = fptkc.System()
+        >>> s.count(assume=s.subgraph("g", nx.complete_graph(4)).tree())
+        16
         """
         from fptkc.modelling.graphs import Subgraph
 
@@ -160,6 +180,11 @@ class Model:
 
         A compiled circuit is a condition too, and so is a text as `assume=` takes it. A `factor`
         is added in the same way. With a `name`, all conditions are one rule for `explain`.
+
+        >>> s = fptkc.System()
+        >>> s.add(s.vars("x", 4).sum() == 2, "x[0] -> x[1]")
+        >>> s.count()
+        4
         """
         if name is not None and not (isinstance(name, str) and name):
             raise InputError(f'a rule\'s name is a string, as in name="rest days", not {name!r}')

@@ -71,7 +71,11 @@ class Counts(ABC):
         return copy(self)
 
     def count(self, **options: Unpack[Options]) -> int:
-        """The exact number of solutions. Weights do not apply."""
+        """The exact number of solutions. Weights do not apply.
+
+        >>> fptkc.parse("a + b + c <= 1").count(assume="~a")
+        3
+        """
         with self._asking(options) as resolver:
             return int(self._subject(resolver, options).total({}))
 
@@ -98,6 +102,9 @@ class Counts(ABC):
         A lone weight w gives the negation 1 - w, as for an independent coin. So lone weights on a
         group of which exactly one is true are not its probabilities: give each negation the
         weight 1 as well, as in `{a: 0.2, ~a: 1, b: 0.8, ~b: 1}`.
+
+        >>> fptkc.parse("a | b").weighted_count({"a": 0.1, "b": 0.5})
+        Fraction(11, 20)
         """
         with self._asking(options, weights=weights) as resolver:
             given = resolver.weights(weights, exact)
@@ -115,6 +122,9 @@ class Counts(ABC):
         """The chance that a solution drawn by weight meets `event`, among those that meet `given`.
 
         Each is a condition, or several that must all hold. It is a Fraction, or else a float.
+
+        >>> fptkc.parse("integer d e in 1..6").probability("d + e = 7", given="d < e")
+        Fraction(1, 5)
         """
         with self._asking(options, event, given, weights=weights) as resolver:
             own = resolver.weights(weights, exact)
@@ -125,7 +135,11 @@ class Counts(ABC):
             return quotients.shares([part], before.total(own, exact), exact, resolver.budget)[0]
 
     def models(self, **options: Unpack[Options]) -> Iterator[ByVariable[Any]]:
-        """Each solution once, lazily, whatever its weight. The timeout runs from this call."""
+        """Each solution once, lazily, whatever its weight. The timeout runs from this call.
+
+        >>> list(fptkc.parse("a & ~b").models())
+        [{'a': True, 'b': False}]
+        """
         with self._asking(options) as resolver:
             return resolver.models(self._subject(resolver, options).models())
 
@@ -141,6 +155,10 @@ class Questions(Counts):
 
         The others keep their stored weights. `timeout` is for the planning, while `memory`, `jobs`
         and `executor` are also the defaults of the calls that follow.
+
+        >>> f = fptkc.parse("a | b").prepare(weights=["a", "b"])
+        >>> f.weighted_count(weights=[[0.1, 0.5], [0.5, 0.5]])
+        array([0.55, 0.75])
         """
         from fptkc.questions.columns import resolved
         from fptkc.questions.prepared import Prepared
@@ -166,6 +184,9 @@ class Questions(Counts):
 
         The entries are ints. Given `weights`, they are exact weighted counts. With `up_to` the list
         ends at that entry, and often costs far less.
+
+        >>> fptkc.parse("a ^ b ^ c").count_by_size()
+        [0, 3, 0, 1]
         """
         with self._asking(options, weights=weights) as resolver:
             counted = resolver.booleans if literals is None else resolver.naming.literals(literals)
@@ -181,6 +202,9 @@ class Questions(Counts):
 
         The values are Fractions. With `exact=False` they are floats, which is faster. An integer
         or a choice has a dictionary of them, by value.
+
+        >>> fptkc.parse("a -> b").marginals()
+        {'a': Fraction(1, 3), 'b': Fraction(2, 3)}
         """
         with self._asking(options, weights=weights, by_value=True) as resolver:
             given, subject = resolver.weights(weights, exact), self._subject(resolver, options)
@@ -198,6 +222,9 @@ class Questions(Counts):
         `g.total` is the weighted count. If `~a` weighs 1 - p where `a` weighs p, the derivative by
         p is `g[a] - g[~a]`. The values are Fractions, or with `exact=False` floats. An integer or
         a choice has a dictionary of them, by value.
+
+        >>> fptkc.parse("a | b").gradient({"a": 0.1, "b": 0.5})["~a"]
+        Fraction(1, 2)
         """
         with self._asking(options, weights=weights, by_value=True) as resolver:
             given, subject = resolver.weights(weights, exact), self._subject(resolver, options)
@@ -216,6 +243,9 @@ class Questions(Counts):
         """Independent solutions, exactly uniform or, under weights, in proportion to their weight.
 
         One `seed` gives the same samples on any number of cores. Without one, they differ.
+
+        >>> fptkc.parse("a | b").sample(2, assume="~a", seed=1)
+        [{'a': False, 'b': True}, {'a': False, 'b': True}]
         """
         with self._asking(options, weights=weights) as resolver:
             given = resolver.weights(weights)
@@ -229,6 +259,9 @@ class Questions(Counts):
 
         With `over`, the values of these variables whose solutions weigh the most together. Then,
         and with factors, it is also None if nothing has a positive weight.
+
+        >>> fptkc.parse("a | b").most_probable(weights={"a": 0.1, "b": 0.3})
+        {'a': False, 'b': True}
         """
         with self._asking(options, weights=weights) as resolver:
             given = resolver.weights(weights)
@@ -241,7 +274,11 @@ class Questions(Counts):
             return None if best is None else next(resolver.models([best]))
 
     def minimum(self, cost: object, **options: Unpack[Options]) -> Optimum | None:
-        """The least value of an expression, with its count and a model; None without a solution."""
+        """The least value of an expression, with its count and a model; None without a solution.
+
+        >>> fptkc.parse("a | b").minimum("3 a + 2 b")
+        Optimum(value=2, count=1, model={'a': False, 'b': True})
+        """
         return self._optimum(cost, False, options)
 
     def maximum(self, cost: object, **options: Unpack[Options]) -> Optimum | None:
@@ -261,6 +298,9 @@ class Questions(Counts):
         Several expressions, or a list or array of them, give tuples as keys. Stored weights do not
         apply; given `weights`, the entries are weighted counts. A choice gives its labels. With
         `exact=False` the entries are Decimals, as in `weighted_count`.
+
+        >>> fptkc.parse("integer d e in 1..3").distribution("d + e")
+        {2: 1, 3: 2, 4: 3, 5: 2, 6: 1}
         """
         several = more or (isinstance(cost, Iterable) and not isinstance(cost, str))
         items = list(flattened([cost, more]))

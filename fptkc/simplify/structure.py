@@ -6,9 +6,12 @@ from fptkc.structure import Structure
 
 
 def recover_structure(formula: FormulaLike, budget: Budget | None = None) -> Formula:
-    """A formula with the same models, in which sets of clauses have become single constraints.
+    r"""A formula with the same models, in which sets of clauses have become single constraints.
 
     If there are none to find, it is the very formula that was given.
+
+    >>> fptkc.simplify.recover_structure(fptkc.parse("a|b|c\n~a|~b\n~a|~c\n~b|~c")).kinds()
+    Counter({'cardinality': 1})
     """
     budget = budget or Budget()
     budget.report("simplifying")

@@ -37,6 +37,9 @@ def decompose(
 
     "min-fill" and "min-degree" run once. "auto" searches for about `seconds`, with restarts,
     local improvement and, where it is installed, goatd's portfolio.
+
+    >>> fptkc.td.decompose(nx.grid_2d_graph(3, 8), heuristic="min-fill").width
+    3
     """
     if heuristic not in HEURISTICS:
         raise InputError(f"unknown heuristic {heuristic!r}; choose from {', '.join(HEURISTICS)}")

@@ -42,6 +42,9 @@ def compile_eadt(
 
     "adt" has no AND nodes, "edt" decides on single variables, and "dt" does both. `clause_size`
     bounds the affine clauses that the compiler makes up; the source's XORs enter whole.
+
+    >>> list(fptkc.languages.compile_eadt(fptkc.parse("a ^ b ^ c")).nodes())
+    [(0, 'decision', 'a ^ b ^ c'), (1, 'false', 'false'), (2, 'true', 'true')]
     """
     with Budget(timeout, memory) as budget:
         return compile_source(source, budget, language=language, clause_size=clause_size)

@@ -35,9 +35,13 @@ def compile_obdd_and(
     timeout: float | None = None,
     memory: int | str | None = None,
 ) -> ObddAnd:
-    """The ROBDD[AND_i] of a System or a Formula, for i = `bound`; at 0 it is the plain ROBDD.
+    r"""The ROBDD[AND_i] of a System or a Formula, for i = `bound`; at 0 it is the plain ROBDD.
 
     The variables in `order` come first, from the root down. The others follow a min-fill order.
+
+    >>> system = fptkc.parse("a <-> c\nb <-> d")
+    >>> fptkc.languages.compile_obdd_and(system, bound=0, order="a b c d").size
+    18
     """
     with Budget(timeout, memory) as budget:
         return compile_source(source, budget, bound=bound, order=order)
