@@ -74,6 +74,14 @@ def test_the_version_is_the_same_everywhere():
     assert f"version: {fptkc.__version__}" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
 
 
+def test_a_possessive_repeat_of_a_group_is_of_an_atomic_one():
+    """Before Python 3.11.5, `(?:ab?c)*+` keeps the "a" of a failed round; `(?>` does not."""
+    plain = r"\(\?:(?:[^()\n\\]|\\.|\([^()\n]*\))*\)(?:[*+?]|\{+[\d,]+\}+)\+"
+    assert re.search(plain, r"(?:\s*+(?:a|b).*+)*+")
+    sources = (path.read_text(encoding="utf-8") for path in (ROOT / "fptkc").rglob("*.py"))
+    assert not [found for source in sources for found in re.findall(plain, source)]
+
+
 def classes():
     """Each class of the package with its file, from `fptkc/` on."""
     for path in (ROOT / "fptkc").rglob("*.py"):

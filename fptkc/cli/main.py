@@ -159,13 +159,14 @@ def _logging(verbose: bool) -> Iterator[None]:
 
 
 def _parsed(parser: argparse.ArgumentParser, words: Sequence[str]) -> argparse.Namespace:
-    try:
-        return parser.parse_args(words)
-    except SystemExit:
-        # argparse does not say if its help could not be written.
-        with suppress(BrokenPipeError), streams.printing():
-            pass
-        raise
+    status: str | int | None = 0
+    # Most versions of argparse do not say if their help could not be written, so it is flushed.
+    with suppress(BrokenPipeError), streams.printing():
+        try:
+            return parser.parse_args(words)
+        except SystemExit as ending:
+            status = ending.code
+    raise SystemExit(status)
 
 
 def _overview() -> argparse.ArgumentParser:

@@ -20,7 +20,7 @@ _LOOK_ALIKES = {
     "≥≧⩾": ">=",
     "≠": "!=",
 }
-_QUOTED = r'"(?:[^"\\\n]|\\.)*+"?|[“„”][^“„”"\n]*+[“”]'
+_QUOTED = r'"(?>[^"\\\n]|\\.)*+"?|[“„”][^“„”"\n]*+[“”]'
 # XML has names in single quotes too, and a lone " in its prose or its comments opens nothing.
 _XML = r"""=[ \t]*+'[^'\n<]*+'|>[^<>"]*+"[^<>]*+</|<!--[^<>]*+>"""
 

@@ -25,10 +25,10 @@ from fptkc.modelling.spelling import composed
 _SLACK = Fraction(1, 1000)
 _exact = lru_cache(1 << 12, typed=True)(exact_weight)
 _QUOTED = r'"[^"\n]*+"'
-_IGNORED = rf'({_QUOTED})|//.*|/\*(?s:.*?)\*/|(?<=[{{;])\s*+property\b(?:{_QUOTED}|[^";])*+;'
+_IGNORED = rf'({_QUOTED})|//.*|/\*(?s:.*?)\*/|(?<=[{{;])\s*+property\b(?>{_QUOTED}|[^";])*+;'
 _BLOCK = re.compile(
-    rf'(?i)\s*+(network|variable|probability)\b((?:{_QUOTED}|[^"{{}}])*+)'
-    rf'{{((?:{_QUOTED}|[^"{{}}]++|{{[^{{}}]*+}})*+)}}\s*+;?'
+    rf'(?i)\s*+(network|variable|probability)\b((?>{_QUOTED}|[^"{{}}])*+)'
+    rf'{{((?>{_QUOTED}|[^"{{}}]++|{{[^{{}}]*+}})*+)}}\s*+;?'
 )
 _ROW = re.compile(rf'(?i)\s*+(table\b|default\b|\((?:{_QUOTED}|[^";])*\))([^;()]*+);')
 

@@ -17,7 +17,7 @@ from fptkc.files.compression import SUFFIXES
 
 # A .cons statement about a variable called c may be passed over here. That does no harm, since
 # what follows it is .cons as well, and none of the openings below is a .cons statement.
-_COMMENTS = re.compile(r"(?:\s*+(?:[cC%]|#(?!variable= *\d+\s+#constraint=)).*+)*+\s*+")
+_COMMENTS = re.compile(r"(?>\s*+(?:[cC%]|#(?!variable= *\d+\s+#constraint=)).*+)*+\s*+")
 _OPENINGS = (
     ("gr", r"p[ \t]+(?:tw|td|edge)[ \t]+\d"),
     ("dimacs", r"p[ \t]+(?!(?:x?or|and)\b)[a-z]+\+?[ \t]+[+-]?\d"),
@@ -27,23 +27,23 @@ _OPENINGS = (
     ("obdd_and", r"obdd-and[ \t]+\d"),
     ("nnf", r"nnf[ \t]+\d|[oatf][ \t]+\d+[ \t]+0[ \t]*$"),
     ("opb", r"\*|#variable=|(?:min|max|soft) *:|[+-]? *\d[\d\s+~*x-]*+(?:[<>!]?=|[<>])[^;\n#]*;"),
-    ("alist", r"\d+[ \t]+0*[1-9]\d*[ \t]*(?:#.*)?(?:\s*+[c%#].*+)*+\n\s*\d+[ \t]+\d+[ \t]*(?:#|$)"),
+    ("alist", r"\d+[ \t]+0*[1-9]\d*[ \t]*(?:#.*)?(?>\s*+[c%#].*+)*+\n\s*\d+[ \t]+\d+[ \t]*(?:#|$)"),
     # Lines of DIMACS with no header before them: its reader can say what is missing.
     ("dimacs", r"p[ \t]*[a-z]*[cdk]nf\+?[ \t]+\d|p[ \t]+cnf\b|w[ \t]+-?\d+[ \t]+[-\d.e \t]+$"),
-    ("dimacs", r"(?:(?:[xhk]|vp)[ \t]*)?(?:-?\d+[ \t]+)++0[ \t]*$"),
+    ("dimacs", r"(?:(?:[xhk]|vp)[ \t]*)?(?>-?\d+[ \t]+)++0[ \t]*$"),
 )
-_QUOTED = r'"(?:[^"\\\n]|\\.)*+"'
+_QUOTED = r'"(?>[^"\\\n]|\\.)*+"'
 # A reification, or a constraint over names. It may have a label, and ends in `;`, which no .cons
 # statement does.
 _NAMED_OPB = (
-    rf"(?:\s*+#.*+)*+\s*+(?:(?:{_QUOTED}|[\w \t\[\].,:@~-])++(?:==>|<==)[^;#]*+"
-    rf"|(?:{_QUOTED}|[\w\s\[\].,:@+~*-])++[<>!=]=?[-+\d.e\s]++);"
+    rf"(?>\s*+#.*+)*+\s*+(?:(?>{_QUOTED}|[\w \t\[\].,:@~-])++(?:==>|<==)[^;#]*+"
+    rf"|(?>{_QUOTED}|[\w\s\[\].,:@+~*-])++[<>!=]=?[-+\d.e\s]++);"
 )
 _ONLY_IN_CONS = r"(?im)[|&^({]|->|\b(?:true|false|not|mod)\b|^[ \t]*(?:vars|weight|show|let) +\w"
 _ENTRIES = r'(?i)(?<![^\s,;"\[])(?:(?:[01]\.?0*+|\.++|true|false)(?:[\s,;"\[\]]++|$)){3}|Z\(2\)'
 _UVL_OPENINGS = ("features", "namespace", "imports", "include", "//", "/*")
 _UVL_SECTION = (
-    r"(?:\s*+(?://.*+|/\*(?s:.*?)\*/))*+\s*+"
+    r"(?>\s*+(?://.*+|/\*(?s:.*?)\*/))*+\s*+"
     r'(?:(?:features|imports|include)[ \t]*+(?:$|/[/*])|namespace[ \t]+(?!(?:and|x?or|in)\b)[\w"])'
 )
 _DEM_OPENINGS = ("error", "detector", "logical_observable", "shift_detectors", "repeat")
@@ -58,7 +58,7 @@ _XML_ROOTS = {
 }
 _UAI = r"(?i)(?:markov|bayes)(?:\s++[0-9]++(?:\s++[0-9]|\s*\Z)|\s*\n\s*[0-9])"
 _BIF = (
-    r"(?i)(?:\s*+(?://.*+|/\*(?s:.*?)\*/))*+\s*+"
+    r"(?i)(?>\s*+(?://.*+|/\*(?s:.*?)\*/))*+\s*+"
     r'(?:network\b|variable\b)(?!\s+(?:not\s+)?in\b)\s*+(?:"[^"\n]*"|[\w. -]*+)\s*+{'
 )
 _OPENING = 1 << 20

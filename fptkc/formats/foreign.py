@@ -12,18 +12,18 @@ _READ = (
 UNKNOWN = f"the format was not recognised; the formats read are {_READ}"
 
 _LINES_TO_JUDGE = 50
-_OPERAND = r'(?:\d+[ \t]*)?(?:[@\w\[\],]++|"(?:[^"\\]|\\.)*+")'
+_OPERAND = r'(?:\d+[ \t]*)?(?:[@\w\[\],]++|"(?>[^"\\]|\\.)*+")'
 _STATEMENT = (
     r"\s*(?:(?:vars|weight|show|let)\s|table\s*\(|(?:[~¬]|not\s)"
     rf"|[\s~!(+-]*+{_OPERAND}[\s)]*+(?:[|&^+*<>=∧∨⊕→↔∈]|!=|-[>\s]|(?:and|x?or)\s|in\s*\{{))"
 )
 _RENAME = "If it is a .cons file, give it that extension"
-_GAP = r"(?:\s*+#.*+)*+\s*+"
+_GAP = r"(?>\s*+#.*+)*+\s*+"
 _NAME = r"""(?:[\w.'\[\],@]++|"[^"\n]*+")"""
 _END = r"[ \t]*+(?:#.*+)?(?:\n|\Z)"
-_HEADING = rf"(?m)^([ \t]*+)([^\W\d][\w.]*+){_END}(?:{_END}(?<=\n))*+\1[ \t]++{_NAME}"
-_WORDS = rf"{_GAP}({_NAME}){_END}(?:{_GAP}{_NAME}{_END})++{_GAP}"
-_SETTINGS = rf"(?:{_GAP}{_NAME}[ \t]*+=[ \t]*+{_NAME}{_END}){{2,}}+{_GAP}"
+_HEADING = rf"(?m)^([ \t]*+)([^\W\d][\w.]*+){_END}(?>{_END}(?<=\n))*+\1[ \t]++{_NAME}"
+_WORDS = rf"{_GAP}({_NAME}){_END}(?>{_GAP}{_NAME}{_END})++{_GAP}"
+_SETTINGS = rf"(?>{_GAP}{_NAME}[ \t]*+=[ \t]*+{_NAME}{_END}){{2,}}+{_GAP}"
 
 
 def named(opening: str) -> str | None:

@@ -10,7 +10,7 @@ _HEADER = r"p[ \t]*[a-z]*[cdk]nf\+?[ \t]+\d+[ \t]+\d"
 _DATA = r"(?:[a-z]|vp)[ \t]*[-+]?\d|p[ \t]|.*[ \t]0$|(?:show|ind|weight)[ \t]+-?\d"
 _OPB_STATEMENT = (
     r"(?:min|max) *:.*;"
-    r"|(?:@\S++[ \t]++)*+(?:[+-]? *\d+[ \t*]*~?x\d|(?:~?x\d++[ \t]*+)++(?:==>|<==))[^#]*;"
+    r"|(?>@\S++[ \t]++)*+(?:[+-]? *\d+[ \t*]*~?x\d|(?>~?x\d++[ \t]*+)++(?:==>|<==))[^#]*;"
 )
 _OPB_DATA = r'[+*~"<>|&]|:\s*$|(?<!\w)x\d|^-|^\d+ *\w+\s*$|^(?:min|max|vars|let|show)\b'
 
@@ -24,7 +24,7 @@ def is_title(line: str) -> bool:
 
 def has_header_below(opening: str) -> bool:
     """Whether a header follows a few lines that are not comments."""
-    gap = r"(?:\s*+[c%#].*+)*+\s*+"
+    gap = r"(?>\s*+[c%#].*+)*+\s*+"
     return bool(re.match(rf"(?i)(?:.++{gap}){{1,{_MOST_TITLES}}}?{_HEADER}", opening))
 
 

@@ -119,7 +119,7 @@ def _without_prose(text: Text, tag: str) -> str:
             return "\n" * found[0].count("\n")
         return found["data"].replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 
-    prose = rf"(?is){_COMMENT}|{_CDATA}|<{tag}>(?:(?!</|<{tag}>|<!|/>).)*+</{tag}>"
+    prose = rf"(?is){_COMMENT}|{_CDATA}|<{tag}>(?>(?!</|<{tag}>|<!|/>).)*+</{tag}>"
     content = re.sub(prose, replace, text.content).replace("<=", "&lt;=")
     if entity := re.search(_ENTITY, content):
         cause = (

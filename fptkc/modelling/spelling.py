@@ -13,7 +13,7 @@ KEYWORDS = frozenset(
 # pasted operators, and let `unquote` judge the rest.
 _LETTER = r"[^\x00-/:-@\[-^`{-\x7f\s¬∧∨⊕→↔≤≥≠−–×·∈]"
 _INDEX = r"\[\s*-?\w+(?:\s*,\s*-?\w+)*\s*\]"
-NAME = rf'(?!\d){_LETTER}+(?:{_INDEX})*|"(?:[^"\\\n]|\\.)*+"'
+NAME = rf'(?!\d){_LETTER}+(?:{_INDEX})*|"(?>[^"\\\n]|\\.)*+"'
 """A regular expression for a name, bare or quoted."""
 
 _ESCAPES = {"\\": "\\", '"': '"', "n": "\n", "r": "\r", "t": "\t"}

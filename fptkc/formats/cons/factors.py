@@ -17,7 +17,7 @@ from fptkc.modelling.rewriting import rewritten
 def read(line: str, scope: Scope) -> Factor:
     """The entries go on in the next line after a colon or a comma."""
     source, first = scope.source, scope.source.line
-    if not (found := re.match(r'\s*\w{6}((?:"(?:[^"\\]|\\.)*+"|[^"#])*:)([^"#]*)', line)):
+    if not (found := re.match(r'\s*\w{6}((?:"(?>[^"\\]|\\.)*+"|[^"#])*:)([^"#]*)', line)):
         raise InputError("write a factor like `factor a, b: 9 1, 2 8` or `factor a = b: 2.5`")
     tokens = [*source.tokens(found[1] + " 0")][:-2]
     parser = Parser(iter([*tokens, END]), scope)

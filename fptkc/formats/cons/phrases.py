@@ -88,7 +88,7 @@ def _outermost(tokens: Iterable[Token]) -> Iterator[str]:
 def _split(text: str, separator: str, budget: Budget) -> list[str]:
     """The parts between the commas, or the spaces, that are outside brackets and quotes."""
     parts, start, depth = [], 0, 0
-    for found in budget.watch(re.finditer(r'"(?:[^"\\]|\\.)*+"|#.*|[][(){}, \t]', text)):
+    for found in budget.watch(re.finditer(r'"(?>[^"\\]|\\.)*+"|#.*|[][(){}, \t]', text)):
         depth += (found[0] in ("(", "[", "{")) - (found[0] in (")", "]", "}"))
         if not depth and found[0].replace("\t", " ") == separator:
             parts.append(text[start : found.start()])

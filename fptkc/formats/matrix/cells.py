@@ -15,16 +15,16 @@ BLANK = ' \t,;"'
 
 _OPENS_ROW = (
     r"""[\s,;"'(\[]*+[-+]?[01](?:[-+01.eE\s,;"'()\[\]]*+$|[.,0]*+"?(?:[\s,;]++"?[01]\b){2})"""
-    r"|\s*+\.(?:\s++[1.])++\s*+$|[\s\[]*+(?:[01]\.?,? ++)++\.\.\."
+    r"|\s*+\.(?>\s++[1.])++\s*+$|[\s\[]*+(?>[01]\.?,? ++)++\.\.\."
 )
 # Only calls that leave the entries as they are.
-_CALL = r"(?:\w++\.)*+(?i:(?:as)?array|(?:c[os][orc]_)?(?:matrix|array)|tensor|gf2?|sparse|logical)"
+_CALL = r"(?>\w++\.)*+(?i:(?:as)?array|(?:c[os][orc]_)?(?:matrix|array)|tensor|gf2?|sparse|logical)"
 _ASSIGNMENT = (
     r"\s*+(?:(?:>>>?|gap>|sage:|julia>|(?:In |Out)\[\d++\]:)\s*+)?(?:[^\W\d][\w.]*+\s*+:?=\s*+)?"
-    rf"(?:{_CALL}\(\s*+(?:GF\(\d++\),\s*+)?)*+(?=\[)"
+    rf"(?>{_CALL}\(\s*+(?:GF\(\d++\),\s*+)?)*+(?=\[)"
 )
 _WORDS = r"\b(?:(True|TRUE|Z\(2\)(?:\^0)?)|False|FALSE|0\*Z\(2\))(?![\w^])"
-_DECIMAL_COMMAS = r'(?i)[\s;]*+(?:"?[01],0++(?:e[-+]?0++)?"?(?:[\s;]++|$)){2,}+'
+_DECIMAL_COMMAS = r'(?i)[\s;]*+(?>"?[01],0++(?:e[-+]?0++)?"?(?:[\s;]++|$)){2,}+'
 # A spreadsheet's #N/A or #DIV/0! is a cell, and so is 1%.
 _COMMENT = r'(?<![^\s"])(?:%|#(?![A-Z¡¿/#]{2}[A-Z/0#]*+[!?]?"?(?:[\s,;]++"?[01]\b|(?<=[!?A])\s*$)))'
 

@@ -13,7 +13,7 @@ _SEVERAL = f"the brackets seem to hold several matrices; {TWO_MATRICES}"
 _ABRIDGED = "'...' stands for entries that were left out in printing; save the whole matrix"
 _EMPTY = "a cell is empty; write 0 in it"
 # `*Z(2)`, with which GAP takes integers into the field, has become `*1` by now.
-_ENDING = r"""(?:[\s,;")]|dtype *= *[\w.'"<>]++|order *= *2\b|\* *(?:1\b|One\(GF\(2\)\)))*+"""
+_ENDING = r"""(?>[\s,;")]|dtype *= *[\w.'"<>]++|order *= *2\b|\* *(?:1\b|One\(GF\(2\)\)))*+"""
 
 
 def rows_of(lines: list[Line], text: Text, budget: Budget) -> Iterator[Line]:
