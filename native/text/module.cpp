@@ -1,7 +1,6 @@
 // The scanner, run on a Python string where it lies. It makes objects, and so keeps the GIL.
 #include <string>
 
-#include "text/objects.hpp"
 #include "text/scanner.hpp"
 
 namespace fptkc::text {
@@ -68,10 +67,7 @@ private:
     template <class Read>
     nb::object take(size_t index, Read&& read) {
         look_at_limits();
-        nb::dict others;
-        Scanner scanner(guard_, [&](const Sum& sum) {
-            others[text::number(index + scanner.batch.places.size())] = objects_.make(sum);
-        });
+        Scanner scanner(guard_, objects_, index);
         const size_t begin = offset;
         for (const size_t stop = std::min(next_look_, size_); offset < stop; ++number) {
             const size_t end = line_end();
@@ -82,7 +78,7 @@ private:
         if (offset == begin) return nb::none();
         const Batch& batch = scanner.batch;
         return record_("scopes"_a = to_array(batch.scopes), "places"_a = to_array(batch.places),
-                       "others"_a = others, "filled"_a = batch.filled, "xors"_a = batch.xors,
+                       "others"_a = batch.others, "filled"_a = batch.filled, "xors"_a = batch.xors,
                        "largest"_a = batch.largest, "largest_line"_a = batch.largest_line);
     }
 

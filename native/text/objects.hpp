@@ -1,7 +1,5 @@
-// Makes the constraint objects of fptkc/constraints/sums.py from sums in normal form.
+// Makes the constraint objects of fptkc/constraints/sums.py.
 #pragma once
-
-#include <array>
 
 #include "common/python.hpp"
 #include "text/sums.hpp"
@@ -24,77 +22,65 @@ nb::object tuple_of(size_t size, Item&& item) {
 
 inline nb::object number(int64_t value) { return checked(PyLong_FromLongLong(value)); }
 
-// The objects last made of short lists of numbers. Most lines repeat their weights and ranges.
-class Recent {
-public:
-    template <class Make>
-    nb::object get(const std::vector<int64_t>& key, Make&& make) {
-        if (key.size() > 256) return make();
-        uint64_t hash = 0;
-        for (const int64_t item : key) hash = (hash + item + 1) * 0x9e3779b97f4a7c15;
-        auto& [known, object] = slots_[hash >> 56];
-        if (!object || known != key) {
-            object = make();
-            known = key;
-        }
-        return object;
-    }
-
-private:
-    std::array<std::pair<std::vector<int64_t>, nb::object>, 256> slots_;
-};
-
 class Objects {
 public:
-    nb::object make(const Sum& sum) {
-        const bool is_xor = sum.kind == Sum::Kind::parity,
-                   is_linear = sum.kind == Sum::Kind::linear;
+    // The constraint of a sum, which takes its normal form. A clause needs no object.
+    nb::object make(Sum& sum) {
+        if (!sum.normalise()) return constructed(sum);
+        if (sum.kind == Sum::Kind::clause) return {};
+        const bool is_xor = sum.kind == Sum::Kind::parity;
         // As `_normal` does, this passes over the checks of the constructor.
-        auto* type = reinterpret_cast<PyTypeObject*>((is_xor      ? xor_
-                                                      : is_linear ? linear_
-                                                                  : modulo_)
-                                                         .ptr());
+        auto* type = reinterpret_cast<PyTypeObject*>((is_xor ? xor_ : linear_).ptr());
         nb::object made = checked(PyBaseObject_Type.tp_new(type, nothing_.ptr(), nullptr));
         PyObject_GC_UnTrack(made.ptr());  // Collecting would take as long as all the reading.
         auto set = [&](const nb::object& field, const nb::object& value) {
             if (PyObject_GenericSetAttr(made.ptr(), field.ptr(), value.ptr()))
                 throw nb::python_error();
         };
-        const size_t size = sum.terms.size();
-        set(literals_, tuple_of(size, [&](size_t i) { return number(sum.terms[i].literal); }));
+        set(literals_, column(sum, &Term::literal));
         if (is_xor) {
             set(odd_, nb::bool_(sum.odd));
-            return made;
+        } else {
+            set(weights_, column(sum, &Term::coefficient));
+            set(ranges_, ranges_of(sum));
+            set(total_, number(sum.reach()));
         }
-        int64_t total = 0;
-        numbers_.clear();
-        for (const Term& term : sum.terms) {
-            numbers_.push_back(term.coefficient);
-            if (is_linear) total += term.coefficient;
-        }
-        set(weights_, recent_weights_.get(numbers_, [&] {
-            return tuple_of(size, [&](size_t i) { return number(numbers_[i]); });
-        }));
-        set(ranges_, recent_ranges_.get(sum.ranges, [&] {
-            return tuple_of(sum.ranges.size() / 2, [&](size_t i) {
-                return tuple_of(2, [&](size_t end) { return number(sum.ranges[2 * i + end]); });
-            });
-        }));
-        set(is_linear ? total_ : modulus_, number(is_linear ? total : sum.modulus));
         return made;
     }
 
 private:
+    // By the functions in Python. The sum is left with the literals of their result.
+    nb::object constructed(Sum& sum) {
+        const nb::object literals = column(sum, &Term::literal);
+        const nb::object terms = nb::builtins()["zip"](column(sum, &Term::coefficient), literals);
+        const nb::object made = sum.kind == Sum::Kind::parity ? sums_.attr("xor")(literals, sum.odd)
+                                : sum.kind == Sum::Kind::linear
+                                    ? sums_.attr("linear")(terms, ranges_of(sum))
+                                    : sums_.attr("modulo")(terms, sum.modulus, ranges_of(sum));
+        sum.terms.clear();
+        for (nb::handle x : made.attr(literals_)) sum.terms.push_back({1, nb::cast<int32_t>(x)});
+        if (made.type().is(clause_)) sum.kind = Sum::Kind::clause;
+        return made;
+    }
+
+    static nb::object column(const Sum& sum, auto field) {
+        return tuple_of(sum.terms.size(), [&](size_t i) { return number(sum.terms[i].*field); });
+    }
+
+    static nb::object ranges_of(const Sum& sum) {
+        return tuple_of(sum.ranges.size() / 2, [&](size_t i) {
+            return tuple_of(2, [&](size_t end) { return number(sum.ranges[2 * i + end]); });
+        });
+    }
+
     static nb::object field(const char* name) { return checked(PyUnicode_InternFromString(name)); }
 
     const nb::object sums_ = nb::module_::import_("fptkc.constraints.sums");
-    const nb::object xor_ = sums_.attr("Xor"), linear_ = sums_.attr("Linear"),
-                     modulo_ = sums_.attr("Modulo"), nothing_ = nb::tuple();
+    const nb::object clause_ = sums_.attr("Clause"), xor_ = sums_.attr("Xor"),
+                     linear_ = sums_.attr("Linear"), nothing_ = nb::tuple();
     const nb::object literals_ = field("literals"), odd_ = field("odd"),
                      weights_ = field("weights"), ranges_ = field("ranges"),
-                     total_ = field("total"), modulus_ = field("modulus");
-    Recent recent_weights_, recent_ranges_;
-    std::vector<int64_t> numbers_;
+                     total_ = field("total");
 };
 
 }  // namespace fptkc::text

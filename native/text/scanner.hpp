@@ -2,21 +2,21 @@
 // adds nothing of it: the readers in Python take that one, or say what is wrong with it.
 #pragma once
 
-#include <cstdlib>
 #include <functional>
 
 #include "common/guard.hpp"
 #include "text/cursor.hpp"
-#include "text/sums.hpp"
+#include "text/objects.hpp"
 
 namespace fptkc::text {
 
 // Constraints in the layout of a Formula.
 struct Batch {
     std::vector<int32_t> scopes;
-    std::vector<int32_t> places;            // For each 0 in `scopes`, its line.
-    size_t filled = 0;                      // The lines that hold a constraint or part of one.
-    size_t xors = 0;                        // Those that are XOR lines of DIMACS.
+    std::vector<int32_t> places;  // For each 0 in `scopes`, its line.
+    nb::dict others;    // The constraints that are no clauses, by their index in the formula.
+    size_t filled = 0;  // The lines that hold a constraint or part of one.
+    size_t xors = 0;    // Those that are XOR lines of DIMACS.
     int32_t largest = 0, largest_line = 0;  // The largest variable of OPB, and its first use.
 };
 
@@ -60,9 +60,9 @@ inline bool ends_statement(const Cursor& at) { return at.is_at_end() || at.peek(
 
 class Scanner {
 public:
-    // `keep` is given each constraint that is no clause, before that is in the batch.
-    Scanner(Guard& guard, std::function<void(const Sum&)> keep)
-        : guard_(guard), claim_(guard), keep_(std::move(keep)) {}
+    // `first` is the index in the formula of the batch's first constraint.
+    Scanner(Guard& guard, Objects& objects, size_t first)
+        : guard_(guard), claim_(guard), objects_(objects), first_(first) {}
 
     Batch batch;
     int32_t line = 0;
@@ -92,8 +92,7 @@ public:
         if (!signed_integer(at, bound) || !at.take(";") || !at.is_at_end() || !sum_.fits())
             return false;
         compare(sum_, relation, bound);
-        sum_.normalise();
-        add_sum();
+        add_sum(made());
         if (largest > batch.largest) {
             batch.largest = largest;
             batch.largest_line = line;
@@ -110,8 +109,7 @@ public:
             if (!(sum_.terms[i].literal *= resolve(words_[i]))) return false;
             guard_.tick(100);
         }
-        sum_.normalise();
-        add_sum();
+        add_sum(made());
         return true;
     }
 
@@ -153,10 +151,10 @@ private:
         if (!is_marked) at.take("0");
         if (!at.is_at_end() || !sum_.fits()) return false;
         compare(sum_, relation, bound);
-        sum_.normalise();
+        const nb::object constraint = made();
         // A constant has no variable, and would pass for a stray 0.
         if (sum_.terms.empty()) return false;
-        add_sum();
+        add_sum(constraint);
         batch.xors += is_xor;
         return true;
     }
@@ -229,13 +227,15 @@ private:
         guard_.tick(30);
     }
 
-    // Adds the sum, which is in normal form.
-    void add_sum() {
+    nb::object made() {
+        if (sum_.kind != Sum::Kind::clause) claim_.add(bytes_per_term * sum_.terms.size());
+        return objects_.make(sum_);
+    }
+
+    // Adds the sum, once it is `made`.
+    void add_sum(const nb::object& constraint) {
         const bool is_clause = sum_.kind == Sum::Kind::clause;
-        if (!is_clause) {
-            claim_.add(bytes_per_term * sum_.terms.size());
-            keep_(sum_);
-        }
+        if (!is_clause) batch.others[number(first_ + batch.places.size())] = constraint;
         claim_.make_room(batch.scopes, sum_.terms.size() + 1);
         for (const Term& term : sum_.terms)
             batch.scopes.push_back(is_clause ? term.literal : std::abs(term.literal));
@@ -252,7 +252,8 @@ private:
 
     Guard& guard_;
     MemoryClaim claim_;
-    std::function<void(const Sum&)> keep_;
+    Objects& objects_;
+    const size_t first_;
     Sum sum_{};
     std::vector<std::string_view> words_;
 };

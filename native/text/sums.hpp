@@ -1,7 +1,10 @@
-// The normal forms of fptkc/constraints/sums.py, for sums that fit machine words.
+// The normal forms of fptkc/constraints/sums.py, for the usual sums that fit machine words.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
+#include <cstdlib>
+#include <numeric>
 #include <vector>
 
 namespace fptkc::text {
@@ -27,10 +30,64 @@ struct Sum {
     int64_t modulus;
     bool odd;
 
-    // Whether the coefficients are small enough for `normalise`.
-    bool fits() const;
-    // Becomes what `xor`, `linear` or `modulo` would return. A clause stays as it is.
-    void normalise();
+    // The sum of the coefficients' magnitudes, or `largest_sum` if that is less.
+    int64_t reach() const {
+        int64_t total = 0;
+        for (const Term& term : terms)
+            total = std::min(total + std::abs(term.coefficient), largest_sum);
+        return total;
+    }
+
+    bool fits() const { return reach() < largest_sum; }
+
+    // Becomes what `xor` or `linear` would return, if that only takes moving signs and bounds.
+    // Otherwise it stays as it is, and gives false.
+    bool normalise() {
+        if (kind == Kind::clause) return true;
+        if (kind == Kind::modulo || has_repeats()) return false;
+        return kind == Kind::parity ? normalise_parity() : normalise_linear();
+    }
+
+private:
+    bool has_repeats() {
+        variables_.clear();
+        for (const Term& term : terms) variables_.push_back(std::abs(term.literal));
+        std::ranges::sort(variables_);
+        return std::ranges::adjacent_find(variables_) != variables_.end();
+    }
+
+    bool normalise_parity() {
+        if (terms.size() < 2) return false;
+        for (Term& term : terms) {
+            odd ^= term.literal < 0;
+            term.literal = std::abs(term.literal);
+        }
+        return true;
+    }
+
+    bool normalise_linear() {
+        int64_t constant = 0, divisor = 0, least = largest_sum;
+        for (const Term& term : terms) {
+            constant += std::min<int64_t>(term.coefficient, 0);
+            divisor = std::gcd(divisor, term.coefficient);
+            least = std::min(least, std::abs(term.coefficient));
+        }
+        const int64_t total = reach(), low = std::max<int64_t>(ranges[0] - constant, 0),
+                      high = std::min(ranges[1] - constant, total);
+        const bool is_constant = low > high || (low == 0 && high == total);
+        if (ranges.size() > 2 || divisor != 1 || !least || is_constant) return false;
+        const bool some_true = high == total && low <= least;
+        const bool some_false = !some_true && low == 0 && total - high <= least;
+        for (auto& [coefficient, literal] : terms) {
+            if ((coefficient < 0) != some_false) literal = -literal;
+            coefficient = std::abs(coefficient);
+        }
+        ranges = {low, high};
+        if (some_true || some_false) kind = Kind::clause;
+        return true;
+    }
+
+    std::vector<int32_t> variables_;
 };
 
 }  // namespace fptkc::text
