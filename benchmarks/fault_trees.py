@@ -6,6 +6,8 @@
 
 The random models hold common-cause groups, deviates, periodic tests and other expressions, and
 every second one is in two files. SCRAM prints six digits, so that is how far answers must agree.
+SCRAM 0.16.2 differs on a few models with `atleast` gates, and gives fptkc's value once those gates
+are written with `and` and `or`.
 """
 
 import argparse

@@ -1,6 +1,8 @@
 """One join over k constraints with full tables: by pairs, w^(2k); by transforms, (2w)^k or m^k.
 
-Usage: python benchmarks/joins.py [--plot docs/pictures/joins.svg]
+Usage: python benchmarks/joins.py [--plot joins.svg]
+The transforms are Theorems 8 and 9 of de Colnet, Szeider and Zhang, "Compilation and Fast Model
+Counting beyond CNF".
 It takes the processor time of the join and the steps after it, not of the tables before it.
 """
 

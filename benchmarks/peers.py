@@ -4,7 +4,9 @@
     python benchmarks/peers.py --limit 10 --plot cactus.svg
 
 Times are whole processes. Each CNF counter gets the better of a standard encoding and `fptkc
-encode`, and making the encodings is not charged to it. The BDD package gets the sums whole.
+encode`, and making the encodings is not charged to it. The BDD package gets the sums whole, in
+variable order. A peer that misses a family's smaller size is not given the larger. All answers
+must agree.
 """
 
 import argparse
@@ -69,14 +71,14 @@ def main():
     )
     parser.add_argument("--limit", type=float, default=10, help="seconds for each run")
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--only", default="", help="the families whose name holds this")
+    parser.add_argument("--only", nargs="+", default=[""], help="the families with these words")
     parser.add_argument("--plot", help="draw a cactus plot here")
     arguments = parser.parse_args()
     names, results, ratios = ["fptkc", *PEERS], [], []
     print(f"| system | {' | '.join(names)} |\n|---|{'---:|' * len(names)}")
     for family, sizes in SIZES.items():
         skipped = set()  # A peer that misses one size of a family is not given the larger ones.
-        for size in sizes if arguments.only in family.__name__ else ():
+        for size in sizes if any(word in family.__name__ for word in arguments.only) else ():
             with tempfile.TemporaryDirectory() as folder:
                 sums = generate(family, size, arguments.seed)
                 seconds = race(sums, Path(folder), arguments.limit, skipped)

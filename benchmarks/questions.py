@@ -2,7 +2,8 @@
 
 python benchmarks/questions.py [FILE ...] [--jobs N] [--limit SECONDS] [--repeats N]
 
-Without files it takes the larger size of each family in generators.py.
+Without files it takes the larger size of each family in generators.py. The hard case is a circuit
+of gates without constraints, such as ISCAS c1355: a count eliminates them, but marginals cannot.
 """
 
 import argparse

@@ -4,6 +4,7 @@
 
 A line is compared with a clause of the same literals, in DIMACS and in its own format. Growth is
 at ten times the lines. Each measurement has a fresh process, and memory is the growth of its peak.
+Weight lines, alists and nested .cons lines are read in Python, and so are far slower.
 """
 
 import argparse

@@ -1,5 +1,9 @@
 """Measure the papers' separations between languages, as tables of sizes.
 
+Equation (1) of Lai, Liu and Yin, n interleaved chains of <-> over j + 2 variables each, is linear
+as an OBDD[AND] of bound j + 1 and exponential at j. The circular shift of Koriche et al. is
+polynomial as an ADT and exponential as an ROBDD.
+
 Usage: python benchmarks/separations.py [LARGEST_N [LARGEST_M]]
 It exits with status 1 if a count is wrong or a size does not grow as its paper says.
 """

@@ -2,7 +2,8 @@
 
     python benchmarks/shapes.py [--size VARIABLES] [--only WORD ...]
 
-A projection shows the odd variables. Each time is the best of a few runs on one core.
+A projection shows the odd variables. Each time is the best of a few runs on one core. An
+at-most-one as OBDD[AND] or EADT, and a chain as EADT, are quadratic in size.
 """
 
 import argparse

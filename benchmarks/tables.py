@@ -1,6 +1,9 @@
 """The tables' ratios: growth, weights, memory, the dense kernel, and threads (the search's too).
 
 python benchmarks/tables.py [memory] [growth] [weights] [threads] [dense]
+
+Much of the planning runs on one core, so short runs gain less from a second. The memory estimate
+extends a trial of one second, so it is low where tables grow denser later, as in `margins`.
 """
 
 import json

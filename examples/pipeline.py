@@ -5,7 +5,7 @@ from math import comb
 import fptkc
 from fptkc import td
 from fptkc.circuit import check_deterministic, check_vtree
-from fptkc.dp.plain import count_plain
+from fptkc.dp import count_plain
 from fptkc.encode import constraint_sdnnf, constraint_vtrees, encode
 
 # Choose an odd number of 12 seats in a row, at most five, and no two side by side.

@@ -21,6 +21,7 @@ import sys
 import textwrap
 from contextlib import redirect_stderr, redirect_stdout
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 
 import networkx as nx
@@ -31,6 +32,7 @@ from fptkc.cli.main import COMMANDS, main
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), *ROOT.glob("examples/*.md")]
+MOST_WORDS = 28_000
 
 FENCE = re.compile(r"^ *```(.*)\n((?:.*\n)*?) *``` *$", re.MULTILINE)
 FILE_NAME = re.compile(r"(?:[#c*]|//|<!--) ([\w-]+(?:\.[a-z]+)+)(?::.*| -->)?\n")
@@ -111,7 +113,19 @@ def folder(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_the_blocks_of_a_page_run(page, folder):
-    run_page(page.read_text(encoding="utf-8"), str(page))
+    text = page.read_text(encoding="utf-8")
+    before, heading, _ = text.partition("\n## CPMpy\n")
+    if heading and not find_spec("cpmpy"):
+        run_page(before, str(page))
+        pytest.skip("the last section needs CPMpy, which .ci/run installs")
+    run_page(text, str(page))
+
+
+def test_the_manual_is_short():
+    texts = [
+        page.read_text(encoding="utf-8") for page in PAGES if "examples" not in page.parts[-2:]
+    ]
+    assert sum(len(text.split()) for text in texts) < MOST_WORDS
 
 
 def test_the_examples_in_docstrings_hold(folder):
