@@ -39,5 +39,8 @@ class Search:
     def draw(self, count: int, seed: _Ints, /) -> bytes:
         """So many models in a row, or none if all weigh nothing."""
 
+    def bounds(self) -> tuple[bytes, bytes] | None:
+        """Two wide floats; see native/search/bounds.hpp. It may be running, or stopped."""
+
     def result(self) -> Any:
         """Words, or the arrays of the gates."""

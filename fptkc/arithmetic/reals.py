@@ -65,3 +65,9 @@ def _to_words(numerator: int, denominator: int) -> bytes:
 def from_words(words: bytes) -> Decimal:
     """A wide float's value."""
     return _scaled(*_WORDS.unpack(words))
+
+
+def enclosure(low: bytes, high: bytes) -> tuple[Fraction, Fraction]:
+    """Two wide floats, moved apart by more than a billion roundings in a row can err."""
+    first, last = (m * Fraction(2) ** e for m, e in map(_WORDS.unpack, (low, high)))
+    return first - first / 2**32, last + last / 2**32

@@ -13,6 +13,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 from fptkc.algebra.base import Algebra, Route, Sums, Value
+from fptkc.arithmetic.wire import Bounds
 from fptkc.budget import Budget
 from fptkc.constraints import Formula
 from fptkc.engines.question import Question
@@ -96,7 +97,7 @@ class Attempt(ABC):
     reason: str
     """What `plan` and the log say of it."""
 
-    form: Form
+    form = cast(Form, None)
     """What it works on. The portfolio sets that, unless the attempt has."""
 
     family = ""
@@ -135,6 +136,10 @@ class Attempt(ABC):
     def bytes_forecast(self) -> float:
         """The most memory that it will hold."""
         return self.bytes_estimate
+
+    def bounds(self) -> "Bounds | None":
+        """Proven bounds on a sum of weights of which none is negative, even after an error."""
+        return None
 
     def release(self) -> None:  # noqa: B027
         """Give back all memory. If it is advanced again, it may start afresh."""

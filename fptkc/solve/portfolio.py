@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from typing import Protocol
 
+from fptkc.arithmetic.wire import Bounds
 from fptkc.budget import Allotment
 from fptkc.engines.base import Attempt, Engine, Form, Offer, Proposal, Refusal, Share, Status
 from fptkc.engines.question import Question
@@ -56,6 +57,7 @@ class Portfolio:
         self._report = Report(self._tuning, budget)
         self._too_large: Forecast | None = None  # the smallest that did not fit
         self.done: Attempt | None = None
+        self._proven: list[Bounds | None] = []  # by attempts that were released
         self._is_sliced = False
         self._allowances = 0.0  # of the rounds so far
         self._waited = 0.0  # for the open-ended attempts
@@ -90,6 +92,12 @@ class Portfolio:
         if best is self._too_large or size > self._budget.memory:
             attempt = self._in_slices(attempt) or attempt
         return attempt, total, size
+
+    def bounds(self) -> "Bounds | None":
+        """The best of its attempts' bounds, also after a limit. All forms have the same value."""
+        live = [x.attempt for x in self._ranking.forecasts] + [x.attempt for x in self._open_ended]
+        found = list(filter(None, self._proven + [attempt.bounds() for attempt in live]))
+        return (max(low for low, _ in found), min(high for _, high in found)) if found else None
 
     def _work(self, most: float) -> None:
         tuning, ranking = self._tuning, self._ranking
@@ -128,6 +136,8 @@ class Portfolio:
             for each in self._open_ended:
                 if each.attempt is not self.done:
                     each.attempt.release()
+        else:
+            self._proven.append(self.bounds())
         if self.done or not self._planning_only:
             self._ranking.drop(x for x in self._ranking.forecasts if x.attempt is not self.done)
 
@@ -175,8 +185,8 @@ class Portfolio:
     def _show(self, form: Form) -> None:
         self._report.form(form)
         for engine in self._engines:
-            if self._ranking.left:
-                self._enter(engine.offers(form), form, None)
+            for offer in engine.offers(form) if self._ranking.left else ():
+                self._enter([offer], form, object())
 
     def _enter(self, offers: Iterable[Offer], form: Form, source: object) -> None:
         ranking = self._ranking
@@ -188,17 +198,17 @@ class Portfolio:
                     self._make(offer, form, source)
                 else:
                     ranking.proposals.append((offer, form, source))
-            elif offer.share:
-                offer.form = form
-                self._open_ended.append(OpenEnded(offer, self._tuning, self._budget))
-            elif not self._too_large or self._is_smaller(offer):
-                offer.form = getattr(offer, "form", form)
-                self._report.entered(offer)
-                ranking.add(offer, source)
+            else:
+                offer.form = offer.form or form
+                if offer.share:
+                    self._open_ended.append(OpenEnded(offer, self._tuning, self._budget))
+                elif not self._too_large or self._is_smaller(offer):
+                    self._report.entered(offer)
+                    ranking.add(offer, source)
 
     def _make(self, proposal: Proposal, form: Form, source: object) -> None:
         self._budget.report("planning")
-        self._enter(proposal.make(), form, source or object())
+        self._enter(proposal.make(), form, source)
         self._ranking.spent += proposal.price
 
     def _plan(self, allowance: float, is_waiting: bool) -> None:
@@ -285,6 +295,7 @@ class Portfolio:
             for each in list(self._open_ended):
                 each.pause()
                 if each.status is not Status.DONE and not each.failure:
+                    self._proven.append(each.attempt.bounds())
                     each.attempt.release()
                     self._open_ended.remove(each)
 
@@ -347,4 +358,5 @@ class Portfolio:
             if self._has_spare_core:
                 each.run_in_background()
         if each.status is Status.TOO_LARGE:
+            self._proven.append(each.attempt.bounds())
             each.attempt.release()

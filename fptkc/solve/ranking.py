@@ -9,7 +9,7 @@ from fptkc.solve.forecasts import Forecast
 from fptkc.tuning import Tuning
 
 Pending: TypeAlias = tuple[Proposal, Form, object]
-"""A proposal, its form, and the source that it passes on to its attempts; None for a new one."""
+"""A proposal, its form, and the source that it passes on to its attempts."""
 
 
 class Ranking:

@@ -114,6 +114,7 @@ public:
     bool can_hand_over() const { return frames_.size() > 1; }
     const Value& result() const { return result_; }
     Semiring& values() { return values_; }
+    const Residual& residual() const { return residual_; }
     uint64_t work() const { return solver_.work; }
 
     // Each branch stands for half of its component, and each part for its share of the words.
@@ -128,6 +129,28 @@ public:
             share *= starts_[child + 1] - starts_[child];
         }
         return done;
+    }
+
+    // On the value of its job, from the top frame down. Each part has a model, which is the one
+    // that was held when its branch was split.
+    Interval bounds(Unexplored<Value>& unexplored) const {
+        ByLiteral<int8_t> model = finder_.model_before(finder_.flips.size());
+        size_t end = components(), flips = finder_.flips.size();
+        Interval found = Interval::at(Real::one());
+        for (auto frame = frames_.rbegin(); frame != frames_.rend(); ++frame) {
+            const ComponentWords own = component(frame->component);
+            found = found * Interval::at(frame->product);
+            for (size_t part = frame->component + 1; part < end; ++part)
+                found = found * unexplored(component(part), &model);
+            if (seeking_ && frame == frames_.rbegin()) found = unexplored(own, nullptr);
+            found = found + Interval::at(frame->sum);
+            if (!frame->is_last_branch) found = found + unexplored(own, nullptr, ~frame->decision);
+            if (frame + 1 == frames_.rend()) break;
+            finder_.undo(model, frame->flips, std::exchange(flips, frame->flips));
+            found = found & unexplored(own, &model);
+            end = frame->component;
+        }
+        return found;
     }
 
     void add_to(Statistics& total) const {

@@ -50,6 +50,10 @@ public:
         ByLiteral<int8_t> model = model_;
         return undo(model, kept), model;
     }
+    void undo(ByLiteral<int8_t>& model, size_t kept, size_t end = SIZE_MAX) const {
+        for (size_t i = std::min(end, flips.size()); i-- > kept;)
+            model[flips[i]] = 0, model[~flips[i]] = 1;
+    }
     void forget() { has_model_ = false; }
     // For another finder's model, of what is left under the trail.
     void adopt(const ByLiteral<int8_t>& model) { model_ = model, has_model_ = true; }
@@ -110,10 +114,6 @@ private:
 
     // The trail's value, and the model's where the trail has none.
     bool guess(Literal x) const { return trail_.values[x] + model_[x] > 0; }
-
-    void undo(ByLiteral<int8_t>& model, size_t kept) const {
-        for (size_t i = flips.size(); i-- > kept;) model[flips[i]] = 0, model[~flips[i]] = 1;
-    }
 
     bool satisfies_component() const {
         const uint64_t work = solver_.work;  // A check must not change the route.

@@ -51,8 +51,16 @@ struct Execution : Summation {
         auto result = resume(kernel);
         statistics = search->statistics();
         progress = search->progress();
+        if (statistics.work >= next_tightening) tighten();
         busy = false;
         return result;
+    }
+
+    // A stopped search cannot be read, so this is done ahead, for a small share of the work.
+    void tighten() {
+        const auto [found, work] = search->bounds();
+        bounds = bounds ? *bounds & found : found;
+        next_tightening = statistics.work + 300 * work;
     }
 
     int64_t spare, granted;  // bytes, as of the last resumption
@@ -63,6 +71,8 @@ struct Execution : Summation {
     // As of the last pause, so that other threads may read them.
     Statistics statistics{};
     double progress = 0;
+    std::optional<Interval> bounds;
+    uint64_t next_tightening = 0;
     int32_t width = 0;
 };
 
@@ -88,6 +98,12 @@ NB_MODULE(search, module) {
              [](Execution& e, size_t count, Array<int32_t> seed) {
                  const auto models = e.step([&] { return e.search->draw(count, view(seed)); });
                  return nb::bytes(models.data(), models.size());
+             })
+        .def("bounds",
+             [](Execution& e) -> nb::object {
+                 if (!e.busy) e.tighten();
+                 if (!e.bounds) return nb::none();
+                 return nb::make_tuple(bytes_of(e.bounds->low), bytes_of(e.bounds->high));
              })
         .def_ro("progress", &Execution::progress)
         .def_ro("width", &Execution::width)

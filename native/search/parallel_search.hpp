@@ -70,6 +70,33 @@ public:
         return std::max(1 - left, 0.0);
     }
 
+    std::pair<Interval, uint64_t> bounds() const override {
+        if constexpr (has_bounds<Value>) {
+            if (result_) return {Interval::at(*result_), 0};
+            Unexplored<Value> unexplored(instance_, valuation_, workers_[0].counter.residual());
+            std::unordered_map<const PartialResult*, std::array<Interval, 2>> known{{nullptr, {}}};
+            for (const PartialResult& each : partials_) {
+                if (each.awaited)
+                    known[&each] = {Interval::at(each.sum), Interval::at(each.product)};
+            }
+            auto put = [&](Target target, Interval value) {
+                Interval& into = known.at(target.partial)[target.is_factor];
+                into = target.is_factor ? into * value : into + value;
+            };
+            for (const auto& [job, target] : queue_)
+                put(target, unexplored(job.words, job.branch ? nullptr : &job.model, job.branch));
+            for (const Worker& worker : workers_) {
+                if (worker.counter.is_busy()) put(worker.target, worker.counter.bounds(unexplored));
+            }
+            // A partial result is younger than the one that it goes into.
+            for (auto each = partials_.rbegin(); each != partials_.rend(); ++each) {
+                if (each->awaited) put(each->target, known[&*each][0] * known[&*each][1]);
+            }
+            return {known[nullptr][0], unexplored.work + partials_.size()};
+        }
+        return {};
+    }
+
     Statistics statistics() const override {
         Statistics total{};
         for (const Worker& worker : workers_) worker.counter.add_to(total);

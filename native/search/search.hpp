@@ -1,6 +1,7 @@
 // A search, whatever its kind of value.
 #pragma once
 
+#include "search/bounds.hpp"
 #include "search/guide.hpp"
 
 namespace fptkc::search {
@@ -24,6 +25,8 @@ public:
     // Once it has made gates: so many models, or none if all weigh nothing.
     virtual std::vector<uint8_t> draw(size_t count, std::span<const int32_t> seed) = 0;
     virtual double progress() const = 0;
+    // On the result, between two steps, and the work of finding them. Only numbers have any.
+    virtual std::pair<Interval, uint64_t> bounds() const = 0;
     virtual Statistics statistics() const = 0;
 };
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, cast
 
 from fptkc.algebra.base import Algebra, Route, Value
+from fptkc.arithmetic.wire import Bounds
 from fptkc.budget import Allotment
 from fptkc.constraints import Linear
 from fptkc.constraints.packing import FEW_DIGITS, body_of, is_hard_to_encode
@@ -75,6 +76,9 @@ class _Search(Attempt):
         self.width, self.bytes = run.native.width, run.native.peak_bytes
         self.gains_by_slices = 100 * run.native.renamed_hits <= run.native.decisions
         return Status.DONE if done else Status.RUNNING
+
+    def bounds(self) -> "Bounds | None":
+        return run.bounds() if (run := self._run) else None
 
     def release(self) -> None:
         self._run = None

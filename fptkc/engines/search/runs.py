@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, NoReturn
 from fptkc._native import search as native
 from fptkc.algebra.base import Algebra, Models, Sums
 from fptkc.algebra.numbers import Exact
-from fptkc.arithmetic.semirings import Semiring
-from fptkc.arithmetic.wire import whole_weights
+from fptkc.arithmetic.semirings import Integers, Semiring
+from fptkc.arithmetic.wire import Bounds, whole_weights
 from fptkc.budget import Budget
 from fptkc.constraints import Formula
 from fptkc.constraints.packing import body_of, is_arithmetic, pack
@@ -46,7 +46,7 @@ class SearchRun:
         visible: int | None = None,
         cache_bytes: int = 1 << 62,
     ) -> None:
-        self._budget = budget
+        self._budget, self._algebra = budget, algebra
         plain = without_opaque(formula, budget)
         self._takes_orders = plain is formula
         if order is None or not self._takes_orders:
@@ -82,6 +82,22 @@ class SearchRun:
         """Start again along a better order. All that was cached and learned is kept."""
         if self._takes_orders:
             self.native.follow(order)
+
+    def bounds(self) -> "Bounds | None":
+        """See `Attempt`. After an exception they are those of a recent pause."""
+        from fractions import Fraction
+
+        from fptkc.arithmetic.reals import enclosure
+
+        algebra, semiring = self._algebra, self.semiring
+        is_number = semiring.kind in ("integers", "floats") and algebra.reads == "sums"
+        is_signed = any(weight.numerator < 0 for weight in algebra.weights.values())
+        if not is_number or is_signed or algebra.degrees or not (found := self.native.bounds()):
+            return None
+        low, high = enclosure(*found)
+        if not isinstance(semiring, Integers):
+            return low, high
+        return Fraction(math.ceil(low), semiring.scale), Fraction(math.floor(high), semiring.scale)
 
     def sums(self) -> Sums:
         """The result of a finished run."""

@@ -69,7 +69,7 @@ class Sliced(Attempt):
         free = workers is not None and not method.is_forced and method.forest is None
         if cutter := self._whole.cutter(self._count, room):
             whole = cutter.slice(())
-            self.form = getattr(self._whole, "form", self._simplest)
+            self.form = self._whole.form or self._simplest
             if not free or not whole:
                 return (yield from self._count_by(cutter, whole, room, workers))
             if whole.work > method.tuning.worth_choosing_again:
