@@ -33,26 +33,17 @@ def read(text: Text, budget: Budget) -> Theory:
     """Read a .dem file. Each `error` that runs is a variable, even if another flips the same."""
     flipped_by = {kind: defaultdict[int, list[int]](list) for kind in "DL"}
     weights, shift, errors = {}, 0, 0
-    pending = [(iter(block := _instructions(text, budget)), block, 1)]
-    while pending:
-        budget.check()
-        if (instruction := next(pending[-1][0], None)) is None:
-            _, block, times = pending.pop()
-            pending += [(iter(block), block, times - 1)] * (times > 1)
-            continue
-        name, argument, targets = instruction
-        if name == "repeat":
-            pending += [(iter(argument), argument, targets)] * bool(targets and argument)
-        elif name == "shift_detectors":
+    for name, probability, targets in budget.watch(_instructions(text, budget)):
+        if name == "shift_detectors":
             shift += targets
-        else:
-            if name == "error":
-                errors += 1
-                weights[errors], weights[-errors] = argument, 1 - argument
-            for kind, number in targets:
-                flips = flipped_by[kind][number + shift * (kind == "D")]
-                if name == "error":  # A target that is named twice cancels.
-                    flips.pop() if flips[-1:] == [errors] else flips.append(errors)
+            continue
+        if name == "error":
+            errors += 1
+            weights[errors], weights[-errors] = probability, 1 - probability
+        for kind, number in targets:
+            flips = flipped_by[kind][number + shift * (kind == "D")]
+            if name == "error":  # A target that is named twice cancels.
+                flips.pop() if flips[-1:] == [errors] else flips.append(errors)
     sizes = {"E": errors} | {kind: max(flipped_by[kind], default=-1) + 1 for kind in "DL"}
     limits.require(total := sum(sizes.values()), limits.VARIABLES, "variables", text.name)
     budget.afford(_BYTES_PER_VARIABLE * total)
@@ -63,44 +54,39 @@ def read(text: Text, budget: Budget) -> Theory:
 
 
 def _instructions(text: Text, budget: Budget) -> list[Any]:
-    """Each is a name, a probability or a block, and a number or the targets."""
-    blocks: list[tuple[int, int, list[Any]]] = [(0, 1, [])]  # its line, and how often it runs
-    runs = 0
+    """Each as often as it runs: a name, an error's probability, and a number or the targets."""
+    run: list[Any] = []
+    blocks: list[tuple[int, int, int]] = []  # each open one's line, start in `run`, and repeats
     for number, line in text.lines(budget):
         while (line := line.lstrip()) and line[0] != "#":
-            if line[0] == "}" and len(blocks) > 1:
-                blocks.pop()
-                line = line[1:]
+            if line[0] == "}" and blocks:
+                opened, start, times = blocks.pop()
+                size = start + times * (len(run) - start)
+                limits.require(size, limits.VARIABLES, "instructions to run", text.place(opened))
+                budget.afford(16 * (size - start))
+                run[start:], line = run[start:] * times, line[1:]
                 continue
             found = _INSTRUCTION.match(line)
             if not found or (name := found[1].lower()) not in _FORMS:
                 cause = f"{excerpt(line)} is no instruction of a detector error model"
                 raise text.error(number, f"{cause}; those are {', '.join(_FORMS)}")
-            words, (form, example), line = (
-                found[3].strip().upper(),
-                _FORMS[name],
-                line[found.end() :],
-            )
-            if not re.fullmatch(form, words, re.ASCII) or (name == "repeat") != line.startswith(
-                "{"
-            ):
+            form, example = _FORMS[name]
+            words, line = found[3].strip().upper(), line[found.end() :]
+            if not re.fullmatch(form, words, re.ASCII) or (name == "repeat") != (line[:1] == "{"):
                 raise text.error(number, f"this {name} is malformed; write it like {example!r}")
-            argument: Any = [] if name == "repeat" else (found[2] or "").strip().lower()
+            argument: Any = (found[2] or "").strip().lower()
             if name == "error" and not (
                 re.fullmatch(_NUMBER, argument) and 0 <= (argument := Fraction(argument)) <= 1
             ):
-                raise text.error(
-                    number, f"an error needs one probability from 0 to 1, as in {example!r}"
-                )
-            targets = [(word[0], int(word[1:])) for word in words.split() if word[0] in "DL"]
-            _, times, block = blocks[-1]
-            block.append((name, argument, int(words) if words.isdigit() else targets))
-            limits.require(
-                runs := runs + times, limits.VARIABLES, "instructions to run", text.place(number)
-            )
+                cause = "an error needs one probability from 0 to 1"
+                raise text.error(number, f"{cause}, as in {example!r}")
             if name == "repeat":
-                blocks.append((number, times * int(words), argument))
+                never_runs = blocks and not blocks[-1][2]
+                blocks.append((number, len(run), 0 if never_runs else int(words)))
                 line = line[1:]
-    if len(blocks) > 1:
+            else:
+                targets = [(word[0], int(word[1:])) for word in words.split() if word[0] in "DL"]
+                run.append((name, argument, int(words) if words.isdigit() else targets))
+    if blocks:
         raise text.error(blocks[-1][0], "this repeat block is never closed; add a }")
-    return blocks[0][2]
+    return run

@@ -1,7 +1,7 @@
 """Integers of any length and exact weights, to and from text.
 
-Python's own conversions are quadratic and refuse long numbers, so long ones are halved until the
-parts are short. `place` is the `FILE:LINE` that an error should name.
+Python's own conversions are quadratic and refuse long numbers, so long ones are read by GMP, and
+written in halves. `place` is the `FILE:LINE` that an error should name.
 """
 
 import re
@@ -40,17 +40,10 @@ def parse_integer(token: str, place: str = "") -> int:
         raise _error(place, f"{excerpt(token)} is not an integer")
     if len(token) <= _SHORT_DIGITS:
         return int(token)
-    digits = token.lstrip("+-")
-    limits.require(len(digits), limits.DIGITS, "digits in one number", place)
-    power_of_five = cache(lambda exponent: 5**exponent)
+    limits.require(len(token.lstrip("+-")), limits.DIGITS, "digits in one number", place)
+    from gmpy2 import mpz
 
-    def value(part: str) -> int:
-        if len(part) <= _SHORT_DIGITS:
-            return int(part)
-        low = len(part) // 2
-        return int(value(part[:-low]) * power_of_five(low) << low) + value(part[-low:])
-
-    return -value(digits) if token[0] == "-" else value(digits)
+    return int(mpz(token.removeprefix("+"), 10))
 
 
 def format_integer(number: int, budget: "Budget | None" = None) -> str:
