@@ -4,7 +4,7 @@ The classes hold normal forms. The functions of the same names take any terms, r
 negative ones too, and return the simplest kind that says the same.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain
 from math import gcd
@@ -255,6 +255,16 @@ def linear(terms: Iterable[tuple[int, int]], ranges: Iterable[tuple[int, int]]) 
         if low == 0 and total - high <= min(weights):
             return _normal(Clause, tuple(map(neg, literals)))
     return _normal(Linear, tuple(literals), weights=tuple(weights), ranges=allowed, total=total)
+
+
+def compared(terms: Sequence[tuple[int, int]], relation: str, bound: int) -> Plain:
+    """The sum of the (coefficient, literal) terms stands in the relation to the bound."""
+    reach = sum([abs(coefficient) for coefficient, _ in terms])
+    if relation == "!=":
+        return linear(terms, [(-reach, bound - 1), (bound + 1, reach)])
+    low = -reach if relation[0] == "<" else bound + (relation == ">")
+    high = reach if relation[0] == ">" else bound - (relation == "<")
+    return linear(terms, [(low, high)])
 
 
 def modulo(

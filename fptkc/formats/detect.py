@@ -1,5 +1,6 @@
 """Tell a format by content on the way in and by extension on the way out.
 
+A few lines of free text, the titles, may stand above a DIMACS header or OPB's first statement.
 Only the module of the format at hand is imported. Each has `read(text, budget)`. A package has it
 in its `reader`, and if the format can be written, `write(theory)` in its `writer`.
 """
@@ -14,6 +15,7 @@ from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
 from fptkc.files import Text, read_text, write_text
 from fptkc.files.compression import SUFFIXES
+from fptkc.files.text import excerpt
 
 # A .cons statement about a variable called c may be passed over here. That does no harm, since
 # what follows it is .cons as well, and none of the openings below is a .cons statement.
@@ -82,6 +84,16 @@ _CHOICES = {
 _PACKAGES = ("cons", "dimacs", "opb", "openpsa", "uvl")
 _EXTENSIONS = {".cons": "cons", ".cnf": "dimacs", ".dimacs": "dimacs", ".opb": "opb"}
 
+_MOST_TITLES = 3
+_HEADER = r"p[ \t]*[a-z]*[cdk]nf\+?[ \t]+\d+[ \t]+\d"
+# A line that may be a clause or a directive is no title, since skipping it could change the count.
+_DATA = r"(?:[a-z]|vp)[ \t]*[-+]?\d|p[ \t]|.*[ \t]0$|(?:show|ind|weight)[ \t]+-?\d"
+_OPB_STATEMENT = (
+    r"(?:min|max) *:.*;"
+    r"|(?>@\S++[ \t]++)*+(?:[+-]? *\d+[ \t*]*~?x\d|(?>~?x\d++[ \t]*+)++(?:==>|<==))[^#]*;"
+)
+_OPB_DATA = r'[+*~"<>|&]|:\s*$|(?<!\w)x\d|^-|^\d+ *\w+\s*$|^(?:min|max|vars|let|show)\b'
+
 
 def detect(text: Text) -> str:
     """The name of the format: that of its reader's module, or a key of `_NOT_CONSTRAINTS`."""
@@ -106,11 +118,9 @@ def detect(text: Text) -> str:
     if not opening[:4].isalpha() or lowered.startswith(("vtre", "soft", "pcnf", "eadt", "obdd")):
         flags = re.IGNORECASE | re.MULTILINE | re.ASCII
         kind = next((kind for kind, form in _OPENINGS if re.match(form, opening, flags)), kind)
-    if kind in ("cons", "opb") and any(word in lowered for word in ("cnf", "dnf", "knf")):
-        from fptkc.formats.titles import has_header_below
-
-        if has_header_below(opening):
-            return "dimacs"
+    may_have_header = kind in ("cons", "opb") and any(x in lowered for x in ("cnf", "dnf", "knf"))
+    if may_have_header and _has_header_below(opening):
+        return "dimacs"
     if kind == "cons" and lowered.startswith(_UVL_OPENINGS) and _is_uvl(opening, text):
         return "uvl"
     if kind in ("cons", "alist", "dimacs") and _may_be_matrix(text, start):
@@ -119,11 +129,9 @@ def detect(text: Text) -> str:
         if is_matrix(text.content[:end]):
             return "matrix"
     # A constraint that opens with the letter c has been passed over as a comment.
-    if kind == "cons" and (text.content.find(";", 0, end) >= 0 or "#variable=" in opening):
-        from fptkc.formats.titles import above_opb
-
-        if above_opb(text.content[:end]) or _is_named_opb(text.content[:_OPENING]):
-            return "opb"
+    may_be_opb = kind == "cons" and (text.content.find(";", 0, end) >= 0 or "#variable=" in opening)
+    if may_be_opb and (_above_opb(text.content[:end]) or _is_named_opb(text.content[:_OPENING])):
+        return "opb"
     return kind
 
 
@@ -185,9 +193,7 @@ def read_theory(
     elif "evidence" in made:
         made["evidence"] = read_text(made["evidence"], budget, may_be_empty=True)
     elif kind == "opb" and not text.content.startswith("*"):
-        from fptkc.formats.titles import without_opb_titles
-
-        text = without_opb_titles(text)
+        text = _without_opb_titles(text)
     elif kind == "cons" and text.name != "<string>" and not _is_named_cons(text):
         from fptkc.formats.foreign import accepted_as_cons
 
@@ -259,3 +265,42 @@ def format_of(path: "str | os.PathLike[str]") -> str:
 def _body_start(text: Text) -> int:
     comments = _COMMENTS.match(text.content)
     return comments.end() if comments else 0
+
+
+def is_title(line: str) -> bool:
+    """Whether a stripped line has a word in it, and nothing that DIMACS gives a meaning."""
+    return bool(re.search(r"[^\W\d_]{2}", line)) and not re.match(
+        f"{_DATA}|{_HEADER}", line, re.IGNORECASE
+    )
+
+
+def _has_header_below(opening: str) -> bool:
+    """Whether a header follows a few lines that are not comments."""
+    gap = r"(?>\s*+[c%#].*+)*+\s*+"
+    return bool(re.match(rf"(?i)(?:.++{gap}){{1,{_MOST_TITLES}}}?{_HEADER}", opening))
+
+
+def _above_opb(opening: str) -> list[re.Match[str]]:
+    """The titles, if OPB's header or a statement over numbered variables follows a few of them."""
+    titles: list[re.Match[str]] = []
+    for line in re.finditer(r"(?m)^[ \t]*+(\S.*)", opening):
+        if re.match(r"\*?[ \t]*#variable=", line[1]):
+            return titles
+        if re.match(_OPB_STATEMENT, line[1], re.IGNORECASE):
+            # With no header, a line that may open the statement or be one is no title.
+            return [] if any(re.search(_OPB_DATA, title[1]) for title in titles) else titles
+        if line[1][0] not in "*#":
+            if len(titles) == _MOST_TITLES or not is_title(line[1]) or ";" in line[1]:
+                break
+            titles.append(line)
+    return []
+
+
+def _without_opb_titles(text: Text) -> Text:
+    """The text with its titles blanked, and a note on each."""
+    content, notes = text.content, text.notes
+    for title in _above_opb(content):
+        content = content[: title.start()] + " " * len(title[0]) + content[title.end() :]
+        place = text.place(text.line_at(title.start()))
+        notes += (f"{place}: skipped {excerpt(title[1].rstrip())} as a title",)
+    return text.replace(content=content, notes=notes)

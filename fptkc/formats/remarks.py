@@ -1,6 +1,8 @@
 """What DIMACS and OPB files say beside their constraints: weights, a projection, names, a factor.
 
-Such lines may come before the header, so their variables are checked at the end.
+Such lines may come before the header, so their variables are checked at the end. A comment may
+also just resemble a directive, or be a misspelt one. The factor is that of `MUST MULTIPLY BY`, with
+which a preprocessor accounts for what it removed.
 """
 
 import re
@@ -11,9 +13,10 @@ from typing import TYPE_CHECKING
 from fptkc import limits
 from fptkc.budget import Budget
 from fptkc.constraints.formula import Formula
+from fptkc.constraints.sums import clause
 from fptkc.constraints.theory import Theory
+from fptkc.errors import InputError
 from fptkc.files.text import Text, excerpt
-from fptkc.formats.directives import COMPLEX, is_complex, is_prose, misspelling
 from fptkc.formats.numbers import format_weight, is_integer, parse_integer, parse_weight
 from fptkc.formats.variable_comments import name_comments, names_among
 
@@ -21,6 +24,12 @@ if TYPE_CHECKING:
     from fractions import Fraction
 
 _BYTES_PER_WEIGHT = 120
+
+COMPLEX = "complex weights are not read; write each weight as one real number, like 0.3 or 3/10"
+
+_KNOWN = ("show", "optshow", "weight")
+# Headers that were commented out, and a hint to Arjun that changes no count.
+_HARMLESS = r"[a-z]*nf\+?|edge|col|sat|tw|no-touch"
 
 
 class Dialect(Enum):
@@ -96,7 +105,7 @@ class Remarks:
             self.show_line(line, words)
         elif keyword == "optshow":
             self._defined.update(self._variables(line, words))
-        elif cause := misspelling(keyword, words):
+        elif cause := _misspelling(keyword, words):
             raise self.text.error(line, cause)
 
     def weight_line(self, line: int, words: Sequence[str], dialect: Dialect) -> None:
@@ -108,7 +117,7 @@ class Remarks:
 
     def require_real(self, line: int, words: Sequence[str]) -> None:
         """Refuse the words of a weight if they are a complex number."""
-        if is_complex(words):
+        if _is_complex(words):
             raise self.text.error(line, COMPLEX)
 
     def weigh(self, line: int, literal: int, token: str, dialect: Dialect) -> None:
@@ -160,9 +169,7 @@ class Remarks:
         theory = Theory(formula, visible, names, weights, show, 1, tuple(self.notes))
         if self.multiplier is None:
             return theory
-        from fptkc.formats.scaling import scaled
-
-        return scaled(theory, self.multiplier, self.text.place(self._multiplier_line))
+        return _scaled(theory, self.multiplier, self.text.place(self._multiplier_line))
 
     def literal(self, line: int, word: str) -> int:
         """Read a nonzero number."""
@@ -177,12 +184,10 @@ class Remarks:
             self.largest, self._largest_line = variable, line
 
     def _multiply(self, line: int, words: list[str]) -> None:
-        from fptkc.formats.scaling import parse_factor
-
         self.require_real(line, words)
         if self.multiplier is not None:
             raise self.text.error(line, "a second MUST MULTIPLY BY; give their product once")
-        self.multiplier, self._multiplier_line = parse_factor(words, self.text.place(line)), line
+        self.multiplier, self._multiplier_line = _parse_factor(words, self.text.place(line)), line
 
     def _completed_weights(self, variables: int) -> "dict[int, Fraction]":
         weights, line, one = self._weights, self._weight_line, parse_weight("1")
@@ -232,3 +237,71 @@ def remark_lines(theory: Theory, mark: str, weight_line: str) -> Iterator[str]:
     for variable in sorted(literal for literal in theory.weights if literal > 0):
         for literal in (variable, -variable):
             yield weight_line.format(literal, format_weight(theory.weights[literal]))
+
+
+def is_prose(words: Sequence[str]) -> bool:
+    """Whether the words after a keyword and a number go on as a sentence, as in `w 3 is odd`."""
+    return bool(re.match(r"(?i)(?:[-=:] )?(?!nan\b|inf\b|infinity\b)[^\W\d_]{2}", " ".join(words)))
+
+
+def _is_complex(words: Sequence[str]) -> bool:
+    """Whether the words are a complex number: `0+1i`, or two real ones. A final 0 may follow."""
+    real = r"[-+]?[\d.][\d./]*+(?:e[-+]?\d++)?"
+    forms = (
+        rf"(?:{real} ?)?(?:[-+] ?)?(?:{real} ?\*? ?)?[ij]|{real} (?!0$){real}|\({real}, ?{real}\)"
+    )
+    return bool(re.fullmatch(rf"(?:{forms})(?: 0)?", " ".join(words).lower()))
+
+
+def _misspelling(keyword: str, words: Sequence[str]) -> str | None:
+    """What is wrong with the comment `p KEYWORD WORDS`, if it is meant as a directive."""
+    if re.fullmatch(_HARMLESS, keyword) or is_prose(words[:1]) or is_prose(words[1:2]):
+        return None
+    from difflib import get_close_matches
+
+    cause = f"{excerpt('p ' + keyword)} is no known directive"
+    if near := get_close_matches(re.sub(r"[^a-z]", "", keyword), _KNOWN, 1, 0.7):
+        return f"{cause}; write `p {near[0]}`, or reword the comment"
+    if keyword[0].isalpha() and len(words) > 1 and words[-1] == "0":
+        return f"{cause}; those read are `p show`, `p optshow` and `p weight`"
+    return None
+
+
+def _parse_factor(words: Sequence[str], place: str) -> "int | Fraction":
+    """Read a power such as `2**5`, or any weight, with or without a final 0."""
+    if len(words) in (2, 4) and words[-1] == "0":
+        words = words[:-1]
+    base, is_power, power = "".join(words).replace("^", "**").partition("**")
+    if base.isdigit() and (power.isdigit() if is_power else len(words) == 1):
+        exponent = parse_integer(power or "1", place)
+        limits.require(exponent, limits.EXPONENT, "factors in a power", place)
+        limits.require(len(base) * exponent, limits.DIGITS, "digits in one number", place)
+        return int(parse_integer(base, place) ** exponent)
+    # In 1,000 the comma could mark decimals or thousands.
+    if is_power or "," in base or not base:
+        raise InputError(f"{place}: MUST MULTIPLY BY needs a number like 12, 2**5, 0.3 or 3/8")
+    return parse_weight(" ".join(words), place)
+
+
+def _scaled(theory: Theory, factor: "int | Fraction", place: str) -> Theory:
+    """The theory with its counts multiplied. What is no natural number scales only its weights."""
+    if not factor:  # A preprocessor's way to say that there is no model.
+        return theory.replace(formula=theory.formula.extended([clause(())]))
+    if factor > 0 and factor.denominator == 1:
+        return theory.replace(multiplier=factor.numerator)
+    from fractions import Fraction
+
+    from fptkc.modelling.draft import moved
+
+    # Each counted assignment has one literal of a counted variable, so the two can carry it.
+    carrier = min(theory.visible, 1) if theory.show is None else min(theory.show, default=0)
+    which = f"variable {carrier}"
+    if not carrier:
+        carrier = theory.visible + 1
+        formula = moved(theory.formula, theory.visible, carrier).extended([clause([-carrier])])
+        show = None if theory.show is None else frozenset([carrier])
+        theory = theory.replace(formula=formula, visible=carrier, show=show)
+        which = f"a new variable {carrier}, which is always false"
+    weights = {x: factor * theory.weights.get(x, Fraction(1)) for x in (carrier, -carrier)}
+    note = f"{place}: this factor is a weight, and goes into the weights of {which}"
+    return theory.replace(weights={**theory.weights, **weights}, notes=(*theory.notes, note))

@@ -179,9 +179,7 @@ class _Reader:
         elif kind == "weight":
             self._weight(line)
         elif text.lower() == "factor" and re.match(_FACTOR, line):
-            from fptkc.formats.cons import factors
-
-            self._valued().factors.append(factors.read(line, self._scope))
+            self._valued().add_factor(line)
         elif kind != "end":
             from fptkc.formats.cons.parser import Parser
 

@@ -1,24 +1,27 @@
-"""Reading the lines that declare integers and choices, and those that weigh their values."""
+"""Reading the lines that declare integers and choices, their weights, and factors."""
 
+import math
 import re
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Any
+from fractions import Fraction
+from typing import Any
 
 from fptkc.budget import Budget
 from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
+from fptkc.formats.cons.parser import Parser
 from fptkc.formats.cons.scope import Scope
-from fptkc.formats.cons.tokens import Cursor, Source, Token, weight_of
+from fptkc.formats.cons.tokens import END, Cursor, Source, Token, weight_of
+from fptkc.formats.numbers import parse_entry
 from fptkc.modelling import domains
+from fptkc.modelling.arguments import flattened
 from fptkc.modelling.declared import Declared, Rules
 from fptkc.modelling.encoding import encoded
-from fptkc.modelling.expressions import Expression
+from fptkc.modelling.expressions import Condition, Expression
+from fptkc.modelling.factors import Entries, Factor, operands_of, shape_of
 from fptkc.modelling.integers import variable
 from fptkc.modelling.rewriting import rewritten
 from fptkc.modelling.spelling import NAME, excerpt, quote
-
-if TYPE_CHECKING:
-    from fractions import Fraction
 
 
 class Values:
@@ -28,7 +31,7 @@ class Values:
         self._scope, self._declared = scope, Declared(Rules())
         self._weights: dict[str, dict[int, Fraction]] = {}
         self._lines: dict[str, int] = {}
-        self.domains, self.factors = self._declared.domains, self._declared.factors
+        self.domains = self._declared.domains
         self.shown: set[str] = set()
 
     def declare(self, keyword: str, names: Iterable[str], tokens: Iterator[Token]) -> None:
@@ -74,6 +77,34 @@ class Values:
             if self._weights.setdefault(name, {}).setdefault(position, weight) != weight:
                 raise InputError("this value has another weight above; keep one")
             self._lines[name] = source.line
+
+    def add_factor(self, line: str) -> None:
+        """Take a line `factor a, b: 9 1, 2 8`. It goes on in the next after a colon or a comma."""
+        source, first = self._scope.source, self._scope.source.line
+        if not (found := re.match(r'\s*\w{6}((?:"(?>[^"\\]|\\.)*+"|[^"#])*:)([^"#]*)', line)):
+            raise InputError("write a factor like `factor a, b: 9 1, 2 8` or `factor a = b: 2.5`")
+        tokens = [*source.tokens(found[1] + " 0")][:-2]
+        parser = Parser(iter([*tokens, END]), self._scope)
+        operands = operands_of(flattened(parser._arguments("any")))
+        parser.expect(":", "a comma, or a colon and the weights")
+        parser.expect("end", "the weights")
+        text, numbers = found[2].strip(), list[object]()
+        while True:
+            if re.search("[0-9],[0-9]", text):
+                raise InputError("a comma between digits could mark decimals; put a space after it")
+            numbers += map(parse_entry, source.budget.watch(text.replace(",", " ").split()))
+            if (text and text[-1] != ",") or not (line := next(source.lines(), "")):
+                break
+            text, source.first_line = line.partition("#")[0].strip(), first
+        if len(numbers) == len(operands) == 1 and isinstance(operands[0], Condition):
+            numbers.insert(0, 1)
+        if len(numbers) != math.prod(shape := shape_of(operands)):
+            sizes = " x ".join(map(str, shape)) or "1"
+            raise InputError(
+                f"this factor has {len(numbers)} weights, but its variables need {sizes}"
+            )
+        operands = tuple(rewritten(x, source.budget) for x in operands)
+        self._declared.factors.append(Factor(operands, Entries(numbers)))
 
     def theory(self, booleans: Theory, source: Source, budget: Budget) -> Theory:
         """The whole file, given its Boolean part."""

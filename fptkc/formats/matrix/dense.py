@@ -6,7 +6,8 @@ from itertools import compress, islice, pairwise
 from fptkc import limits
 from fptkc.budget import Budget
 from fptkc.files.text import Text, excerpt
-from fptkc.formats.matrix.cells import (
+from fptkc.formats.matrix.code import TWO_MATRICES, Matrix
+from fptkc.formats.matrix.rows import (
     BIT,
     Line,
     assignment,
@@ -16,10 +17,9 @@ from fptkc.formats.matrix.cells import (
     lines_of,
     margin,
     opens_rows,
+    rows_of,
     separator,
 )
-from fptkc.formats.matrix.code import TWO_MATRICES, Matrix
-from fptkc.formats.matrix.rows import rows_of
 from fptkc.modelling.spelling import composed
 
 _TITLES = 4

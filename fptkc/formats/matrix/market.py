@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 from fptkc.budget import Budget
 from fptkc.files.text import Text, excerpt
-from fptkc.formats.matrix.cells import BIT, BLANK
 from fptkc.formats.matrix.code import (
     NOT_A_BIT,
     TWO_MATRICES,
@@ -14,6 +13,7 @@ from fptkc.formats.matrix.code import (
     require_binary_field,
     zero_rows,
 )
+from fptkc.formats.matrix.rows import BIT, BLANK
 
 _BANNER = r'[ \t"]*+%++[ \t]*+(?i:MatrixMarket[ \t]++(?:matrix|vector))\b'
 _KINDS = (

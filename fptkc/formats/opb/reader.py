@@ -3,7 +3,7 @@
 import math
 import re
 from array import array
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 from fptkc import limits
 from fptkc._native.text import Lines
@@ -12,14 +12,11 @@ from fptkc.constraints.base import Constraint, Plain
 from fptkc.constraints.formula import Formula
 from fptkc.constraints.guards import guarded, reified
 from fptkc.constraints.origins import Origins
-from fptkc.constraints.sums import clause, xor
+from fptkc.constraints.sums import clause, compared, xor
 from fptkc.constraints.theory import IGNORED_OBJECTIVE, Objective, Theory
 from fptkc.files.text import Text, excerpt
-from fptkc.formats.comparisons import compared
-from fptkc.formats.directives import is_prose
 from fptkc.formats.numbers import is_integer, parse_integer, parse_weight
-from fptkc.formats.opb.tokens import LITERALS, NUMBERS, TOKEN, Token, ends_in_bound, is_meant_as_xor
-from fptkc.formats.remarks import Dialect, Remarks, out_of_range
+from fptkc.formats.remarks import Dialect, Remarks, is_prose, out_of_range
 from fptkc.formats.variable_comments import unquoted
 from fptkc.modelling.draft import HELPERS, Draft
 
@@ -29,6 +26,24 @@ _FACTOR = re.compile(r"objective factor (-?)(?:1|0\.(0*1))")
 
 Term = tuple[int, list[int]]
 """A coefficient, and the literals that it multiplies."""
+
+TOKEN = r"""(?xi)
+    (?P<number>[+-]?[0-9]++(?![.,/]|[^\Wx]))
+    |(?P<variable>~?x-?[0-9]++(?![^\Wx]|x\D|\[))
+    |(?P<arrow><==>|==>|<==)
+    |(?P<relation>[<>!=]=|[<>=])
+    |(?P<keyword>(?:min|max|soft|preserved)\s*:)
+    |(?P<name>"(?>[^"\\]|\\.)*+"|[^\W\d](?>\[\w+(?:,\w+)+\]|[\w\[\]])*+)
+    |(?P<decimal>[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?>e[+-]?[0-9]++)?+(?![.,/]|[^\Wx]))
+    |(?P<label>@[^\s;]+)
+    |(?P<last>;(?=\s*[*#]))
+    |(?P<mark>[-+~*;:])
+    |(?P<other>\S+)"""
+NUMBERS = ("number", "decimal")
+LITERALS = ("variable", "name")
+
+Token = tuple[int, str | None, str]
+"""A line number, the name of a group of `TOKEN`, and its text."""
 
 
 class _NotNumberedError(Exception):
@@ -329,3 +344,29 @@ class _Reader:
                 self.draft.add(constraint)
         self.draft.helpers = len(self.products)
         return self.draft.formula(visible)
+
+
+def ends_in_bound(tokens: list[Token]) -> bool:
+    """Whether the last tokens are a relation and a number."""
+    before = [kind for _, kind, word in tokens[-3:-1] if word not in ("+", "-")]
+    return tokens[-1][1] in NUMBERS and before[-1:] == ["relation"]
+
+
+def is_meant_as_xor(tokens: list[Token], names: Container[str]) -> bool:
+    """Whether what follows `* xor` is a constraint, well formed or not, and not a sentence.
+
+    A word is a literal only if it is like `x1` or among the `names` of the file's variables.
+    """
+    shape = ""
+    for _, kind, word in tokens:
+        if kind == "variable" or (kind == "name" and unquoted(word) in names):
+            shape += "L"  # a literal
+        elif word.lower() in ("0", "1", "true", "false", "odd", "even"):
+            shape += "P"  # a parity
+        elif re.search(r"[^\W\d_]{2}|:", word):
+            shape += "W"  # a word of prose
+        elif word not in ("~", "-"):
+            shape += "N" if is_integer(word) else "?"
+    if "W" in shape:
+        return bool(re.match(r"W?L+P|L.*P$", shape))
+    return "L" in shape or bool(re.fullmatch(r"[NP]*P", shape))

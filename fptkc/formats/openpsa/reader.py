@@ -15,6 +15,7 @@ from fptkc.files.text import Text, excerpt
 from fptkc.formats.openpsa.common_causes import expanded
 from fptkc.formats.openpsa.definitions import (
     EVENTS,
+    MISSION_TIME,
     Definitions,
     bottom_up,
     unsupported,
@@ -23,7 +24,6 @@ from fptkc.formats.openpsa.definitions import (
 from fptkc.formats.openpsa.gates import TRUE, Gates
 from fptkc.formats.openpsa.probabilities import parse_number, probabilities
 from fptkc.formats.openpsa.rewriting import narrowed
-from fptkc.formats.openpsa.skipped import skipped_notes
 from fptkc.formats.xml_elements import Element, parse
 
 # The numbers of arguments of each connective, with none for one or more.
@@ -35,6 +35,9 @@ _CONNECTIVES = {
     "define-gate": (1,),
 }
 _LEAVES = ("define-basic-event", "define-house-event")
+
+# A hypothesis made of these is false in each cut set that has none of its events.
+_COHERENT = ("hypothesis", "and", "or", "atleast", "basic-event")
 
 
 def read(
@@ -73,7 +76,7 @@ def read(
         list(bottom_up(model.gates, below, budget))
     chosen = _top(model, top, roots[0])
     order = list(bottom_up([chosen], below, budget))
-    skipped = skipped_notes(model, order, top is not None, budget)
+    skipped = _skipped_notes(model, order, top is not None, budget)
     events = [x for x in order if x.tag == "define-basic-event" and x not in model.groups]
     gates, literals = Gates(len(events), budget), {event: v for v, event in enumerate(events, 1)}
     for element in budget.watch(order):
@@ -171,3 +174,32 @@ def _probabilities(
         f"the basic event {excerpt(model.names[lacking[0]])} has no probability, though others do; "
         "give it one, name its file with --also, or count the states that fail with --unweighted"
     )
+
+
+def _skipped_notes(
+    model: Definitions, order: Sequence[Element], is_named: bool, budget: Budget
+) -> list[str]:
+    """A note for each kind of part that is skipped. One that could change the answer is refused.
+
+    The `order` is all that lies below the top gate, and then that gate, which the user may have
+    named. Otherwise the question is about the whole model, so each of its rules counts.
+    """
+    rules = [x for x in model.skipped if x.tag in ("define-substitution", "define-alignment")]
+    reached = set(bottom_up(order, model.below, budget)) if rules else set()
+    is_timed = any(element.tag in MISSION_TIME for element in reached)
+    for rule in rules:
+        if rule.tag == "define-alignment":  # A phase scales the time, and sets house events.
+            settings = [each for phase in rule.children for each in phase.children]
+            is_plain = not is_timed and all(each.tag == "set-house-event" for each in settings)
+            touched = {model.event(each.attributes.get("name", "")) for each in settings}
+        else:
+            hypotheses = [each for each in rule.children if each.tag == "hypothesis"]
+            inside = bottom_up(hypotheses, lambda element: element.children, budget)
+            is_plain = all(x.tag in _COHERENT and x.attributes.get("min") != "0" for x in inside)
+            touched = set(bottom_up([rule], model.below, budget))
+        if not (is_named and is_plain and None not in touched and reached.isdisjoint(touched)):
+            raise unsupported(rule, "")
+    cause = f"is skipped; the answer is for the gate {model.names[order[-1]]!r} alone"
+    firsts = {element.tag: element for element in reversed(model.skipped)}
+    noted = ("define-event-tree", "define-substitution", "define-alignment")
+    return [f"{firsts[tag].place}: <{tag}> {cause}" for tag in noted if tag in firsts]

@@ -8,8 +8,7 @@ from fptkc import limits
 from fptkc.files.text import excerpt
 from fptkc.formats.feature_tree import FeatureTree, Group
 from fptkc.formats.numbers import parse_integer, parse_weight
-from fptkc.formats.uvl.files import File
-from fptkc.formats.uvl.tokens import Statement, Token
+from fptkc.formats.uvl.files import File, Statement, Token
 
 _GROUPS = {"mandatory": (0, None), "optional": (0, None), "or": (1, None), "alternative": (1, 1)}
 _TYPES = ("boolean", "integer", "real", "string")
