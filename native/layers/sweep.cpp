@@ -1,63 +1,20 @@
+// The way forward: each state's successors are hashed into the next layer.
 #include "layers/sweep.hpp"
 
 #include <sys/mman.h>
 
 #include <bit>
-#include <mutex>
 #include <utility>
 
 #include "common/parallel.hpp"
+#include "layers/moves.hpp"
 
 namespace fptkc::layers {
 namespace {
 
 constexpr size_t rows_per_shard = 1 << 12, most_shards = 64, look_ahead = 32;
-constexpr size_t slots_per_task = 1 << 11, most_tasks = 128;
+constexpr size_t most_tasks = 128;
 constexpr size_t large_block = 1 << 17, huge_page = 1 << 18;  // in words
-// Units of work: reading a state, and for each word of a successor, making and inserting it.
-constexpr size_t work_per_row = 25, work_per_word = 14, work_per_pair = 4;
-
-uint64_t hash_of(const uint64_t* state, size_t words, uint64_t seed) {
-    for (size_t i = 0; i < words; ++i) {
-        const Wide product = Wide{seed ^ state[i]} * 0x9E3779B97F4A7C15;
-        seed = static_cast<uint64_t>(product >> 64) ^ static_cast<uint64_t>(product);
-    }
-    seed *= 0xD6E8FEB86659FD93;
-    return seed ^ seed >> 32;
-}
-
-bool is_zero(const uint64_t* count, size_t limbs) {
-    uint64_t bits = 0;
-    for (size_t i = 0; i < limbs; ++i) bits |= count[i];
-    return !bits;
-}
-
-// Makes each swap that raises the state, until none does. Returns the pairs that it looked at.
-template <size_t Width>
-size_t sort_blocks(const Step& step, uint64_t* state, std::vector<uint32_t>* made) {
-    const uint64_t* pairs = step.pairs.data();
-    auto word = [&](uint64_t place) -> uint64_t& { return state[Width == 1 ? 0 : place / 64]; };
-    auto field = [&](uint64_t place, uint64_t mask) { return word(place) >> place % 64 & mask; };
-    size_t looked = 0;
-    for (size_t swap = 0, quiet = 0, swaps = step.ends.size(); quiet < swaps; ++quiet) {
-        const uint64_t *pair = pairs + (swap ? step.ends[swap - 1] : 0),
-                       *end = pairs + step.ends[swap];
-        for (; pair < end && field(pair[0], pair[2]) == field(pair[1], pair[2]); pair += 3) {
-            ++looked;
-        }
-        looked += 2;
-        if (pair < end && field(pair[0], pair[2]) < field(pair[1], pair[2])) {
-            if (made) made->push_back(swap);
-            for (quiet = 0; pair < end; pair += 3, ++looked) {
-                const uint64_t change = field(pair[0], pair[2]) ^ field(pair[1], pair[2]);
-                word(pair[0]) ^= change << pair[0] % 64;
-                word(pair[1]) ^= change << pair[1] % 64;
-            }
-        }
-        swap = (swap ? swap : swaps) - 1;
-    }
-    return looked;
-}
 
 // The product must fit, and start at zero.
 void multiply(std::span<uint64_t> product, WordSpan count, WordSpan weight) {
@@ -131,63 +88,6 @@ void Sweep::begin(const Step& step) {
     next_.resize(std::min(std::bit_ceil(rows / rows_per_shard + 1), most_shards));
     seed_ += 0xA0761D6478BD642F;  // States that arrive in the order of their hashes would cluster.
     made = 0;
-}
-
-// Calls `visit(row, option, next)` for each move from these slots, and returns the work. The next
-// state has room after it for a count. The `swaps` that sorted it are noted if they are wanted.
-template <size_t Width, class Visit>
-size_t Sweep::each_move(const Step& given, WordSpan slots, std::vector<uint32_t>* swaps,
-                        Visit&& visit) const {
-    const Step step = given;
-    const size_t words = Width ? Width : words_, limbs = Width ? 1 : limbs_;
-    const size_t options = step.needs.size() / words;
-    uint64_t fixed[2 * Width + 1];
-    Words any(Width ? 0 : 2 * words + next_limbs_);
-    uint64_t *base = Width ? fixed : any.data(), *next = base + words;
-    std::vector<uint32_t> fitting(options + 1), filled(slots_per_task + 1);
-    size_t parents = 0, tried = 0, looked = 0;
-    for (size_t at = 0; at < slots.size(); at += words + limbs) {
-        filled[parents] = at / (words + limbs);
-        parents += !is_zero(&slots[at + words], limbs);
-    }
-    for (size_t parent = 0; parent < parents; ++parent) {
-        const uint64_t* row = &slots[filled[parent] * (words + limbs)];
-        uint64_t shut = 0;
-        for (size_t w = 0; w < words; ++w) {
-            base[w] = row[w] | step.opens[w] | step.guards[w];
-            shut |= step.gate[w] & ~base[w];
-        }
-        const size_t open = shut ? step.ungated : options;
-        size_t found = 0;
-        for (size_t option = 0; option < open; ++option) {
-            uint64_t wrong = 0;
-            for (size_t w = 0; w < words; ++w) {
-                const size_t at = option * words + w;
-                const uint64_t left = (base[w] - step.takes[at]) ^ step.guards[w];
-                wrong |= (step.needs[at] & ~base[w]) | (left & step.guards[w]) |
-                         ((left + step.offsets[w]) & step.overflows[w]);
-            }
-            fitting[found] = option;
-            found += !wrong;
-        }
-        tried += open;
-        for (size_t i = 0; i < found; ++i) {
-            const size_t option = fitting[i];
-            for (size_t w = 0; w < words; ++w) {
-                next[w] = (base[w] - step.takes[option * words + w]) & step.keeps[w];
-            }
-            for (size_t at = 0; at < step.clamps.size(); at += 3) {
-                uint64_t& word = next[Width == 1 ? 0 : step.clamps[at]];
-                const uint64_t mask = step.clamps[at + 1];
-                word = (word & ~mask) | std::min(word & mask, step.clamps[at + 2]);
-            }
-            if (swaps) swaps->clear();
-            if (!step.ends.empty()) looked += sort_blocks<Width>(step, next, swaps);
-            visit(row, option, next);
-        }
-        if (parent % 64 == 63) guard_.poll();
-    }
-    return parents * work_per_row + 2 * tried * words + looked * work_per_pair;
 }
 
 template <size_t Width>
@@ -359,84 +259,6 @@ void Sweep::assign(std::span<const Words> slots, size_t limbs) {
     resize<0>(next_[0], 2 * rows + 16);
     for (const Words& some : slots) insert<0>(next_[0], some);
     layer_ = std::exchange(next_, {});
-}
-
-// The count of a state that was assigned, or null.
-const uint64_t* Sweep::find(const uint64_t* state) const {
-    const Shard& shard = layer_[0];
-    size_t slot = Wide{hash_of(state, words_, seed_)} * shard.slots >> 64;
-    for (;; slot = slot + 1 == shard.slots ? 0 : slot + 1) {
-        const uint64_t* entry = &shard.block->words[slot * (words_ + limbs_)];
-        if (is_zero(entry + words_, limbs_)) return nullptr;
-        if (std::equal(state, state + words_, entry)) return entry + words_;
-    }
-}
-
-// Calls `visit(worker, row, option, count here, swaps)`. A row's moves come one after the other.
-template <class Visit>
-void Sweep::each_move_into(const Step& step, const Sweep& earlier, bool with_swaps, int jobs,
-                           Visit&& visit) const {
-    assert(earlier.layer_.size() == 1);
-    const WordSpan all = earlier.layer_[0].block->words;
-    const size_t some = slots_per_task * (words_ + earlier.limbs_);
-    std::atomic<bool> stop = false;
-    parallel_for(jobs, (all.size() + some - 1) / some, guard_, stop, [&](size_t task, int worker) {
-        std::vector<uint32_t> swaps;
-        auto look_up = [&](const uint64_t* row, size_t option, const uint64_t* next) {
-            if (const uint64_t* count = find(next)) visit(worker, row, option, count, swaps);
-        };
-        const WordSpan slots = all.subspan(task * some, std::min(some, all.size() - task * some));
-        const bool is_small = words_ == 1 && earlier.limbs_ == 1;
-        is_small ? earlier.each_move<1>(step, slots, with_swaps ? &swaps : nullptr, look_up)
-                 : earlier.each_move<0>(step, slots, with_swaps ? &swaps : nullptr, look_up);
-    });
-}
-
-Words Sweep::retreat(const Step& step, const Sweep& earlier, int jobs) {
-    const size_t length = step.limbs(words_), options = step.needs.size() / words_;
-    const MemoryClaim claim(guard_, 12 * earlier.rows * (words_ + limbs_));
-    struct alignas(64) Found {
-        Words through, slots;
-        const uint64_t* row = nullptr;
-    };
-    std::vector<Found> found(jobs, {Words(options * limbs_ + 8), {}});
-    each_move_into(
-        step, earlier, false, jobs,
-        [&](int worker, const uint64_t* row, size_t option, const uint64_t* count, auto&) {
-            auto& [through, slots, last] = found[worker];
-            if (std::exchange(last, row) != row) {
-                slots.insert(slots.end(), row, row + words_);
-                slots.resize(slots.size() + limbs_);
-            }
-            const WordSpan rest(count, limbs_);
-            add_natural_product(std::span(slots).last(limbs_),
-                                step.weights.subspan(option * length, length), rest);
-            add_natural_product(std::span(through).subspan(option * limbs_, limbs_),
-                                {row + words_, earlier.limbs_}, rest);
-        });
-    Words through(options * limbs_);
-    std::vector<Words> slots;
-    for (Found& each : found) {
-        add_into(through,
-                 WordSpan(each.through).first(through.size()));  // No option's sum carries.
-        slots.push_back(std::move(each.slots));
-    }
-    assign(slots, limbs_);
-    return through;
-}
-
-std::vector<Sweep::Move> Sweep::moves_from(const Step& step, const Sweep& earlier, int jobs) const {
-    std::vector<Move> moves;
-    std::mutex mutex;
-    MemoryClaim claim(guard_);
-    each_move_into(
-        step, earlier, true, jobs,
-        [&](int, const uint64_t* row, size_t option, const uint64_t* count, const auto& swaps) {
-            const std::lock_guard lock(mutex);
-            claim.add(400);  // with its copy in Python
-            moves.push_back({*count, {row, words_}, {row + words_, earlier.limbs_}, option, swaps});
-        });
-    return moves;
 }
 
 }  // namespace fptkc::layers
