@@ -13,7 +13,7 @@ constexpr size_t rows_at_once = 256, work_between_checks = 1 << 20;
 template <size_t Fixed>
 class Pipeline : Filters<Fixed> {
     using Base = Filters<Fixed>;
-    using Base::at, Base::copy, Base::filter, Base::filters, Base::is_test, Base::size, Base::words;
+    using Base::at, Base::copy, Base::filter, Base::is_test, Base::size, Base::words;
     using Base::context_, Base::meter_, Base::pass_;
 
 public:
@@ -120,10 +120,6 @@ private:
             const uint32_t word = at(bits.word);
             const uint64_t set = value << field.shift;
             uint64_t* to = made + filled * size();
-            if (filters()) {
-                filled += filters()->branch(to, entries, count, set, each);
-                continue;
-            }
             const uint64_t set_there = word == at(field.word) ? set : 0;
             const size_t length = size();
             for (size_t done = 0; done < count; done += 64) {

@@ -4,7 +4,6 @@
 
 #include "common/bits.hpp"
 #include "dp/apply.hpp"
-#include "dp/vector_filters.hpp"
 
 namespace fptkc::dp {
 
@@ -18,7 +17,6 @@ protected:
         : pass_(pass), context_(context), meter_(meter) {}
 
     size_t words() const { return Fixed ? Fixed : pass_.words; }
-    const VectorFilters* filters() const { return Fixed == 1 ? context_.filters : nullptr; }
     size_t size() const { return words() + 1; }
     static uint32_t at(uint32_t word) { return Fixed == 1 ? 0 : word; }
     static uint64_t get(Field field, const uint64_t* entry) {
@@ -33,35 +31,19 @@ protected:
                std::holds_alternative<Forbid>(instruction);
     }
 
-    // Without vector filters, entries are dearer to move than to test, so a few tests share one
-    // move.
+    // Entries are dearer to move than to test, so a few tests share one move.
     size_t filter(std::span<const Instruction> tests, uint64_t* entries, size_t count) const {
-        if (!filters()) {
-            return keep(entries, count, [&](uint64_t* some, size_t few) {
-                uint64_t alive = ~uint64_t{0};
-                for (const Instruction& each : tests) {
-                    const auto* bits = std::get_if<Bits>(&each);
-                    alive &=
-                        bits ? test(*bits, some, few) : test(std::get<Forbid>(each), some, few);
-                }
-                return alive;
-            });
-        }
-        for (const Instruction& each : tests) {
-            if (const auto* bits = std::get_if<Bits>(&each)) {
-                count = filters()->bits(entries, count, *bits);
-            } else {
-                const auto& parts = std::get<Forbid>(each).parts;
-                count = parts.empty() ? 0 : filters()->forbid(entries, count, parts[0]);
+        return keep(entries, count, [&](uint64_t* some, size_t few) {
+            uint64_t alive = ~uint64_t{0};
+            for (const Instruction& each : tests) {
+                const auto* bits = std::get_if<Bits>(&each);
+                alive &= bits ? test(*bits, some, few) : test(std::get<Forbid>(each), some, few);
             }
-        }
-        return count;
+            return alive;
+        });
     }
 
     size_t filter(const Transition& step, uint64_t* entries, size_t count) const {
-        if (filters() && !step.tabulated.empty() &&
-            step.tabulated.size() <= VectorFilters::largest_table)
-            return filters()->tabulated(entries, count, step);
         const Field state = step.state, input = step.input, guard = step.guard;
         auto by = [&](auto next) {
             return keep(entries, count, [=, length = size()](uint64_t* some, size_t few) {

@@ -13,7 +13,6 @@
 #include "dp/run.hpp"
 #include "dp/semirings.hpp"
 #include "dp/transformed.hpp"
-#include "dp/vector_filters.hpp"
 
 namespace fptkc::dp {
 
@@ -50,7 +49,7 @@ struct Execution : Summation {
         const int32_t first_selector = problem.variables() - transformed.selectors + 1;
         run.emplace(program->schedule,
                     Context{problem, *algebra, guard, opaque_transition, first_selector,
-                            transformed.period, unit ? vector_filters() : nullptr},
+                            transformed.period},
                     joins, jobs);
     }
 
@@ -121,19 +120,20 @@ NB_MODULE(dp, module) {
                       std::vector<Link>>());
 
     nb::class_<Program>(module, "Schedule")
-        .def("__init__",
-             [](Program* self, std::shared_ptr<Problem> problem, Array<int32_t> order,
-                Array<int32_t> parent, Array<int32_t> kept_transformed, bool transforms,
-                int32_t lanes, bool by_digits, nb::handle budget, const std::vector<Graph>& graphs) {
-                 Transformed transformed{.problem = problem, .moduli = {}};
-                 Schedule schedule = run_guarded(budget, [&](Guard& guard) {
-                     if (kept_transformed.size())
-                         transformed = transform(*problem, view(kept_transformed));
-                     return make_schedule(transformed.problem, view(order), view(parent),
-                                          {transforms, lanes, by_digits}, guard, graphs);
-                 });
-                 new (self) Program{std::move(transformed), std::move(schedule)};
-             })
+        .def(
+            "__init__",
+            [](Program* self, std::shared_ptr<Problem> problem, Array<int32_t> order,
+               Array<int32_t> parent, Array<int32_t> kept_transformed, bool transforms,
+               int32_t lanes, bool by_digits, nb::handle budget, const std::vector<Graph>& graphs) {
+                Transformed transformed{.problem = problem, .moduli = {}};
+                Schedule schedule = run_guarded(budget, [&](Guard& guard) {
+                    if (kept_transformed.size())
+                        transformed = transform(*problem, view(kept_transformed));
+                    return make_schedule(transformed.problem, view(order), view(parent),
+                                         {transforms, lanes, by_digits}, guard, graphs);
+                });
+                new (self) Program{std::move(transformed), std::move(schedule)};
+            })
         .def_prop_ro("complete", [](const Program& p) { return p.schedule.complete; })
         .def_prop_ro("width", [](const Program& p) { return p.schedule.width; })
         .def_prop_ro("joins", [](const Program& p) { return p.schedule.joins; })

@@ -19,17 +19,14 @@ namespace fptkc::dp {
 using OpaqueTransition =
     std::function<int64_t(const Operation&, bool guard, int64_t state, int64_t input)>;
 
-struct VectorFilters;
-
 // What all the passes of one run share.
 struct Context {
     const Problem& problem;
     Algebra& algebra;
     Guard& guard;
     OpaqueTransition opaque_transition;
-    int32_t first_selector;        // variables from here on weigh -1 when true
-    int32_t period;                // a full turn of phase
-    const VectorFilters* filters;  // or null, for the portable loops
+    int32_t first_selector;    // variables from here on weigh -1 when true
+    int32_t period;            // a full turn of phase
     int fusion = 1;            // how many variables may be introduced while rows wait to be merged
     bool labels_all = false;   // for going back: also the variables without weights get labels
     bool keeps_zeros = false;  // a row whose value is zero may still matter on the way back

@@ -60,14 +60,8 @@ def random_measure(rng, variables):
     )
 
 
-@pytest.fixture(params=["vectors", "portable"])
-def either_unit(request, monkeypatch):
-    if request.param == "portable":
-        monkeypatch.setattr("fptkc._native.dp.vector_units", lambda: ["portable"])
-
-
 @pytest.mark.parametrize("seed", range(20))
-def test_every_join_along_every_forest_agrees_with_enumeration(seed, either_unit):
+def test_every_join_along_every_forest_agrees_with_enumeration(seed):
     rng = random.Random(seed)
     for _ in range(15):
         formula, models = random_formula(rng, variables=9, statements=7, longest=8)
@@ -95,7 +89,7 @@ def test_floats_agree_with_enumeration_far_outside_the_range_of_doubles(seed):
 
 
 @pytest.mark.parametrize(("n", "each", "matrices"), [(6, 2, 67_950), (7, 3, 68_938_800)])
-def test_matrices_with_equal_margins_are_the_known_number(n, each, matrices, either_unit):
+def test_matrices_with_equal_margins_are_the_known_number(n, each, matrices):
     rows = [[n * i + j + 1 for j in range(n)] for i in range(n)]
     lines = [*rows, *zip(*rows, strict=True)]
     formula = c.Formula.of(n * n, (c.linear([(1, v) for v in x], [(each, each)]) for x in lines))
