@@ -7,7 +7,7 @@ import planted
 
 from fptkc import constraints as c
 from fptkc.budget import Budget
-from fptkc.languages.eadt.implied import implied_clauses
+from fptkc.languages.eadt.filtering import implied_clauses
 from fptkc.simplify import gauss
 from fptkc.simplify.components import components
 from fptkc.simplify.units import propagate, tables_as_clauses

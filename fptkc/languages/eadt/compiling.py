@@ -4,21 +4,19 @@ A helper variable gets no decision. An equation that holds one is solved for it 
 which quantifies it away, so the tree speaks of the visible variables alone.
 """
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Literal
 
 from fptkc.budget import Budget
 from fptkc.circuit.unused import Used
-from fptkc.constraints import Formula, Linear
+from fptkc.constraints import Formula, Guarded, Linear
 from fptkc.errors import InputError
 from fptkc.languages.base import Source, theory_of
 from fptkc.languages.descent import Descent, finish
-from fptkc.languages.eadt.activity import Activity
 from fptkc.languages.eadt.equations import Equations
 from fptkc.languages.eadt.extended import ALWAYS, AffineClauses, Ecnf
 from fptkc.languages.eadt.filtering import Filter, Witnesses
 from fptkc.languages.eadt.form import Eadt
-from fptkc.languages.eadt.known import Known
 from fptkc.languages.eadt.tree import AND, FALSE, TRUE, Builder, Tree
 from fptkc.simplify.units import propagate
 
@@ -28,6 +26,10 @@ _SHRINKAGE_FOR_NEW_SOLVER = 4
 
 _Forced = list[tuple[Sequence[int], bool]]
 """Equations, in order: some variables, and their sum."""
+
+_LEAST_SHARE = 0.5
+
+_MOST_LITERALS = 1 << 22  # in all the keys: some tens of megabytes
 
 
 def compile_eadt(
@@ -81,8 +83,7 @@ class _Compiler:
         self, numbering: AffineClauses, bound: int, splits: bool, solver_from: int, budget: Budget
     ) -> None:
         self._numbering, self._bound, self._splits, self._budget = numbering, bound, splits, budget
-        self._builder, self._activity, self._solver_from = Builder(), Activity(), solver_from
-        self._known = Known()
+        self._builder, self._known, self._solver_from = Builder(), _Known(), solver_from
 
     def compile(self, formula: Formula, affine: bool) -> Tree:
         budget, root = self._budget, FALSE
@@ -136,7 +137,7 @@ class _Compiler:
             return (yield self._expand(formula, 0, Filter(formula, self._budget), [], depth))
         elif len(formula) * _SHRINKAGE_FOR_NEW_SOLVER < solver.size:
             solver = Filter(formula, self._budget)
-        variables = self._activity.choose(formula, 1 if is_tree else self._bound, self._budget)
+        variables = _branching_variables(formula, 1 if is_tree else self._bound, self._budget)
         on_helpers = variables[0] > self._numbering.visible
         literal, path = self._numbering.literal(variables), solver.path if solver else []
         children = []
@@ -146,9 +147,7 @@ class _Compiler:
             kept = [each for each in witnesses if len(each.intersection(variables)) % 2 == is_odd]
             children.append((yield self._expand(formula, decided, solver, kept, depth + 1)))
             path.pop()
-            if children[-1] == FALSE:
-                self._activity.bump(variables)
-            elif on_helpers:
+            if on_helpers and children[-1] != FALSE:
                 return TRUE
         return self._builder.decide(variables, False, *children)
 
@@ -221,3 +220,72 @@ class _Compiler:
         )
         is_odd = sum(x < 0 for x in left) % 2 == 0
         return self._builder.decide(map(abs, left), is_odd, *branches)
+
+
+def _branching_variables(formula: Ecnf, bound: int, budget: Budget) -> list[int]:
+    """The most frequent variables, at most `bound`, of the constraint that scores highest.
+
+    Helpers are chosen only if nothing else is left.
+    """
+    numbering, scores = formula.numbering, dict[int, float](formula.occurrences(budget))
+    if min(scores) <= numbering.visible < max(scores):
+        _pass_down(formula, scores, budget)
+    of_literal = {
+        literal: sum(map(scores.__getitem__, numbering.variables(literal)))
+        for literal in budget.watch(formula.literals(budget))
+    }.__getitem__
+    scopes = formula.scopes()
+    totals = [sum(map(of_literal, scope)) for scope in budget.watch(scopes)]
+    highest = max(totals)
+    # Among equals, the middle one is the likeliest to cut a chain of constraints in half.
+    equals = [scope for scope, total in zip(scopes, totals, strict=True) if total == highest]
+    best = equals[len(equals) // 2]
+    ranked = sorted(set(numbering.variables_of(best)), key=lambda v: (-scores[v], v))
+    # Summed with a far rarer variable, the first would never get a value of its own.
+    return [v for v in ranked[:bound] if scores[v] > _LEAST_SHARE * scores[ranked[0]]]
+
+
+def _pass_down(formula: Ecnf, scores: dict[int, float], budget: Budget) -> None:
+    """Give each helper's score to the variables that define it."""
+    numbering = formula.numbering
+    definitions = [
+        (abs(other.guard), other.body)
+        for other in formula.others
+        if isinstance(other, Guarded)
+        and numbering.visible < abs(other.guard) <= numbering.last_variable
+    ]
+    for helper, body in budget.watch(sorted(definitions, key=lambda pair: -pair[0])):
+        variables = list(numbering.variables_of(body.variables))
+        for variable in variables:
+            scores[variable] += (scores[helper] - 1) / len(variables)
+    scores.update((variable, 0) for variable in list(scores) if variable > numbering.visible)
+
+
+class _Known:
+    """The nodes of the latest components, whose entries can be taken back. `mark` counts those."""
+
+    def __init__(self) -> None:
+        self._nodes: dict[Hashable, int] = {}
+        self.mark = self._literals = 0
+
+    def get(self, formula: Ecnf) -> int | None:
+        """The formula's node, if it is known."""
+        return self._nodes.get(_key(formula))
+
+    def add(self, formula: Ecnf, node: int) -> None:
+        """Keep a node. A full cache starts anew."""
+        self._literals += 16 + len(formula.ties) + sum(map(len, formula.scopes()))
+        if self._literals > _MOST_LITERALS:
+            self._nodes, self._literals = {}, 0
+        self._nodes.setdefault(_key(formula), node)
+        self.mark += 1
+
+    def forget_since(self, mark: int) -> None:
+        """Take back all entries made since `mark` had that value."""
+        for _ in range(min(self.mark - mark, len(self._nodes))):
+            self._nodes.popitem()
+        self.mark = mark
+
+
+def _key(formula: Ecnf) -> Hashable:
+    return tuple(formula.clauses), tuple(formula.others), frozenset(formula.ties)

@@ -19,8 +19,6 @@ from fptkc.languages.eadt.equations import Equations
 ALWAYS = 1 << 40
 """The literal that is true."""
 
-_SCOPES_AT_A_TIME = 4096
-
 
 class AffineClauses:
     """The numbers of the affine clauses. Variables above `visible` are helpers."""
@@ -82,11 +80,7 @@ class Ecnf:
 
     def literals(self, budget: Budget) -> Counter[int]:
         """How often each literal occurs."""
-        scopes, counts = self.scopes(), Counter[int]()
-        for start in range(0, len(scopes), _SCOPES_AT_A_TIME):
-            budget.check()
-            counts.update(chain.from_iterable(scopes[start : start + _SCOPES_AT_A_TIME]))
-        return counts
+        return Counter(chain.from_iterable(budget.watch(self.scopes())))
 
     def occurrences(self, budget: Budget) -> Counter[int]:
         """How often each variable occurs."""

@@ -4,19 +4,23 @@ The solver sees the extended clauses, and of other constraints only what is shor
 also give up. Either way it finds fewer facts, never a wrong one, and branching does the rest.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import product
 from random import Random
 
 from fptkc.budget import Budget
 from fptkc.circuit.sat_solver import SatSolver
+from fptkc.constraints import Clause, Constraint, Guarded, Linear
 from fptkc.languages.eadt.extended import ALWAYS, Ecnf
-from fptkc.languages.eadt.implied import implied_clauses
 
 _SLICES_FOR_A_MODEL = 20
 _MODELS_KEPT = 200
 
 Witnesses = list[set[int]]
 """Models found so far, each as its true literals. Those of a node serve the nodes below it."""
+
+_LONGEST_SPELLED_OUT = 5
+_LONGEST_AT_MOST_ONE = 40
 
 
 class Filter(SatSolver):
@@ -32,7 +36,7 @@ class Filter(SatSolver):
         for clause in formula.clauses:
             self.add(self._translated(clause))
         for other in budget.watch(formula.others):
-            for implied in implied_clauses(other):
+            for implied in _implied_clauses(other):
                 self.add(self._translated(implied))
 
     def implied(
@@ -110,3 +114,44 @@ def _refined(classes: list[list[int]], witness: set[int], pairs: bool) -> list[l
         for value in (True, False)
     )
     return [half for half in halves if len(half) > 1 and (pairs or half[0] == ALWAYS)]
+
+
+def _implied_clauses(constraint: Constraint) -> Iterator[list[int]]:
+    """All of a short constraint; of a long sum, that some literal is true and which pairs clash."""
+    variables = constraint.variables
+    if isinstance(constraint, Clause):
+        yield list(constraint.literals)
+    elif isinstance(constraint, Guarded):
+        guard, body = constraint.guard, constraint.body
+        yield from ([-guard, *clause] for clause in _implied_clauses(body))
+        if constraint.reified:
+            yield from ([guard, *clause] for clause in _implied_clauses(body.negated()))
+    elif isinstance(constraint, Linear) and _is_one_apart(constraint):
+        yield from _bounds(constraint)
+    elif len(variables) <= _LONGEST_SPELLED_OUT:
+        for values in product((False, True), repeat=len(variables)):
+            assignment = dict(zip(variables, values, strict=True))
+            if not constraint.holds(assignment):
+                yield [-v if true else v for v, true in assignment.items()]
+    elif isinstance(constraint, Linear) and constraint.ranges:
+        yield from _bounds(constraint)
+
+
+def _is_one_apart(constraint: Linear) -> bool:
+    """Whether it allows one true literal at most, or one false: then the bounds say all of it."""
+    if constraint.kind != "cardinality":
+        return False
+    low, high = constraint.ranges[0]
+    return high <= 1 or low >= constraint.total - 1
+
+
+def _bounds(constraint: Linear) -> Iterator[list[int]]:
+    for side in (constraint, constraint.flipped()):
+        terms, most = sorted(side.terms, reverse=True), side.ranges[-1][1]
+        if side.ranges[0][0] > 0:
+            yield list(side.literals)
+        yield from ([-literal] for weight, literal in terms if weight > most)
+        if len(terms) <= _LONGEST_AT_MOST_ONE and most:
+            for index, (a, first) in enumerate(terms):
+                if index and a + terms[0][0] > most:
+                    yield from ([-first, -other] for b, other in terms[:index] if a + b > most)

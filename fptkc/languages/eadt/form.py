@@ -12,11 +12,10 @@ from fptkc.arithmetic.wire import Number, ratio, whole_weights
 from fptkc.budget import Budget
 from fptkc.errors import InputError
 from fptkc.languages.base import DecisionForm, Universe, as_term
-from fptkc.languages.eadt import transforms
+from fptkc.languages.eadt import tree as trees
 from fptkc.languages.eadt.decomposability import find_fault
-from fptkc.languages.eadt.models import models
+from fptkc.languages.eadt.queries import models, total_weight
 from fptkc.languages.eadt.tree import AND, DECISION, FALSE, OR, TRUE, Builder, Tree
-from fptkc.languages.eadt.weighted import total_weight
 from fptkc.questions.options import Options, listing_options
 from fptkc.questions.resolver import Resolver
 from fptkc.questions.subject import Subject, Weights
@@ -92,7 +91,7 @@ class Eadt(DecisionForm):
     def negate(self, *, timeout: float | None = None, memory: int | str | None = None) -> Eadt:
         """The tree of the assignments that are no models. It has the same size."""
         with Budget(timeout, memory) as budget:
-            return Eadt(transforms.negated(self._tree, budget), self._universe)
+            return Eadt(trees.negated(self._tree, budget), self._universe)
 
     def conjoin(
         self, other: Eadt, *, timeout: float | None = None, memory: int | str | None = None
@@ -118,7 +117,7 @@ class Eadt(DecisionForm):
         tree = self._without_gates("forget")
         with Budget(timeout, memory) as budget:
             for variable in dict.fromkeys(map(abs, self._naming.literals(variables))):
-                tree = transforms.forgotten(tree, variable, budget)
+                tree = trees.forgotten(tree, variable, budget)
             return Eadt(tree, self._universe)
 
     def implies(
@@ -162,7 +161,7 @@ class Eadt(DecisionForm):
     def _under(self, term: list[int] | None, keep: bool, budget: Budget) -> Eadt:
         if term is None:
             return Eadt(Builder().finish(FALSE, budget), self._universe)
-        return Eadt(transforms.restricted(self._tree, term, budget, keep=keep), self._universe)
+        return Eadt(trees.restricted(self._tree, term, budget, keep=keep), self._universe)
 
     def _without_gates(self, operation: str) -> Tree:
         if self._tree.has_gates:
@@ -177,7 +176,7 @@ class Eadt(DecisionForm):
             raise InputError(f"{operation} takes another tree, not a {type(other).__name__}")
         universe = self._universe.shared_with(other._universe)
         first, second = self._without_gates(operation), other._without_gates(operation)
-        return Eadt(transforms.grafted(first, leaf, second, budget), universe)
+        return Eadt(trees.grafted(first, leaf, second, budget), universe)
 
 
 class _OfTree(Subject):
