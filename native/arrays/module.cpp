@@ -21,8 +21,11 @@ void retry_comparisons(nb::type_object kind, nb::object error, nb::object again)
     caught = error.release().ptr();
     retry = again.release().ptr();
     auto* const type = reinterpret_cast<PyTypeObject*>(kind.ptr());
-    original = type->tp_richcompare;
-    type->tp_richcompare = compare;
+    original = reinterpret_cast<richcmpfunc>(PyType_GetSlot(type, Py_tp_richcompare));
+    // The stable ABI does not say where a type keeps a slot, so it is found by its value.
+    auto* slot = reinterpret_cast<richcmpfunc*>(type);
+    while (*slot != original) ++slot;
+    *slot = compare;
 }
 
 }  // namespace

@@ -96,17 +96,18 @@ private:
 
     // The line with a byte for each character. All beyond ASCII have their highest bit set.
     std::string_view narrowed(size_t end) {
-        const void* data = PyUnicode_DATA(content_.ptr());
-        const int width = PyUnicode_KIND(content_.ptr());
-        if (width == 1) return {static_cast<const char*>(data) + offset, end - offset};
+        if (ascii_) return {ascii_ + offset, end - offset};
         const MemoryClaim room(guard_, end - offset);
         copy_.resize(end - offset);
         for (size_t i = offset; i < end; ++i)
-            copy_[i - offset] = std::min<Py_UCS4>(PyUnicode_READ(width, data, i), 255);
+            copy_[i - offset] = std::min<Py_UCS4>(PyUnicode_ReadChar(content_.ptr(), i), 255);
         return copy_;
     }
 
     const nb::str content_;
+    // Python keeps ASCII text as its own UTF-8, so this copies nothing.
+    const char* const ascii_ =
+        nb::cast<bool>(content_.attr("isascii")()) ? content_.c_str() : nullptr;
     const nb::object budget_;
     const nb::object record_ = nb::module_::import_("types").attr("SimpleNamespace");
     Guard guard_;

@@ -15,7 +15,7 @@ inline nb::object checked(PyObject* made) {
 template <class Item>
 nb::object tuple_of(size_t size, Item&& item) {
     nb::object tuple = checked(PyTuple_New(size));
-    for (size_t i = 0; i < size; ++i) PyTuple_SET_ITEM(tuple.ptr(), i, item(i).release().ptr());
+    for (size_t i = 0; i < size; ++i) PyTuple_SetItem(tuple.ptr(), i, item(i).release().ptr());
     if (size) PyObject_GC_UnTrack(tuple.ptr());
     return tuple;
 }
@@ -31,7 +31,7 @@ public:
         const bool is_xor = sum.kind == Sum::Kind::parity;
         // As `_normal` does, this passes over the checks of the constructor.
         auto* type = reinterpret_cast<PyTypeObject*>((is_xor ? xor_ : linear_).ptr());
-        nb::object made = checked(PyBaseObject_Type.tp_new(type, nothing_.ptr(), nullptr));
+        nb::object made = checked(new_object_(type, nothing_.ptr(), nullptr));
         PyObject_GC_UnTrack(made.ptr());  // Collecting would take as long as all the reading.
         auto set = [&](const nb::object& field, const nb::object& value) {
             if (PyObject_GenericSetAttr(made.ptr(), field.ptr(), value.ptr()))
@@ -81,6 +81,8 @@ private:
     const nb::object literals_ = field("literals"), odd_ = field("odd"),
                      weights_ = field("weights"), ranges_ = field("ranges"),
                      total_ = field("total");
+    const newfunc new_object_ =
+        reinterpret_cast<newfunc>(PyType_GetSlot(&PyBaseObject_Type, Py_tp_new));
 };
 
 }  // namespace fptkc::text
