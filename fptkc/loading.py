@@ -14,6 +14,7 @@ from fptkc.formats.detect import choices_for, detect, read_theory
 from fptkc.solve.asking import without_tables
 
 if TYPE_CHECKING:
+    from fptkc.circuit import Vtree
     from fptkc.compiled import Circuit
     from fptkc.languages import Eadt, ObddAnd
 
@@ -47,15 +48,23 @@ def load(
 
 
 def circuit_of(
-    theory: Theory, question: Question, via: str, budget: Budget, system: int | None = None
+    theory: Theory,
+    question: Question,
+    via: str,
+    budget: Budget,
+    system: int | None = None,
+    vtree: "Vtree | None" = None,
 ) -> "Circuit":
     """The theory compiled, with its names and weights. `system` is the tag of its variables.
 
     Under a projection the circuit has only the shown variables, numbered from 1 in their order.
     """
     from fptkc.compiled import Circuit
+    from fptkc.solve.own_vtree import following
     from fptkc.solve.routes import compile_theory, shown_in
 
+    if vtree is not None:
+        theory, question = following(vtree, theory, question, via, budget)
     theory, question = without_tables(theory, question, budget)
     compiled = compile_theory(theory, question, via, budget).value
     notes = [] if compiled.vtree is not None else [_UNSTRUCTURED]
@@ -69,7 +78,8 @@ def circuit_of(
             system = None
         theory, renamed = _projected(theory, shown, last, budget)
         notes += [_RENUMBERED.format(renamed[0])] if renamed else []
-    return Circuit._of(compiled.gates, theory.replace(notes=notes), system, compiled.vtree)
+    # A given vtree is the same as the circuit's own, but for the order of siblings.
+    return Circuit._of(compiled.gates, theory.replace(notes=notes), system, vtree or compiled.vtree)
 
 
 def _projected(

@@ -5,7 +5,7 @@ So every record is a `Record`, except that a public class which was released as 
 one, and so does a `NamedTuple` that users unpack or that released pickles hold.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, ClassVar, NoReturn, Self, dataclass_transform
 
 EMPTY: Mapping[Any, Any] = {}
@@ -62,3 +62,20 @@ class Record:
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError(f"a {type(self).__name__} cannot be changed; use its replace()")
+
+
+class Named:
+    """An object over numbers that may know what the user calls them, for its picture.
+
+    That takes no part in comparisons, and is left out of pickles, since it may hold a whole system.
+    """
+
+    _name: Callable[[Any], str] = staticmethod(str)
+
+    def _named(self, name: Callable[[Any], str]) -> Self:
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self), _name=name)
+        return twin
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "_name"}

@@ -1,7 +1,8 @@
 """The public `System`: a model that can be counted, planned, compiled and written."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, Unpack
 
 from fptkc.budget import Budget
@@ -11,7 +12,7 @@ from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
 from fptkc.files import Text, read_text
 from fptkc.formats.detect import read_theory, write_theory
-from fptkc.loading import Compiled, circuit_of, load
+from fptkc.loading import circuit_of, load
 from fptkc.modelling.arguments import integer
 from fptkc.modelling.expressions import And, Expression, Reference
 from fptkc.modelling.model import Model
@@ -58,6 +59,23 @@ class System(Model, Questions):
         if formula is not None:
             formula = as_formula(formula)
             self._adopt(Theory(formula, formula.variables))
+
+    def __str__(self) -> str:
+        """The system as .cons text, or a comment that says why it has none."""
+        from fptkc.formats.cons.writer import with_rules, write
+
+        booleans, declared = self._booleans(), self._declared
+        try:
+            lines = with_rules(booleans, declared.rules()) if declared else write(booleans)
+            return "".join(line for line in lines if line != "vars\n").rstrip()
+        except InputError as error:
+            return f"# {self!r}: {error}"
+
+    @property
+    def _vertex_names(self) -> Callable[[int], str]:
+        from fptkc.formats.cons.printing import vertex_name
+
+        return partial(vertex_name, self.theory())
 
     @property
     def formula(self) -> Formula:
@@ -148,14 +166,7 @@ class System(Model, Questions):
         with self._asking(options, by_value=vtree is None) as resolver:
             subject = self._subject(resolver, options)
             theory, question = subject.theory, subject.question
-            if vtree is None:
-                return circuit_of(theory, question, via, resolver.budget, self._tag)
-            from fptkc.solve.own_vtree import following
-
-            theory, question = following(vtree, theory, question, via, resolver.budget)
-            circuit = circuit_of(theory, question, via, resolver.budget, self._tag)
-            circuit._vtree = vtree  # Its own is the same, but for the order of siblings.
-            return circuit
+            return circuit_of(theory, question, via, resolver.budget, self._tag, vtree)
 
     def write(
         self,
@@ -234,7 +245,7 @@ def read(
     evidence: str | os.PathLike[str] | None = None,
     timeout: float | None = None,
     memory: int | str | None = None,
-) -> "System | Compiled":
+) -> System | Any:
     """Read a system, a circuit, a tree or a diagram, in any format, told by content.
 
     `variables` is the number of variables of a d4 circuit, which its file does not state.
@@ -242,6 +253,7 @@ def read(
     its probabilities refer to; `also` names the model's further files. `generator` takes a matrix's
     rows to span a code, not to check it, and `transpose` swaps its rows and columns first.
     `evidence` names a UAI evidence file, whose observations become constraints of a network.
+    A type checker takes the result for a `System`, unless `isinstance` tells it otherwise.
 
     >>> fptkc.read("examples/roster.cons").count()
     220

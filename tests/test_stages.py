@@ -4,6 +4,7 @@ import inspect
 import random
 from importlib import import_module
 
+import networkx as nx
 import pytest
 
 import fptkc
@@ -30,6 +31,65 @@ def test_every_stage_that_takes_a_formula_takes_a_system():
     ]
     assert counts == [len(truth.models(s.formula))] * 5
     assert len(encode.constraint_vtrees(s, found)) == len(s.formula)
+
+
+def test_every_stage_that_takes_a_graph_takes_networkx_with_its_labels():
+    graph = nx.grid_2d_graph(3, 4)
+    ours, labels = td.Graph.from_networkx(graph), list(graph)
+    for ordering in td.min_fill, td.min_degree, td.breadth_first:
+        order = ordering(graph)
+        assert order == [labels[vertex] for vertex in ordering(ours)]
+        td.validate(found := td.TreeDecomposition.from_order(graph, order), graph)
+        assert td.elimination_width(graph, order) == found.width >= 3
+        parents = td.elimination_tree(graph, order)
+        assert parents[order[-1]] is None and parents[order[-2]] == order[-1]
+        assert td.TreeDecomposition.from_forest(graph, order, parents) == found
+    assert td.breadth_first(graph, start=(1, 1))[0] == (1, 1)
+    assert sorted(td.portfolio(graph, 0.01) or labels) == labels
+    td.validate(td.TreeDecomposition.sweep(graph, labels), graph)
+    with pytest.raises(fptkc.InputError, match=r"no vertex \(9, 9\)"):
+        td.elimination_width(graph, [(9, 9)])
+
+
+def test_every_stage_that_takes_variables_takes_a_systems():
+    s = fptkc.parse("a | b\nb ^ c")
+    (a, b, c), gates, vtree = s.variables, s.compile().gates, circuit.Vtree.right_linear([1, 2, 3])
+    assert circuit.Vtree.right_linear([a, b, c]) == circuit.Vtree.from_nested((a, (b, c))) == vtree
+    assert circuit.Vtree.balanced(s.variables).restrict([c, a]).nested() == (1, 3)
+    assert circuit.condition(gates, [~a]) == circuit.condition(gates, [-1])
+    assert encode.dnf_sdnnf([[a, ~c]], vtree) == encode.dnf_sdnnf([[1, -3]], vtree)
+    assert encode.obdd_sdnnf({"n": (b, 0, 1)}, "n", vtree) == encode.dnf_sdnnf([[2]], vtree)
+    assert td.TreeDecomposition.sweep(s, [c, a, b]) == td.TreeDecomposition.sweep(s, [2, 0, 1])
+    assert simplify.simplify(s, kept=[a], show=[a, c]) == simplify.simplify(
+        s, kept=[1], show=[1, 3]
+    )
+    assert fptkc.languages.separability.ce(gates, [a, b])
+    with pytest.raises(fptkc.InputError, match="n is no literal"):
+        circuit.Vtree.balanced([s.integer("n", 0, 3)])
+
+
+def test_decompositions_and_vtrees_go_to_files_and_back(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    s, vtree = fptkc.parse(TEXT), random_vtree(random.Random(3), 5)
+    s.write("s.cons"), vtree.write("in.vtree"), (found := td.decompose(s)).write("s.td")
+    assert td.TreeDecomposition.read("s.td") == found
+    assert circuit.Vtree.read("in.vtree").nested() == vtree.nested()
+    command = "compile s.cons -o s.nnf --vtree in.vtree --vtree-out out.vtree"
+    assert main(command.split()) == 0
+    assert circuit.Vtree.read("out.vtree").nested() == vtree.nested()
+    made = fptkc.read("s.nnf")
+    assert made.count() == s.count() and circuit.check_vtree(made.gates, vtree) is None
+    with pytest.raises(fptkc.InputError, match=r"s\.td:1: a vtree opens with"):
+        circuit.Vtree.read("s.td")
+
+
+def test_a_circuit_lists_its_nodes_and_edges():
+    made, graph = fptkc.parse(TEXT).compile(), nx.MultiDiGraph()
+    graph.add_nodes_from((number, {"label": label}) for number, _, label in made.nodes())
+    graph.add_edges_from(edge[:2] for edge in made.edges())
+    assert made.size == graph.number_of_edges() and all(u < v for u, v in graph.edges())
+    leaves = {graph.nodes[node]["label"].lstrip("~") for node in graph if not graph[node]}
+    assert leaves == set("abcde") and len(graph) == len(made.gates)
 
 
 def test_a_decomposition_of_the_primal_graph_is_converted():

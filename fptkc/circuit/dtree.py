@@ -8,17 +8,19 @@ nodes from the leaves up fills the paper's caches without its recursion.
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
+from typing import Any
 
 from fptkc.budget import Budget
 from fptkc.circuit.gates import GateList, Gates
 from fptkc.circuit.vtree import Vtree
+from fptkc.constraints.base import number_of
 from fptkc.errors import InputError, require_kind
 
 Cache = dict[frozenset[int], int]
 
 
 def compile_cnf(
-    clauses: Iterable[Iterable[int]], variables: int, dtree: Vtree, budget: Budget | None = None
+    clauses: Iterable[Iterable[Any]], variables: int, dtree: Vtree, budget: Budget | None = None
 ) -> Gates:
     """Compile clauses along a binary tree whose leaves are their numbers, counted from 1.
 
@@ -30,7 +32,7 @@ def compile_cnf(
     """
     require_kind(dtree, Vtree, "dtree")
     budget = budget or Budget()
-    clauses = [set(clause) for clause in budget.watch(clauses)]
+    clauses = [set(map(number_of, clause)) for clause in budget.watch(clauses)]
     if sorted(dtree.leaves()) != list(range(1, len(clauses) + 1)):
         raise InputError(f"the leaves of the tree must be the clause numbers 1 to {len(clauses)}")
     if not all(0 < abs(literal) <= variables for clause in clauses for literal in clause):

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from fptkc._native import circuit as native
 from fptkc.budget import Budget
+from fptkc.constraints.base import number_of
 from fptkc.errors import InputError, require_kind
 
 LITERAL, AND, OR = range(3)
 
+_KINDS = ("literal", "literal"), ("and", "true"), ("or", "false")  # with inputs, and without
 _FORGOTTEN, _TRUE = 0, 2**31 - 1
 
 
@@ -49,6 +52,17 @@ class Gates:
     def inputs(self, gate: int) -> array[int]:
         """The children of a gate."""
         return self.children[self.offsets[gate] : self.offsets[gate + 1]]
+
+    def nodes(self, label: Callable[[int], str]) -> Iterator[tuple[int, str, str]]:
+        """The gates as in `Circuit.nodes`, given the label of a literal."""
+        for number, gate in enumerate(reversed(range(len(self)))):
+            kind = _KINDS[self.kinds[gate]][self.offsets[gate] == self.offsets[gate + 1]]
+            yield number, kind, label(self.labels[gate]) if kind == "literal" else kind
+
+    def wires(self) -> Iterator[tuple[int, int, None]]:
+        """The edges as in `Circuit.edges`."""
+        for number, gate in enumerate(reversed(range(len(self)))):
+            yield from ((number, len(self) - 1 - child, None) for child in self.inputs(gate))
 
     def below(self, tops: Iterable[int]) -> Iterator[int]:
         """These gates and all that they reach, once each."""
@@ -126,11 +140,11 @@ def forget(gates: Gates, keep: int, budget: Budget | None = None) -> Gates:
     return Gates(keep, *native.combine([(gates, images)], budget or Budget()))
 
 
-def condition(gates: Gates, literals: Iterable[int], budget: Budget | None = None) -> Gates:
+def condition(gates: Gates, literals: Iterable[Any], budget: Budget | None = None) -> Gates:
     """Replace the variables of consistent literals by constants. They stay in the universe."""
     require_gates(gates)
     images = array("i", range(1, gates.variables + 1))
-    for literal in literals:
+    for literal in map(number_of, literals):
         if not 0 < abs(literal) <= gates.variables:
             raise InputError(f"{literal} is no literal of the variables 1 to {gates.variables}")
         value = _TRUE if literal > 0 else -_TRUE

@@ -2,27 +2,32 @@
 
 from __future__ import annotations
 
+import os
 from array import array
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeAlias
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, TypeAlias
 
+from fptkc.budget import Budget
+from fptkc.constraints.base import number_of
 from fptkc.errors import InputError
+from fptkc.files import read_text, write_text
 from fptkc.plot import Drawable
+from fptkc.record import Named
 
 if TYPE_CHECKING:
-    from fptkc.budget import Budget
     from fptkc.plot.panels import Panel
 
 Nested: TypeAlias = "int | tuple[Nested, Nested] | tuple[()]"
 
 
 @dataclass(frozen=True, repr=False)
-class Vtree(Drawable):
+class Vtree(Named, Drawable):
     """Nodes in three arrays of type code i, children first and the root last.
 
     A leaf has its variable in `labels`, and -1 in `left` and `right`. An inner node has the label
-    0. The vtree of no variables has no nodes.
+    0. The vtree of no variables has no nodes. A variable is given by its number, or as a system's.
     """
 
     labels: array[int]
@@ -51,10 +56,26 @@ class Vtree(Drawable):
             return f"<Vtree of {(len(self) + 1) // 2} variables>"
         return f"Vtree.from_nested({self.nested()})"
 
-    def _panels(self, budget: Budget, names: Mapping[int, str] | None = None) -> list[Panel]:
-        from fptkc.plot.trees import vtree_panel
+    def _panels(self, budget: Budget) -> list[Panel]:
+        from fptkc.plot.graphs import graph_panel
 
-        return [vtree_panel(self.labels, self.left, self.right, names or {}, budget)]
+        top = self.root
+        labels = enumerate(reversed(self.labels))
+        nodes = ((i, "variable", self._name(v)) if v else (i, "inner", "") for i, v in labels)
+        pairs = enumerate(zip(reversed(self.left), reversed(self.right), strict=True))
+        edges = ((i, top - child, None) for i, pair in pairs for child in pair if child >= 0)
+        return [graph_panel(f"Vtree of {(len(self) + 1) // 2:,} variables", nodes, edges, budget)]
+
+    @staticmethod
+    def read(path: str | os.PathLike[str], *, budget: Budget | None = None) -> Vtree:
+        """Read a .vtree file of the SDD package."""
+        budget = budget or Budget()
+        found: Vtree = import_module("fptkc.formats.vtree").read(read_text(path, budget), budget)
+        return found
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Write a .vtree file of the SDD package."""
+        write_text(path, import_module("fptkc.formats.vtree").write(self))
 
     @property
     def root(self) -> int:
@@ -77,12 +98,12 @@ class Vtree(Drawable):
         """The variables from left to right."""
         return [self.labels[node] for node in self.in_order() if self.labels[node]]
 
-    def restrict(self, variables: Iterable[int]) -> Vtree:
+    def restrict(self, variables: Iterable[Any]) -> Vtree:
         """Keep the leaves of these variables, and contract the nodes left with one child."""
-        kept: Container[int] = variables if isinstance(variables, range) else set(variables)
+        kept = variables if isinstance(variables, range) else set(map(number_of, variables))
         nodes = VtreeNodes()
         nodes.graft(self, [label if label in kept else 0 for label in self.labels])
-        return nodes.finish()
+        return nodes.finish()._named(self._name)
 
     def rename(self, images: Sequence[int]) -> Vtree:
         """Turn variable v into the variable of the literal `images[v - 1]`; 0 drops its leaf."""
@@ -106,16 +127,18 @@ class Vtree(Drawable):
         return built[-1] if built else ()
 
     @staticmethod
-    def from_nested(tree: Nested) -> Vtree:
+    def from_nested(tree: Any) -> Vtree:
         """Read what `nested` gives."""
         nodes = VtreeNodes()
-        pending: list[tuple[Nested, bool]] = [(tree, False)] if tree != () else []
+        pending: list[tuple[Any, bool]] = (
+            [] if isinstance(tree, tuple) and not tree else [(tree, False)]
+        )
         built: list[int] = []
         while pending:
             item, entered = pending.pop()
             if entered:
                 built[-2:] = [nodes.join(*built[-2:])]
-            elif isinstance(item, int):
+            elif isinstance(item, int) or hasattr(item, "number"):
                 built.append(nodes.leaf(item))
             elif isinstance(item, tuple | list) and len(item) == 2:
                 pending += (item, True), (item[1], False), (item[0], False)
@@ -124,7 +147,7 @@ class Vtree(Drawable):
         return nodes.finish()
 
     @staticmethod
-    def right_linear(variables: Iterable[int]) -> Vtree:
+    def right_linear(variables: Iterable[Any]) -> Vtree:
         """The vtree of an OBDD with this order: every left child is a leaf."""
         nodes = VtreeNodes()
         rest = -1
@@ -133,7 +156,7 @@ class Vtree(Drawable):
         return nodes.finish()
 
     @staticmethod
-    def balanced(variables: Iterable[int]) -> Vtree:
+    def balanced(variables: Iterable[Any]) -> Vtree:
         """A vtree of least height with the variables in this order."""
         nodes = VtreeNodes()
         nodes.join_in_pairs([nodes.leaf(variable) for variable in variables])
@@ -155,9 +178,13 @@ class VtreeNodes:
 
     def __init__(self) -> None:
         self._labels, self._left, self._right = array("i"), array("i"), array("i")
+        self._names: dict[int, str] = {}
 
-    def leaf(self, variable: int) -> int:
+    def leaf(self, variable: Any) -> int:
         """Add a leaf."""
+        if type(variable) is not int:
+            self._names[number_of(variable)] = getattr(variable, "name", str(variable))
+            variable = number_of(variable)
         return self._append(variable, -1, -1)
 
     def join(self, left: int, right: int) -> int:
@@ -182,7 +209,8 @@ class VtreeNodes:
 
     def finish(self) -> Vtree:
         """The vtree whose root was added last."""
-        return Vtree(self._labels, self._left, self._right)
+        made, names = Vtree(self._labels, self._left, self._right), self._names
+        return made._named(lambda v: names.get(v, str(v))) if names else made
 
     def _append(self, label: int, left: int, right: int) -> int:
         self._labels.append(label)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from fptkc import plot
 from fptkc.budget import Budget
+from fptkc.circuit import Vtree
 from fptkc.cli import inputs, options
 from fptkc.constraints import clause
 from fptkc.constraints.theory import Theory
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 EXAMPLE = "fptkc compile examples/roster.cons -o roster.nnf --vtree-out roster.vtree"
 
 _OWN_OPTIONS = {
-    "d-sdnnf": ("via", "vtree_out", "td"),
+    "d-sdnnf": ("via", "vtree", "vtree_out", "td"),
     **dict.fromkeys(("eadt", "adt", "edt", "dt"), ()),
     "obdd-and": ("bound", "order"),
 }
@@ -35,6 +36,7 @@ def configure(parser: ArgumentParser) -> None:
         choices=ROUTES,
         help="from the constraints' own tables (the default), or through their CNF",
     )
+    parser.add_argument("--vtree", metavar="F.vtree", help="follow this vtree")
     parser.add_argument("--vtree-out", metavar="F.vtree", help="also write the vtree")
     parser.add_argument("--plot", metavar="F.svg", help="also draw the result")
     parser.add_argument("--to", choices=_OWN_OPTIONS, default="d-sdnnf", help="the target language")
@@ -60,6 +62,8 @@ def run(arguments: Namespace, budget: Budget) -> None:
                 raise InputError(f"--{option} applies only to --to {language}; leave it out")
     if arguments.plot is not None:
         plot.prepare(arguments.plot)
+    vtree = Vtree.read(arguments.vtree, budget=budget) if arguments.vtree else None
+    arguments.by_value = vtree is None  # A vtree is for the variables as they stand.
     given = inputs.Input(arguments, budget)
     theory = given.theory()
     compiled: plot.Drawable
@@ -67,7 +71,7 @@ def run(arguments: Namespace, budget: Budget) -> None:
         question = given.question(theory)
         if arguments.vtree_out is not None:
             question = requiring(question, "vtree") or question
-        compiled = circuit = given.compiled(theory, question, arguments.via or "direct")
+        compiled = circuit = given.compiled(theory, question, arguments.via or "direct", vtree)
         circuit._write(arguments.output, arguments.vtree_out, budget)
     else:
         formula = theory.formula.extended(clause([x]) for x in given.assumed)

@@ -149,9 +149,11 @@ class Input:
         question = question.replace(assumptions=list(map(used.new, self.assumed)))
         return self.compiled(theory, question), used
 
-    def compiled(self, theory: Theory, question: Question, via: str = "direct") -> "Circuit":
+    def compiled(
+        self, theory: Theory, question: Question, via: str = "direct", vtree: Any = None
+    ) -> "Circuit":
         """A theory's circuit, with the notes about it passed on."""
-        circuit = circuit_of(theory, question, via, self.budget)
+        circuit = circuit_of(theory, question, via, self.budget, vtree=vtree)
         options.note(self.arguments, circuit.notes)
         return circuit
 

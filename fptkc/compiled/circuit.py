@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import os
 from array import array
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from functools import cached_property
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property, partial
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Self, TypeAlias, TypeGuard, TypeVar, Unpack
 
@@ -24,10 +24,12 @@ from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
 from fptkc.modelling.answers import Name
 from fptkc.modelling.naming import Naming
+from fptkc.modelling.spelling import label_of
 from fptkc.questions.options import Options, listing_options
 from fptkc.questions.public import Questions
 from fptkc.questions.resolver import Resolver
 from fptkc.questions.subject import Subject
+from fptkc.record import EMPTY
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -61,6 +63,7 @@ class Circuit(CompiledForm, Questions):
 
     _unchecked = False  # for the pickles that lack it
     _coding: Coding | None = None
+    _captions: Mapping[str, str] = EMPTY
 
     def __init__(
         self,
@@ -103,7 +106,7 @@ class Circuit(CompiledForm, Questions):
             notes=theory.notes,
             system=system,
         )
-        made._unchecked = False
+        made._unchecked, made._captions = False, theory.captions
         made._coding = theory.coding and theory.coding.declarations(gates.variables)
         return made
 
@@ -115,10 +118,23 @@ class Circuit(CompiledForm, Questions):
         return repr(self._gates).replace("Gates", "Circuit")
 
     def _panels(self, budget: Budget) -> list[Panel]:
-        from fptkc.circuit.picture import gates_panel
+        return super()._panels(budget) + (self.vtree._panels(budget) if self.vtree else [])
 
-        vtree = [] if self._vtree is None else self._vtree._panels(budget, self._names)
-        return [gates_panel(repr(self)[1:-1], self._gates, self._names, budget), *vtree]
+    @property
+    def size(self) -> int:
+        """The literature's measure: the number of edges."""
+        return self._gates.edges
+
+    def nodes(self) -> Iterator[tuple[int, str, str]]:
+        """Each gate's number, kind and label, such as `(3, "literal", "~a")`, parents first.
+
+        The other kinds are "and", "or", "true" and "false", and are their own labels.
+        """
+        return self._gates.nodes(partial(label_of, names=self._declarations().captioned()))
+
+    def edges(self) -> Iterator[tuple[int, int, bool | None]]:
+        """Each parent and child, and None, since no gate is a decision."""
+        return self._gates.wires()
 
     @property
     def gates(self) -> Gates:
@@ -128,7 +144,8 @@ class Circuit(CompiledForm, Questions):
     @property
     def vtree(self) -> Vtree | None:
         """The vtree that the gates follow, if one is known."""
-        return self._vtree
+        name = partial(label_of, names=self._declarations().captioned())
+        return None if self._vtree is None else self._vtree._named(name)
 
     def count(self, **options: Unpack[Options]) -> int:
         """The number of models. Repeated counts revisit only the gates above assumed literals."""
@@ -302,7 +319,7 @@ class Circuit(CompiledForm, Questions):
     def _declarations(self) -> Theory:
         free = self._coding.formula if self._coding else Formula.of(self._gates.variables, ())
         own = self._names, self._weights, None, self._multiplier, self._notes
-        return Theory(free, free.variables, *own, coding=self._coding)
+        return Theory(free, free.variables, *own, coding=self._coding, captions=self._captions)
 
     def _smoothed(self, budget: Budget) -> Gates:
         """The smooth gates, for a pass that adds up the children of an OR."""

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from types import MappingProxyType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fptkc.budget import Budget
 from fptkc.constraints.theory import Theory
@@ -15,6 +15,9 @@ from fptkc.modelling.naming import Naming
 from fptkc.plot import Drawable
 from fptkc.questions.public import Counts
 from fptkc.questions.resolver import Resolver
+
+if TYPE_CHECKING:
+    from fptkc.plot.panels import Panel
 
 
 class CompiledForm(Counts, Drawable):
@@ -36,6 +39,19 @@ class CompiledForm(Counts, Drawable):
     @abstractmethod
     def _count(self, assumed: list[int], budget: Budget) -> int:
         """The models with these literals, all of distinct variables, before the multiplier."""
+
+    @abstractmethod
+    def nodes(self) -> Iterator[tuple[int, str, str]]:
+        """Each node's number, kind and label, parents first."""
+
+    @abstractmethod
+    def edges(self) -> Iterator[tuple[int, int, bool | None]]:
+        """Each parent and child, with the value of the parent's decision if it has one."""
+
+    def _panels(self, budget: Budget) -> list[Panel]:
+        from fptkc.plot.graphs import graph_panel
+
+        return [graph_panel(repr(self)[1:-1], self.nodes(), self.edges(), budget)]
 
     @property
     def variables(self) -> tuple[Name, ...]:

@@ -5,6 +5,7 @@ This generalises the commutative state transition systems of de Colnet, Szeider 
 from 1, and a literal is a variable or its negative.
 """
 
+import operator
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeAlias
@@ -111,6 +112,14 @@ def require_ints(constraint: Constraint, numbers: Iterable[object]) -> None:
     for kind in set(map(type, numbers)) - {int}:
         name = type(constraint).__name__
         raise InputError(f"{name} holds ints, not {kind.__name__}; {name.lower()}(...) converts")
+
+
+def number_of(literal: Any) -> int:
+    """A signed number as it is, or that of a system's Boolean variable or its negation."""
+    try:
+        return operator.index(getattr(literal, "number", literal))
+    except TypeError:
+        raise InputError(f"{literal!r} is no literal; give a Boolean or its number") from None
 
 
 def is_true(literal: int, values: Values) -> bool:

@@ -24,7 +24,7 @@ class Objective(NamedTuple):
     places: int = 0
 
 
-class Theory(Record, hidden=("origins",)):
+class Theory(Record, hidden=("origins", "captions")):
     """What a reader returns and a writer takes.
 
     The user's variables are 1..`visible`. The formula's further variables are helpers, each a
@@ -35,7 +35,7 @@ class Theory(Record, hidden=("origins",)):
     source asks for, if any: "mc", "wmc", "pmc" or "pwmc". It changes no count, and nor does
     the `objective`, which is over the user's variables. `origins` ties constraints to rules.
     With integers or choices, the last of the visible variables are their bits, and `coding`, a
-    `modelling.encoding.Coding`, says which.
+    `modelling.encoding.Coding`, says which. Pictures show the `captions` of names that have one.
     """
 
     formula: Formula
@@ -49,6 +49,12 @@ class Theory(Record, hidden=("origins",)):
     objective: Objective | None = None
     origins: Origins = Origins()
     coding: Any = None
+    captions: Mapping[str, str] = EMPTY
+
+    def captioned(self) -> Mapping[int, str]:
+        """What pictures call the variables. A bit says what it means, and an edge has its ends."""
+        names = self.coding.names() if self.coding else self.names
+        return {v: self.captions.get(n, n) for v, n in names.items()} if self.captions else names
 
     @property
     def has_tables(self) -> bool:

@@ -8,6 +8,8 @@ values, satisfy the constraints forgotten below and by themselves lead to those 
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from html import escape
+from itertools import islice
 
 from fptkc.budget import Budget
 from fptkc.constraints import Constraint
@@ -15,19 +17,33 @@ from fptkc.constraints.base import State
 from fptkc.constraints.formula import FormulaLike, as_formula
 from fptkc.dp.plain_joins import Rows, join_by_pairs, join_by_transforms
 from fptkc.errors import InputError
+from fptkc.record import Named
 from fptkc.td import NiceNode, TreeDecomposition, decompose, incidence_graph, nice
 from fptkc.td.incidence import of_incidence_graph
 
 _JOINS = {"naive": join_by_pairs, "transform": join_by_transforms}
+_MOST_SHOWN = 64
 
 
 @dataclass(frozen=True)
-class NodeTable:
+class NodeTable(Named):
     """The table of a nice `node`. Entry i of a row belongs to the vertex `columns[i]`."""
 
     node: NiceNode
     columns: tuple[int, ...]
     rows: Rows
+
+    def _repr_html_(self) -> str:
+        def line(tag: str, cells: list[object]) -> str:
+            return f"<tr>{''.join(f'<{tag}>{escape(str(cell))}</{tag}>' for cell in cells)}</tr>"
+
+        lines = [line("th", [*map(self._name, self.columns), "count"])]
+        for row, count in sorted(islice(self.rows.items(), _MOST_SHOWN), key=str):
+            lines.append(line("td", [*(int(x) if type(x) is bool else x for x in row), count]))
+        title = escape(self.node._does(self._name))
+        if len(self.rows) > _MOST_SHOWN:
+            title += f", {_MOST_SHOWN} of {len(self.rows):,} rows"
+        return f"<div>{title}<table>{''.join(lines)}</table></div>"
 
 
 def count_plain(
@@ -54,11 +70,10 @@ def plain_tables(
     budget: Budget | None = None,
 ) -> Iterator[NodeTable]:
     """The tables that `count_plain` computes, one for each node of the nice form, in order."""
-    formula = as_formula(formula)
     if join not in _JOINS:
         raise InputError(f"unknown join {join!r}; choose from {', '.join(_JOINS)}")
     budget = budget or Budget()
-    graph = incidence_graph(formula, budget=budget)
+    graph, formula = incidence_graph(formula, budget=budget), as_formula(formula)
     decomposition = decomposition or decompose(graph, heuristic="min-fill", budget=budget)
     decomposition = of_incidence_graph(decomposition, formula, budget)
     constraints = dict(enumerate(formula, formula.variables))
@@ -78,7 +93,7 @@ def plain_tables(
                 entries = dict(zip(below[0].columns, row, strict=True))
                 for result in rule(node.vertex, entries, constraints):
                     rows[tuple(result[vertex] for vertex in columns)] += count
-        tables[index] = NodeTable(node, columns, dict(rows))
+        tables[index] = NodeTable(node, columns, dict(rows))._named(graph._name)
         yield tables[index]
 
 

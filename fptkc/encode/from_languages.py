@@ -6,12 +6,13 @@ from typing import Any
 
 from fptkc.budget import Budget
 from fptkc.circuit.vtree import Vtree
+from fptkc.constraints.base import number_of
 from fptkc.encode.sdnnf import Sdnnf, assembled, require_variables
 from fptkc.errors import InputError, require_kind
 
 
 def obdd_sdnnf(
-    nodes: Mapping[Any, tuple[int, Hashable, Hashable]],
+    nodes: Mapping[Any, tuple[Any, Hashable, Hashable]],
     root: Hashable,
     vtree: Vtree,
     *,
@@ -27,6 +28,7 @@ def obdd_sdnnf(
     budget = budget or Budget()
     if False in nodes or True in nodes:
         raise InputError("0 and 1 are the sinks of an OBDD; give its nodes other names")
+    nodes = {name: (number_of(x), low, high) for name, (x, low, high) in nodes.items()}
     require_variables(vtree, (variable for variable, _, _ in nodes.values()))
     slices: dict[int, dict[Any, list[Any]]] = {}
     level: Iterable[Any] = [root]
@@ -62,7 +64,7 @@ def obdd_sdnnf(
 
 
 def dnf_sdnnf(
-    terms: Iterable[Iterable[int]], vtree: Vtree, *, budget: Budget | None = None
+    terms: Iterable[Iterable[Any]], vtree: Vtree, *, budget: Budget | None = None
 ) -> Sdnnf:
     """The SDNNF of a disjunction of terms, with at most a gate for each term at a vtree node.
 
@@ -70,7 +72,7 @@ def dnf_sdnnf(
     """
     require_kind(vtree, Vtree, "vtree")
     budget = budget or Budget()
-    listed = [frozenset(term) for term in terms]
+    listed = [frozenset(map(number_of, term)) for term in terms]
     require_variables(vtree, (abs(literal) for term in listed for literal in term))
     listed = [term for term in listed if not any(-literal in term for literal in term)]
     named: list[dict[Any, list[Any]]] = []

@@ -2,15 +2,21 @@
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fptkc.budget import Budget
+from fptkc.circuit.gates import GateList
 from fptkc.circuit.vtree import Vtree
 from fptkc.errors import InputError
+from fptkc.modelling.spelling import label_of
+from fptkc.plot import Drawable
+
+if TYPE_CHECKING:
+    from fptkc.plot.panels import Panel
 
 
 @dataclass(frozen=True, repr=False)
-class Sdnnf:
+class Sdnnf(Drawable):
     """A circuit that follows `vtree`; `gates[t]` holds the OR gates of vtree node t.
 
     At a leaf, a gate lists the values of the variable that satisfy it. At an inner node it lists
@@ -23,6 +29,22 @@ class Sdnnf:
 
     def __repr__(self) -> str:
         return f"<Sdnnf of width {self.width} and size {self.size}>"
+
+    def _panels(self, budget: Budget) -> "list[Panel]":
+        """An OR of one input is drawn as that input."""
+        from fptkc.plot.graphs import graph_panel
+
+        vtree, made, numbers = self.vtree, GateList(), list[list[int]]()
+        for node, gates in enumerate(budget.watch(self.gates)):
+            if variable := vtree.labels[node]:
+                ors = [[made.literal(variable if x else -variable) for x in g] for g in gates]
+            else:
+                left, right = numbers[vtree.left[node]], numbers[vtree.right[node]]
+                ors = [[made.conjoin([left[a], right[b]]) for a, b in g] for g in gates]
+            numbers.append([each[0] if len(each) == 1 else made.disjoin(each) for each in ors])
+        drawn = made.verbatim(max(vtree.labels), (numbers[-1] or [made.disjoin([])])[0])
+        nodes = drawn.nodes(lambda x: label_of(x, {abs(x): vtree._name(abs(x))}))
+        return [graph_panel(repr(self)[1:-1], nodes, drawn.wires(), budget), *vtree._panels(budget)]
 
     @property
     def width(self) -> int:

@@ -14,6 +14,7 @@ from fptkc.constraints.formula import FormulaLike, as_formula
 from fptkc.record import Record
 from fptkc.td.decomposition import TreeDecomposition
 from fptkc.td.forests import Forest
+from fptkc.td.graphs import vertex_names
 from fptkc.td.incidence import of_incidence_graph
 
 
@@ -34,12 +35,13 @@ def constraint_vtrees(
     formula: FormulaLike, decomposition: TreeDecomposition, *, budget: Budget | None = None
 ) -> list[Vtree]:
     """The vtree of each constraint, in order, that the decomposition gives it."""
-    formula = as_formula(formula)
+    name, formula = vertex_names(formula), as_formula(formula)
     budget = budget or Budget()
     scopes = {index: constraint.variables for index, constraint in enumerate(formula)}
     decomposition = of_incidence_graph(decomposition, formula, budget)
     forest = decomposition.elimination_forest(joins=True, budget=budget)
-    return list(lay_out(formula.variables, scopes, forest, budget).vtrees.values())
+    vtrees = lay_out(formula.variables, scopes, forest, budget).vtrees.values()
+    return [v if name is str else v._named(lambda variable: name(variable - 1)) for v in vtrees]
 
 
 def lay_out(

@@ -17,12 +17,11 @@ from fptkc.files import write_text
 from fptkc.modelling.model import Model
 from fptkc.modelling.names import Names
 from fptkc.modelling.naming import Naming
+from fptkc.modelling.spelling import label_of
 from fptkc.record import EMPTY, Record
 
 if TYPE_CHECKING:
     from fractions import Fraction
-
-    from fptkc.plot.panels import Panel
 
 Source: TypeAlias = Model | Theory | Formula
 
@@ -31,6 +30,7 @@ class Universe(Record):
     """The variables 1..`variables` that a form counts over, described as in a `Theory`.
 
     `system` is the tag of the system whose variable objects may stand for literals.
+    `captions` has the labels of nodes, where they are not the `names`.
     """
 
     variables: int
@@ -39,6 +39,7 @@ class Universe(Record):
     multiplier: int = 1
     notes: tuple[str, ...] = ()
     system: int | None = None
+    captions: Mapping[int, str] = EMPTY
 
     @staticmethod
     def of(theory: Theory, system: int | None = None) -> Universe:
@@ -46,7 +47,13 @@ class Universe(Record):
         if theory.has_tables:
             raise InputError("this language takes no factors; compile a circuit, or write .cnf")
         names = theory.names if isinstance(theory.names, Names) else dict(theory.names)
-        return Universe(theory.visible, names, dict(theory.weights), theory.multiplier, (), system)
+        captions = theory.captioned() if theory.coding or theory.captions else EMPTY
+        weights = dict(theory.weights)
+        return Universe(theory.visible, names, weights, theory.multiplier, (), system, captions)
+
+    def label(self, literal: int) -> str:
+        """A literal in the label of a node."""
+        return label_of(literal, self.captions) if self.captions else self.naming.spell(literal)
 
     def __eq__(self, other: object) -> bool:
         """The notes and the system are left out."""
@@ -54,6 +61,9 @@ class Universe(Record):
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in self.__dict__.items() if key != "naming"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(self._defaults | state)  # An earlier release had no captions.
 
     @cached_property
     def naming(self) -> Naming:
@@ -93,19 +103,6 @@ class DecisionForm(CompiledForm):
 
     def __init__(self, universe: Universe) -> None:
         self._universe = universe
-
-    def _panels(self, budget: Budget) -> list[Panel]:
-        from fptkc.plot.circuits import graph_panel
-
-        return [graph_panel(repr(self)[1:-1], self.nodes(), self.edges(), budget)]
-
-    @abstractmethod
-    def nodes(self) -> Iterator[tuple[int, str, str]]:
-        """Each node's number, kind and label, parents first."""
-
-    @abstractmethod
-    def edges(self) -> Iterator[tuple[int, int, bool | None]]:
-        """Each parent and child, with the value of the parent's decision if it has one."""
 
     def restrict(
         self, literals: object, *, timeout: float | None = None, memory: int | str | None = None

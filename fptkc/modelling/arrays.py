@@ -2,10 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from fptkc.modelling.elementwise import Elementwise
 from fptkc.modelling.expressions import array_type
 
 if TYPE_CHECKING:
-    Array = Elementwise
+    from fptkc.modelling.signatures import Array as Array
 else:
     Array = array_type()

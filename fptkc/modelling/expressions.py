@@ -7,6 +7,7 @@ walks an expression keeps its own stack.
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
+from importlib import import_module
 from typing import TYPE_CHECKING, Any, NoReturn, cast
 
 from fptkc import limits
@@ -19,12 +20,12 @@ from fptkc.modelling.spelling import excerpt, quote
 from fptkc.modelling.walking import bottom_up
 
 if TYPE_CHECKING:
-    from fptkc.modelling.elementwise import Elementwise
+    from fptkc.modelling.signatures import Array, Operator
 
 _CONSTANTS = {1: "True", -1: "~False", -2: "~True"}
 
 
-def _operator(build: Callable[[Any, Any], Any]) -> Callable[["Expression", Any], Any]:
+def _operator(build: Callable[[Any, Any], Any]) -> "Operator[Expression]":
     """A binary method that takes an expression or a number, or an array of them elementwise."""
 
     def method(self: "Expression", other: Any) -> Any:
@@ -35,7 +36,10 @@ def _operator(build: Callable[[Any, Any], Any]) -> Callable[["Expression", Any],
             return array_type()._mapped(lambda element: method(self, element), other)
         return build(self, scalar(other))
 
-    return method
+    return cast("Operator[Expression]", method)
+
+
+logical = cast("Callable[[Callable[[Any, Any], Any]], Operator[Condition]]", _operator)
 
 
 def refused(message: str) -> Callable[..., NoReturn]:
@@ -81,17 +85,17 @@ class Expression:
     __floordiv__ = _operator(lambda a, b: function("//", a, b))
     __rfloordiv__ = _operator(lambda a, b: function("//", b, a))
     __pow__ = _operator(lambda a, b: _power(a, integer(b)))
-    __lt__ = _operator(lambda a, b: compare(a, "<", b))
-    __le__ = _operator(lambda a, b: compare(a, "<=", b))
-    __eq__ = _operator(lambda a, b: compare(a, "=", b))
-    __ne__ = _operator(lambda a, b: compare(a, "!=", b))
-    __ge__ = _operator(lambda a, b: compare(a, ">=", b))
-    __gt__ = _operator(lambda a, b: compare(a, ">", b))
-    __and__ = _operator(lambda a, b: And((condition(a), condition(b))))
-    __rand__ = _operator(lambda a, b: And((condition(b), condition(a))))
-    __or__ = _operator(lambda a, b: Or((condition(a), condition(b))))
-    __ror__ = _operator(lambda a, b: Or((condition(b), condition(a))))
-    __xor__ = __rxor__ = _operator(lambda a, b: Parity((condition(a), condition(as_bit(b)))))
+    __lt__ = logical(lambda a, b: compare(a, "<", b))
+    __le__ = logical(lambda a, b: compare(a, "<=", b))
+    __eq__: "Operator[Condition]" = logical(lambda a, b: compare(a, "=", b))  # type: ignore[assignment]
+    __ne__: "Operator[Condition]" = logical(lambda a, b: compare(a, "!=", b))  # type: ignore[assignment]
+    __ge__ = logical(lambda a, b: compare(a, ">=", b))
+    __gt__ = logical(lambda a, b: compare(a, ">", b))
+    __and__ = logical(lambda a, b: And((condition(a), condition(b))))
+    __rand__ = logical(lambda a, b: And((condition(b), condition(a))))
+    __or__ = logical(lambda a, b: Or((condition(a), condition(b))))
+    __ror__ = logical(lambda a, b: Or((condition(b), condition(a))))
+    __xor__ = __rxor__ = logical(lambda a, b: Parity((condition(a), condition(as_bit(b)))))
     __truediv__ = __rtruediv__ = refused(
         "expressions are integers, so there is no /; write n // 2 to round down, "
         "or multiply both sides by the divisor"
@@ -161,10 +165,14 @@ class Expression:
         rows = [(type(n), [place[id(o)] for o in n.operands], n.data, n.system) for n in nodes]
         return _rebuild, (rows,)
 
+    def __str__(self) -> str:
+        try:
+            return str(import_module("fptkc.formats.cons.printing").expression_text(self))
+        except InputError as error:
+            return f"<{type(self).__name__.lower()}: {error}>"
+
     def __repr__(self) -> str:
-        leaves = [repr(node) for node in bottom_up(self) if hasattr(node, "name")]
-        over = excerpt(", ".join(dict.fromkeys(leaf.lstrip("~") for leaf in leaves)))
-        return f"<{type(self).__name__.lower()} over {over or 'no variables'}>"
+        return excerpt(str(self).replace("\n", "; "))
 
 
 class Sum(Expression):
@@ -199,10 +207,10 @@ class Condition(Expression):
 
     __slots__ = ()
 
-    implies = _operator(lambda a, b: Or((~a, _single(a, b))))
+    implies = logical(lambda a, b: Or((~a, _single(a, b))))
     """If this condition holds, so does the other."""
 
-    iff = _operator(lambda a, b: ~Parity((a, _single(a, b))))
+    iff = logical(lambda a, b: ~Parity((a, _single(a, b))))
     """Both conditions hold, or neither."""
 
 
@@ -238,6 +246,8 @@ class Literal(Condition):
     def __repr__(self) -> str:
         number, name = self.data
         return "~" * int(number < 0) + (f"@{abs(number)}" if name is None else quote(name))
+
+    __str__ = __repr__
 
 
 class Reference(Condition):
@@ -464,7 +474,7 @@ def _rebuild(rows: list[tuple[type[Expression], list[int], Any, int]]) -> Expres
 
 
 @cache
-def array_type() -> "type[Elementwise]":
+def array_type() -> "type[Array]":
     """The class `arrays.Array`. It is made on first use, since it needs NumPy."""
     from fptkc.modelling.elementwise import Elementwise
 
@@ -482,4 +492,4 @@ def array_type() -> "type[Elementwise]":
         _if_else = staticmethod(if_else)
         _condition = staticmethod(lambda value: condition(as_bit(scalar(value))))
 
-    return Array
+    return cast("type[Any]", Array)

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
-from typing import Any
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
 
 from fptkc.constraints.connectivity import Components, Cycle, Reach
 from fptkc.constraints.ranges import clipped
@@ -12,6 +13,9 @@ from fptkc.modelling.expressions import And, Condition, Expression, Sum, array_t
 from fptkc.modelling.functions import accepted_by, at_most
 from fptkc.modelling.spans import Spans
 from fptkc.modelling.spelling import excerpt
+
+if TYPE_CHECKING:
+    from fptkc.modelling.arrays import Array
 
 
 class Number(Sum):
@@ -42,17 +46,17 @@ class Subgraph:
         return iter(self._items)
 
     @property
-    def edges(self) -> Any:
+    def edges(self) -> "Array":
         """An array of the variables, in the order of the graph's `edges`."""
         return _array(self._variables("edges"))
 
     @property
-    def nodes(self) -> Any:
+    def nodes(self) -> "Array":
         """An array of the variables, in the order of the graph's `nodes`."""
         return _array(self._variables("nodes", induced=True))
 
     @property
-    def degrees(self) -> Any:
+    def degrees(self) -> "Array":
         """An array of each node's `degree`."""
         return _array([self.degree(node) for node in self._numbers])
 
@@ -127,9 +131,8 @@ class Subgraph:
         """Draw a solution dark on its pale graph. The arguments are `networkx.draw`'s."""
         import networkx
 
-        from fptkc.plot import _require_extra
-
-        _require_extra()
+        if not find_spec("matplotlib"):
+            raise InputError('draw needs Matplotlib; run pip install ".[plot]" in a clone of fptkc')
         pos = pos or networkx.spring_layout(self._graph, seed=0)
         style = {"node_size": 60, "width": 2.5} | style
         pale: Any = {"node_color": "#e6e9ed", "edge_color": "#e6e9ed"}
@@ -177,5 +180,12 @@ class Subgraph:
             raise InputError(f"the graph has no node {excerpt(repr(node))}; {fix}") from None
 
 
-def _array(items: Sequence[Expression]) -> Any:
+def captions(name: str, graph: Any, induced: bool) -> dict[str, str]:
+    """For each variable of a subgraph, its node or its edge, as in `g(a–b)`."""
+    link = "→" if graph.is_directed() else "–"
+    items = graph if induced else (f"{u}{link}{v}" for u, v in graph.edges())
+    return {f"{name}[{i}]": f"{name}({item})".replace(", ", ",") for i, item in enumerate(items)}
+
+
+def _array(items: Sequence[Expression]) -> "Array":
     return array_type()._shaped(items, (len(items),))

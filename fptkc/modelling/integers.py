@@ -18,7 +18,9 @@ from fptkc.modelling.expressions import (
     Sum,
     array_type,
     as_expression,
+    compare,
     conditions,
+    logical,
     selected,
     weighted_sum,
 )
@@ -46,15 +48,18 @@ class Integer(Expression):
         """The values that it may take."""
         return self.data.values
 
-    def __eq__(self, other: Any) -> Any:
+    @logical
+    def __eq__(self, other: Any) -> Condition:  # type: ignore[override]
         same = isinstance(other, Integer) and (self.system, self.data) == (other.system, other.data)
-        return Same((Or(),)) if same else super().__eq__(other)
+        return Same((Or(),)) if same else compare(self, "=", other)
 
     def __hash__(self) -> int:
         return hash((self.system, self.name))
 
     def __repr__(self) -> str:
         return quote(self.name)
+
+    __str__ = __repr__
 
 
 class Labelled(Expression):
@@ -111,9 +116,8 @@ class Choice:
         spans = tuple((i, i) for i in sorted(positions))
         return Comparison(self.position.operands or (self.position,), (spans, None))
 
-    def __eq__(self, other: Any) -> Any:
-        if getattr(other, "ndim", 0):
-            return array_type()._mapped(self.__eq__, other)
+    @logical
+    def __eq__(self, other: Any) -> Condition:  # type: ignore[override]
         if isinstance(other, Expression):
             self._refuse()
         if not isinstance(other, Choice):
@@ -130,7 +134,8 @@ class Choice:
         places = zip(*(c.position.data.positions(shared) for c in (self, other)), strict=True)
         return Or(tuple(self._at([i]) & other._at([j]) for i, j in places))
 
-    def __ne__(self, other: Any) -> Any:
+    @logical
+    def __ne__(self, other: Any) -> Any:  # type: ignore[override]
         return ~(self == other)
 
     def _refuse(self, *_: object) -> NoReturn:

@@ -6,7 +6,7 @@ import os
 from array import array
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any, Self, cast
+from typing import TYPE_CHECKING, Any, Self, cast, overload
 
 from fptkc import limits
 from fptkc.budget import Budget
@@ -30,7 +30,8 @@ if TYPE_CHECKING:
     from fptkc.modelling.arrays import Array
     from fptkc.modelling.declared import Declared, Rules
     from fptkc.modelling.graphs import Subgraph
-    from fptkc.modelling.integers import Integer
+    from fptkc.modelling.integers import Choice, Integer
+    from fptkc.modelling.signatures import Vector
 
 
 class Model:
@@ -95,6 +96,10 @@ class Model:
         """Declare a variable. Without a name it goes by its number."""
         return self._declare([None if name is None else _checked(name)])[0]
 
+    @overload
+    def vars(self, name: str, shape: int) -> "Vector": ...
+    @overload
+    def vars(self, name: str, shape: Sequence[int]) -> "Array": ...
     def vars(self, name: str, shape: int | Sequence[int]) -> "Array":
         """Declare a NumPy array of variables, named like `x[0]` or `g[2,3]`.
 
@@ -132,6 +137,10 @@ class Model:
             name, shape, partial(self._values, values=between(low, high), encoding=encoding)
         )
 
+    @overload
+    def choice(self, name: str, labels: Iterable[int], *, encoding: Any = None) -> "Integer": ...
+    @overload
+    def choice(self, name: str, labels: Iterable[Any], *, encoding: Any = None) -> "Choice": ...
     def choice(self, name: str, labels: Iterable[Any], *, encoding: str | None = None) -> Any:
         """Declare a variable whose value is one of the labels. With numbers, it is an integer.
 
@@ -167,12 +176,13 @@ class Model:
         >>> s.count(assume=s.subgraph("g", nx.complete_graph(4)).tree())
         16
         """
-        from fptkc.modelling.graphs import Subgraph
+        from fptkc.modelling.graphs import Subgraph, captions
 
         if not hasattr(graph, "is_multigraph"):
             raise InputError(f"subgraph takes a networkx.Graph, not {type(graph).__name__}")
         size = len(graph) if induced else graph.number_of_edges()
         items = self._declare([f"{_checked(name)}[{index}]" for index in range(size)])
+        self._amend(captions={**self._base.captions, **captions(_checked(name), graph, induced)})
         return Subgraph(graph.copy(), list(graph.edges), items, bool(induced), graph.is_directed())
 
     def add(self, *constraints: object, name: str | None = None) -> None:

@@ -1,6 +1,7 @@
 """How the name of a variable is written: bare, in quotes, or as a number such as `@3`."""
 
 import re
+from collections.abc import Mapping
 from typing import Literal
 
 from fptkc.errors import InputError
@@ -66,6 +67,12 @@ def unquote(written: str) -> str:
             'or put the name in straight double quotes (")'
         )
     return stem + bracket + "".join(index.split())
+
+
+def label_of(literal: int, names: Mapping[int, str]) -> str:
+    """A literal in a picture, such as `~a`, `~3` or `~(n=2)`."""
+    name = names.get(abs(literal), str(abs(literal)))
+    return name if literal > 0 else f"~({name})" if re.search("[=> ]", name) else f"~{name}"
 
 
 def excerpt(text: str) -> str:

@@ -1,14 +1,13 @@
 """Pictures of plans, decompositions, vtrees and compiled forms, as SVG.
 
 Whatever can be drawn describes itself as plain `panels`, so this package knows none of the classes
-above it. Only `render` imports Matplotlib, which the extra `plot` installs.
+above it.
 """
 
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from importlib.util import find_spec
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from fptkc.budget import Budget
 from fptkc.errors import InputError, LimitError
@@ -30,23 +29,21 @@ class Drawable(ABC):
         return inline(self)
 
 
-def svg(subject: Drawable, *, budget: Budget | None = None) -> str:
-    """The picture of a `Plan`, `TreeDecomposition`, `Vtree`, `Circuit`, `Eadt` or `ObddAnd`."""
+def svg(subject: Any, *, budget: Budget | None = None) -> str:
+    """The picture of a plan, a graph, a decomposition, a vtree, an SDNNF or a compiled form."""
     if not hasattr(subject, "_panels"):
         raise InputError(
             f"a {type(subject).__name__} has no picture; "
-            "draw a plan, a decomposition, a vtree or a compiled form"
+            "draw a plan, an incidence graph, a decomposition, a vtree or a compiled form"
         )
-    _require_extra()
+    from fptkc.plot.render import render
+
     with budget or Budget() as budget:
         budget.report("drawing")
-        panels = subject._panels(budget)
-        from fptkc.plot.render import render
-
-        return render(panels, budget)
+        return render(subject._panels(budget), budget)
 
 
-def write(subject: Drawable, path: str | os.PathLike[str], *, budget: Budget | None = None) -> None:
+def write(subject: Any, path: str | os.PathLike[str], *, budget: Budget | None = None) -> None:
     """Write the picture that `svg` gives to an .svg file, whole or not at all."""
     from fptkc.files import write_text
 
@@ -61,20 +58,11 @@ def prepare(path: str | os.PathLike[str]) -> None:
         raise InputError(f"{name}: pictures are SVG; give a name that ends in .svg")
     if not os.path.isdir(os.path.dirname(name) or "."):
         raise InputError(f"{name}: cannot write it: its folder does not exist")
-    _require_extra()
 
 
-def inline(subject: Drawable, seconds: float = 10) -> str | None:
+def inline(subject: Any, seconds: float = 10) -> str | None:
     """The picture for a notebook, which shows the text form when it gets None."""
     try:
-        return svg(subject, budget=Budget(seconds)) if find_spec("matplotlib") else None
+        return svg(subject, budget=Budget(seconds))
     except LimitError:
         return None
-
-
-def _require_extra() -> None:
-    if not find_spec("matplotlib"):
-        raise InputError(
-            'pictures need Matplotlib, which is not installed; run pip install ".[plot]" '
-            "in a clone of fptkc"
-        )

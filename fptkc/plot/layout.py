@@ -1,7 +1,7 @@
 """Places for the nodes of a small acyclic graph, in layers, by Sugiyama's method."""
 
 from collections.abc import Sequence
-from itertools import combinations, pairwise
+from itertools import pairwise
 from statistics import fmean
 
 from fptkc.budget import Budget
@@ -24,15 +24,15 @@ class Layout(Record):
 
 
 def lay_out(sizes: Sequence[Point], edges: Sequence[Edge], budget: Budget) -> Layout:
-    """Lay out boxes of these sizes. Node 0 is the root, and parents come before children."""
+    """Lay out boxes of these sizes. Parents come before children."""
     depths = [0] * len(sizes)
-    for edge in sorted(edges, key=lambda edge: edge.parent):
-        depths[edge.child] = max(depths[edge.child], depths[edge.parent] + 1)
+    for parent, child, _ in sorted(edges, key=lambda edge: edge[0]):
+        depths[child] = max(depths[child], depths[parent] + 1)
     boxes, routes = list(sizes), []
-    for edge in edges:
+    for parent, child, _ in edges:
         # An edge holds a place of its own in each layer that it crosses.
-        crossed = range(depths[edge.parent] + 1, depths[edge.child])
-        routes.append([edge.parent, *range(len(boxes), len(boxes) + len(crossed)), edge.child])
+        crossed = range(depths[parent] + 1, depths[child])
+        routes.append([parent, *range(len(boxes), len(boxes) + len(crossed)), child])
         boxes += [(0, 0)] * len(crossed)
         depths += crossed
     above: list[list[int]] = [[] for _ in boxes]
@@ -69,21 +69,10 @@ def lay_out(sizes: Sequence[Point], edges: Sequence[Edge], budget: Budget) -> La
 
 def _ordered(above: list[list[int]], below: list[list[int]], budget: Budget) -> list[list[int]]:
     """The layers from left to right, with few crossings. A tree keeps its own order."""
-    layers = [[0]]
+    layers = [[node for node, parents in enumerate(above) if not parents]]
     while following := list(dict.fromkeys(lower for node in layers[-1] for lower in below[node])):
         layers.append(following)
     place = {node: float(index) for layer in layers for index, node in enumerate(layer)}
-
-    def crossings() -> int:
-        return sum(
-            place[first] > place[second]
-            for layer in layers
-            for left, right in combinations(layer, 2)
-            for first in below[left]
-            for second in below[right]
-        )
-
-    fewest, best = crossings(), [*layers]
     for sweep in range(_SWEEPS):
         budget.check()
         near = above if sweep % 2 else below
@@ -92,9 +81,7 @@ def _ordered(above: list[list[int]], below: list[list[int]], budget: Budget) -> 
             moved = iter(sorted(pulled, key=lambda node: fmean(map(place.__getitem__, near[node]))))
             layers[depth] = [next(moved) if near[node] else node for node in layers[depth]]
             place.update((node, index) for index, node in enumerate(layers[depth]))
-        if (found := crossings()) < fewest:
-            fewest, best = found, [*layers]
-    return best
+    return layers
 
 
 def _spread(

@@ -1,77 +1,50 @@
 """What a picture is made of: panels of plain data, which are drawn one below the other."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import TypeAlias
 
 from fptkc.record import Record
 
-_LONGEST_NAME = 24
+_LONGEST_NAME = 32
+_MOST_STEPS = 400
 
 
-class Node(Record):
-    """A box with text. Its colour shows its `cost` if the diagram has a scale, else its `kind`."""
-
-    text: str
-    kind: str
-    cost: float = 0
-
-
-class Edge(Record):
-    """A line down from a parent. That to the low child of a decision is dashed."""
-
-    parent: int
-    child: int
-    dashed: bool = False
+Edge: TypeAlias = tuple[int, int, bool | None]
+"""A parent and a child. The line is dashed if the third, the value of a decision, is False."""
 
 
 class Diagram(Record):
-    """An acyclic graph with parents before children. The legend calls the nodes' costs `scale`.
-
-    If `logarithmic`, a cost is log2 of what the legend shows.
-    """
+    """Lines of text over an acyclic graph. A node is a kind and a text, and parents come first."""
 
     title: str
-    nodes: Sequence[Node]
-    edges: Sequence[Edge]
-    scale: str = ""
-    logarithmic: bool = False
+    nodes: Sequence[tuple[str, str]] = ()
+    edges: Sequence[Edge] = ()
 
 
 class Profile(Record):
-    """Log2 of a table's rows at each step from `ends[i]` to `ends[i + 1]`, at its largest."""
+    """Log2 of an amount at each step from `ends[i]` to `ends[i + 1]`, at its largest."""
 
     title: str
     ends: Sequence[int]
     log_rows: Sequence[float]
+    across: str = "variables summed out"
+
+    @staticmethod
+    def of(title: str, logs: Sequence[float], across: str = across) -> "Profile":
+        """A long list is cut into stretches, and each keeps its peak."""
+        stretches = min(len(logs), _MOST_STEPS)
+        ends = [0] + [len(logs) * (i + 1) // stretches for i in range(stretches)]
+        return Profile(title, ends, [max(0, *logs[a:b]) for a, b in pairwise(ends)], across)
 
 
-class Census(Record):
-    """For each kind, how many nodes lie in each band of `band` depths."""
-
-    title: str
-    band: int
-    counts: Mapping[str, Sequence[int]]
+Panel: TypeAlias = Diagram | Profile
 
 
-class Remark(Record):
-    """Lines of text, set as they stand."""
-
-    title: str
-    text: str
-
-
-Panel: TypeAlias = Diagram | Profile | Census | Remark
-
-
-def legible(name: object, longest: int = _LONGEST_NAME) -> str:
+def legible(name: object) -> str:
     """A name on one short line, with escapes for what does not print or XML cannot hold."""
     text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(name))
-    if len(text) > longest:
+    if len(text) > _LONGEST_NAME:
         # The end stays, since that is where the names of one family differ.
-        return text[: longest // 2] + "…" + text[1 - longest // 2 :]
+        return text[: _LONGEST_NAME // 2] + "…" + text[1 - _LONGEST_NAME // 2 :]
     return text if text.strip() else f'"{text}"'
-
-
-def amount(number: int, noun: str, plural: str = "") -> str:
-    """A number with its noun, as in "1 bag" and "1,200 bags"."""
-    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"

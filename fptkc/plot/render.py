@@ -1,177 +1,140 @@
-"""Draw panels with Matplotlib. Lengths are in points, and each panel gets the room it needs."""
+"""Panels as SVG. Lengths are in points. All text is monospaced, so that its width is known."""
 
-import io
 import math
 import unicodedata
-import warnings
 from collections.abc import Sequence
-
-from matplotlib import colormaps, style
-from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
-from matplotlib.collections import LineCollection
-from matplotlib.colors import ListedColormap, Normalize, to_hex
-from matplotlib.figure import Figure
-from matplotlib.patches import FancyBboxPatch
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from html import escape
+from itertools import pairwise
 
 from fptkc.budget import Budget
 from fptkc.plot.layout import Point, lay_out
-from fptkc.plot.panels import Census, Diagram, Node, Panel, Profile, Remark
+from fptkc.plot.panels import Diagram, Panel, Profile
 
 _FONT = 9
 _LINE = 1.3 * _FONT
 _CELL = 0.61 * _FONT
-_CHART = (430, 120)
-_INK, _WIRE = "#1c2430", "#66707d"
+_MARGIN = 8
+_CHART = 400, 110
+_INK, _WIRE, _GREY = "#1c2430", "#66707d", "#e6e9ed"
+_BOLD = ' font-weight="bold"'
+_STEPS = "leaf", "introduce", "forget", "join", "clone"
 _FILLS = {
-    "and": "#a9cdee",
-    "or": "#fbd08a",
-    "decision": "#d5c6ee",
-    "literal": "#e6e9ed",
-    "group": "#a9cdee",
-    "true": "#b5e0b8",
-    "false": "#f5bcb8",
-    "fork": _WIRE,
-}
-_STYLE = {
-    "font.size": _FONT,
-    "font.sans-serif": ["DejaVu Sans", "Helvetica", "Arial"],
-    "font.monospace": ["DejaVu Sans Mono", "Menlo", "Consolas"],
-    "text.color": _INK,
-    "text.parse_math": False,  # A name may hold dollar signs.
-    "axes.edgecolor": _WIRE,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "svg.fonttype": "none",  # Text stays text: the viewer has fonts for more scripts than we do.
-    "svg.hashsalt": "fptkc",  # The same picture gives the same bytes.
+    **dict.fromkeys(["and", "join"], "#a9cdee"),
+    **dict.fromkeys(["or", "constraint", "largest"], "#fbd08a"),
+    **dict.fromkeys(["decision", "clone"], "#d5c6ee"),
+    **dict.fromkeys(["true", "introduce"], "#b5e0b8"),
+    **dict.fromkeys(["false", "forget"], "#f5bcb8"),
+    "inner": _WIRE,
 }
 
 
 class _Page:
-    """A figure of one square inch, which grows downwards and is cropped to what it holds."""
+    """Elements on a page that grows to hold them. Each y is measured from `top`."""
 
     def __init__(self) -> None:
-        self.figure, self.used = Figure(figsize=(1, 1), dpi=72), 0.0
+        self.elements: list[str] = []
+        self.top = self.width = 0.0
 
-    def write(self, text: str, **options: str) -> None:
-        for line in text.split("\n"):
-            self.used += _LINE
-            # SVG would run a line's spaces together.
-            self.figure.text(0, -self.used / 72, line.replace("  ", "\xa0\xa0"), fontdict=options)
-        self.used += 10
+    def text(self, x: float, y: float, text: str, anchor: float = 0, look: str = "") -> None:
+        """One line, whose middle is at y. `anchor` is 0, 0.5 or 1, for its start, middle or end."""
+        self.width = max(self.width, x + (1 - anchor) * _width(text))
+        side = ("start", "middle", "end")[int(2 * anchor)]
+        place = f'x="{x:.1f}" y="{self.top + y + _FONT / 3:.1f}" text-anchor="{side}"'
+        # SVG would run spaces together.
+        spaced = escape(text.replace("  ", "\xa0\xa0"), quote=False)
+        self.elements.append(f"<text {place}{look}>{spaced}</text>")
 
-    def axes(self, left: float, width: float, height: float, below: float) -> Axes:
-        self.used += height + below
-        return self.figure.add_axes((left / 72, (below - self.used) / 72, width / 72, height / 72))
+    def box(self, x: float, y: float, size: Point, fill: str, rounding: float) -> None:
+        self.width = max(self.width, x + size[0])
+        self.elements.append(
+            f'<rect x="{x:.1f}" y="{self.top + y:.1f}" width="{size[0]:.1f}" '
+            f'height="{size[1]:.1f}" rx="{rounding:.1f}" fill="{fill}" stroke="{_WIRE}"/>'
+        )
+
+    def line(self, points: Sequence[Point], fill: str = "none", dashed: bool = False) -> None:
+        self.width = max(self.width, *(x for x, _ in points))
+        listed = " ".join(f"{x:.1f},{self.top + y:.1f}" for x, y in points)
+        look = f'fill="{fill}" stroke="{_WIRE}"' + ' stroke-dasharray="3 2"' * dashed
+        self.elements.append(f'<polyline points="{listed}" {look}/>')
 
 
 def render(panels: Sequence[Panel], budget: Budget) -> str:
     """The SVG of the panels, one below the other."""
-    with style.context(["default", _STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        page = _Page()
-        for panel in budget.watch(panels):
-            page.write(panel.title, weight="bold")
-            match panel:
-                case Remark():
-                    page.write(panel.text, family="monospace")
-                case Profile():
-                    _profile(page, panel)
-                case Census():
-                    _census(page, panel)
-                case Diagram():
-                    _diagram(page, panel, budget)
-        budget.check()
-        drawn = io.StringIO()
-        metadata = dict.fromkeys(["Creator", "Date", "Format", "Type"])
-        page.figure.savefig(drawn, format="svg", bbox_inches="tight", metadata=metadata)
-    return drawn.getvalue()
+    page = _Page()
+    for panel in budget.watch(panels):
+        for row, line in enumerate(panel.title.split("\n")):
+            page.text(0, _LINE / 2, line, look=_BOLD * (not row))
+            page.top += _LINE
+        page.top += _MARGIN
+        if isinstance(panel, Profile):
+            _profile(page, panel)
+        elif panel.nodes:
+            _diagram(page, panel, budget)
+        page.top += 2 * _MARGIN
+    budget.check()
+    width, height = math.ceil(page.width) + 2 * _MARGIN, math.ceil(page.top)
+    # A style sheet would leak into the notebook around the picture, so these are attributes.
+    head = (
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}pt" height="{height}pt" '
+        f'viewBox="0 0 {width} {height}">\n<rect width="100%" height="100%" fill="white"/>\n'
+        f'<g transform="translate({_MARGIN} {_MARGIN})" fill="{_INK}" stroke-width="0.8" '
+        f'font-size="{_FONT}" font-family="DejaVu Sans Mono, Menlo, Consolas, monospace">'
+    )
+    return "\n".join([head, *page.elements, "</g>\n</svg>\n"])
 
 
 def _profile(page: _Page, panel: Profile) -> None:
-    axes = _chart(page, "variables summed out", "estimated rows")
-    axes.stairs(panel.log_rows, panel.ends, fill=True, color=_FILLS["or"])
-    axes.stairs(panel.log_rows, panel.ends, baseline=None, color="#b4531a")
-    axes.set(xlim=(0, panel.ends[-1]), ylim=(0, math.ceil(1.05 * max(1, *panel.log_rows))))
-    axes.yaxis.set_major_formatter(FuncFormatter(_power_of_two))
+    (width, height), left = _CHART, 7 * _CELL
+    last, peak = panel.ends[-1], math.ceil(max(1, *panel.log_rows))
 
+    def at(step: float, exponent: float) -> Point:
+        return left + width * step / last, height * (1 - exponent / peak)
 
-def _census(page: _Page, panel: Census) -> None:
-    axes = _chart(page, "depth", "nodes" + f" in {panel.band:,} levels" * (panel.band > 1))
-    floor = [0] * max(map(len, panel.counts.values()))
-    ends = [index * panel.band - 0.5 for index in range(len(floor) + 1)]
-    for kind, counts in panel.counts.items():
-        top = [lower + count for lower, count in zip(floor, counts, strict=True)]
-        fill = "#aab2bd" if kind == "literal" else _FILLS[kind]
-        axes.stairs(top, ends, baseline=floor, fill=True, color=fill, label=kind)
-        floor = top
-    axes.set(xlim=(ends[0], ends[-1]), ylim=(0, 1.05 * max(floor)))
-    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, reverse=True)
-
-
-def _chart(page: _Page, across: str, up: str) -> Axes:
-    axes = page.axes(48, *_CHART, below=42)
-    axes.set(xlabel=across, ylabel=up, axisbelow=True)
-    axes.grid(axis="y", color="#e6e9ed")
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
-        axis.set_major_formatter("{x:,.0f}")
-    return axes
+    for exponent in _ticks(peak):
+        page.line([at(0, exponent), at(last, exponent)], dashed=True)
+        page.text(left - 4, at(0, exponent)[1], _power_of_two(exponent), 1)
+    stairs = zip(pairwise(panel.ends), panel.log_rows, strict=True)
+    outline = [at(step, exponent) for steps, exponent in stairs for step in steps]
+    page.line([at(0, 0), *outline, at(last, 0), at(0, 0)], _FILLS["or"])
+    for step in _ticks(last):
+        page.text(at(step, 0)[0], height + _FONT, f"{step:,}", 0.5)
+    page.text(left + width / 2, height + _FONT + _LINE, panel.across, 0.5)
+    page.top += height + 2 * _LINE
 
 
 def _diagram(page: _Page, panel: Diagram, budget: Budget) -> None:
-    sizes = list(map(_size, panel.nodes))
+    sizes = [_size(text) for _, text in panel.nodes]
     layout = lay_out(sizes, panel.edges, budget)
-    fills = _shades(page, panel) if panel.scale else [_FILLS[node.kind] for node in panel.nodes]
-    axes = page.axes(0, layout.width + 2, layout.height + 2, below=14)
-    axes.set(xlim=(-1, layout.width + 1), ylim=(layout.height + 1, -1))
-    axes.set_axis_off()
-    for dashed, look in ((False, "-"), (True, "--")):
-        paths = zip(panel.edges, layout.paths, strict=True)
-        lines = [path for edge, path in paths if edge.dashed == dashed]
-        axes.add_collection(LineCollection(lines, colors=_WIRE, lw=0.9, ls=look, zorder=0))
-    boxes = zip(panel.nodes, layout.centres, sizes, fills, strict=True)
-    for node, (x, y), (width, height), fill in boxes:
-        budget.check()
-        rounding = height / 2 if node.kind in ("and", "or", "decision", "fork") else 3
-        box = FancyBboxPatch(
-            (x - width / 2, y - height / 2), width, height, f"round,pad=0,rounding_size={rounding}"
-        )
-        box.set(facecolor=fill, edgecolor=_WIRE, linewidth=0.7)
-        axes.add_artist(box)
-        lines_of_text = node.text.splitlines()
-        for row, line in enumerate(lines_of_text):
-            baseline = y + (row - (len(lines_of_text) - 1) / 2) * _LINE + 0.33 * _FONT
-            axes.text(x, baseline, line, family="monospace", ha="center")
+    for (_, _, value), path in zip(panel.edges, layout.paths, strict=True):
+        page.line(path, dashed=value is False)
+    for (kind, text), (x, y), size in zip(panel.nodes, layout.centres, sizes, strict=True):
+        rounding = size[1] / 2 if kind in ("and", "or", "decision", "inner") else 3
+        page.box(x - size[0] / 2, y - size[1] / 2, size, _FILLS.get(kind, _GREY), rounding)
+        for row, line in enumerate(lines := text.splitlines()):
+            look = _BOLD * (not row and kind in _STEPS)
+            page.text(x, y + (row - (len(lines) - 1) / 2) * _LINE, line, 0.5, look)
+    page.top += layout.height
 
 
-def _shades(page: _Page, panel: Diagram) -> list[str]:
-    """Draw the legend of the costs, and return each node's colour."""
-    costs = [round(node.cost, 6) for node in panel.nodes]
-    dearest = max(1, math.ceil(max(costs)))
-    cheapest = max(0, min(math.floor(min(costs)), dearest - 2))
-    # Dark text stays readable on the lighter part of the colour map.
-    colours = ListedColormap([colormaps["YlOrRd"](step / 68) for step in range(40)])
-    shades = ScalarMappable(Normalize(cheapest, dearest), colours)
-    axes = page.axes(4, 200, 7, below=26)
-    ticks = MaxNLocator(4, integer=True)
-    spelling = FuncFormatter(_power_of_two) if panel.logarithmic else "{x:,.0f}"
-    page.figure.colorbar(shades, axes, orientation="horizontal", ticks=ticks, format=spelling)
-    axes.text(1.06, 0.5, panel.scale, transform=axes.transAxes, va="center")
-    return [to_hex(colours((cost - cheapest) / (dearest - cheapest))) for cost in costs]
+def _ticks(high: int) -> range:
+    """Up to six round numbers from 0."""
+    steps = (digit * 10**power for power in range(20) for digit in (1, 2, 5))
+    return range(0, high + 1, next(step for step in steps if high < 6 * step))
 
 
-def _size(node: Node) -> Point:
-    if not node.text:
+def _width(line: str) -> float:
+    return _CELL * sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in line)
+
+
+def _size(text: str) -> Point:
+    if not text:
         return 5, 5
-    lines = node.text.split("\n")
-    cells = max(sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in line) for line in lines)
+    lines = text.split("\n")
     height = len(lines) * _LINE + 6
-    return height if cells == 1 else max(cells * _CELL + 10, height), height
+    return max(max(map(_width, lines)) + 10, height), height
 
 
-def _power_of_two(exponent: float, position: object = None) -> str:
+def _power_of_two(exponent: int) -> str:
     if exponent < 14:
-        return f"{2 ** round(exponent):,}"
-    return "2" + str(round(exponent)).translate(str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹"))
+        return f"{2**exponent:,}"
+    return "2" + str(exponent).translate(str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹"))

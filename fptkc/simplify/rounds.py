@@ -2,12 +2,13 @@
 
 import math
 from array import array
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from typing import Any
 
 from fptkc._native.simplify import Cnf
 from fptkc.budget import Budget
 from fptkc.constraints import Constraint, Formula, Guarded
-from fptkc.constraints.base import Plain
+from fptkc.constraints.base import Plain, number_of
 from fptkc.constraints.formula import FormulaLike, as_formula
 from fptkc.constraints.guards import substituted
 from fptkc.constraints.sums import FALSE, TRUE
@@ -27,8 +28,8 @@ _WORK_PER_NUMBER = 1000  # of a scope that Python handles
 def simplify(
     formula: FormulaLike,
     *,
-    kept: Collection[int] = frozenset(),
-    show: Collection[int] | None = None,
+    kept: Iterable[Any] = frozenset(),
+    show: Iterable[Any] | None = None,
     seconds: float = 1.0,
     seed: int = 0,
     eliminate: bool = True,
@@ -41,7 +42,8 @@ def simplify(
     Without `eliminate`, variables are only fixed and merged. The `seconds` are converted into
     counted work, so the same call always gives the same result.
     """
-    formula = as_formula(formula)
+    formula, kept = as_formula(formula), set(map(number_of, kept))
+    show = None if show is None else set(map(number_of, show))
     if not 0 <= seconds <= math.inf:
         raise InputError(f"the time to simplify must be zero or more seconds, not {seconds}")
     work, budget = seconds / TUNING.seconds_per_work, budget or Budget()

@@ -87,9 +87,9 @@ class Plan(Drawable):
 
     def _panels(self, budget: Budget) -> "list[Panel]":
         """The summary, and the tables of the costliest component that has any."""
-        from fptkc.plot.panels import Remark
+        from fptkc.plot.panels import Diagram
 
-        summary = Remark("Plan", repr(self))
+        summary = Diagram(f"Plan\n{self!r}")
         for rank, (attempt, variables) in enumerate(self._parts, 1):
             names = [self._names.get(v, f"@{v}") for v in budget.watch(variables)]
             where = f" of component {rank:,}" * (len(self._parts) > 1)
@@ -160,6 +160,6 @@ def plan(theory: Theory, question: Question, budget: Budget) -> Plan:
         joined_names(part.engine for part, _, _ in found),
         contradictory,
         tuple((attempt, component.variables) for _, attempt, component in found),
-        theory.coding.names() if theory.coding else theory.names,
+        theory.captioned(),
         [question.size(theory.visible), *sizes] if question.declared else (),
     )

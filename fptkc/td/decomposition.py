@@ -1,16 +1,21 @@
 """Tree decompositions: bags of vertices on the nodes of a tree."""
 
+import math
+import os
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from importlib import import_module
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from fptkc._native import td as native
 from fptkc.budget import Budget
 from fptkc.errors import InputError
+from fptkc.files import read_text, write_text
 from fptkc.plot import Drawable
+from fptkc.record import Named
 from fptkc.td.forests import Forest, elimination_tree, forest_of_chains, hand_up, sweep_forest
-from fptkc.td.graphs import Graph, vertex_array
+from fptkc.td.graphs import Graph, GraphLike, numbered, vertex_array
 
 if TYPE_CHECKING:
     import networkx
@@ -21,7 +26,7 @@ Bag: TypeAlias = frozenset[Any]
 
 
 @dataclass(frozen=True, repr=False)
-class TreeDecomposition(Drawable):
+class TreeDecomposition(Named, Drawable):
     """Node i of a tree holds `bags[i]`, and `edges` are the tree's. Build one with `of`.
 
     Where a root is needed it is the last node; but a path is rooted at an end, so that it needs
@@ -47,32 +52,38 @@ class TreeDecomposition(Drawable):
 
     @staticmethod
     def from_order(
-        graph: Graph, order: Iterable[int], *, budget: Budget | None = None
+        graph: GraphLike, order: Iterable[Any], *, budget: Budget | None = None
     ) -> "TreeDecomposition":
         """The decomposition that an elimination order gives, with no bag inside another."""
-        order = vertex_array(order)
+        order = list(order)
         parents = elimination_tree(graph, order, budget=budget)
         return TreeDecomposition.from_forest(graph, order, parents, budget=budget)
 
     @staticmethod
     def sweep(
-        graph: Graph, along: Iterable[int], *, budget: Budget | None = None
+        graph: GraphLike, along: Iterable[Any], *, budget: Budget | None = None
     ) -> "TreeDecomposition":
         """The path that forgets the vertices `along` in turn, and others after their neighbours.
 
         Along the variables of an incidence graph, a bag holds one variable and the constraints
         that have begun and not yet ended.
         """
-        forest = sweep_forest(graph, along, budget or Budget())
-        return TreeDecomposition.from_forest(graph, *forest, budget=budget)
+        graph, labels = numbered(graph, budget)
+        along = (v.number - 1 if labels is None and hasattr(v, "number") else v for v in along)
+        forest = sweep_forest(graph, vertex_array(along, labels), budget or Budget())
+        return TreeDecomposition.from_forest(graph, *forest, budget=budget)._in(labels)
 
     @staticmethod
     def from_forest(
-        graph: Graph, order: Iterable[int], parents: Iterable[int], *, budget: Budget | None = None
+        graph: GraphLike, order: Iterable[Any], parents: Any, *, budget: Budget | None = None
     ) -> "TreeDecomposition":
         """The decomposition of this shape with the smallest bags; see `elimination_forest`."""
         budget = budget or Budget()
-        order, parents = vertex_array(order), vertex_array(parents)
+        graph, labels = numbered(graph, budget)
+        if labels:  # The number after the last stands for None.
+            found = vertex_array(map(parents.get, labels), [*labels, None])
+            parents = (-1 if parent == len(labels) else parent for parent in found)
+        order, parents = vertex_array(order, labels), vertex_array(parents)
         offsets, above = native.separators(graph.offsets, graph.neighbours, order, parents, budget)
         bags: list[Bag] = []
         edges: list[tuple[int, int]] = []
@@ -93,7 +104,23 @@ class TreeDecomposition(Drawable):
                 nodes = [len(bags)]
                 bags.append(bag)
             hand_up(below, parent, nodes)
-        return TreeDecomposition(tuple(bags) or (frozenset(),), tuple(edges))
+        made = TreeDecomposition(tuple(bags) or (frozenset(),), tuple(edges))
+        return made._named(graph._name)._in(labels)
+
+    def _in(self, labels: list[Any] | None) -> "TreeDecomposition":
+        """With the labels that `numbered` gave in the bags."""
+        return self.of(([labels[v] for v in b] for b in self.bags), self.edges) if labels else self
+
+    @staticmethod
+    def read(path: str | os.PathLike[str], *, budget: Budget | None = None) -> "TreeDecomposition":
+        """Read a PACE .td file. Its vertex v is vertex v - 1 here."""
+        budget, pace = budget or Budget(), import_module("fptkc.formats.pace")
+        found: TreeDecomposition = pace.read_decomposition(read_text(path, budget), budget)
+        return found
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Write a PACE .td file. The vertices must be numbered from 0."""
+        write_text(path, import_module("fptkc.formats.pace").write_decomposition(self))
 
     @staticmethod
     def from_networkx(tree: "networkx.Graph[Any]") -> "TreeDecomposition":
@@ -115,10 +142,22 @@ class TreeDecomposition(Drawable):
         return f"<{type(self).__name__} of {len(self.bags)} bags and width {self.width}>"
 
     def _panels(self, budget: Budget) -> "list[Panel]":
-        from fptkc.plot.trees import decomposition_panel
+        from fptkc.plot.graphs import MOST_EDGES, bag_text
+        from fptkc.plot.panels import Diagram, Profile
 
-        sizes, links = list(map(len, self.bags)), self.bottom_up(budget=budget)
-        return [decomposition_panel(sizes, links, lambda bag: in_order(self.bags[bag]), budget)]
+        title, links = repr(self)[1:-1], self.bottom_up(budget=budget)
+        if len(self.edges) > MOST_EDGES:
+            sizes = [math.log2(len(self.bags[node]) or 1) for node, _ in links]
+            return [Profile.of(f"{title}\nVertices in each bag", sizes, "bags, the root last")]
+        place = {node: index for index, (node, _) in enumerate(reversed(links))}
+        edges = [(place[parent], place[node], None) for node, parent in links[-2::-1]]
+        columns = max(18, 80 // (len(place) - len({edge[0] for edge in edges}) or 1))
+        texts = (bag_text(in_order(self.bags[node]), self._name, columns) for node in place)
+        return [Diagram(title, list(map(self._box, place, texts)), edges)]
+
+    def _box(self, node: int, text: str) -> tuple[str, str]:
+        """The kind and the text of a node in the picture, given the text of its bag."""
+        return "largest" if len(self.bags[node]) > self.width else "bag", text
 
     @cached_property
     def width(self) -> int:

@@ -3,25 +3,28 @@
 from array import array
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from fptkc._native import td as native
 from fptkc.budget import Budget
-from fptkc.errors import InputError, require_kind
-from fptkc.td.graphs import Graph, vertex_array
+from fptkc.errors import InputError
+from fptkc.td.graphs import Graph, GraphLike, labelled, numbered, vertex_array
 
 Forest: TypeAlias = "tuple[array[int], array[int]]"
 """The vertices, children first, and each one's parent or -1."""
 
 
 def elimination_tree(
-    graph: Graph, order: Iterable[int], *, budget: Budget | None = None
-) -> "array[int]":
-    """Each vertex's parent, or -1: the first to go of the neighbours that it has when it goes."""
-    require_kind(graph, Graph, "graph", "see fptkc.td.incidence_graph and Graph.from_networkx")
-    return native.elimination_tree(
-        graph.offsets, graph.neighbours, vertex_array(order), budget or Budget()
-    )
+    graph: GraphLike, order: Iterable[Any], *, budget: Budget | None = None
+) -> Any:
+    """Each vertex's parent, or -1: the first to go of the neighbours that it has when it goes.
+
+    For a NetworkX graph it is a dictionary, in which a root has None.
+    """
+    graph, labels = numbered(graph, budget)
+    order, budget = vertex_array(order, labels), budget or Budget()
+    parents = native.elimination_tree(graph.offsets, graph.neighbours, order, budget)
+    return dict(zip(labels, labelled(parents, [*labels, None]), strict=True)) if labels else parents
 
 
 def sweep_forest(graph: Graph, along: Iterable[int], budget: Budget) -> Forest:

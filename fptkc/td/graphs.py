@@ -5,25 +5,30 @@ v - 1 and constraint i is vertex n + i.
 """
 
 from array import array
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 from fptkc._native import td as native
 from fptkc.budget import Budget
 from fptkc.constraints import Formula
 from fptkc.constraints.formula import FormulaLike, as_formula
 from fptkc.errors import InputError
-from fptkc.record import Record
+from fptkc.record import Named, Record
 
 if TYPE_CHECKING:
     import networkx
+
+    from fptkc.plot.panels import Panel
+
+GraphLike: TypeAlias = "Graph | networkx.Graph[Any] | FormulaLike"
+"""A system or a formula stands for its incidence graph."""
 
 BYTES_PER_VERTEX = 300
 """What a decomposition takes at least: even an isolated vertex has a bag, and an edge to it."""
 
 
-class Graph(Record):
+class Graph(Record, Named):
     """A simple graph on the vertices 0..len(graph) - 1. Build one with `Graph.of`.
 
     `graph[v]`, the neighbours of v in increasing order, is `neighbours[offsets[v]:offsets[v + 1]]`.
@@ -47,7 +52,8 @@ class Graph(Record):
     def from_networkx(graph: "networkx.Graph[Any]") -> "Graph":
         """The same graph, undirected, in which vertex i stands for `list(graph)[i]`."""
         number = {label: index for index, label in enumerate(graph)}
-        return Graph.of(len(number), ((number[u], number[v]) for u, v in graph.edges()))
+        made = Graph.of(len(number), ((number[u], number[v]) for u, v in graph.edges()))
+        return made._named(list(map(str, number)).__getitem__)
 
     def to_networkx(self) -> "networkx.Graph[int]":
         """The same graph in NetworkX."""
@@ -70,15 +76,50 @@ class Graph(Record):
     def __repr__(self) -> str:
         return f"<Graph of {len(self)} vertices and {len(self.neighbours) // 2} edges>"
 
+    def _repr_svg_(self) -> str | None:
+        from fptkc.plot import inline
+
+        return inline(self)
+
+    def _panels(self, budget: Budget) -> "list[Panel]":
+        """In the layers of a breadth-first search. A name in brackets is a constraint's."""
+        from fptkc.plot.graphs import MOST_EDGES, graph_panel
+
+        order = native.breadth_first(self.offsets, self.neighbours, -1, budget)
+        place = {vertex: index for index, vertex in enumerate(order)}
+        names = map(self._name if len(self) <= MOST_EDGES + 1 else str, order)
+        nodes = ((i, "constraint" if x[:1] == "[" else "vertex", x) for i, x in enumerate(names))
+        edges = ((place[u], place[v], None) for u in order for v in self[u] if place[u] < place[v])
+        return [graph_panel(repr(self)[1:-1], nodes, edges, budget)]
+
     def edges(self) -> Iterator[tuple[int, int]]:
         """Each edge once, its smaller end first."""
         return ((u, v) for u in self for v in self[u] if u < v)
 
 
-def vertex_array(vertices: Iterable[int]) -> "array[int]":
-    """The vertices in the form that the kernels take."""
+def numbered(source: GraphLike, budget: Budget | None) -> tuple[Graph, list[Any] | None]:
+    """The graph over numbers, and what those stand for if it is NetworkX's."""
+    graph = as_graph(source, budget)
+    return (graph, None) if isinstance(graph, Graph) else (Graph.from_networkx(graph), list(graph))
+
+
+def labelled(order: "array[int] | None", labels: list[Any] | None) -> Any:
+    """An order in the labels that `numbered` gave."""
+    return order if labels is None or order is None else [labels[vertex] for vertex in order]
+
+
+def vertex_names(source: object) -> Callable[[Any], str]:
+    """What the user calls each vertex of a system's graph. Those of others go by their numbers."""
+    return getattr(source, "_vertex_names", str)
+
+
+def vertex_array(vertices: Iterable[Any], labels: list[Any] | None = None) -> "array[int]":
+    """The vertices in the form that the kernels take. The `labels` are those of `numbered`."""
+    number = {label: index for index, label in enumerate(labels or ())}
     try:
-        return array("i", vertices)
+        return array("i", vertices if labels is None else map(number.__getitem__, vertices))
+    except KeyError as error:
+        raise InputError(f"the graph has no vertex {error}") from None
     except (TypeError, OverflowError):
         raise InputError("vertices must be whole numbers from 0 to 2^31 - 1") from None
 
@@ -99,9 +140,9 @@ def as_graph(source: Any, budget: Budget | None) -> "Graph | networkx.Graph[Any]
 
 def primal_graph(formula: FormulaLike, *, budget: Budget | None = None) -> Graph:
     """The variables alone, with an edge between two that share a constraint."""
-    formula = as_formula(formula)
-    n = formula.variables
-    return Graph(*native.graph_of_scopes(n, formula.scopes, n, False, budget or Budget()))
+    name, formula = vertex_names(formula), as_formula(formula)
+    n, budget = formula.variables, budget or Budget()
+    return Graph(*native.graph_of_scopes(n, formula.scopes, n, False, budget))._named(name)
 
 
 def mixed_graph(formula: FormulaLike, short: int, *, budget: Budget | None = None) -> Graph:
@@ -111,6 +152,6 @@ def mixed_graph(formula: FormulaLike, short: int, *, budget: Budget | None = Non
     """
     if not hasattr(short, "__index__"):
         raise InputError(f"`short` is a number of variables, not {short!r}")
-    formula = as_formula(formula)
-    n = formula.variables
-    return Graph(*native.graph_of_scopes(n, formula.scopes, short, True, budget or Budget()))
+    name, formula = vertex_names(formula), as_formula(formula)
+    n, budget = formula.variables, budget or Budget()
+    return Graph(*native.graph_of_scopes(n, formula.scopes, short, True, budget))._named(name)

@@ -3,18 +3,13 @@
 import math
 from array import array
 from time import monotonic
-from typing import TYPE_CHECKING, Any
 
 from fptkc.budget import Budget
-from fptkc.constraints.formula import FormulaLike
 from fptkc.errors import InputError
 from fptkc.td import orders
 from fptkc.td.decomposition import TreeDecomposition
-from fptkc.td.graphs import BYTES_PER_VERTEX, Graph, as_graph
+from fptkc.td.graphs import BYTES_PER_VERTEX, Graph, GraphLike, numbered
 from fptkc.td.portfolio_run import PortfolioRun
-
-if TYPE_CHECKING:
-    import networkx
 
 HEURISTICS = ("auto", "min-fill", "min-degree")
 SECONDS = 1.0
@@ -24,7 +19,7 @@ _PORTFOLIO_SHARE = 0.75
 
 
 def decompose(
-    graph: "Graph | networkx.Graph[Any] | FormulaLike",
+    graph: GraphLike,
     *,
     heuristic: str = "auto",
     seconds: float = SECONDS,
@@ -47,19 +42,14 @@ def decompose(
         raise InputError(f"the time to search must be zero or more seconds, not {seconds}")
     budget = budget or Budget()
     budget.report("decomposing")
-    graph = as_graph(graph, budget)
+    graph, labels = numbered(graph, budget)
     budget.afford(BYTES_PER_VERTEX * len(graph))
-    numbered = graph if isinstance(graph, Graph) else Graph.from_networkx(graph)
     if heuristic == "auto":
-        order = _search(numbered, min(seconds, budget.seconds_left() / 2), seed, budget)
+        order = _search(graph, min(seconds, budget.seconds_left() / 2), seed, budget)
     else:
         greedy = orders.min_fill if heuristic == "min-fill" else orders.min_degree
-        order = greedy(numbered, seed=seed, budget=budget)
-    found = TreeDecomposition.from_order(numbered, order, budget=budget)
-    if numbered is graph:
-        return found
-    labels = list(graph)
-    return TreeDecomposition.of(((labels[v] for v in bag) for bag in found.bags), found.edges)
+        order = greedy(graph, seed=seed, budget=budget)
+    return TreeDecomposition.from_order(graph, order, budget=budget)._in(labels)
 
 
 def _search(graph: Graph, seconds: float, seed: int, budget: Budget) -> "array[int]":

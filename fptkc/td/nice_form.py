@@ -1,16 +1,14 @@
 """Nice decompositions, in which a node does one thing, and their clones (Lemma 9)."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 from fptkc.budget import Budget
 from fptkc.errors import require_kind
+from fptkc.plot.panels import legible
 from fptkc.td.decomposition import Bag, TreeDecomposition, in_order
-from fptkc.td.graphs import Graph, as_graph
-
-if TYPE_CHECKING:
-    import networkx
+from fptkc.td.graphs import GraphLike, as_graph
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,12 +25,20 @@ class NiceNode:
     vertex: Any = None
     edge: tuple[Any, Any] | None = None
 
+    def _does(self, name: Callable[[Any], str]) -> str:
+        about = self.edge or [self.vertex] * (self.kind in ("introduce", "forget"))
+        return " ".join([self.kind, *map(name, about)])
+
 
 @dataclass(frozen=True, repr=False)
 class NiceDecomposition(TreeDecomposition):
     """A decomposition with its `nodes`, children first. The leaves and the root are empty."""
 
     nodes: tuple[NiceNode, ...]
+
+    def _box(self, node: int, text: str) -> tuple[str, str]:
+        does = self.nodes[node]._does(lambda vertex: legible(self._name(vertex)))
+        return self.nodes[node].kind, f"{does}\n{text}"
 
 
 def nice(decomposition: TreeDecomposition, *, budget: Budget | None = None) -> NiceDecomposition:
@@ -64,12 +70,12 @@ def nice(decomposition: TreeDecomposition, *, budget: Budget | None = None) -> N
         if parent in tops:
             top = add(NiceNode("join", bags[parent], (tops[parent], top)))
         tops[parent] = top
-    return _from_nodes(nodes or [leaf])
+    return _from_nodes(nodes or [leaf])._named(decomposition._name)
 
 
 def with_clones(
     decomposition: TreeDecomposition,
-    graph: "Graph | networkx.Graph[Any]",
+    graph: GraphLike,
     *,
     budget: Budget | None = None,
 ) -> NiceDecomposition:
@@ -91,7 +97,7 @@ def with_clones(
                 children = (len(nodes) - 1,)
         moved.append(len(nodes))
         nodes.append(replace(node, children=children))
-    return _from_nodes(nodes)
+    return _from_nodes(nodes)._named(decomposition._name)
 
 
 def _from_nodes(nodes: Iterable[NiceNode]) -> NiceDecomposition:

@@ -1,13 +1,17 @@
-"""Elimination orders: eliminating a vertex makes its neighbours a clique, and with it a bag."""
+"""Elimination orders: eliminating a vertex makes its neighbours a clique, and with it a bag.
+
+An order is an array of numbers, or for a NetworkX graph a list of its own vertices.
+"""
 
 from array import array
 from collections.abc import Iterable
+from typing import Any
 
 from fptkc._native import td as native
 from fptkc.budget import Budget
-from fptkc.errors import InputError, require_kind
+from fptkc.errors import InputError
 from fptkc.td.forests import elimination_tree as elimination_tree
-from fptkc.td.graphs import Graph, vertex_array
+from fptkc.td.graphs import Graph, GraphLike, labelled, numbered, vertex_array
 
 _WIDEST_TO_IMPROVE = 400
 _LARGEST_TO_CUT = 50_000  # Beyond, a single step of FlowCutter can take seconds.
@@ -15,12 +19,12 @@ _CUT_SECONDS_PER_PAIR = 1e-9  # Even its first step takes time in the square of 
 
 
 def min_fill(
-    graph: Graph,
+    graph: GraphLike,
     *,
     weights: Iterable[float] | None = None,
     seed: int = 0,
     budget: Budget | None = None,
-) -> "array[int]":
+) -> Any:
     """Always eliminate the vertex that adds the fewest edges.
 
     `weights` holds log2 of each vertex's number of states, and an edge then costs the product of
@@ -31,38 +35,36 @@ def min_fill(
 
 
 def min_degree(
-    graph: Graph,
+    graph: GraphLike,
     *,
     weights: Iterable[float] | None = None,
     seed: int = 0,
     budget: Budget | None = None,
-) -> "array[int]":
+) -> Any:
     """Always eliminate the vertex whose neighbours weigh least. The options are `min_fill`'s."""
     return _greedy(graph, weights, False, seed, budget)
 
 
 def _greedy(
-    graph: Graph, weights: Iterable[float] | None, by_fill: bool, seed: int, budget: Budget | None
-) -> "array[int]":
-    require_kind(graph, Graph, "graph", "see fptkc.td.incidence_graph and Graph.from_networkx")
+    source: GraphLike, weights: Any, by_fill: bool, seed: int, budget: Budget | None
+) -> Any:
+    graph, labels = numbered(source, budget)
     given = array("d", () if weights is None else weights)
-    return native.greedy_order(
-        graph.offsets, graph.neighbours, given, by_fill, int(seed) % (1 << 64), budget or Budget()
-    )
+    rows, seed = (graph.offsets, graph.neighbours), int(seed) % (1 << 64)
+    return labelled(native.greedy_order(*rows, given, by_fill, seed, budget or Budget()), labels)
 
 
-def breadth_first(
-    graph: Graph, *, start: int | None = None, budget: Budget | None = None
-) -> "array[int]":
+def breadth_first(graph: GraphLike, *, start: Any = None, budget: Budget | None = None) -> Any:
     """The Cuthill-McKee order: a sweep of each component from a far end, or from `start`.
 
     Vertices that are adjacent to much of the graph, such as a global counter, come last.
     """
-    require_kind(graph, Graph, "graph", "see fptkc.td.incidence_graph and Graph.from_networkx")
-    if start is not None and not 0 <= start < len(graph):
+    graph, labels = numbered(graph, budget)
+    first = -1 if start is None else vertex_array([start], labels)[0]
+    if start is not None and not 0 <= first < len(graph):
         raise InputError(f"the graph has no vertex {start}")
-    first = -1 if start is None else start
-    return native.breadth_first(graph.offsets, graph.neighbours, first, budget or Budget())
+    order = native.breadth_first(graph.offsets, graph.neighbours, first, budget or Budget())
+    return labelled(order, labels)
 
 
 def smoothed(graph: Graph, variables: Iterable[int], budget: Budget) -> "array[int]":
@@ -81,15 +83,15 @@ def annealed(
 
 
 def portfolio(
-    graph: Graph, seconds: float, *, seed: int = 0, budget: Budget | None = None
-) -> "array[int] | None":
+    graph: GraphLike, seconds: float, *, seed: int = 0, budget: Budget | None = None
+) -> Any:
     """The best order that goatd finds in about `seconds`; None if it is missing or too late."""
-    require_kind(graph, Graph, "graph", "see fptkc.td.incidence_graph and Graph.from_networkx")
+    graph, labels = numbered(graph, budget)
     if not hasattr(seconds, "__float__"):
         raise InputError(f"`seconds` is a number, not {seconds!r}")
     from fptkc.td.portfolio_run import PortfolioRun
 
-    return PortfolioRun(graph, seconds, seed, budget or Budget()).order()
+    return labelled(PortfolioRun(graph, seconds, seed, budget or Budget()).order(), labels)
 
 
 def cut(graph: Graph, seconds: float, seed: int, budget: Budget) -> "array[int] | None":
@@ -107,9 +109,12 @@ def cut(graph: Graph, seconds: float, seed: int, budget: Budget) -> "array[int] 
     return annealed(graph, start, seconds / 2 if found else seconds, seed, budget)
 
 
-def elimination_width(graph: Graph, order: Iterable[int], *, budget: Budget | None = None) -> int:
+def elimination_width(
+    graph: GraphLike, order: Iterable[Any], *, budget: Budget | None = None
+) -> int:
     """The most neighbours that a vertex has when it goes; -1 for the empty graph."""
-    order, budget = vertex_array(order), budget or Budget()
+    graph, labels = numbered(graph, budget)
+    order, budget = vertex_array(order, labels), budget or Budget()
     return forest_width(graph, order, elimination_tree(graph, order, budget=budget), budget)
 
 

@@ -1,21 +1,17 @@
 """Check the conditions of a tree decomposition, and name the one that is broken."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from fptkc.budget import Budget
-from fptkc.constraints.formula import FormulaLike
 from fptkc.errors import InputError, require_kind
 from fptkc.td.decomposition import TreeDecomposition, in_order
-from fptkc.td.graphs import Graph, as_graph
-
-if TYPE_CHECKING:
-    import networkx
+from fptkc.td.graphs import Graph, GraphLike, as_graph
 
 
 def validate(
     decomposition: TreeDecomposition,
-    graph: "Graph | networkx.Graph[Any] | FormulaLike",
+    graph: GraphLike,
     *,
     first: int = 0,
     budget: Budget | None = None,

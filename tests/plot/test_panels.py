@@ -10,11 +10,11 @@ import pytest
 import fptkc
 from fptkc import td
 from fptkc.budget import Budget
-from fptkc.circuit import GateList, Vtree
-from fptkc.engines.tables.picture import bags_along, profile_panel
+from fptkc.circuit import Vtree
+from fptkc.encode import constraint_sdnnf
+from fptkc.engines.tables.picture import bags_along
 from fptkc.plot.layout import lay_out
-from fptkc.plot.panels import Edge
-from fptkc.plot.trees import contracted
+from fptkc.plot.panels import Profile
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -26,80 +26,77 @@ def test_the_bags_along_any_forest_are_a_decomposition(seed):
     parents = array("i", [-1]) * size
     for place, vertex in enumerate(order):
         parents[vertex] = rng.choice([-1, *order[place + 1 :]])
-    weights = [rng.randint(1, 5) for _ in order]
-    bags = bags_along(graph, order, parents, weights, Budget())
-    links = [link for link in enumerate(bags.parents) if link[1] >= 0]
-    td.validate(td.TreeDecomposition.of(bags.contents, links), graph)
-    assert bags.sizes == list(map(len, bags.contents))
-    assert bags.log_rows == [sum(weights[v] for v in bag) for bag in bags.contents]
+    td.validate(bags_along(graph, order, parents), graph)
 
 
 def test_a_long_profile_keeps_its_peak():
     sizes = [1.0] * 100_003
     sizes[77_777] = 40.0
-    profile = profile_panel("", sizes)
+    profile = Profile.of("", sizes)
     place = profile.log_rows.index(40.0)
     assert profile.ends[place] <= 77_777 < profile.ends[place + 1]
     assert len(profile.log_rows) <= 400 and profile.ends[-1] == len(sizes)
 
 
-@pytest.mark.parametrize("reach", [1, 5, 3000])
-def test_groups_are_few_and_connected_and_hold_each_node_once(reach):
-    rng = random.Random(reach)
-    tree = nx.DiGraph((rng.randrange(max(0, v - reach), v), v) for v in range(1, 3000))
-    groups, edges = contracted([list(tree[v]) for v in range(3000)], 0, True, Budget())
-    assert 1 < len(groups) <= 17 and len(edges) == len(groups) - 1
-    assert sorted(node for group in groups for node in group) == list(range(3000))
-    assert all(nx.is_weakly_connected(tree.subgraph(group)) for group in groups)
-    assert all(next(tree.predecessors(groups[e.child][0])) in groups[e.parent] for e in edges)
-
-
 def test_a_vtree_keeps_its_leaves_in_order():
     [panel] = Vtree.from_nested(((3, (1, 5)), (4, 2)))._panels(Budget())
     layout = lay_out([(10, 10)] * len(panel.nodes), panel.edges, Budget())
-    forks = [i for i, node in enumerate(panel.nodes) if not node.text]
-    assert [node.text for node in panel.nodes if node.text] == list("31542")
-    for fork in forks:
-        left, right = (edge.child for edge in panel.edges if edge.parent == fork)
-        assert left < right and layout.centres[left][0] < layout.centres[right][0]
+    leaves = {text: layout.centres[i][0] for i, (_, text) in enumerate(panel.nodes) if text}
+    assert leaves.keys() == set("31542") and leaves["1"] < leaves["5"] and leaves["4"] < leaves["2"]
+    for (parent, left, _), (same, right, _) in zip(
+        panel.edges[::2], panel.edges[1::2], strict=True
+    ):
+        assert parent == same and layout.centres[left][0] < layout.centres[right][0]
+
+
+def spelled(panel, number=0):
+    inputs = [spelled(panel, child) for parent, child, _ in panel.edges if parent == number]
+    text = {"⊤": "true", "⊥": "false"}.get(text := panel.nodes[number][1], text)
+    return f"({text.join(inputs)})" if inputs else text
+
+
+def models(subject):
+    return sorted(map(str, subject.models()))
 
 
 def test_a_drawn_circuit_has_the_models_of_the_real_one():
     circuit = fptkc.parse("a ^ b ^ c\na + c + d <= 1").compile()
-    panel = circuit._panels(Budget())[0]
-
-    def spelled(number):
-        node = panel.nodes[number]
-        inputs = [spelled(edge.child) for edge in panel.edges if edge.parent == number]
-        return f"({node.text.join(inputs)})" if inputs else node.text
-
-    drawn = fptkc.parse(f"vars a b c d\n{spelled(0)}").compile()
-    assert sorted(map(str, drawn.models())) == sorted(map(str, circuit.models()))
+    drawn = fptkc.parse(f"vars a b c d\n{spelled(circuit._panels(Budget())[0])}")
+    assert models(drawn) == models(circuit)
 
 
-def test_gates_that_the_root_does_not_reach_are_left_out():
-    gates = GateList()
-    first, _, last = map(gates.literal, [1, 2, -3])
-    circuit = fptkc.Circuit(gates.verbatim(3, gates.conjoin([first, last])))
-    assert sorted(node.text for node in circuit._panels(Budget())[0].nodes) == ["1", "~3", "∧"]
+@pytest.mark.parametrize("line", ["a + b + c + d = 2", "a ^ ~b ^ c ^ d", "a | ~d", "a + b = 3"])
+def test_a_drawn_sdnnf_has_the_models_of_its_constraint(line):
+    system = fptkc.parse(f"vars a b c d\n{line}")
+    sdnnf = constraint_sdnnf(next(iter(system.formula)), Vtree.balanced(system.variables))
+    drawn = fptkc.parse(f"vars a b c d\n{spelled(sdnnf._panels(Budget())[0])}")
+    assert models(drawn) == models(system)
 
 
-def test_a_census_counts_every_gate():
+def test_a_drawn_graph_is_the_graph():
+    graph = nx.relabel_nodes(nx.gnm_random_graph(14, 16, seed=1), "v{}".format)
+    [panel] = td.Graph.from_networkx(graph)._panels(Budget())
+    drawn = nx.Graph((panel.nodes[u][1], panel.nodes[v][1]) for u, v, _ in panel.edges)
+    drawn.add_nodes_from(text for _, text in panel.nodes)
+    assert nx.utils.graphs_equal(drawn, graph)
+
+
+def test_a_large_circuit_has_every_gate_at_some_depth():
     system = fptkc.System()
-    system.add(fptkc.xor(system.vars("x", 300)))
+    system.add(fptkc.xor(system.vars("x", 100)))
     circuit = system.compile()
-    census = circuit._panels(Budget())[0]
-    assert sum(map(sum, census.counts.values())) == len(circuit.gates)
-    assert sum(census.counts["literal"]) == 600
+    profile = circuit._panels(Budget())[0]
+    assert round(sum(2**log for log in profile.log_rows)) == len(circuit.gates)
+    assert "200 literal" in profile.title
 
 
 @pytest.mark.parametrize("seed", range(20))
 def test_boxes_never_overlap_and_edges_point_down(seed):
     rng = random.Random(seed)
     sizes = [(rng.randint(5, 80), rng.randint(5, 30)) for _ in range(20)]
-    edges = [Edge(rng.randrange(v), v) for v in range(1, 20) for _ in range(rng.randint(1, 2))]
+    edges = [(rng.randrange(v), v, None) for v in range(1, 20) for _ in range(rng.randint(1, 2))]
     centres = lay_out(sizes, edges, Budget()).centres
-    assert all(centres[edge.parent][1] < centres[edge.child][1] for edge in edges)
+    assert all(centres[parent][1] < centres[child][1] for parent, child, _ in edges)
     for a, b in combinations(range(20), 2):
         assert any(
             abs(centres[a][axis] - centres[b][axis]) > (sizes[a][axis] + sizes[b][axis]) / 2

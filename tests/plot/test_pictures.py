@@ -1,15 +1,15 @@
 """What the SVG shows, and how it reaches files and notebooks."""
 
+import pickle
 import subprocess
 import sys
 from xml.etree import ElementTree
 
-import matplotlib
 import networkx as nx
 import pytest
 
 import fptkc
-from fptkc import plot, td
+from fptkc import dp, encode, plot, td
 from fptkc.budget import Budget
 from fptkc.circuit import Vtree
 from fptkc.cli.main import main
@@ -23,6 +23,9 @@ SUBJECTS = {
     "circuit": lambda system: system.compile(),
     "eadt": compile_eadt,
     "obdd-and": compile_obdd_and,
+    "graph": td.incidence_graph,
+    "decomposition": lambda system: td.decompose(system, heuristic="min-fill"),
+    "nice": lambda system: td.nice(td.decompose(system, heuristic="min-fill")),
 }
 
 
@@ -56,7 +59,7 @@ def test_degenerate_systems_have_pictures(make, source):
 
 def test_vtrees_and_decompositions_draw_themselves():
     assert {"7", "8", "9"} <= words(Vtree.from_nested(((7, 8), 9))._repr_svg_())
-    assert "It has no nodes." in texts(plot.svg(Vtree.from_nested(())))
+    assert "Vtree of 0 variables" in texts(plot.svg(Vtree.from_nested(())))
     path = td.decompose(nx.path_graph("abc"), heuristic="min-fill")
     assert {"a b", "b c"} <= set(texts(path._repr_svg_()))
     assert "empty" in texts(plot.svg(td.decompose(nx.Graph(), heuristic="min-fill")))
@@ -69,7 +72,7 @@ def test_names_are_shown_as_they_are_or_with_escapes():
         "$\\frac{$": "$\\frac{$",
         "a\x07\n\u202e\uffff": "a\\x07\\n\\u202e\\uffff",
         "変数": "変数",
-        "x" * 500 + "17": "x" * 12 + "…" + "x" * 9 + "17",
+        "x" * 500 + "17": "x" * 16 + "…" + "x" * 13 + "17",
     }
     system = fptkc.System()
     system.add(fptkc.any_of([system.var(name) for name in shown]))
@@ -80,17 +83,46 @@ def test_large_pictures_stay_small():
     system = fptkc.System()
     x = system.vars("x", 1500)
     system.add(x[1:] | x[:-1])
-    for subject in (system.plan(), system.compile()):
-        drawn = plot.svg(subject)
-        assert "in connected groups" in drawn and len(texts(drawn)) < 100 and len(drawn) < 100_000
+    for name in SUBJECTS.keys() - {"eadt", "obdd-and"}:
+        drawn = plot.svg(SUBJECTS[name](system))
+        assert "polyline" in drawn and len(texts(drawn)) < 100 and len(drawn) < 100_000
 
 
-def test_a_picture_depends_on_its_subject_alone():
-    vtree = Vtree.balanced([1, 2, 3])
-    plain = plot.svg(vtree)
-    with matplotlib.rc_context({"text.usetex": True, "figure.facecolor": "black"}):
-        assert plot.svg(vtree) == plain
-        assert matplotlib.rcParams["text.usetex"]
+@pytest.mark.parametrize("make", SUBJECTS.values(), ids=SUBJECTS)
+def test_integers_choices_and_edges_go_by_what_they_mean(make):
+    system = fptkc.System()
+    n, lamp = system.integer("n", 0, 2, encoding="order"), system.choice("lamp", ["r", "g", "b"])
+    road = system.subgraph("road", nx.MultiGraph(["AB", "AB"]))
+    system.add(road.edges.sum() + (lamp == "g") == n)
+    shown = " ".join(texts(plot.svg(make(system))))
+    assert all(name in shown for name in ("n>0", "n>1", "lamp", "road(A–B)"))
+
+
+def test_a_nice_form_says_what_each_node_does():
+    system = fptkc.parse(SMALL)
+    system.add("pump | fan", name="cooling")
+    found = td.with_clones(td.decompose(system, heuristic="min-fill"), system)
+    wanted = {"introduce pump", "forget [cooling]", "join", "leaf", "clone fan [pump ^ fan ^ lamp]"}
+    assert wanted <= set(texts(plot.svg(found)))
+
+
+def test_vtrees_and_sdnnfs_keep_the_names_of_their_system():
+    system = fptkc.parse(SMALL)
+    vtree = encode.constraint_vtrees(system, td.decompose(system, heuristic="min-fill"))[0]
+    sdnnf = encode.constraint_sdnnf(next(iter(system.formula)), vtree)
+    assert words(sdnnf._repr_svg_()) >= {"pump", "~fan", "lamp"}
+    assert words(system.compile().vtree._repr_svg_()) >= NAMES
+    assert pickle.loads(pickle.dumps(sdnnf)) == sdnnf
+
+
+def test_a_table_has_its_names_and_rows_in_html():
+    system = fptkc.parse('"<a>" + b + c <= 1')
+    sweep = td.TreeDecomposition.sweep(system, system.variables)
+    tables = [t._repr_html_() for t in dp.plain_tables(system, sweep)]
+    root = ElementTree.fromstring(next(html for html in tables if "forget b" in html))
+    rows = [[cell.text for cell in row] for row in root.iter("tr")]
+    assert rows[0] == ["[<a> + b + c <= 1]", "count"]
+    assert sorted(rows[1:]) == [["0", "1"], ["1", "2"], ["2", "1"]]
 
 
 @pytest.mark.parametrize(
@@ -105,22 +137,17 @@ def test_commands_write_pictures(command, model):
 @pytest.mark.parametrize("command", ["plan", "compile -o out"])
 @pytest.mark.parametrize(
     ("name", "cause"),
-    [("a.png", "ends in .svg"), ("", "ends in .svg"), ("no/a.svg", "folder"), ("a.svg", "[plot]")],
+    [("a.png", "ends in .svg"), ("", "ends in .svg"), ("no/a.svg", "folder")],
 )
 def test_a_hopeless_picture_is_refused_before_the_input_is_read(
-    command, name, cause, model, monkeypatch, capsys
+    command, name, cause, model, capsys
 ):
-    monkeypatch.setitem(sys.modules, "matplotlib", None)
     assert main([*command.split(), "missing.cons", "--plot", name]) == 2
     assert cause in capsys.readouterr().err
 
 
-def test_a_notebook_falls_back_to_text(monkeypatch):
-    plan = fptkc.parse(SMALL).plan()
-    with monkeypatch.context() as patch:
-        patch.setitem(sys.modules, "matplotlib", None)
-        assert plan._repr_svg_() is None
-    assert plot.inline(plan, seconds=1e-9) is None
+def test_a_notebook_falls_back_to_text():
+    assert plot.inline(fptkc.parse(SMALL).plan(), seconds=1e-9) is None
 
 
 def test_a_limit_leaves_the_old_file(tmp_path):

@@ -78,6 +78,7 @@ class Statements:
         """A statement for each operand and each factor, after the `let` lines that it needs."""
         nodes = bottom_up(And((*whole.operands, *(x for f in factors for x in f.operands))))[:-1]
         inner = {id(o) for n in nodes if not isinstance(n, Sum | Comparison) for o in n.operands}
+        inner.update(map(id, whole.operands))
         nodes = [node for node in nodes if id(node) in inner or not isinstance(node, Sum)]
         parts = {id(node): _parts(node) for node in nodes}
         uses = Counter(id(part) for listed in parts.values() for part in listed)
@@ -93,7 +94,7 @@ class Statements:
             if id(node) in stated:
                 yield text + "\n"
             is_bare = not depth and not isinstance(node, Sum | Comparison)
-            is_call = isinstance(node, Distinct | Listed | Accepted | Element | Labelled) or (
+            is_call = isinstance(node, Distinct | Listed | Accepted | Element | Labelled | Not) or (
                 isinstance(node, Function) and node.data.isalpha()
             )
             self._texts[id(node)], depths[id(node)] = (
@@ -127,7 +128,7 @@ class Statements:
             return f"{texts[0]} % {format_integer(node.data)}"
         if isinstance(node, Function):
             if node.data.isalpha():
-                return f"{node.data}({listed})"
+                return f"{node.data}({', '.join(map(_bare, texts))})"
             return f" {node.data} ".join(texts)
         if isinstance(node, Distinct):
             return f"distinct({listed}{f': {_labels(node.data)}' if node.data else ''})"
@@ -147,7 +148,7 @@ class Statements:
         for coefficient, node in terms:
             # Alone, `a` or `-a` would read as a condition.
             is_plain = abs(coefficient) == 1 and (
-                isinstance(node, Integer | Element) or len(terms) > 1
+                isinstance(node, Integer | Element | Function) or len(terms) > 1
             )
             factor = "" if is_plain else f"{format_integer(abs(coefficient))} * "
             words.append(f"{'-' if coefficient < 0 else '+'} {factor}{self._texts[id(node)]}")
@@ -167,7 +168,7 @@ class Statements:
             return f"{name} in {{{_labels(labels[low] for low, _ in spans)}}}"
         total = self._sum(*terms)
         if modulus:
-            total = f"({total}) % {format_integer(modulus)}"
+            total = f"{total if total.isidentifier() else f'({total})'} % {format_integer(modulus)}"
         elif len(points := excluded(spans)) == 1:
             return f"{total} != {format_integer(points[0])}"
         elif len(spans) == 1 and (spans[0][0] == -inf) != (spans[0][1] == inf):
@@ -188,9 +189,13 @@ class Statements:
         return f"{total} in {{{', '.join(a if a == b else f'{a}..{b}' for a, b in ends)}}}"
 
 
+def _bare(text: str) -> str:
+    return text[1:-1] if text[0] == "(" else text
+
+
 def _element(shape: tuple[int, ...], texts: list[str]) -> str:
     """A list, or a list of rows, and its indices."""
-    bare = [text[1:-1] if text[0] == "(" else text for text in texts]
+    bare = list(map(_bare, texts))
     indices, rows = bare[: len(shape)], bare[len(shape) :]
     for size in reversed(shape):
         rows = [f"[{', '.join(rows[i : i + size])}]" for i in range(0, len(rows), size)]

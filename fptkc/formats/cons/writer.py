@@ -39,8 +39,8 @@ _LONGEST_HELPER = 200
 def write(theory: Theory) -> Iterator[str]:
     """The lines of the file. Helper variables become `let` names, so they stay out of answers."""
     if (coding := theory.coding) is None or coding.formula is not theory.formula:
-        return _booleans(lowered(theory, Budget()), _Words(theory))
-    return _with_rules(coding.booleans, coding.rules)
+        return _booleans(lowered(theory, Budget()), Words(theory))
+    return with_rules(coding.booleans, coding.rules)
 
 
 def statements(
@@ -49,7 +49,7 @@ def statements(
     """The lines for some of the conditions over integers, which are the operands."""
     from fptkc.formats.cons.rules import Statements
 
-    words, naming = _Words(booleans, rules.domains), Naming(booleans.visible, booleans.names)
+    words, naming = Words(booleans, rules.domains), Naming(booleans.visible, booleans.names)
 
     def leaf(node: Expression) -> str:
         number = node.number if isinstance(node, Literal) else node.data
@@ -58,45 +58,41 @@ def statements(
         shift = booleans.visible - HELPERS if abs(number) > HELPERS else 0
         return words[number + shift if number > 0 else number - shift]
 
-    def native(constraint: Constraint, texts: list[str]) -> str:
-        own = _Words(Theory(Formula.of(0, ()), 0))
-        for number, text in enumerate(texts, 1):
-            own[number], own[-number] = text, "~" + text
-        return own.constraint(constraint)
+    return Statements(words.stem + "_", leaf, over_texts).lines(conditions, factors)
 
-    return Statements(words.stem + "_", leaf, native).lines(conditions, factors)
+
+def over_texts(constraint: Constraint, texts: list[str]) -> str:
+    """A constraint whose variable i is written as the i-th text."""
+    own = Words(Theory(Formula.of(0, ()), 0))
+    for number, text in enumerate(texts, 1):
+        own[number], own[-number] = text, "~" + text
+    return own.constraint(constraint)
 
 
 def spelled(theory: Theory, indices: Iterable[int]) -> str:
     """Some constraints as one text for people, with each helper replaced by what it stands for."""
-    formula, words = theory.formula, _Words(theory)
+    formula, words = theory.formula, Words(theory)
     constraints = list(formula)
-
-    def text(constraint: Constraint, inside: bool) -> str:
-        try:
-            return words.part(constraint) if inside else words.constraint(constraint)
-        except InputError:
-            return f"{constraint.kind}({', '.join(map(words.__getitem__, constraint.variables))})"
-
     for helper, (_, value) in definitions(formula, theory.visible).items():
-        if len(meaning := text(value, True)) <= _LONGEST_HELPER:
+        if len(meaning := words.readable(value, inside=True)) <= _LONGEST_HELPER:
             words[helper], words[-helper] = f"({meaning})", f"~({meaning})"
-    parts = [text(constraints[index], False) for index in indices]
+    parts = [words.readable(constraints[index]) for index in indices]
     return parts[0] if len(parts) == 1 else " & ".join(f"({part})" for part in parts)
 
 
-def _with_rules(booleans: Theory, rules: "Rules") -> Iterator[str]:
+def with_rules(booleans: Theory, rules: "Rules") -> Iterator[str]:
+    """The lines for the Boolean part of a system, and for its integers, choices and factors."""
     from fptkc.formats.cons.rules import declarations, weights
 
     yield from declarations(rules.domains.values())
-    yield from _booleans(booleans, _Words(booleans, rules.domains))
+    yield from _booleans(booleans, Words(booleans, rules.domains))
     yield from statements(booleans, rules, rules.condition, rules.factors)
     yield from weights(rules)
     if booleans.show is not None and rules.shown:
         yield f"show {' '.join(quote(name) for name in rules.domains if name in rules.shown)}\n"
 
 
-def _booleans(theory: Theory, words: "_Words") -> Iterator[str]:
+def _booleans(theory: Theory, words: "Words") -> Iterator[str]:
     if theory.multiplier != 1:
         raise InputError("a .cons file cannot hold this system's multiplier; write .cnf instead")
     formula, visible = theory.formula, theory.visible
@@ -122,7 +118,7 @@ def _booleans(theory: Theory, words: "_Words") -> Iterator[str]:
         yield from words.listing("show", enumerate(sorted(theory.show)))
 
 
-class _Words(dict[int, str]):
+class Words(dict[int, str]):
     """How each literal is written, and from that each constraint."""
 
     def __init__(self, theory: Theory, others: Iterable[str] = ()) -> None:
@@ -155,6 +151,13 @@ class _Words(dict[int, str]):
                 line = keyword
             line += " " + item
         yield line + "\n"
+
+    def readable(self, constraint: Constraint, inside: bool = False) -> str:
+        """For people: what the language cannot hold goes by its kind and its variables."""
+        try:
+            return self.part(constraint) if inside else self.constraint(constraint)
+        except InputError:
+            return f"{constraint.kind}({', '.join(map(self.__getitem__, constraint.variables))})"
 
     def part(self, body: Constraint) -> str:
         """A constraint inside a statement, where `&` reads back as one constraint."""

@@ -59,7 +59,7 @@ class Eadt(DecisionForm):
 
         The other kinds are "and", "or", "true" and "false", and are their own labels.
         """
-        spell = self._universe.naming.spell
+        spell = self._universe.label
         for number, (kind, clause, _) in enumerate(self._tree.preorder()):
             yield number, _KINDS[kind], " ^ ".join(map(spell, clause)) or _KINDS[kind]
 

@@ -80,7 +80,7 @@ class ObddAnd(DecisionForm, Questions):
         """
         for number, node in enumerate(reversed(self._listing)):
             if node[0] >= 0:
-                yield number, "decision", self._universe.naming.spell(self._order[node[0]])
+                yield number, "decision", self._universe.label(self._order[node[0]])
             else:
                 yield number, kind_of(node), kind_of(node)
 

@@ -4,10 +4,12 @@ from array import array
 from collections.abc import Container, Iterable
 from functools import reduce
 from operator import or_
+from typing import Any
 
 from fptkc.budget import Budget
 from fptkc.circuit.gates import AND, LITERAL, OR, Gates, require_gates
 from fptkc.circuit.queries import at_root
+from fptkc.constraints.base import number_of
 from fptkc.errors import InputError
 from fptkc.languages.base import as_term
 
@@ -18,12 +20,12 @@ def co(gates: Gates, budget: Budget | None = None) -> bool:
     return bool(possible(gates, (), budget or Budget())[-1])
 
 
-def ce(gates: Gates, clause: Iterable[int], budget: Budget | None = None) -> bool:
+def ce(gates: Gates, clause: Iterable[Any], budget: Budget | None = None) -> bool:
     """True proves that the clause is entailed. False proves that it is not only in CE-LSNNF."""
     require_gates(gates)
-    literals = list(clause)
+    literals = list(map(number_of, clause))
     for literal in literals:
-        if not hasattr(literal, "__index__") or not 0 < abs(literal) <= gates.variables:
+        if not 0 < abs(literal) <= gates.variables:
             raise InputError(f"{literal!r} is no literal of the variables 1 to {gates.variables}")
     return as_term(literals) is None or not possible(gates, set(literals), budget or Budget())[-1]
 
