@@ -50,6 +50,7 @@ not_in_nav: |
 nav:
   - Start:
       - Overview: index.md
+      - Tutorial: start/tutorial.md
       - start/recipes.md
       - examples/README.md
       - start/performance.md

@@ -9,6 +9,7 @@ import os
 import re
 import subprocess
 import sys
+from html import escape
 from pathlib import Path
 
 from markdown import Extension
@@ -29,6 +30,7 @@ def pages():
     return {
         ROOT / "README.md": "index.md",
         ROOT / "examples/README.md": "examples/README.md",
+        DOCS / "start/tutorial.ipynb": "start/tutorial.md",
         **{path: f"{path.relative_to(ROOT)}.md" for path in listed},
     }
 
@@ -91,7 +93,8 @@ def output_page(output):
     if rich := "".join(data.get("text/html") or data.get("image/svg+xml") or ()):
         rich = re.sub(r"<\?xml.*?\?>|<!DOCTYPE.*?>", "", rich, flags=re.DOTALL)
         return f'<div style="overflow-x: auto">{rich.strip()}</div>'
-    return fenced("".join(data["text/plain"]), "text")
+    text = escape("".join(data["text/plain"]))
+    return f'<pre style="margin-left: 1em; font-size: 0.85em; white-space: pre-wrap">{text}</pre>'
 
 
 class FencedExamples(Extension, Preprocessor):

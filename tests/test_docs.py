@@ -8,11 +8,14 @@ The blocks of a page run in order, in one namespace, in a folder that holds only
 - `text` is not run, and nor is `sh`, which holds the commands that install the project.
 - A `cons` or `text` block whose first line is a comment with a file name, such as `# a.cons`,
   `c a.cnf` or `<!-- a.xml -->`, is saved under that name for the blocks below it.
+
+The tutorial's cells must give the outputs that it stores.
 """
 
 import ast
 import doctest
 import io
+import json
 import re
 import shlex
 import shutil
@@ -32,8 +35,11 @@ from fptkc.cli.main import COMMANDS, main
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), *ROOT.glob("examples/*.md")]
+TUTORIAL = ROOT / "docs/start/tutorial.ipynb"
+RENEWING = "`jupyter execute --inplace docs/start/tutorial.ipynb` renews the outputs"
 MOST_WORDS = 28_000
 
+RICH = {"image/svg+xml": "_repr_svg_", "text/html": "_repr_html_"}
 FENCE = re.compile(r"^ *```(.*)\n((?:.*\n)*?) *``` *$", re.MULTILINE)
 FILE_NAME = re.compile(r"(?:[#c*]|//|<!--) ([\w-]+(?:\.[a-z]+)+)(?::.*| -->)?\n")
 COMMAND = re.compile(r"^\$ ((?:.*\\\n)*.*)\n", re.MULTILINE)
@@ -121,10 +127,50 @@ def test_the_blocks_of_a_page_run(page, folder):
     run_page(text, str(page))
 
 
+def cells(kind):
+    notebook = json.loads(TUTORIAL.read_text(encoding="utf-8"))
+    return [cell for cell in notebook["cells"] if cell["cell_type"] == kind]
+
+
+def run_cell(source, namespace):
+    """What a notebook would show, by media type. A picture or a table stands for its text form."""
+    *statements, last = ast.parse(source).body
+    with redirect_stdout(io.StringIO()) as screen:
+        exec(compile(ast.Module(statements, []), TUTORIAL.name, "exec"), namespace)
+        value = eval(compile(ast.Expression(last.value), TUTORIAL.name, "eval"), namespace)
+    shown = {"stdout": screen.getvalue()} if screen.getvalue() else {}
+    for media, method in RICH.items():
+        if hasattr(value, method):
+            return shown | {media: getattr(value, method)()}
+    return shown if value is None else shown | {"text/plain": repr(value)}
+
+
+def stored_outputs(cell):
+    stored = {}
+    for output in cell["outputs"]:
+        data = output.get("data") or {output["name"]: output["text"]}
+        for media in data.keys() & RICH or data:
+            stored[media] = stored.get(media, "") + "".join(data[media])
+    return stored
+
+
+def test_the_tutorial_shows_what_a_fresh_run_does(folder):
+    def spaced(outputs):  # A notebook breaks long values into lines.
+        return {media: text.split() for media, text in outputs.items()}
+
+    namespace, seen = {}, set()
+    for cell in cells("code"):
+        source, stored = "".join(cell["source"]), stored_outputs(cell)
+        assert spaced(run_cell(source, namespace)) == spaced(stored), f"{source}\n{RENEWING}"
+        seen |= stored.keys()
+    assert seen == {"stdout", "text/plain", *RICH}
+
+
 def test_the_manual_is_short():
     texts = [
         page.read_text(encoding="utf-8") for page in PAGES if "examples" not in page.parts[-2:]
     ]
+    texts += ["".join(cell["source"]) for cell in cells("markdown")]
     assert sum(len(text.split()) for text in texts) < MOST_WORDS
 
 
