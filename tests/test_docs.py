@@ -208,6 +208,18 @@ def test_links_lead_to_files():
     assert not broken
 
 
+def test_the_source_files_that_pages_name_exist():
+    folders = "fptkc", "native", "tests", "benchmarks", "fuzz", "examples"
+    files = [path.as_posix() for folder in folders for path in (ROOT / folder).rglob("*.*")]
+    missing = [
+        f"{page.name}: {name}"
+        for page in PAGES
+        for name in re.findall(r"[` ]([\w/]+\.(?:py|[ch]pp))\b", page.read_text("utf-8"))
+        if not any(file.endswith(f"/{name}") for file in files)
+    ]
+    assert not missing
+
+
 def test_a_page_provides_files_to_its_commands(folder):
     commands = "$ fptkc count a.cons\n3\n$ cat a.cons | fptkc count - --json\n{...3...}\n"
     run_page(f"```cons\n# a.cons\na | b\n```\n```console\n{commands}```\n", "page")

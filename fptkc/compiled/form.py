@@ -84,7 +84,11 @@ class CompiledForm(Counts, Drawable):
         return self.is_implied_by(())
 
     def entails(self, clause: object) -> bool:
-        """Whether every model makes at least one of these literals true."""
+        r"""Whether every model makes at least one of these literals true.
+
+        >>> fptkc.parse("a -> b\nb -> c").compile().entails("~a c")
+        True
+        """
         return not self.is_consistent(
             assume=[-literal for literal in self._naming.literals(clause)]
         )

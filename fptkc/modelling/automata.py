@@ -23,6 +23,10 @@ def automaton(
     `steps` is a dictionary {(state, value): next state}, or a list of triples (state, value, next
     state), which may give several next states. A missing step rejects, and a word counts once. The
     items are integers, choices or conditions.
+
+    >>> s, no_two_ones = fptkc.System(), {("a", 0): "a", ("a", 1): "b", ("b", 0): "a"}
+    >>> s.count(assume=fptkc.automaton(s.vars("x", 10), no_two_ones, "a", ["a", "b"]))
+    144
     """
     if isinstance(accepting, str) or not isinstance(accepting, Iterable):
         raise InputError("the accepting states go in a list or a set, even if there is only one")

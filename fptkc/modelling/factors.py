@@ -76,6 +76,11 @@ def factor(variables: Any, weights: Any) -> Factor:
 
     An axis follows its variable's values; a Boolean's or a condition's are False and True. Where a
     soft rule holds the solution's weight is multiplied by its own, and elsewhere by 1.
+
+    >>> s = fptkc.System()
+    >>> s.add(fptkc.factor(s.var("a") == s.var("b"), 3))
+    >>> s.probability("a = b")
+    Fraction(3, 4)
     """
     is_list = isinstance(variables, Iterable) and not isinstance(variables, str)
     operands = operands_of(getattr(variables, "flat", variables) if is_list else [variables])

@@ -242,7 +242,13 @@ class Model:
     __iadd__ = __iand__ = refused("a system has no += or &=; write system.add(condition)")
 
     def set_weights(self, weights: Mapping[Any, Any]) -> None:
-        """Replace the system's own weights, as in `{a: 0.3, ~b: 2, b: 5, c: {"red": 0.2}}`."""
+        """Replace the system's own weights, as in `{a: 0.3, ~b: 2, b: 5, c: {"red": 0.2}}`.
+
+        >>> s = fptkc.parse("a | b")
+        >>> s.set_weights({"a": 0.1, "b": 0.5})
+        >>> s.count(), s.weighted_count()
+        (3, Fraction(11, 20))
+        """
         by_literal, by_position = self._naming.weights(weights, Budget())
         if self._declared:
             self._declared.weights = by_position

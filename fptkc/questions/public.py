@@ -282,7 +282,11 @@ class Questions(Counts):
         return self._optimum(cost, False, options)
 
     def maximum(self, cost: object, **options: Unpack[Options]) -> Optimum | None:
-        """The greatest value of an expression, as in `minimum`."""
+        """The greatest value of an expression, as in `minimum`.
+
+        >>> fptkc.parse("3 a + 4 b + 5 c <= 8").maximum("2 a + 3 b + 4 c").value
+        6
+        """
         return self._optimum(cost, True, options)
 
     def distribution(
