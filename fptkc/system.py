@@ -1,7 +1,7 @@
 """The public `System`: a model that can be counted, planned, compiled and written."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sized
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, Unpack
 
@@ -163,7 +163,9 @@ class System(Model, Questions):
         >>> fptkc.parse("a -> b").compile().count(assume="b")
         2
         """
-        with self._asking(options, by_value=vtree is None) as resolver:
+        # The vtree of an earlier circuit has more leaves, if that has a bit for each value.
+        by_value = not isinstance(vtree, Sized) or len(vtree) > 2 * self.theory().visible
+        with self._asking(options, by_value=by_value) as resolver:
             subject = self._subject(resolver, options)
             theory, question = subject.theory, subject.question
             return circuit_of(theory, question, via, resolver.budget, self._tag, vtree)

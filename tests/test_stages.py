@@ -44,6 +44,11 @@ def test_every_stage_that_takes_a_graph_takes_networkx_with_its_labels():
         parents = td.elimination_tree(graph, order)
         assert parents[order[-1]] is None and parents[order[-2]] == order[-1]
         assert td.TreeDecomposition.from_forest(graph, order, parents) == found
+    heavy = {vertex: 1 + 8 * (vertex != (1, 1)) for vertex in reversed(labels)}
+    assert td.min_degree(graph, weights=heavy) == td.min_degree(
+        graph, weights=map(heavy.get, labels)
+    )
+    assert len(fptkc.System().subgraph("g", ours).edges) == 17
     assert td.breadth_first(graph, start=(1, 1))[0] == (1, 1)
     assert sorted(td.portfolio(graph, 0.01) or labels) == labels
     td.validate(td.TreeDecomposition.sweep(graph, labels), graph)
@@ -63,6 +68,7 @@ def test_every_stage_that_takes_variables_takes_a_systems():
     assert simplify.simplify(s, kept=[a], show=[a, c]) == simplify.simplify(
         s, kept=[1], show=[1, 3]
     )
+    assert encode.dnf_sdnnf([[a, ~c]], vtree).holds({a: True, b: True, c: False})
     assert fptkc.languages.separability.ce(gates, [a, b])
     with pytest.raises(fptkc.InputError, match="n is no literal"):
         circuit.Vtree.balanced([s.integer("n", 0, 3)])
@@ -81,6 +87,15 @@ def test_decompositions_and_vtrees_go_to_files_and_back(tmp_path, monkeypatch):
     assert made.count() == s.count() and circuit.check_vtree(made.gates, vtree) is None
     with pytest.raises(fptkc.InputError, match=r"s\.td:1: a vtree opens with"):
         circuit.Vtree.read("s.td")
+
+
+def test_a_circuit_over_integers_follows_its_own_vtree_or_one_of_the_bits(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (s := fptkc.parse("integer n k in 0..3\nn + k <= 3")).write("s.cons")
+    for vtree in s.compile().vtree, circuit.Vtree.balanced(range(1, s.theory().visible + 1)):
+        vtree.write("s.vtree")
+        assert main(["compile", "s.cons", "-o", "s.nnf", "--vtree", "s.vtree"]) == 0
+        assert fptkc.read("s.nnf").count() == s.compile(vtree=vtree).count() == 10
 
 
 def test_a_circuit_lists_its_nodes_and_edges():

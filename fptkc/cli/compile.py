@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 from fptkc import plot
 from fptkc.budget import Budget
-from fptkc.circuit import Vtree
 from fptkc.cli import inputs, options
 from fptkc.constraints import clause
 from fptkc.constraints.theory import Theory
@@ -62,8 +61,6 @@ def run(arguments: Namespace, budget: Budget) -> None:
                 raise InputError(f"--{option} applies only to --to {language}; leave it out")
     if arguments.plot is not None:
         plot.prepare(arguments.plot)
-    vtree = Vtree.read(arguments.vtree, budget=budget) if arguments.vtree else None
-    arguments.by_value = vtree is None  # A vtree is for the variables as they stand.
     given = inputs.Input(arguments, budget)
     theory = given.theory()
     compiled: plot.Drawable
@@ -71,7 +68,7 @@ def run(arguments: Namespace, budget: Budget) -> None:
         question = given.question(theory)
         if arguments.vtree_out is not None:
             question = requiring(question, "vtree") or question
-        compiled = circuit = given.compiled(theory, question, arguments.via or "direct", vtree)
+        compiled = circuit = given.compiled(theory, question, arguments.via or "direct")
         circuit._write(arguments.output, arguments.vtree_out, budget)
     else:
         formula = theory.formula.extended(clause([x]) for x in given.assumed)

@@ -70,9 +70,15 @@ class Input:
         optimizes = hasattr(arguments, "minimize")
         notes = (n for n in found.notes if not (optimizes and IGNORED_OBJECTIVE in n))
         options.note(arguments, notes)
+        self.vtree = None
+        if arguments.by_value and (path := getattr(arguments, "vtree", None)):
+            from fptkc.circuit import Vtree
+
+            self.vtree = Vtree.read(path, budget=budget)
         if isinstance(found, Theory):
-            # A decomposition is for the formula as it stands.
-            if found.coding and arguments.by_value and not arguments.td:
+            # A decomposition is for the formula as it stands, and so is a vtree that fits it.
+            is_fixed = arguments.td or (self.vtree and len(self.vtree) < 2 * found.visible)
+            if found.coding and arguments.by_value and not is_fixed:
                 from fptkc.modelling.encoding import encoded, listable
 
                 booleans, rules = found.coding.booleans, found.coding.rules
@@ -149,11 +155,9 @@ class Input:
         question = question.replace(assumptions=list(map(used.new, self.assumed)))
         return self.compiled(theory, question), used
 
-    def compiled(
-        self, theory: Theory, question: Question, via: str = "direct", vtree: Any = None
-    ) -> "Circuit":
+    def compiled(self, theory: Theory, question: Question, via: str = "direct") -> "Circuit":
         """A theory's circuit, with the notes about it passed on."""
-        circuit = circuit_of(theory, question, via, self.budget, vtree=vtree)
+        circuit = circuit_of(theory, question, via, self.budget, vtree=self.vtree)
         options.note(self.arguments, circuit.notes)
         return circuit
 

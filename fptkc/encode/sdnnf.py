@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from fptkc.budget import Budget
 from fptkc.circuit.gates import GateList
 from fptkc.circuit.vtree import Vtree
+from fptkc.constraints.base import number_of
 from fptkc.errors import InputError
 from fptkc.modelling.spelling import label_of
 from fptkc.plot import Drawable
@@ -56,9 +57,9 @@ class Sdnnf(Drawable):
         """The number of inputs of all OR gates."""
         return sum(len(gate) for gates in self.gates for gate in gates)
 
-    def holds(self, values: Mapping[int, bool]) -> bool:
+    def holds(self, values: Mapping[Any, bool]) -> bool:
         """The output under an assignment to the vtree's variables."""
-        vtree = self.vtree
+        vtree, values = self.vtree, {number_of(v): value for v, value in values.items()}
         true: list[list[bool]] = []
         for node, gates in enumerate(self.gates):
             if variable := vtree.labels[node]:

@@ -172,6 +172,8 @@ class Expression:
             return f"<{type(self).__name__.lower()}: {error}>"
 
     def __repr__(self) -> str:
+        if (parts := len(bottom_up(self))) > 1000:
+            return f"<{type(self).__name__.lower()} of {parts:,} parts>"
         return excerpt(str(self).replace("\n", "; "))
 
 

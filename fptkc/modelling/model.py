@@ -178,6 +178,7 @@ class Model:
         """
         from fptkc.modelling.graphs import Subgraph, captions
 
+        graph = graph.to_networkx() if hasattr(graph, "offsets") else graph
         if not hasattr(graph, "is_multigraph"):
             raise InputError(f"subgraph takes a networkx.Graph, not {type(graph).__name__}")
         size = len(graph) if induced else graph.number_of_edges()

@@ -4,7 +4,7 @@ An order is an array of numbers, or for a NetworkX graph a list of its own verti
 """
 
 from array import array
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from fptkc._native import td as native
@@ -49,6 +49,7 @@ def _greedy(
     source: GraphLike, weights: Any, by_fill: bool, seed: int, budget: Budget | None
 ) -> Any:
     graph, labels = numbered(source, budget)
+    weights = [weights[v] for v in labels or graph] if isinstance(weights, Mapping) else weights
     given = array("d", () if weights is None else weights)
     rows, seed = (graph.offsets, graph.neighbours), int(seed) % (1 << 64)
     return labelled(native.greedy_order(*rows, given, by_fill, seed, budget or Budget()), labels)

@@ -100,7 +100,7 @@ def test_deep_nesting_lowers_and_pickles_without_recursion():
     model, deep = pickle.loads(pickle.dumps((model, deep)))
     model.add(deep)
     assert len(model.theory().formula) == 3999
-    assert repr(deep).startswith("let h1 = ") and len(repr(deep)) == 60
+    assert repr(deep) == "<parity of 4,002 parts>" and str(deep).startswith("let h1 = ")
 
 
 def test_shared_parts_are_lowered_once():
