@@ -10,23 +10,10 @@ _Share: TypeAlias = tuple[int, int, int]  # the pieces from a start up to a stop
 _Machine: TypeAlias = tuple[int, int, Budget]  # the vector unit and the jobs
 
 def vector_units() -> list[str]: ...
-def spectrum(cosets: _Cosets, machine: _Machine, /) -> list[int]: ...
-def tally(
-    cosets: _Cosets,
-    checks: list[tuple[bytes, bytes]],
-    key: bytes,
-    factors: list[bytes],
-    bits: int,
-    by_byte: bool,
-    machine: _Machine,
-    /,
-) -> dict[int, bytes]: ...
+def spectrum(cosets: _Cosets, coefficients: array[int], machine: _Machine, /) -> list[int]: ...
 def visit(
     cosets: _Cosets, checks: list[tuple[bytes, bytes]], request: Request, machine: _Machine, /
 ) -> Findings: ...
-def histogram(
-    code: ModularCode, entries: array[int], cells: int, start: int, stop: int, machine: _Machine, /
-) -> dict[int, int]: ...
 def sum_of_products(
     code: ModularCode, entries: array[int], prime: int, start: int, stop: int, machine: _Machine, /
 ) -> int: ...

@@ -28,6 +28,7 @@ Findings: TypeAlias = list[tuple[bytes, bytes]]
 Term: TypeAlias = tuple[int, int, int, int]
 """A limb, a mask, the flipped places and a coefficient: the kernels' `MaskedSum`."""
 
+_LIMB = (1 << 64) - 1
 _WORK_OF_A_CALL = 2e8  # The keys of a longer range may not fit in memory.
 
 
@@ -210,16 +211,6 @@ def _on_threads(
         yield from pool.map(task, items)
 
 
-def by_limb(mask: int, flips: int, coefficient: int) -> list[Term]:
-    """The coefficient for each place under the mask where a row differs from `flips`."""
-    full = (1 << 64) - 1
-    return [
-        (shift // 64, mask >> shift & full, flips >> shift & full, coefficient)
-        for shift in range(0, mask.bit_length(), 64)
-        if mask >> shift & full
-    ]
-
-
 def terms_of(coefficients: Mapping[int, int], place_of: Mapping[int, int]) -> list[Term]:
     """A sum over literals, grouped by the values of the coefficients or by their binary digits."""
     by_value, by_digit, flips = Counter[int](), Counter[int](), 0
@@ -231,7 +222,12 @@ def terms_of(coefficients: Mapping[int, int], place_of: Mapping[int, int]) -> li
         for digit in (1 << i for i in range(value.bit_length()) if value >> i & 1):
             by_digit[digit] |= mask
     masks = min(by_value, by_digit, key=len)
-    return [term for value, mask in masks.items() for term in by_limb(mask, flips, value)]
+    return [
+        (shift // 64, mask >> shift & _LIMB, flips >> shift & _LIMB, value)
+        for value, mask in masks.items()
+        for shift in range(0, mask.bit_length(), 64)
+        if mask >> shift & _LIMB
+    ]
 
 
 def flat(terms: Iterable[Term]) -> bytes:

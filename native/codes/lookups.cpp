@@ -51,7 +51,7 @@ private:
 };
 
 // For each symbol and each value that it may have in a block's first word, a row with its entries
-// in all the words of the block. So a block is folded by vector loads alone, with no look-ups.
+// in all the words of the block. So a block is multiplied by vector loads alone, with no look-ups.
 class Rows {
 public:
     Rows(const Code& code, std::span<const int32_t> entries, Guard& guard)
@@ -112,99 +112,56 @@ private:
     uint32_t* data_;
 };
 
-// Four vectors at a time, so that their chains of operations overlap.
-template <size_t Bytes, class Combine>
-void fold_columns(std::span<const uint32_t* const> rows, size_t at, uint32_t start,
-                  const Combine& combine, uint32_t* results) {
-    using Vector = typename LanesOf<uint32_t, Bytes>::type;
-    Vector a = Vector{} + start, b = a, c = a, d = a;
-    for (const uint32_t* row : rows) {
-        const Vector* next = reinterpret_cast<const Vector*>(row + at);
-        combine(a, next[0]), combine(b, next[1]), combine(c, next[2]), combine(d, next[3]);
-    }
-    const Vector all[] = {a, b, c, d};
-    std::memcpy(results, all, sizeof all);
-}
-
-// Folds each word's entries into `start` by `combine`, and calls `take(results, worker)` on them.
-template <class Combine, class Take>
-void fold(const Code& code, std::span<const int32_t> entries, const Machine& machine,
-          uint32_t start, Combine combine, Take take) {
-    const Rows table(code, entries, machine.guard);
-    const uint64_t each = entries_per_task / (table.stride * (code.widths.size() + 4)) + 1;
-    std::atomic<bool> stop = false;
-    auto task = [&](size_t index, int worker) {
-        const uint64_t first = code.start + index * each, last = std::min(first + each, code.stop);
-        Odometer word(code, code.inner, code.counts.size(), first, true);
-        std::vector<const uint32_t*> rows(code.widths.size());
-        on_vector_unit(machine.unit, [&, combine](auto unit) {
-            for (uint64_t block = first; block < last; ++block, word.step()) {
-                table.select(word.letters.data(), rows);
-                for (size_t at = 0; at < table.words; at += unit.bytes) {
-                    uint32_t results[unit.bytes];
-                    fold_columns<unit.bytes>(rows, at, start, combine, results);
-                    take(std::span(results, std::min(unit.bytes, table.words - at)), worker);
-                }
-            }
-        });
-    };
-    parallel_for(machine.jobs, (code.stop - code.start + each - 1) / each, machine.guard, stop,
-                 task);
+// Montgomery's products a * b / 2^32, in each lane. The `inverse` is the prime's, modulo 2^32.
+template <class Vector>
+void multiply(Vector& a, const Vector& b, uint32_t prime, uint32_t inverse) {
+    using Pairs = typename VectorOf<sizeof(Vector)>::type;
+    const uint64_t low = UINT32_MAX, wide = prime;
+    const Pairs x = Pairs(a), y = Pairs(b), multiple = Pairs(a * b * inverse);
+    // The low halves of these differences are 0.
+    const Pairs even = (x & low) * (y & low) - (multiple & low) * wide;
+    const Pairs odd = (x >> 32) * (y >> 32) - (multiple >> 32) * wide;
+    const Vector result = Vector(even >> 32 | odd), lifted = result + prime;
+    a = result < lifted ? result : lifted;
 }
 
 }  // namespace
 
-std::vector<uint64_t> histogram(const Code& code, std::span<const int32_t> entries, uint32_t cells,
-                                const Machine& machine) {
-    const size_t apart = cells + line;  // Workers must share no cache line.
-    Guard& guard = machine.guard;
-    const int jobs = std::clamp<int64_t>(guard.bytes_left() / (32 * apart), 1, machine.jobs);
-    const MemoryClaim claim(guard, 8 * apart * jobs);
-    std::vector<uint64_t> counts(apart * jobs);
-    fold(
-        code, entries, {machine.unit, jobs, guard}, 0,
-        [cells]<class Vector>(Vector& a, const Vector& b) {
-            const Vector sum = a + b, lowered = sum - cells;
-            a = sum < lowered ? sum : lowered;
-        },
-        [all = counts.data(), apart](std::span<uint32_t> sums, int worker) {
-            for (const uint32_t sum : sums) ++all[worker * apart + sum];
-        });
-    for (size_t i = apart; i < counts.size(); i += apart) {
-        for (size_t cell = 0; cell < cells; ++cell) counts[cell] += counts[i + cell];
-    }
-    counts.resize(cells);
-    return counts;
-}
-
 uint32_t sum_of_products(const Code& code, std::span<const int32_t> entries, uint32_t prime,
                          const Machine& machine) {
-    uint32_t inverse = prime;
+    uint32_t inverse = prime, start = 1;  // The start makes up for the divisions by 2^32.
     for (int i = 0; i < 4; ++i) inverse *= 2 - prime * inverse;
-    // Each of Montgomery's products divides by 2^32, which the start makes up for.
-    uint64_t start = 1;
-    for (size_t i = 0; i < code.widths.size(); ++i) start = (start << 32) % prime;
-    std::vector<uint64_t> sums(line * machine.jobs);
-    fold(
-        code, entries, machine, start,
-        [prime, inverse]<class Vector>(Vector& a, const Vector& b) {
-            using Pairs = typename VectorOf<sizeof(Vector)>::type;
-            const uint64_t low = UINT32_MAX, wide = prime;
-            const Pairs x = Pairs(a), y = Pairs(b), multiple = Pairs(a * b * inverse);
-            // The low halves of these differences are 0.
-            const Pairs even = (x & low) * (y & low) - (multiple & low) * wide;
-            const Pairs odd = (x >> 32) * (y >> 32) - (multiple >> 32) * wide;
-            const Vector result = Vector(even >> 32 | odd), lifted = result + prime;
-            a = result < lifted ? result : lifted;
-        },
-        [all = sums.data(), prime](std::span<uint32_t> products, int worker) {
-            uint64_t sum = all[worker * line];
-            for (const uint32_t product : products) sum += product;
-            all[worker * line] = sum >> 63 ? sum % prime : sum;
+    for (size_t i = 0; i < code.widths.size(); ++i) start = (uint64_t{start} << 32) % prime;
+    const Rows table(code, entries, machine.guard);
+    const uint64_t each = entries_per_task / (table.stride * (code.widths.size() + 4)) + 1;
+    auto task = [&](size_t index, uint64_t* total, auto&) {
+        const uint64_t first = code.start + index * each, last = std::min(first + each, code.stop);
+        Odometer word(code, code.inner, code.counts.size(), first, true);
+        std::vector<const uint32_t*> rows(code.widths.size());
+        on_vector_unit(machine.unit, [&, prime, inverse](auto unit) {
+            using Vector = typename LanesOf<uint32_t, unit.bytes>::type;
+            uint64_t sum = *total;  // A task has fewer than 2^32 words.
+            for (uint64_t block = first; block < last; ++block, word.step()) {
+                table.select(word.letters.data(), rows);
+                for (size_t at = 0; at < table.words; at += unit.bytes) {
+                    // Four vectors at a time, so that their chains of operations overlap.
+                    const Vector one = Vector{} + start;
+                    Vector four[] = {one, one, one, one};
+                    for (const uint32_t* row : rows) {
+                        const Vector* next = reinterpret_cast<const Vector*>(row + at);
+                        for (size_t i = 0; i < 4; ++i) multiply(four[i], next[i], prime, inverse);
+                    }
+                    uint32_t products[unit.bytes];
+                    std::memcpy(products, four, sizeof four);
+                    sum = std::accumulate(products,
+                                          products + std::min(unit.bytes, table.words - at), sum);
+                }
+            }
+            *total = sum % prime;
         });
-    uint64_t total = 0;
-    for (const uint64_t sum : sums) total = (total + sum) % prime;
-    return total;
+    };
+    const size_t tasks = (code.stop - code.start + each - 1) / each;
+    return count_in_parallel(machine, tasks, 1, task)[0] % prime;
 }
 
 }  // namespace fptkc::codes

@@ -1,4 +1,5 @@
-// Lists the words of a linear code modulo m, and folds the table entries that each word selects.
+// Lists the words of a linear code modulo m, and multiplies the table entries that each word
+// selects.
 #pragma once
 
 #include "codes/words.hpp"
@@ -16,12 +17,8 @@ struct Code {
     uint64_t start, stop;
 };
 
-// For each residue modulo `cells`, how many words' entries add up to it. The symbols' tables
-// follow each other in `entries`, which are below `cells`.
-std::vector<uint64_t> histogram(const Code& code, std::span<const int32_t> entries, uint32_t cells,
-                                const Machine& machine);
-
 // The sum over the words of the product of their entries, which are below the odd `prime` < 2^31.
+// The symbols' tables follow each other in `entries`.
 uint32_t sum_of_products(const Code& code, std::span<const int32_t> entries, uint32_t prime,
                          const Machine& machine);
 

@@ -29,12 +29,6 @@ Cosets cosets_of(nb::handle cosets) {
     return {{limbs, to_words(cosets[1])}, {limbs, to_words(cosets[2])}};
 }
 
-std::vector<Check> checks_of(nb::list given) {
-    std::vector<Check> checks;
-    for (nb::handle check : given) checks.push_back({masked_sums_of(check[0]), to_words(check[1])});
-    return checks;
-}
-
 // The tuple keeps its arrays alive.
 Code code_of(nb::handle code, uint64_t start, uint64_t stop) {
     auto numbers = [&](const char* name) {
@@ -55,35 +49,18 @@ Code code_of(nb::handle code, uint64_t start, uint64_t stop) {
 NB_MODULE(codes, module) {
     translate_errors();
     module.def("vector_units", [] { return vector_units(); });
-    module.def("spectrum", [](nb::handle cosets, Where where) {
-        return run(where, spectrum, cosets_of(cosets));
+    module.def("spectrum", [](nb::handle cosets, Array<int32_t> coefficients, Where where) {
+        return run(where, spectrum, cosets_of(cosets), view(coefficients));
     });
-    module.def("tally", [](nb::handle cosets, nb::list checks, nb::bytes key, nb::list factors,
-                           int64_t bits, bool by_byte, Where where) {
-        Tally tally{checks_of(checks), masked_sums_of(key), {}, bits, by_byte};
-        for (nb::handle factor : factors) tally.factors.push_back(to_words(factor));
-        nb::dict result;
-        for (const auto& [found, total] : run(where, list, cosets_of(cosets), tally))
-            result[nb::int_(found)] = to_bytes(total);
-        return result;
-    });
-    module.def("visit", [](nb::handle given, nb::list checks, nb::handle request, Where where) {
+    module.def("visit", [](nb::handle given, nb::list sums, nb::handle request, Where where) {
         const Cosets cosets = cosets_of(given);
-        const Tally tally{checks_of(checks), {}, {}, 0, false};
+        std::vector<Check> checks;
+        for (nb::handle sum : sums) checks.push_back({masked_sums_of(sum[0]), to_words(sum[1])});
         const int jobs = std::get<1>(where);
         return visit_models(request, jobs, std::get<2>(where),
                             [&](Accumulators& found, Guard& guard) {
-                                visit(cosets, tally, found, {std::get<0>(where), jobs, guard});
+                                visit(cosets, checks, found, {std::get<0>(where), jobs, guard});
                             });
-    });
-    module.def("histogram", [](nb::handle code, Array<int32_t> entries, uint32_t cells,
-                               uint64_t start, uint64_t stop, Where where) {
-        const auto counts = run(where, histogram, code_of(code, start, stop), view(entries), cells);
-        nb::dict found;
-        for (size_t cell = 0; cell < counts.size(); ++cell) {
-            if (counts[cell]) found[nb::int_(cell)] = counts[cell];
-        }
-        return found;
     });
     module.def("sum_of_products", [](nb::handle code, Array<int32_t> entries, uint32_t prime,
                                      uint64_t start, uint64_t stop, Where where) {

@@ -54,27 +54,12 @@ struct Check {
     Words bounds;
 };
 
-struct Tally {
-    std::vector<Check> checks;
-    std::vector<MaskedSum> key;
-    // If not empty, a word is worth a product: of factor 2p or 2p + 1, as its place p is 0 or 1.
-    // They are signed limbs, and no total has more than `bits` bits.
-    std::vector<Words> factors;
-    int64_t bits;
-    // If set, key 256 i + b has the words whose byte i is b, each without the factors of that byte.
-    bool by_byte;
-};
-
-// Each key that occurs, with its total as signed limbs.
-std::vector<std::pair<uint64_t, Words>> list(const Cosets& cosets, const Tally& tally,
-                                             const Machine& machine);
-
 // Visits the words that pass the checks.
-void visit(const Cosets& cosets, const Tally& tally, Accumulators& found, const Machine& machine);
+void visit(const Cosets& cosets, const std::vector<Check>& checks, Accumulators& found,
+           const Machine& machine);
 
-// Entry w counts the words of weight w. The basis needs 13 words or more, all of even weight, and
-// only the first 255 places may be in use. It is fast if most weights are within 32 of the mean.
-Words spectrum(const Cosets& cosets, const Machine& machine);
+// Counts the words by their key, the sum of the coefficients of their ones. No key may reach 2^16.
+Words spectrum(const Cosets& cosets, std::span<const int32_t> coefficients, const Machine& machine);
 
 // The pieces to do, out of so many.
 struct Share {

@@ -54,11 +54,6 @@ def selected(code, entries, start, stop):
         yield chosen
 
 
-def histogram(code, entries, cells, start, stop):
-    """For each residue modulo `cells`, how many words' entries add up to it."""
-    return Counter(sum(chosen) % cells for chosen in selected(code, entries, start, stop))
-
-
 def sum_of_products(code, entries, prime, start, stop):
     """The sum over the words of the product of their entries."""
     return sum(map(prod, selected(code, entries, start, stop))) % prime

@@ -54,13 +54,13 @@ class Codes(Engine):
     def _modulo_m(self, form: Form) -> Offer:
         if self.algebra.reads != "sums":
             return self.refusal("it only sums the words modulo more than 2")
-        if form.show is not None or form.variant:
+        if form.show is not None or (form.variant and has_modulo(form)):
             return self.refusal("it takes no projection and no rewritten rows modulo more than 2")
         steps = 5 * len(form.formula.scopes) + 100 * form.formula.variables
         return Proposal(steps * self.tuning.python_step, partial(self._symbols, form))
 
     def _binary_code(self, form: Form, xors: Sequence[Xor]) -> Iterator[Offer]:
-        from fptkc.engines.codes.codewords import Codewords, ways_for
+        from fptkc.engines.codes.codewords import ways_for
         from fptkc.engines.codes.places import weighted_code
         from fptkc.structure.sums import sum_of
 
@@ -79,14 +79,11 @@ class Codes(Engine):
         if task is None:
             yield _Contradiction(self.name, "the XORs contradict each other")
             return
-        ways: list[Pieces] = []
-        if self.algebra.reads == "sums":
-            ways += (Codewords(task, way, tuning, budget) for way in ways_for(task, tuning))
-        if all(way.work_per_piece == math.inf for way in ways):  # Sums too, if their keys are long.
-            from fptkc.engines.codes.readings import readings_for
-
-            ways += readings_for(task, self.algebra, form.formula.variables, tuning, budget)
-        yield from self._cheapest(ways)
+        size, algebra, code = form.formula.variables, self.algebra, task.code
+        yield from self._cheapest(ways_for(task, algebra, size, tuning, budget))
+        is_short = min(code.dimension, len(code.checks)) <= MOST_BITS
+        if algebra.weights and algebra.reads == "sums" and is_short and not has_modulo(form):
+            yield self._modulo_m(form)  # It multiplies each word's weights, which may all differ.
         if self.algebra.highest is not None:
             yield from self._light_words(task)
 
@@ -115,10 +112,10 @@ class Codes(Engine):
 
     def _code(self, system: "Congruences") -> Iterator[Offer]:
         from fptkc.engines.codes.congruences import Reduced
-        from fptkc.engines.codes.lookups import sums_for
+        from fptkc.engines.codes.lookups import Products
 
         if (reduced := Reduced(system, self.budget)).solvable:
-            yield from self._cheapest(sums_for(reduced, self.tuning, self.budget))
+            yield from self._cheapest([Products(reduced, self.tuning, self.budget)])
         else:
             yield _Contradiction(self.name, f"no solution modulo {system.modulus}")
 

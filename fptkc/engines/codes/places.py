@@ -1,7 +1,6 @@
 """A formula and an algebra as a binary code: what each place is worth, and what else must hold."""
 
 from collections.abc import Collection, Sequence
-from copy import copy
 from typing import Any
 
 from fptkc.algebra.base import Algebra, Sums
@@ -11,7 +10,6 @@ from fptkc.budget import Budget
 from fptkc.constraints import Xor
 from fptkc.engines.base import Form
 from fptkc.engines.codes.code import Code
-from fptkc.engines.codes.enumerator import Exponents, Polynomial
 from fptkc.record import Record
 from fptkc.structure.sums import Sum
 
@@ -23,46 +21,6 @@ class Place(Record):
     degree: int
     one: int
     zero: int
-
-
-class PlaceClass:
-    """The places of a `mask`, as a `Variable` whose power is their number of ones.
-
-    A 1 in any of them adds `step` to the exponent, and weighs `one`.
-    """
-
-    modulus = _left_out = 0
-
-    def __init__(
-        self, mask: int, kind: tuple[int, int, int], dual: bool, exponents: Exponents
-    ) -> None:
-        self.mask, self.size, self._kind, self._dual = mask, mask.bit_count(), kind, dual
-        self.step, degree = kind[0], kind[0] // exponents.unit
-        # With more ones in the class, the degree is surely too high.
-        self._most = min(exponents.highest // degree, self.size) if degree > 0 else self.size
-        self.terms = self._most + 1 if kind[0] else 1
-        self.spread = self.terms if dual else 1
-
-    def less_one(self) -> "PlaceClass":
-        """The same variable with one place fewer. Its keys have the same radix."""
-        smaller = copy(self)
-        smaller._left_out = 1
-        return smaller
-
-    def polynomial(self, power: int) -> Polynomial:
-        """What a word is worth that has so many ones here."""
-        size, (step, one, zero) = self.size - self._left_out, self._kind
-        if not self._dual:
-            return ((power * step, one**power * zero ** (size - power)),) * (power <= self._most)
-        if not step:
-            return ((0, (zero - one) ** power * (zero + one) ** (size - power)),)
-        terms, before, value = [], 0, 1
-        for i in range(min(self._most, size) + 1):  # Krawtchouk's, by their recurrence
-            terms.append(
-                (i * step, value if one == zero == 1 else value * one**i * zero ** (size - i))
-            )
-            before, value = value, ((size - 2 * power) * value - (size - i + 1) * before) // (i + 1)
-        return tuple(terms)
 
 
 class WeightedCode(Record):

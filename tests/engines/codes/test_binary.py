@@ -1,12 +1,12 @@
 """Binary codes against enumeration, its plain twin, the tables and closed forms."""
 
-import itertools
 import math
 import pickle
 import random
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
+from itertools import product
 
 import pytest
 
@@ -16,10 +16,9 @@ from fptkc.algebra.numbers import Exact, Rounded
 from fptkc.algebra.polynomials import Polynomials
 from fptkc.budget import Budget
 from fptkc.engines.base import Form, Status
-from fptkc.engines.codes.codewords import Codewords, Way, ways_for
+from fptkc.engines.codes.codewords import Codewords, Models, ways_for
 from fptkc.engines.codes.light import InformationSets, Syndromes
 from fptkc.engines.codes.places import weighted_code
-from fptkc.engines.codes.readings import readings_for
 from fptkc.engines.pieces import InPieces
 from fptkc.engines.question import Question
 from fptkc.errors import InputError, TimeLimitError
@@ -98,9 +97,9 @@ def without_zeros(sums):
     return {degree: total for degree, total in sums.items() if total}
 
 
-def result_of(job):
+def result_of(job, unit=0):
     """In two ranges, one of them as a worker would get it."""
-    budget, middle = Budget(60), job.pieces // 3
+    budget, middle, job.unit = Budget(60), job.pieces // 3, unit
     totals = Counter(job.run(0, middle, 1, budget))
     totals.update(pickle.loads(pickle.dumps(job)).run(middle, job.pieces, 2, budget))
     return without_zeros(job.sums(totals, budget))
@@ -128,11 +127,11 @@ def test_every_way_agrees_with_enumeration(unit):
             continue
         assert without_zeros(plain.over_code(task, Budget())) == expected
         assert task.sides or without_zeros(plain.over_dual(task, Budget())) == expected
-        for way in ways_for(task, TUNING):
-            tuning = rng.choice((TUNING, SMALL_PIECES))
-            assert result_of(Codewords(task, way, tuning, Budget(), unit)) == expected, way
-            seen[way] += 1
-    assert len(seen) == 5 and min(seen.values()) > 5
+        for job in ways_for(task, algebra, n, rng.choice((TUNING, SMALL_PIECES)), Budget()):
+            found = result_of(job, unit)
+            assert {d: x for d, x in found.items() if algebra.up_to(d) == d} == expected
+            seen[type(job), "dual" in job.reason] += 1
+    assert len(seen) == 3 and min(seen.values()) > 5
 
 
 @UNITS
@@ -145,24 +144,23 @@ def test_long_words_agree_with_the_plain_twin(unit, n):
     weights = {x: Fraction(rng.randint(-999, 999), 7) for v in every for x in (v, -v)}
     for algebra in Polynomials({x: w for w, x in terms}), Polynomials({1: 1}, weights):
         task = task_for(n, xors + sides, algebra)
-        way = Way(checked=True, multiplied=bool(algebra.weights))
-        found = result_of(Codewords(task, way, TUNING, Budget(), unit))
+        found = result_of(Models(task, algebra, n, TUNING, Budget()), unit)
         assert found and found == without_zeros(plain.over_code(task, Budget()))
-    task = task_for(n, random_xors(rng, n, 5), Exact(weights))
-    job = Codewords(task, Way(dual=True, multiplied=True), TUNING, Budget(), unit)
-    assert result_of(job) == plain.over_dual(task, Budget())
+    xors = random_xors(rng, n, 5)
+    expected = plain.over_dual(task_for(n, xors, Exact(weights)), Budget())
+    assert ask(n, xors, Exact(weights)).value == expected[0]
 
 
 @UNITS
 @pytest.mark.parametrize("n", [18, 63, 64, 65, 130, 255, 256, 257])
-def test_the_transform_agrees_with_listing_word_by_word(unit, n):
+def test_the_enumerator_agrees_with_listing_word_by_word(unit, n):
     rng = random.Random(n)
-    for extra in [], [(1 << n) - 1], [(1 << n // 2) - 1, 1]:
-        xors = spanned_by(rng, n, [rng.getrandbits(n) for _ in range(16)] + extra)
-        task = task_for(n, xors, by_size(n))
-        expected = result_of(Codewords(task, Way(checked=True), TUNING, Budget(), 0))
-        tuning = TUNING.replace(code_piece=rng.choice((1, 1e6)))
-        assert result_of(Codewords(task, Way(), tuning, Budget(), unit)) == expected
+    for extra, classes in product([[], [(1 << n) - 1], [(1 << n // 2) - 1, 1]], [1, 2, 3]):
+        xors = spanned_by(rng, n, [rng.getrandbits(n) for _ in range(13)] + extra)
+        algebra = Polynomials({v: 1 + v % classes for v in range(1, n + 1)})
+        task, tuning = task_for(n, xors, algebra), TUNING.replace(code_piece=rng.choice((1e3, 1e6)))
+        expected = result_of(Models(task, algebra, n, TUNING, Budget()))
+        assert result_of(Codewords(task, False, tuning, Budget()), unit) == expected
 
 
 @pytest.mark.parametrize("engine", ["codes", "auto", "dp", "search"])
@@ -244,14 +242,14 @@ def test_light_words_of_a_code_too_large_for_either_list():
 def test_light_words_agree_with_the_whole_list(kind):
     rng, most_pieces = random.Random(2), 0
     shapes = [(9, 3), (12, 12), (20, 8), (24, 12), (30, 22), (44, 30), (80, 10), (140, 6)]
-    for (n, k), _ in itertools.product(shapes, range(4)):
+    for (n, k), _ in product(shapes, range(4)):
         sparse = [sum(1 << rng.randrange(n - 2) for _ in range(3)) for _ in range(k)]
         words = [rng.choice((word, rng.getrandbits(n))) for word in sparse]
         xors = spanned_by(rng, n, words)
         if n > 2 * k:  # Otherwise a random coset has no light word.
             xors = [c.Xor(each.literals, 1 in each.literals) for each in xors]
         task, weight = task_for(n, xors, by_size(n)), rng.randint(0, 8 if n < 50 else 5)
-        whole = result_of(Codewords(task, Way(dual=2 * k > n), TUNING, Budget()))
+        whole = result_of(Codewords(task, 2 * k > n, TUNING, Budget()))
         job = kind(task, weight, TUNING, Budget())
         assert result_of(job) == {w: count for w, count in whole.items() if w <= weight}
         most_pieces = max(most_pieces, job.pieces)
@@ -275,8 +273,8 @@ def test_the_time_limit_holds(up_to):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_each_way_gives_each_of_its_readings(seed):
-    rng, taken, budget = random.Random(seed), set(), Budget(60, jobs=2)
+def test_visiting_the_words_gives_each_reading(seed):
+    rng, taken, budget = random.Random(seed), 0, Budget(60, jobs=2)
     for turn in range(12):
         n = rng.randint(3, 10)
         terms = [(rng.randint(1, 2), rng.choice((v, -v))) for v in range(1, n + 1)]
@@ -285,10 +283,10 @@ def test_each_way_gives_each_of_its_readings(seed):
         models = truth.models(c.Formula.of(n, constraints))
         for algebra in readings.questions(rng, n, *readings.random_marks(rng, n)):
             task = task_for(n, constraints, algebra)
-            for job in readings_for(task, algebra, n, SMALL_PIECES, budget) if task else ():
+            for job in ways_for(task, algebra, n, SMALL_PIECES, budget) if task else ():
                 attempt = InPieces("codes", "", job, budget)
                 while attempt.advance(attempt.estimate / 3, 2) is Status.RUNNING:
                     pass
                 readings.assert_reading(attempt.value(algebra), algebra, models, rng)
-                taken.add((type(job), "dual" in job.reason))
-    assert len(taken) == 4
+                taken += 1
+    assert taken > 20

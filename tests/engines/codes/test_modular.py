@@ -16,7 +16,7 @@ from fptkc.budget import Budget
 from fptkc.engines.base import Form, Status
 from fptkc.engines.codes.congruences import ModularCode, Reduced
 from fptkc.engines.codes.engine import has_modulo
-from fptkc.engines.codes.lookups import sums_for
+from fptkc.engines.codes.lookups import Products
 from fptkc.engines.codes.symbols import Reader
 from fptkc.engines.pieces import InPieces
 from fptkc.engines.question import Question
@@ -31,13 +31,13 @@ from congruences import ENCODINGS, dense, over_integers, random_system
 
 
 def attempts(formula, algebra, **tuning):
-    """Each way that applies, of which the engine would offer the cheapest."""
+    """The attempt on the words modulo m, if there is one."""
     tuning, budget = TUNING.replace(**tuning), Budget(60)
     system = Reader(algebra, tuning, budget).read(formula) if has_modulo(Form(formula)) else None
     if system is None or not (reduced := Reduced(system, budget)).solvable:
         return []
-    ways = [way for way in sums_for(reduced, tuning, budget) if way.work_per_piece < math.inf]
-    return [InPieces("codes", way.reason, way, budget) for way in ways]
+    way = Products(reduced, tuning, budget)
+    return [InPieces("codes", way.reason, way, budget)] * (way.work_per_piece < math.inf)
 
 
 def ask(formula, algebra=None, assumed=(), **method):
@@ -56,8 +56,8 @@ def test_every_attempt_agrees_with_enumeration(kind):
                 while attempt.advance(attempt.estimate / 3, rng.randint(1, 2)) is Status.RUNNING:
                     assert attempt.forecast() == pytest.approx(attempt.estimate - attempt.work)
                 assert_sums(attempt.value(algebra), models, algebra)
-                ways.add(("rows" in attempt.reason, attempt.reason.split()[-1]))
-    assert ways >= {(dual, way) for dual in (False, True) for way in ("products", "compositions")}
+                ways.add("rows" in attempt.reason)
+    assert ways == {False, True}
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -81,16 +81,14 @@ def test_one_engine_takes_every_modulus(moduli, kind):
 
 
 @pytest.mark.parametrize("up_to", [0, 3, 7])
-def test_both_ways_end_at_a_highest_degree(up_to):
+def test_the_sums_end_at_a_highest_degree(up_to):
     side = c.linear([(v % 3 + 1, v) for v in range(1, 12)], [(3, 14)])
     formula = dense(random.Random(up_to), 11, [3, 3]).extended([side])
     algebra = Polynomials(dict.fromkeys(range(1, 12), 1), up_to=up_to)
     sizes = Counter(sum(model.values()) for model in truth.models(formula))
-    both = attempts(formula, algebra, largest_alphabet=8)
-    assert len(both) == 2
-    for attempt in both:
-        attempt.advance(math.inf, 1)
-        assert attempt.value(algebra) == {k: n for k, n in sizes.items() if k <= up_to}
+    [attempt] = attempts(formula, algebra, largest_alphabet=8)
+    attempt.advance(math.inf, 1)
+    assert attempt.value(algebra) == {k: n for k, n in sizes.items() if k <= up_to}
 
 
 def test_the_name_modular_takes_only_moduli_above_2():
@@ -177,10 +175,10 @@ def test_each_vector_unit_agrees_with_the_plain_twin(unit):
         code = ModularCode(m, *arrays, rng.randint(0, len(counts)))
         stop = math.prod(counts[code.inner :])
         blocks = rng.randint(0, stop // 2), stop
-        for name, size in ("histogram", rng.randint(1, 999)), ("sum_of_products", 2**31 - 1):
-            entries = array("i", rng.choices(range(size), k=sum(m**w for w in widths)))
-            found = getattr(native, name)(code, entries, size, *blocks, (unit, 2, Budget(60)))
-            assert found == getattr(plain, name)(code, entries, size, *blocks)
+        prime = 2**31 - 1
+        entries = array("i", rng.choices(range(prime), k=sum(m**w for w in widths)))
+        found = native.sum_of_products(code, entries, prime, *blocks, (unit, 2, Budget(60)))
+        assert found == plain.sum_of_products(code, entries, prime, *blocks)
 
 
 def test_threads_share_a_long_list():
