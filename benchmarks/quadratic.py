@@ -14,7 +14,7 @@ from fptkc import constraints as c
 from fptkc.algebra.numbers import Exact
 from fptkc.budget import Budget
 from fptkc.engines.base import Form
-from fptkc.engines.listing.job import job_for
+from fptkc.engines.listing.job import InputRanges
 from fptkc.tuning import TUNING
 
 
@@ -69,7 +69,7 @@ def rounds(inputs, depth):
 
 def measure(name, formula):
     budget = Budget(30)
-    job = job_for(Form(formula), Exact(), 10**8, budget)
+    job = InputRanges(Form(formula), Exact(), 10**8, budget)
     start = time.process_time()
     models = job.sums(job.run(0, job.pieces, 1, budget), budget)[0]
     seconds = time.process_time() - start

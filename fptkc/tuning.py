@@ -134,10 +134,10 @@ class Tuning(Record):
     recount_surcharge: float = 8
     # How many counts a variable some samples take by recounting, since their paths part.
     recounts_for_samples: float = 30
-    # Annealing the plan of a circuit finds nothing in less work than this.
-    least_annealing: float = 1e8
+    # Planning again for a circuit finds nothing in less work than this.
+    least_replanning: float = 1e8
     # It finds little more after this much.
-    most_annealing: float = 5e9
+    most_replanning: float = 5e9
 
     # --- The search
 
@@ -211,12 +211,9 @@ class Tuning(Record):
     uncached: float = 4
     # A piece is long enough to hide its start, and short enough to even out the threads.
     code_piece: float = 1e6
-    # With AVX-512: a binary word by the transform, and one masked popcount for one word.
-    spectrum_word: float = 0.1
+    # A binary word by the transform, and with AVX-512 one masked popcount for one word.
+    spectrum_word: float = 0.5
     code_term: float = 0.15
-    # Counting a word in an array, and a product modulo a 62-bit prime.
-    tallied_word: float = 1.5
-    codes_product: float = 2
     # Handing a word to the accumulator.
     visited_word: float = 8
     # Each further sum splits the classes; with more, the enumerator is never small.
@@ -227,8 +224,7 @@ class Tuning(Record):
     syndrome_probe: float = 15
     # The most values of one symbol modulo m. Its table, and the kernel's rows, grow with this.
     largest_alphabet: int = 1024
-    # Adding a symbol's entry for one word, multiplying by it, and more if it is not cached.
-    lookup_sum: float = 0.06
+    # Multiplying by a symbol's entry for one word, and more if it is not cached.
     lookup_product: float = 0.25
     lookup_miss: float = 0.08
 

@@ -31,8 +31,8 @@ class Threshold:
     def __init__(
         self, coefficients: array[int], sizes: Sequence[int], capacity: int, budget: Budget, /
     ) -> None: ...
-    def count(self, cuts: array[int], tallies: bool, jobs: int, budget: Budget, /) -> list[bytes]:
-        """Each thread's count and tallies, of two words each. The bound comes before the cuts."""
+    def count(self, cuts: array[int], jobs: int, budget: Budget, /) -> bytes:
+        """The bound comes before the cuts."""
 
 def count_within(
     columns: array[int],

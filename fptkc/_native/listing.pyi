@@ -32,7 +32,6 @@ class Lister:
     digits: list[int]
     work: float
     models: float
-    linear_inputs: int
     bytes: int
 
     def visit(

@@ -1,7 +1,7 @@
 """Decide whether the children of every OR exclude each other.
 
 The question is coNP-complete, so the cheap ways come first. A native pass proves decisions, and
-on a vtree any pair of gates. Random models then look for an overlap. A SAT solver gets the rest.
+any OR on a vtree. Random models then look for an overlap. A SAT solver gets the rest.
 """
 
 import math

@@ -21,7 +21,7 @@ Value = TypeVar("Value")
 
 
 def count(
-    gates: Gates, assumed: Iterable[int], budget: Budget, weights: Mapping[int, int] = EMPTY
+    gates: Gates, assumed: Iterable[int], budget: Budget | None, weights: Mapping[int, int] = EMPTY
 ) -> int:
     """The models with the assumed literals (Theorem 1), in memory that follows the width."""
     semiring = Semiring("integers", weights).assuming(assumed)

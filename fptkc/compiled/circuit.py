@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 import os
-from array import array
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Self, TypeAlias, TypeGuard, TypeVar, Unpack
 
-from fptkc._native.circuit import CountingGraph
-from fptkc.arithmetic.wire import from_words
 from fptkc.budget import Budget
 from fptkc.circuit import determinism, properties, queries
 from fptkc.circuit.gates import Gates, forget
@@ -82,7 +79,6 @@ class Circuit(CompiledForm, Questions):
         self._vtree = None if vtree is None else vtree.spanning(gates.variables)
         self._unchecked = True
         self._smooth: Gates | None = None
-        self._graph: CountingGraph | None = None
         self._models: int | None = None
 
     @classmethod
@@ -112,7 +108,7 @@ class Circuit(CompiledForm, Questions):
 
     def __getstate__(self) -> dict[str, Any]:
         kept = {name: value for name, value in vars(self).items() if name != "_naming"}
-        return kept | {"_smooth": None, "_graph": None}
+        return kept | {"_smooth": None}
 
     def __repr__(self) -> str:
         return repr(self._gates).replace("Gates", "Circuit")
@@ -148,11 +144,11 @@ class Circuit(CompiledForm, Questions):
         return None if self._vtree is None else self._vtree._named(name)
 
     def count(self, **options: Unpack[Options]) -> int:
-        """The number of models. Repeated counts revisit only the gates above assumed literals."""
-        if self._graph and len(options) == ("assume" in options):
-            assumed = options.get("assume", ())
-            if self._are_plain(assumed):
-                return _counted_in(self._graph, assumed, None) * self._multiplier
+        """The number of models. Under signed numbers, a further count is just one pass."""
+        # Resolving names and making a budget would take longer than the pass over a small circuit.
+        is_ready = not self._unchecked and options.keys() == {"assume"}
+        if is_ready and self._smooth and self._are_plain(assumed := options["assume"]):
+            return queries.count(self._smooth, assumed, None) * self._multiplier
         return super().count(**options)
 
     def evaluate(
@@ -354,16 +350,11 @@ class Circuit(CompiledForm, Questions):
             if used.dropped:
                 return rest._count(list(map(used.new, assumed)), budget) << used.dropped
         gates = self._smoothed(budget)
-        if self._models is None and not assumed:
+        if assumed:
+            return queries.count(gates, assumed, budget)
+        if self._models is None:
             self._models = queries.count(gates, (), budget)
-        if self._models is not None and not assumed:
-            return self._models
-        # No gate has more models than the root. If they all fit with ease, they are worth keeping.
-        bits = gates.variables if self._models is None else self._models.bit_length()
-        if self._graph or len(gates) * (bits // 8 + 100) < budget.bytes_left() // 4:
-            self._graph = self._graph or CountingGraph(gates, budget)
-            return _counted_in(self._graph, assumed, budget)
-        return queries.count(gates, assumed, budget)
+        return self._models
 
     def _restricted(self, conditions: Formula, budget: Budget) -> Self:
         """The models that meet the conditions, over the conditions' helpers too."""
@@ -391,10 +382,5 @@ class Circuit(CompiledForm, Questions):
 
     def _with_smooth(self, gates: Gates) -> Self:
         twin = object.__new__(type(self))
-        twin.__dict__.update(self.__dict__, _gates=gates, _smooth=gates, _graph=None, _models=None)
+        twin.__dict__.update(self.__dict__, _gates=gates, _smooth=gates, _models=None)
         return twin
-
-
-def _counted_in(graph: CountingGraph, assumed: Iterable[int], budget: Budget | None) -> int:
-    """The models with the assumed literals. Only the gates above their opposites are visited."""
-    return from_words(graph.count_without(array("i", [-literal for literal in assumed]), budget))

@@ -14,9 +14,6 @@ from fptkc.td.portfolio_run import PortfolioRun
 HEURISTICS = ("auto", "min-fill", "min-degree")
 SECONDS = 1.0
 
-_ROUNDS = 8
-_PORTFOLIO_SHARE = 0.75
-
 
 def decompose(
     graph: GraphLike,
@@ -30,8 +27,8 @@ def decompose(
 
     For a system or a formula, the graph is its incidence graph.
 
-    "min-fill" and "min-degree" run once. "auto" searches for about `seconds`, with restarts,
-    local improvement and, where it is installed, goatd's portfolio.
+    "min-fill" and "min-degree" run once. "auto" searches for about `seconds`, with restarts of
+    min-fill and, where it is installed, goatd's portfolio.
 
     >>> fptkc.td.decompose(nx.grid_2d_graph(3, 8), heuristic="min-fill").width
     3
@@ -58,27 +55,16 @@ def _search(graph: Graph, seconds: float, seed: int, budget: Budget) -> "array[i
     def measured(order: "array[int]") -> tuple[int, "array[int]"]:
         return orders.elimination_width(graph, order, budget=budget), order
 
-    def improved(order: "array[int]", time: float, attempt: int) -> tuple[int, "array[int]"]:
-        return measured(orders.annealed(graph, order, time, seed + attempt, budget))
-
     best = measured(orders.min_fill(graph, seed=seed, budget=budget))
     # Min-fill is exact on forests, so 2 cannot be beaten; nor can the least degree.
     if best[0] <= 2 or best[0] == min(len(graph[v]) for v in graph):
         return best[1]
-    sweep = orders.breadth_first(graph, budget=budget)
-    best = min(best, measured(sweep))
+    best = min(best, measured(orders.breadth_first(graph, budget=budget)))
     if (left := deadline - monotonic()) <= 0:
         return best[1]
-
-    run = PortfolioRun(graph, _PORTFOLIO_SHARE * left, seed, budget)
-    for attempt in range(1, _ROUNDS):
-        if monotonic() > deadline - left / _ROUNDS:
-            break
-        if attempt % 2:
-            start = best[1]
-        else:
-            start = sweep if attempt == 2 else orders.min_fill(graph, seed=attempt, budget=budget)
-        best = min(improved(start, left / _ROUNDS, attempt), best, key=lambda found: found[0])
-    if (theirs := run.order()) is not None:
-        best = min(measured(theirs), best, key=lambda found: found[0])
-    return improved(best[1], deadline - monotonic(), 0)[1]
+    run = PortfolioRun(graph, left, seed, budget)
+    while monotonic() < deadline:
+        seed += 1
+        best = min(best, measured(orders.min_fill(graph, seed=seed, budget=budget)))
+    theirs = run.order()
+    return (best if theirs is None else min(best, measured(theirs)))[1]

@@ -13,7 +13,6 @@ from fptkc.errors import InputError
 from fptkc.td.forests import elimination_tree as elimination_tree
 from fptkc.td.graphs import Graph, GraphLike, labelled, numbered, vertex_array
 
-_WIDEST_TO_IMPROVE = 400
 _LARGEST_TO_CUT = 50_000  # Beyond, a single step of FlowCutter can take seconds.
 _CUT_SECONDS_PER_PAIR = 1e-9  # Even its first step takes time in the square of the size.
 
@@ -73,16 +72,6 @@ def smoothed(graph: Graph, variables: Iterable[int], budget: Budget) -> "array[i
     return native.smoothed(graph.offsets, graph.neighbours, vertex_array(variables), budget)
 
 
-def annealed(
-    graph: Graph, order: "array[int]", seconds: float, seed: int, budget: Budget
-) -> "array[int]":
-    """An order that is no wider. Annealing counts its work and reads no clock, so it repeats."""
-    if seconds <= 0 or elimination_width(graph, order, budget=budget) > _WIDEST_TO_IMPROVE:
-        return order
-    rows = graph.offsets, graph.neighbours
-    return native.annealed_order(*rows, order, seconds, int(seed) % (1 << 64), budget)
-
-
 def portfolio(
     graph: GraphLike, seconds: float, *, seed: int = 0, budget: Budget | None = None
 ) -> Any:
@@ -95,19 +84,15 @@ def portfolio(
     return labelled(PortfolioRun(graph, seconds, seed, budget or Budget()).order(), labels)
 
 
-def cut(graph: Graph, seconds: float, seed: int, budget: Budget) -> "array[int] | None":
-    """FlowCutter's order, annealed. Both count their steps, so that the order repeats.
-
-    If FlowCutter could not start in that time, min-fill's order is annealed.
-    """
+def cut(graph: Graph, seconds: float, budget: Budget) -> "array[int] | None":
+    """FlowCutter's order, if it can start in that time. It counts its steps, so it repeats."""
     from fptkc.td.portfolio_run import PortfolioRun
 
-    found, size = None, len(graph) + len(graph.neighbours)
-    if size <= _LARGEST_TO_CUT and _CUT_SECONDS_PER_PAIR * size**2 <= seconds:
-        steps = int(6000 * seconds**0.65) + 1  # Later steps are longer.
-        found = PortfolioRun(graph, seconds, seed, budget, steps).order()
-    start = found or min_fill(graph, seed=seed, budget=budget)
-    return annealed(graph, start, seconds / 2 if found else seconds, seed, budget)
+    size = len(graph) + len(graph.neighbours)
+    if size > _LARGEST_TO_CUT or _CUT_SECONDS_PER_PAIR * size**2 > seconds:
+        return None
+    steps = int(6000 * seconds**0.65) + 1  # Later steps are longer.
+    return PortfolioRun(graph, seconds, 0, budget, steps).order()
 
 
 def elimination_width(

@@ -4,7 +4,6 @@
 
 #include <charconv>
 
-#include "circuit/counts.hpp"
 #include "circuit/determinism.hpp"
 #include "circuit/rewrite.hpp"
 #include "circuit/scopes.hpp"
@@ -170,11 +169,12 @@ nb::tuple gradient(nb::handle source, nb::handle semiring, nb::handle budget) {
 }
 
 void bind_passes(nb::module_& module) {
-    module.def("evaluate", [](nb::handle source, nb::handle semiring, nb::handle budget) {
+    auto value = [](nb::handle source, nb::handle semiring, nb::handle budget) {
         return with_number(kind_of(semiring), [&]<class N>() {
             return bytes_of(root_value<N>(source, semiring, budget));
         });
-    });
+    };
+    module.def("evaluate", value, nb::arg(), nb::arg(), nb::arg().none());
     module.def("gradient", [](nb::handle source, nb::handle semiring, nb::handle budget) {
         return with_number(kind_of(semiring),
                            [&]<class N>() { return gradient<N>(source, semiring, budget); });
@@ -211,20 +211,6 @@ struct GuardedSampler {
 };
 
 void bind_classes(nb::module_& module) {
-    using Graph = CountingGraph;
-    auto create = [](Graph* self, nb::handle source, nb::handle budget) {
-        run_on(source, budget, [&](GatesView gates, int32_t variables, Guard& guard) {
-            new (self) Graph(gates, variables, guard);
-        });
-    };
-    auto count_without = [](const Graph& graph, Array<int32_t> literals, nb::handle budget) {
-        auto kernel = [&](Guard& guard) { return graph.count_without(view(literals), guard); };
-        return bytes_of(run_guarded(budget, kernel));
-    };
-    nb::class_<Graph>(module, "CountingGraph")
-        .def("__init__", create, nb::keep_alive<1, 2>())
-        .def("count_without", count_without, nb::arg(), nb::arg().none());
-
     nb::class_<GuardedSampler>(module, "Sampler")
         .def(nb::init<nb::handle, nb::handle, Array<int32_t>, double, nb::handle>(),
              nb::keep_alive<1, 2>(), nb::keep_alive<1, 6>())

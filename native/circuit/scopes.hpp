@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "circuit/builder.hpp"
+#include "common/interned.hpp"
 
 namespace fptkc::circuit {
 
@@ -42,8 +43,9 @@ public:
           memory_(guard, 5 * int64_t(gates.size()) + 8 * int64_t(variables)),
           reached_(gates.size()),
           positions_(variables + size_t(1), -1),
-          slots_(1024),
+          keys_(guard),
           sets_(gates.size()) {
+        intern(0);
         number_variables();
         while (size_t(64) << height_ < order_.size()) ++height_;
         for (Gate gate = 0; gate < gates.size(); ++gate) {
@@ -100,7 +102,7 @@ public:
             }
             std::vector<Gate> parts;
             const size_t first = 64 * (node - (uint64_t(1) << height_));
-            for (uint64_t bits = keys_[set]; bits; bits &= bits - 1) {
+            for (uint64_t bits = keys_[set][0]; bits; bits &= bits - 1) {
                 parts.push_back(either_way(order_[first + std::countr_zero(bits)]));
             }
             return gate = conjoin_narrowly(builder, parts);
@@ -149,35 +151,12 @@ private:
     }
 
     Set intern(uint64_t key) {
-        auto slot_of = [&](uint64_t wanted) -> Set& {
-            const uint64_t hash = (wanted ^ wanted >> 29) * 0x9e3779b97f4a7c15;
-            for (size_t slot = hash >> 32;; ++slot) {
-                Set& set = slots_[slot & (slots_.size() - 1)];
-                if (!set || keys_[set] == wanted) return set;
-            }
-        };
         guard_.tick(20);
-        if (!key) return 0;
-        if (2 * keys_.size() > slots_.size()) {
-            if (keys_.size() >> 31) throw MemoryExceeded();
-            memory_.add(slots_.size() * sizeof(Set));
-            slots_.assign(2 * slots_.size(), 0);
-            for (Set set = 1; set < keys_.size(); ++set) {
-                guard_.tick(20);
-                slot_of(keys_[set]) = set;
-            }
-        }
-        Set& set = slot_of(key);
-        if (!set) {
-            set = Set(keys_.size());
-            memory_.make_room(keys_, 1);
-            keys_.push_back(key);
-        }
-        return set;
+        return keys_.add({&key, 1});
     }
 
     Set halves(Set low, Set high) { return intern(uint64_t(high) << 32 | low); }
-    Set half(Set set, int which) const { return Set(keys_[set] >> 32 * which); }
+    Set half(Set set, int which) const { return Set(keys_[set][0] >> 32 * which); }
 
     Set singleton(int64_t position) {
         Set set = intern(uint64_t(1) << position % 64);
@@ -190,8 +169,8 @@ private:
     Set unite(Set a, Set b, int level, bool& overlap) {
         if (!a || !b) return a | b;
         if (a == b || !level) {
-            overlap |= (keys_[a] & keys_[b]) != 0;
-            return a == b ? a : intern(keys_[a] | keys_[b]);
+            overlap |= (keys_[a][0] & keys_[b][0]) != 0;
+            return a == b ? a : intern(keys_[a][0] | keys_[b][0]);
         }
         const Set low = unite(half(a, 0), half(b, 0), level - 1, overlap);
         return halves(low, unite(half(a, 1), half(b, 1), level - 1, overlap));
@@ -200,7 +179,7 @@ private:
     Set subtract(Set a, Set b, int level) {
         if (!a || a == b) return 0;
         if (!b) return a;
-        if (!level) return intern(keys_[a] & ~keys_[b]);
+        if (!level) return intern(keys_[a][0] & ~keys_[b][0]);
         const Set low = subtract(half(a, 0), half(b, 0), level - 1);
         return halves(low, subtract(half(a, 1), half(b, 1), level - 1));
     }
@@ -213,7 +192,7 @@ private:
             word = 2 * word + which;
             set = half(set, which);
         }
-        return order_[64 * word + std::countr_zero(keys_[set])];
+        return order_[64 * word + std::countr_zero(keys_[set][0])];
     }
 
     GatesView gates_;
@@ -223,8 +202,8 @@ private:
     std::vector<uint8_t> reached_;
     std::vector<int32_t> positions_, order_;  // Of a variable; and the variable at a position.
     int height_ = 0;
-    std::vector<uint64_t> keys_ = {0};  // At level 0 a set's bits, and above it its two halves.
-    std::vector<Set> slots_, sets_;
+    Interned<uint64_t> keys_;  // At level 0 a set's bits, and above it its two halves.
+    std::vector<Set> sets_;
 };
 
 }  // namespace fptkc::circuit

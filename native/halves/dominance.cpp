@@ -162,7 +162,9 @@ Words count_within(std::span<const int64_t> columns, std::span<const int64_t> bo
     const MemoryClaim claim(guard, 8 * tallies * right.points().size());
     Pairs pairs{left, right, unit, guard, stop, Words(tallies * right.points().size())};
     Words found{pairs.count(left.points(), right.points(), ~uint64_t{0} >> (64 - axes))};
-    for (const Wide ones : tallies_by_bit(std::span(pairs.partners))) found.push_back(ones);
+    found.resize(1 + std::bit_width(pairs.partners.size() / 2));
+    for (size_t point = 0; point < pairs.partners.size(); ++point)
+        each_bit(point, [&](size_t bit) { found[1 + bit] += pairs.partners[point]; });
     return found;
 }
 

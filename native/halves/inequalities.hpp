@@ -5,17 +5,6 @@
 
 namespace fptkc::halves {
 
-// For each bit of an index, the sum of the counts whose index has it. It uses the counts up.
-template <class Count>
-std::vector<Wide> tallies_by_bit(std::span<Count> counts) {
-    std::vector<Wide> tallies(std::bit_width(counts.size() / 2));
-    for (size_t bit = tallies.size(); bit-- > 0;) {
-        for (size_t half = size_t{1} << bit, i = 0; i < half; ++i)
-            tallies[bit] += counts[half + i], counts[i] += counts[half + i];
-    }
-    return tallies;
-}
-
 // The assignments to at most 48 variables under which no sum is above its bound. `columns` has, for
 // each variable, its coefficient in each of the at most 64 sums. No partial sum may pass 2^61.
 // With `tallies`, there follows for each variable of the second half how many of them have it.

@@ -62,23 +62,14 @@ void make_threshold(Threshold* self, Array<uint64_t> coefficients, Sizes sizes, 
     run_guarded(budget, [&](Guard& guard) { new (self) Threshold(keys, sizes, capacity, guard); });
 }
 
-nb::list at_most(const Threshold& self, Array<uint64_t> numbers, bool tallies, int jobs,
-                 nb::handle budget) {
+nb::bytes at_most(const Threshold& self, Array<uint64_t> numbers, int jobs, nb::handle budget) {
     const auto keys = to_keys(numbers);
     std::vector<Wide> counts(jobs);
-    std::vector<Threshold::Partners> partners(jobs,
-                                              tallies ? self.no_partners() : Threshold::Partners{});
     in_parallel(keys.size() - 2, jobs, budget, [&](size_t i, int worker, Guard& guard, auto& stop) {
-        counts[worker] +=
-            self.count(keys[0], keys[i + 1], keys[i + 2], partners[worker], guard, stop);
+        counts[worker] += self.count(keys[0], keys[i + 1], keys[i + 2], guard, stop);
     });
-    nb::list found;
-    for (int worker = 0; worker < jobs; ++worker) {
-        auto own = tallies ? self.tallies(partners[worker]) : std::vector<Wide>();
-        own.insert(own.begin(), counts[worker]);
-        found.append(nb::bytes(own.data(), own.size() * sizeof(Wide)));
-    }
-    return found;
+    const Wide total = std::reduce(counts.begin(), counts.end());
+    return nb::bytes(&total, sizeof total);
 }
 
 nb::list to_arrays(const std::vector<Words>& rows) {

@@ -60,13 +60,13 @@ public:
     // Starts the next range where this one ends.
     void advance() { from = to; }
 
-    // Calls `visit(key, outer index, inner index)` for each sum in the range.
+    // Calls `visit(key)` for each sum in the range.
     template <class Visit>
     void each(Visit&& visit) const {
         const Key* keys = half_.inner.data();
         for (size_t i = 0; i < from.size(); ++i) {
             const Key outer = offset_ + half_.outer[i];
-            for (size_t j = from[i], end = to[i]; j < end; ++j) visit(outer + keys[j], i, j);
+            for (size_t j = from[i], end = to[i]; j < end; ++j) visit(outer + keys[j]);
         }
     }
 

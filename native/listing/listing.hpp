@@ -3,12 +3,10 @@
 
 #include <cmath>
 #include <deque>
-#include <random>
 
 #include "common/parallel.hpp"
 #include "common/vector_unit.hpp"
 #include "listing/evaluator.hpp"
-#include "listing/sieve.hpp"
 
 namespace fptkc::listing {
 
@@ -19,29 +17,15 @@ public:
           digits(formula.digits),
           unit_(unit),
           block_bits_(std::max(inputs.size(), lane_inputs) - lane_inputs),
-          program_(formula, guard),
-          sieve_(Sieve::of(formula)) {
+          program_(formula, guard) {
         if (unit >= vector_units().size()) throw std::invalid_argument("no such vector unit here");
         const size_t tried = std::min<uint64_t>(samples, uint64_t{1} << block_bits_);
         const auto block = Evaluator(program_, unit, guard).forecast(block_bits_, tried);
-        double sieved = 0;
-        std::mt19937_64 random;
-        for (size_t i = 0; sieve_ && i < samples; ++i) {
-            const uint64_t start = (random() << Sieve::least_bits) % (uint64_t{1} << block_bits_);
-            const auto found = sieve_->run(start, Sieve::least_bits, unit);
-            sieved +=
-                (found.work + block.alone * found.blocks.size()) / (samples << Sieve::least_bits);
-        }
-        if (sieved >= block.in_order) sieve_.reset();
         const double worst_block =
             program_.operands.size() + ((program_.key.size() + program_.columns.size()) << 6);
-        // The sieve holds a word for each linear system that has a solution: at most 2^18 of them.
-        task_bits_ = sieve_ ? std::min(most_bits_of_task, 8 + sieve_->kept()) : most_bits_of_task;
-        while (!sieve_ && task_bits_ && std::ldexp(worst_block, task_bits_) > most_work_of_task) {
-            --task_bits_;
-        }
+        while (task_bits_ && std::ldexp(worst_block, task_bits_) > most_work_of_task) --task_bits_;
         const double starting = std::ldexp(50 + block.alone, -static_cast<int>(task_bits_));
-        work = std::ldexp(sieve_ ? sieved : block.in_order + starting, block_bits_) + block.alone;
+        work = std::ldexp(block.in_order + starting, block_bits_) + block.alone;
         models = std::ldexp(block.models, block_bits_);
     }
 
@@ -55,7 +39,6 @@ public:
         }
         const size_t piece_bits = std::max(bits, lane_inputs) - lane_inputs;
         const size_t task_bits = std::min(piece_bits, task_bits_);
-        const bool sieves = sieve_ && task_bits >= Sieve::least_bits;
         const uint64_t tasks = (stop - start) << (piece_bits - task_bits);
         std::deque<Evaluator> evaluators;
         do {
@@ -65,32 +48,21 @@ public:
         std::atomic<bool> stopped = false;
         parallel_for(evaluators.size(), tasks, guard, stopped, [&](uint64_t task, int worker) {
             const uint64_t first = (start << piece_bits) + (task << task_bits);
-            if (!sieves) {
-                return evaluators[worker].run(first, first + (uint64_t{1} << task_bits),
-                                              found[worker]);
-            }
-            for (const uint64_t block : sieve_->run(first, task_bits, unit_).blocks) {
-                if (stopped) return;
-                evaluators[worker].run(block, block + 1, found[worker]);
-                guard.poll();
-            }
+            evaluators[worker].run(first, first + (uint64_t{1} << task_bits), found[worker]);
         });
     }
 
     std::vector<int32_t> inputs, digits;  // as in the translation
     double work = 0, models = 0;          // forecasts for all assignments
-    size_t linear_inputs() const { return sieve_ ? sieve_->kept() : 0; }
     size_t bytes() const { return Evaluator::bytes(program_); }
 
 private:
     static constexpr size_t samples = 32;
     // A task is small enough that the limits hold even where the forecast is far too low.
     static constexpr double most_work_of_task = 1e8;
-    static constexpr size_t most_bits_of_task = 17;
 
-    size_t unit_, block_bits_, task_bits_;
+    size_t unit_, block_bits_, task_bits_ = 17;
     Program program_;
-    std::optional<Sieve> sieve_;
 };
 
 }  // namespace fptkc::listing

@@ -43,7 +43,6 @@ NB_MODULE(listing, module) {
         .def_ro("digits", &Lister::digits)
         .def_ro("work", &Lister::work)
         .def_ro("models", &Lister::models)
-        .def_prop_ro("linear_inputs", &Lister::linear_inputs)
         .def_prop_ro("bytes", &Lister::bytes)
         .def("visit", visit);
 }

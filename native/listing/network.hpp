@@ -21,8 +21,7 @@ struct Gate {
     static constexpr uint8_t steady = 63;
 
     Kind kind;
-    uint8_t level;   // the lowest bit of the block's number that it depends on, or `steady`
-    uint8_t degree;  // a bound on its degree as a polynomial in the inputs, if that is below 3
+    uint8_t level;  // the lowest bit of the block's number that it depends on, or `steady`
 };
 
 struct Term {
@@ -37,7 +36,6 @@ public:
         add(Gate::parity, {});
         for (size_t i = 0; i < std::max(inputs, lane_inputs); ++i) {
             add(Gate::input, {});
-            gates_.back().degree = 1;
             if (i >= lane_inputs) gates_.back().level = i - lane_inputs;
         }
     }
@@ -67,7 +65,7 @@ public:
     }
 
     // The bit of `rows` that the operands spell, of which there are at most 6.
-    // By its algebraic normal form, which shows its degree.
+    // By its algebraic normal form.
     Signal table(const Signals& operands, uint64_t rows) {
         for (size_t i = 0; i < 6; ++i) rows ^= rows << (1 << i) & rows_with_bit[i];
         Signals monomials;
@@ -150,12 +148,9 @@ private:
         if (operands_.items.size() + size() > 1 << 28) throw MemoryExceeded();
         memory_.add(96 + 16 * operands.size());  // This also stands for the passes over the gates.
         guard_.tick(100);
-        Gate gate{kind, Gate::steady, 0};
+        Gate gate{kind, Gate::steady};
         for (const Signal x : operands) {
-            const uint8_t degree = gates_[x / 2].degree;
             gate.level = std::min(gate.level, level(x));
-            gate.degree = kind == Gate::parity ? std::max(gate.degree, degree)
-                                               : std::min(gate.degree + degree, 3);
             operands_.items.push_back(x);
         }
         operands_.end_row();

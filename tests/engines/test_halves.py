@@ -288,6 +288,6 @@ def test_each_way_gives_each_of_its_readings(largest):
                     pass
                 readings.assert_reading(attempt.value(algebra), algebra, models, rng)
                 taken[name] += 1
-    others = {"Slacks", "SeveralSums", "OneSum"} if largest < 1 << 60 else set()
+    others = {"Slacks", "SeveralSums"} if largest < 1 << 60 else set()
     assert taken.keys() >= {"Merging", "Equations", "Tilting", *others}
     assert "Series" in taken or largest > 9

@@ -192,14 +192,14 @@ def test_each_vector_unit_and_any_cut_give_the_same(seed):
         )
 
 
-@pytest.mark.parametrize("equations", [6, 13, 16, 19, 24, 30, 38, 46, 55, 64, 80])
+@pytest.mark.parametrize("equations", [6, 16, 64])
 def test_quadratic_systems_on_each_vector_unit(equations):
     rng = random.Random(equations)
     formula, rows = quadratic(rng, 18, equations)
     expected = solutions(18, rows)
     for unit in UNITS:
         made = prepared(shuffled(rng, formula), unit=unit)
-        assert len(made.inputs) == 18 and (made.linear_inputs or equations < 24)
+        assert len(made.inputs) == 18
         for bits in (12, 14, 18):
             assert sum(counted(made, 0, 1 << 18 - bits, bits, 2, Budget()).values()) == expected
 

@@ -12,7 +12,7 @@ class Halves(Engine):
 
     takes = frozenset({"weights", "degrees"})
     reads = EVERY_QUESTION
-    recounts = frozenset({"models"})  # The ways that count pairs cannot list them.
+    recounts = frozenset({"gradient", "models"})  # The ways that count pairs cannot list them.
 
     def propose(self, form: Form) -> Iterator[Offer]:
         formula, tuning = form.formula, self.tuning

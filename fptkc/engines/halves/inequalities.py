@@ -1,8 +1,4 @@
-"""Inequalities, where pairs are counted without being listed. All models must be worth the same.
-
-A kernel gives the tallies of its right half, so a gradient takes a second run with the halves
-exchanged.
-"""
+"""Inequalities, where pairs are counted without being listed. All models must be worth the same."""
 
 import math
 from array import array
@@ -36,41 +32,28 @@ class OneSum(Way):
         if row.span >> 124 or not is_in_reach(blocks):
             return
         self._lists = lists = dealt(blocks, _PRICES, tuning, budget)
-        self._row, self._runs = row, 1 + (algebra.reads == "gradient")
+        self._weights = list(map(abs, row.coefficients(lists.order)))
         self._whole, self._bounds = ends_of(row, size)
         work = lists.work * max(len(self._bounds), 1)
         self.pieces = math.ceil(work / tuning.halves_piece)
-        self.work_per_piece = self._runs * work / self.pieces
-        self.bytes = self._runs**2 * lists.bytes
+        self.work_per_piece, self.bytes = work / self.pieces, lists.bytes
 
     def run(self, start: int, stop: int, cores: int, budget: Budget) -> Totals:
-        order, sizes, middle = self._lists.order, self._lists.sizes, sum(self._lists.sizes[:2])
-        turns = [(order, sizes), (order[middle:] + order[:middle], sizes[2:] + sizes[:2])]
-        self.kernel = self.kernel or [
-            native.Threshold(as_words(self._weights(own), 2), cut, self._lists.capacity, budget)
-            for own, cut in turns[: self._runs]
-        ]
-        totals, whole = Counter[int](), 0 if start else self._whole
-        for kernel, (own, cut) in zip(self.kernel, turns, strict=False):
-            right = own[sum(cut[:2]) :]
-            counts = [whole, *[whole // 2] * len(right) * (self._runs > 1)]
-            for bound, sign in budget.watch(self._bounds):
-                low = max(bound - sum(self._weights(right)), 0)
-                ends = as_words([bound, *cuts(low, bound + 1, self.pieces, start, stop)], 2)
-                for words in kernel.count(ends, self._runs > 1, cores, budget):
-                    for i in range(len(counts)):
-                        counts[i] += sign * int.from_bytes(words[16 * i : 16 * i + 16], "little")
-            totals[0] += counts[0] * (own is order)
-            for v, chosen in zip(right, counts[1:], strict=False):
-                totals[v] += counts[0] - chosen if self._row.terms.get(v, 0) < 0 else chosen
-        return totals
-
-    def _weights(self, variables: Sequence[int]) -> list[int]:
-        return list(map(abs, self._row.coefficients(variables)))
+        lists, total = self._lists, 0 if start else self._whole
+        given = as_words(self._weights, 2), lists.sizes, lists.capacity
+        self.kernel = self.kernel or native.Threshold(*given, budget)
+        for bound, sign in budget.watch(self._bounds):
+            low = max(bound - sum(self._weights[sum(lists.sizes[:2]) :]), 0)
+            ends = as_words([bound, *cuts(low, bound + 1, self.pieces, start, stop)], 2)
+            total += sign * int.from_bytes(self.kernel.count(ends, cores, budget), "little")
+        return {0: total}
 
 
 class SeveralSums(Way):
-    """A piece fixes some variables. Each end of a row's range is an axis on which pairs compare."""
+    """A piece fixes some variables. Each end of a row's range is an axis on which pairs compare.
+
+    The kernel tallies its right half, so a gradient takes a second run with the halves exchanged.
+    """
 
     def __init__(
         self, rows: list[Sum], algebra: Algebra[object], size: int, tuning: Tuning, budget: Budget

@@ -61,9 +61,9 @@ def ways(
     if not all_alike:
         return
     rows = [row.unrolled() for row in rows]
-    if only_counts and len(rows) == 1 and tuning.uses("merged_in_order"):
+    if algebra.reads == "sums" and len(rows) == 1 and tuning.uses("merged_in_order"):
         yield OneSum(rows[0], algebra, size, tuning, budget), "halves merged in order"
-    if only_counts and len(rows) > 1 and tuning.uses("compared_on_each_sum"):
+    if only_counts and tuning.uses("compared_on_each_sum"):
         yield SeveralSums(rows, algebra, size, tuning, budget), "halves compared on each sum"
     if len(rows) > 1 and tuning.uses("slacks_at_once"):
         yield Slacks(rows, algebra, size, tuning, budget), "branching on all slacks at once"

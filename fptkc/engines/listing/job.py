@@ -38,8 +38,6 @@ class InputRanges(Visiting):
         self.lay_out(columns, made.digits)
         self._order, self.inputs = made.inputs, len(made.inputs)
         self.reason = f"{self.inputs} inputs define all other variables"
-        if made.linear_inputs:
-            self.reason += f", and {made.linear_inputs} of them are solved for"
         self.pieces, self._bits = 1, self.inputs
         while True:
             work, size = self.price(made.models, self.pieces)

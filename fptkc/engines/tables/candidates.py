@@ -24,7 +24,7 @@ from fptkc.td.graphs import Graph, mixed_graph
 from fptkc.td.spreading import gathered, spread
 from fptkc.tuning import Tuning
 
-ANNEALING = "annealed min-fill"
+FLOW_CUTTER = "FlowCutter"
 
 
 class Candidate(Record):
@@ -49,7 +49,7 @@ def candidates(task: Task, method: Method, budget: Budget) -> Iterator[Candidate
     """An endless sequence of rising price.
 
     goatd's own choice of heuristics goes by the clock. So a route that must repeat does without
-    it: on one core it takes a counted number of FlowCutter's steps, and for a circuit it anneals.
+    it: on one core, and for a circuit, it takes a counted number of FlowCutter's steps.
     """
     seed, tuning = method.seed, method.tuning
     formula, n = task.formula, task.formula.variables
@@ -99,15 +99,8 @@ def candidates(task: Task, method: Method, budget: Budget) -> Iterator[Candidate
     def portfolio(short: int, seconds: float, seed: int) -> "Forest | None":
         return tree(short, lambda g: orders.portfolio(g, seconds, seed=seed, budget=budget))
 
-    def flow_cutter(short: int, seconds: float, seed: int) -> "Forest | None":
-        return tree(short, lambda g: orders.cut(g, seconds, seed, budget))
-
-    def annealing(short: int, seconds: float, seed: int) -> "Forest | None":
-        def find(g: Graph) -> "array[int]":
-            start = orders.min_fill(g, weights=weights(), seed=seed, budget=budget)
-            return orders.annealed(g, start, seconds, seed, budget)
-
-        return tree(short, find)
+    def flow_cutter(short: int, seconds: float) -> "Forest | None":
+        return tree(short, lambda g: orders.cut(g, seconds, budget))
 
     def breadth_first(smooth: bool) -> Forest:
         order = [v for v in orders.breadth_first(graph(0), budget=budget) if v < n]
@@ -152,11 +145,9 @@ def candidates(task: Task, method: Method, budget: Budget) -> Iterator[Candidate
             yield Candidate("min-fill", 4 * price * 2**attempt, partial(min_fill, short, seed))
         work = max(tuning.first_decomposing, 10 * price) * 3**attempt
         seconds, short = work * tuning.seconds_per_work, unusual if attempt % 3 == 2 else usual
-        if task.algebra.repeatable:
-            yield Candidate(ANNEALING, work, partial(annealing, usual, seconds, seed))
-        elif budget.jobs == 1:
-            draw = partial(flow_cutter, short, seconds, seed)
-            yield Candidate("FlowCutter", surcharge() * (work + tuning.first_decomposing), draw)
+        if task.algebra.repeatable or budget.jobs == 1:
+            draw = partial(flow_cutter, short, seconds)
+            yield Candidate(FLOW_CUTTER, surcharge() * (work + tuning.first_decomposing), draw)
         else:
             draw = partial(portfolio, short, seconds, seed)
             yield Candidate("goatd", surcharge() * (work + tuning.first_decomposing), draw)

@@ -11,7 +11,7 @@ from fptkc.engines.base import EVERY_READING, Attempt, Count, Cutter, Engine, Fo
 from fptkc.engines.question import Question
 from fptkc.engines.subsets.engine import Subsets
 from fptkc.engines.tables.candidates import (
-    ANNEALING,
+    FLOW_CUTTER,
     Candidate,
     candidates,
     digit_sweeps,
@@ -136,14 +136,14 @@ class _Run(TableRun):
         return TableCutter(Recipe.of(plan, question), exponent, count, self._budget)
 
     def circuit(self, visible: int) -> "tuple[Gates, Vtree | None]":
-        """Along an annealed plan, if the circuit is large enough to pay for a better one."""
+        """Along FlowCutter's plan, if the circuit is large enough to pay for a better one."""
         method, budget, task = self._method, self._budget, self.plan.task
         tuning, best = method.tuning, self
-        worth = min(task.algebra.price * tuning.planning_share * self.work, tuning.most_annealing)
+        worth = min(task.algebra.price * tuning.planning_share * self.work, tuning.most_replanning)
         is_tiny = self.plan.schedule.log_rows <= 3  # Then a circuit is only long, under any plan.
-        if method.forest is None and worth >= tuning.least_annealing and not is_tiny:
+        if method.forest is None and worth >= tuning.least_replanning and not is_tiny:
             stream = candidates(task, method, budget)
-            found = next(x for x in stream if x.origin == ANNEALING and x.price > worth / 3)
+            found = next(x for x in stream if x.origin == FLOW_CUTTER and x.price > worth / 3)
             with suppress(MemoryLimitError):  # The plan in hand stands.
                 if found.price <= 2 * worth and (forest := found.draw()):
                     other = _Run(plans_along(task, "", forest, method, budget)[0], self._engine)
