@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from fptkc import td as td
     from fptkc.budget import Budget
     from fptkc.compiled import Circuit
-    from fptkc.modelling.automata import automaton
     from fptkc.modelling.factors import factor
     from fptkc.modelling.functions import (
         accepted_by,
@@ -29,7 +28,7 @@ if TYPE_CHECKING:
         table,
         xor,
     )
-    from fptkc.modelling.integers import all_different, element
+    from fptkc.modelling.integers import all_different, automaton, element
     from fptkc.solve.plan import Plan
     from fptkc.system import System, parse, read
 
@@ -61,7 +60,7 @@ __all__ = [
 ]
 
 if not TYPE_CHECKING:
-    _HOMES = "system", "modelling.functions", "modelling.integers", "modelling.automata"
+    _HOMES = "system", "modelling.functions", "modelling.integers"
     _LATER = "modelling.factors", "solve.plan", "compiled"
     __getattr__ = lazy.exports(__name__, __all__, "budget", *_HOMES, *_LATER)
     __dir__ = __all__.copy

@@ -1,13 +1,14 @@
 """What the commands share that ask a question about the solutions of FILE."""
 
 from argparse import Namespace
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from operator import getitem
 
 from fptkc.budget import Budget
 from fptkc.cli import options
 from fptkc.cli.inputs import Input
 from fptkc.constraints.theory import Theory
+from fptkc.modelling.answers import Name
 from fptkc.modelling.spelling import quote
 from fptkc.questions.subject import OfTheory, Subject, Weights, narrowed
 
@@ -64,3 +65,28 @@ class Asked(Input):
 def spelled(name: str, value: int | str) -> str:
     """The word for a value of an integer or a choice, which --assume reads back."""
     return f"{quote(name)}={quote(value) if isinstance(value, str) else value}"
+
+
+def table_lines(
+    columns: Sequence[str], rows: Sequence[tuple[Name, Sequence[str]]], as_json: bool
+) -> Iterator[str]:
+    """A row for each variable, name first, as CSV or JSON. An empty cell is JSON's null."""
+    if as_json:
+        import json
+
+        table = [(variable, *(x or None for x in cells)) for variable, cells in rows]
+        yield json.dumps([dict(zip(columns, row, strict=True)) for row in table])
+        return
+    yield ",".join(columns)
+    for variable, cells in rows:
+        yield ",".join((csv_cell(str(variable)), *cells))
+
+
+def csv_cell(name: str) -> str:
+    """A name as CSV holds it."""
+    if not name.isprintable():
+        name = quote(name)
+    # A spreadsheet would run such a cell as a formula; after an apostrophe it is text.
+    if name.lstrip().startswith(tuple("=+-@＝＋－＠")):
+        name = "'" + name
+    return name if set(name).isdisjoint(',;"') else '"' + name.replace('"', '""') + '"'

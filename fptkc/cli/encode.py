@@ -8,7 +8,7 @@ from fptkc.encode.encoding import clauses_for, encode, merged_decomposition
 from fptkc.files.writing import write_together
 from fptkc.formats import pace
 from fptkc.formats.dimacs import writer
-from fptkc.modelling.factor_bits import lowered
+from fptkc.modelling.factors import lowered
 
 EXAMPLE = "fptkc encode examples/roster.cons -o roster.cnf --td-out cnf.td"
 

@@ -8,8 +8,8 @@ from argparse import Namespace
 
 import numpy as np
 
-from fptkc.cli import options, tables
-from fptkc.cli.assignments import Asked, spelled
+from fptkc.cli import options
+from fptkc.cli.assignments import Asked, csv_cell, spelled
 from fptkc.errors import InputError
 from fptkc.files import Text, read_text
 from fptkc.questions.columns import resolved
@@ -45,7 +45,7 @@ def run(arguments: Namespace, asked: Asked) -> None:
         ]
         options.answer(arguments, [json.dumps(records)])
     else:
-        options.answer(arguments, [",".join(map(tables.cell, names))])
+        options.answer(arguments, [",".join(map(csv_cell, names))])
         options.answer(arguments, map(",".join, cells))
 
 

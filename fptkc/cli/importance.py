@@ -11,8 +11,8 @@ from typing import Any
 from fptkc.arithmetic.inexact import require_exact
 from fptkc.arithmetic.reals import context, rounded
 from fptkc.budget import Budget
-from fptkc.cli import options, tables
-from fptkc.cli.assignments import Asked
+from fptkc.cli import options
+from fptkc.cli.assignments import Asked, table_lines
 from fptkc.cli.results import number_text
 from fptkc.errors import InputError
 
@@ -65,7 +65,7 @@ def run(arguments: Namespace, budget: Budget) -> None:
         birnbaum, digits = _difference(true, false) if arguments.fast else (true - false, 15)
         measures = ratio(birnbaum, 1, digits), ratio(birnbaum * p, total, digits)
         rows.append((name, (ratio(p, 1), *measures, ratio(true, total), ratio(total, false))))
-    options.answer(arguments, tables.lines(_COLUMNS, rows, arguments.json))
+    options.answer(arguments, table_lines(_COLUMNS, rows, arguments.json))
 
 
 def _difference(first: Any, second: Any) -> tuple[Fraction, int]:

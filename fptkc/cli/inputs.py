@@ -122,7 +122,7 @@ class Input:
         """The source. A circuit gives the definitions of its gates, as `clauses` if asked."""
         if isinstance(self.source, Theory):
             return self.source
-        from fptkc.encode.from_gates import formula_of_gates
+        from fptkc.encode.tseitin_cnf import formula_of_gates
 
         formula = formula_of_gates(self.circuit().gates, self.budget, clauses=clauses)
         return self.declared.replace(formula=formula, coding=None)

@@ -6,8 +6,8 @@ from typing import Any
 
 from fptkc.arithmetic.reals import context, rounded
 from fptkc.budget import Budget
-from fptkc.cli import options, tables
-from fptkc.cli.assignments import Asked, spelled
+from fptkc.cli import options
+from fptkc.cli.assignments import Asked, spelled, table_lines
 from fptkc.errors import InputError
 from fptkc.formats.numbers import format_integer
 from fptkc.questions.quotients import IMPOSSIBLE, short
@@ -50,4 +50,4 @@ def run(arguments: Namespace, budget: Budget) -> None:
     rows = list(zip(asked.resolver.names, map(cells, parts), strict=False))
     for name, table in subject.tables(parts, weights, exact).items():
         rows += ((spelled(name, value), cells(part)) for value, part in table.items())
-    options.answer(arguments, tables.lines(_COLUMNS, rows, arguments.json))
+    options.answer(arguments, table_lines(_COLUMNS, rows, arguments.json))

@@ -27,7 +27,7 @@ def subject_of(circuit: "Circuit", resolver: Resolver, seed: int | None) -> Subj
         return _OfGates(resolver, circuit._restricted(resolver.conditions(), budget))
     if resolver.is_weighted and resolver.theory.factor_weights:
         raise InputError("a circuit with factors takes no show=; give that to `compile`")
-    from fptkc.encode.from_gates import formula_of_gates
+    from fptkc.encode.tseitin_cnf import formula_of_gates
 
     conditions = resolver.conditions()
     gates = replace(circuit._gates, variables=conditions.variables)

@@ -1,11 +1,28 @@
-"""Sets of integers as sorted tuples of inclusive ranges that neither overlap nor touch."""
+"""Sets of integers as sorted tuples of inclusive ranges that neither overlap nor touch.
+
+The spans that a comparison allows need not be in that form.
+"""
 
 from bisect import bisect_left
 from collections.abc import Iterable
+from math import inf
 from operator import itemgetter
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 Ranges: TypeAlias = tuple[tuple[int, int], ...]
+
+Spans: TypeAlias = tuple[tuple[Any, Any], ...]
+"""Inclusive ranges of integers, whose ends may be infinite."""
+
+COMPARISONS: dict[str, Spans] = {
+    "<": ((-inf, -1),),
+    "<=": ((-inf, 0),),
+    "=": ((0, 0),),
+    "!=": ((-inf, -1), (1, inf)),
+    ">=": ((0, inf),),
+    ">": ((1, inf),),
+}
+"""Where each comparison wants the left side minus the right."""
 
 
 def clipped(ranges: Iterable[tuple[int, int]], top: int) -> Ranges:
@@ -44,3 +61,11 @@ def contains(ranges: Ranges, value: int) -> bool:
     """Whether `value` lies in one of the ranges."""
     found = first_reaching(ranges, value)
     return found is not None and found[0] <= value
+
+
+def shifted(spans: Spans, offset: int) -> Spans:
+    """The spans moved by an integer, which may be too large to add to a float."""
+    return tuple(
+        (low if low == -inf else low + offset, high if high == inf else high + offset)
+        for low, high in spans
+    )

@@ -58,7 +58,7 @@ class Theory(Record, hidden=("origins", "captions")):
 
     @property
     def has_tables(self) -> bool:
-        """Whether it has factors that are not among its weights; see `modelling.factor_bits`."""
+        """Whether it has factors that are not among its weights; see `modelling.factors`."""
         return bool(self.coding and self.coding.axes)
 
     @property

@@ -13,10 +13,9 @@ from fptkc.budget import Budget
 from fptkc.circuit.unused import Used
 from fptkc.constraints import Constraint, Formula, clause
 from fptkc.constraints.formula import FormulaLike, as_formula, runs
-from fptkc.encode.choice import chosen_forest
 from fptkc.encode.from_monoid import constraint_sdnnf
 from fptkc.encode.tseitin_cnf import tseitin
-from fptkc.encode.vtrees import Layout, lay_out
+from fptkc.encode.vtrees import Layout, chosen_forest, lay_out
 from fptkc.td.decomposition import TreeDecomposition
 from fptkc.td.forests import Forest, forest_of_chains
 from fptkc.td.graphs import incidence_graph

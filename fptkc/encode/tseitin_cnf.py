@@ -1,11 +1,13 @@
-"""The Tseitin encoding of an SDNNF, with full equivalences so that the count is kept."""
+"""Tseitin encodings of an SDNNF and of a circuit, with full equivalences to keep the count."""
 
 from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from fptkc import limits
 from fptkc.budget import Budget
-from fptkc.constraints import Formula
+from fptkc.circuit.gates import AND, Gates
+from fptkc.constraints import Constraint, Formula, clause, reified
 from fptkc.encode.sdnnf import Sdnnf
 from fptkc.errors import InputError, require_kind
 
@@ -107,3 +109,20 @@ class _Clauses:
             self.scopes.extend((gate, -literal, 0))
         self.scopes.extend((-gate, *inputs, 0))
         return gate
+
+
+def formula_of_gates(gates: Gates, budget: Budget, *, clauses: bool = True) -> Formula:
+    """The circuit's variables come first. Without `clauses`, a gate is one reified clause."""
+    literals, scopes, variables = array("i", gates.labels), array("i"), gates.variables
+    definitions: list[Constraint] = []
+    for gate in budget.watch(range(len(gates))):
+        if not literals[gate]:
+            literals[gate] = variables = variables + 1
+            sign = -1 if gates.kinds[gate] == AND else 1  # An AND is an OR of the opposites.
+            output, inputs = sign * variables, [sign * literals[c] for c in gates.inputs(gate)]
+            if clauses:
+                scopes.extend([-output, *inputs, 0, *(x for y in inputs for x in (output, -y, 0))])
+            else:
+                definitions += reified(output, clause(inputs))
+    limits.require(variables, limits.VARIABLES, "variables in the encoding")
+    return Formula(variables, scopes).extended([*definitions, clause([literals[-1]])])

@@ -2,9 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from fptkc.modelling.expressions import array_type
-
 if TYPE_CHECKING:
     from fptkc.modelling.signatures import Array as Array
 else:
-    Array = array_type()
+    from fptkc.modelling.elementwise import Array as Array

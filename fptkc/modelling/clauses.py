@@ -5,11 +5,11 @@ from typing import Any
 
 from fptkc import limits
 from fptkc.constraints import Formula
+from fptkc.constraints.ranges import COMPARISONS, shifted
 from fptkc.errors import InputError
 from fptkc.modelling.arguments import integer
 from fptkc.modelling.draft import Draft
 from fptkc.modelling.lowering import restricted
-from fptkc.modelling.spans import COMPARISONS, shifted
 
 
 def clause_formula(source: Any, variables: int | None) -> Formula:

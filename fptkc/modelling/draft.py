@@ -1,9 +1,13 @@
-"""A formula under construction, whose helper variables get their final numbers last."""
+"""A formula under construction, whose helper variables get their final numbers last.
+
+`definitions` finds what the helpers stand for again, so that output can leave them out.
+"""
 
 from array import array
 from collections.abc import Iterable, Mapping
 
-from fptkc.constraints import Clause, Constraint, Formula
+from fptkc.constraints import Clause, Constraint, Formula, Guarded, Xor
+from fptkc.constraints.base import Plain
 
 HELPERS = 1 << 30
 """Helpers are numbered from just above this until the number of the user's variables is known."""
@@ -85,3 +89,28 @@ def moved(formula: Formula, visible: int, target: int) -> Formula:
                 # Renaming simplified a constraint, so the scopes no longer fit.
                 return Formula.of(total, (constraint.renamed(rename) for constraint in formula))
     return Formula(total, array("i", map(rename, formula.scopes)), others)
+
+
+def definitions(constraints: Iterable[Constraint], visible: int) -> dict[int, tuple[int, Plain]]:
+    """For each helper in rising order, the index of the constraint that defines it, and its value.
+
+    The value reads lower variables only. A helper that no one constraint defines is missing.
+    """
+    found = {}
+    for index, constraint in enumerate(constraints):
+        helper = max(constraint.variables, default=0)
+        if helper > visible and helper not in found:
+            value = _value(constraint, helper)
+            if value is not None:
+                found[helper] = index, value
+    return dict(sorted(found.items()))
+
+
+def _value(constraint: Constraint, helper: int) -> Plain | None:
+    if isinstance(constraint, Guarded) and constraint.reified and abs(constraint.guard) == helper:
+        return constraint.body if constraint.guard > 0 else constraint.body.negated()
+    if isinstance(constraint, Xor) or (
+        isinstance(constraint, Clause) and len(constraint.literals) == 1
+    ):
+        return constraint.conditioned({helper: True})
+    return None

@@ -5,17 +5,21 @@ and `all` of nothing is -1. Such answers become constant expressions here.
 """
 
 import sys
-from collections.abc import Callable, Sequence
-from functools import partial
-from typing import Any, ClassVar, Self
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
+from itertools import pairwise
+from typing import Any, Self
 
 import numpy as np
 
-from fptkc.modelling.cautions import field_order
+from fptkc._native.arrays import retry_comparisons
+from fptkc.errors import InputError
+from fptkc.modelling import expressions
+from fptkc.modelling.arguments import field_order, scalar
 from fptkc.modelling.indexing import has_variables, indexed
-from fptkc.modelling.products import is_product, product
 
-_COMPARISONS = (np.less, np.less_equal, np.equal, np.not_equal, np.greater_equal, np.greater)
+# In the order in which CPython numbers them.
+_COMPARISONS = (np.less, np.less_equal, np.equal, np.not_equal, np.greater, np.greater_equal)
 _LOGICAL: dict[np.ufunc, np.ufunc] = {
     np.logical_and: np.bitwise_and,
     np.logical_or: np.bitwise_or,
@@ -33,18 +37,9 @@ _EXTREMES: dict[np.ufunc, str] = {np.minimum: "min", np.maximum: "max"}
 _SUMS_OF_PRODUCTS = (np.dot, np.vdot, np.inner, np.tensordot, np.einsum, np.convolve, np.correlate)
 
 
-class Elementwise(np.ndarray[Any, np.dtype[np.object_]]):
-    """An array of expressions. It slices, sums and broadcasts like any other.
+class Array(np.ndarray[Any, np.dtype[np.object_]]):
+    """An array of expressions. It slices, sums and broadcasts like any other."""
 
-    The subclass that `expressions.array_type` makes says how an element becomes an expression.
-    """
-
-    _expression: ClassVar["staticmethod[[Any], Any]"]
-    _condition: ClassVar["staticmethod[[Any], Any]"]
-    _function: ClassVar["staticmethod[..., Any]"]
-    _total: ClassVar["staticmethod[..., Any]"]
-    _selected: ClassVar["staticmethod[..., Any]"]
-    _if_else: ClassVar["staticmethod[..., Any]"]
     __array_priority__ = 1
 
     @property
@@ -66,7 +61,7 @@ class Elementwise(np.ndarray[Any, np.dtype[np.object_]]):
         except IndexError:
             if not any(map(has_variables, key if isinstance(key, tuple) else [key])):
                 raise
-        return self._result(indexed(np.asarray(self), key, self._selected))
+        return self._result(indexed(np.asarray(self), key, expressions.selected))
 
     def __mul__(self, other: Any) -> Any:
         if _is_sparse_matrix(other):
@@ -89,7 +84,7 @@ class Elementwise(np.ndarray[Any, np.dtype[np.object_]]):
         # `np.zeros_like(x, dtype=int)` is of this class too, and holds plain numbers.
         if not any(np.asarray(x).dtype == object for x in operands):
             return self._wrapped(getattr(ufunc, method)(*operands, **options))
-        if ufunc is np.matmul and method == "__call__" and not options and is_product(*operands):
+        if ufunc is np.matmul and method == "__call__" and not options and _is_product(*operands):
             return self._product(*operands)
         operands = [np.asarray(x) if field_order(x) else x for x in operands]
         if ufunc in _EXTREMES:
@@ -100,14 +95,14 @@ class Elementwise(np.ndarray[Any, np.dtype[np.object_]]):
                 and not options.get("keepdims")
             ):
                 operands, options["axis"] = [np.ravel(operands[0])], 0
-            ufunc = np.frompyfunc(partial(self._function, _EXTREMES[ufunc]), 2, 1)
+            ufunc = np.frompyfunc(partial(expressions.function, _EXTREMES[ufunc]), 2, 1)
         ufunc = _LOGICAL.get(ufunc, ufunc)
         is_logical = ufunc in _LOGICAL.values()
         if is_logical or ufunc in _COMPARISONS:
             options["dtype"] = object
         if is_logical and method != "at":
             operands = [
-                _plain(self._mapped(self._condition, x)) if isinstance(x, Elementwise) else plain
+                _plain(self._mapped(_condition, x)) if isinstance(x, Array) else plain
                 for x, plain in zip(inputs, operands, strict=True)
             ]
         if method == "reduce" and ufunc in _NEUTRAL and (not self.size or "where" in options):
@@ -119,18 +114,18 @@ class Elementwise(np.ndarray[Any, np.dtype[np.object_]]):
         return self._expressions(result)
 
     def __array_function__(self, func: Any, types: Any, args: Any, kwargs: Any) -> Any:
-        if func is np.dot and len(args) == 2 and not kwargs and is_product(*args):
+        if func is np.dot and len(args) == 2 and not kwargs and _is_product(*args):
             return self._product(*args)
         if func is np.where and len(args) == 3 and has_variables(args[0]):
             operands = (np.asarray(x, dtype=object) for x in args)
-            return self._wrapped(np.frompyfunc(self._if_else, 3, 1)(*operands))
+            return self._wrapped(np.frompyfunc(expressions.if_else, 3, 1)(*operands))
         if func is np.count_nonzero and args and has_variables(args[0]):
             return np.sum(args[0] != 0, *args[1:], **kwargs)
         if func is np.isin and len(args) == 2 and not kwargs and not has_variables(args[1]):
             values = args[1].ravel().tolist() if isinstance(args[1], np.ndarray) else args[1]
             return args[0].isin(values)
         if func is np.clip and len(args) == 3 and not kwargs:
-            return Elementwise.clip(*args)
+            return Array.clip(*args)
         for given in args:
             field_order(given)
         result = super().__array_function__(func, types, args, kwargs)
@@ -149,22 +144,20 @@ class Elementwise(np.ndarray[Any, np.dtype[np.object_]]):
 
     def implies(self, other: object) -> Any:
         """Each condition implies its counterpart."""
-        return np.frompyfunc(lambda a, b: self._condition(a).implies(b), 2, 1)(self, other)
+        return np.frompyfunc(lambda a, b: _condition(a).implies(b), 2, 1)(self, other)
 
     def iff(self, other: object) -> Any:
         """Each condition is equivalent to its counterpart."""
-        return np.frompyfunc(lambda a, b: self._condition(a).iff(b), 2, 1)(self, other)
+        return np.frompyfunc(lambda a, b: _condition(a).iff(b), 2, 1)(self, other)
 
     def isin(self, values: Any) -> Self:
         """Each value is one of these integers."""
         kept = values if isinstance(values, range) else list(values)
-        return self._mapped(lambda element: self._expression(element).isin(kept), self)
+        return self._mapped(lambda element: _expression(element).isin(kept), self)
 
     def between(self, low: Any, high: Any) -> Any:
         """Each value is at least `low` and at most `high`, which may be arrays."""
-        return np.frompyfunc(lambda e, a, b: self._expression(e).between(a, b), 3, 1)(
-            self, low, high
-        )
+        return np.frompyfunc(lambda e, a, b: _expression(e).between(a, b), 3, 1)(self, low, high)
 
     @classmethod
     def _shaped(cls, elements: Sequence[object], shape: tuple[int, ...]) -> Self:
@@ -186,19 +179,35 @@ class Elementwise(np.ndarray[Any, np.dtype[np.object_]]):
         arrays = [cls._shaped([x], ()) if hasattr(x, "is_valued") else x for x in inputs]
         return cls._shaped([], (0,)).__array_ufunc__(ufunc, method, *arrays, **options)
 
+    @staticmethod
+    @cache
+    def _allow_gathered(error: type[Exception]) -> None:
+        """Let plain arrays that hold expressions be compared, as in `np.array([a, b]) >= 1`.
+
+        NumPy takes the truth value of each result, which raises `error`, and offers the elements no
+        way to prevent that. Such a comparison is made again on an array of expressions.
+        """
+
+        def again(array: Any, other: Any, operation: int) -> object:
+            if array.dtype != object:
+                return _COMPARISONS[operation](array, np.asarray(other, object).view(Array))
+            return _COMPARISONS[operation](array.view(Array), other)
+
+        retry_comparisons(np.ndarray, error, again)
+
     @classmethod
     def _result(cls, objects: Any) -> Any:
         return objects.view(cls) if objects.ndim else objects.item()
 
     def _product(self, left: Any, right: Any) -> Any:
-        return self._result(product(_plain(left), _plain(right), self._total))
+        return self._result(_matrix_product(_plain(left), _plain(right)))
 
     def _expressions(self, result: Any) -> Any:
         """A result with expressions for its numbers. An array changes in place, as `out=` needs."""
         if not isinstance(result, np.ndarray):
-            return self._expression(result)
+            return _expression(result)
         if result.dtype == object:
-            result[...] = self._mapped(self._expression, result)
+            result[...] = self._mapped(_expression, result)
         return self._wrapped(result)
 
     def _wrapped(self, value: object) -> object:
@@ -212,4 +221,60 @@ def _is_sparse_matrix(value: object) -> bool:
 
 
 def _plain(value: object) -> object:
-    return value.view(np.ndarray) if isinstance(value, Elementwise) else value
+    return value.view(np.ndarray) if isinstance(value, Array) else value
+
+
+def _expression(value: Any) -> Any:
+    return expressions.as_expression(value) if isinstance(scalar(value), int) else value
+
+
+def _condition(value: Any) -> expressions.Condition:
+    return expressions.condition(expressions.as_bit(scalar(value)))
+
+
+def _is_product(left: Any, right: Any) -> bool:
+    """Whether one is a vector or matrix of numbers, and the other one of objects, that fit."""
+    if not all(isinstance(x, np.ndarray) and x.ndim in (1, 2) for x in (left, right)):
+        return False
+    kinds = sorted((left.dtype.kind, right.dtype.kind))
+    return kinds[0] == "O" and kinds[1] in "biuf" and left.shape[-1] == len(right)
+
+
+def _matrix_product(left: Any, right: Any) -> Any:
+    """`left @ right`, with numbers that may be sparse. Only the nonzero entries are read."""
+    return _times(right.T, left.T).T if left.dtype == object else _times(left, right)
+
+
+def _times(matrix: Any, array: Any) -> Any:
+    if array.ndim not in (1, 2) or matrix.shape[-1] != len(array):
+        raise InputError(f"cannot multiply the shapes {matrix.shape} and {array.shape}")
+    columns = [array.tolist()] if array.ndim == 1 else array.T.tolist()
+    sums: list[Any] = [
+        expressions.weighted_sum(*zip(numbers, map(column.__getitem__, places), strict=True))
+        for places, numbers in _rows(matrix)
+        for column in columns
+    ]
+    if order := field_order(matrix):
+        if order != type(matrix).characteristic:
+            raise InputError(f"GF({order}) is no prime field, so its sums are no remainders")
+        sums = [each % order for each in sums]
+    return np.fromiter(sums, object, len(sums)).reshape(matrix.shape[:-1] + array.shape[1:])
+
+
+def _rows(matrix: Any) -> Iterator[tuple[list[int], list[int]]]:
+    """The places and the values of each row's nonzero entries."""
+    matrix = matrix.reshape(1, matrix.shape[0]) if matrix.ndim == 1 else matrix
+    if hasattr(matrix, "tocsr"):
+        rows = matrix.tocsr()
+        ends, places, values = rows.indptr, rows.indices, rows.data
+    else:
+        matrix = np.asarray(matrix)
+        own, places = np.nonzero(matrix)
+        ends, values = np.searchsorted(own, np.arange(len(matrix) + 1)), matrix[own, places]
+    if (
+        values.dtype.kind not in "biu"
+        and not (np.isfinite(values) & (values == values.real.round())).all()
+    ):
+        raise InputError("the matrix has entries that are not whole numbers; scale it")
+    numbers, indices = list(map(int, values.tolist())), places.tolist()
+    return ((indices[a:b], numbers[a:b]) for a, b in pairwise(ends.tolist()))

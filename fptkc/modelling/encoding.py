@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from fptkc import limits
 from fptkc.budget import Budget
 from fptkc.constraints import Formula
+from fptkc.constraints.ranges import shifted
 from fptkc.constraints.theory import Theory
 from fptkc.modelling import sequences, usage
 from fptkc.modelling.declared import Rules
@@ -28,12 +29,10 @@ from fptkc.modelling.expressions import (
     Remainder,
     Sum,
 )
-from fptkc.modelling.forms import FEW, Bit, Helpers, LinearForm, bit, combined, member
+from fptkc.modelling.forms import FEW, Bit, Helpers, LinearForm, Selection, bit, combined, member
 from fptkc.modelling.integers import Accepted, Distinct, Integer, Labelled, Listed, labels_of
 from fptkc.modelling.lowering import Lowering, linear_terms
 from fptkc.modelling.naming import Naming
-from fptkc.modelling.selection import Selection
-from fptkc.modelling.spans import shifted
 from fptkc.modelling.walking import bottom_up
 from fptkc.record import EMPTY, Record
 

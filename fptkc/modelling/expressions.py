@@ -11,11 +11,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any, NoReturn, cast
 
 from fptkc import limits
-from fptkc.constraints.ranges import mirrored
+from fptkc.constraints.ranges import COMPARISONS, Spans, mirrored, shifted
 from fptkc.errors import InputError
-from fptkc.modelling.arguments import flattened, integer, require_short, scalar
-from fptkc.modelling.cautions import field_order
-from fptkc.modelling.spans import COMPARISONS, Spans, shifted
+from fptkc.modelling.arguments import field_order, flattened, integer, require_short, scalar
 from fptkc.modelling.spelling import excerpt, quote
 from fptkc.modelling.walking import bottom_up
 
@@ -139,9 +137,7 @@ class Expression:
     def __array_interface__(self) -> NoReturn:
         """NumPy asks for this as it puts an expression in an array, and does without it."""
         if "numpy" in sys.modules:
-            from fptkc.modelling.gathered import allow_comparisons
-
-            allow_comparisons(_NoTruthValueError, array_type)
+            array_type()._allow_gathered(_NoTruthValueError)
         raise AttributeError("__array_interface__")
 
     def __index__(self) -> NoReturn:
@@ -477,21 +473,5 @@ def _rebuild(rows: list[tuple[type[Expression], list[int], Any, int]]) -> Expres
 
 @cache
 def array_type() -> "type[Array]":
-    """The class `arrays.Array`. It is made on first use, since it needs NumPy."""
-    from fptkc.modelling.elementwise import Elementwise
-
-    def expression(value: Any) -> Any:
-        return as_expression(value) if isinstance(scalar(value), int) else value
-
-    class Array(Elementwise):
-        """An array of expressions. It slices, sums and broadcasts like any other."""
-
-        __module__, __qualname__ = "fptkc.modelling.arrays", "Array"
-        _expression = staticmethod(expression)
-        _function = staticmethod(function)
-        _total = staticmethod(weighted_sum)
-        _selected = staticmethod(selected)
-        _if_else = staticmethod(if_else)
-        _condition = staticmethod(lambda value: condition(as_bit(scalar(value))))
-
-    return cast("type[Any]", Array)
+    """The class of arrays of expressions. It is imported on first use, since it needs NumPy."""
+    return cast("type[Array]", import_module("fptkc.modelling.arrays").Array)

@@ -6,12 +6,11 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from fptkc.constraints.connectivity import Components, Cycle, Reach
-from fptkc.constraints.ranges import clipped
+from fptkc.constraints.ranges import Spans, clipped
 from fptkc.errors import InputError
 from fptkc.modelling.domains import nearest
 from fptkc.modelling.expressions import And, Condition, Expression, Sum, array_type, weighted_sum
 from fptkc.modelling.functions import accepted_by, at_most
-from fptkc.modelling.spans import Spans
 from fptkc.modelling.spelling import excerpt
 
 if TYPE_CHECKING:

@@ -14,6 +14,7 @@ from fptkc import constraints, limits
 from fptkc.budget import Budget
 from fptkc.constraints import Clause, Constraint
 from fptkc.constraints.base import Plain
+from fptkc.constraints.ranges import Spans, shifted
 from fptkc.constraints.sums import TRUE
 from fptkc.modelling.arguments import require_short
 from fptkc.modelling.draft import HELPERS, Draft
@@ -28,7 +29,6 @@ from fptkc.modelling.expressions import (
     Reference,
     Sum,
 )
-from fptkc.modelling.spans import Spans, shifted
 from fptkc.modelling.walking import bottom_up
 
 Part: TypeAlias = tuple[Expression, int]

@@ -14,8 +14,7 @@ from fptkc.constraints import Constraint, Formula
 from fptkc.constraints.origins import Origins, Stretch
 from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
-from fptkc.modelling.arguments import flattened, scalar, shape_of
-from fptkc.modelling.cautions import warn_if_decided
+from fptkc.modelling.arguments import flattened, scalar, shape_of, warn_if_decided
 from fptkc.modelling.clauses import clause_formula
 from fptkc.modelling.draft import Draft, joined, moved
 from fptkc.modelling.expressions import Expression, Literal, Reference, condition, refused
@@ -354,7 +353,7 @@ class Model:
             self._encoded, rules = theory, theory.coding.rules
             theory = theory.coding.booleans.replace(notes=theory.notes)
         elif theory.coding:  # A stage has changed the formula, so the bits are all that is left.
-            from fptkc.modelling.factor_bits import lowered
+            from fptkc.modelling.factors import lowered
 
             theory = lowered(theory, Budget()).replace(coding=None)
         self._base = self._theory = theory

@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 from fptkc import limits
 from fptkc.budget import Budget
-from fptkc.constraints.ranges import mirrored
+from fptkc.constraints.ranges import Spans, mirrored, shifted
 from fptkc.errors import InputError
 from fptkc.modelling.arguments import require_short
 from fptkc.modelling.expressions import (
@@ -27,7 +27,6 @@ from fptkc.modelling.expressions import (
 )
 from fptkc.modelling.integers import Integer, Labelled
 from fptkc.modelling.lowering import linear_terms
-from fptkc.modelling.spans import Spans, shifted
 from fptkc.modelling.walking import bottom_up
 
 Bounds: TypeAlias = tuple[int, int]

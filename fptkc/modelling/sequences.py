@@ -6,10 +6,10 @@ from typing import Any, TypeAlias
 
 from fptkc import limits
 from fptkc.budget import Budget
-from fptkc.modelling.automata import Steps, triples
+from fptkc.constraints.ranges import COMPARISONS
 from fptkc.modelling.expressions import And, Condition, Or, Sum, constant, within
 from fptkc.modelling.forms import FEW, Helpers, LinearForm, combined, literal, member
-from fptkc.modelling.spans import COMPARISONS
+from fptkc.modelling.integers import Steps, triples
 from fptkc.record import Record
 
 Layer: TypeAlias = dict[int, dict[Any, int]]

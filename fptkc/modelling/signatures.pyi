@@ -6,7 +6,7 @@ from typing import Any, Protocol, TypeVar, overload
 
 from numpy.typing import NDArray
 
-from fptkc.modelling.elementwise import Elementwise
+from fptkc.modelling import elementwise
 from fptkc.modelling.expressions import Expression, Literal
 
 Result = TypeVar("Result", covariant=True)
@@ -19,7 +19,7 @@ class Operator(Protocol[Result]):
     @overload
     def __call__(self, other: object, /) -> Result: ...
 
-class Array(Elementwise):
+class Array(elementwise.Array):
     """An element is `Any`, since its type depends on the number of axes."""
 
     def __add__(self, other: object) -> Array: ...

@@ -11,7 +11,7 @@ from fptkc import limits
 from fptkc.constraints import Clause, Constraint, Guarded, Xor
 from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
-from fptkc.modelling.definitions import definitions
+from fptkc.modelling.draft import definitions
 from fptkc.modelling.expressions import Condition, constant
 from fptkc.modelling.functions import all_of, any_of, at_most, xor
 

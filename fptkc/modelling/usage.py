@@ -5,12 +5,12 @@ from collections.abc import Collection, Iterable
 from math import inf
 
 from fptkc.budget import Budget
+from fptkc.constraints.ranges import Spans
 from fptkc.modelling.domains import Domain
 from fptkc.modelling.expressions import Comparison, Element, Expression, Function, Remainder
 from fptkc.modelling.forms import FEW
 from fptkc.modelling.integers import Accepted, Distinct, Integer, Listed
 from fptkc.modelling.lowering import linear_terms
-from fptkc.modelling.spans import Spans
 
 _SHORT = 16
 """Up to this many values, a bit for each threshold costs less than a helper for one of them."""

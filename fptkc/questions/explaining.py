@@ -8,7 +8,7 @@ from fptkc.constraints.sums import TRUE
 from fptkc.constraints.theory import Theory
 from fptkc.engines.question import Question
 from fptkc.errors import InputError
-from fptkc.modelling.definitions import definitions
+from fptkc.modelling.draft import definitions
 from fptkc.modelling.expressions import And
 from fptkc.solve.conflicts import minimal_conflict
 

@@ -11,8 +11,7 @@ from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
 from fptkc.modelling import expressions
 from fptkc.modelling.answers import ByLiteral, ByVariable, Name
-from fptkc.modelling.arguments import flattened, scalar
-from fptkc.modelling.cautions import warn_if_decided
+from fptkc.modelling.arguments import flattened, scalar, warn_if_decided
 from fptkc.modelling.draft import HELPERS, Draft
 from fptkc.modelling.expressions import Expression, Literal, Reference, Remainder
 from fptkc.modelling.lowering import Lowering, linear_terms

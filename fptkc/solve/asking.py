@@ -110,7 +110,7 @@ def without_tables(
     """The same, with any factors as weights of further variables."""
     if not theory.has_tables:
         return theory, question
-    from fptkc.modelling.factor_bits import lowered
+    from fptkc.modelling.factors import lowered
 
     if question.method.forest is not None:
         raise InputError("factors are in no decomposition or vtree; leave it out, or write .cnf")

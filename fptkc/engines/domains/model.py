@@ -12,6 +12,7 @@ from typing import Any
 from fptkc.algebra.base import Loose
 from fptkc.budget import Budget
 from fptkc.constraints import Constraint, Formula
+from fptkc.constraints.ranges import COMPARISONS
 from fptkc.engines.domains.terms import MOST_VALUES, Term, Terms, UnsuitedError
 from fptkc.modelling import expressions as nodes
 from fptkc.modelling.domains import Code
@@ -20,7 +21,6 @@ from fptkc.modelling.expressions import Expression
 from fptkc.modelling.integers import Distinct, Integer, Labelled, Listed, labels_of
 from fptkc.modelling.lowering import linear_terms
 from fptkc.modelling.naming import Naming
-from fptkc.modelling.spans import COMPARISONS
 from fptkc.modelling.walking import bottom_up
 from fptkc.record import Record
 from fptkc.structure.sums import sum_of

@@ -3,6 +3,7 @@
 from operator import add, floordiv, mod, mul, sub
 from typing import Any
 
+from fptkc.constraints.ranges import COMPARISONS, Spans
 from fptkc.errors import InputError
 from fptkc.modelling.arguments import require_short
 from fptkc.modelling.expressions import (
@@ -18,7 +19,6 @@ from fptkc.modelling.expressions import (
     weighted_sum,
     within,
 )
-from fptkc.modelling.spans import COMPARISONS, Spans
 from fptkc.record import Record
 
 _ARITHMETIC = {"+": add, "-": sub, "*": mul, "%": mod, "//": floordiv}

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from fptkc import limits
+from fptkc.constraints.ranges import COMPARISONS
 from fptkc.errors import InputError
 from fptkc.formats.cons import operators
 from fptkc.formats.cons.operators import Operand, is_choice
@@ -20,7 +21,6 @@ from fptkc.modelling.expressions import (
     weighted_sum,
 )
 from fptkc.modelling.functions import all_of, any_of, table
-from fptkc.modelling.spans import COMPARISONS
 from fptkc.modelling.spelling import excerpt, quote
 
 _OPEN, _COMPARISON, _PREFIX = 0, 6, 9
@@ -347,7 +347,7 @@ class Parser(Cursor):
         return table([weighted_sum((1, c)) if isinstance(c, int) else c for c in columns], rows)
 
     def _automaton(self, items: list[Any]) -> Condition:
-        from fptkc.modelling.automata import automaton
+        from fptkc.modelling.integers import automaton
 
         steps = []
         while not self.accept(":"):

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from fptkc.budget import Budget
+from fptkc.constraints.ranges import COMPARISONS
 from fptkc.errors import InputError
 from fptkc.formats.cons.operators import is_choice
 from fptkc.formats.cons.parser import Parser
@@ -12,7 +13,6 @@ from fptkc.formats.cons.scope import Scope
 from fptkc.formats.cons.tokens import END, Source, Token
 from fptkc.modelling.expressions import Condition, Reference, weighted_sum
 from fptkc.modelling.naming import Naming
-from fptkc.modelling.spans import COMPARISONS
 from fptkc.modelling.spelling import NAME, composed, excerpt, quote
 
 _OPERATOR = r"(?i)[|&^<>=(\[+≤≥≠∧∨⊕→↔∈]|\b(?:and|or|xor|not|in|true|false)\b"

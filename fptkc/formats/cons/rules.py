@@ -9,7 +9,6 @@ from fptkc.constraints import Constraint
 from fptkc.constraints.ranges import clipped
 from fptkc.errors import InputError
 from fptkc.formats.numbers import format_integer, format_weight
-from fptkc.modelling.automata import triples
 from fptkc.modelling.declared import Rules
 from fptkc.modelling.domains import Domain
 from fptkc.modelling.expressions import (
@@ -27,7 +26,15 @@ from fptkc.modelling.expressions import (
     Sum,
 )
 from fptkc.modelling.factors import Factor, shape_of
-from fptkc.modelling.integers import Accepted, Distinct, Integer, Labelled, Listed, labels_of
+from fptkc.modelling.integers import (
+    Accepted,
+    Distinct,
+    Integer,
+    Labelled,
+    Listed,
+    labels_of,
+    triples,
+)
 from fptkc.modelling.lowering import linear_terms
 from fptkc.modelling.rewriting import bounds
 from fptkc.modelling.spelling import excerpt, quote

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from fptkc import limits
 from fptkc.budget import Budget
+from fptkc.constraints.ranges import COMPARISONS
 from fptkc.errors import InputError
 from fptkc.formats.numbers import parse_integer, parse_weight
-from fptkc.modelling.spans import COMPARISONS
 from fptkc.modelling.spelling import KEYWORDS, NAME, excerpt, unquote
 
 if TYPE_CHECKING:

@@ -21,10 +21,9 @@ from fptkc.constraints.ranges import Ranges
 from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
 from fptkc.formats.numbers import format_integer, format_weight
-from fptkc.modelling.definitions import definitions
-from fptkc.modelling.draft import HELPERS
+from fptkc.modelling.draft import HELPERS, definitions
 from fptkc.modelling.expressions import Expression, Literal
-from fptkc.modelling.factor_bits import lowered
+from fptkc.modelling.factors import lowered
 from fptkc.modelling.naming import Naming
 from fptkc.modelling.spelling import quote
 

@@ -6,7 +6,7 @@ from fptkc.budget import Budget
 from fptkc.constraints.theory import Theory
 from fptkc.formats.numbers import format_integer
 from fptkc.formats.remarks import remark_lines
-from fptkc.modelling.factor_bits import lowered
+from fptkc.modelling.factors import lowered
 
 _NUMBERS_PER_CHUNK = 1 << 12
 

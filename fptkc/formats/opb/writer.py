@@ -11,7 +11,7 @@ from fptkc.constraints.theory import Objective, Theory
 from fptkc.errors import InputError
 from fptkc.formats.numbers import format_integer
 from fptkc.formats.remarks import remark_lines
-from fptkc.modelling.factor_bits import lowered
+from fptkc.modelling.factors import lowered
 
 _MULTIPLIER_BITS = 4096
 
