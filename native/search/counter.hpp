@@ -12,6 +12,9 @@
 
 namespace fptkc::search {
 
+// Its usual share of a component's work: it fills the cache, and is the likelier to have models.
+constexpr double first_branch = 0.75;
+
 template <class Semiring>
 class Counter {
 public:
@@ -90,11 +93,13 @@ public:
         const auto own = component_words_.begin() + starts_[next.component];
         const auto end = component_words_.begin() + starts_[next.component + 1];
         const double all = component_words_.begin() + root.parts_end - first,
-                     half = (end - own) / all / 2;
-        Handover<Value> given{std::move(root.product), std::exchange(next.sum, {}), {}, {}, half};
+                     share = (end - own) / all, last = share * (1 - first_branch);
+        Handover<Value> given{std::move(root.product), std::exchange(next.sum, {}), {}, {}, last};
         if (first != own) given.parts = job(united({first, own}), {}, (own - first) / all);
-        if (!std::exchange(next.is_last_branch, true))
-            given.branch = job({own, end}, ~next.decision, half);
+        if (!std::exchange(next.is_last_branch, true)) {
+            given.branch = job({own, end}, ~next.decision, last);
+            given.share_of_the_rest = share - last;
+        }
         frames_.erase(frames_.begin());
         return given;
     }
@@ -117,16 +122,17 @@ public:
     const Residual& residual() const { return residual_; }
     uint64_t work() const { return solver_.work; }
 
-    // Each branch stands for half of its component, and each part for its share of the words.
+    // The weighted backtrack estimator (Kilby, Slaney, Thiebaux and Walsh, "Estimating Search Tree
+    // Size"), in which each part stands for its share of the words.
     double progress() const {
         double done = frames_.empty(), share = 1;
-        for (size_t depth = 0; depth + 1 < frames_.size() && share > 1e-18; ++depth) {
-            const Frame& frame = frames_[depth];
-            if (depth) done += (share /= 2) * frame.is_last_branch;
-            const size_t first = starts_[frame.component + 1], child = frames_[depth + 1].component;
-            share /= frame.parts_end - first;
-            done += share * (frame.parts_end - starts_[child + 1]);
-            share *= starts_[child + 1] - starts_[child];
+        for (size_t depth = 1; depth < frames_.size() && share > 1e-18; ++depth) {
+            const Frame &parent = frames_[depth - 1], &frame = frames_[depth];
+            share /= parent.parts_end - starts_[parent.component + 1];
+            done += share * (parent.parts_end - starts_[frame.component + 1]);
+            share *= starts_[frame.component + 1] - starts_[frame.component];
+            if (frame.is_last_branch) done += share * first_branch;
+            share *= frame.is_last_branch ? 1 - first_branch : first_branch;
         }
         return done;
     }

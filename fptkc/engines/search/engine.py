@@ -67,7 +67,7 @@ class _Search(Attempt):
             return Status.RUNNING
         run, form = self._run, self.form
         assert run
-        is_narrower = form.width < 0.9 * self._followed and run.native.progress < 0.5
+        is_narrower = form.width < 0.9 * self._followed and run.native.progress <= 0.75
         if form.order and is_narrower and self._question.method.tuning.uses("better_guide"):
             self._followed = form.width
             run.follow(form.order)
