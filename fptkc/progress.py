@@ -26,7 +26,7 @@ class ProgressBar:
         self._due, self._drawn = now + _REFRESH, True
         bar = ""
         if fraction is not None:
-            bar = f" [{'#' * int(fraction * _CELLS):{_CELLS}}] {int(fraction * 100):3}%"
+            bar = f" [{'#' * int(fraction * _CELLS):{_CELLS}}] {min(int(fraction * 100), 99):3}%"
         self._stream.write(f"\r{stage}{bar} {now - self._started:.1f} s\x1b[K")
         self._stream.flush()
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 
 from fptkc.engines.base import Attempt
+from fptkc.solve.timing import Timer
 from fptkc.tuning import Tuning
 
 
@@ -12,7 +13,7 @@ class Forecast:
 
     def __init__(self, attempt: Attempt, source: object, tuning: Tuning) -> None:
         self.attempt, self.source, self._tuning = attempt, source, tuning
-        self.left = attempt.estimate
+        self.left, self.timer = attempt.estimate, Timer(attempt)
         self._last_move = 0.0, 0.0  # its progress, and its work when that last changed
         self._history: list[tuple[float, float]] = []  # after each advance, its work and total
         self._least_total = math.inf

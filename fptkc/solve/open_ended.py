@@ -4,16 +4,9 @@ from threading import Lock, Thread
 
 from fptkc.budget import Allotment
 from fptkc.engines.base import Attempt, Status
-from fptkc.errors import CancelledError, MemoryLimitError
+from fptkc.errors import CancelledError
+from fptkc.solve.timing import Timer
 from fptkc.tuning import Tuning
-
-
-def advance(attempt: Attempt, work: float, cores: int) -> Status:
-    """Advance an attempt. A failed allocation is a status, since its traceback holds the memory."""
-    try:
-        return attempt.advance(work, cores)
-    except (MemoryLimitError, MemoryError):
-        return Status.TOO_LARGE
 
 
 class OpenEnded:
@@ -24,7 +17,7 @@ class OpenEnded:
 
     def __init__(self, attempt: Attempt, tuning: Tuning, budget: Allotment) -> None:
         assert attempt.share
-        self.attempt, self.share = attempt, attempt.share
+        self.attempt, self.share, self.timer = attempt, attempt.share, Timer(attempt)
         self._tuning, self._budget = tuning, budget
         self.status, self.quota = Status.RUNNING, 0.0
         self.failure: BaseException | None = None
@@ -61,7 +54,7 @@ class OpenEnded:
 
     def _quantum(self, cores: int) -> None:
         cores = cores if self.attempt.work > self._tuning.long_trial else 1  # Threads pay later.
-        self.status = advance(self.attempt, cores * self._tuning.quantum, cores)
+        self.status = self.timer.advance(cores * self._tuning.quantum, cores)
 
     def _work(self, own: object) -> None:
         with self._working:

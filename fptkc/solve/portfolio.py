@@ -18,7 +18,7 @@ from fptkc.engines.base import Attempt, Engine, Form, Offer, Proposal, Refusal, 
 from fptkc.engines.question import Question
 from fptkc.errors import CancelledError, LimitError, MemoryLimitError
 from fptkc.solve.forecasts import Forecast
-from fptkc.solve.open_ended import OpenEnded, advance
+from fptkc.solve.open_ended import OpenEnded
 from fptkc.solve.ranking import Ranking
 from fptkc.solve.report import Report
 
@@ -99,6 +99,15 @@ class Portfolio:
         found = list(filter(None, self._proven + [attempt.bounds() for attempt in live]))
         return (max(low for low, _ in found), min(high for _, high in found)) if found else None
 
+    def seconds_left(self) -> float:
+        """Infinite if unknown. A leader out of reach says nothing about an open-ended attempt."""
+        found = [each.timer.seconds_left() for each in self._open_ended if each.may_work]
+        if (leader := self._ranking.leader) and not (
+            found and leader.left > self._tuning.infeasible
+        ):
+            found.append(leader.timer.seconds_left())
+        return min(found, default=math.inf)
+
     def _work(self, most: float) -> None:
         tuning, ranking = self._tuning, self._ranking
         literals = len(self._forms.simplest.formula.scopes)
@@ -119,7 +128,8 @@ class Portfolio:
             if not self.done:
                 self._budget.check()  # The cancelling may have come from further out.
         except LimitError as error:
-            raise self._report.explained(error, ranking.leader or self._too_large) from None
+            best = ranking.leader or self._too_large
+            raise self._report.explained(error, best, self.seconds_left()) from None
         finally:
             self._stop()
 
@@ -238,7 +248,7 @@ class Portfolio:
             work = min(work, max(4 * before, first, tuning.first_round))
         work = min(work, 2 * forecast.left + tuning.long_trial / 2)
         self._budget.report(stage, attempt.progress)
-        status = advance(attempt, work, self._budget.jobs)
+        status = forecast.timer.advance(work, self._budget.jobs)
         self._ranking.spent += attempt.work - before
         if status is Status.DONE:
             self.done = attempt

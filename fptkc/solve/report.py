@@ -1,5 +1,6 @@
 """Why a count went as it did: the lines of the `fptkc` logger, and the messages of limits."""
 
+import math
 import sys
 from time import monotonic
 
@@ -63,7 +64,7 @@ class Report:
 
     def searched(self, attempt: Attempt) -> None:
         """An open-ended attempt has been waited for."""
-        self._say(attempt, f"work {attempt.work:.2g}, {attempt.progress:.0%} done")
+        self._say(attempt, f"work {attempt.work:.2g}, {_done(attempt)}")
 
     def did_not_fit(self, forecast: Forecast) -> None:
         """An attempt has run out of memory."""
@@ -78,39 +79,38 @@ class Report:
                 why = f"{'forecast' if attempt.work else 'estimate'} {left[attempt]:.2g} more"
                 self._say(attempt, f"lost after work {attempt.work:.2g}, with the {why}")
             elif attempt.share and attempt is not winner:
-                self._say(
-                    attempt, f"lost after work {attempt.work:.2g}, {attempt.progress:.0%} done"
-                )
+                self._say(attempt, f"lost after work {attempt.work:.2g}, {_done(attempt)}")
 
     def instead_of(self, best: Forecast | None) -> str:
         """What to add to the reason for an open-ended attempt."""
-        return f"; {best.attempt.engine} would take {self._time(best.left)}" if best else ""
+        seconds = best.left * self._tuning.seconds_per_work if best else 0
+        return f"; {best.attempt.engine} would take {format_seconds(seconds)}" if best else ""
 
     def too_large(self) -> str:
         """The cause, when no attempt fits."""
         return f"too wide for the memory limit of {format_bytes(self._budget.memory)}"
 
-    def explained(self, error: LimitError, best: Forecast | None) -> LimitError:
-        """The error, with what was tried and what the user could change."""
-        tried = [
-            f"{attempt.engine} ({attempt.progress:.0%} done, no forecast)"
-            for attempt in self._numbers
-            if attempt.share
-        ]
+    def explained(self, error: LimitError, best: Forecast | None, seconds: float) -> LimitError:
+        """The error, with what was tried, the `seconds` to go, and what the user could change."""
+        tried = [f"{each.engine} ({_done(each)})" for each in self._numbers if each.share]
         if best:
             attempt, size = best.attempt, best.bytes
             memory = f"about {format_bytes(size)}" if size < 2**53 else "more than any machine has"
-            needs = f"{self._time(best.left)} still to go, memory {memory}"
-            tried.insert(0, f"{attempt.engine} ({attempt.reason}; width {attempt.width}, {needs})")
-        cause = str(error)
+            needs = f"width {attempt.width}, memory {memory}"
+            tried.insert(0, f"{attempt.engine} ({attempt.reason}; {needs})")
+        cause, more = str(error), "memory"
         if not tried or "\nTried " in cause or "limit" not in cause:
             return error
-        more = "time or jobs, use a cluster" if "time limit" in cause else "memory"
+        said = f"Tried {' and '.join(tried)}."
+        if "time limit" in cause:
+            left = format_seconds(seconds) if seconds < math.inf else "unknown"
+            said, more = f"{said}\nThe time still to go is {left}.", "time or jobs, use a cluster"
         advice = f"allow more {more}, fix some variables (assume), or leave the engine to auto"
-        return type(error)(f"{error}\nTried {' and '.join(tried)}.\nYou could {advice}.")
-
-    def _time(self, work: float) -> str:
-        return format_seconds(work * self._tuning.seconds_per_work)
+        return type(error)(f"{error}\n{said}\nYou could {advice}.")
 
     def _say(self, attempt: Attempt, text: str) -> None:
         log(self._budget, f"  #{self._numbers.get(attempt, 0)} {attempt.engine}: {text}")
+
+
+def _done(attempt: Attempt) -> str:
+    return f"{min(attempt.progress, 0.99):.0%} done"

@@ -191,12 +191,58 @@ def test_a_limit_says_what_was_tried_and_what_to_change():
     with pytest.raises(MemoryLimitError, match=r"too wide.*\nTried large .*width 7.*\n.*memory"):
         portfolio(Fake("large", 1e9, overflows=1e8, size=1e9)).run()
 
-    class Late(Fake):
-        def advance(self, work, cores):
+
+def message_at_a_limit(monkeypatch, *attempts, limit=20):
+    """On a clock by which a unit of work takes 2 ns."""
+
+    def clock():
+        return 1 + 2e-9 * sum(attempt.work for attempt in attempts)
+
+    def alarm():
+        if clock() > limit:
             raise TimeLimitError("past the time limit")
 
-    with pytest.raises(TimeLimitError, match=r"limit\nTried slow .*about 20 min.*\n.*more time"):
-        portfolio(Late("slow", 1e12)).run()
+    monkeypatch.setattr("fptkc.solve.timing.monotonic", clock)
+    with pytest.raises(TimeLimitError, match=r"limit\nTried .*\n.*\n.*more time") as raised:
+        portfolio(*attempts, budget=Allotment(Budget(jobs=1), alarm=alarm)).run()
+    return str(raised.value)
+
+
+class Searching(Fake):
+    def __init__(self, needs, progress=None):
+        super().__init__("search", needs, math.inf, share=Share(0.1))
+        self.claimed = progress
+
+    def advance(self, work, cores):
+        status = super().advance(work, cores)
+        self.progress = self.claimed or self.progress
+        return status
+
+    def forecast(self):
+        return math.inf
+
+
+def test_the_time_to_go_is_at_the_pace_that_was_measured(monkeypatch):
+    assert "to go is about 33 min." in message_at_a_limit(monkeypatch, Fake("slow", 1e12))
+    message = message_at_a_limit(monkeypatch, Fake("wide", 1e30), Searching(1e11))
+    assert "to go is about 3 min." in message
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: [Drifting("drifting", 1e30, estimate=1e9)],
+        lambda: [Searching(1e11, progress=0.5)],
+        lambda: [Fake("wide", 1e30), Searching(1e11, progress=1e-9)],
+    ],
+)
+def test_the_time_to_go_is_unknown_unless_a_forecast_has_held(monkeypatch, make):
+    assert "to go is unknown." in message_at_a_limit(monkeypatch, *make())
+
+
+def test_an_unfinished_search_is_never_all_done(monkeypatch):
+    message = message_at_a_limit(monkeypatch, Searching(1e11, progress=0.9999))
+    assert "search (99% done)" in message
 
 
 def test_a_plan_names_the_likely_winner_without_finishing():
