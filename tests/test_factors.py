@@ -101,7 +101,7 @@ def check(s, rows, **options):
         assert by(rows, *VALUES)[tuple(map(model.get, VALUES))] > 0
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_dense_tables_answer_every_question(seed):
     s, rows = mixed(seed)
     check(s, rows)

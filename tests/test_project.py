@@ -2,6 +2,7 @@ import ast
 import re
 import tomllib
 from collections import defaultdict
+from functools import cache
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -18,8 +19,13 @@ def layers():
     return ["errors", "_native", *names]
 
 
+@cache
+def parsed(path):
+    return ast.parse(path.read_text(encoding="utf-8"))
+
+
 def imported(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+    for node in ast.walk(parsed(path)):
         if isinstance(node, ast.ImportFrom) and node.module == "fptkc":
             yield from (alias.name for alias in node.names if alias.name != "__version__")
         elif isinstance(node, ast.ImportFrom) and node.module.startswith("fptkc."):
@@ -40,12 +46,12 @@ def test_imports_run_one_way():
 
 def modules_run_by(path):
     """The package's modules that a file imports anywhere, unless only for a type checker."""
-    pending = [ast.parse(path.read_text(encoding="utf-8"))]
+    pending = [parsed(path)]
     while pending:
         node = pending.pop()
         if isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING":
             continue
-        pending += ast.iter_child_nodes(node)
+        pending += (x for x in ast.iter_child_nodes(node) if not isinstance(x, ast.expr))
         if isinstance(node, ast.ImportFrom) and node.module.split(".")[0] == "fptkc":
             place = ROOT.joinpath(*node.module.split("."))
             for alias in node.names:
@@ -85,7 +91,7 @@ def test_a_possessive_repeat_of_a_group_is_of_an_atomic_one():
 def classes():
     """Each class of the package with its file, from `fptkc/` on."""
     for path in (ROOT / "fptkc").rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        for node in ast.walk(parsed(path)):
             if isinstance(node, ast.ClassDef):
                 yield path.relative_to(ROOT / "fptkc"), node
 

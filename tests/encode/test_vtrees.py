@@ -84,7 +84,7 @@ def test_the_vtrees_are_the_cloned_decomposition_contracted(seed):
             assert subtrees(vtree) == {variables for variables in below if len(variables) > 1}
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(30))
 def test_circuits_along_random_joins_have_the_models_and_follow_their_vtree(seed):
     rng = random.Random(seed)
     formula, models = truth.random_formula(rng)

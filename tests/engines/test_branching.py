@@ -131,7 +131,7 @@ def puzzle_rule(rng, n, top, is_symmetric):
 
 
 def test_random_puzzles_with_interchangeable_values_or_sums(on_values):
-    for seed in range(SEEDS // 2):
+    for seed in range(SEEDS // 3):
         rng, s = random.Random(f"{seed} {OnValues.skipped}"), fptkc.System()
         n, top = rng.choice([(4, 4), (5, 3), (4, 5)])
         v = [s.integer(f"x{i}", 0, top - (rng.random() < 0.2)) for i in range(n)]

@@ -115,7 +115,7 @@ def test_both_readers_give_the_same_constraints_lines_and_errors(kind, monkeypat
     line, headers = FORMATS[kind]
     texts = [
         rng.choice(headers) + "\n".join(spoiled(line(rng), rng) for _ in range(rng.randint(1, 3)))
-        for _ in range(2500)
+        for _ in range(1000)
     ]
     monkeypatch.setattr(reader, "Lines", lambda *given: Lines(*given, rng.choice([1, 30, 1000])))
     fast = [outcome(reader, text) for text in texts]

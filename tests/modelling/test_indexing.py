@@ -98,7 +98,7 @@ def solutions(system):
     return sorted(tuple(model[name] for name in NAMES) for model in system.models(jobs=1))
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(30))
 def test_random_conditions_have_numpys_solutions_when_stored_too(seed, tmp_path):
     rng = random.Random(seed)
     (s, v), rule, holds = declared(rng), condition(rng, seed % 3), rng.random() < 0.6

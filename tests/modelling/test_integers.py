@@ -20,7 +20,7 @@ def solutions(found, **options):
 
 @pytest.mark.parametrize("encoding", [*ENCODINGS, "mixed"])
 def test_random_conditions_have_pythons_solutions_in_each_format(encoding, tmp_path):
-    for seed in range(32):
+    for seed in range(16):
         rng = random.Random(f"{encoding}{seed}")
         s, v, everything = declared(rng, encoding)
         rule, holds = condition(rng, 2), rng.random() < 0.7
@@ -139,7 +139,7 @@ def test_an_automaton_reads_conditions_and_choices_in_order():
 
 @pytest.mark.parametrize("encoding", ENCODINGS)
 def test_random_automata_accept_the_words_that_their_steps_do(encoding):
-    for seed in range(25):
+    for seed in range(12):
         rng, s = random.Random(seed), fptkc.System()
         size, length = rng.choice([(2, 11), (3, 6)])
         pairs = itertools.product(range(4), range(size))

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from fractions import Fraction
 
 from fptkc import constraints as c
 
@@ -21,13 +22,23 @@ def value(literal, values):
 
 
 def models(formula):
-    constraints = list(formula)
-    return [v for v in assignments(formula.variables) if all(k.holds(v) for k in constraints)]
+    found = list(assignments(formula.variables))
+    for constraint in formula:
+        scope = constraint.variables
+        rows = [tuple(map(values.__getitem__, scope)) for values in found]
+        holds = {row: constraint.holds(dict(zip(scope, row, strict=True))) for row in set(rows)}
+        found = list(itertools.compress(found, map(holds.get, rows)))
+    return found
 
 
 def weight(values, weights):
     """The product of the true literals' weights; `weights` is keyed by literal."""
-    return math.prod(weights.get(v if true else -v, 1) for v, true in values.items())
+    factors = [weights.get(v if true else -v, 1) for v, true in values.items()]
+    if set(map(type, factors)) - {int} != {Fraction}:
+        return math.prod(factors)
+    # Reducing once is several times faster than reducing after each factor.
+    above, below = zip(*(factor.as_integer_ratio() for factor in factors), strict=True)
+    return Fraction(math.prod(above), math.prod(below))
 
 
 def random_literal(rng, variables):

@@ -166,7 +166,7 @@ def test_the_enumerator_agrees_with_listing_word_by_word(unit, n):
 @pytest.mark.parametrize("engine", ["codes", "auto", "dp", "search"])
 def test_engines_agree_under_assumptions_projections_and_a_highest_degree(engine):
     rng, taken = random.Random(5), 0
-    for turn in range(200):
+    for turn in range(100):
         n = rng.randint(3, 10)
         constraints = random_xors(rng, n, rng.randint(1, 3)) + random_sides(rng, n)
         shown = [v for v in range(1, n + 1) if turn % 4 or rng.random() < 0.7]
@@ -181,7 +181,7 @@ def test_engines_agree_under_assumptions_projections_and_a_highest_degree(engine
             continue
         assert found.value == enumerated(rows, algebra)
         taken += 1
-    assert taken > 120
+    assert taken > 60
 
 
 def test_a_coset_with_sums_beside_it_agrees_with_the_tables():

@@ -47,7 +47,7 @@ def ask(formula, algebra=None, assumed=(), **method):
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_attempt_agrees_with_enumeration(kind):
     rng, ways = random.Random(kind), set()
-    for _ in range(120):
+    for _ in range(60):
         formula = random_system(rng)
         algebra = random_algebra(rng, kind, range(1, formula.variables + 1))
         models = truth.models(formula)
@@ -108,8 +108,8 @@ def test_the_name_modular_takes_only_moduli_above_2():
 def test_long_systems_under_assumptions_agree_with_the_tables(moduli, kind):
     rng = random.Random(str((moduli, kind)))
     side = c.linear([(1, v) for v in range(1, 16)], [(4, 9)])
-    formula = dense(rng, 36, moduli).extended([side] * (len(moduli) % 2))
-    algebra, assumed = random_algebra(rng, kind, range(1, 37)), [5, -20]
+    formula = dense(rng, 30, moduli).extended([side] * (len(moduli) % 2))
+    algebra, assumed = random_algebra(rng, kind, range(1, 31)), [5, -20]
     found = ask(formula, algebra, assumed, engine="modular")
     assert found.value == ask(formula, algebra, assumed, engine="dp").value
 

@@ -236,6 +236,7 @@ def test_the_command_says_in_one_line_that_the_scheduler_is_lost(client, dask, t
     lines = ["p cnf 120 240", *(f"{a} {b} {c} 0" for a, b, c in rows)]
     (tmp_path / "hard.cnf").write_text("\n".join(lines))
     command = [sys.executable, "-m", "fptkc", "count", "hard.cnf", "--scheduler", dask.address]
+    command += ["--tune", "local_work=1e7"]  # By default it would first count here for 20 s.
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     sliced.wait_until(lambda: not any(client.processing().values()))
     with subprocess.Popen(

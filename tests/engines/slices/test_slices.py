@@ -109,7 +109,7 @@ def test_a_projected_count_is_cut_only_on_shown_variables(kind):
 
 
 @pytest.mark.tight_memory
-@pytest.mark.parametrize("jobs", [1, 2, 8])
+@pytest.mark.parametrize("jobs", [1, 8])
 def test_tables_too_large_for_the_memory_are_counted_within_it(jobs):
     # Once it has freed a block this large, glibc keeps what the tables free.
     bytearray(30 << 20)

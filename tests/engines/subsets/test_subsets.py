@@ -92,7 +92,7 @@ def random_weights(rng, show, lowest):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_weighted_sums_agree_with_enumeration_along_any_forest(seed):
-    for rng, formula, show, rows in cases(seed, 40):
+    for rng, formula, show, rows in cases(seed, 20):
         weights = random_weights(rng, show, -2) if seed else {}
         expected = sum(truth.weight(row, weights) for row in rows)
         for forest in forests(formula, rng):

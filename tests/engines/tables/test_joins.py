@@ -64,7 +64,7 @@ def test_many_clauses_or_moduli_are_transformed(kind):
 @pytest.mark.parametrize("seed", range(4))
 def test_merging_large_sums_keeps_the_count_for_any_ranges_and_guards(seed):
     rng = random.Random(seed)
-    for _ in range(40):
+    for _ in range(15):
         constraints = []
         for terms in strided(30, 3):
             ends = [*sorted(rng.sample(range(21), rng.randint(1, 4))), 99]

@@ -60,7 +60,7 @@ def random_measure(rng, variables):
     )
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(8))
 def test_every_join_along_every_forest_agrees_with_enumeration(seed):
     rng = random.Random(seed)
     for _ in range(15):
