@@ -6,7 +6,7 @@ import os
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, Self, TypeAlias, Unpack
 
 from fptkc.budget import Budget
 from fptkc.compiled.form import CompiledForm
@@ -14,10 +14,12 @@ from fptkc.constraints import Formula
 from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
 from fptkc.files import write_text
+from fptkc.formats.numbers import format_integer
 from fptkc.modelling.model import Model
 from fptkc.modelling.names import Names
 from fptkc.modelling.naming import Naming
 from fptkc.modelling.spelling import label_of
+from fptkc.questions.options import Limits, listing_options
 from fptkc.record import EMPTY, Record
 
 if TYPE_CHECKING:
@@ -98,37 +100,28 @@ def theory_of(source: Source) -> tuple[Theory, Universe]:
     return theory, Universe.of(theory, system)
 
 
+@listing_options
 class DecisionForm(CompiledForm):
     """A compiled form whose nodes decide on variables, or on XORs of them."""
 
     def __init__(self, universe: Universe) -> None:
         self._universe = universe
 
-    def restrict(
-        self, literals: object, *, timeout: float | None = None, memory: int | str | None = None
-    ) -> Self:
+    def restrict(self, literals: object, **limits: Unpack[Limits]) -> Self:
         """The papers' CD: the literals become true, and their variables unconstrained."""
         if (term := as_term(self._naming.literals(literals))) is None:
             raise InputError("no variable can be replaced by both values; keep it or its negation")
-        with Budget(timeout, memory) as budget:
+        with Budget(**limits) as budget:
             return self._under(term, False, budget)
 
-    def condition(
-        self, literals: object, *, timeout: float | None = None, memory: int | str | None = None
-    ) -> Self:
+    def condition(self, literals: object, **limits: Unpack[Limits]) -> Self:
         """The form of the models that have these literals, over the same variables."""
-        with Budget(timeout, memory) as budget:
+        with Budget(**limits) as budget:
             return self._under(as_term(self._naming.literals(literals)), True, budget)
 
-    def write(
-        self,
-        path: str | os.PathLike[str],
-        *,
-        timeout: float | None = None,
-        memory: int | str | None = None,
-    ) -> None:
+    def write(self, path: str | os.PathLike[str], **limits: Unpack[Limits]) -> None:
         """Write the text format, with names and weights, that `fptkc.read` takes back."""
-        with Budget(timeout, memory) as budget:
+        with Budget(**limits) as budget:
             write_text(path, budget.watch(self._lines()))
 
     @abstractmethod
@@ -138,6 +131,16 @@ class DecisionForm(CompiledForm):
     @abstractmethod
     def _under(self, term: list[int] | None, keep: bool, budget: Budget) -> Self:
         """With constants for the term's variables; with `keep`, and the term. None is false."""
+
+    def _declaring_lines(self) -> Iterator[str]:
+        """The `vars` and `weight` lines of a .cons file, and the multiplier."""
+        from fptkc.formats.cons.writer import write as write_cons
+
+        own = self._declarations()
+        if own.names or own.weights:
+            yield from write_cons(own.replace(multiplier=1))
+        if own.multiplier != 1:
+            yield f"multiplier {format_integer(own.multiplier)}\n"
 
     @property
     def _naming(self) -> Naming:

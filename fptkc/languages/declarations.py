@@ -1,29 +1,17 @@
-"""What the forms' text formats share: a header, and `vars`, `weight` and `multiplier` lines."""
+"""Reading what both text formats have: a header, and `vars`, `weight` and `multiplier` lines."""
 
 import re
 from collections.abc import Iterator
 
 from fptkc import limits
 from fptkc.budget import Budget
-from fptkc.constraints import Formula
-from fptkc.constraints.theory import Theory
 from fptkc.files import Text
 from fptkc.formats.cons.reader import read as read_cons
-from fptkc.formats.cons.writer import write as write_cons
-from fptkc.formats.numbers import format_integer, parse_integer
+from fptkc.formats.numbers import parse_integer
 from fptkc.formats.records import Line, records
 from fptkc.languages.base import Universe
 
 _DECLARATION = re.compile(r"(?i)[ \t]*(?:(vars|weight)|multiplier)\b([^#]*)")
-
-
-def write(universe: Universe) -> Iterator[str]:
-    """The lines; `vars` and `weight` are those of a .cons file."""
-    free = Formula.of(universe.variables, ())
-    if universe.names or universe.weights:
-        yield from write_cons(Theory(free, free.variables, universe.names, universe.weights))
-    if universe.multiplier != 1:
-        yield f"multiplier {format_integer(universe.multiplier)}\n"
 
 
 def read(text: Text, header: str, budget: Budget) -> tuple[Universe, Line, Iterator[Line]]:

@@ -12,13 +12,18 @@ if TYPE_CHECKING:
 Class = TypeVar("Class")
 
 
-class Options(TypedDict, total=False):
+class Limits(TypedDict, total=False):
+    """What a transformation takes of the `Options`."""
+
+    timeout: float | None
+    memory: int | str | None
+
+
+class Options(Limits, total=False):
     """See `System` for their meanings."""
 
     assume: object
     show: object
-    timeout: float | None
-    memory: int | str | None
     jobs: int | None
     seed: int | None
     engine: object
@@ -41,15 +46,13 @@ _INSTEAD = {
 
 
 def listing_options(kind: Class) -> Class:
-    """Spell out `**options` in the signatures of a class's methods, for `help` and for editors."""
-    options = [
-        Parameter(name, Parameter.KEYWORD_ONLY, default=_DEFAULTS.get(name))
-        for name in Options.__annotations__
-    ]
+    """Spell out `**options` and `**limits` in a class's signatures, for `help` and for editors."""
     for method in filter(isfunction, vars(kind).values()):
         *named, last = (whole := signature(method)).parameters.values()
         if last.kind == Parameter.VAR_KEYWORD:
-            vars(method)["__signature__"] = whole.replace(parameters=[*named, *options])
+            names = (Limits if last.name == "limits" else Options).__annotations__
+            named += (Parameter(x, Parameter.KEYWORD_ONLY, default=_DEFAULTS.get(x)) for x in names)
+            vars(method)["__signature__"] = whole.replace(parameters=named)
     return kind
 
 

@@ -16,7 +16,7 @@ from fptkc.languages.eadt import tree as trees
 from fptkc.languages.eadt.decomposability import find_fault
 from fptkc.languages.eadt.queries import models, total_weight
 from fptkc.languages.eadt.tree import AND, DECISION, FALSE, OR, TRUE, Builder, Tree
-from fptkc.questions.options import Options, listing_options
+from fptkc.questions.options import Limits, Options, listing_options
 from fptkc.questions.resolver import Resolver
 from fptkc.questions.subject import Subject, Weights
 
@@ -73,11 +73,9 @@ class Eadt(DecisionForm):
             values = [True, False] if kind == DECISION else [None] * len(children)
             open_edges += ((number, value) for value in values)
 
-    def is_affine_decomposable(
-        self, *, timeout: float | None = None, memory: int | str | None = None
-    ) -> bool:
+    def is_affine_decomposable(self, **limits: Unpack[Limits]) -> bool:
         """Whether the children of each AND and OR are independent, given the decisions above."""
-        with Budget(timeout, memory) as budget:
+        with Budget(**limits) as budget:
             return find_fault(self._tree, budget) is None
 
     def count(self, **options: Unpack[Options]) -> int:
@@ -88,59 +86,47 @@ class Eadt(DecisionForm):
         term = as_term(self._naming.literals(options.get("assume", ())))
         return 0 if term is None else self._count(term, None) * self._universe.multiplier
 
-    def negate(self, *, timeout: float | None = None, memory: int | str | None = None) -> Eadt:
+    def negate(self, **limits: Unpack[Limits]) -> Eadt:
         """The tree of the assignments that are no models. It has the same size."""
-        with Budget(timeout, memory) as budget:
+        with Budget(**limits) as budget:
             return Eadt(trees.negated(self._tree, budget), self._universe)
 
-    def conjoin(
-        self, other: Eadt, *, timeout: float | None = None, memory: int | str | None = None
-    ) -> Eadt:
+    def conjoin(self, other: Eadt, **limits: Unpack[Limits]) -> Eadt:
         """The models of both ADTs. The size can reach the product of theirs."""
-        with Budget(timeout, memory) as budget:
+        with Budget(**limits) as budget:
             return self._grafted(TRUE, other, "conjoin", budget)
 
-    def disjoin(
-        self, other: Eadt, *, timeout: float | None = None, memory: int | str | None = None
-    ) -> Eadt:
+    def disjoin(self, other: Eadt, **limits: Unpack[Limits]) -> Eadt:
         """The models of either ADT. The size can reach the product of theirs."""
-        with Budget(timeout, memory) as budget:
+        with Budget(**limits) as budget:
             return self._grafted(FALSE, other, "disjoin", budget)
 
-    def forget(
-        self, variables: object, *, timeout: float | None = None, memory: int | str | None = None
-    ) -> Eadt:
+    def forget(self, variables: object, **limits: Unpack[Limits]) -> Eadt:
         """Quantify variables of an ADT existentially. They stay in the universe, unconstrained.
 
         Each one can square the size, so forgetting many can take exponential time.
         """
         tree = self._without_gates("forget")
-        with Budget(timeout, memory) as budget:
+        with Budget(**limits) as budget:
             for variable in dict.fromkeys(map(abs, self._naming.literals(variables))):
                 tree = trees.forgotten(tree, variable, budget)
             return Eadt(tree, self._universe)
 
-    def implies(
-        self, other: Eadt, *, timeout: float | None = None, memory: int | str | None = None
-    ) -> bool:
+    def implies(self, other: Eadt, **limits: Unpack[Limits]) -> bool:
         """Whether every model of this ADT is a model of the other."""
-        with Budget(timeout, memory) as budget:
+        with Budget(**limits) as budget:
             both = self._grafted(TRUE, other, "implies", budget)
             return both._count([], budget) == self._count([], budget)
 
-    def is_equivalent(
-        self, other: Eadt, *, timeout: float | None = None, memory: int | str | None = None
-    ) -> bool:
+    def is_equivalent(self, other: Eadt, **limits: Unpack[Limits]) -> bool:
         """Whether the two ADTs have the same models."""
-        with Budget(timeout, memory) as budget:
+        with Budget(**limits) as budget:
             both = self._grafted(TRUE, other, "is_equivalent", budget)
             return both._count([], budget) == self._count([], budget) == other._count([], budget)
 
     def _lines(self) -> Iterator[str]:
-        from fptkc.languages import declarations
-
         yield f"eadt {VERSION} {self._universe.variables}\n"
-        yield from declarations.write(self._universe)
+        yield from self._declaring_lines()
         for kind, clause, children in self._tree.preorder():
             numbers = (len(children),) if kind in (AND, OR) else clause
             yield " ".join([LETTERS[kind].upper(), *map(str, numbers)]) + "\n"

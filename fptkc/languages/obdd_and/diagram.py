@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import Any
+from typing import Any, Unpack
 
 from fptkc.budget import Budget
 from fptkc.compiled import Circuit
@@ -15,7 +15,7 @@ from fptkc.languages.obdd_and import node_lists
 from fptkc.languages.obdd_and.conjunction import conjoin
 from fptkc.languages.obdd_and.store import FALSE, NodeList, Store, kind_of
 from fptkc.modelling.answers import Name
-from fptkc.questions.options import Options
+from fptkc.questions.options import Limits, Options, listing_options
 from fptkc.questions.public import Questions
 from fptkc.questions.resolver import Resolver
 from fptkc.questions.subject import Subject
@@ -24,6 +24,7 @@ VERSION = 1  # of the text format
 _VARIABLES_A_LINE = 20
 
 
+@listing_options
 class ObddAnd(DecisionForm, Questions):
     """A reduced ordered BDD whose every node is decomposed as finely as its `bound` allows.
 
@@ -90,82 +91,62 @@ class ObddAnd(DecisionForm, Questions):
             for value, child in enumerate(children):
                 yield number, len(self) - 1 - child, bool(value) if label >= 0 else None
 
-    def is_equivalent(
-        self, other: ObddAnd, *, timeout: float | None = None, memory: int | str | None = None
-    ) -> bool:
+    def is_equivalent(self, other: ObddAnd, **limits: Unpack[Limits]) -> bool:
         """Whether the two have the same models. In one order, it takes polynomial time."""
-        with Budget(timeout, memory) as budget:
+        with Budget(**limits) as budget:
             _, first, second = self._beside(other, max(self._bound, _checked(other)._bound), budget)
             return first == second
 
-    def implies(
-        self, other: ObddAnd, *, timeout: float | None = None, memory: int | str | None = None
-    ) -> bool:
+    def implies(self, other: ObddAnd, **limits: Unpack[Limits]) -> bool:
         """Whether every model of this is one of the other. It is coNP-complete above bound 0."""
-        with Budget(timeout, memory) as budget:
+        with Budget(**limits) as budget:
             store, first, second = self._beside(other, self._bound, budget)
             return conjoin(store, [first, second], len(self._order)) == first
 
-    def decompose(
-        self,
-        bound: float = math.inf,
-        *,
-        timeout: float | None = None,
-        memory: int | str | None = None,
-    ) -> ObddAnd:
+    def decompose(self, bound: float = math.inf, **limits: Unpack[Limits]) -> ObddAnd:
         """The diagram at a bound that is no smaller, in polynomial time (Algorithm 1)."""
         if checked_bound(bound) < self._bound:
             raise InputError(f"the bound {bound} is below {self._bound}; use convert_down")
-        return self._at(checked_bound(bound), Budget(timeout, memory))
+        return self._at(checked_bound(bound), Budget(**limits))
 
-    def convert_down(
-        self, bound: float = 0, *, timeout: float | None = None, memory: int | str | None = None
-    ) -> ObddAnd:
+    def convert_down(self, bound: float = 0, **limits: Unpack[Limits]) -> ObddAnd:
         """The diagram at a bound that is no greater, which may be exponential (Algorithm 2)."""
         if checked_bound(bound) > self._bound:
             raise InputError(f"the bound {bound} is above {self._bound}; use decompose")
-        return self._at(checked_bound(bound), Budget(timeout, memory))
+        return self._at(checked_bound(bound), Budget(**limits))
 
-    def reorder(
-        self, order: object, *, timeout: float | None = None, memory: int | str | None = None
-    ) -> ObddAnd:
+    def reorder(self, order: object, **limits: Unpack[Limits]) -> ObddAnd:
         """The diagram with these variables first and the rest as they were. It may explode."""
         chosen = completed_order(self._universe, order, self._order)
-        with Budget(timeout, memory) as budget:
+        with Budget(**limits) as budget:
             store = Store(self._bound, budget)
             listed = node_lists.node_list(store, self._load(store, chosen))
             return ObddAnd(listed, chosen, self._bound, self._universe)
 
-    def conjoin(
-        self, other: ObddAnd, *, timeout: float | None = None, memory: int | str | None = None
-    ) -> ObddAnd:
+    def conjoin(self, other: ObddAnd, **limits: Unpack[Limits]) -> ObddAnd:
         """The models of both. It takes polynomial time at bound 0, and is NP-hard above."""
-        with Budget(timeout, memory) as budget:
+        with Budget(**limits) as budget:
             store, first, second = self._beside(other, self._bound, budget)
             both = conjoin(store, [first, second], len(self._order))
             return self._from(store, both, self._universe.shared_with(other._universe))
 
-    def negate(self, *, timeout: float | None = None, memory: int | str | None = None) -> ObddAnd:
+    def negate(self, **limits: Unpack[Limits]) -> ObddAnd:
         """The other assignments. It goes by way of bound 0, so it may be exponential."""
-        with Budget(timeout, memory) as budget:
+        with Budget(**limits) as budget:
             plain = Store(0, budget)
             return self._from(plain, _negation(plain, self._load(plain)))._at(self._bound, budget)
 
-    def disjoin(
-        self, other: ObddAnd, *, timeout: float | None = None, memory: int | str | None = None
-    ) -> ObddAnd:
+    def disjoin(self, other: ObddAnd, **limits: Unpack[Limits]) -> ObddAnd:
         """The models of either. It goes by way of bound 0, so it may be exponential."""
-        with Budget(timeout, memory) as budget:
+        with Budget(**limits) as budget:
             plain, first, second = self._beside(other, 0, budget)
             universe = self._universe.shared_with(other._universe)
             either = self._from(plain, self._disjunction(plain, first, second), universe)
             return either._at(self._bound, budget)
 
-    def forget(
-        self, variables: object, *, timeout: float | None = None, memory: int | str | None = None
-    ) -> ObddAnd:
+    def forget(self, variables: object, **limits: Unpack[Limits]) -> ObddAnd:
         """Quantify variables away, which frees them. Only one at bound 0 is polynomial."""
-        with Budget(timeout, memory) as budget:
+        with Budget(**limits) as budget:
             plain = Store(0, budget)
             node = self._load(plain)
             for variable in map(abs, self._naming.literals(variables)):
@@ -173,19 +154,15 @@ class ObddAnd(DecisionForm, Questions):
                 node = self._disjunction(plain, low, high)
             return self._from(plain, node)._at(self._bound, budget)
 
-    def to_circuit(
-        self, *, timeout: float | None = None, memory: int | str | None = None
-    ) -> Circuit:
+    def to_circuit(self, **limits: Unpack[Limits]) -> Circuit:
         """The same function as a d-DNNF of linear size, with all the queries of a `Circuit`."""
-        with Budget(timeout, memory) as budget:
+        with Budget(**limits) as budget:
             return self._as_circuit(budget)
 
     def _lines(self) -> Iterator[str]:
-        from fptkc.languages import declarations
-
         order = self._order
         yield f"obdd-and {VERSION} {len(order)} {len(self)}\n"
-        yield from declarations.write(self._universe)
+        yield from self._declaring_lines()
         if self._bound < math.inf:
             yield f"bound {self._bound}\n"
         for start in range(0, len(order), _VARIABLES_A_LINE):
