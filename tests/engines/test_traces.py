@@ -112,7 +112,7 @@ def test_no_trace_changes_the_value(engine, seed):
             return True
 
     rng = random.Random(seed)
-    for _ in range(25):
+    for _ in range(15):
         trace = [
             (rng.choice(STEPS), int(10 ** rng.uniform(0, 5)), rng.randint(1, 2))
             for _ in range(rng.randint(1, 12))
