@@ -61,6 +61,7 @@ nav:
       - guides/questions.md
       - guides/weights.md
       - guides/counting.md
+      - guides/estimates.md
       - guides/batches.md
       - guides/circuits.md
       - guides/clusters.md

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from fptkc import td as td
     from fptkc.budget import Budget
     from fptkc.compiled import Circuit
+    from fptkc.estimates.result import Estimate
     from fptkc.modelling.factors import factor
     from fptkc.modelling.functions import (
         accepted_by,
@@ -38,6 +39,7 @@ __all__ = [
     "Budget",
     "Circuit",
     "Error",
+    "Estimate",
     "InputError",
     "LimitError",
     "Plan",
@@ -61,6 +63,6 @@ __all__ = [
 
 if not TYPE_CHECKING:
     _HOMES = "system", "modelling.functions", "modelling.integers"
-    _LATER = "modelling.factors", "solve.plan", "compiled"
+    _LATER = "modelling.factors", "solve.plan", "estimates.result", "compiled"
     __getattr__ = lazy.exports(__name__, __all__, "budget", *_HOMES, *_LATER)
     __dir__ = __all__.copy

@@ -1,5 +1,10 @@
 """The errors that fptkc raises."""
 
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from decimal import Decimal
+
 
 class Error(Exception):
     """The base of every error that fptkc raises on purpose."""
@@ -10,7 +15,14 @@ class InputError(Error, ValueError):
 
 
 class LimitError(Error):
-    """A time, memory or size limit was met. The process and the system remain usable."""
+    """A time, memory or size limit was met. The process and the system remain usable.
+
+    If it stopped a count or a weighted count, its `bounds` are two Decimals, `at_least` and
+    `at_most`, between which that count is proven to lie. Otherwise they are None.
+    """
+
+    bounds: "tuple[Decimal, Decimal] | None" = None
+    _partial: Any = None  # the `Bounds` of the outermost sum that it has stopped so far
 
 
 class TimeLimitError(LimitError):

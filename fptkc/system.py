@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
     from fptkc.circuit import Vtree
     from fptkc.compiled import Circuit
+    from fptkc.estimates.result import Estimate
     from fptkc.solve.plan import Plan
 
 Paths: TypeAlias = "str | os.PathLike[str] | Iterable[str | os.PathLike[str]]"
@@ -135,6 +136,31 @@ class System(Model, Questions):
             subject = self._subject(resolver, options)
             found = conflict(subject.theory, len(self.formula), subject.question, resolver.budget)
             return found if found is None else called(found, subject.theory)
+
+    def estimate(
+        self,
+        *,
+        weighted: bool = False,
+        weights: Any = None,
+        confidence: float = 0.99,
+        **options: Unpack[Options],
+    ) -> "Estimate":
+        """Bounds and a guess for `count`, or for `weighted_count` if `weighted` or given `weights`.
+
+        It works until the exact count is known, or for the `timeout`, which is 10 s by default.
+
+        >>> print(fptkc.parse("a + b + c <= 1").estimate())
+        exactly 4
+        """
+        from fptkc.estimates.rounds import Rounds
+
+        if options.get("timeout") is None:
+            options["timeout"] = 10
+        with self._asking(options, weights=weights) as resolver:
+            given = resolver.weights(weights) if weighted or weights is not None else None
+            rounds = Rounds(self._subject(resolver, options), given, confidence)
+            rounds.run()
+            return rounds.result()
 
     def plan(self, **options: Unpack[Options]) -> "Plan":
         """How `count` would go about it: components, widths, engines, time and memory.

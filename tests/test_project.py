@@ -100,6 +100,7 @@ def test_records_have_one_style():
     packages = fptkc.td, fptkc.dp, fptkc.encode, fptkc.circuit, fptkc.reasoning
     public = {name for package in packages for name in package.__all__} | {"Plan", "PlannedPart"}
     released_tuples = {
+        "arithmetic": ("Bounds",),
         "constraints": ("Objective", "Stretch"),
         "languages": ("Node",),
         "modelling": ("Code", "Domain"),

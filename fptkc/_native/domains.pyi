@@ -2,6 +2,7 @@ import builtins
 from collections.abc import Sequence
 from typing import overload
 
+from fptkc._native.sampling import Tour
 from fptkc.arithmetic.semirings import Semiring
 from fptkc.budget import Budget
 from fptkc.engines.domains.network import Network
@@ -25,6 +26,7 @@ class Tree:
     @overload
     def __init__(self, given: Program, budget: Budget, /) -> None: ...
     def forecast(self, width: int, seed: int, /) -> Forecast: ...
+    def tour(self, semiring: Semiring, owned: list[Sequence[int]], budget: Budget, /) -> Tour: ...
     def search(
         self, forecast: Forecast, semiring: Semiring, owned: list[Sequence[int]], room: int, /
     ) -> Search:

@@ -84,6 +84,9 @@ class Run:
     def result(self) -> dict[int, bytes]: ...
     def record(self, least_room: int, keeps_zeros: bool, /) -> None:
         """Before it starts: keep checkpoints, to go back once it is done with a row."""
+    def cap(self, rows: int, scales: bool, seed: int, /) -> None:
+        """See native/dp/beam.hpp."""
+
     def gradient(self, last: bytes, /) -> dict[int, bytes]:
         """See `gradient` in native/dp/tape.hpp."""
     def walk(self, degrees: array[int], ranks: array[int], seed: bytes, /) -> bytes:

@@ -1,6 +1,7 @@
 """`fptkc count`: the number of solutions, or their total weight."""
 
 from argparse import ArgumentParser, Namespace
+from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING
 
 from fptkc.algebra.numbers import Exact
@@ -29,9 +30,7 @@ def configure(parser: ArgumentParser) -> None:
         "--mcc", action="store_true", help="print the Model Counting Competition's lines"
     )
     inputs.add_method(parser)
-    parser.add_argument(
-        "--scheduler", metavar="ADDRESS", help="spread the work over a Dask cluster"
-    )
+    options.add_scheduler(parser)
 
 
 def run(arguments: Namespace, budget: Budget) -> None:
@@ -49,7 +48,8 @@ def run(arguments: Namespace, budget: Budget) -> None:
 
             require_exact(weights)
         options.note(arguments, _what_applies(weighted, projected))
-        answer = _count(given, weights, weighted)
+        with _bounded(given, weights if weighted else None):
+            answer = _count(given, weights, weighted)
         if weighted and given.declared.has_tables and not answer.value:
             options.note(arguments, ["no solution has a weight: the evidence is impossible"])
         budget.report("writing the count")
@@ -79,6 +79,12 @@ def _what_applies(weighted: bool, projected: bool) -> list[str]:
     if weighted:
         return ["the file's weights apply; --unweighted leaves them out"]
     return ["the file's projection applies; --unprojected leaves it out"] if projected else []
+
+
+def _bounded(given: inputs.Input, weights: "Weights | None") -> AbstractContextManager[None]:
+    if not isinstance(theory := given.source, Theory) or given.arguments.by_size:
+        return nullcontext()
+    return asking.bounded(theory, weights)
 
 
 def _weighed(

@@ -26,6 +26,7 @@ _LIMITS = {TimeLimitError: "time", MemoryLimitError: "memory"}
 
 COMMANDS = {
     "count": "count the solutions exactly",
+    "estimate": "bound and estimate a count that is out of reach",
     "plan": "show how a system would be counted, and what that would take",
     "decompose": "find a tree decomposition of a graph or of a system's incidence graph",
     "encode": "write a CNF that has exactly the same count",

@@ -64,6 +64,13 @@ def add_file(parser: ArgumentParser, *shared: str) -> None:
     group.add_argument("--evidence", metavar="FILE", help="a UAI evidence file, as constraints")
 
 
+def add_scheduler(parser: ArgumentParser) -> None:
+    """Add the option that names a cluster."""
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="spread the work over a Dask cluster"
+    )
+
+
 def choices(arguments: Namespace) -> dict[str, Any]:
     """How FILE is to be read, where its format leaves that open."""
     names = ("top", "mission_time", "also", "generator", "transpose", "evidence")

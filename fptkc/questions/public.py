@@ -77,7 +77,9 @@ class Counts(ABC):
         3
         """
         with self._asking(options) as resolver:
-            return int(self._subject(resolver, options).total({}))
+            subject = self._subject(resolver, options)
+            with subject.bounded(None):
+                return int(subject.total({}))
 
     @overload
     def weighted_count(
@@ -108,7 +110,9 @@ class Counts(ABC):
         """
         with self._asking(options, weights=weights) as resolver:
             given = resolver.weights(weights, exact)
-            return quotients.total(self._subject(resolver, options).total(given, exact), exact)
+            subject = self._subject(resolver, options)
+            with subject.bounded(given):
+                return quotients.total(subject.total(given, exact), exact)
 
     def probability(
         self,

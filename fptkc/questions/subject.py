@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from itertools import chain
 from typing import TYPE_CHECKING, Any
 
@@ -55,6 +56,10 @@ class Subject(ABC):
         """The weighted count."""
         total: Number = self.value(self._numbers(weights, exact))
         return total
+
+    def bounded(self, weights: "Weights | None") -> AbstractContextManager[None]:
+        """Gives a limit's error the bounds of the count, or with `weights` of the weighted one."""
+        return nullcontext()
 
     def sizes(self, counted: Collection[int], weights: Weights, up_to: int | None) -> Sums:
         """The weighted count by the number of these literals that are true."""
@@ -214,6 +219,9 @@ class OfTheory(Subject):
         if method.compiles:
             theory = self._keeping(algebra)
         return asking.count(theory, self.question.replace(algebra=algebra), self.budget).value
+
+    def bounded(self, weights: "Weights | None") -> AbstractContextManager[None]:
+        return asking.bounded(self.theory.replace(show=self.question.show), weights)
 
     def program(self, leaves: "Leaves") -> "Program":
         from fptkc.batches.choosing import program_for

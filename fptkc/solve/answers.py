@@ -7,6 +7,7 @@ from fptkc.budget import Allotment, Budget
 from fptkc.constraints import Formula
 from fptkc.engines.base import Attempt, Form
 from fptkc.engines.question import Question
+from fptkc.errors import LimitError
 from fptkc.record import Record
 from fptkc.simplify.components import Subformula
 from fptkc.solve.choosing import engines_for, shortcut
@@ -28,19 +29,44 @@ class Answer(Record):
 def answer(formula: Formula, question: Question, budget: Budget) -> Answer:
     """Sum the question's algebra over the formula."""
     algebra, parts = question.algebra, take_apart(formula, question, budget)
-    values, names, width, size = [], set(), 0, 0.0
+    found: list[Answer] = []
     for component, asked in questions_of(parts, formula, question):
-        winner = portfolio_for(component, asked, budget).run()
-        value, steps = winner.value(asked.algebra), winner.form.steps
-        values.append(asked.algebra.restored(value, steps, budget) if steps else value)
-        names.add(winner.engine)
-        width, size = max(width, winner.width), max(size, winner.bytes)
-        winner.release()
-        if asked.algebra.is_zero(values[-1]):
+        try:
+            found.append(answer_component(component, asked, budget))
+        except LimitError as error:
+            if parts and error._partial:
+                from fptkc.solve.bounds import of_parts
+
+                values = [each.value for each in found]
+                error._partial = of_parts(parts, question, values, error._partial)
+            raise
+        if asked.algebra.is_zero(found[-1].value):
             parts = None
             break
+    values = [each.value for each in found]
     value = algebra.multiply(values, parts.loose, budget) if parts else algebra.zero()
-    return Answer(value, joined_names(names), width, size)
+    width, size = max([0, *(x.width or 0 for x in found)]), max([0, *(x.bytes for x in found)])
+    return Answer(value, joined_names(each.engine for each in found), width, size)
+
+
+def answer_component(component: Subformula, question: Question, budget: Budget) -> Answer:
+    """The same for one component. The question is in its numbers."""
+    portfolio = None
+    try:
+        portfolio = portfolio_for(component, question, budget)
+        winner = portfolio.run()
+        value, steps = winner.value(question.algebra), winner.form.steps
+    except LimitError as error:
+        from fptkc.solve.bounds import of_component
+
+        error._partial = of_component(
+            component, question, portfolio.bounds() if portfolio else None
+        )
+        raise
+    value = question.algebra.restored(value, steps, budget) if steps else value
+    found = Answer(value, winner.engine, winner.width, winner.bytes)
+    winner.release()
+    return found
 
 
 def count_slice(formula: Formula, question: Question, budget: Budget) -> tuple[Any, float]:

@@ -1,6 +1,7 @@
 """From a theory and a user's options to a question, and to its answer."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from fptkc import engines
@@ -10,7 +11,7 @@ from fptkc.arithmetic.wire import Weights
 from fptkc.budget import Budget
 from fptkc.constraints.theory import Theory
 from fptkc.engines.question import Join, Method, Question, Source
-from fptkc.errors import InputError
+from fptkc.errors import InputError, LimitError
 from fptkc.solve.answers import Answer, answer
 from fptkc.solve.choosing import check_choice
 from fptkc.tuning import TUNING, Tuning
@@ -116,6 +117,18 @@ def without_tables(
         raise InputError("factors are in no decomposition or vtree; leave it out, or write .cnf")
     theory = lowered(theory.replace(show=question.show), budget, keeps_zeros=keeps_zeros)
     return theory, question.replace(show=theory.show)
+
+
+@contextmanager
+def bounded(theory: Theory, weights: "Weights | None") -> Iterator[None]:
+    """Around a count, or with `weights` a weighted one: a limit's error gets the proven bounds."""
+    try:
+        yield
+    except LimitError as error:
+        from fptkc.solve.bounds import publish
+
+        publish(error, theory, weights)
+        raise
 
 
 def count(theory: Theory, question: Question, budget: Budget) -> Answer:

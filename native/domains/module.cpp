@@ -12,7 +12,7 @@
 #include "domains/checked.hpp"
 #include "domains/program.hpp"
 #include "domains/searcher.hpp"
-#include "numbers/python.hpp"
+#include "sampling/python.hpp"
 
 namespace fptkc::domains {
 namespace {
@@ -74,6 +74,20 @@ struct Search : Resumable {
 
 using Literals = std::vector<std::vector<int32_t>>;
 
+template <class Value>
+std::vector<Value> by_option(nb::handle semiring, const Literals& owned, Guard& guard) {
+    const auto by_literal = weights_of<Value>(semiring);
+    std::vector<Value> weights;
+    for (const auto& literals : owned) {
+        Value& weight = weights.emplace_back(Value::one());
+        for (const int32_t x : literals) {
+            if (by_literal.contains(x)) weight.multiply(by_literal.at(x), guard);
+        }
+        guard.tick(50 * literals.size());
+    }
+    return weights;
+}
+
 // Threads leave the sums of the tasks in the cache, where a last search from the root finds them.
 template <class Tree, class Value>
 struct SearchIn final : Search {
@@ -82,14 +96,7 @@ struct SearchIn final : Search {
     SearchIn(const Tree& tree, const Forecast& foreseen, nb::handle semiring, const Literals& owned,
              int64_t room, nb::object budget)
         : Search(budget), tree(tree), foreseen(foreseen), cache(room, guard) {
-        const auto by_literal = weights_of<Value>(semiring);
-        for (const auto& literals : owned) {
-            Value& weight = weights.emplace_back(Value::one());
-            for (const int32_t x : literals) {
-                if (by_literal.contains(x)) weight.multiply(by_literal.at(x), guard);
-            }
-            guard.tick(50 * literals.size());
-        }
+        weights = by_option<Value>(semiring, owned, guard);
     }
 
     // Every thread that has begun has claimed a task, so it goes on even with fewer cores.
@@ -165,6 +172,17 @@ std::unique_ptr<Search> start(const Held& held, const Forecast& foreseen, nb::ha
     return std::visit(in, held.tree);
 }
 
+auto tour(const Held& held, nb::handle semiring, const Literals& owned, nb::object budget) {
+    auto made = std::make_unique<sampling::HeldTour<Held>>(budget);
+    auto of = [&]<class Tree>(const Tree& tree) {
+        made->tour = std::make_unique<sampling::Tour<Tree>>(
+            tree, typename Tree::State(tree), by_option<Real>(semiring, owned, made->guard),
+            made->guard);
+    };
+    std::visit(of, held.tree);
+    return made;
+}
+
 Forecast foresee(Held& held, size_t width, uint64_t seed) {
     auto of = [&](const auto& tree) { return forecast(tree, width, seed, held.guard); };
     return held.resume([&] { return std::visit(of, held.tree); });
@@ -180,10 +198,12 @@ NB_MODULE(domains, module) {
         .def_ro("states", &Forecast::states)
         .def_ro("effort", &Forecast::effort)
         .def_prop_ro("tasks", [](const Forecast& found) { return found.tasks.size(); });
+    sampling::HeldTour<Held>::bind(module);
     nb::class_<Held>(module, "Tree")
         .def(nb::init<nb::handle, size_t, nb::object>())
         .def(nb::init<nb::handle, nb::object>())
         .def("forecast", foresee)
+        .def("tour", tour, nb::keep_alive<0, 1>())
         .def("search", start, nb::keep_alive<0, 1>(), nb::keep_alive<0, 2>());
     nb::class_<Search>(module, "Search")
         .def("advance",

@@ -176,6 +176,7 @@ NB_MODULE(dp, module) {
              })
         .def("record", [](Execution& e, int64_t least_room,
                           bool keeps_zeros) { e.run->record(least_room, keeps_zeros); })
+        .def("cap", [](Execution& e, size_t rows, bool scales, uint64_t seed) { e.run->cap({rows, scales, std::mt19937_64(seed)}); })
         .def("gradient",
              [](Execution& e, nb::bytes last) {
                  const Words seed = to_words(last);

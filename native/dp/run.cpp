@@ -77,7 +77,7 @@ void Run::step(Table& table, int64_t allowance) {
     if (has_repeats_) passes_[0].merges = true, passes_[0].touched_bits = 64;
     if (may_transform_ && try_transform(table)) return;
     const size_t row_bytes = 8 * (table.blocks[0].words + table.blocks[0].stride);
-    if (count_rows(table.blocks) * row_bytes >= 2 * part_bytes)
+    if (count_rows(table.blocks) * row_bytes >= 2 * part_bytes && !beam_)
         return run_in_parts(table, allowance);
     run_whole(table);
 }
@@ -87,6 +87,7 @@ void Run::run_whole(Table& table) {
     if (tape_) table.blocks = in_one_block(std::move(table.blocks));
     Blocks result;
     result.push_back(apply(passes_[0], table.blocks, context_, meter_, workspaces_[0]));
+    if (beam_) beam_->cap(result[0]), context_.fusion = Beam::fusion;
     finish_passes(table, 1, std::move(result));
 }
 
@@ -192,7 +193,7 @@ void Run::finish_passes(Table& table, size_t passes, Blocks blocks, bool in_part
     for (; done_ < end; ++done_) estimated_done_ += operations_[done_].work();
     meter_.work += 500 * passes;
     context_.guard.tick(2000);
-    if (rows > 1000 && !context_.algebra.structural()) {
+    if (rows > 1000 && !context_.algebra.structural() && !beam_) {
         // Where few rows merge, little is lost by merging less often. But a table that is growing
         // takes short passes, since one that has to be given up does not improve the forecast.
         const double surplus = static_cast<double>(meter_.stored) / meter_.kept;

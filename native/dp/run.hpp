@@ -4,6 +4,7 @@
 #include <deque>
 
 #include "dp/apply.hpp"
+#include "dp/beam.hpp"
 #include "dp/forecast.hpp"
 #include "dp/tape.hpp"
 
@@ -18,6 +19,9 @@ public:
     // From now on, which must be the start, every step goes on a tape. See there for the room.
     void record(int64_t least_room, bool keeps_zeros);
     Tape& tape() { return tape_.value(); }
+
+    // From now on every table is capped. The values must be wide floats.
+    void cap(Beam beam) { beam_ = beam; }
 
     // Works until it is done, and says whether it is. It pauses between passes after `allowance`,
     // and gives up a pass, to be tried again, at `limit`. Both are in the meter's units.
@@ -62,6 +66,7 @@ private:
     int64_t wasted_ = 0;        // on passes that were given up
     Forecast forecast_;
     std::optional<Tape> tape_;
+    std::optional<Beam> beam_;
     std::vector<Cut> cuts_;  // since the last step
     double estimated_done_ = 0, estimated_ = 0;
 };

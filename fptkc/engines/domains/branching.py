@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, TypeAlias, cast
 from fptkc._native import domains as kernel
 from fptkc.algebra.base import Best, Derivatives, Sums
 from fptkc.algebra.numbers import Exact
-from fptkc.arithmetic.semirings import each_labelled
+from fptkc.arithmetic.semirings import Semiring, each_labelled
 from fptkc.arithmetic.wire import from_words
 from fptkc.budget import Budget
 from fptkc.engines.base import Attempt, Form, Offer, Proposal, Status
@@ -23,6 +23,8 @@ from fptkc.record import Record
 
 if TYPE_CHECKING:
     from random import Random
+
+    from fptkc._native.sampling import Tour
 
 _BYTES_PER_STATE = 200
 _FIRST_TASKS = 2  # These fill the cache, and so tell little about the others.
@@ -77,8 +79,7 @@ class Branching(Attempt):
         if search is None:
             self._history = list[tuple[int, int]]()
             self._semiring = self._algebra.witnessed(self._budget)
-            weighed = self._budget.watch(range(choices.options if self._semiring.weights else 0))
-            owned = list(map(choices.literals, weighed))
+            owned = self._owned(self._semiring, self._budget)
             search = choices.tree.search(self._foreseen, self._semiring, owned, self._room)
         before = search.work
         done = search.advance(work, cores if work > self._tuning.quantum else 1)
@@ -88,6 +89,14 @@ class Branching(Attempt):
         self._result = search.result() if done else b""
         self.progress = 1 if done else search.work / (search.work + self.forecast())
         return Status.DONE if done else Status.RUNNING
+
+    def tour(self, semiring: Semiring, budget: Budget) -> "Tour":
+        """A sampler of the same tree."""
+        return self._choices.tree.tour(semiring, self._owned(semiring, budget), budget)
+
+    def _owned(self, semiring: Semiring, budget: Budget) -> list[Sequence[int]]:
+        weighed = range(self._choices.options if semiring.weights else 0)
+        return list(map(self._choices.literals, budget.watch(weighed)))
 
     def forecast(self) -> float:
         """The estimate counts for a few tasks. Where paths meet, each is quicker than the last."""

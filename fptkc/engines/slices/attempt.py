@@ -1,5 +1,6 @@
 """The attempt that counts a component slice by slice, here or on an executor."""
 
+import math
 import sys
 import time
 from collections.abc import Generator, Iterator
@@ -8,6 +9,8 @@ from contextlib import ExitStack, closing, suppress
 from functools import partial
 from typing import Any
 
+from fptkc.algebra.numbers import Exact
+from fptkc.arithmetic.wire import Bounds
 from fptkc.budget import Allotment, Budget
 from fptkc.engines.base import Attempt, Count, Cutter, Form, Slice, Status
 from fptkc.engines.question import Method, Question
@@ -44,6 +47,19 @@ class Sliced(Attempt):
                 return Status.RUNNING
         return Status.DONE
 
+    def bounds(self) -> "Bounds | None":
+        """The finished slices, if their values add up to the count."""
+        algebra, values = self._question.algebra, list(self._values.values())
+        if (
+            not values
+            or not isinstance(algebra, Exact)
+            or type(self._cutter).total is not Cutter.total
+        ):
+            return None
+        if any(weight.numerator < 0 for weight in algebra.weights.values()):
+            return None
+        return algebra.add(values), math.inf
+
     def release(self) -> None:
         self._counted.close()
 
@@ -63,7 +79,7 @@ class Sliced(Attempt):
     def _count_all(self) -> Generator[tuple[Slice, Any], None, None]:
         method, budget = self._question.method, self._budget
         budget.report("slicing")
-        workers = None if method.executor is None else _workers(method, budget)
+        workers = None if method.executor is None else workers_for(method, budget)
         room = workers.memory if workers else budget.bytes_left()
         # If slices fail here, the portfolio turns to other engines. On workers each slice must.
         free = workers is not None and not method.is_forced and method.forest is None
@@ -98,7 +114,8 @@ class Sliced(Attempt):
             yield from stack.enter_context(closing(counted))
 
 
-def _workers(method: Method, budget: Budget) -> Workers:
+def workers_for(method: Method, budget: Budget) -> Workers:
+    """Those of the method's executor."""
     executor = method.executor
     if (dask := sys.modules.get("distributed")) and isinstance(executor, dask.Client):
         from fptkc.engines.slices.cluster import Cluster
