@@ -40,8 +40,8 @@ struct Sum {
 
     bool fits() const { return reach() < largest_sum; }
 
-    // Becomes what `xor` or `linear` would return, if that only takes moving signs and bounds.
-    // Otherwise it stays as it is, and gives false.
+    // Becomes what `xor` or `linear` would return, if it has distinct variables and one range.
+    // Any other sum, and one that cannot hold, stays as it is and gives false.
     bool normalise() {
         if (kind == Kind::clause) return true;
         if (kind == Kind::modulo || has_repeats()) return false;
@@ -72,15 +72,23 @@ private:
             divisor = std::gcd(divisor, term.coefficient);
             least = std::min(least, std::abs(term.coefficient));
         }
-        const int64_t total = reach(), low = std::max<int64_t>(ranges[0] - constant, 0),
-                      high = std::min(ranges[1] - constant, total);
-        const bool is_constant = low > high || (low == 0 && high == total);
-        if (ranges.size() > 2 || divisor != 1 || !least || is_constant) return false;
+        if (ranges.size() > 2 || !divisor || !least || ranges[1] < constant) return false;
+        least /= divisor;
+        const int64_t total = reach() / divisor;
+        const int64_t low = (std::max<int64_t>(ranges[0] - constant, 0) + divisor - 1) / divisor;
+        const int64_t high = std::min((ranges[1] - constant) / divisor, total);
+        if (low > high) return false;
+        if (low == 0 && high == total) {  // True is the even XOR of nothing.
+            kind = Kind::parity;
+            odd = false;
+            terms.clear();
+            return true;
+        }
         const bool some_true = high == total && low <= least;
         const bool some_false = !some_true && low == 0 && total - high <= least;
         for (auto& [coefficient, literal] : terms) {
             if ((coefficient < 0) != some_false) literal = -literal;
-            coefficient = std::abs(coefficient);
+            coefficient = std::abs(coefficient) / divisor;
         }
         ranges = {low, high};
         if (some_true || some_false) kind = Kind::clause;

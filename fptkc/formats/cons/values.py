@@ -3,8 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Iterator
-from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fptkc.budget import Budget
 from fptkc.constraints.theory import Theory
@@ -18,10 +17,12 @@ from fptkc.modelling.arguments import flattened
 from fptkc.modelling.declared import Declared, Rules
 from fptkc.modelling.encoding import encoded
 from fptkc.modelling.expressions import Condition, Expression
-from fptkc.modelling.factors import Entries, Factor, operands_of, shape_of
 from fptkc.modelling.integers import variable
 from fptkc.modelling.rewriting import rewritten
 from fptkc.modelling.spelling import NAME, excerpt, quote
+
+if TYPE_CHECKING:
+    from fractions import Fraction
 
 
 class Values:
@@ -80,6 +81,8 @@ class Values:
 
     def add_factor(self, line: str) -> None:
         """Take a line `factor a, b: 9 1, 2 8`. It goes on in the next after a colon or a comma."""
+        from fptkc.modelling.factors import Entries, Factor, operands_of, shape_of
+
         source, first = self._scope.source, self._scope.source.line
         if not (found := re.match(r'\s*\w{6}((?:"(?>[^"\\]|\\.)*+"|[^"#])*:)([^"#]*)', line)):
             raise InputError("write a factor like `factor a, b: 9 1, 2 8` or `factor a = b: 2.5`")
