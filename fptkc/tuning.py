@@ -97,6 +97,10 @@ class Tuning(Record):
     factoring_per_literal: float = 3000
     # It must divide the size by this much to be planned.
     factoring_gain: float = 1.5
+    # Sharing what clauses have in common takes this much for each literal.
+    sharing_per_literal: float = 1e4
+    # It must divide the size by this much to be planned.
+    sharing_gain: float = 1.1
     # Gaussian elimination and row reduction cost less than they tend to save from this forecast.
     worth_elimination: float = 2e7
     # That forecast for each XOR.

@@ -110,9 +110,6 @@ class Attempt(ABC):
     needs_trials = True
     """Whether running it for a while can show that its estimate is far too high."""
 
-    symmetric_pairs: Sequence[tuple[int, int]] = ()
-    """Pairs of variables that a symmetry of the form and its weights is known to exchange."""
-
     gains_by_slices = True
     """Whether slices share out its work. Where they break a symmetry, each takes as long as all."""
 

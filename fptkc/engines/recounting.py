@@ -1,7 +1,7 @@
 """Every question from an engine that can only count: by counting again under assumptions."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial
@@ -13,7 +13,6 @@ from fptkc.algebra.models import assembled
 from fptkc.algebra.numbers import Exact
 from fptkc.arithmetic.wire import Number, ratio
 from fptkc.budget import Budget
-from fptkc.circuit.union_find import leader
 from fptkc.engines.base import Attempt, Count, Engine, Form, Offer, Proposal, Status
 from fptkc.engines.question import Question
 from fptkc.errors import InputError
@@ -63,14 +62,10 @@ class _Recounts(Attempt):
         self.needs_trials, self.bytes_estimate = first.needs_trials, first.bytes_estimate
         tuning, reads = engine.tuning, engine.algebra.reads
         self._counts = counts = 1.0 + len(self._variables)
-        if reads == "gradient":
-            self._stand_ins = _stand_ins(
-                self._variables, first.symmetric_pairs, engine.numbers.weights
-            )
-            self._counts = 1.0 + len(set(self._stand_ins.values()))
-        elif reads == "models":
+        if reads == "models":
             self._counts *= tuning.recounts_for_samples
-        elif isinstance(engine.numbers, Exact):  # Plain counts bound an optimum only loosely.
+        elif reads != "gradient" and isinstance(engine.numbers, Exact):
+            # Plain counts bound an optimum only loosely.
             self._counts *= 2 ** min(counts / 2, 200)
         price = tuning.recount_price + tuning.recount_price_per_literal * len(form.formula.scopes)
         self.estimate, self._price = self._counts * (first.estimate + price), price
@@ -98,10 +93,7 @@ class _Recounts(Attempt):
     def gradient(self) -> Derivatives:
         weights, total = self._engine.numbers.weights, self._total()
         by_literal: dict[int, Number] = {}
-        for v, first in self._stand_ins.items():
-            if first != v:
-                by_literal[v], by_literal[-v] = by_literal[first], by_literal[-first]
-                continue
+        for v in self._variables:
             yes, no = weights.get(v, 1), weights.get(-v, 1)
             others = Exact({x: weight for x, weight in weights.items() if abs(x) != v})
             by_literal[v] = part = self._under([v], others)
@@ -217,18 +209,3 @@ class _Recounts(Attempt):
 
     def _model(self, literals: Sequence[int]) -> bytes:
         return assembled(self._form.formula.variables, literals, ())
-
-
-def _stand_ins(
-    variables: list[int], pairs: Sequence[tuple[int, int]], weights: Mapping[int, Number]
-) -> dict[int, int]:
-    """For each variable, the first that has the same derivatives by symmetry."""
-    leaders = {v: v for v in variables} | {v: v for pair in pairs for v in pair}
-    for v, w in pairs:
-        leaders[leader(leaders, v)] = leader(leaders, w)
-    # A symmetry keeps a variable's two weights only up to a common factor.
-    firsts: dict[tuple[int, Number, Number], int] = {}
-    return {
-        v: firsts.setdefault((leader(leaders, v), weights.get(v, 1), weights.get(-v, 1)), v)
-        for v in variables
-    }

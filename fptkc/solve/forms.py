@@ -65,6 +65,14 @@ class Forms:
         if is_due and self._is_new("factoring", form):
             factored = self._factored(form, tuning.factoring_gain)
             yield from _variant(form, factored.formula, factored.origin) if factored else ()
+        price = tuning.sharing_per_literal * len(form.formula.scopes)
+        is_due = price < min(forecast, 2 * elapsed) * tuning.planning_share
+        if is_due and self._is_new("sharing", form):
+            from fptkc.simplify.sharing import shared
+
+            (made,) = _variant(form, shared(form.formula, self._budget), "with literals shared")
+            if tuning.sharing_gain * made.size < form.size:
+                yield made
         if self._is_new("recovery", form):
             recovered = form.structure.recovered(self._budget)
             for made in _variant(form, recovered, "with recovered structure"):

@@ -26,8 +26,7 @@ class Graph:
     """The variables and then the sums, with colours that every symmetry keeps. Node 0 is unused.
 
     Variables are exchanged only if they have equal `labels`, such as their weights. `with_ends`,
-    sums are exchanged only if their upper ends are equal too. A variable without a label counts
-    as set, so it is in no sum.
+    sums are exchanged only if their upper ends are equal too.
     """
 
     def __init__(
@@ -37,10 +36,10 @@ class Graph:
         budget: Budget,
         with_ends: bool = False,
     ) -> None:
-        columns = [column if v in labels else {} for v, column in matrix.columns.items()]
+        columns = matrix.columns.values()
         rows, self.size = matrix.rows, (size := len(columns) + 1)
         self.edges = [{size + i: c for i, c in column.items()} for column in ({}, *columns)]
-        self.edges += [{v: c for v, c in row.terms.items() if v in labels} for row in rows]
+        self.edges += [row.terms for row in rows]
         kinds = ((row.width, row.is_group, with_ends and row.high) for row in rows)
         self.colours = _numbered([*map(labels.get, range(size)), *kinds])
         for _ in range(_REFINEMENTS):
@@ -132,17 +131,6 @@ def chains_of(graph: Graph, order: Iterable[Iterable[int]]) -> list[list[Swap]]:
                 seen = _orbit(seen, images)
         seen |= _orbit([row], images)
     return chains
-
-
-def symmetric_pairs(matrix: Matrix, chains: list[list[Swap]]) -> list[tuple[int, int]]:
-    """The variables that are exchanged by swaps that keep the upper ends too."""
-    return [
-        pair
-        for chain in chains
-        for swap in chain
-        if all(matrix.rows[a].high == matrix.rows[b].high for a, b in swap.sums)
-        for pair in swap.variables
-    ]
 
 
 def _orbit(nodes: Iterable[int], images: list[dict[int, int]]) -> set[int]:

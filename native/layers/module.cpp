@@ -1,8 +1,12 @@
 // fptkc._native.layers. See fptkc/_native/layers.pyi.
+#include <nanobind/stl/pair.h>
 #include <nanobind/stl/unique_ptr.h>
 #include <nanobind/stl/vector.h>
 
+#include "common/parallel.hpp"
 #include "common/python.hpp"
+#include "common/vector_unit.hpp"
+#include "layers/signs.hpp"
 #include "layers/sweep.hpp"
 
 namespace fptkc::layers {
@@ -21,32 +25,18 @@ Step step_of(nb::handle packed) {
     auto words = [&](const char* name) {
         return view(nb::cast<Array<uint64_t>>(packed.attr(name)));
     };
-    return {words("opens"),
-            words("guards"),
-            words("offsets"),
-            words("overflows"),
-            words("keeps"),
-            words("gate"),
-            words("needs"),
-            words("takes"),
-            words("weights"),
-            words("clamps"),
-            words("pairs"),
-            words("ends"),
-            nb::cast<size_t>(packed.attr("ungated"))};
+    return {words("opens"),     words("floors"),
+            words("guards"),    words("offsets"),
+            words("overflows"), words("keeps"),
+            words("gate"),      words("needs"),
+            words("takes"),     words("weights"),
+            words("clamps"),    words("pairs"),
+            words("ends"),      nb::cast<size_t>(packed.attr("ungated"))};
 }
 
 bool advance(Held& held, nb::handle packed, double work, int jobs) {
     const Step step = step_of(packed);
     return held.resume([&] { return held.sweep.advance(step, work, jobs); });
-}
-
-nb::list entries(const Held& held) {
-    nb::list found;
-    for (const auto& [state, count] : held.sweep.entries()) {
-        found.append(nb::make_tuple(to_bytes(state), to_bytes(count)));
-    }
-    return found;
 }
 
 void assign(Held& held, nb::bytes given, size_t limbs) {
@@ -72,10 +62,23 @@ nb::list moves_from(Held& held, nb::handle packed, const Held& earlier, int jobs
 
 NB_MODULE(layers, module) {
     translate_errors();
+    module.def("signed_sums", [](const std::vector<std::vector<Factor>>& runs, int bits,
+                                 uint64_t start, uint64_t stop, int jobs, nb::handle budget) {
+        std::vector<std::vector<int64_t>> sums(stop - start);
+        std::atomic<bool> failed = false;
+        run_guarded(budget, [&](Guard& guard) {
+            parallel_for(jobs, sums.size(), guard, failed, [&](size_t i, int) {
+                sums[i] = on_vector_unit(vector_units().size() - 1, [&](auto) {
+                    return signed_sum(runs, (start + i) << bits, bits);
+                });
+            });
+        });
+        return sums;
+    });
     nb::class_<Held>(module, "Sweep")
         .def(nb::init<size_t, bool, nb::object>())
         .def("advance", advance)
-        .def("entries", entries)
+        .def("slots", [](const Held& held) { return to_bytes(held.sweep.slots()); })
         .def("copy",
              [](const Held& held, size_t most) { return std::make_unique<Held>(held, most); })
         .def("assign", assign)

@@ -82,7 +82,8 @@ size_t Sweep::each_move(const Step& given, WordSpan slots, std::vector<uint32_t>
             for (size_t w = 0; w < words; ++w) {
                 const size_t at = option * words + w;
                 const uint64_t left = (base[w] - step.takes[at]) ^ step.guards[w];
-                wrong |= (step.needs[at] & ~base[w]) | (left & step.guards[w]) |
+                wrong |= (step.needs[at] & ~base[w]) |
+                         ((left | (left - step.floors[w])) & step.guards[w]) |
                          ((left + step.offsets[w]) & step.overflows[w]);
             }
             fitting[found] = option;

@@ -16,15 +16,6 @@ constexpr size_t rows_per_shard = 1 << 12, most_shards = 64, look_ahead = 32;
 constexpr size_t most_tasks = 128;
 constexpr size_t large_block = 1 << 17, huge_page = 1 << 18;  // in words
 
-// The product must fit, and start at zero.
-void multiply(std::span<uint64_t> product, WordSpan count, WordSpan weight) {
-    for (size_t i = 0; i < std::min(weight.size(), product.size()); ++i) {
-        const size_t length = std::min(count.size(), product.size() - i);
-        const uint64_t carry = add_multiple(&product[i], count.first(length), weight[i]);
-        if (i + length < product.size()) product[i + length] = carry;
-    }
-}
-
 }  // namespace
 
 Block::Block(Guard& guard, size_t size) : claim(guard, 8 * size) {
@@ -102,8 +93,8 @@ void Sweep::expand(const Step& step, WordSpan slots, Worker& worker) const {
             next[words] = row[words] * weights[option * length];
         } else {
             std::fill(next + words, next + stride, 0);
-            multiply({next + words, next + stride}, {row + words, limbs},
-                     weights.subspan(option * length, length));
+            add_natural_product({next + words, next + stride}, {row + words, limbs},
+                                weights.subspan(option * length, length));
         }
         Words& out = worker.by_shard[hash_of(next, words, seed_) & (shards - 1)];
         worker.claim.make_room(out, stride);
@@ -236,18 +227,6 @@ bool Sweep::advance(const Step& step, double more, int jobs) {
     share = 0;
     for (const Shard& shard : layer_) rows += shard.rows;
     return true;
-}
-
-std::vector<std::pair<WordSpan, WordSpan>> Sweep::entries() const {
-    std::vector<std::pair<WordSpan, WordSpan>> found;
-    for (const Shard& shard : layer_) {
-        for (size_t slot = 0; slot < shard.slots; ++slot) {
-            const uint64_t* row = &shard.block->words[slot * (words_ + limbs_)];
-            if (is_zero(row + words_, limbs_)) continue;
-            found.emplace_back(WordSpan(row, words_), WordSpan(row + words_, limbs_));
-        }
-    }
-    return found;
 }
 
 void Sweep::assign(std::span<const Words> slots, size_t limbs) {

@@ -10,8 +10,8 @@ namespace fptkc::layers {
 
 // See `Packed` in fptkc/engines/layers/packing.py.
 struct Step {
-    WordSpan opens, guards, offsets, overflows, keeps, gate, needs, takes, weights, clamps, pairs,
-        ends;
+    WordSpan opens, floors, guards, offsets, overflows, keeps, gate, needs, takes, weights, clamps,
+        pairs, ends;
     size_t ungated;
 
     // Of each option's weight, given the words of a state.
@@ -47,8 +47,8 @@ public:
     // Goes on with the step for about `more` work, and says whether it is done. After an
     // exception the sweep is of no further use.
     bool advance(const Step& step, double more, int jobs);
-    // Between steps, each state with its count.
-    std::vector<std::pair<WordSpan, WordSpan>> entries() const;
+    // Of such a sample: its states, each followed by its count.
+    WordSpan slots() const { return layer_[0].block->words; }
 
     // The way back is a sweep whose states are the ends of the ways that matter. `assign` sets
     // them, each followed by so many `limbs`, which must hold the weight of all those ways.

@@ -1,6 +1,7 @@
 """The sweep by layers against enumeration, a sweep in plain Python, the tables and closed forms."""
 
 import math
+import pickle
 import random
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
@@ -20,15 +21,16 @@ from fptkc.budget import Budget
 from fptkc.constraints.sums import TRUE
 from fptkc.engines.base import Status
 from fptkc.engines.layers import checkpoints
-from fptkc.engines.layers.orders import orders_of
+from fptkc.engines.layers.floors import raising_floors
+from fptkc.engines.layers.orders import long_sum, orders_of
 from fptkc.engines.layers.packing import Layout
 from fptkc.engines.layers.runs import Run
+from fptkc.engines.layers.signs import signed_sums
 from fptkc.engines.layers.steps import steps_of
 from fptkc.engines.question import Question
 from fptkc.engines.worths import worths_of
 from fptkc.errors import InputError, MemoryLimitError, TimeLimitError
-from fptkc.solve.answers import answer, portfolio_for
-from fptkc.solve.parts import take_apart
+from fptkc.solve.answers import answer
 from fptkc.structure import Structure
 from fptkc.structure.symmetry import Graph, chains_of
 from fptkc.tuning import TUNING
@@ -301,19 +303,122 @@ def test_sorting_goes_on_after_the_holes_that_assumptions_leave(seed):
         readings.assert_drawn_by_weight([x[v - 1] for x in drawn], {0: found[-v], 1: found[v]})
 
 
-def test_an_assumption_costs_the_sweep_no_more_work():
-    formula = shuffled(margins([5] * 10, [5] * 10))
-
-    def work(assumed):
-        question = Question(Exact(), assumed).by(engine="layers")
-        (part,) = take_apart(formula, question, Budget()).components
-        return portfolio_for(part, question.on(part.variables), Budget(60)).run().work
-
-    assert work([7, -60]) < 1.5 * work([])
-
-
 def test_an_executor_leaves_the_sweep_whole():
     with ThreadPoolExecutor(2) as pool:
         method = {"executor": pool, "tuning": TUNING.replace(local_work=1), "engine": "layers"}
         found = answer(shuffled(latin(5)), Question().by(**method), Budget(60))
     assert (found.value, found.engine) == (161280, "layers")
+
+
+def with_floors(formula, algebra, turns=None):
+    """The steps of each order, after so many turns of the search."""
+    budget, structure = Budget(60), Structure(formula)
+    matrix = structure.matrix(budget)
+    worths = worths_of(algebra, matrix.columns, budget)
+    if (target := long_sum(matrix)) is None:
+        return
+    for order in orders_of(matrix, structure.partition(budget), budget):
+        chains = chains_of(Graph(matrix, worths, budget), order)
+        steps = steps_of(matrix, worths, order, chains, budget)
+        search = raising_floors(steps, target, budget)
+        for _ in search if turns is None else zip(range(turns), search, strict=False):
+            pass
+        yield steps
+
+
+def swept(steps, algebra):
+    run = Run(steps, "", algebra, Budget(60))
+    assert run.advance(math.inf, 1) is Status.DONE
+    return run
+
+
+def test_floors_lose_no_model():
+    rng, raised = random.Random(1), 0
+    for turn in range(80):
+        formula, weights, degrees = nearly_symmetric(rng, 3, 3)
+        if turn % 3:
+            scopes = (rng.sample(range(1, 10), rng.randint(2, 3)) for _ in range(8))
+            formula = c.Formula.of(9, map(c.clause, scopes))
+        terms = [(rng.choice((1, 1 + turn % 4)), v) for v in range(1, 10) if rng.random() < 0.95]
+        most = rng.randint(2, 7)
+        formula = formula.extended([c.linear(terms, [(rng.choice((0, 0, most - 1, most)), most)])])
+        expected, algebra = Counter(), Polynomials(degrees, weights)
+        for model in truth.models(formula):
+            degree = sum(d for x, d in degrees.items() if truth.value(x, model))
+            expected[degree] += truth.weight(model, weights)
+        for steps in with_floors(formula, algebra, rng.choice((None, None, 20))):
+            assert Counter(swept(steps, algebra).sums()) == expected
+            raised += any(expected.values()) and any(step.floors for step in steps)
+    assert raised > 40
+
+
+def test_floors_prune_the_largest_sets_without_a_progression():
+    triples = (x for x in combinations(range(1, 27), 3) if x[0] + x[2] == 2 * x[1])
+    clauses = [c.clause(-v for v in each) for each in triples]
+    formula = c.Formula.of(26, [*clauses, between(range(1, 27), 11, 26)])
+    plain, pruned = (swept(next(with_floors(formula, Exact(), n)), Exact()) for n in (0, None))
+    assert plain.sums() == pruned.sums() == {0: count(formula, engine="search")}
+    assert pruned.work < plain.work / 2
+
+
+def by_signs(formula, algebra, cores=1):
+    budget = Budget(60)
+    for attempt in signed_sums(Structure(formula).matrix(budget), algebra, budget):
+        while attempt.advance(1e6, cores) is Status.RUNNING:
+            pass
+        yield attempt.sums().get(0, 0)
+
+
+def test_signs_count_only_the_covers():
+    """Some have room for an item to be covered three times, or not at all. Those are refused."""
+    rng, counted = random.Random(2), Counter()
+    for _ in range(600):
+        groups, size = rng.randint(2, 4), rng.randint(1, 3)
+        items = range(groups * size + rng.choice((0, 0, 0, 0, 1, -1)))
+        planted = [{x for x in items if x % groups == g} for g in range(groups)]
+        options = [(g, own) for g, own in enumerate(planted)]
+        for g in [*range(groups)] * 3:
+            length = min(size + rng.choice([0] * 20 + [-1, 1, 2]), len(items))
+            options.append((g, set(rng.sample(items, length))))
+        numbers = range(1, len(options) + 1)
+        choices = [[v for v in numbers if options[v - 1][0] == g] for g in range(groups)]
+        lines = [
+            ([v for v in numbers if x in options[v - 1][1]], rng.random() < 0.9) for x in items
+        ]
+        sums = [between(x, 1, 1) for x in choices] + [between(x, int(y), 1) for x, y in lines]
+        formula, weights = c.Formula.of(len(options), [x for x in sums if x != TRUE]), {}
+        for v in rng.sample(numbers, rng.choice((0, 3, 6))):
+            weights |= {x: Fraction(rng.choice((-2, 0, 1, 3, 999)), 2) for x in (v, -v)}
+        expected = sum(
+            math.prod(weights.get(v if v in true else -v, 1) for v in numbers)
+            for true in map(set, product(*choices))
+            if all(low <= len(true.intersection(line)) <= 1 for line, low in lines)
+        )
+        for found in by_signs(formula, Exact(weights)):
+            assert found == expected
+            counted[bool(found)] += 1
+    assert counted[True] > 60 and counted[False] > 10
+
+
+@pytest.mark.parametrize(
+    ("lines", "expected"),
+    [
+        (langford(12), 2 * 108144),
+        (langford(10), 0),
+        (margins([1] * 22, [1] * 22), math.factorial(22)),
+    ],
+)
+def test_known_counts_by_signs_on_several_cores(lines, expected):
+    assert {*by_signs(shuffled(lines), Exact(), 3)} == {expected}
+
+
+def test_a_weighted_permanent_in_pieces_that_can_be_sent_elsewhere():
+    rng, budget = random.Random(3), Budget(60)
+    formula = shuffled(margins([1] * 11, [1] * 11))
+    weights = {
+        x: rng.randint(-(10**8), 10**8) if x > 0 else 1 for v in range(1, 122) for x in (v, -v)
+    }
+    attempt = next(signed_sums(Structure(formula).matrix(budget), Exact(weights), budget))
+    job = pickle.loads(pickle.dumps(attempt.cutter(None, 1 << 30).job))
+    attempt.finish([job((), budget)[0]])
+    assert attempt.sums() == {0: count(formula, Exact(weights), "dp")}

@@ -17,7 +17,7 @@ from fptkc.solve.asking import question_for
 from fptkc.solve.parts import take_apart
 from fptkc.structure import Structure
 from fptkc.structure.sums import merged, sum_of, values_of
-from fptkc.structure.symmetry import Graph, chains_of, symmetric_pairs
+from fptkc.structure.symmetry import Graph, chains_of
 from fptkc.tuning import TUNING
 
 import truth
@@ -124,10 +124,13 @@ def test_symmetric_variables_are_true_equally_often():
     for _ in range(100):
         formula = random_bounds(rng)
         matrix, models = Structure(formula).matrix(Budget()), truth.models(formula)
+        rows = matrix.rows
         chains = chains_of(
             Graph(matrix, dict.fromkeys(matrix.columns) | {1: "marked"}, Budget()), [range(1, 9)]
         )
-        for v, w in symmetric_pairs(matrix, chains):
+        swaps = (swap for chain in chains for swap in chain)
+        alike = (x for x in swaps if all(rows[a].high == rows[b].high for a, b in x.sums))
+        for v, w in (pair for swap in alike for pair in swap.variables):
             assert 1 not in (v, w)
             assert sum(model[v] for model in models) == sum(model[w] for model in models)
             pairs += 1

@@ -14,18 +14,22 @@ class Layers(Engine):
     most_degree = (1 << 61) - 1
 
     def propose(self, form: Form) -> Iterator[Offer]:
-        formula, tuning = form.formula, self.tuning
+        formula, algebra, tuning, budget = form.formula, self.algebra, self.tuning, self.budget
         forced = self.question.method.is_forced
         price = tuning.layers_import + tuning.layers_per_term * len(formula.scopes)
         price += tuning.layers_per_pair * len(formula) ** 2
         price += tuning.layers_per_variable * formula.variables
 
         def make() -> Iterable[Offer]:
-            if not form.structure.matrix(self.budget):
-                return [self.refusal("it takes only clauses and sums with one range each")]
+            if not (matrix := form.structure.matrix(budget)):
+                yield self.refusal("it takes only clauses and sums with one range each")
+                return
             from fptkc.engines.layers.plans import Planner
+            from fptkc.engines.layers.signs import signed_sums
 
-            return Planner(form, self.question, price, self.budget).next_order()
+            if algebra.reads == "sums" and not algebra.degrees and tuning.uses("sum_over_signs"):
+                yield from signed_sums(matrix, algebra, budget)
+            yield from Planner(form, self.question, price, budget).next_order()
 
         if sum(self.algebra.costs.values()) > self.most_degree:
             yield self.refusal(f"it takes costs that add up to at most {self.most_degree:,}")

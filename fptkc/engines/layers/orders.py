@@ -20,6 +20,12 @@ _RULES: tuple[Rule, ...] = (
 )
 
 
+def long_sum(matrix: Matrix) -> int | None:
+    """The first row that has most of the variables, and is more than a group or a clause."""
+    rows = ((i, x) for i, x in enumerate(matrix.rows) if 2 * len(x.terms) > len(matrix.columns))
+    return next((i for i, x in rows if x.least + 1 < x.high < x.most - 1), None)
+
+
 def orders_of(matrix: Matrix, domains: Order, budget: Budget) -> Iterator[Order]:
     """Some that keep the domains whole, and some that take what is left of each group."""
     masks = matrix.masks(budget)
@@ -28,6 +34,8 @@ def orders_of(matrix: Matrix, domains: Order, budget: Budget) -> Iterator[Order]
     covers = [i for i, row in enumerate(matrix.rows) if row.is_group and not row.width]
     members = [v for i in covers for v in matrix.rows[i].terms]
     singles = [[v] for v in masks]
+    if long_sum(matrix) is not None:  # It stays open in any order, and hides what the rules see.
+        yield sorted(domains)
     for rule in _RULES:
         runs = _closing(matrix, domains, masks, crossing, rule, budget)
         yield [domains[domain] for run in runs for domain in run]

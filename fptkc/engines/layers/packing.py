@@ -20,12 +20,13 @@ class Packed(Record):
     """A step as masks on a state. `needs`, `takes` and `weights` have an entry for each option.
 
     An option fits if the state has the bits that it `needs`, if what it `takes` clears none of the
-    `guards`, and if adding the `offsets` then sets none of the `overflows`. All options but the
-    first `ungated` need the `gate`. A clamp is a word, a mask and a most. A pair is the places of
-    two fields and a mask; the pairs of each swap stop at one of the `ends`.
+    `guards` and leaves the `floors`, and if adding the `offsets` then sets none of the `overflows`.
+    All options but the first `ungated` need the `gate`. A clamp is a word, a mask and a most. A
+    pair is the places of two fields and a mask; the pairs of each swap stop at one of the `ends`.
     """
 
     opens: "array[int]"
+    floors: "array[int]"
     guards: "array[int]"
     offsets: "array[int]"
     overflows: "array[int]"
@@ -55,7 +56,7 @@ class Layout:
         while unequal := [(a, b) for a, b in budget.watch(pairs) if bits[a] != bits[b]]:
             for a, b in unequal:
                 bits[a] = bits[b] = max(bits[a], bits[b])
-        self._masks = {i: (1 << n) - 1 for i, n in bits.items()}
+        self.masks = {i: (1 << n) - 1 for i, n in bits.items()}
         self._fields = fields = Fields()
         for step in budget.watch(steps):
             for i in step.opens:
@@ -65,9 +66,13 @@ class Layout:
         self.labelled = any(x.degree or x.weight < 0 for step in steps for x in step.options)
         self.words = max(-(-fields.bits // 64) + self.labelled, 1)
 
+    def state(self, slacks: dict[int, int]) -> bytes:
+        """The state in which these sums are open."""
+        return self._fields.packed(slacks.items()).to_bytes(8 * self.words, "little")
+
     def packed(self, step: Step) -> Packed:
         """The step for the kernel."""
-        masks, places, words = self._masks, self._fields.places, self.words
+        masks, places, words = self.masks, self._fields.places, self.words
         fields = self._fields.packed
         options = [x for x in step.options if all(n <= masks[i] for i, n in x.takes.items())]
         needs = [fields(pair for pair in x.takes.items() if masks[pair[0]] == 1) for x in options]
@@ -91,28 +96,14 @@ class Layout:
         weights = [abs(x.weight) for x in options]
         states = (
             fields(step.opens.items()),
+            fields(pair for pair in step.floors.items() if pair[0] in step.limits | step.clamps),
             guards,
             fields((i, masks[i] - most) for i, most in limits.items() if masks[i] > 1),
             fields((i, masks[i] + (masks[i] > 1)) for i in limits),
             (1 << 64 * words) - 1 - guards - fields((i, masks[i]) for i in cleared),
             reduce(and_, needs[ungated:] or [0]),
         )
-        opens, guard, offsets, overflows, keeps, gate = (
-            as_words([state], words) for state in states
-        )
         length = max(weights, default=0).bit_length() // 64 + 1
         each = as_words(needs, words), as_words(takes, words), as_words(weights, length)
-        return Packed(
-            opens,
-            guard,
-            offsets,
-            overflows,
-            keeps,
-            gate,
-            *each,
-            clamps,
-            pairs,
-            ends,
-            ungated,
-            options,
-        )
+        arrays = *(as_words([state], words) for state in states), *each, clamps, pairs, ends
+        return Packed(*arrays, ungated, options)  # type: ignore[call-arg, arg-type]

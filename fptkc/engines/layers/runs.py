@@ -84,7 +84,10 @@ class Run(Attempt):
         if self._next < len(self._steps):
             self._kernel = kernel
             return Status.RUNNING
-        self._last_layer = {x: int.from_bytes(count, "little") for x, count in kernel.entries()}
+        slots, size = kernel.copy(kernel.rows).slots(), 8 * self._words
+        stride = len(slots) // (kernel.rows or 1) or 1
+        rows = (slots[at : at + stride] for at in range(0, len(slots), stride))
+        self._last_layer = {x[:size]: int.from_bytes(x[size:], "little") for x in rows}
         return Status.DONE
 
     def _start(self) -> native.Sweep:

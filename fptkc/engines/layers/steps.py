@@ -27,12 +27,13 @@ class Option(Record):
 class Step(Record):
     """It `opens` sums with their slack, takes an option, and `closes` sums.
 
-    In between, more slack than in `limits` ends a state, and more than in `clamps` is cut to that.
-    Last, a swap is made if it raises the first sum of the first of its pairs that differ.
-    For each swap, these pairs of variables are `exchanged`.
+    In between, less slack than in `floors` or more than in `limits` ends a state, and more than in
+    `clamps` is cut to that. Last, a swap is made if it raises the first sum of the first of its
+    pairs that differ. For each swap, these pairs of variables are `exchanged`.
     """
 
     opens: dict[int, int]
+    floors: dict[int, int]
     options: list[Option]
     limits: dict[int, int]
     clamps: dict[int, int]
@@ -43,17 +44,9 @@ class Step(Record):
 
 
 def steps_of(
-    matrix: Matrix,
-    worths: dict[int, Worth],
-    order: Order,
-    chains: list[list[Swap]],
-    budget: Budget,
-    later: tuple[int, list[list[Swap]]] | None = None,
+    matrix: Matrix, worths: dict[int, Worth], order: Order, chains: list[list[Swap]], budget: Budget
 ) -> list[Step]:
-    """The steps of an order that has every variable once.
-
-    Once so many steps are done, the `later` chains take the place of the first.
-    """
+    """The steps of an order that has every variable once."""
     sums, times = matrix.rows, {v: time for time, step in enumerate(order) for v in step}
     spans = [(min(own), max(own)) for own in ([times[v] for v in s.terms] or [-1] for s in sums)]
     least, spread = [0] * len(sums), [0] * len(sums)
@@ -61,7 +54,7 @@ def steps_of(
     steps = []
     for time in budget.watch(range(len(order) - 1, -1, -1)):
         options = _options(matrix, worths, order[time], spans)
-        step = Step({}, options, {}, {}, [], [], [], order[time])
+        step = Step({}, {}, options, {}, {}, [], [], [], order[time])
         added = defaultdict[int, list[int]](list)
         for option in step.options:
             for i, c in option.takes.items():
@@ -86,19 +79,17 @@ def steps_of(
     if any(slack < 0 for step in steps for slack in step.opens.values()) or any(
         not row.ranges for row in sums
     ):
-        return [Step({}, [], {}, {}, [], [], [], [])]
-    turn, others = later or (len(steps) + 1, [])
-    for own, period in ((chains, range(turn - 1)), (others, range(turn - 1, len(steps)))):
-        ranks = _ranks(own, len(sums))
-        for swap in (swap for chain in own for swap in chain):
-            budget.check()
-            pairs = [(a, b) if ranks[a] < ranks[b] else (b, a) for a, b in swap.sums]
-            pairs.sort(key=lambda pair: ranks[pair[0]])
-            broken = _broken(swap, matrix, times, rests)
-            for time in (time for time in period if not broken >> time & 1):
-                if held := [x for x in pairs if spans[x[0]][0] <= time < spans[x[0]][1]]:
-                    steps[time].swaps.append(held)
-                    steps[time].exchanged.append(swap.variables)
+        return [Step({}, {}, [], {}, {}, [], [], [], [])]
+    ranks = _ranks(chains, len(sums))
+    for swap in (swap for chain in chains for swap in chain):
+        budget.check()
+        pairs = [(a, b) if ranks[a] < ranks[b] else (b, a) for a, b in swap.sums]
+        pairs.sort(key=lambda pair: ranks[pair[0]])
+        broken = _broken(swap, matrix, times, rests)
+        for time in (time for time in range(len(steps)) if not broken >> time & 1):
+            if held := [x for x in pairs if spans[x[0]][0] <= time < spans[x[0]][1]]:
+                steps[time].swaps.append(held)
+                steps[time].exchanged.append(swap.variables)
     return steps
 
 

@@ -106,12 +106,6 @@ def candidates(task: Task, method: Method, budget: Budget) -> Iterator[Candidate
         order = [v for v in orders.breadth_first(graph(0), budget=budget) if v < n]
         return sweep(orders.smoothed(graph(0), order, budget) if smooth else order, vertices)
 
-    @cache
-    def axes() -> list[list[int]]:
-        from fptkc.td.axes import along_axes
-
-        return along_axes(graph(0), n, budget) if n else [[], []]
-
     def beam_search(beam: int) -> Iterator[Candidate]:
         if task.graphs and tuning.uses("beam_sweep"):
             work = beam * len(shape) ** 1.5 * (3 + len(shape) / 500) * tuning.python_step
@@ -135,9 +129,6 @@ def candidates(task: Task, method: Method, budget: Budget) -> Iterator[Candidate
             origin = "smoothed sweep" if smooth else "breadth-first sweep"
             yield Candidate(origin, price, partial(breadth_first, smooth))
     yield from beam_search(4)
-    if tuning.uses("sweep_along"):  # These are found in Python.
-        yield Candidate("sweep along an axis", 4 * price, lambda: sweep(axes()[0], vertices))
-        yield Candidate("sweep along the other axis", 4 * price, lambda: sweep(axes()[1], vertices))
     for attempt in count():
         yield from beam_search(16 * 2**attempt)
         for short in (usual, usual, 4) if tuning.uses("random_min_fill") else ():

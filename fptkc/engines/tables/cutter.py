@@ -1,7 +1,6 @@
 """Slices for the tables: fix the variable that takes the most off the largest table."""
 
 import math
-from array import array
 from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any
@@ -16,6 +15,7 @@ from fptkc.engines.slices.root import by_assuming
 from fptkc.engines.tables.plans import TablePlan, Task, plans_along
 from fptkc.record import Record
 from fptkc.simplify.units import propagate
+from fptkc.td.forests import forest_of_chains
 
 _FEWEST_TRIED, _MOST_TRIED = 3, 32
 
@@ -89,15 +89,8 @@ class Recipe(Record):
 
 def _contracted(forest: Forest, places: dict[int, int], vertices: int, budget: Budget) -> Forest:
     """The forest on the vertices that have a place. The other new vertices become roots."""
-    order, parent = forest
-    new_parent = array("i", [-1]) * vertices
-    nearest = array("i", [-1]) * (len(order) + 1)  # The last entry answers for a root's parent.
-    for vertex in budget.watch(reversed(order)):
-        above = nearest[parent[vertex]]
-        nearest[vertex] = places.get(vertex, above)
-        if vertex in places:
-            new_parent[places[vertex]] = above
-    new_order = array("i", [places[vertex] for vertex in order if vertex in places])
+    nodes = ((v, forest[1][v], [places[v]] if v in places else []) for v in forest[0])
+    new_order, new_parent = forest_of_chains(vertices, nodes, False, budget)
     new_order.extend(sorted(set(range(vertices)).difference(new_order)))
     return new_order, new_parent
 

@@ -1,34 +1,31 @@
 """Rewrites of a fault tree that keep its function and narrow its decompositions.
 
 Trees repeat the same causes under gate after gate, and a table would need a column for each cause.
-So nested gates of one kind are merged, arguments that cannot matter are dropped, and common
-factors are pulled out. Then each set of arguments that several gates have in common becomes a gate
-of its own, which is one column.
+So nested gates of one kind are merged, and common factors are pulled out. Then each set of
+arguments that several gates have in common becomes a gate of its own, which is one column.
 
-`simplify/` does none of these. Without sharing, the Aralia trees edfpa14q and cea9601 are too wide
-to count. Without merging or context the first takes 5 or 8 times the work, and without factors the
-second takes 3 times.
+`simplify/` sees no gates. Without sharing, the Aralia trees edfpa14q and cea9601 are too wide to
+count. Without merging the first takes twice the work, and without factors the second five times.
 """
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
-from fptkc.formats.openpsa.gates import TRUE, Copy, Gates
-from fptkc.formats.openpsa.sharing import shared
+from fptkc.formats.openpsa.gates import Copy, Gates
+from fptkc.simplify.sharing import Groups
 
 _ROUNDS = 8  # at most; each pulls out one more level of factors
 _MOST_COPIED = 100  # The arguments of a larger gate are not copied into each of its users.
-_MOST_KNOWN = 100  # literals of which a gate is told that they are false
 
 
 def narrowed(gates: Gates, top: int) -> tuple[Gates, int]:
     """Other gates, and among them a literal that is equivalent to `top`."""
     for _ in range(_ROUNDS):
         before = gates.bodies
-        gates, top = _factored(*_in_context(*_merged(gates, top)))
+        gates, top = _factored(*_merged(gates, top))
         if gates.bodies == before:
             break
-    return shared(*_merged(gates, top))
+    return _shared(*_merged(gates, top))
 
 
 def _uses(gates: Gates, order: Sequence[int]) -> Counter[int]:
@@ -55,31 +52,6 @@ def _merged(old: Gates, top: int) -> tuple[Gates, int]:
     return copy.new, copy.of(top)
 
 
-def _in_context(old: Gates, top: int) -> tuple[Gates, int]:
-    """a | f(a) becomes a | f(false), if every path from the top to f passes such an a.
-
-    Only the earlier arguments of a disjunction are taken as false in the later ones. So the first
-    true argument stays true, and no two are dropped on the strength of each other.
-    """
-    order, copy = old.below(top), Copy(old)
-    uses, kept = _uses(old, order), dict[int, list[int]]()
-    known = {abs(top): set[int]()}
-    for gate in old.budget.watch(reversed(order)):
-        if (false := known.pop(gate, None)) is None:
-            continue
-        disjuncts = old.disjuncts(gate)
-        is_true = any(-x in false for x in disjuncts)
-        kept[gate] = [TRUE] if is_true else [x for x in disjuncts if x not in false]
-        for x in old.budget.watch(kept[gate] if disjuncts else old.bodies[gate].variables):
-            if abs(x) in old.bodies:
-                known[abs(x)] = known.get(abs(x), false) & false
-            if disjuncts and uses[abs(x)] > 1 and len(false) < _MOST_KNOWN:
-                false.add(x)
-    for gate in old.budget.watch(reversed(kept)):
-        copy.add(gate, map(copy.of, kept[gate]))
-    return copy.new, copy.of(top)
-
-
 def _factored(old: Gates, top: int) -> tuple[Gates, int]:
     """(a & b) | (a & c) becomes a & (b | c), unless something else needs the conjunctions."""
     order, copy = old.below(top), Copy(old)
@@ -101,4 +73,19 @@ def _factored(old: Gates, top: int) -> tuple[Gates, int]:
                 rest = new.any_of([-new.any_of(terms.pop(term) - common) for term in group])
                 found.append(-new.any_of([*common, -rest]))
         copy.add(gate, [*found, *terms])
+    return copy.new, copy.of(top)
+
+
+def _shared(old: Gates, top: int) -> tuple[Gates, int]:
+    """(a | b | c) and (a | b | d) get one gate for a | b."""
+    order, copy = old.below(top), Copy(old)
+    arguments = {gate: set(old.disjuncts(gate)) for gate in order}
+    members = Groups(arguments, old.inputs + len(old.bodies) + 1, old.budget).members
+    for gate in old.budget.watch(order):
+        needed = list(arguments[gate])
+        for x in needed:
+            needed += members.get(x, ()) if x not in copy.images else ()
+        for x in sorted(x for x in needed if x in members and x not in copy.images):
+            copy.add(x, map(copy.of, members[x]))
+        copy.add(gate, map(copy.of, arguments[gate]))
     return copy.new, copy.of(top)
