@@ -4,6 +4,7 @@
 
 #include <optional>
 #include <unordered_map>
+#include <utility>
 
 #include "circuit/builder.hpp"
 
@@ -21,7 +22,7 @@ public:
         : gates_(gates),
           vtree_(vtree),
           guard_(guard),
-          memory_(guard, 28 * int64_t(vtree.labels.size()) + 5 * int64_t(gates.size())),
+          memory_(guard, 20 * int64_t(vtree.labels.size()) + 5 * int64_t(gates.size())),
           reached_(gates.reached()),
           places_(gates.size(), -1) {
         const Node size = Node(vtree.labels.size());
@@ -36,17 +37,12 @@ public:
         }
         first_.resize(size);
         last_.resize(size);
-        maxima_.resize(2 * size_t(size));
         for (Node node = size - 1; node >= 0; --node) {
             last_[node] = first_[node] + sizes[node] - 1;
-            const int32_t rank = first_[node] + (vtree.labels[node] ? 0 : sizes[vtree.left[node]]);
-            maxima_[size + rank] = node;
             if (vtree.labels[node]) continue;
             first_[vtree.left[node]] = first_[node];
-            first_[vtree.right[node]] = rank + 1;
+            first_[vtree.right[node]] = first_[node] + sizes[vtree.left[node]];
         }
-        for (Node i = size - 1; i > 0; --i)
-            maxima_[i] = std::max(maxima_[2 * i], maxima_[2 * i + 1]);
 
         std::vector<Gate> inputs;
         for (Gate gate = 0; gate < gates.size() && !stray; ++gate) {
@@ -155,19 +151,15 @@ public:
 private:
     using Node = int32_t;  // -1 is the place of a gate without variables.
 
-    // Children come first, so of the nodes from one subtree to another their ancestor is the last.
+    // Both climb in turn, so this takes the shorter of their ways: one step in a smooth circuit.
     Node common_ancestor(Node a, Node b) const {
-        if (a < 0 || b < 0 || a == b) return std::max(a, b);
-        if (parents_[a] == parents_[b]) return parents_[a];
-        Node ancestor = -1;
-        size_t low = first_.size() + std::min(first_[a], first_[b]);
-        size_t high = first_.size() + std::max(last_[a], last_[b]) + 1;
-        for (; low < high; low /= 2, high /= 2) {
-            if (low & 1) ancestor = std::max(ancestor, maxima_[low++]);
-            if (high & 1) ancestor = std::max(ancestor, maxima_[--high]);
-        }
-        return ancestor;
+        if (a < 0 || b < 0) return std::max(a, b);
+        const int32_t first = std::min(first_[a], first_[b]), last = std::max(last_[a], last_[b]);
+        for (; first_[a] > first || last_[a] < last; guard_.tick(2))
+            a = std::exchange(b, parents_[a]);
+        return a;
     }
+
     // The children that have variables, from left to right.
     void sort_placed(Gate gate, std::vector<Gate>& inputs) const {
         inputs.clear();
@@ -182,8 +174,7 @@ private:
     Guard& guard_;
     MemoryClaim memory_;
     std::vector<Node> parents_;
-    std::vector<int32_t> first_, last_;  // The ends of a subtree, as in-order ranks.
-    std::vector<Node> maxima_;           // A segment tree over the nodes in that order.
+    std::vector<int32_t> first_, last_;  // The ends of a subtree, as ranks in postorder.
     std::vector<uint8_t> reached_;
     std::vector<Node> places_;
 };

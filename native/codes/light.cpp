@@ -1,6 +1,5 @@
 // The words of low weight, for codes too large to list.
 #include <bit>
-#include <utility>
 
 #include "codes/words.hpp"
 #include "common/vector_unit.hpp"
@@ -31,65 +30,6 @@ void each_set(const WordList& rows, const uint64_t* start, size_t most, Guard& g
         next[size] = next[size - 1];
     }
 }
-
-// How often each word was added. A slot holds that number, and then the word.
-class Multiset {
-public:
-    Multiset(size_t limbs, Guard& guard) : limbs_(limbs), claim_(guard), guard_(guard) { grow(); }
-
-    uint64_t count(const uint64_t* word) {
-        const uint64_t hash = hash_of(word);
-        return filter_[hash >> (64 - bits_)] & mark(hash) ? *slot(word, hash) : 0;
-    }
-
-    void add(const uint64_t* word, uint64_t times = 1) {
-        const uint64_t hash = hash_of(word);
-        uint64_t* found = slot(word, hash);
-        filter_[hash >> (64 - bits_)] |= mark(hash);
-        const bool added = !*found;
-        *found += times;
-        for (size_t limb = 0; limb < limbs_; ++limb) found[limb + 1] = word[limb];
-        if (added && 2 * ++size_ >> bits_) grow();
-    }
-
-private:
-    uint8_t mark(uint64_t hash) const { return 1 << (hash >> (61 - bits_) & 7); }
-
-    uint64_t hash_of(const uint64_t* word) const {
-        uint64_t hash = 0;
-        for (size_t limb = 0; limb < limbs_; ++limb) {
-            hash = (std::rotl(hash, 29) ^ word[limb] ^ word[limb] >> 32) * 0x9e3779b97f4a7c15;
-        }
-        return hash;
-    }
-
-    uint64_t* slot(const uint64_t* word, uint64_t hash) {
-        for (size_t i = hash >> (64 - bits_);; i = (i + 1) & ((size_t{1} << bits_) - 1)) {
-            uint64_t *found = &slots_[i * (limbs_ + 1)], differs = 0;
-            for (size_t limb = 0; limb < limbs_; ++limb) differs |= found[limb + 1] ^ word[limb];
-            if (!*found || !differs) return found;
-        }
-    }
-
-    [[gnu::noinline]] void grow() {
-        const size_t words = (limbs_ + 1) << ++bits_;
-        claim_.add(9 * words);
-        filter_.assign(size_t{1} << bits_, 0);
-        const Words old = std::exchange(slots_, Words(words));
-        size_ = 0;
-        for (size_t i = 0; i < old.size(); i += limbs_ + 1) {
-            if (old[i]) add(&old[i + 1], old[i]);
-        }
-        claim_.add(-9 * static_cast<int64_t>(old.size()));
-        guard_.poll();
-    }
-
-    size_t limbs_, bits_ = 7, size_ = 0;
-    MemoryClaim claim_;
-    Guard& guard_;
-    Words slots_;
-    std::vector<uint8_t> filter_;  // turns most absent words away, within the cache
-};
 
 }  // namespace
 
@@ -165,10 +105,19 @@ Words matches(const WordList& columns, const Words& target, size_t stored, size_
             };
             each_set(columns, start.data(), wanted - 2, machine.guard, stop, visit);
         };
-        Multiset sums(limbs, machine.guard);
-        each_sum(zero, stored, [&](const uint64_t* sum) { sums.add(sum); });
+        Interned<uint64_t> sums(machine.guard);
+        MemoryClaim claim(machine.guard);
+        Words times;
+        each_sum(zero, stored, [&](const uint64_t* sum) {
+            const uint32_t number = sums.add({sum, limbs});
+            claim.make_room(times, 1);
+            times.resize(sums.size());
+            ++times[number];
+        });
         Wide pairs = 0;
-        each_sum(target, sought, [&](const uint64_t* sum) { pairs += sums.count(sum); });
+        each_sum(target, sought, [&](const uint64_t* sum) {
+            if (const uint32_t after = sums.find({sum, limbs})) pairs += times[after - 1];
+        });
         total[0] += static_cast<uint32_t>(pairs);
         total[1] += static_cast<uint64_t>(pairs >> 32);
     };

@@ -1,7 +1,7 @@
-#include "codes/lookups.hpp"
-
+// Lists the words of a linear code modulo m, and multiplies the table entries that each selects.
 #include <cstring>
 
+#include "codes/words.hpp"
 #include "common/vectors.hpp"
 
 namespace fptkc::codes {

@@ -4,7 +4,7 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
-#include "codes/lookups.hpp"
+#include "codes/words.hpp"
 #include "common/vector_unit.hpp"
 #include "common/visiting.hpp"
 

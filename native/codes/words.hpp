@@ -1,4 +1,4 @@
-// Binary words of any length, and the kernels that count them, each in a file of its own.
+// The words of codes, and the kernels that count them, each in a file of its own.
 #pragma once
 
 #include "common/accumulator.hpp"
@@ -76,5 +76,21 @@ Words light_words(const Cosets& cosets, size_t most, const WordList& earlier, si
 // The number is result[0] + 2^32 result[1]. There must be fewer than 2^47 sets of either kind.
 Words matches(const WordList& columns, const Words& target, size_t stored, size_t sought,
               Share share, const Machine& machine);
+
+// Modulo m, the words are `offset` plus each generator less than its count of times, in mixed
+// radix with the first generator lowest. A block has the words that differ only in the first
+// `inner` generators. Only the blocks from `start` up to `stop` are listed. A symbol is `widths[s]`
+// consecutive letters. As digits, the lowest first, they index its table.
+struct Code {
+    uint32_t modulus;
+    std::span<const int32_t> widths, offset, generators, counts;
+    size_t inner;
+    uint64_t start, stop;
+};
+
+// The sum over the words of the product of their entries, which are below the odd `prime` < 2^31.
+// The symbols' tables follow each other in `entries`.
+uint32_t sum_of_products(const Code& code, std::span<const int32_t> entries, uint32_t prime,
+                         const Machine& machine);
 
 }  // namespace fptkc::codes

@@ -4,6 +4,7 @@
 
 #include <deque>
 
+#include "common/bits.hpp"
 #include "common/interned.hpp"
 #include "numbers/limbs.hpp"
 
@@ -31,7 +32,7 @@ class alignas(64) Accumulator {
 public:
     Accumulator(const Request& request, Guard& guard)
         : request(request),
-          stride_(1 + request.tallies * 72 * request.limbs),
+          stride_(1 + request.tallies * 64 * request.limbs),
           memory_(guard),
           keys_(guard),
           key_(std::max<size_t>(request.sums.size(), 1)),
@@ -56,19 +57,12 @@ public:
         add(key_, row);
     }
 
-    // Each column has a byte that counts its ones, and is emptied before it can overflow.
     void add(WordSpan key, const uint64_t* row) {
-        const size_t number = number_of(key), limbs = request.limbs;
+        const size_t number = number_of(key);
         uint64_t* const own = entry(number);
         if (next_pick(number) == own[0]++) keep(number, row);
-        if (!request.tallies) return;
-        uint64_t* const bytes = own + 1 + 64 * limbs;
-        for (size_t limb = 0; limb < limbs; ++limb) {
-            const uint64_t word = row[limb];
-            for (size_t bit = 0; bit < 8; ++bit)
-                bytes[8 * limb + bit] += word >> bit & 0x0101010101010101;
-        }
-        if (own[0] % 128 == 0) empty_bytes(own);
+        for (size_t limb = 0; request.tallies && limb < request.limbs; ++limb)
+            each_bit(row[limb], [&](size_t bit) { ++own[1 + 64 * limb + bit]; });
     }
 
     // The models in the set bits of `lanes`. `column(c, i)` gives their values in word i.
@@ -100,9 +94,7 @@ public:
     void each(Visit&& visit) {
         for (size_t i = 0; i < picked_.size(); ++i) visit(keys_[i], WordSpan(picked_[i].rows));
         for (size_t i = 0; picked_.empty() && i < keys_.size(); ++i) {
-            if (request.tallies) empty_bytes(entry(i));
-            const size_t words = 1 + request.tallies * 64 * request.limbs;
-            if (entry(i)[0]) visit(keys_[i], WordSpan(entry(i), words));
+            if (entry(i)[0]) visit(keys_[i], WordSpan(entry(i), stride_));
         }
     }
 
@@ -147,15 +139,7 @@ private:
         ++picked.count;
     }
 
-    [[gnu::noinline]] void empty_bytes(uint64_t* own) const {
-        for (size_t i = 0; i < 8 * request.limbs; ++i) {
-            const uint64_t bytes = std::exchange(own[1 + 64 * request.limbs + i], 0);
-            for (size_t byte = 0; byte < 8; ++byte)
-                own[1 + i / 8 * 64 + 8 * byte + i % 8] += bytes >> 8 * byte & 255;
-        }
-    }
-
-    const size_t stride_;  // of an entry: its count, its tallies, and their bytes
+    const size_t stride_;  // of an entry: its count and its tallies
     MemoryClaim memory_;
     Interned<uint64_t> keys_;
     std::vector<uint32_t> index_;  // by small key: its number plus one, or 0

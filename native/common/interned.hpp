@@ -19,17 +19,12 @@ public:
     uint32_t size() const { return static_cast<uint32_t>(rows_.size()); }
     std::span<const Item> operator[](uint32_t number) const { return rows_[number]; }
 
+    // The number plus one, or 0 if they were never added.
+    uint32_t find(std::span<const Item> items) const { return slots_[locate(items).first].after; }
+
     uint32_t add(std::span<const Item> items) {
-        uint64_t mixed = items.size();
-        for (const Item item : items) mixed = (std::rotl(mixed, 29) ^ item) * 0x9e3779b97f4a7c15;
-        const auto hash = static_cast<uint32_t>((mixed ^ mixed >> 32) * 0xd6e8feb86659fd93 >> 32);
-        size_t place = hash & (slots_.size() - 1);
-        for (; slots_[place].after; place = (place + 1) & (slots_.size() - 1)) {
-            const Slot slot = slots_[place];
-            if (slot.hash == hash && std::ranges::equal(rows_[slot.after - 1], items)) {
-                return slot.after - 1;
-            }
-        }
+        const auto [place, hash] = locate(items);
+        if (slots_[place].after) return slots_[place].after - 1;
         if (size() + size_t{1} == most) throw MemoryExceeded();
         memory_.make_room(rows_.items, items.size());
         memory_.make_room(rows_.offsets, 1);
@@ -44,6 +39,19 @@ private:
     struct Slot {
         uint32_t hash = 0, after = 0;  // the number plus one, or 0 for an empty slot
     };
+
+    // The slot that has the items or is to have them, and their hash.
+    std::pair<size_t, uint32_t> locate(std::span<const Item> items) const {
+        uint64_t mixed = items.size();
+        for (const Item item : items) mixed = (std::rotl(mixed, 29) ^ item) * 0x9e3779b97f4a7c15;
+        const auto hash = static_cast<uint32_t>((mixed ^ mixed >> 32) * 0xd6e8feb86659fd93 >> 32);
+        for (size_t place = hash;; ++place) {
+            const Slot slot = slots_[place &= slots_.size() - 1];
+            if (!slot.after ||
+                (slot.hash == hash && std::ranges::equal(rows_[slot.after - 1], items)))
+                return {place, hash};
+        }
+    }
 
     void grow() {
         memory_.add(slots_.size() * sizeof(Slot));

@@ -9,10 +9,8 @@
 namespace fptkc::halves {
 namespace {
 
-// In words: a cache line, what a factor does in one turn, and what is done between polls.
-constexpr int64_t line = 8, block = 512, stretch = 1 << 16;
-// The words that a pass may keep in each level of the cache.
-constexpr uint64_t caches[]{3 << 10, 1 << 16, 1 << 19};
+// In words: a cache line, and what is done between polls.
+constexpr int64_t line = 8, stretch = 1 << 16;
 
 int64_t whole_lines(int64_t words) { return (words + line - 1) / line * line; }
 
@@ -32,18 +30,16 @@ public:
         at_[0] = 1;
     }
 
-    // Each pass takes as many factors as a cache can serve.
+    // Each factor goes down the series in place.
     void multiply(WordSpan weights, size_t unit) {
-        while (!weights.empty() && !stop_) {
-            const uint64_t room =
-                caches[(3 * weights[0] > caches[0]) + (3 * weights[0] > caches[1])];
-            size_t count = 1;
-            for (uint64_t reach = weights[0];
-                 count < weights.size() && (reach += weights[count] + line) <= room;) {
-                ++count;
+        for (const int64_t weight : weights) {
+            const int64_t top = whole_lines(std::min(length_, (degree_ + weight) / 2 + 1));
+            extend(top);
+            for (int64_t high = top; high > 0 && !stop_; high -= stretch, guard_.poll()) {
+                const int64_t low = std::max(high - stretch, weight / line * line);
+                on_vector_unit(unit, [&](auto u) { add_shifted(u, low, high, weight); });
             }
-            on_vector_unit(unit, [&](auto u) { pass(u, weights.first(count)); });
-            weights = weights.subspan(count);
+            degree_ += weight;
         }
     }
 
@@ -61,28 +57,6 @@ private:
             for (const int64_t end = std::min(size, known_ + stretch); known_ < end; ++known_)
                 at_[known_] = known_ <= degree_ ? at_[degree_ - known_] : 0;
         }
-    }
-
-    // All factors go down the series in place, each ahead of the next by what that one reads.
-    template <class Unit>
-    void pass(Unit unit, WordSpan weights) {
-        int64_t total = 0, lead = 0;
-        for (const int64_t weight : weights) total += weight;
-        for (const int64_t weight : weights.subspan(1)) lead += whole_lines(weight);
-        const int64_t top = whole_lines(std::min(length_, (degree_ + total) / 2 + 1));
-        extend(top);
-        for (int64_t front = top + lead; front > 0 && !stop_; front -= block) {
-            int64_t high = front - lead, degree = degree_;
-            for (size_t i = 0; i < weights.size(); ++i) {
-                const int64_t weight = weights[i];
-                if (i) high += whole_lines(weight);
-                degree += weight;
-                add_shifted(unit, std::max(high - block, weight / line * line),
-                            std::min({high, top, whole_lines(degree + 1)}), weight);
-            }
-            if (front / block % 64 == 0) guard_.poll();
-        }
-        degree_ += total;
     }
 
     template <class Unit>

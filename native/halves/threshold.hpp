@@ -55,13 +55,13 @@ public:
             while ((to - from - 1) >> shift >= static_cast<Key>(buckets)) ++shift;
             auto bucket = [&](Key key) { return static_cast<size_t>((key - from) >> shift); };
             std::ranges::fill(starts, 0);
-            left.each([&](Key key) { ++starts[bucket(key)]; });
+            left.each([&](Key key, size_t, size_t) { ++starts[bucket(key)]; });
             // A bucket seldom has more than two keys, and then it is quickest to try them all.
             const bool is_crowded = std::ranges::max(starts) > 16;
             std::partial_sum(starts.begin(), starts.end(), starts.begin());
-            left.each([&](Key key) { sorted[--starts[bucket(key)]] = key; });
+            left.each([&](Key key, size_t, size_t) { sorted[--starts[bucket(key)]] = key; });
             if (is_crowded) std::sort(sorted.begin(), sorted.begin() + left_count);
-            right.each([&](Key key) {
+            right.each([&](Key key, size_t, size_t) {
                 const size_t start = starts[bucket(key)];
                 const Key *first = sorted.data() + start,
                           *end = sorted.data() + starts[bucket(key) + 1];

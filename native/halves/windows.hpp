@@ -34,12 +34,6 @@ public:
         const size_t size = half_.inner.size();
         uint64_t count = 0, open = 1;
         for (size_t i = 0; i < from.size(); ++i) {
-            // The windows lie far apart, where the processor does not look ahead by itself.
-            if (const size_t next = i + 6; next < from.size() && from[next]) {
-                const size_t end = std::min(from[next] + length_, size);
-                for (size_t j = from[next]; j < end; j += 64 / sizeof(Key))
-                    __builtin_prefetch(keys + j);
-            }
             const Key bound = high - offset_ - half_.outer[i];
             size_t at = from[i];
             if (at < size && keys[at] < bound) {
@@ -60,13 +54,13 @@ public:
     // Starts the next range where this one ends.
     void advance() { from = to; }
 
-    // Calls `visit(key)` for each sum in the range.
+    // Calls `visit(key, outer index, inner index)` for each sum in the range.
     template <class Visit>
     void each(Visit&& visit) const {
         const Key* keys = half_.inner.data();
         for (size_t i = 0; i < from.size(); ++i) {
             const Key outer = offset_ + half_.outer[i];
-            for (size_t j = from[i], end = to[i]; j < end; ++j) visit(outer + keys[j]);
+            for (size_t j = from[i], end = to[i]; j < end; ++j) visit(outer + keys[j], i, j);
         }
     }
 

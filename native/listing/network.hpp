@@ -119,30 +119,6 @@ public:
         return any(cases);
     }
 
-    // Each gate's value in 64 assignments, given a word for each input.
-    std::vector<uint64_t> simulate(std::span<const uint64_t> inputs) const {
-        std::vector<uint64_t> values(size());
-        std::ranges::copy(inputs, values.begin() + 1);
-        for (size_t g = 0; g < size(); ++g) {
-            const auto reads = operands(g);
-            if (gates_[g].kind == Gate::parity) {
-                for (const Signal x : reads) values[g] ^= value(values, x);
-            } else if (gates_[g].kind == Gate::conjunction) {
-                values[g] = ~uint64_t{0};
-                for (const Signal x : reads) values[g] &= value(values, x);
-            } else if (gates_[g].kind == Gate::majority) {
-                const uint64_t a = value(values, reads[0]), b = value(values, reads[1]);
-                values[g] = (a & b) | ((a | b) & value(values, reads[2]));
-            }
-        }
-        guard_.tick(size() + operands_.items.size());
-        return values;
-    }
-
-    static uint64_t value(const std::vector<uint64_t>& values, Signal x) {
-        return values[x / 2] ^ -uint64_t{x & 1};
-    }
-
 private:
     Signal add(Gate::Kind kind, std::span<const Signal> operands) {
         if (operands_.items.size() + size() > 1 << 28) throw MemoryExceeded();

@@ -2,8 +2,6 @@
 #pragma once
 
 #include <array>
-#include <cmath>
-#include <random>
 
 #include "listing/translation.hpp"
 
@@ -12,35 +10,20 @@ namespace fptkc::listing {
 // Testing whether a block is dead costs about as much as this many operands.
 constexpr size_t least_operands_of_stage = 24;
 
-// The checks that change least often come first, and among equals those that kill most for their
-// cost. That is counted as if no gate were shared.
+// The checks that change least often come first, and among equals the cheapest. The cost is counted
+// as if no gate were shared.
 inline Signals ordered_checks(const Translation& formula) {
     const Network& network = formula.network;
-    constexpr size_t rounds = 4;
-    std::mt19937_64 random;
-    std::vector<double> passes(2 * network.size(), 0.5), cost(network.size(), 1);
-    std::vector<uint64_t> inputs(formula.inputs.size());
-    for (size_t round = 0; round < rounds; ++round) {
-        std::ranges::generate(inputs, std::ref(random));
-        const auto values = network.simulate(inputs);
-        for (Signal x = 0; x < passes.size(); ++x) {
-            passes[x] += std::popcount(Network::value(values, x));
-        }
-    }
+    std::vector<double> cost(network.size(), 1);
     for (size_t g = 0; g < network.size(); ++g) {
         for (const Signal x : network.operands(g)) {
             cost[g] += network.level(x) == network.gate(g).level ? cost[x / 2] : 1;
         }
         cost[g] = std::min<double>(cost[g], network.size());
     }
-    std::vector<std::tuple<uint8_t, double, Signal>> ranked;
-    for (const Signal x : formula.checks) {
-        ranked.emplace_back(network.level(x), std::log((64 * rounds + 1) / passes[x]) / cost[x / 2],
-                            x);
-    }
-    std::ranges::sort(ranked, std::greater{});
-    Signals checks;
-    for (const auto& entry : ranked) checks.push_back(std::get<Signal>(entry));
+    Signals checks = formula.checks;
+    std::ranges::sort(checks, std::greater{},
+                      [&](Signal x) { return std::tuple(network.level(x), -cost[x / 2], x); });
     return checks;
 }
 

@@ -25,11 +25,6 @@ void subtract_from(std::span<uint64_t> rest, WordSpan term) {
     assert(!borrow);
 }
 
-WordSpan significant(WordSpan limbs) {
-    while (!limbs.empty() && !limbs.back()) limbs = limbs.first(limbs.size() - 1);
-    return limbs;
-}
-
 Words sum_of_halves(WordSpan limbs, size_t half) {
     Words sum(half + 1);
     std::ranges::copy(limbs.first(half), sum.begin());
@@ -65,7 +60,7 @@ Words product_of(WordSpan a, WordSpan b, Guard& guard) {
     subtract_from(middle, high);
     add_into(out, low);
     add_into(out.subspan(2 * half), high);
-    add_into(out.subspan(half), significant(middle));
+    add_into(out.subspan(half), trimmed(middle));
     return product;
 }
 

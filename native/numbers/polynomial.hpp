@@ -73,21 +73,22 @@ public:
         highest_ = std::min(highest_, other.highest_);
         if (is_zero() || other.is_zero()) return terms_.clear();
         if (other.terms_.size() == 1) return scale(other.terms_[0], guard);
-        const uint64_t low = terms_[0].first + other.terms_[0].first;
-        const uint64_t high = std::min(terms_.back().first + other.terms_.back().first, highest_);
-        if (low > high) return terms_.clear();
-        const bool is_dense = high - low < terms_.size() * other.terms_.size();
-        terms_ = is_dense ? dense_product(other, low, high, guard) : sparse_product(other, guard);
+        Polynomial product;
+        for (const Term& factor : other.terms_) {
+            Polynomial shifted = *this;
+            shifted.scale(factor, guard);
+            product.add(shifted);
+            guard.tick(20 * product.terms_.size());
+            // There must be room for both factors and for a copy.
+            if (3.0 * sizeof(Term) * product.terms_.size() > guard.bytes_left())
+                throw MemoryExceeded();
+        }
+        terms_ = std::move(product.terms_);
+        std::erase_if(terms_, [](const Term& term) { return term.second.is_zero(); });
     }
 
 private:
     using Term = std::pair<uint64_t, Integer>;  // a degree and its coefficient
-    using Terms = std::vector<Term>;
-
-    // Leaves room for both factors and for a copy.
-    static void afford(size_t terms, const Guard& guard) {
-        if (3.0 * sizeof(Term) * terms > guard.bytes_left()) throw MemoryExceeded();
-    }
 
     void scale(const Term& factor, Guard& guard) {
         while (!is_zero() && terms_.back().first + factor.first > highest_) terms_.pop_back();
@@ -98,36 +99,7 @@ private:
         }
     }
 
-    Terms dense_product(const Polynomial& other, uint64_t low, uint64_t high, Guard& guard) const {
-        afford(high - low, guard);
-        Terms product(high - low + 1);
-        for (const auto& [i, a] : terms_) {
-            guard.tick(10 * other.terms_.size());
-            for (const auto& [j, b] : other.terms_) {
-                if (i + j > high) break;
-                Integer term = b;
-                term.multiply(a, guard);
-                product[i + j - low].first = i + j;
-                product[i + j - low].second.add(term);
-            }
-        }
-        std::erase_if(product, [](const Term& term) { return term.second.is_zero(); });
-        return product;
-    }
-
-    Terms sparse_product(const Polynomial& other, Guard& guard) const {
-        Polynomial product;
-        for (const Term& factor : other.terms_) {
-            Polynomial shifted = *this;
-            shifted.scale(factor, guard);
-            product.add(shifted);
-            guard.tick(20 * product.terms_.size());
-            afford(product.terms_.size(), guard);
-        }
-        return std::move(product.terms_);
-    }
-
-    Terms terms_;  // by rising degree
+    std::vector<Term> terms_;  // by rising degree
     // As in a power series, greater degrees are dropped. The weights hand this on to their
     // products.
     uint64_t highest_ = uint64_t{1} << 62;

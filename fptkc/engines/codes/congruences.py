@@ -18,7 +18,7 @@ from fptkc.simplify.modular import Row, added, combinations, echelon
 
 
 class ModularCode(Record):
-    """Words as the kernels take them; see native/codes/lookups.hpp."""
+    """Words as the kernels take them; see native/codes/words.hpp."""
 
     modulus: int
     widths: "array[int]"
