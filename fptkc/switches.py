@@ -19,6 +19,9 @@ WAYS = {
     "compared_on_each_sum": "knapsacks in two and in five dimensions",
     "biased_coins": "samples of knapsacks",
     "branching_on_values": "magic squares, Costas arrays, and self-avoiding walks",
+    "domains_in_order": "Sudokus with many solutions, and tilings",
+    "looking_ahead": "colourings of sparse graphs that have few",
+    "listing_solutions": "projections of colourings and puzzles that have few solutions",
     "slacks_at_once": "knapsacks in many dimensions, and tomography",
 }
 """The ways of an engine. Each is named by words from the reason that its attempts give."""

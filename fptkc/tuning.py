@@ -269,6 +269,8 @@ class Tuning(Record):
     domains_widest: int = 16384
     # A large network gets narrower beams, so that the forecast takes about this much work.
     domains_sampling: float = 3e7
+    # Looking ahead tries so many domains. From 25 to 100 they take about as long.
+    domains_looks: int = 48
     # A set of options takes about a bit for each variable, and each option has one.
     domains_most_variables: int = 20_000
     # Python tries so many pairs or triples of values at most, for what is no clause on two domains.

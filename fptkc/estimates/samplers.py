@@ -47,6 +47,8 @@ if TYPE_CHECKING:
 
 _GREEDY_CANDIDATES = 9  # The later ones take long to find.
 _FEWEST_ROWS = 32  # Fewer would take no less time.
+# A listing has no sampler, and the other two only repeat the first tree in another order.
+_ONLY_FOR_COUNTS = {"listing_solutions", "looking_ahead", "domains_in_order"}
 
 
 class Samplers:
@@ -79,7 +81,9 @@ class Samplers:
     def branching(self, rank: int) -> Sampler | None:
         """On the tree that `domains` offers in that place."""
         if self._offers is None:
-            self._offers = deque(Domains(self._asked, self._budget).offers(self._form))
+            tuning = self._asked.method.tuning
+            asked = self._asked.by(tuning=tuning.replace(off=tuning.off | _ONLY_FOR_COUNTS))
+            self._offers = deque(Domains(asked, self._budget).offers(self._form))
         offers, self._offers = self._offers, None  # An interrupted proposal cannot go on.
         while offers and len(self._branchings) <= rank:
             if isinstance(offer := offers.popleft(), Proposal):

@@ -1,4 +1,8 @@
 // A network as a tree (see tree.hpp), whose levels are the depths of forward checking.
+//
+// Under a projection the shown domains come first, which can make the tree far larger. Where there
+// are few solutions, it is better to list them all in the best order, and count each projection
+// only where it first turns up. A sum then depends on the whole path, so that is its key.
 #pragma once
 
 #include <numeric>
@@ -11,7 +15,7 @@ class Checked {
 public:
     struct State {
         explicit State(const Checked& tree)
-            : blocks(tree.size() * tree.network_.blocks),
+            : blocks((tree.size() + 1) * tree.network_.blocks),
               nodes(tree.size()),
               trail(tree.size()),
               ends(tree.size(), trail.data()) {
@@ -25,10 +29,11 @@ public:
         std::vector<Option*> ends;  // of the trail, with the options that led to each node
     };
 
-    // The domains that are `shown` come first.
-    Checked(std::span<const uint8_t> shown, auto&&... network)
+    // It lists if it is given `marks`: for each option, the shown variables that it makes true.
+    Checked(std::span<const uint8_t> shown, Rows<uint64_t> marks, auto&&... network)
         : network_(shown.size(), network...),
           shown_(shown.begin(), shown.end()),
+          marks_(std::move(marks)),
           levels_(size() + 1) {
         std::iota(levels_.begin(), levels_.end(), 0);
     }
@@ -38,7 +43,7 @@ public:
     bool has_classes(uint32_t) const { return false; }
     bool is_leaf(uint32_t level, const State& s) const { return s.nodes[level].kind == Node::leaf; }
     bool is_hidden(uint32_t level, const State& s) const {
-        return level && (!s.nodes[level].open || !shown_[s.nodes[level].lane]);
+        return level && !lists() && (!s.nodes[level].open || !shown_[s.nodes[level].lane]);
     }
 
     bool take(uint32_t level, Option option, State& s, uint64_t& work) const {
@@ -47,14 +52,25 @@ public:
                                 ? network_.take(s.nodes[level], option, child, s.ends[level], work)
                                 : network_.start(child, s.ends[0], work);
         if (child.kind == Node::dead) return false;
-        if (!child.open || (child.kind == Node::inner && shown_[child.lane])) return true;
+        if (!child.open || (child.kind == Node::inner && (lists() || shown_[child.lane]))) return true;
         work += 2 * network_.lanes;
         if (child.kind == Node::leaf) child.lane = 0;
         for (uint32_t lane = 0, fewest = 65; lane < network_.lanes; ++lane) {
             const uint32_t left = std::popcount(network_.left_in(child, lane));
             if (shown_[lane] && left && left < fewest) fewest = left, child.lane = lane;
+            if (shown_[lane] && left && lists()) child.kind = Node::inner;
         }
         return true;
+    }
+
+    bool lists() const { return marks_.size(); }
+
+    // The shown variables that are true at a leaf, if it lists.
+    Words projection(uint32_t level, const State& s) const {
+        Words bits(marks_[0].size());
+        for (const Option option : path(level, s))
+            std::ranges::transform(bits, marks_[option], bits.begin(), std::bit_or{});
+        return bits;
     }
 
     void each_taken(uint32_t level, Option, const State& s, auto&& visit) const {
@@ -73,8 +89,9 @@ public:
 
     void describe(uint32_t level, const State& s, Subproblem& found, uint64_t& work) const {
         const Word* const words = reinterpret_cast<const Word*>(s.nodes[level].blocks);
-        found.key.assign(
-            words, words + (network_.has_triples() ? 8 * network_.blocks : network_.key_words));
+        const size_t size = network_.has_triples() ? 8 * network_.blocks : network_.key_words;
+        const auto taken = path(level, s);
+        lists() ? found.key.assign(taken.begin(), taken.end()) : found.key.assign(words, words + size);
         work += 3 * found.key.size();
     }
 
@@ -91,18 +108,25 @@ public:
         Words words{node.kind, node.open, node.lane};
         const Word* const first = reinterpret_cast<const Word*>(node.blocks);
         words.insert(words.end(), first, first + 8 * network_.blocks);
+        if (lists()) std::ranges::copy(path(level, s), std::back_inserter(words));
         return words;
     }
     void restore(uint32_t level, const Words& words, State& s) const {
         Node& node = s.nodes[level];
         node = {node.blocks, Node::Kind(words[0]), uint32_t(words[1]), uint32_t(words[2])};
-        std::copy(words.begin() + 3, words.end(), reinterpret_cast<Word*>(node.blocks));
-        s.ends[level] = s.trail.data();
+        const auto taken = words.begin() + 3 + 8 * network_.blocks;
+        std::copy(words.begin() + 3, taken, reinterpret_cast<Word*>(node.blocks));
+        s.ends[level] = std::copy(taken, words.end(), s.trail.data());
     }
 
 private:
+    static std::span<const Option> path(uint32_t level, const State& s) {
+        return {s.trail.data(), s.ends[level]};
+    }
+
     const Network network_;
     const std::vector<uint8_t> shown_;
+    const Rows<uint64_t> marks_;
     std::vector<uint32_t> levels_;
 };
 

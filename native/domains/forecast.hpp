@@ -20,8 +20,9 @@ struct Forecast {
     std::vector<Words> tasks;
 };
 
+// A beam ends early at a level whose subproblems take more than `most_work` each to branch on.
 template <class Tree>
-Forecast forecast(const Tree& tree, size_t width, uint64_t seed, Guard& guard) {
+Forecast forecast(const Tree& tree, size_t width, size_t most_work, uint64_t seed, Guard& guard) {
     constexpr double beyond_reach = 1e18;
     using Beam = std::vector<Words>;
     Forecast found{.merges = std::vector<bool>(tree.size()), .tasks = {}};
@@ -35,15 +36,21 @@ Forecast forecast(const Tree& tree, size_t width, uint64_t seed, Guard& guard) {
         const std::array<Beam, 2> both = std::move(beams[level]);
         const auto children = tree.children(level);
         // A level without children goes through its options too, with the root as their child.
-        for (size_t rank = 0; !both[0].empty() + !both[1].empty() && rank < children.size() + children.empty(); ++rank) {
+        for (size_t rank = 0;
+             !both[0].empty() + !both[1].empty() && rank < children.size() + children.empty();
+             ++rank) {
             const uint32_t child = children.empty() ? 0 : children[rank];
             Interned<uint64_t> seen(guard);
-            std::vector<uint8_t> sides;  // a bit for each beam that has met the subproblem
+            std::vector<uint8_t> sides;         // a bit for each beam that has met the subproblem
+            std::vector<const Words*> sources;  // where it was first met from
+            uint64_t meetings = 0;  // of the beams, but for those that a common parent explains
             MemoryClaim memory(guard);
             uint64_t work = 0, describing = 0, parents = 0, edges = 0;
             for (const int side : {0, 1}) {
                 for (const Words& parent : both[side]) {
-                    if (beams[child][side].size() > 8 * width || work > (side + 1) * 2048 * width) break;
+                    if (beams[child][side].size() > 8 * width ||
+                        work > (side + 1) * most_work * width)
+                        break;
                     ++parents;
                     tree.restore(level, parent, state);
                     if (tree.has_classes(level)) tree.describe(level, state, own, work);
@@ -55,9 +62,13 @@ Forecast forecast(const Tree& tree, size_t width, uint64_t seed, Guard& guard) {
                         ++edges;
                         tree.describe(child, state, next, describing);
                         const uint32_t number = seen.add(next.key);
-                        sides.resize(seen.size());
-                        if (std::exchange(sides[number], sides[number] | 1 << side) >> side & 1) continue;
-                        memory.add(64 + 8 * beams[child][side].emplace_back(tree.saved(child, state)).size());
+                        sides.resize(seen.size()), sources.resize(seen.size(), &parent);
+                        meetings += side && sides[number] == 1 && *sources[number] != parent;
+                        if (std::exchange(sides[number], sides[number] | 1 << side) >> side & 1)
+                            continue;
+                        memory.add(
+                            64 +
+                            8 * beams[child][side].emplace_back(tree.saved(child, state)).size());
                     }
                     guard.poll();
                 }
@@ -65,7 +76,7 @@ Forecast forecast(const Tree& tree, size_t width, uint64_t seed, Guard& guard) {
             const double share = sizes[level] / parents, common = std::ranges::count(sides, 3);
             const double a = beams[child][0].size(), b = beams[child][1].size();
             double size = share * (a + b);
-            if (common >= 4 && 1.5 * a * b / common < size) size = a * b / common;
+            if (meetings >= 4 && 1.5 * a * b / common < size) size = a * b / common;
             sizes[child] = size = std::max({size, a, b});
             found.effort += work + describing + 150.0 * edges;
             found.work += share * (rank ? 30 * edges : work);

@@ -37,9 +37,18 @@ std::vector<Item> structs(nb::handle record, const char* name) {
 
 struct Held : Resumable {
     Held(nb::handle given, size_t unit, nb::object budget) : Resumable(budget) {
-        tree.emplace<Checked>(field<uint8_t>(given, "shown"), nb::cast<size_t>(given.attr("width")),
+        const Choice choice{nb::cast<size_t>(given.attr("looks")),
+                            nb::cast<bool>(given.attr("in_order"))};
+        most_work += 2048 * choice.looks;
+        Rows<uint64_t> marks;
+        for (const nb::handle mark : given.attr("marks")) {
+            std::ranges::copy(to_words(mark), std::back_inserter(marks.items));
+            marks.end_row();
+        }
+        tree.emplace<Checked>(field<uint8_t>(given, "shown"), std::move(marks),
+                              nb::cast<size_t>(given.attr("width")),
                               field<int32_t>(given, "options"), field<uint8_t>(given, "compatible"),
-                              field<int32_t>(given, "triples"), unit, guard);
+                              field<int32_t>(given, "triples"), choice, unit, guard);
     }
 
     Held(nb::handle given, nb::object budget) : Resumable(budget) {
@@ -59,6 +68,7 @@ struct Held : Resumable {
     }
 
     std::variant<Program, Checked> tree;
+    size_t most_work = 2048;  // of a forecast, for each subproblem of a beam
 };
 
 // A search, whatever its tree and its kind of value.
@@ -173,6 +183,8 @@ std::unique_ptr<Search> start(const Held& held, const Forecast& foreseen, nb::ha
 }
 
 auto tour(const Held& held, nb::handle semiring, const Literals& owned, nb::object budget) {
+    if (const auto* checked = std::get_if<Checked>(&held.tree); checked && checked->lists())
+        throw std::logic_error("a tour would count a listed projection once for each solution");
     auto made = std::make_unique<sampling::HeldTour<Held>>(budget);
     auto of = [&]<class Tree>(const Tree& tree) {
         made->tour = std::make_unique<sampling::Tour<Tree>>(
@@ -184,7 +196,9 @@ auto tour(const Held& held, nb::handle semiring, const Literals& owned, nb::obje
 }
 
 Forecast foresee(Held& held, size_t width, uint64_t seed) {
-    auto of = [&](const auto& tree) { return forecast(tree, width, seed, held.guard); };
+    auto of = [&](const auto& tree) {
+        return forecast(tree, width, held.most_work, seed, held.guard);
+    };
     return held.resume([&] { return std::visit(of, held.tree); });
 }
 

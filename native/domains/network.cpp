@@ -12,9 +12,10 @@ size_t blocks_for(size_t bits) { return (bits + 511) / 512; }
 }  // namespace
 
 Network::Network(size_t lanes, size_t width, std::span<const int32_t> options,
-                 std::span<const uint8_t> compatible, std::span<const int32_t> triples, size_t unit,
+                 std::span<const uint8_t> compatible, std::span<const int32_t> triples, Choice choice, size_t unit,
                  Guard& guard)
-    : width(width),
+    : choice(choice),
+      width(width),
       lanes(lanes),
       lane_blocks(blocks_for((lanes + 15) / 16 * 16 * width)),
       row_blocks(lane_blocks + blocks_for(lanes * 16)),
@@ -37,7 +38,8 @@ Network::Network(size_t lanes, size_t width, std::span<const int32_t> options,
     std::memset(&rows_[nothing_ * row_blocks], 255, bytes);
     for (size_t place = 0; place < options.size(); ++place) {
         if (options[place] < 0) continue;
-        if (!closes_[options[place]]++) key_words = place / 64 + 1;
+        const bool is_forced = place % width == 0 && std::ranges::max(options.subspan(place + 1, width - 1)) < 0;
+        if (!closes_[options[place]]++ && !is_forced) key_words = place / 64 + 1;
         whole_[place / 512].bytes[place / 8 % 64] |= 1 << place % 8;
     }
     index(triples, guard);

@@ -32,6 +32,13 @@ struct Node {
     uint32_t lane = 0;  // to branch on
 };
 
+// The domain to branch on has the fewest options for its degree. Or it is the best of so many that
+// `looks` ahead tries, which suits a tree of dead ends; or the first `in_order`, so that paths meet.
+struct Choice {
+    size_t looks;
+    bool in_order;
+};
+
 class Network {
 public:
     static constexpr size_t most_lanes = 1024;
@@ -40,11 +47,12 @@ public:
     // of lanes for each option, which is 0 in its own domains. The relation must be symmetric.
     // The `triples` are of different options.
     Network(size_t lanes, size_t width, std::span<const int32_t> options,
-            std::span<const uint8_t> compatible, std::span<const int32_t> triples, size_t unit,
+            std::span<const uint8_t> compatible, std::span<const int32_t> triples, Choice choice, size_t unit,
             Guard& guard);
 
     // Makes the root. All the options taken, forced ones too, are appended to `trail`, which needs
     // room for one for each lane. Both return the new end of the trail, and add to `work`.
+    // Looking ahead overwrites the blocks of one more node, after the child's.
     Option* start(Node& root, Option* trail, uint64_t& work) const;
     Option* take(const Node& parent, Option option, Node& child, Option* trail,
                  uint64_t& work) const {
@@ -55,9 +63,10 @@ public:
     Option option_at(size_t lane, size_t bit) const { return options_[lane * width + bit]; }
     bool has_triples() const { return blocks > row_blocks; }
 
+    const Choice choice;
     const size_t width, lanes, lane_blocks, row_blocks, blocks;  // up to each part's end
-    size_t key_words =
-        0;  // the first lanes, in which every option has a bit; without triples, a key
+    // The first lanes, in which every option that can be open has a bit. Without triples, a key.
+    size_t key_words = 0;
 
 private:
     template <class Lane, class Unit>

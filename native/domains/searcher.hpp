@@ -13,7 +13,7 @@ namespace fptkc::domains {
 template <class Value>
 class Cache {
 public:
-    Cache(int64_t bytes, Guard& guard) : room_(bytes / 64), guard_(guard) {}
+    Cache(int64_t bytes, Guard& guard) : room_(bytes / 64), guard_(guard), listed_(guard) {}
 
     // With a `sum` it stores that. Otherwise it gives the one that is stored, if any.
     std::optional<Value> exchange(const Subproblem& given, bool is_lasting, const Value* sum) {
@@ -34,6 +34,13 @@ public:
         return {};
     }
 
+    // Whether no thread has asked this of that projection before.
+    bool is_new(WordSpan projection) {
+        const std::lock_guard lock(mutexes_[64]);
+        const uint32_t known = listed_.size();
+        return listed_.add(projection) == known;
+    }
+
 private:
     struct Shard {
         explicit Shard(Guard& guard) : keys(guard), memory(guard) {}
@@ -45,6 +52,7 @@ private:
 
     const int64_t room_;
     Guard& guard_;
+    Interned<uint64_t> listed_;
     std::array<std::optional<Shard>, 65> shards_;
     std::array<std::mutex, 65> mutexes_;
 };
@@ -150,6 +158,10 @@ private:
     }
 
     Value leaf(uint32_t level) {
+        if constexpr (requires { tree_.lists(); }) {
+            work += tree_.lists() * 4 * lookup_work;
+            if (tree_.lists() && !cache_.is_new(tree_.projection(level, state))) return {};
+        }
         Value product = Value::one();
         tree_.each_domain(level, state, [&](WordSpan left, auto&& option_at) {
             uint64_t count = 0;

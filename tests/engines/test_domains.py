@@ -12,9 +12,13 @@ import pytest
 import fptkc
 from fptkc import constraints as c
 from fptkc._native.domains import Tree, vector_units
+from fptkc.algebra.gradients import Gradients
+from fptkc.algebra.models import ModelSets
+from fptkc.algebra.numbers import Exact
 from fptkc.budget import Budget
-from fptkc.engines.base import Form, Status
+from fptkc.engines.base import Form, Proposal, Status
 from fptkc.engines.domains.branching import Choices, offers
+from fptkc.engines.domains.engine import Domains
 from fptkc.engines.domains.network import network_of
 from fptkc.engines.question import Question
 from fptkc.errors import InputError, LimitError
@@ -68,9 +72,13 @@ def random_encoding(rng, variables=11):
     return c.Formula.of(variables, rules)
 
 
-def walked(formula, algebra, show=None, work=math.inf, cores=1, unit=0, beam=256, budget=None):
+def walked(
+    formula, algebra, show=None, work=math.inf, cores=1, unit=0, beam=256, budget=None, **choice
+):
     question, budget = Question(algebra).by(tuning=TUNING.replace(quantum=0)), budget or Budget()
-    network = network_of(Structure(formula), TUNING, budget, show)
+    lists = choice.pop("lists", False) and show is not None
+    network = network_of(Structure(formula), TUNING, budget, None if lists else show)
+    network = (network.listing(show) if lists else network).replace(**choice)
     tree, owned = Tree(network, unit, budget), network.owned
     choices = Choices(tree, Form(formula, show), "", len(owned), owned.__getitem__)
     walk = next(offers(choices, beam, question, budget))
@@ -96,6 +104,9 @@ def test_a_network_has_the_formulas_models():
     assert seen[False]
 
 
+CHOICES = [{}, {"in_order": True}, {"lists": True}, {"lists": True, "looks": 3}]
+
+
 @pytest.mark.parametrize("unit", range(len(vector_units())))
 def test_weights_degrees_and_projections_agree_with_enumeration(unit):
     rng, counted = random.Random(unit), 0
@@ -111,10 +122,61 @@ def test_weights_degrees_and_projections_agree_with_enumeration(unit):
         algebra = algebra_of(weights, frozenset(list(shown)[: rng.choice((0, 0, 4))]))
         rows = {tuple((v, m[v]) for v in shown) for m in truth.models(formula)}
         way = rng.choice((30, math.inf)), rng.randint(1, 3), unit
-        walk = walked(formula, algebra, show, *way, beam=rng.choice((1, 4, 100)))
-        assert listed(walk.value(algebra)) == summed(list(map(dict, rows)), algebra)
+        expected = summed(list(map(dict, rows)), algebra)
+        for choice in CHOICES:
+            walk = walked(formula, algebra, show, *way, beam=rng.choice((1, 4, 100)), **choice)
+            assert listed(walk.value(algebra)) == expected
         counted += 1
     assert counted > 30
+
+
+def colourings(rng, nodes, edges):
+    """Those of a random graph in three colours, one-hot, and all their models by backtracking."""
+    pairs = rng.sample(list(combinations(range(nodes), 2)), edges)
+    rules = [rule for i in range(nodes) for rule in exactly_one(range(3 * i + 1, 3 * i + 4), False)]
+    rules += [c.clause([-3 * a - k, -3 * b - k]) for a, b in pairs for k in (1, 2, 3)]
+    rows = [()]
+    for node in range(nodes):
+        earlier = [a for a, b in pairs if b == node]
+        rows = [(*r, k) for r in rows for k in range(3) if all(r[a] != k for a in earlier)]
+    models = [{v + 1: row[v // 3] == v % 3 for v in range(3 * nodes)} for row in rows]
+    return c.Formula.of(3 * nodes, rules), models
+
+
+@pytest.mark.parametrize("choice", [{"looks": 2}, {"looks": 48}, {"in_order": True}], ids=str)
+def test_each_choice_of_domain_answers_every_question(choice):
+    rng = random.Random(str(choice))
+    for edges in range(25, 30):
+        formula, models = colourings(rng, 14, edges)
+        for algebra in readings.questions(rng, 42, *readings.random_marks(rng, 42)):
+            walk = walked(formula, algebra, None, 1e4, 2, len(vector_units()) - 1, 2, **choice)
+            readings.assert_reading(walk.value(algebra), algebra, models, rng)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_listing_counts_each_projection_once_with_its_marginals(seed):
+    rng = random.Random(seed)
+    formula, models = colourings(rng, 15, 22)
+    show = frozenset(rng.sample(range(1, 46), 12))
+    rows = list(map(dict, {tuple((v, model[v]) for v in show) for model in models}))
+    assert 10 < len(rows) < len(models)
+    weights = {x: Fraction(rng.randint(0, 5), 3) for v in sorted(show)[:5] for x in (v, -v)}
+    for algebra in Exact(weights), Gradients(Exact(weights), show):
+        walk = walked(formula, algebra, show, 1e4, 3, beam=3, lists=True, looks=seed * 4)
+        found = walk.value(algebra)
+        if algebra.reads == "sums":
+            assert listed(found) == summed(rows, algebra)
+        else:
+            readings.assert_reading(found, algebra, rows, rng)
+
+
+@pytest.mark.parametrize(("algebra", "lists"), [(Exact(), True), (ModelSets(24, [1, 5]), False)])
+def test_only_sums_are_offered_a_listing(algebra, lists):
+    question = Question(algebra).by(tuning=TUNING.replace(long_trial=0))
+    pending = list(Domains(question, Budget()).offers(Form(ring(8, 3), frozenset({1, 5}))))
+    for offer in pending:
+        pending += offer.make() if isinstance(offer, Proposal) else ()
+    assert any("listing" in getattr(offer, "reason", "") for offer in pending) == lists
 
 
 def ring(nodes, colours):

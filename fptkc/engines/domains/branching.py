@@ -109,7 +109,9 @@ class Branching(Attempt):
             return by_tasks
         for claimed, work in reversed(self._history):
             if _FIRST_TASKS < claimed < done - 1:
-                return (spent - work) / (done - claimed) * (tasks - done) / 2
+                # The first tasks' pace can be far slower, so it must be far above the estimate.
+                by_pace = (spent - work) / (done - claimed) * (tasks - done)
+                return min(by_pace / 2, max(self.estimate - spent, by_pace * (done / tasks) ** 0.5))
         return max(min(self.estimate - spent, by_tasks), spent / 2, 1)
 
     def release(self) -> None:

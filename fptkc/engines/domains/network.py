@@ -28,6 +28,7 @@ class Network(Record):
     """See native/domains/network.hpp. Each variable is `owned` by the options of one domain.
 
     Under a projection, the options of the domains that are `shown` tell the shown variables.
+    A network with `marks` lists its solutions; see native/domains/checked.hpp.
     """
 
     width: int
@@ -36,6 +37,19 @@ class Network(Record):
     triples: "array[int]"
     owned: list[list[int]]
     shown: "array[int]"
+    looks: int = 0
+    in_order: bool = False
+    marks: Sequence[bytes] = ()
+
+    def listing(self, show: frozenset[int]) -> "Network":
+        """For a network without a projection: the one that counts its solutions on `show`."""
+        owned = [[x for x in literals if abs(x) in show] for literals in self.owned]
+        lanes = (self.options[i : i + self.width] for i in range(0, len(self.options), self.width))
+        shown = array("B", [any(x >= 0 and owned[x] for x in lane) for lane in lanes])
+        true = {x for literals in owned for x in literals if x > 0}
+        bits, size = {v: 1 << i for i, v in enumerate(true)}, len(true) // 64 * 8 + 8
+        marks = [sum(bits.get(x, 0) for x in each).to_bytes(size, "little") for each in owned]
+        return self.replace(owned=owned, shown=shown, marks=marks)
 
 
 def network_of(
