@@ -60,7 +60,7 @@ RULES = {
     "better_guide": "weighted random clauses",
     "truth_tables": "competition instances, projected or not",
     "tables_in_search": "weighted random clauses, and weighted competition instances",
-    "renaming": "Latin squares, and graphs without a triangle",
+    "renaming": "graphs without a triangle, and Latin squares as clauses",
     "backbone_branching": "random 3-SAT near its threshold",
     "interchangeable_values": "colourings with many colours, and passwords",
     "lookahead": "projected competition instances",

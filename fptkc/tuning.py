@@ -180,16 +180,10 @@ class Tuning(Record):
     sparseness: int = 20
     # A smaller component is counted in less time than its canonical key takes.
     least_renamed: int = 12
-    # Such keys may take this share of all work on trial, which is the loss where they never hit.
-    least_renaming: float = 0.01
-    # Trials may also spend what hits have saved, up to this share, to find the sizes that pay.
-    most_renaming: float = 0.2
-    # A hit saves more than one count, since the component's parts would each need keys too.
-    worth_of_a_hit: int = 2
-    # An instance counts as symmetric if its orbits have this part of the root of its variables, as
-    # a matrix's have. Branching for symmetry loses seventyfold where only pairs are symmetric.
-    least_orbit: float = 0.5
-    # Then so many components of each size get a key at once: hits need others to have come first.
+    # A multiple of the symmetry that such keys need, which is about a matrix's. Branching for
+    # symmetry loses seventyfold where only pairs are symmetric.
+    least_symmetry: float = 1
+    # Hits need others to have come first, so the keys start with credit for so many.
     trusted_components: int = 32
     # Under a projection so many variables are tried both ways. A step is then dear, so this pays.
     looked_ahead: int = 32

@@ -39,6 +39,9 @@ class Search:
     def draw(self, count: int, seed: _Ints, /) -> bytes:
         """So many models in a row, or none if all weigh nothing."""
 
+    def is_false(self) -> bool:
+        """Once it has made gates: whether they have no model."""
+
     def bounds(self) -> tuple[bytes, bytes] | None:
         """Two wide floats; see native/search/bounds.hpp. It may be running, or stopped."""
 

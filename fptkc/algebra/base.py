@@ -128,6 +128,9 @@ class Algebra(ABC, Generic[Value]):
     draws = 0
     """How many of the `models` will be drawn. If none, they are listed, and have no weights."""
 
+    restores_halves = False
+    """Whether `restored` brings back even a kept variable, if it is true in half of the weight."""
+
     subtracts = True
     """Whether the route may subtract, as transforms do. It then needs `integers`."""
 

@@ -23,7 +23,7 @@ class Gradients(Algebra[Derivatives]):
     """The derivatives of a sum of `numbers`, for the `wanted` variables. Weights are on those."""
 
     numbers: Exact
-    reads = "gradient"
+    reads, restores_halves = "gradient", True
     price = 3  # for the reverse pass, with the tables that it makes again
 
     def __init__(self, numbers: Exact, wanted: Collection[int]) -> None:

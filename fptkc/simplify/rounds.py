@@ -47,7 +47,7 @@ def simplify(
     if not 0 <= seconds <= math.inf:
         raise InputError(f"the time to simplify must be zero or more seconds, not {seconds}")
     work, budget = seconds / TUNING.seconds_per_work, budget or Budget()
-    return simplified(formula, kept, show, work, seed, eliminate, TUNING, budget)
+    return simplified(formula, kept, show, work, seed, eliminate, TUNING, budget)[0]
 
 
 def simplified(
@@ -59,14 +59,14 @@ def simplified(
     eliminate: bool,
     tuning: Tuning,
     budget: Budget,
-) -> Simplified:
-    """`simplify` for that much work, with the techniques that are switched on."""
+) -> tuple[Simplified, list[Step]]:
+    """`simplify` for that much work, with the techniques that are switched on; and its steps."""
     budget.report("simplifying")
     work = min(work / min(1 + len(formula.scopes) / _NUMBERS_IN_CACHE, _WORST_SLOWDOWN), _MOST_WORK)
     rounds = _Rounds(formula, roles_of(formula.variables, kept, show), work, tuning, budget)
     finished = rounds.run(eliminate, int(seed) % (1 << 63))
-    shown, defined = projection_of(rounds.roles)
-    return Simplified(rounds.formula, shown, defined, finished, rounds.steps, rounds.only_merged)
+    (shown, defined), steps = projection_of(rounds.roles), rounds.steps
+    return Simplified(rounds.formula, shown, defined, finished, steps, rounds.only_merged), steps
 
 
 class _Rounds:

@@ -96,7 +96,7 @@ class Forms:
         is_due = forecast > tuning.elimination_per_constraint * len(others)
         if is_due and _has_two(Xor, form) and self._is_new("gaussian_elimination", form):
             kept, algebra = self._kept, self._algebra
-            if algebra.reads == "gradient":
+            if algebra.restores_halves:
                 kept = set(kept) - gauss.balanced(formula, algebra.weights, budget)
             narrowed, steps = gauss.eliminated(formula, kept, budget)
             yield from _variant(form, narrowed, "after Gaussian elimination", steps)
@@ -141,14 +141,14 @@ class Forms:
 
         before, effort = self.simplest, self._next_effort
         options = self._kept, before.show, effort, self._method.seed
-        result = simplified(before.formula, *options, True, self._tuning, self._budget)
+        result, removed = simplified(before.formula, *options, True, self._tuning, self._budget)
         self.finished = result.finished
         # One that came to its end has seldom needed much of its allowance.
         self.spent += effort / (8 if result.finished else 1)
         self._next_effort *= self._tuning.simplifying_growth
         # Showing what the shown variables define changes no count, and frees the branching.
         show = None if result.show is None else result.show | result.defined
-        steps = *before.steps, *result._steps
+        steps = *before.steps, *removed
         after = Form(result.formula, show, "after simplifying", False, before.declared, steps)
         gain = 1 - (after.size + 1) / (before.size + 1)
         if (

@@ -33,7 +33,8 @@ public:
           blocked_(instance, residual_, solver_),
           autarky_(instance, residual_, finder_),
           shortcuts_(instance, valuation.weights, values_, residual_, solver_, guard),
-          renaming_(instance, guide.width, valuation.weights, residual_, solver_, cache, guard),
+          renaming_(instance, guide.width, valuation.weights, residual_, solver_.work, cache,
+                    guard),
           cache_(cache),
           projects_(std::ranges::count(shown, false) > 0) {
         instance.load(solver_, guard);
@@ -172,11 +173,10 @@ public:
 private:
     // A component being counted. The parts of its current branch lie above it on the stack.
     struct Frame {
-        size_t component = 0, key = 0, parts_end = 0;
+        size_t component = 0, key = 0, renamed_key = 0, parts_end = 0;
         size_t flips = 0;  // of the model, before its decision
         uint64_t hash = 0;
         CostRecord record{};
-        Renaming::Visit visit{};
         uint32_t level = 0;  // of its decision
         Literal decision{};
         bool is_last_branch = false;
@@ -261,8 +261,9 @@ private:
         }
         residual_.load(component(index));
         Frame frame{.component = index, .key = key, .flips = finder_.flips.size(), .hash = hash};
-        if (Leaves<Semiring>::is_anonymous && renaming_.find(frame.visit, keys_, words_)) {
+        if (Leaves<Semiring>::is_anonymous && renaming_.find(frame.renamed_key, keys_, words_)) {
             residual_.unload();
+            keys_.resize(frame.renamed_key);
             cache_.store(WordSpan(keys_).subspan(key), hash, words_);
             return leave_part(index, key, values_.read(words_));
         }
@@ -318,7 +319,7 @@ private:
         if (solver_.work - done.record.start >= tuning_.work_per_cached_byte * bytes) {
             words_.clear();
             values_.write(done.sum, words_);
-            renaming_.store(done.visit, component(done.component), keys_, words_);
+            renaming_.store(done.renamed_key, keys_, words_);
             cache_.store(WordSpan(keys_).subspan(done.key), done.hash, words_);
             solver_.work += 170 + 20 * words_.size();
         }

@@ -85,6 +85,7 @@ public:
 
     void record_try(uint64_t work, bool succeeded) { (succeeded ? well_spent_ : wasted_) += work; }
 
+private:
     // Exact up to 32, and then eight classes to each doubling.
     static size_t class_of(size_t variables) {
         if (variables < 32) return variables;
@@ -92,7 +93,6 @@ public:
         return 8 + 8 * shift + (variables >> shift);
     }
 
-private:
     struct Record {
         double mean = 0;
         uint64_t samples = 0, last_visit = 0;

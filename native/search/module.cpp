@@ -105,6 +105,7 @@ NB_MODULE(search, module) {
                  if (!e.bounds) return nb::none();
                  return nb::make_tuple(bytes_of(e.bounds->low), bytes_of(e.bounds->high));
              })
+        .def("is_false", [](Execution& e) { return !e.search->result().at(0); })
         .def_ro("progress", &Execution::progress)
         .def_ro("width", &Execution::width)
         .def_prop_ro("peak_bytes", [](const Execution& e) { return e.guard.peak_bytes(); })

@@ -26,11 +26,8 @@ struct Tuning {
     double table_step_work = get("table_step_work");
     double sparseness = get("sparseness");
     double least_renamed = get("least_renamed");
-    double least_renaming = get("least_renaming");
-    double most_renaming = get("most_renaming");
-    double worth_of_a_hit = get("worth_of_a_hit");
     double trusted_components = get("trusted_components");
-    double least_orbit = get("least_orbit");
+    double least_symmetry = get("least_symmetry");
     double looked_ahead = get("looked_ahead");
     double repair_conflicts = get("repair_conflicts");
     double restart_conflicts = get("restart_conflicts");

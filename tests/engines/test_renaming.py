@@ -8,6 +8,7 @@ from itertools import combinations, product
 import pytest
 
 from fptkc import constraints as c
+from fptkc.algebra.circuits import Circuits
 from fptkc.algebra.numbers import Exact, Rounded
 from fptkc.algebra.polynomials import Polynomials
 from fptkc.budget import Budget
@@ -20,15 +21,11 @@ from fptkc.tuning import TUNING
 import truth
 from algebras import assert_sums
 
-NEVER = TUNING.replace(least_renamed=1 << 31)
+NEVER = TUNING.replace(off=frozenset({"renaming"}))
 ALWAYS = TUNING.replace(
-    least_renamed=1,
-    least_renaming=1e9,
-    worth_of_a_hit=10**9,
-    off=frozenset({"truth_tables"}),
-    least_slice=1,
+    least_renamed=1, least_symmetry=0, off=frozenset({"truth_tables"}), least_slice=1
 )
-FLAWS = ["none", "weight", "degree", "shown", "sign", "bound", "term", "modulus", "guard", "clause"]
+FLAWS = ["none", "weight", "degree", "shown", "sign", "literal", "clause"]
 
 
 def searched(formula, algebra=None, tuning=TUNING, threads=1, work=math.inf, **options):
@@ -37,12 +34,12 @@ def searched(formula, algebra=None, tuning=TUNING, threads=1, work=math.inf, **o
     return run
 
 
-def exactly(literals, count):
-    return c.linear([(1, x) for x in literals], [(count, count)])
-
-
 def one_of(literals):
     return [c.clause(literals), *(c.clause([-a, -b]) for a, b in combinations(literals, 2))]
+
+
+def permutations(n):
+    return c.Formula.of(n * n, [clause for line in lines(n, n) for clause in one_of(line)])
 
 
 def lines(rows, columns):
@@ -77,18 +74,10 @@ def check(rng, formula, weights, degrees, hidden):
 def gadget(seed, flaw):
     """On four variables. A flaw changes one thing in what the seed gives."""
     rng = random.Random(seed)
-    guard, *body = signed_shuffle(rng, range(1, 5))
-    terms = [(rng.randint(1, 3) + (flaw == "term" and x == body[0]), x) for x in body]
-    low = rng.randint(1, 2)
-    ranges = [(low + (flaw == "bound"), low + 1)]
-    modulus = rng.choice((4, 5)) + (flaw == "modulus")
-    is_linear = rng.random() < 0.5 and flaw != "modulus"
-    total = c.linear(terms, ranges) if is_linear else c.modulo(terms, modulus, ranges)
-    forms = [[c.guarded(guard, total)], c.reified(guard, total), [total]]
-    clauses = [signed_shuffle(rng, range(1, 5))[: rng.randint(2, 4)] for _ in range(2)]
+    clauses = [signed_shuffle(rng, range(1, 5))[: rng.randint(2, 3)] for _ in range(2)]
+    clauses.append(signed_shuffle(rng, range(1, 5))[flaw == "literal" :])
     clauses[0][0] *= -1 if flaw == "sign" else 1
-    constraints = [*forms[(rng.randrange(3) + (flaw == "guard")) % 3]]
-    constraints += map(c.clause, clauses[: 1 if flaw == "clause" else 2])
+    constraints = list(map(c.clause, clauses[flaw == "clause" :]))
     weights = {x: Fraction(rng.randint(1, 3), 2) for x in (1, -1, 2, -2)}
     weights[1] += flaw == "weight"
     degrees = {rng.choice((2, -3)): 1 + (flaw == "degree")}
@@ -123,15 +112,15 @@ def test_a_nearly_symmetric_matrix_agrees_with_enumeration(seed):
     rng, hits = random.Random(seed), 0
     for _ in range(20):
         flaw, cell = rng.choice(FLAWS), rng.randint(1, 9)
-        low, modulus = rng.randint(0, 1), rng.choice((0, 0, 3))
-        constraints = [c.clause([-cell, cell % 9 + 1])] * (flaw == "clause")
+        sign, constraints = (
+            rng.choice((1, -1)),
+            [c.clause([-cell, cell % 9 + 1])] * (flaw == "clause"),
+        )
         for index, line in enumerate(lines(3, 3)):
             own = flaw if index == cell % 6 else "none"
-            terms = [(1, x) for x in line[1:]]
-            terms.append((1 + (own == "term"), -line[0] if own == "sign" else line[0]))
-            ranges = [(low, low + (own != "bound"))]
-            total = c.modulo(terms, modulus, ranges) if modulus else c.linear(terms, ranges)
-            constraints.append(total)
+            literals = [sign * x for x in line[own == "literal" :]]
+            literals[0] *= -1 if own == "sign" else 1
+            constraints.append(c.clause(literals))
         weights = {x: Fraction(2 + (x > 0), 3) for v in range(1, 10) for x in (v, -v)}
         weights[cell] += flaw == "weight"
         degrees = {v: 1 + (flaw == "degree" and v == cell) for v in range(1, 10)}
@@ -139,13 +128,6 @@ def test_a_nearly_symmetric_matrix_agrees_with_enumeration(seed):
         measures = rng.choice((weights, {})), rng.choice((degrees, {}))
         hits += check(rng, c.Formula.of(9, constraints), *measures, hidden)
     assert hits > 20
-
-
-def test_sums_that_differ_only_in_their_modulus_keep_their_own_counts():
-    blocks = {3: range(1, 7), 4: range(7, 13), 5: range(13, 19)}
-    sums = [c.modulo([(1, x) for x in block], m, [(1, 1)]) for m, block in blocks.items()]
-    expected = math.prod(sum(math.comb(6, k) for k in range(1, 7, m)) for m in blocks)
-    assert searched(c.Formula.of(18, sums), tuning=ALWAYS).sums() == {0: expected}
 
 
 def test_graphs_that_refinement_cannot_tell_apart_keep_their_own_counts():
@@ -157,7 +139,7 @@ def test_graphs_that_refinement_cannot_tell_apart_keep_their_own_counts():
     assert searched(formula, tuning=ALWAYS).sums() == {0: 13 * 15}
 
 
-def latin_squares(n, encode):
+def latin_squares(n):
     def cell(i, j, k):
         return 1 + (i * n + j) * n + k
 
@@ -166,51 +148,56 @@ def latin_squares(n, encode):
         for line in zip(
             *((cell(a, b, k), cell(a, k, b), cell(k, a, b)) for k in range(n)), strict=True
         ):
-            constraints += encode(line)
+            constraints += one_of(line)
     names = signed_shuffle(random.Random(n), range(1, n**3 + 1))
     return c.Formula.of(n**3, renamed(constraints, names))
 
 
 @pytest.mark.parametrize("threads", [1, 4])
-@pytest.mark.parametrize("encode", [one_of, lambda line: [exactly(line, 1)]])
-def test_shuffled_latin_squares_take_few_decisions(encode, threads):
-    run = searched(latin_squares(6, encode), threads=threads, work=2e9)
+def test_shuffled_latin_squares_take_few_decisions(threads):
+    run = searched(latin_squares(6), threads=threads, work=2e9)
     assert run.sums() == {0: 812851200}
     assert run.native.decisions < 10000
 
 
-def test_permutations_take_far_fewer_decisions_than_without():
-    formula = c.Formula.of(121, [exactly(line, 1) for line in lines(11, 11)])
+def test_permutations_take_fewer_decisions_than_without():
+    formula = permutations(9)
     plain, run = (searched(formula, tuning=tuning) for tuning in (NEVER, TUNING))
-    assert plain.sums() == run.sums() == {0: math.factorial(11)}
+    assert plain.sums() == run.sums() == {0: math.factorial(9)}
     assert plain.native.renamed_hits == 0
-    assert 20 * run.native.decisions < plain.native.decisions
+    assert 3 * run.native.decisions < plain.native.decisions
 
 
 @pytest.mark.parametrize("cache_bytes", [20000, 1 << 30])
 def test_a_weighted_projection_of_permutations_has_its_closed_form(cache_bytes):
-    formula = c.Formula.of(100, [exactly(line, 1) for line in lines(10, 10)])
+    formula = permutations(10)
     weights = {x: Fraction(3 if x > 0 else 1) for v in range(1, 51) for x in (v, -v)}
     run = searched(formula, Exact(weights), show=frozenset(range(1, 51)), cache_bytes=cache_bytes)
     assert run.sums() == {0: math.perm(10, 5) * 3**5}
     assert run.native.renamed_hits > 0
 
 
-def test_keys_that_never_hit_take_little_of_the_work():
+def test_judging_clauses_without_symmetry_takes_little_of_the_work():
     rng = random.Random(1)
     clauses = [c.clause(signed_shuffle(rng, range(1, 51))[:3]) for _ in range(120)]
-    only_branching = {"off": frozenset({"truth_tables", "tables_in_search"})}
+    shortcuts = {"truth_tables", "tables_in_search"}
     plain, run = (
-        searched(c.Formula.of(50, clauses), tuning=tuning.replace(**only_branching))
+        searched(c.Formula.of(50, clauses), tuning=tuning.replace(off=tuning.off | shortcuts))
         for tuning in (NEVER, TUNING)
     )
     assert plain.sums() == run.sums()
     assert plain.native.work < run.native.work < 1.03 * plain.native.work
 
 
+def test_graphs_without_a_triangle_have_their_known_number():
+    edge = {pair: v for v, pair in enumerate(combinations(range(10), 2), 1)}
+    triangles = (combinations(each, 2) for each in combinations(range(10), 3))
+    formula = c.Formula.of(45, [c.clause([-edge[pair] for pair in each]) for each in triangles])
+    assert searched(formula, work=2e9).sums() == {0: 19213627145}
+
+
 def test_circuits_keep_the_names_of_their_variables():
-    formula = c.Formula.of(16, [exactly(line, 1) for line in lines(4, 4)])
-    run = SearchRun(formula, Exact(), Method(tuning=ALWAYS), Budget(), visible=16)
+    run = searched(permutations(4), Circuits(16, range(1, 17)), ALWAYS)
     gates = run.gates()
     assert run.native.renamed_hits == 0
     assert [queries.count(gates, [v], Budget()) for v in range(1, 17)] == [6] * 16

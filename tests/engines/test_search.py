@@ -11,11 +11,13 @@ from operator import itemgetter
 import pytest
 
 from fptkc import constraints as c
+from fptkc.algebra.circuits import Circuits
 from fptkc.budget import Budget
 from fptkc.circuit import properties, queries
+from fptkc.circuit.gates import forget
 from fptkc.constraints.theory import Theory
 from fptkc.engines.question import Method, Question
-from fptkc.engines.search.runs import SearchRun
+from fptkc.engines.search.runs import SearchRun, without_opaque
 from fptkc.errors import TimeLimitError
 from fptkc.solve.answers import answer
 from fptkc.solve.routes import compile_theory
@@ -25,8 +27,12 @@ import truth
 from algebras import algebra_of, listed, summed
 
 
-def compile_by_search(formula, visible, budget, show=None):
-    return SearchRun(formula, algebra_of(), Method(), budget, show=show, visible=visible).gates()
+def compile_by_search(formula, show=None):
+    algebra = Circuits(formula.variables, range(1, formula.variables + 1))
+    gates = searched(formula, algebra, show=show).gates()
+    return (
+        forget(gates, formula.variables, Budget()) if gates.variables > formula.variables else gates
+    )
 
 
 def random_order(rng, formula):
@@ -35,7 +41,10 @@ def random_order(rng, formula):
 
 
 def searched(formula, algebra, allowance=math.inf, threads=1, tuning=TUNING, **options):
-    run = SearchRun(formula, algebra, Method(tuning=tuning), Budget(), **options)
+    plain = without_opaque(formula, Budget())
+    if plain is not formula:
+        options.pop("order", None)
+    run = SearchRun(plain, algebra, Method(tuning=tuning), Budget(), **options)
     while not run.advance(allowance, threads):
         assert 0 <= run.native.progress <= 1
     assert run.native.progress == 1
@@ -131,7 +140,7 @@ def test_circuits_have_exactly_the_shown_models():
     for _ in range(80):
         formula, models = truth.random_formula(rng, variables=7)
         show = random_show(rng, formula)
-        gates = compile_by_search(formula, formula.variables, Budget(), show=show)
+        gates = compile_by_search(formula, show)
         assert properties.check_decomposable(gates) is None
         assert properties.check_smooth(gates) is None
         shown = range(1, formula.variables + 1) if show is None else show
@@ -145,7 +154,7 @@ def test_circuits_have_exactly_the_shown_models():
 
 def test_defined_helpers_leave_no_trace_in_a_circuit():
     gates = [*c.reified(4, c.clause([1, 2])), *c.reified(5, c.xor([2, 3], True))]
-    circuit = compile_by_search(c.Formula.of(5, [*gates, c.clause([4, 5])]), 3, Budget())
+    circuit = forget(compile_by_search(c.Formula.of(5, [*gates, c.clause([4, 5])])), 3, Budget())
     assert circuit.variables == 3
     assert queries.count(circuit, (), Budget()) == 7
 
@@ -228,7 +237,7 @@ def test_projections_too_large_to_enumerate_agree_with_the_tables_models(clauses
         expected = len(set(map(itemgetter(*(v - 1 for v in show)), models)))
         run = searched(formula, algebra_of(), show=show)
         assert run.sums() == {0: expected}
-        gates = compile_by_search(formula, 22, Budget(), show=show)
+        gates = compile_by_search(formula, show)
         assert queries.count(gates, (), Budget()) == expected
         truth_tables += run.native.truth_tables
     assert truth_tables > 10
@@ -240,7 +249,7 @@ def test_truth_tables_of_many_variables_agree_with_branching_alone():
         formula = local_formula(rng, 42, 42, rng.uniform(3, 4.5), clauses=1)
         show = rng.choice((None, frozenset(range(1, 30))))
         run = searched(formula, algebra_of(), show=show)
-        gates = compile_by_search(formula, 42, Budget(), show=show)
+        gates = compile_by_search(formula, show)
         assert run.sums() == {0: queries.count(gates, (), Budget())}
         truth_tables += run.native.truth_tables
     assert truth_tables > 100
@@ -319,7 +328,7 @@ def test_a_new_guide_and_another_thread_keep_the_count():
         with ThreadPoolExecutor(1) as pool:
             for _ in range(20):
                 pool.submit(run.advance, rng.uniform(1, 3e4)).result()
-                run.follow(random_order(rng, formula))
+                run.native.follow(random_order(rng, formula))
             assert pool.submit(run.advance, math.inf).result()
         assert listed(run.sums()) == by_tables(formula, algebra_of())
 
@@ -347,7 +356,7 @@ def test_threads_that_have_learned_different_clauses_agree_with_one():
         run = SearchRun(formula, algebra, Method(), Budget(), show=show)
         while not run.advance(rng.choice((1e3, 1e4, 1e6)), rng.choice((1, 2, 8))):
             if rng.random() < 0.02:
-                run.follow(random_order(rng, formula))
+                run.native.follow(random_order(rng, formula))
         assert listed(run.sums()) == listed(searched(formula, algebra, show=show).sums())
         handovers += run.native.handovers
     assert handovers > 100
@@ -362,7 +371,7 @@ def test_a_new_guide_does_not_trust_a_model_that_violates_dropped_clauses(seed):
     for _ in range(30):
         if run.advance(rng.randint(10_000, 200_000)):
             break
-        run.follow(random_order(rng, formula))
+        run.native.follow(random_order(rng, formula))
     assert run.advance()
     expected = answer(formula, Question(show=show).by(engine="dp"), Budget()).value
     assert run.sums() == {0: expected}
@@ -388,7 +397,7 @@ def test_a_long_chain_takes_about_linear_work(hidden_links):
 def test_a_deep_search_needs_no_deep_stack():
     size = 2000
     formula = c.Formula.of(size, [c.clause(range(1, size + 1))])
-    gates = compile_by_search(formula, size, Budget())
+    gates = compile_by_search(formula)
     assert queries.count(gates, (), Budget()) == 2**size - 1
 
 

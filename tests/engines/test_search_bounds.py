@@ -7,10 +7,11 @@ from itertools import count
 import pytest
 
 from fptkc import constraints as c
+from fptkc.algebra.circuits import Circuits
 from fptkc.algebra.numbers import Exact, Rounded
 from fptkc.budget import Budget
 from fptkc.engines.question import Method, Question
-from fptkc.engines.search.runs import SearchRun
+from fptkc.engines.search.runs import SearchRun, without_opaque
 from fptkc.errors import TimeLimitError
 from fptkc.simplify.components import Subformula
 from fptkc.solve.answers import answer, portfolio_for
@@ -53,7 +54,9 @@ def weight_of(rows, weights):
 def check_pauses(rng, formula, weights, show, threads, total):
     """Give the pauses at which the lower bound was above 0 and below the total."""
     algebra = rng.choice((Exact, Rounded))(weights)
-    run = SearchRun(formula, algebra, Method(tuning=BRANCHING), Budget(), show=show)
+    run = SearchRun(
+        without_opaque(formula, Budget()), algebra, Method(tuning=BRANCHING), Budget(), show=show
+    )
     done, telling = False, 0
     while not done:
         done = run.advance(rng.choice((1, 100, 3000)), threads)
@@ -95,16 +98,16 @@ def test_the_bounds_hold_where_the_search_splits_and_learns(threads):
 
 
 @pytest.mark.parametrize(
-    ("algebra", "visible"),
+    "algebra",
     [
-        (Exact({1: Fraction(-1), -1: Fraction(3)}), None),
-        (algebra_of({}, frozenset({1, 2})), None),
-        (Exact(), 10),
+        Exact({1: Fraction(-1), -1: Fraction(3)}),
+        algebra_of({}, frozenset({1, 2})),
+        Circuits(10, range(1, 11)),
     ],
 )
-def test_signed_weights_polynomials_and_gates_have_no_bounds(algebra, visible):
+def test_signed_weights_polynomials_and_gates_have_no_bounds(algebra):
     formula = clauses(random.Random(0), 10, 12, 5)
-    run = SearchRun(formula, algebra, Method(), Budget(), visible=visible)
+    run = SearchRun(formula, algebra, Method(), Budget())
     run.advance(100)
     assert run.bounds() is None
 

@@ -70,7 +70,7 @@ class _Search(Attempt):
         is_narrower = form.width < 0.9 * self._followed and run.native.progress <= 0.75
         if form.order and is_narrower and self._question.method.tuning.uses("better_guide"):
             self._followed = form.width
-            run.follow(form.order)
+            run.native.follow(form.order)
         done = run.advance(work, cores)
         self.work, self.progress = self._encoding_work + run.native.work, run.native.progress
         self.width, self.bytes = run.native.width, run.native.peak_bytes

@@ -29,9 +29,9 @@ _LONGEST_IN_FORWARD_MODE = 512
 class SearchRun:
     """Sums an algebra over the models, or over their distinct values on the variables `show`.
 
-    With `visible` it builds gates over the variables up to that one instead, and so it does if the
-    algebra needs them. `order` is an elimination order of the incidence graph. The cache takes at
-    most `cache_bytes`, and at most two thirds of the memory that the budget has left.
+    The formula comes from `without_opaque`. It builds gates instead if the algebra needs them.
+    `order` is an elimination order of the incidence graph. The cache takes at most `cache_bytes`,
+    and at most two thirds of the memory that the budget has left.
     """
 
     def __init__(
@@ -43,25 +43,22 @@ class SearchRun:
         *,
         show: frozenset[int] | None = None,
         order: "array[int] | None" = None,
-        visible: int | None = None,
         cache_bytes: int = 1 << 62,
     ) -> None:
         self._budget, self._algebra = budget, algebra
-        plain = without_opaque(formula, budget)
-        self._takes_orders = plain is formula
-        if order is None or not self._takes_orders:
-            forest = next(candidates(Task.of(plain, Exact(), budget), method, budget)).draw()
+        if order is None:
+            forest = next(candidates(Task.of(formula, Exact(), budget), method, budget)).draw()
             assert forest is not None
             order = forest[0]
-        self.semiring = _semiring_for(algebra, formula, visible, budget)
-        every = range(1, plain.variables + 1)
+        self.semiring = _semiring_for(algebra, formula, budget)
+        every = range(1, formula.variables + 1)
         hidden = array("i", () if show is None else (v for v in every if v not in show))
-        arrays = plain.scopes, pack(plain, budget), order, hidden
+        arrays = formula.scopes, pack(formula, budget), order, hidden
         tuning = method.tuning
         if algebra.reads != "sums" or self.makes_gates:  # Such values name their variables.
             tuning = tuning.replace(off=tuning.off | {"renaming"})
         self.native = native.Search(
-            plain.variables, *arrays, self.semiring, cache_bytes, tuning, budget
+            formula.variables, *arrays, self.semiring, cache_bytes, tuning, budget
         )
 
     @property
@@ -77,11 +74,6 @@ class SearchRun:
             if search.work >= end:
                 return False
         return True
-
-    def follow(self, order: "array[int]") -> None:
-        """Start again along a better order. All that was cached and learned is kept."""
-        if self._takes_orders:
-            self.native.follow(order)
 
     def bounds(self) -> "Bounds | None":
         """See `Attempt`. After an exception they are those of a recent pause."""
@@ -105,7 +97,9 @@ class SearchRun:
 
     def models(self) -> Models | None:
         """The result of a finished run for samples."""
-        return self if self.native.draw(1, array("i")) else None
+        if all(self._algebra.weights.values()):
+            return None if self.native.is_false() else self
+        return self if self.native.draw(1, array("i")) else None  # All may weigh nothing.
 
     def draw(self, n: int, random: "Random") -> list[bytes]:
         seed, size = array("i", [random.getrandbits(31) for _ in range(8)]), self.semiring.size
@@ -123,18 +117,16 @@ class SearchRun:
         return Gates(self.semiring.size, *self.native.result())
 
 
-def _semiring_for(
-    algebra: Algebra[Any], formula: Formula, visible: int | None, budget: Budget
-) -> Semiring:
-    if visible is None and algebra.draws:
+def _semiring_for(algebra: Algebra[Any], formula: Formula, budget: Budget) -> Semiring:
+    if algebra.draws:
         whole = whole_weights(algebra.weights, budget)[0]
         return Semiring("gates to draw from", whole, max(formula.variables, 1))
     is_witnessed = algebra.reads in ("gradient", "cheapest", "heaviest")
-    if visible is None and (is_witnessed or not algebra.needs_gates()):
+    if is_witnessed or not algebra.needs_gates():
         semiring = algebra.witnessed(budget)
         if algebra.reads != "gradient" or semiring.size <= _LONGEST_IN_FORWARD_MODE:
             return semiring
-    return Semiring("gates", size=formula.variables if visible is None else visible)
+    return Semiring("gates", size=formula.variables)
 
 
 def without_opaque(formula: Formula, budget: Budget) -> Formula:
