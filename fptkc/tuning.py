@@ -265,6 +265,8 @@ class Tuning(Record):
     domains_sampling: float = 3e7
     # Looking ahead tries so many domains. From 25 to 100 they take about as long.
     domains_looks: int = 48
+    # The price of a further tree's forecast. At less, it would put off other engines' first plans.
+    domains_other_tree: float = 1.5e8
     # A set of options takes about a bit for each variable, and each option has one.
     domains_most_variables: int = 20_000
     # Python tries so many pairs or triples of values at most, for what is no clause on two domains.

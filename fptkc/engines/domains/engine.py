@@ -65,7 +65,7 @@ class Domains(Engine):
             with suppress(MemoryLimitError):
                 yield next(self._search(network.replace(**choice), form))
 
-        tuning, price = self.tuning, self.tuning.domains_sampling
+        tuning, price = self.tuning, self.tuning.domains_other_tree
         if form.show is not None and not network.marks:
             # Models and optima go down the tree again, and would find every projection counted.
             is_sum = self.question.algebra.reads in ("sums", "gradient")
@@ -75,7 +75,7 @@ class Domains(Engine):
             if not network.marks and tuning.uses("domains_in_order"):
                 yield Proposal(price, partial(chosen_by, in_order=True))
             if tuning.uses("looking_ahead"):
-                yield Proposal(5 * price, partial(chosen_by, looks=tuning.domains_looks))
+                yield Proposal(price, partial(chosen_by, looks=tuning.domains_looks))
 
     def _search(self, network: "Network", form: Form) -> Iterator[Offer]:
         from fptkc._native.domains import Tree, vector_units
