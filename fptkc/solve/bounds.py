@@ -95,5 +95,5 @@ def publish(error: LimitError, theory: Theory, weights: "Weights | None") -> Non
     bounds = by_declarations(theory, weights)
     bounds = bounds.within(error._partial or bounds)
     error.bounds = bounds.whole() if weights is None else bounds
-    said = f"The count is {error.bounds}; `estimate` narrows that down."
-    error.args = (f"{error}\n{said}",)
+    if "limit" in str(error):  # It may also be that a worker was lost.
+        error.args = (f"{error}\nThe count is {error.bounds}; `estimate` narrows that down.",)

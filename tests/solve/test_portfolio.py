@@ -232,6 +232,7 @@ def test_the_time_to_go_is_at_the_pace_that_was_measured(monkeypatch):
     "make",
     [
         lambda: [Drifting("drifting", 1e30, estimate=1e9)],
+        lambda: [Fake("sparse so far", 1e12, estimate=1e25)],
         lambda: [Searching(1e11, progress=0.5)],
         lambda: [Fake("wide", 1e30), Searching(1e11, progress=1e-9)],
     ],
