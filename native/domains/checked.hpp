@@ -52,13 +52,13 @@ public:
                                 ? network_.take(s.nodes[level], option, child, s.ends[level], work)
                                 : network_.start(child, s.ends[0], work);
         if (child.kind == Node::dead) return false;
-        if (!child.open || (child.kind == Node::inner && (lists() || shown_[child.lane]))) return true;
+        if (lists()) return open_leaf(child, work), true;
+        if (!child.open || (child.kind == Node::inner && shown_[child.lane])) return true;
         work += 2 * network_.lanes;
         if (child.kind == Node::leaf) child.lane = 0;
         for (uint32_t lane = 0, fewest = 65; lane < network_.lanes; ++lane) {
             const uint32_t left = std::popcount(network_.left_in(child, lane));
             if (shown_[lane] && left && left < fewest) fewest = left, child.lane = lane;
-            if (shown_[lane] && left && lists()) child.kind = Node::inner;
         }
         return true;
     }
@@ -66,20 +66,28 @@ public:
     bool lists() const { return marks_.size(); }
 
     // The shown variables that are true at a leaf, if it lists.
-    Words projection(uint32_t level, const State& s) const {
-        Words bits(marks_[0].size());
-        for (const Option option : path(level, s))
-            std::ranges::transform(bits, marks_[option], bits.begin(), std::bit_or{});
-        return bits;
+    void project(uint32_t level, const State& s, Words& bits) const {
+        bits.resize(marks_[0].size());
+        for (size_t i = 0; i < bits.size(); ++i) {
+            uint64_t word = 0;
+            auto mark = [&](Option option) { word |= marks_.items[option * bits.size() + i]; };
+            std::ranges::for_each(path(level, s), mark);
+            each_domain(level, s, [&](WordSpan left, auto&& option_at) {
+                mark(option_at(std::countr_zero(left[0])));
+            });
+            bits[i] = word;
+        }
     }
 
     void each_taken(uint32_t level, Option, const State& s, auto&& visit) const {
         std::for_each(s.ends[level], s.ends[level + 1], visit);
     }
 
+    // If it lists, one option stands for its domain.
     void each_domain(uint32_t level, const State& s, auto&& visit) const {
         for (size_t lane = 0, open = s.nodes[level].open; open; ++lane) {
-            const uint64_t left = network_.left_in(s.nodes[level], lane);
+            uint64_t left = network_.left_in(s.nodes[level], lane);
+            if (lists()) left &= -left;
             open -= left != 0;
             if (left && shown_[lane])
                 visit(WordSpan(&left, 1),
@@ -91,7 +99,8 @@ public:
         const Word* const words = reinterpret_cast<const Word*>(s.nodes[level].blocks);
         const size_t size = network_.has_triples() ? 8 * network_.blocks : network_.key_words;
         const auto taken = path(level, s);
-        lists() ? found.key.assign(taken.begin(), taken.end()) : found.key.assign(words, words + size);
+        lists() ? found.key.assign(taken.begin(), taken.end())
+                : found.key.assign(words, words + size);
         work += 3 * found.key.size();
     }
 
@@ -120,6 +129,19 @@ public:
     }
 
 private:
+    // A leaf has one projection, so a domain whose options differ in that is still branched on.
+    void open_leaf(Node& node, uint64_t& work) const {
+        for (uint32_t lane = 0, open = node.open; open && node.kind == Node::leaf; ++lane, ++work) {
+            const uint64_t left = network_.left_in(node, lane);
+            open -= left != 0;
+            auto marks_at = [&](size_t bit) { return marks_[network_.option_at(lane, bit)]; };
+            each_bit(shown_[lane] ? left & (left - 1) : 0, [&](size_t bit) {
+                if (!std::ranges::equal(marks_at(bit), marks_at(std::countr_zero(left))))
+                    node.kind = Node::inner, node.lane = lane;
+            });
+        }
+    }
+
     static std::span<const Option> path(uint32_t level, const State& s) {
         return {s.trail.data(), s.ends[level]};
     }

@@ -159,8 +159,14 @@ private:
 
     Value leaf(uint32_t level) {
         if constexpr (requires { tree_.lists(); }) {
-            work += tree_.lists() * 4 * lookup_work;
-            if (tree_.lists() && !cache_.is_new(tree_.projection(level, state))) return {};
+            if (tree_.lists()) {
+                std::swap(projection_, last_projection_);
+                tree_.project(level, state, projection_);
+                work += 60;
+                if (projection_ == last_projection_) return {};
+                work += lookup_work;
+                if (!cache_.is_new(projection_)) return {};
+            }
         }
         Value product = Value::one();
         tree_.each_domain(level, state, [&](WordSpan left, auto&& option_at) {
@@ -214,6 +220,7 @@ private:
     Guard unpolled_{[] {}, INT64_MAX};  // The caller polls between slices of work.
     std::vector<Frame> frames_;         // by level
     Frame* top_ = nullptr;
+    Words projection_, last_projection_;  // Neighbouring leaves often have the same.
 };
 
 }  // namespace fptkc::domains
