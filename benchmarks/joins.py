@@ -16,7 +16,7 @@ from fptkc.algebra.numbers import Exact
 from fptkc.budget import Budget
 from fptkc.engines.base import Status
 from fptkc.engines.question import Method
-from fptkc.engines.tables.plans import Task, plans_along
+from fptkc.engines.tables.plans import Task, plan_along
 from fptkc.engines.tables.runs import TableRun
 
 # A title, the states w, a constraint on some terms, and the base of the transform's growth.
@@ -45,7 +45,7 @@ def one_join(states, constraint, k):
 def measure(formula, forest, join):
     """The count, and the seconds and the work of the longest step, which is the join."""
     budget, method = Budget(jobs=1), Method(join=join)
-    (plan,) = plans_along(Task.of(formula, Exact(), budget), "", forest, method, budget)
+    plan = plan_along(Task.of(formula, Exact(), budget), "", forest, method, budget)
     run, steps = TableRun(plan, method, budget), []
     run.advance(0, 1)
     done = False

@@ -1,6 +1,6 @@
-"""The tables' ratios: growth, weights, memory, the dense kernel, and threads (the search's too).
+"""The tables' ratios: growth, weights, memory, and threads (the search's too).
 
-python benchmarks/tables.py [memory] [growth] [weights] [threads] [dense]
+python benchmarks/tables.py [memory] [growth] [weights] [threads]
 
 Much of the planning runs on one core, so short runs gain less from a second. The memory estimate
 extends a trial of one second, so it is low where tables grow denser later, as in `margins`.
@@ -10,8 +10,6 @@ import json
 import random
 import sys
 import tempfile
-import timeit
-from functools import partial
 from pathlib import Path
 
 from generators import (
@@ -91,28 +89,9 @@ def memory(folder):
         )
 
 
-def dense(folder):
-    import numpy
-
-    from fptkc._native import dp
-
-    for planes, rows in ((1, 400), (1, 400_000), (3, 130), (3, 130_000)):
-        target, source = numpy.ones((2, rows, planes, 48), dtype=numpy.uint64)
-
-        def seconds(work, rows=rows):
-            return min(timeit.repeat(work, number=max(1, 100_000 // rows), repeat=5))
-
-        copy = seconds(partial(numpy.copyto, target, source))
-        ratios = (
-            f"{name} {seconds(partial(dp.add_lanes, unit, target, source)) / copy:.1f}x"
-            for unit, name in enumerate(dp.vector_units())
-        )
-        print(f"adding to copying, {target.nbytes >> 10} KB, {planes} digits: {', '.join(ratios)}")
-
-
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as temporary:
         # Memory goes first, since a child's peak counts from the size of this process.
-        for measurement in (memory, growth, weights, threads, dense):
+        for measurement in (memory, growth, weights, threads):
             if measurement.__name__ in sys.argv[1:] or not sys.argv[1:]:
                 measurement(Path(temporary))

@@ -9,7 +9,6 @@ WAYS = {
     "digit_sweep": "integers with wide ranges, and tables with large margins",
     "beam_sweep": "paths and connectivity in irregular networks",
     "dense_counter": "independent sets and codes of a given size",
-    "transform_domain": "competition instances with long clauses, and feature models",
     "by_constraints": "network reliability, and projected sums",
     "sum_over_signs": "permanents, Langford pairs, and matchings in three dimensions",
     "hamming_ball": "the robustness of binarised neural networks",

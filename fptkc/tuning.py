@@ -126,8 +126,6 @@ class Tuning(Record):
     first_decomposing: float = 3.3e7
     # Above this width by min-fill, the price of such a search grows with the cube, up to 64-fold.
     promising_width: float = 48
-    # Below this, a second schedule in the transform domain costs more than it can save.
-    worth_transforming: float = 2e6
     # Checkpoints may take this many bytes before their number falls to a root of the steps.
     checkpoint_bytes: int = 64 << 20
     # What setting up one more count takes, where a question is answered by recounting.

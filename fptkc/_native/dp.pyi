@@ -2,9 +2,6 @@ from array import array
 from collections.abc import Callable
 from enum import Enum
 
-import numpy
-from numpy.typing import NDArray
-
 from fptkc.arithmetic.semirings import Semiring
 from fptkc.budget import Budget
 
@@ -14,11 +11,6 @@ class Joins(Enum):
     TRANSFORMS = 2
 
 def count_zeros(scopes: array[int], /) -> int: ...
-def vector_units() -> list[str]: ...
-def add_lanes(
-    vector_unit: int, target: NDArray[numpy.uint64], source: NDArray[numpy.uint64], /
-) -> None:
-    """The dense kernel alone, on arrays of rows, planes and lanes. See native/dp/lanes.hpp."""
 
 class Problem:
     def __init__(
@@ -30,7 +22,7 @@ class Graph:
         """See native/dp/frontier.hpp."""
 
 class Schedule:
-    """See native/dp/schedule.hpp and transformed.hpp."""
+    """See native/dp/schedule.hpp."""
 
     complete: bool
     width: int
@@ -38,16 +30,12 @@ class Schedule:
     log_rows: float
     work: float
     bytes: float
-    combined: array[int]
     peak: array[int]
-    period: int
-    moduli: list[int]
     def __init__(
         self,
         problem: Problem,
         order: array[int],
         parent: array[int],
-        kept_transformed: array[int],
         transforms: bool,
         lanes: int,
         by_digits: bool,
@@ -60,7 +48,7 @@ class Schedule:
     def vtree(self, visible: int, /) -> tuple[array[int], array[int], array[int]]: ...
 
 class Run:
-    """See native/dp/run.hpp. `bits` bounds an integer result, apart from the weights."""
+    """See native/dp/run.hpp."""
 
     progress: float
     work: float
@@ -72,10 +60,8 @@ class Run:
         self,
         schedule: Schedule,
         semiring: Semiring,
-        bits: int,
         joins: Joins,
         jobs: int,
-        vector_unit: int,
         oracle: Callable[[int, int, int, bool | None, int, int, int], int],
         budget: Budget,
         /,
@@ -87,9 +73,9 @@ class Run:
     def cap(self, rows: int, scales: bool, seed: int, /) -> None:
         """See native/dp/beam.hpp."""
 
-    def gradient(self, last: bytes, /) -> dict[int, bytes]:
+    def gradient(self) -> dict[int, bytes]:
         """See `gradient` in native/dp/tape.hpp."""
-    def walk(self, degrees: array[int], ranks: array[int], seed: bytes, /) -> bytes:
+    def walk(self, count: int, ranks: array[int], seed: bytes, /) -> bytes:
         """See `walk` in native/dp/tape.hpp."""
     def gates(self) -> tuple[array[int], array[int], array[int], array[int]]: ...
     def corrected_log_rows(self, estimate: float, /) -> float: ...

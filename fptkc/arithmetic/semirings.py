@@ -55,10 +55,8 @@ class Semiring:
 class Integers(Semiring):
     """Exact sums, under weights that are scaled to be `whole`. `quotient` takes the scale out.
 
-    No model's product has more than `size` bits. A kernel's results are `multiple` times too large.
+    No model's product has more than `size` bits.
     """
-
-    multiple = 1
 
     def __init__(
         self,
@@ -78,14 +76,14 @@ class Integers(Semiring):
         return self._quotient(total, self.scale)
 
     def value(self, words: bytes) -> Number:
-        return self.unscaled(from_words(words), self.multiple)
+        return self.unscaled(from_words(words))
 
     def derivative(self, words: bytes, literal: int) -> Number:
         """The variable's own weights are not in its derivatives, so neither is their scale."""
         total, given = from_words(words), self._given
         if literal in given:
             total *= math.lcm(given[literal].denominator, given[-literal].denominator)
-        return self.unscaled(total, self.multiple)
+        return self.unscaled(total)
 
 
 class Floats(Semiring):

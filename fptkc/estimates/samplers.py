@@ -35,7 +35,7 @@ from fptkc.engines.question import Question
 from fptkc.engines.search.runs import without_opaque
 from fptkc.engines.tables.candidates import candidates
 from fptkc.engines.tables.opaque import Transitions
-from fptkc.engines.tables.plans import TablePlan, Task, plans_along
+from fptkc.engines.tables.plans import TablePlan, Task, plan_along
 from fptkc.estimates.runs import Run, Sampler
 from fptkc.solve.asking import without_tables
 from fptkc.solve.bounds import unconstrained
@@ -157,15 +157,14 @@ class Samplers:
         plans = {}
         for candidate in islice(candidates(task, method, budget), _GREEDY_CANDIDATES):
             if candidate.family == "sweep" and (forest := candidate.draw()):
-                plan = plans_along(task, candidate.origin, forest, method, budget)[0]
+                plan = plan_along(task, candidate.origin, forest, method, budget)
                 plans[plan.schedule.work] = plan
         return [plans[work] for work in sorted(plans) if plans[work].schedule.complete]
 
     def _capped(self, plan: TablePlan, budget: Budget, size: int, seconds: float, seed: int) -> Run:
         def total(rows: int, scales: bool) -> Decimal:
             ask = Transitions(plan.task.formula.others)
-            unit = len(dp.vector_units()) - 1
-            run = dp.Run(plan.schedule, self._floats, 0, dp.Joins.PAIRS, 1, unit, ask, budget)
+            run = dp.Run(plan.schedule, self._floats, dp.Joins.PAIRS, 1, ask, budget)
             run.cap(rows, scales, seed)
             run.advance(math.inf, math.inf)
             return from_words(run.result().get(0, bytes(16)))

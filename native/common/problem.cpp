@@ -68,15 +68,6 @@ size_t Problem::add_record(std::span<const int32_t> scope, std::span<const int64
     return next;
 }
 
-void Problem::rewrite(std::vector<std::pair<int32_t, Rule>> changes, int32_t added) {
-    for (auto& [constraint, rule] : changes) {
-        rule_of_[constraint] = static_cast<int32_t>(rules_.size());
-        rules_.push_back(std::move(rule));
-    }
-    variables_ += added;
-    index_occurrences();
-}
-
 void Problem::index_occurrences() {
     occurrences_ = Rows<Occurrence>::grouped(variables_ + size_t{1}, [&](auto visit) {
         for (int32_t c = 0; c < constraints(); ++c) {

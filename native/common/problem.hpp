@@ -11,11 +11,10 @@ namespace fptkc {
 
 enum class Kind : uint8_t {
     clause,
-    sum,       // the weights of the true literals sum into one of the ranges
-    modulo,    // the same, modulo `modulus`
-    opaque,    // only Python knows its transitions
-    tally,     // a sum whose value is wanted in the result, as far as it is at most `top`
-    spectral,  // a modulo constraint in the Fourier domain; see dp/transformed.hpp
+    sum,     // the weights of the true literals sum into one of the ranges
+    modulo,  // the same, modulo `modulus`
+    opaque,  // only Python knows its transitions
+    tally,   // a sum whose value is wanted in the result, as far as it is at most `top`
 };
 
 struct Range {
@@ -78,9 +77,6 @@ public:
     std::span<const Occurrence> occurrences(int32_t variable) const {
         return occurrences_[variable];
     }
-
-    // Gives some constraints new rules, whose guards may be among `added` new variables.
-    void rewrite(std::vector<std::pair<int32_t, Rule>> changes, int32_t added);
 
 private:
     void add_clause(std::span<const int32_t> scope, std::vector<int8_t>& signs);

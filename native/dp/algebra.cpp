@@ -17,7 +17,7 @@ Labels Algebra::label(std::span<const int32_t> variables, Guard& guard) {
         Block products = zeros(guard, stride(bits(earlier) + bits(factor)), 2 * earlier.rows);
         std::vector<Move> moves;
         for (uint32_t row = 0; row < products.rows; ++row) {
-            moves.push_back({row, row >= earlier.rows, uint32_t(row % earlier.rows), 0, 0});
+            moves.push_back({row, row >= earlier.rows, uint32_t(row % earlier.rows), 0});
         }
         add(products, earlier, 0, {.other = &factor}, moves);
         earlier = std::move(products);

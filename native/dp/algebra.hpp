@@ -6,20 +6,18 @@
 #include <unordered_map>
 
 #include "dp/block.hpp"
-#include "dp/primes.hpp"
+#include "numbers/limbs.hpp"
 
 namespace fptkc::dp {
 
-// target[to] += source[from] * other[paired] * weights[label] * (a root of unity)^phase
+// target[to] += source[from] * other[paired] * weights[label]
 struct Move {
-    uint32_t to, paired, from;
-    uint16_t phase, label;
+    uint32_t to, paired, from, label;
 };
 
 struct Factors {
     const Block* other = nullptr;    // if there is a join
     const Block* weights = nullptr;  // if weighted variables are forgotten
-    bool phases = false;
 };
 
 // By literal; a variable has both its literals or neither, and then they weigh 1.
@@ -42,9 +40,6 @@ public:
     // The product of some variables' weights, for each assignment to them.
     virtual Labels label(std::span<const int32_t> variables, Guard& guard);
 
-    // Whether rows can become zero under these weights.
-    virtual bool may_vanish(const Block&) const { return true; }
-
     // A bound on log2 of the block's magnitudes, and the words needed for values of such a size.
     virtual int64_t bits(const Block&) const { return 0; }
     virtual size_t stride(int64_t bits) const = 0;
@@ -59,23 +54,8 @@ public:
     virtual void add(Block& target, const Block& source, size_t first, const Factors& factors,
                      std::span<const Move> moves) = 0;
 
-    // For the reverse pass: sums[to] += the number that adjoints[from] * other[paired] stands for.
-    // The weights are left out, unless they are exponents. Then the sums are integers.
-    virtual void contract(Block& sums, const Block& adjoints, const Factors& factors,
-                          std::span<const Move> moves) {
-        add(sums, adjoints, 0, {factors.other, nullptr, factors.phases}, moves);
-    }
-
-    // The coefficients of a value, if it is a polynomial and the weights are exponents; or else 0.
-    virtual size_t lanes() const { return 0; }
-    // A value that is a natural number, or one of its coefficients, as limbs without a sign.
-    virtual void natural(WordSpan value, size_t /*degree*/, Words& limbs) const {
-        limbs.assign(value.begin(), value.end());
-    }
-
-    // A finished value, as its reader expects it.
-    virtual Words result(WordSpan value) { return {value.begin(), value.end()}; }
-
+    // Whether the values are exact integers, which can be subtracted and go through transforms.
+    virtual bool is_exact() const { return false; }
     // Whether every single product matters: one thread, one product a pass, sides never swapped.
     virtual bool structural() const { return false; }
 
@@ -84,18 +64,6 @@ protected:
 
 private:
     Weights weights_;
-};
-
-// Exact integers, which can go through number-theoretic transforms and come back.
-class Exact : public Algebra {
-public:
-    using Algebra::Algebra;
-
-    // The primes that hold values of that many bits.
-    virtual const Primes& primes(int64_t bits) = 0;
-    virtual size_t primes_needed(int64_t bits) const = 0;
-    virtual void split(WordSpan value, std::span<uint64_t> residues) const = 0;
-    virtual void unite(WordSpan residues, std::span<uint64_t> value) const = 0;
 };
 
 // A sum keeps only the best of its terms.
@@ -107,16 +75,12 @@ public:
     virtual bool beats(WordSpan a, WordSpan b) const = 0;
 };
 
-// Two's complement limbs, lowest first, as many as a proven bound demands. A phase is a sign.
+// Two's complement limbs, lowest first, as many as a proven bound demands.
 std::unique_ptr<Algebra> make_integers(Weights weights);
 
-// The same integers modulo primes that have roots of unity of order `period`. The magnitude of the
-// result must be below 2^bits.
-std::unique_ptr<Algebra> make_residues(Weights weights, int64_t bits, int32_t period, Guard& guard);
-
-// Polynomials with natural coefficients, cut off at `length` of them; see lanes.hpp for their form
-// and the vector units. A weight is an exponent.
-std::unique_ptr<Algebra> make_polynomials(Weights shifts, size_t length, size_t unit, Guard& guard);
+// Polynomials with natural coefficients, cut off at `length` of them. A weight is an exponent.
+// There is no way back through them.
+std::unique_ptr<Algebra> make_polynomials(Weights shifts, size_t length, Guard& guard);
 
 // The least cost, in enough words for any number of `bits` bits, and then how often it is reached.
 // A weight is a cost of at least 0.

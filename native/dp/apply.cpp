@@ -2,6 +2,7 @@
 // end in the target. Values are touched only there.
 #include "dp/apply.hpp"
 
+#include "common/parallel.hpp"
 #include "dp/filters.hpp"
 
 namespace fptkc::dp {
@@ -18,12 +19,8 @@ class Pipeline : Filters<Fixed> {
 
 public:
     Pipeline(const Pass& pass, const Context& context, Meter& meter, Workspace& workspace,
-             Block& target, size_t rows, const MoveSink* sink, Recording* recording)
-        : Base(pass, context, meter),
-          workspace_(workspace),
-          target_(target),
-          sink_(sink),
-          recording_(recording) {
+             Block& target, size_t rows, const MoveSink* sink)
+        : Base(pass, context, meter), workspace_(workspace), target_(target), sink_(sink) {
         if (pass.merges || sink) index_.emplace(target, rows);
         workspace.moves.resize(batch);
         move_work_ = context.algebra.work(target.stride, pass.other ? pass.other->stride : 0);
@@ -77,8 +74,6 @@ private:
             } else if (const auto* graph = std::get_if<GraphFilter>(&instruction)) {
                 work += count * graph->work();
                 count = graph->run(entries, count, size());
-            } else if (const auto* turn = std::get_if<Turn>(&instruction)) {
-                filter(*turn, entries, count);
             } else if (const auto* label = std::get_if<Label>(&instruction)) {
                 filter(*label, entries, count);
             } else {
@@ -114,9 +109,9 @@ private:
         const Bits bits = fused ? *following : Bits{};
         uint64_t* const made = level(depth);
         size_t filled = 0;
-        for (uint64_t value = 0; value < branch.values; ++value) {
+        for (uint64_t value = 0; value < 2; ++value) {
             if (filled + count > batch) resume(next + fused, depth, std::exchange(filled, 0));
-            const Bits::Case each = bits.cases[value & 1];
+            const Bits::Case each = bits.cases[value];
             const uint32_t word = at(bits.word);
             const uint64_t set = value << field.shift;
             uint64_t* to = made + filled * size();
@@ -165,7 +160,6 @@ private:
 
     static Move move_of(uint32_t to, uint64_t tag, uint32_t first = 0) {
         return {to, static_cast<uint32_t>(tag), first + static_cast<uint8_t>(tag >> from_shift),
-                static_cast<uint16_t>(tag >> phase_shift),
                 static_cast<uint8_t>(tag >> label_shift)};
     }
 
@@ -178,15 +172,6 @@ private:
             found += moves[found].to != RowIndex<Fixed>::absent;
         }
         if (found) (*sink_)({moves, found});
-    }
-
-    void record(std::span<const Move> moves) {
-        const size_t before = std::exchange(recording_->count, recording_->count + moves.size());
-        if (!recording_->is_complete()) return;
-        recording_->moves.reserve(recording_->count);
-        Move* copy = &recording_->moves[before];
-        const auto first = static_cast<uint32_t>(first_);
-        for (const Move& move : moves) *copy = move, copy++->from += first;
     }
 
     void store(const uint64_t* entries, size_t count) {
@@ -210,18 +195,16 @@ private:
         }
         for (size_t i = 0; i < count; ++i)
             moves[i] = move_of(rows[i], entries[i * (length + 1) + length]);
-        if (recording_) record({moves, count});
         assert(before <= target_.rows && target_.rows <= before + count);
         std::fill(target_.value(before), target_.value(target_.rows), 0);
-        const Factors factors{pass_.other, pass_.weights ? &*pass_.weights : nullptr, pass_.phases};
+        const Factors factors{pass_.other, pass_.weights ? &*pass_.weights : nullptr};
         context_.algebra.add(target_, *source_, first_, factors, {moves, count});
     }
 
     Workspace& workspace_;
     Block& target_;
     const MoveSink* const sink_;
-    Recording* const recording_;
-    const bool wants_labels_ = pass_.weights || sink_ || recording_;
+    const bool wants_labels_ = pass_.weights || sink_;
     std::optional<RowIndex<Fixed>> index_;
     const Block* source_ = nullptr;
     size_t first_ = 0, move_work_, most_at_once_;
@@ -234,20 +217,6 @@ void by_words(size_t words, Task&& task) {
     if (words == 3) return task.template operator()<3>();
     if (words == 4) return task.template operator()<4>();
     task.template operator()<0>();
-}
-
-// Makes the moves fit the block as it will be without its zeros.
-void drop_moves_to_zeros(const Block& block, Recording& recording) {
-    constexpr uint32_t dropped = ~uint32_t{0};
-    Buffer<uint32_t> place(block.keys.guard(), block.rows);
-    uint32_t kept = 0;
-    for (size_t row = 0; row < block.rows; ++row)
-        place[row] = block.is_zero(row) ? dropped : kept++;
-    if (kept == block.rows) return;
-    Move* const moves = recording.moves.data();
-    for (Move move : std::span(moves, std::exchange(recording.count, 0))) {
-        if ((move.to = place[move.to]) != dropped) moves[recording.count++] = move;
-    }
 }
 
 }  // namespace
@@ -266,7 +235,7 @@ void drop_zeros(Block& block) {
 }
 
 Block apply(const Pass& pass, std::span<const Block> blocks, const Context& context, Meter& meter,
-            Workspace& workspace, Recording* recording) {
+            Workspace& workspace) {
     size_t rows = 0;
     int64_t bits = 0;
     for (const Block& block : blocks) {
@@ -277,26 +246,37 @@ Block apply(const Pass& pass, std::span<const Block> blocks, const Context& cont
     bits += pass.growth_bits + std::min<int64_t>(pass.touched_bits, std::bit_width(rows));
     Block target(context.guard, pass.words, context.algebra.stride(bits), rows + rows / 4 + 4);
     by_words(pass.words, [&]<size_t Fixed>() {
-        Pipeline<Fixed> pipeline(pass, context, meter, workspace, target, rows, nullptr, recording);
+        Pipeline<Fixed> pipeline(pass, context, meter, workspace, target, rows, nullptr);
         for (const Block& block : blocks) pipeline.run(block);
         meter.stored += pipeline.stored;
         meter.kept += target.rows;
     });
     assert(context.algebra.bits(target) <= bits + 1);
-    if (context.keeps_zeros) return target;
-    if (pass.phases || (pass.weights && context.algebra.may_vanish(*pass.weights))) {
-        if (recording && recording->is_complete()) drop_moves_to_zeros(target, *recording);
-        drop_zeros(target);
-    }
+    if (pass.weights && !context.keeps_zeros) drop_zeros(target);
     return target;
+}
+
+Blocks apply_to_parts(std::span<const Pass> passes, const Blocks& parts, const Context& context,
+                      Meter& meter, std::span<Workspace> workspaces) {
+    Blocks result;
+    for (size_t part = 0; part < parts.size(); ++part) result.emplace_back(context.guard, 0, 0);
+    const int jobs = static_cast<int>(workspaces.size());
+    parallel_for(jobs, parts.size(), context.guard, meter.stop, [&](size_t part, int worker) {
+        const Block* source = &parts[part];
+        for (const Pass& pass : passes) {
+            result[part] = apply(pass, {source, 1}, context, meter, workspaces[worker]);
+            source = &result[part];
+        }
+        result[part].shrink();
+    });
+    return result;
 }
 
 void retrace(const Pass& pass, const Block& source, Block& target, const Context& context,
              Meter& meter, Workspace& workspace, const MoveSink& sink) {
     assert(target.words == pass.words);
     by_words(pass.words, [&]<size_t Fixed>() {
-        Pipeline<Fixed>(pass, context, meter, workspace, target, target.rows, &sink, nullptr)
-            .run(source);
+        Pipeline<Fixed>(pass, context, meter, workspace, target, target.rows, &sink).run(source);
     });
 }
 

@@ -28,19 +28,15 @@ struct Workspace {
     std::vector<Move> moves;
 };
 
-// The moves of a pass over one block, whose `from` counts from the block's first row.
-struct Recording {
-    Buffer<Move> moves;
-    size_t most, count = 0;
-
-    bool is_complete() const { return count <= most; }
-};
-
 void drop_zeros(Block& block);
 
 // Rows with equal keys merge, and zeros are dropped.
 Block apply(const Pass& pass, std::span<const Block> blocks, const Context& context, Meter& meter,
-            Workspace& workspace, Recording* recording = nullptr);
+            Workspace& workspace);
+
+// Takes each part through all the passes on its own, with a thread for each workspace.
+Blocks apply_to_parts(std::span<const Pass> passes, const Blocks& parts, const Context& context,
+                      Meter& meter, std::span<Workspace> workspaces);
 
 // Takes up to `batch` moves at a time.
 using MoveSink = std::function<void(std::span<const Move>)>;

@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "dp/axis.hpp"
-#include "dp/unjoin.hpp"
 
 namespace fptkc::dp {
 
@@ -66,12 +65,8 @@ struct Axis {
 // Arrays have a cell for each combination of states, once for each prime.
 class Convolution {
 public:
-    Convolution(std::vector<Axis> axes, Exact& algebra, int64_t bits, Meter& meter)
-        : axes_(std::move(axes)),
-          algebra_(algebra),
-          meter_(meter),
-          primes_(algebra.primes(bits)),
-          residues_(algebra.primes_needed(bits)) {
+    Convolution(std::vector<Axis> axes, const Primes& primes, size_t used, Meter& meter)
+        : axes_(std::move(axes)), meter_(meter), primes_(primes), residues_(used) {
         for (Axis& axis : axes_) axis.stride = std::exchange(cells_, cells_ * axis.length);
         for (size_t p = 0; p < residues_.size(); ++p) {
             uint64_t scale = 1;
@@ -85,15 +80,18 @@ public:
 
     size_t size() const { return cells_ * residues_.size(); }
 
-    // One factor of a product, the right or the mirrored one, undoes the scaling of the way back.
-    void load(std::span<const Side::Row> rows, int side, uint64_t* dense, bool mirrored = false) {
+    // The right factor of a product undoes the scaling of the way back.
+    void load(std::span<const Side::Row> rows, int side, uint64_t* dense) {
         std::fill_n(dense, size(), 0);
         for (const Side::Row& row : rows) {
-            const size_t cell = cell_of(row, side, mirrored);
-            algebra_.split({row.value, row.stride}, residues_);
+            size_t cell = 0;
+            for (const Axis& axis : axes_)
+                cell += (axis.field[side].get(row.key) - axis.low[side]) * axis.stride;
+            assert(cell < cells_);
             for (size_t p = 0; p < residues_.size(); ++p) {
+                const uint64_t residue = primes_[p].reduce({row.value, row.stride});
                 dense[p * cells_ + cell] =
-                    side || mirrored ? primes_[p].multiply(residues_[p], scales_[p]) : residues_[p];
+                    side ? primes_[p].multiply(residue, scales_[p]) : residue;
             }
             meter_.guard.tick(10 * residues_.size());
         }
@@ -125,27 +123,20 @@ public:
                 key[axis.field[0].word] |= left << axis.field[0].shift;
                 key[axis.field[1].word] |= (sum - left) << axis.field[1].shift;
             }
-            algebra_.unite(residues_, {target.value(target.rows++), target.stride});
+            primes_.unite(residues_, {target.value(target.rows++), target.stride});
             meter_.guard.tick(20 * residues_.size());
         }
     }
 
-protected:
-    size_t cell_of(const Side::Row& row, int side, bool mirrored) const {
-        size_t cell = 0;
-        for (const Axis& axis : axes_) {
-            const size_t at = axis.field[side].get(row.key) - axis.low[side];
-            cell += (mirrored && at ? axis.length - at : at) * axis.stride;
-        }
-        assert(cell < cells_);
-        return cell;
-    }
-
+private:
     // A counter's large sums are all one state. Merging them here leaves w^k rows, not (2w)^k.
     void saturate(uint64_t* dense, const Axis& axis) {
         const Rule& rule = *axis.rule;
         if (rule.kind != Kind::sum || rule.ranges.empty()) return;
-        const uint64_t alike = saturation(rule), least = axis.low[0] + axis.low[1];
+        // The top is below the last range's end only if no sum can pass that end.
+        const int64_t end = rule.ranges.back().high;
+        const uint64_t alike = rule.top < end ? rule.top : end + 1;
+        const uint64_t least = axis.low[0] + axis.low[1];
         const size_t kept = alike - std::min(alike, least), span = axis.length * axis.stride;
         if (kept + 1 >= axis.length) return;
         for (size_t start = 0; start < size(); start += span) {
@@ -172,77 +163,10 @@ protected:
 
     std::vector<Axis> axes_;
     size_t cells_ = 1;
-    Exact& algebra_;
     Meter& meter_;
     const Primes& primes_;
     Words residues_, scales_;
     std::vector<AxisTransform> transforms_;
-};
-
-// A join by transforms is linear in each side, and its transpose is again a product of transforms.
-// Along a Fourier axis the other side is mirrored. Along the axis of a clause the zeta and Moebius
-// transforms change places, and work on swapped cells. Those axes must come first.
-class Correlation : public Convolution {
-public:
-    using Convolution::Convolution;
-
-    // Loads the adjoints of the rows that differ from `key` only in their states, if there are any.
-    bool load_adjoints(Words key, const Block& adjoints, const RowIndex<0>& index,
-                       uint64_t* dense) {
-        bool found = false;
-        std::vector<size_t> at(axes_.size());
-        auto write = [&](const Axis& axis, size_t place) {
-            const uint64_t sum = place + axis.low[0] + axis.low[1];
-            write_sum({axis.rule, axis.field[0], axis.field[1]}, sum, key.data());
-        };
-        for (const Axis& axis : axes_) write(axis, 0);
-        for (size_t cell = 0, i = 0; i < axes_.size(); meter_.guard.tick(20)) {
-            if (const uint32_t row = index.find(key.data()); row != RowIndex<0>::absent) {
-                if (!std::exchange(found, true)) std::fill_n(dense, size(), 0);
-                algebra_.split({adjoints.value(row), adjoints.stride}, residues_);
-                for (size_t p = 0; p < residues_.size(); ++p)
-                    dense[p * cells_ + (cell ^ swap_)] = residues_[p];
-            }
-            for (i = 0; i < axes_.size(); ++i) {
-                const Axis& axis = axes_[i];
-                cell -= at[i] * axis.stride;
-                if (++at[i] == std::min(axis.sums, axis.length)) at[i] = 0;
-                cell += at[i] * axis.stride;
-                write(axis, at[i]);
-                if (at[i]) break;
-            }
-        }
-        for (size_t i = 0; found && i < axes_.size(); ++i) transform(dense, i, axes_[i].zeta);
-        return found;
-    }
-
-    void add_product(uint64_t* sum, const uint64_t* adjoint, const uint64_t* factor) {
-        for (size_t p = 0, first = 0; p < residues_.size(); ++p, first += cells_) {
-            const Prime prime = primes_[p];
-            for (size_t i = 0; i < cells_; ++i) {
-                const uint64_t term =
-                    prime.multiply(adjoint[first + i], factor[first + (i ^ swap_)]);
-                sum[first + i] = prime.add(sum[first + i], term);
-            }
-            meter_.spend(cells_);
-        }
-    }
-
-    // Writes the adjoints of some rows of `source` to their places in `result`.
-    void unload_adjoints(uint64_t* sum, std::span<const Side::Row> rows, int side,
-                         const Block& source, Block& result) {
-        for (size_t i = 0; i < axes_.size(); ++i) transform(sum, i, !axes_[i].zeta);
-        for (const Side::Row& row : rows) {
-            const size_t cell = cell_of(row, side, false) ^ swap_;
-            for (size_t p = 0; p < residues_.size(); ++p) residues_[p] = sum[p * cells_ + cell];
-            const size_t place = (row.key - source.key(0)) / source.words;
-            algebra_.unite(residues_, {result.value(place), result.stride});
-            meter_.guard.tick(20 * residues_.size());
-        }
-    }
-
-private:
-    const size_t swap_ = (size_t{1} << std::ranges::count_if(axes_, &Axis::zeta)) - 1;
 };
 
 // Gives the number of cells, or 0 if there are too many.
@@ -292,27 +216,23 @@ std::vector<Match> matches_of(Side* sides, const Operand& right, Guard& guard) {
     return matches;
 }
 
-// The bits of the joined rows of two groups, apart from the states.
-void join_keys(const Side* sides, size_t ours, size_t theirs, Words& key) {
-    for (size_t w = 0; w < key.size(); ++w)
-        key[w] = sides[0].keys.key(ours)[w] | sides[1].keys.key(theirs)[w];
-}
-
 }  // namespace
 
-std::optional<Block> convolve(const Blocks& left, const Operand& right, bool forced,
+std::optional<Block> convolve(const Blocks& left, const Operand& right, bool forced, Primes& primes,
                               const Context& context, Meter& meter) {
-    Exact* algebra = dynamic_cast<Exact*>(&context.algebra);
+    const Algebra& algebra = context.algebra;
     const size_t left_rows = count_rows(left);
-    if (!algebra || right.states.empty() || !left_rows || !right.rows.rows) return {};
+    if (!algebra.is_exact() || right.states.empty() || !left_rows || !right.rows.rows) return {};
     if (!forced && (right.largest_group < 48 || left_rows * right.largest_group < 20'000))
         return {};
 
-    for (const auto& state : right.states) {
-        if (state.rule->kind == Kind::opaque) return {};
+    Words rest(right.rows.words, ~uint64_t{0});  // the bits that hold no shared state
+    for (const auto& [rule, ours, theirs] : right.states) {
+        if (rule->kind == Kind::opaque) return {};
+        rest[ours.word] &= ~ours.mask();
+        rest[theirs.word] &= ~theirs.mask();
     }
     Guard& guard = context.guard;
-    const Words rest = stateless_bits(right);
     Side sides[] = {Side(left, rest, guard), Side({&right.rows, 1}, rest, guard)};
     std::vector<Axis> axes;
     const size_t cells = measure(axes, right, sides);
@@ -329,23 +249,22 @@ std::optional<Block> convolve(const Blocks& left, const Operand& right, bool for
     }
 
     int64_t bits = 0;
-    for (const Block& block : left) bits = std::max(bits, algebra->bits(block));
+    for (const Block& block : left) bits = std::max(bits, algebra.bits(block));
     bits +=
-        algebra->bits(right.rows) + std::bit_width(left_rows) + std::bit_width(right.largest_group);
-    const size_t primes = algebra->primes_needed(bits), stride = algebra->stride(bits);
+        algebra.bits(right.rows) + std::bit_width(left_rows) + std::bit_width(right.largest_group);
+    const size_t used = Primes::needed(bits), stride = algebra.stride(bits);
     double per_cell = 1;
     for (const Axis& axis : axes) per_cell += AxisTransform::cost(axis.length, axis.zeta);
     const double per_row = 5.0 + axes.size() + stride;
     const double by_pairs = pairs * (per_row + stride * right.rows.stride / 2.0);
-    const double by_transform =
-        cells * (2 * primes * per_cell * (arrays + products) +
-                 products * (per_row + 8 * axes.size() + 3 * primes * primes));
-    const double bytes =
-        8.0 * cells * (primes * (most_held + 2) + products * (stride + rest.size()));
+    const double by_transform = cells * (2 * used * per_cell * (arrays + products) +
+                                         products * (per_row + 8 * axes.size() + 3 * used * used));
+    const double bytes = 8.0 * cells * (used * (most_held + 2) + products * (stride + rest.size()));
     if ((!forced && by_transform > by_pairs) || 2 * bytes > guard.bytes_left()) return {};
 
     std::ranges::sort(matches);
-    Convolution convolution(std::move(axes), *algebra, bits, meter);
+    primes.extend(used);
+    Convolution convolution(std::move(axes), primes, used, meter);
     const size_t size = convolution.size();
     Buffer<uint64_t> held(guard, most_held * size), ours(guard, size), product(guard, size);
     Block result(guard, rest.size(), stride);
@@ -358,56 +277,12 @@ std::optional<Block> convolve(const Blocks& left, const Operand& right, bool for
             if (!i || matches[i - 1].first != first)
                 convolution.load(sides[1].group(theirs), 1, dense);
             convolution.multiply(ours.data(), dense, product.data());
-            join_keys(sides, group, theirs, key);
+            for (size_t w = 0; w < key.size(); ++w)
+                key[w] = sides[0].keys.key(group)[w] | sides[1].keys.key(theirs)[w];
             convolution.unload(product.data(), key, result);
         }
     }
     return result;
-}
-
-std::pair<Block, Block> correlate(const Block& left, const Operand& right, Block& adjoints,
-                                  const Context& context, Meter& meter) {
-    Exact& algebra = dynamic_cast<Exact&>(context.algebra);
-    Guard& guard = context.guard;
-    const int64_t bits = algebra.bits(adjoints) +
-                         std::max(algebra.bits(left) + std::bit_width(left.rows),
-                                  algebra.bits(right.rows) + std::bit_width(right.largest_group));
-    Block to_left = zeros(guard, algebra.stride(bits), left.rows);
-    Block to_right = zeros(guard, to_left.stride, right.rows.rows);
-    Words key = stateless_bits(right);
-    Side sides[] = {Side({&left, 1}, key, guard), Side({&right.rows, 1}, key, guard)};
-    std::vector<Axis> axes;
-    if (!measure(axes, right, sides)) throw MemoryExceeded();
-    std::ranges::stable_partition(axes, &Axis::zeta);
-    Correlation correlation(std::move(axes), algebra, bits, meter);
-    const RowIndex<0> index(adjoints, adjoints.rows);
-    std::vector<Match> matches = matches_of(sides, right, guard);
-    std::ranges::sort(matches);
-
-    const size_t size = correlation.size();
-    Buffer<uint64_t> factor(guard, size), adjoint(guard, size);
-    for (auto match = matches.begin(); match != matches.end();) {
-        const size_t first = match->first, count = match->last - first;
-        Block factors(guard, 0, size, count), sums = zeros(guard, size, count);
-        for (size_t i = 0; i < count; ++i)
-            correlation.load(sides[1].group(first + i), 1, factors.value(i), true);
-        for (; match != matches.end() && match->first == first; ++match) {
-            correlation.load(sides[0].group(match->group), 0, factor.data(), true);
-            Block sum = zeros(guard, size, 1);
-            for (size_t i = 0; i < count; ++i) {
-                join_keys(sides, match->group, first + i, key);
-                if (!correlation.load_adjoints(key, adjoints, index, adjoint.data())) continue;
-                correlation.add_product(sum.value(0), adjoint.data(), factors.value(i));
-                correlation.add_product(sums.value(i), adjoint.data(), factor.data());
-            }
-            correlation.unload_adjoints(sum.value(0), sides[0].group(match->group), 0, left,
-                                        to_left);
-        }
-        for (size_t i = 0; i < count; ++i)
-            correlation.unload_adjoints(sums.value(i), sides[1].group(first + i), 1, right.rows,
-                                        to_right);
-    }
-    return {std::move(to_left), std::move(to_right)};
 }
 
 }  // namespace fptkc::dp

@@ -7,17 +7,14 @@
 #include <optional>
 
 #include "dp/apply.hpp"
+#include "dp/primes.hpp"
 
 namespace fptkc::dp {
 
 // The rows that pairing `left` with the operand would give, summed where their states combine
 // alike. A sum is split over the two sides' fields, so the usual combines follow. Gives nothing if
 // the states have no transform, or it does not fit, or it is not `forced` and pairs are cheaper.
-std::optional<Block> convolve(const Blocks& left, const Operand& right, bool forced,
+std::optional<Block> convolve(const Blocks& left, const Operand& right, bool forced, Primes& primes,
                               const Context& context, Meter& meter);
-
-// The adjoints of the two sides, from those of folded rows: the transposed convolution.
-std::pair<Block, Block> correlate(const Block& left, const Operand& right, Block& adjoints,
-                                  const Context& context, Meter& meter);
 
 }  // namespace fptkc::dp

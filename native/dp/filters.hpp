@@ -7,7 +7,7 @@
 
 namespace fptkc::dp {
 
-constexpr int phase_shift = 32, from_shift = 48, label_shift = 56;  // the paired row lies lowest
+constexpr int from_shift = 48, label_shift = 56;  // the paired row lies lowest
 
 // `Fixed` is the number of words of a key, or 0 for any. A filter returns how many entries stay.
 template <size_t Fixed>
@@ -80,20 +80,6 @@ protected:
                 throw;
             }
         });
-    }
-
-    void filter(const Turn& turn, uint64_t* entries, size_t count) const {
-        const Field first = turn.first, second = turn.second;
-        const uint16_t* turns = turn.turns.data();
-        const uint64_t period = context_.period;
-        for (uint64_t* entry = entries; entry != entries + count * size(); entry += size()) {
-            const uint64_t angle = turns[get(second, entry) << first.bits | get(first, entry)];
-            assert(angle < period);
-            const uint64_t tag = entry[words()] + (angle << phase_shift);
-            entry[words()] = static_cast<uint16_t>(tag >> phase_shift) >= period
-                                 ? tag - (period << phase_shift)
-                                 : tag;
-        }
     }
 
     void filter(const Label& label, uint64_t* entries, size_t count) const {

@@ -1,6 +1,5 @@
 // The reverse pass. A row's adjoint is the derivative of the result by the row's value. Every move
 // is linear, so the adjoints go back along the same moves, and meet each weight where it entered.
-#include "dp/convolve.hpp"
 #include "dp/tape.hpp"
 
 namespace fptkc::dp {
@@ -29,26 +28,15 @@ Block keyed(Block adjoints, const Block& rows) {
 class Adjoints final : public Reverser {
 public:
     explicit Adjoints(Tape& tape)
-        : tape_(tape),
-          guard_(tape.context.guard),
-          algebra_(tape.context.algebra),
-          integers_(make_integers({})),
-          numbers_(algebra_.lanes() ? *integers_ : algebra_),
-          is_exact_(dynamic_cast<Exact*>(&numbers_)) {}
+        : tape_(tape), guard_(tape.context.guard), algebra_(tape.context.algebra) {}
 
     void begin(const Step& step) override {
         totals_.clear();
-        totals_.resize(std::max<size_t>(step.passes.size(), 1) * tape_.jobs());
+        totals_.resize(step.passes.size() * tape_.jobs());
     }
 
     Block back(const Step& step, size_t part, Block after, int worker) override {
         const Block& input = step.input[part];
-        if (step.convolved) {
-            auto [left, right] =
-                correlate(input, *step.convolved, after, tape_.context, tape_.meter);
-            totals_[0].operand = std::move(right);
-            return keyed(std::move(left), input);
-        }
         Trace trace(tape_, step, input, worker);
         for (size_t pass = step.passes.size(); pass-- > 0;) {
             Totals& totals = totals_[pass * tape_.jobs() + worker];
@@ -58,11 +46,11 @@ public:
     }
 
     Block end(const Step& step, size_t index) override {
-        if (const auto sums = total(index, &Totals::by_label, numbers_))
+        if (const auto sums = total(index, &Totals::by_label))
             take_derivatives(step.passes[index], *sums);
-        auto adjoints = total(index, &Totals::operand, algebra_);
+        auto adjoints = total(index, &Totals::operand);
         if (!adjoints) return Block(guard_, 1, 1);
-        return keyed(std::move(*adjoints), step.operands()[index]->rows);
+        return keyed(std::move(*adjoints), *step.passes[index].other);
     }
 
     Weights derivatives;
@@ -74,68 +62,63 @@ private:
         std::optional<Block> by_label, operand;
     };
 
-    bool is_weighted(const Pass& pass) const { return pass.weights && !algebra_.lanes(); }
     // Whether the label 0 can be left out, because the result tells what it would add.
-    bool subtracts(const Pass& pass) const { return is_exact_ && !is_weighted(pass); }
+    bool subtracts(const Pass& pass) const { return algebra_.is_exact() && !pass.weights; }
 
     Block through(const Pass& pass, size_t index, Trace& trace, Block& after, Totals& totals) {
         const Block& source = trace.source(index);
         const Block* weights = pass.weights ? &*pass.weights : nullptr;
         const int64_t bits = algebra_.bits(after) + pass.growth_bits + 1;
-        const int64_t product_bits =
-            bits + algebra_.bits(source) + algebra_.product_bits() + bits_of_rows;
+        const int64_t product_bits = bits + algebra_.bits(source) + bits_of_rows;
         Block before = zeros(guard_, algebra_.stride(bits), source.rows);
         Block paired(guard_, 0, before.stride);
         if (!pass.labelled.empty()) {
-            widened(totals.by_label, numbers_.stride(product_bits),
+            widened(totals.by_label, algebra_.stride(product_bits),
                     size_t{1} << pass.labelled.size(), guard_);
         }
         if (pass.other)
             widened(totals.operand, algebra_.stride(product_bits), pass.other->rows, guard_);
-        const uint16_t least_label = pass.labelled.empty() || subtracts(pass);
+        const uint32_t least_label = pass.labelled.empty() || subtracts(pass);
 
         trace.each_move(index, after, [&](std::span<const Move> moves) {
             Move back[batch], other[batch];
             size_t count = 0;
             const size_t stride = after.stride;
             for (const Move& move : moves) {
-                back[count] = {move.from, move.paired, move.to, move.phase, move.label};
+                back[count] = {move.from, move.paired, move.to, move.label};
                 count += after.values[move.to * stride] || !after.is_zero(move.to);
             }
             const Block* adjoints = &after;
             if (pass.other) {
                 for (size_t i = 0; i < count; ++i)
                     other[i] = back[i], std::swap(other[i].to, other[i].paired);
-                algebra_.add(*totals.operand, after, 0, {&source, weights, pass.phases},
-                             {other, count});
+                algebra_.add(*totals.operand, after, 0, {&source, weights}, {other, count});
                 for (uint32_t i = 0; i < count; ++i)
-                    other[i] = {i, back[i].paired, std::exchange(back[i].from, i), 0, 0};
+                    other[i] = {i, back[i].paired, std::exchange(back[i].from, i), 0};
                 paired = zeros(guard_, before.stride, count);
                 algebra_.add(paired, after, 0, {.other = pass.other}, {other, count});
                 adjoints = &paired;
             }
-            algebra_.add(before, *adjoints, 0, {nullptr, weights, pass.phases}, {back, count});
+            algebra_.add(before, *adjoints, 0, {.weights = weights}, {back, count});
             if (pass.labelled.empty()) return;
             size_t labelled = 0;
             for (const Move& move : std::span(back, count)) {
-                other[labelled] = {move.label, move.to, move.from, move.phase, move.label};
+                other[labelled] = {move.label, move.to, move.from, move.label};
                 labelled += move.label >= least_label;
             }
-            algebra_.contract(*totals.by_label, *adjoints, {&source, weights, pass.phases},
-                              {other, labelled});
+            algebra_.add(*totals.by_label, *adjoints, 0, {.other = &source}, {other, labelled});
         });
         return before;
     }
 
-    std::optional<Block> total(size_t pass, std::optional<Block> Totals::* which,
-                               Algebra& algebra) {
+    std::optional<Block> total(size_t pass, std::optional<Block> Totals::* which) {
         std::optional<Block> sums;
         for (Totals& totals : std::span(totals_).subspan(pass * tape_.jobs(), tape_.jobs())) {
             std::optional<Block> more = std::exchange(totals.*which, {});
             if (!sums || (more && more->stride > sums->stride)) std::swap(sums, more);
             for (uint32_t row = 0; more && row < more->rows; ++row, guard_.tick(20)) {
-                const Move move{row, 0, row, 0, 0};
-                algebra.add(*sums, *more, 0, {}, {&move, 1});
+                const Move move{row, 0, row, 0};
+                algebra_.add(*sums, *more, 0, {}, {&move, 1});
             }
         }
         return sums;
@@ -144,39 +127,34 @@ private:
     // A label's weight is a product. Without one literal's factor, it is the derivative by that.
     void take_derivatives(const Pass& pass, const Block& sums) {
         std::vector<Move> moves(sums.rows);
-        const int64_t bits = numbers_.bits(sums) + pass.labelled.size() + 1;
+        const int64_t bits = algebra_.bits(sums) + pass.labelled.size() + 1;
         for (size_t bit = 0; bit < pass.labelled.size(); ++bit) {
             std::vector<int32_t> others = pass.labelled;
             const int32_t variable = std::exchange(others[bit], 0);
             std::optional<Labels> rest;
-            if (is_weighted(pass)) rest = numbers_.label(others, guard_);
-            Block both = zeros(guard_, numbers_.stride(bits + (rest ? rest->bits : 0)), 2);
+            if (pass.weights) rest = algebra_.label(others, guard_);
+            Block both = zeros(guard_, algebra_.stride(bits + (rest ? rest->bits : 0)), 2);
             for (uint32_t label = 0; label < sums.rows; ++label)
-                moves[label] = {label >> bit & 1, 0, label, 0, static_cast<uint16_t>(label)};
-            numbers_.add(both, sums, 0, {.weights = rest ? &rest->weights : nullptr}, moves);
+                moves[label] = {label >> bit & 1, 0, label, label};
+            algebra_.add(both, sums, 0, {.weights = rest ? &rest->weights : nullptr}, moves);
             claim_.add(2 * (64 + 8 * both.stride));
-            derivatives[variable] = numbers_.result({both.value(1), both.stride});
-            if (!subtracts(pass))
-                derivatives[-variable] = numbers_.result({both.value(0), both.stride});
+            derivatives[variable] = Words(both.value(1), both.value(2));
+            if (!subtracts(pass)) derivatives[-variable] = Words(both.value(0), both.value(1));
         }
     }
 
     Tape& tape_;
     Guard& guard_;
     Algebra& algebra_;
-    const std::unique_ptr<Algebra> integers_;
-    Algebra& numbers_;  // of the derivatives
-    const bool is_exact_;
     std::vector<Totals> totals_;  // by pass, then by thread
     MemoryClaim claim_{guard_};
 };
 
 }  // namespace
 
-Weights gradient(Tape& tape, WordSpan last) {
+Weights gradient(Tape& tape) {
     Adjoints adjoints(tape);
-    const Words one = tape.context.algebra.one();
-    tape.reverse(one_row(last.empty() ? one : last, tape.context.guard), adjoints);
+    tape.reverse(one_row(tape.context.algebra.one(), tape.context.guard), adjoints);
     return std::move(adjoints.derivatives);
 }
 

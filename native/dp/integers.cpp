@@ -71,11 +71,12 @@ void add_alike(uint64_t* __restrict target, const uint64_t* __restrict source,
     }
 }
 
-class Integers final : public Exact {
+class Integers final : public Algebra {
 public:
-    using Exact::Exact;
+    using Algebra::Algebra;
 
     Words one() const override { return {1}; }
+    bool is_exact() const override { return true; }
 
     int64_t bits(const Block& block) const override {
         for (size_t limb = block.stride; limb-- > 0;) {
@@ -95,30 +96,17 @@ public:
         const size_t length = target.stride;
         if (factors.other || factors.weights)
             return add_products(target, source, first, factors, moves);
-        if (length == source.stride && length <= 12 && !factors.phases) {
+        if (length == source.stride && length <= 12) {
             constexpr auto kernels = []<size_t... Less>(std::index_sequence<Less...>) {
                 return std::array{add_alike<Less + 1>...};
-            }
-            (std::make_index_sequence<12>());
+            }(std::make_index_sequence<12>());
             return kernels[length - 1](target.value(0), source.value(first), moves);
         }
         for (const Move& move : moves) {
-            assert(move.phase <= 1 && move.to < target.rows);
+            assert(move.to < target.rows);
             const Number term{source.value(first + move.from), source.stride};
-            accumulate(target.value(move.to), length, term, -uint64_t{move.phase});
+            accumulate(target.value(move.to), length, term, 0);
         }
-    }
-
-    const Primes& primes(int64_t bits) override {
-        primes_.extend(primes_needed(bits));
-        return primes_;
-    }
-    size_t primes_needed(int64_t bits) const override { return Primes::needed(bits); }
-    void split(WordSpan value, std::span<uint64_t> residues) const override {
-        for (size_t i = 0; i < residues.size(); ++i) residues[i] = primes_[i].reduce(value);
-    }
-    void unite(WordSpan residues, std::span<uint64_t> value) const override {
-        primes_.unite(residues, value);
     }
 
 private:
@@ -130,11 +118,11 @@ private:
                 uint64_t term = *source.value(first + move.from);
                 if (factors.other) term *= *factors.other->value(move.paired);
                 if (factors.weights) term *= *factors.weights->value(move.label);
-                *target.value(move.to) += move.phase ? -term : term;
+                *target.value(move.to) += term;
             }
             return;
         }
-        Words scratch(2 * length);
+        Words scratch(length);
         for (const Move& move : moves) {
             Number term{source.value(first + move.from), source.stride};
             const Block* last = factors.weights ? factors.weights : factors.other;
@@ -146,17 +134,9 @@ private:
                             {factors.other->value(move.paired), factors.other->stride});
                 term = {scratch.data(), length};
             }
-            if (!move.phase) {
-                add_product(target.value(move.to), length, term, factor);
-                continue;
-            }
-            std::fill_n(&scratch[length], length, 0);
-            add_product(&scratch[length], length, term, factor);
-            accumulate(target.value(move.to), length, {&scratch[length], length}, -1);
+            add_product(target.value(move.to), length, term, factor);
         }
     }
-
-    Primes primes_;
 };
 
 }  // namespace

@@ -7,12 +7,9 @@
 
 #include <mutex>
 
-#include "common/vector_unit.hpp"
-#include "dp/lanes.hpp"
 #include "dp/python.hpp"
 #include "dp/run.hpp"
 #include "dp/semirings.hpp"
-#include "dp/transformed.hpp"
 
 namespace fptkc::dp {
 
@@ -21,22 +18,12 @@ namespace {
 // The meter and the estimates count steps, which take about this many nanoseconds.
 constexpr double step = 3;
 
-struct Program {
-    Transformed transformed;
-    Schedule schedule;
-};
-
 // A run with all that it refers to.
 struct Execution : Summation {
-    Execution(std::shared_ptr<Program> program, nb::handle semiring, int64_t bits, Joins joins,
-              int jobs, size_t unit, nb::object ask, nb::object budget)
-        : Summation(semiring, budget), program(program), ask(ask) {
+    Execution(std::shared_ptr<Schedule> schedule, nb::handle semiring, Joins joins, int jobs,
+              nb::object ask, nb::object budget)
+        : Summation(semiring, budget), schedule(schedule), ask(ask), algebra(take_algebra()) {
         guard.expect_many_blocks(jobs);
-        const Transformed& transformed = program->transformed;
-        if (transformed.period > 1 && kind != "integers") {
-            throw std::invalid_argument("only integers can go through the transforms");
-        }
-        algebra = take_algebra(bits, transformed.period, unit);
         auto opaque_transition = [this](const Operation& operation, bool guard, int64_t state,
                                         int64_t input) {
             const std::lock_guard one_at_a_time(asking);
@@ -45,23 +32,18 @@ struct Execution : Summation {
             return nb::cast<int64_t>(this->ask(operation.subject, operation.seen, operation.unread,
                                                wanted, state, operation.position, input));
         };
-        const Problem& problem = *program->schedule.problem;
-        const int32_t first_selector = problem.variables() - transformed.selectors + 1;
-        run.emplace(program->schedule,
-                    Context{problem, *algebra, guard, opaque_transition, first_selector,
-                            transformed.period},
+        run.emplace(*schedule, Context{*schedule->problem, *algebra, guard, opaque_transition},
                     joins, jobs);
     }
 
     // The tables have their own forms of the kinds whose size varies, to add them in place.
-    std::unique_ptr<Algebra> take_algebra(int64_t bits, int32_t period, size_t unit) {
+    std::unique_ptr<Algebra> take_algebra() {
         Weights& weights = valuation.weights;
         const int64_t size = valuation.size;
-        if (kind == "counter") return make_polynomials(std::move(weights), size, unit, guard);
+        if (kind == "counter") return make_polynomials(std::move(weights), size, guard);
         if (kind == "costs") return make_cheapest(std::move(weights), size);
         if (kind == "gains") return make_heaviest(std::move(weights));
         if (kind == "balls") return make_balls(std::move(valuation), guard);
-        if (period > 2) return make_residues(std::move(weights), bits + size, period, guard);
         return with_semiring(
             [&]<class S>() { return make_algebra<S>(std::move(valuation), guard); });
     }
@@ -72,7 +54,7 @@ struct Execution : Summation {
         return std::max(left - static_cast<int64_t>(limit) / 8, left / 4);
     }
 
-    std::shared_ptr<Program> program;
+    std::shared_ptr<Schedule> schedule;
     nb::object ask;
     std::mutex asking;
     std::unique_ptr<Algebra> algebra;
@@ -91,22 +73,6 @@ NB_MODULE(dp, module) {
     module.def("count_zeros",
                [](Array<int32_t> scopes) { return std::ranges::count(view(scopes), 0); });
 
-    module.def("vector_units", vector_units);
-    module.def("add_lanes", [](size_t unit, nb::ndarray<uint64_t, nb::ndim<3>, nb::c_contig> target,
-                               nb::ndarray<const uint64_t, nb::ndim<3>, nb::c_contig> source) {
-        const size_t count = target.shape(2);
-        if (source.shape(0) != target.shape(0) || source.shape(2) != count || !source.size() ||
-            !target.size()) {
-            throw std::invalid_argument("the tables must agree in their rows and lanes");
-        }
-        Words carries(count);
-        const Planes planes{count, target.shape(1), source.shape(1)};
-        on_vector_unit(unit, [&](auto) {
-            for (size_t row = 0; row < target.shape(0); ++row)
-                add_lanes(&target(row, 0, 0), &source(row, 0, 0), count, planes, carries.data());
-        });
-    });
-
     nb::class_<Problem>(module, "Problem")
         .def("__init__", [](Problem* self, int32_t variables, Array<int32_t> scopes,
                             Array<int64_t> records, nb::handle budget) {
@@ -119,44 +85,35 @@ NB_MODULE(dp, module) {
         .def(nb::init<int32_t, int32_t, bool, bool, std::vector<bool>, std::vector<bool>,
                       std::vector<Link>>());
 
-    nb::class_<Program>(module, "Schedule")
-        .def(
-            "__init__",
-            [](Program* self, std::shared_ptr<Problem> problem, Array<int32_t> order,
-               Array<int32_t> parent, Array<int32_t> kept_transformed, bool transforms,
-               int32_t lanes, bool by_digits, nb::handle budget, const std::vector<Graph>& graphs) {
-                Transformed transformed{.problem = problem, .moduli = {}};
-                Schedule schedule = run_guarded(budget, [&](Guard& guard) {
-                    if (kept_transformed.size())
-                        transformed = transform(*problem, view(kept_transformed));
-                    return make_schedule(transformed.problem, view(order), view(parent),
-                                         {transforms, lanes, by_digits}, guard, graphs);
-                });
-                new (self) Program{std::move(transformed), std::move(schedule)};
-            })
-        .def_prop_ro("complete", [](const Program& p) { return p.schedule.complete; })
-        .def_prop_ro("width", [](const Program& p) { return p.schedule.width; })
-        .def_prop_ro("joins", [](const Program& p) { return p.schedule.joins; })
-        .def_prop_ro("log_rows", [](const Program& p) { return p.schedule.log_rows; })
-        .def_prop_ro("work", [](const Program& p) { return step * p.schedule.work; })
-        .def_prop_ro("bytes", [](const Program& p) { return p.schedule.bytes; })
-        .def_prop_ro("combined", [](const Program& p) { return to_array(p.schedule.combined); })
-        .def_prop_ro("peak", [](const Program& p) { return to_array(p.schedule.peak); })
+    nb::class_<Schedule>(module, "Schedule")
+        .def("__init__",
+             [](Schedule* self, std::shared_ptr<Problem> problem, Array<int32_t> order,
+                Array<int32_t> parent, bool transforms, int32_t lanes, bool by_digits,
+                nb::handle budget, const std::vector<Graph>& graphs) {
+                 new (self) Schedule(run_guarded(budget, [&](Guard& guard) {
+                     return make_schedule(problem, view(order), view(parent),
+                                          {transforms, lanes, by_digits}, guard, graphs);
+                 }));
+             })
+        .def_ro("complete", &Schedule::complete)
+        .def_ro("width", &Schedule::width)
+        .def_ro("joins", &Schedule::joins)
+        .def_ro("log_rows", &Schedule::log_rows)
+        .def_ro("bytes", &Schedule::bytes)
+        .def_prop_ro("work", [](const Schedule& s) { return step * s.work; })
+        .def_prop_ro("peak", [](const Schedule& s) { return to_array(s.peak); })
         .def("profile",
-             [](const Program& p) {
+             [](const Schedule& s) {
                  std::vector<double> sizes;
-                 for (const Operation& operation : p.schedule.operations) {
+                 for (const Operation& operation : s.operations) {
                      if (operation.code == Operation::forget) sizes.push_back(operation.log_rows);
                  }
                  return to_array(sizes);
              })
-        .def_prop_ro("period", [](const Program& p) { return p.transformed.period; })
-        .def_prop_ro("moduli", [](const Program& p) { return p.transformed.moduli; })
-        .def("vtree", [](const Program& p, int32_t last) { return vtree_of(p.schedule, last); });
+        .def("vtree", &vtree_of);
 
     nb::class_<Execution>(module, "Run")
-        .def(nb::init<std::shared_ptr<Program>, nb::handle, int64_t, Joins, int, size_t, nb::object,
-                      nb::object>())
+        .def(nb::init<std::shared_ptr<Schedule>, nb::handle, Joins, int, nb::object, nb::object>())
         .def("advance",
              [](Execution& e, double allowance, double limit) {
                  return e.resume([&] { return e.run->advance(allowance / step, limit / step); });
@@ -176,24 +133,23 @@ NB_MODULE(dp, module) {
              })
         .def("record", [](Execution& e, int64_t least_room,
                           bool keeps_zeros) { e.run->record(least_room, keeps_zeros); })
-        .def("cap", [](Execution& e, size_t rows, bool scales, uint64_t seed) { e.run->cap({rows, scales, std::mt19937_64(seed)}); })
+        .def("cap", [](Execution& e, size_t rows, bool scales,
+                       uint64_t seed) { e.run->cap({rows, scales, std::mt19937_64(seed)}); })
         .def("gradient",
-             [](Execution& e, nb::bytes last) {
-                 const Words seed = to_words(last);
+             [](Execution& e) {
                  nb::dict by_literal;
                  for (const auto& [literal, words] :
-                      e.resume([&] { return gradient(e.run->tape(), seed); })) {
+                      e.resume([&] { return gradient(e.run->tape()); })) {
                      by_literal[nb::int_(literal)] = to_bytes(words);
                  }
                  return by_literal;
              })
         .def("walk",
-             [](Execution& e, Array<int64_t> degrees, Array<int64_t> ranks, nb::bytes seed) {
+             [](Execution& e, size_t count, Array<int64_t> ranks, nb::bytes seed) {
                  const Words words = to_words(seed);
-                 const Buffer<char> models = e.resume(
-                     [&] { return walk(e.run->tape(), view(degrees), view(ranks), words); });
-                 const size_t size = degrees.size() * e.program->schedule.problem->variables();
-                 return nb::bytes(models.data(), size);
+                 const Buffer<char> models =
+                     e.resume([&] { return walk(e.run->tape(), count, view(ranks), words); });
+                 return nb::bytes(models.data(), count * e.schedule->problem->variables());
              })
         .def_prop_ro("replayed_steps", [](Execution& e) { return e.run->tape().replayed(); })
         .def("forecast", [](const Execution& e) { return step * e.run->forecast(); })

@@ -56,15 +56,15 @@ Operand::Operand(const Problem& problem, Layout& layout, const Layout& theirs, G
     std::ranges::sort(columns, {}, &std::pair<int32_t, Field>::first);
     for (const auto& [name, from] : columns) {
         const auto [ours, is_new] = layout.columns.try_emplace(name);
-        const Rule* rule = name > 0 ? nullptr : &problem.rule(~name % problem.constraints());
-        if (!is_new && (!rule || rule->kind == Kind::spectral)) {
+        if (!is_new && name > 0) {
             match[ours->second.word] |= ours->second.mask();
             moves_.emplace_back(from, ours->second);
             continue;
         }
         Field& to = is_new ? ours->second : layout.incoming[name];
         to = layout.allocate(from.low_mask());
-        if (!is_new) states.push_back({rule, ours->second, to});
+        if (!is_new)
+            states.push_back({&problem.rule(~name % problem.constraints()), ours->second, to});
         new_fields.push_back(to);
         moves_.emplace_back(from, to);
     }

@@ -1,7 +1,6 @@
 // The algebras that keep only the best terms. Both end in a natural number, which takes the limbs
 // that a proven bound demands.
 #include "dp/algebra.hpp"
-#include "dp/lottery.hpp"
 
 namespace fptkc::dp {
 
@@ -19,7 +18,6 @@ public:
         words.back() = 1;
         return words;
     }
-    bool may_vanish(const Block&) const override { return false; }
 
     int64_t bits(const Block& block) const override {
         for (size_t limb = block.stride; limb-- > head_;) {

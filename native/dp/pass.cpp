@@ -19,24 +19,19 @@ public:
     // Fusing saves a trip through the hash table, but rows that have not been merged yet each pay
     // for every later branch. So after a merge, only a few two-way branches are fused.
     bool admits(const Operation& operation) {
-        const bool multiplied = pass_.other || !labelled_.empty();
+        const bool multiplied = pass_.other || !pass_.labelled.empty();
         if (operation.code == Operation::join) return !pass_.merges && !multiplied && !branches_;
         if (operation.code == Operation::forget) {
             if (!is_labelled(operation.subject)) return true;
             // Each doubles the table of weights.
             const size_t most_labels =
                 rows_ > 1 << 14 || (context_.labels_all && rows_ > 256) ? 8 : 4;
-            return context_.algebra.structural() ? !multiplied : labelled_.size() < most_labels;
+            return context_.algebra.structural() ? !multiplied
+                                                 : pass_.labelled.size() < most_labels;
         }
-        const bool spectral = is_spectral(operation);
-        if (operation.code == Operation::close && spectral) return branches_ < most_branches;
-        if (operation.code == Operation::introduce ||
-            (operation.code == Operation::open && spectral)) {
-            if (!pass_.merges) return branches_ < most_branches;
-            return branches_ <= 1 + fused_ && !pass_.other && !spectral &&
-                   fused_++ < context_.fusion;
-        }
-        return true;
+        if (operation.code != Operation::introduce) return true;
+        if (!pass_.merges) return branches_ < most_branches;
+        return branches_ <= 1 + fused_ && !pass_.other && fused_++ < context_.fusion;
     }
 
     void add(const Operation& operation) {
@@ -44,16 +39,17 @@ public:
         const int32_t subject = operation.subject;
         switch (operation.code) {
             case Operation::introduce:
-                return branch(layout_.columns[subject] = allocate(1), 2);
+                return introduce(subject);
             case Operation::forget:
                 return forget(subject);
             case Operation::open:
                 return open(operation);
             case Operation::read:
             case Operation::combine:
-                return is_spectral(operation) ? read_spectral(operation) : transition(operation);
+                return transition(operation);
             case Operation::close:
-                return close(operation);
+                take(layout_.columns, ~subject);
+                return;
             case Operation::check:
                 return check(subject);
             default:
@@ -78,24 +74,18 @@ public:
         pass_.end = end;
         touch({});
         for (const uint64_t word : pass_.touched) pass_.touched_bits += std::popcount(word);
-        if (std::ranges::any_of(labelled_, [&](int32_t v) { return context_.algebra.weighs(v); })) {
-            Labels labels = context_.algebra.label(labelled_, context_.guard);
+        if (std::ranges::any_of(pass_.labelled,
+                                [&](int32_t v) { return context_.algebra.weighs(v); })) {
+            Labels labels = context_.algebra.label(pass_.labelled, context_.guard);
             pass_.weights = std::move(labels.weights);
             pass_.growth_bits += labels.bits;
         }
-        pass_.labelled = std::move(labelled_);
         return std::move(pass_);
     }
 
 private:
     bool is_labelled(int32_t variable) const {
-        return context_.labels_all ? variable < context_.first_selector
-                                   : context_.algebra.weighs(variable);
-    }
-
-    bool is_spectral(const Operation& operation) const {
-        return operation.code >= Operation::open && operation.code != Operation::join &&
-               problem_.rule(operation.subject).kind == Kind::spectral;
+        return context_.labels_all || context_.algebra.weighs(variable);
     }
 
     Field touch(Field field, bool is_named = true) {
@@ -116,9 +106,9 @@ private:
         return field;
     }
 
-    void branch(Field field, size_t values) {
-        pass_.instructions.emplace_back(Branch{field, static_cast<uint32_t>(values)});
-        pass_.growth_bits += std::bit_width(values - 1);
+    void introduce(int32_t variable) {
+        pass_.instructions.emplace_back(Branch{layout_.columns[variable] = allocate(1)});
+        ++pass_.growth_bits;
         ++branches_;
     }
 
@@ -198,13 +188,11 @@ private:
 
     void forget(int32_t variable) {
         const Field field = take(layout_.columns, variable);
-        if (variable >= context_.first_selector) {
-            turn(field, {}, [&](uint64_t value, uint64_t) { return value * context_.period / 2; });
-        } else if (is_labelled(variable)) {
-            assert(labelled_.size() < 8);
+        if (is_labelled(variable)) {
+            assert(pass_.labelled.size() < 8);
             pass_.instructions.emplace(earliest_reading(field),
-                                       Label{field, static_cast<int>(labelled_.size())});
-            labelled_.push_back(variable);
+                                       Label{field, static_cast<int>(pass_.labelled.size())});
+            pass_.labelled.push_back(variable);
         }
         clear(field);
     }
@@ -212,32 +200,8 @@ private:
     void open(const Operation& operation) {
         const Rule& rule = problem_.rule(operation.subject);
         assert(!layout_.columns.contains(~operation.subject));
-        const Field field = layout_.columns[~operation.subject] = allocate(rule.top);
-        if (is_spectral(operation)) branch(field, rule.modulus);
+        layout_.columns[~operation.subject] = allocate(rule.top);
         just_opened_ = &operation;
-    }
-
-    void close(const Operation& operation) {
-        const Field field = take(layout_.columns, ~operation.subject);
-        if (!is_spectral(operation)) return;
-        const Rule& rule = problem_.rule(operation.subject);
-        std::vector<int64_t> residues;
-        for (const Range& range : rule.ranges) {
-            for (int64_t residue = range.low; residue <= range.high; ++residue)
-                residues.push_back(residue);
-        }
-        // The choice needs a place of its own while the frequency is still in use.
-        layout_.used[field.word] |= field.mask();
-        const Field choice = allocate(std::max<size_t>(residues.size(), 1) - 1);
-        layout_.release(field);
-        layout_.release(choice);
-        if (residues.size() != 1) branch(choice, residues.size());
-        turn(field, choice, [&](uint64_t frequency, uint64_t index) {
-            if (index >= residues.size()) return uint64_t{0};
-            return frequency * (rule.modulus - residues[index]) * (context_.period / rule.modulus);
-        });
-        clear(field);
-        clear(choice);
     }
 
     void on_graph(const Operation& operation) {
@@ -277,27 +241,6 @@ private:
             pass_.blur.low[field.word] |= field.mask() & field.mask() >> 1;
             if (pairs) pass_.blur.paired[field.word] |= field.mask();
         }
-    }
-
-    template <class Angle>
-    void turn(Field first, Field second, Angle&& angle) {
-        Turn turn{first, second, std::vector<uint16_t>(size_t{1} << (first.bits + second.bits))};
-        for (size_t index = 0; index < turn.turns.size(); ++index) {
-            turn.turns[index] =
-                angle(index & first.low_mask(), index >> first.bits) % context_.period;
-        }
-        pass_.instructions.emplace_back(std::move(turn));
-        pass_.phases = true;
-    }
-
-    void read_spectral(const Operation& operation) {
-        const Rule& rule = problem_.rule(operation.subject);
-        const int32_t literal = problem_.literals(operation.subject)[operation.position];
-        const uint64_t unit = rule.weight(operation.position) * (context_.period / rule.modulus);
-        turn(layout_.columns.at(~operation.subject), field_of(literal),
-             [&](uint64_t frequency, uint64_t value) {
-                 return frequency * unit * (value == (literal > 0));
-             });
     }
 
     void transition(const Operation& operation) {
@@ -373,7 +316,6 @@ private:
     Layout& layout_;
     const size_t rows_;
     Pass pass_;
-    std::vector<int32_t> labelled_;
     const Operation* just_opened_ = nullptr;
     int branches_ = 0;
     int fused_ = 0;

@@ -25,17 +25,14 @@ struct Context {
     Algebra& algebra;
     Guard& guard;
     OpaqueTransition opaque_transition;
-    int32_t first_selector;    // variables from here on weigh -1 when true
-    int32_t period;            // a full turn of phase
     int fusion = 1;            // how many variables may be introduced while rows wait to be merged
     bool labels_all = false;   // for going back: also the variables without weights get labels
     bool keeps_zeros = false;  // a row whose value is zero may still matter on the way back
 };
 
-// Repeats each row with every value of a field.
+// Repeats each row with both values of a variable.
 struct Branch {
     Field field;
-    uint32_t values;
 };
 
 // Pairs each row with the matching rows of the other table.
@@ -85,19 +82,13 @@ struct Transition {
     }
 };
 
-// Turns each row's phase by turns[second, first].
-struct Turn {
-    Field first, second;
-    std::vector<uint16_t> turns;
-};
-
 // Notes a variable's value in each row's label, which picks its weight.
 struct Label {
     Field variable;
     int bit;
 };
 
-using Instruction = std::variant<Branch, Probe, Bits, Forbid, Transition, Turn, Label, GraphFilter>;
+using Instruction = std::variant<Branch, Probe, Bits, Forbid, Transition, Label, GraphFilter>;
 
 // Shows of each lane of a graph only whether it is 0, or if it is `paired` whether it equals the
 // next. Any link can change any lane, but it rarely changes that of other vertices than its own.
@@ -116,7 +107,7 @@ struct Pass {
     std::vector<Instruction> instructions;
     size_t end = 0;    // the first operation after this pass
     size_t words = 1;  // of keys on the way
-    bool merges = false, phases = false;
+    bool merges = false;
     Words touched;  // the key bits that may change; rows that differ elsewhere never meet
     Words named;    // those that may change in what the `blur` shows, unless rarely
     Blur blur;

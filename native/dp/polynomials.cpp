@@ -1,19 +1,56 @@
 // A long counter as a dense block in every row: entry s counts the assignments whose sum is s. The
 // counter then needs no column, a row is hashed once for all its sums, and the adding vectorises.
+//
+// The counts lie in planes: all their lowest digits, then all their next ones. Digits have 63 bits,
+// so a carry is a sum's top bit, and neighbouring counts never depend on each other.
 #include <bit>
 
 #include "common/vector_unit.hpp"
 #include "dp/algebra.hpp"
-#include "dp/lanes.hpp"
 
 namespace fptkc::dp {
 
 namespace {
 
+constexpr int digit_bits = 63;
+constexpr uint64_t digit_mask = (uint64_t{1} << digit_bits) - 1;
+
+struct Planes {
+    size_t spacing, target, source;  // the words from one plane to the next, and how many each has
+};
+
+// target[i] += source[i] for i below `count`. The sums must fit. `carries` has room for `count`.
+// Plain loops, which the compiler vectorises for the unit that `on_vector_unit` chooses.
+[[gnu::always_inline]] inline void add_lanes(uint64_t* __restrict target,
+                                             const uint64_t* __restrict source, size_t count,
+                                             Planes planes, uint64_t* __restrict carries) {
+    if (planes.target == 1) {
+        for (size_t i = 0; i < count; ++i) target[i] += source[i];
+        return;
+    }
+    auto add_plane = [&](auto addend) __attribute__((always_inline)) {
+        for (size_t i = 0; i < count; ++i) {
+            const uint64_t sum = target[i] + addend(i);
+            target[i] = sum & digit_mask;
+            carries[i] = sum >> digit_bits;
+        }
+        target += planes.spacing;
+    };
+    add_plane([&](size_t i) { return source[i]; });
+    for (size_t plane = 1; plane < planes.target; ++plane) {
+        if (plane < planes.source) {
+            source += planes.spacing;
+            add_plane([&](size_t i) { return source[i] + carries[i]; });
+        } else {
+            add_plane([&](size_t i) { return carries[i]; });
+        }
+    }
+}
+
 class Polynomials final : public Algebra {
 public:
-    Polynomials(Weights shifts, size_t length, size_t unit, Guard& guard)
-        : Algebra(std::move(shifts)), length_(length), unit_(unit), guard_(guard) {}
+    Polynomials(Weights shifts, size_t length, Guard& guard)
+        : Algebra(std::move(shifts)), length_(length), guard_(guard) {}
 
     Words one() const override {
         Words words(length_);
@@ -54,7 +91,7 @@ public:
     void add(Block& target, const Block& source, size_t first, const Factors& factors,
              std::span<const Move> moves) override {
         const Planes planes{length_, target.stride / length_, source.stride / length_};
-        assert(!factors.phases && target.stride % length_ == 0);
+        assert(target.stride % length_ == 0);
         auto each_move = [&](auto add) {
             for (const Move& move : moves) {
                 const size_t shift = factors.weights ? *factors.weights->value(move.label) : 0;
@@ -76,64 +113,7 @@ public:
         });
     }
 
-    // An adjoint is held with its coefficients reversed, so the number is the product's last one.
-    void contract(Block& sums, const Block& adjoints, const Factors& factors,
-                  std::span<const Move> moves) override {
-        const Block& other = *factors.other;
-        std::vector<Digits> ours, theirs;
-        for (const Move& move : moves) {
-            const size_t shift = factors.weights ? *factors.weights->value(move.label) : 0;
-            if (shift >= length_) continue;
-            const size_t last = length_ - 1 - shift;
-            trim_planes(adjoints, move.from, last + 1, ours);
-            trim_planes(other, move.paired, last + 1, theirs);
-            for (const Digits& a : ours) {
-                for (const Digits& b : theirs) {
-                    Wide sum = 0;
-                    uint64_t above = 0;
-                    const size_t end = std::min(a.high, last + 1 - b.low);
-                    for (size_t i = std::max(a.low, last + 1 - b.high); i < end; ++i)
-                        above += __builtin_add_overflow(sum, Wide{a.at[i]} * b.at[last - i], &sum);
-                    uint64_t limbs[]{uint64_t(sum), uint64_t(sum >> 64), above, 0};
-                    const size_t place = digit_bits * (a.plane + b.plane), word = place / 64;
-                    scale(limbs, uint64_t{1} << place % 64, 0);
-                    if (word >= sums.stride) continue;  // The limbs are 0, since the sums fit.
-                    const size_t room = sums.stride - word;
-                    add_into({sums.value(move.to) + word, room},
-                             {limbs, std::min<size_t>(room, 4)});
-                }
-            }
-            if (length_ > 256) guard_.poll();
-        }
-    }
-
-    size_t lanes() const override { return length_; }
-    void natural(WordSpan value, size_t degree, Words& limbs) const override {
-        limbs.assign(value.size() / length_, 0);
-        for (size_t plane = limbs.size(); plane-- > 0;)
-            scale(limbs, uint64_t{1} << digit_bits, value[plane * length_ + degree]);
-    }
-
 private:
-    // A plane, whose digits are 0 outside [low, high).
-    struct Digits {
-        const uint64_t* at;
-        size_t plane, low, high;
-    };
-
-    // A row's planes that have something among their first `count` digits.
-    void trim_planes(const Block& block, size_t row, size_t count,
-                     std::vector<Digits>& planes) const {
-        planes.clear();
-        for (size_t plane = 0; plane * length_ < block.stride; ++plane) {
-            Digits digits{block.value(row) + plane * length_, plane, 0, count};
-            while (digits.low < count && !digits.at[digits.low]) ++digits.low;
-            if (digits.low == count) continue;
-            while (!digits.at[digits.high - 1]) --digits.high;
-            planes.push_back(digits);
-        }
-    }
-
     void add_product(uint64_t* sum, const uint64_t* term, size_t count, Planes planes,
                      const Block& other, size_t row) const {
         for (size_t p = 0; p < std::min(planes.source, planes.target); ++p) {
@@ -161,17 +141,15 @@ private:
     }
 
     size_t length_;
-    size_t unit_;
+    // AVX2 is preferred to AVX-512 here.
+    size_t unit_ = std::min<size_t>(vector_units().size() - 1, 1);
     Guard& guard_;
 };
 
 }  // namespace
 
-std::unique_ptr<Algebra> make_polynomials(Weights shifts, size_t length, size_t unit,
-                                          Guard& guard) {
-    // AVX2 is preferred to AVX-512 here.
-    return std::make_unique<Polynomials>(std::move(shifts), length, std::min<size_t>(unit, 1),
-                                         guard);
+std::unique_ptr<Algebra> make_polynomials(Weights shifts, size_t length, Guard& guard) {
+    return std::make_unique<Polynomials>(std::move(shifts), length, guard);
 }
 
 }  // namespace fptkc::dp

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <bit>
-#include <numeric>
 
 #include "common/guard.hpp"
 
@@ -60,12 +59,8 @@ uint64_t Prime::root_of_unity(uint64_t order) const {
     }
 }
 
-Primes::Primes(uint64_t order)
-    : step_(std::lcm(order, common_order)),
-      candidate_(((uint64_t{1} << 62) - 2) / step_ * step_ + 1) {}
-
 void Primes::extend(size_t count) {
-    for (; primes_.size() < count; candidate_ -= step_) {
+    for (; primes_.size() < count; candidate_ -= common_order) {
         if (candidate_ < uint64_t{1} << 61)
             throw LimitExceeded("too few primes for this transform");
         const Prime prime(candidate_);

@@ -35,10 +35,8 @@ private:
 
 class Primes {
 public:
-    // Every prime has roots of unity of this order, and of the order given to the constructor.
+    // Every prime has roots of unity of this order.
     static constexpr uint64_t common_order = uint64_t{105} << 22;
-
-    explicit Primes(uint64_t order = 1);
 
     // How many hold every integer of magnitude up to 2^bits, with its sign.
     static size_t needed(int64_t bits) { return (bits + 2) / 61 + 1; }
@@ -50,7 +48,7 @@ public:
     void unite(WordSpan residues, std::span<uint64_t> limbs) const;
 
 private:
-    uint64_t step_, candidate_;
+    uint64_t candidate_ = ((uint64_t{1} << 62) - 2) / common_order * common_order + 1;
     std::vector<Prime> primes_;
     std::vector<uint64_t> inverses_;  // of the product of the earlier primes
 };

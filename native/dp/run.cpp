@@ -2,10 +2,8 @@
 
 #include <cmath>
 
-#include "common/parallel.hpp"
 #include "dp/convolve.hpp"
 #include "dp/partition.hpp"
-#include "dp/unjoin.hpp"
 
 namespace fptkc::dp {
 
@@ -30,15 +28,10 @@ Run::Run(const Schedule& schedule, Context context, Joins joins, int jobs)
 
 void Run::record(int64_t least_room, bool keeps_zeros) {
     assert(!done_);
+    joins_ = Joins::pairs;
     context_.labels_all = true;
     context_.keeps_zeros = keeps_zeros;
     tape_.emplace(context_, workspaces_, least_room);
-}
-
-void Run::record_step(Table& table, Step step) {
-    step.source = table.made_by;
-    step.cuts = std::exchange(cuts_, {});
-    table.made_by = tape_->append(std::move(step), std::move(table.blocks), meter_.work - wasted_);
 }
 
 bool Run::advance(double allowance, double limit) {
@@ -106,18 +99,13 @@ void Run::compile(Table& table) {
 bool Run::try_transform(Table& table) {
     Pass& pass = passes_[0];
     const Operand& operand = *std::get<Probe>(pass.instructions[0]).operand;
-    auto joined = convolve(table.blocks, operand, joins_ == Joins::transforms, context_, meter_);
+    auto joined =
+        convolve(table.blocks, operand, joins_ == Joins::transforms, primes_, context_, meter_);
     may_transform_ = false;
     if (!joined) return false;
     ++transformed_joins_;
     pass.growth_bits -= std::bit_width(operand.largest_group) + context_.algebra.bits(operand.rows);
     pass.other = nullptr;
-    if (tape_) {
-        joined = folded(*joined, operand, context_);
-        Step step;
-        step.convolved = std::move(std::get<Probe>(pass.instructions[0]).operand);
-        record_step(table, std::move(step));
-    }
     pass.instructions.erase(pass.instructions.begin());
     table.blocks.clear();
     table.blocks.push_back(std::move(*joined));
@@ -161,18 +149,10 @@ void Run::run_in_parts(Table& table, int64_t allowance) {
         repeats |= touched != passes_[count].touched;
     }
     if (!count) return run_whole(table);
-    Blocks result;
     table.blocks = partition(table.blocks, mask, parts, jobs_, meter_, passes_[0].blur);
     if (tape_) cuts_.push_back({mask, parts});
-    for (size_t part = 0; part < parts; ++part) result.emplace_back(context_.guard, 0, 0);
-    parallel_for(jobs_, parts, context_.guard, meter_.stop, [&](size_t part, int worker) {
-        const Block* source = &table.blocks[part];
-        for (size_t pass = 0; pass < count; ++pass) {
-            result[part] = apply(passes_[pass], {source, 1}, context_, meter_, workspaces_[worker]);
-            source = &result[part];
-        }
-        result[part].shrink();
-    });
+    Blocks result =
+        apply_to_parts({passes_.data(), count}, table.blocks, context_, meter_, workspaces_);
     finish_passes(table, count, std::move(result), true);
     has_repeats_ = repeats;
 }
@@ -183,9 +163,12 @@ void Run::finish_passes(Table& table, size_t passes, Blocks blocks, bool in_part
     const size_t rows = count_rows(blocks), end = passes_[passes - 1].end;
     if (tape_) {
         Step step;
+        step.source = table.made_by;
+        step.cuts = std::exchange(cuts_, {});
         step.in_parts = in_parts;
         std::move(passes_.begin(), passes_.begin() + passes, std::back_inserter(step.passes));
-        record_step(table, std::move(step));
+        table.made_by =
+            tape_->append(std::move(step), std::move(table.blocks), meter_.work - wasted_);
     }
     table.blocks = std::move(blocks);
     has_repeats_ = false;
@@ -227,7 +210,7 @@ std::vector<std::pair<int64_t, Words>> Run::result() const {
     for (const Block& block : table.blocks) {
         for (size_t row = 0; row < block.rows; ++row) {
             rows.emplace_back(tally.get(block.key(row)),
-                              context_.algebra.result({block.value(row), block.stride}));
+                              Words(block.value(row), block.value(row + 1)));
         }
     }
     return rows;

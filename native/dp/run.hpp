@@ -1,11 +1,10 @@
 // Executes a schedule. A run can be paused and resumed, so that several plans can be compared.
 #pragma once
 
-#include <deque>
-
 #include "dp/apply.hpp"
 #include "dp/beam.hpp"
 #include "dp/forecast.hpp"
+#include "dp/primes.hpp"
 #include "dp/tape.hpp"
 
 namespace fptkc::dp {
@@ -17,6 +16,7 @@ public:
     Run(const Schedule& schedule, Context context, Joins joins, int jobs);
 
     // From now on, which must be the start, every step goes on a tape. See there for the room.
+    // Joins then pair rows, since the way back follows single pairs.
     void record(int64_t least_room, bool keeps_zeros);
     Tape& tape() { return tape_.value(); }
 
@@ -47,17 +47,17 @@ private:
     void run_whole(Table& table);
     void run_in_parts(Table& table, int64_t allowance);
     void finish_passes(Table& table, size_t passes, Blocks blocks, bool in_parts = false);
-    void record_step(Table& table, Step step);
 
     std::span<const Operation> operations_;
     const int32_t result_;
     Context context_;
-    const Joins joins_;
+    Joins joins_;
+    Primes primes_;  // of the transforms
     const int jobs_;
     Meter meter_;
     std::vector<Workspace> workspaces_;
     std::unordered_map<int32_t, Table> tables_;
-    std::deque<Pass> passes_;     // compiled and not yet run, all for one table
+    std::vector<Pass> passes_;    // compiled and not yet run, all for one table
     bool may_transform_ = false;  // the first pass opens with a join whose way is not yet chosen
     size_t done_ = 0, largest_ = 1;
     int transformed_joins_ = 0;

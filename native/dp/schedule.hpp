@@ -55,7 +55,6 @@ struct Schedule {
     std::shared_ptr<const Problem> problem;
     std::vector<Operation> operations;
     int32_t tables = 0, result = 0;
-    std::vector<int32_t> combined;  // the constraints whose states meet in some join
     std::unordered_map<int32_t, std::shared_ptr<Frontier>> frontiers;  // by constraint
 
     bool complete = true;  // false if it was abandoned as absurdly wide
@@ -76,8 +75,7 @@ struct Arithmetic {
 };
 
 // Vertex v - 1 is variable v, and vertex `variables + c` is constraint c. `parent` maps each vertex
-// to its parent or to -1; `order` lists the vertices, children before parents. The problem may
-// have further variables that only guard.
+// to its parent or to -1; `order` lists the vertices, children before parents.
 Schedule make_schedule(std::shared_ptr<const Problem> problem, std::span<const int32_t> order,
                        std::span<const int32_t> parent, Arithmetic arithmetic, Guard& guard,
                        const std::vector<Graph>& graphs = {});

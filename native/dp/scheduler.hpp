@@ -19,7 +19,6 @@ public:
           place_(size_t{1} + problem_.variables() + problem_.constraints(), -1),
           is_read_(problem_.incidences()),
           is_touched_(problem_.constraints()),
-          is_combined_(problem_.constraints()),
           checked_at_(problem_.constraints()),
           shared_links_(problem_.variables() + size_t{1}) {
         for (const auto& [constraint, frontier] : schedule.frontiers) {
@@ -126,24 +125,19 @@ public:
             }
         }
         const double bits_before = shape.bits;
-        bool has_states = false;
         for (const int32_t constraint : shared) {
             const Rule& rule = problem_.rule(constraint);
-            if (rule.kind == Kind::spectral) continue;
             Operation& combine = emit(Operation::combine, constraint, step_work);
             describe(combine, *find(~constraint));
             if (Frontier* frontier = frontier_of(constraint, true)) {
                 combine.step = steps[constraint];
                 combine.work_per_row = link_work + frontier->open(table_);
             }
-            has_states = true;
             if (rule.kind == Kind::opaque) padding += 1000;
             if (rule.kind == Kind::sum || rule.kind == Kind::tally)
                 padding += rule.top > 1 ? 0.9 : 0.6;
-            if (!is_combined_[constraint]) schedule_.combined.push_back(constraint);
-            is_combined_[constraint] = true;
         }
-        if (arithmetic_.transforms && has_states) {
+        if (arithmetic_.transforms && !shared.empty()) {
             const double cells = std::max(bits_before, shape.bits) + padding;
             const double by_transform = cells + std::log2(8 * (cells + 4) * (1 + shape.limbs()));
             const double saving = pairs + std::log2(product_work) - by_transform;
@@ -169,9 +163,7 @@ public:
         const Shape &left = shapes_[table_], &right = shapes_[other];
         double matched = 0;
         for (const Column& column : right.columns) {
-            const bool by_value =
-                column.name > 0 || problem_.rule(~column.name).kind == Kind::spectral;
-            if (by_value && find(column.name)) matched += column.bits;
+            if (column.name > 0 && find(column.name)) matched += column.bits;
         }
         matched *= std::max(left.density(), right.density());
         return left.log_rows + right.log_rows - std::min({matched, left.log_rows, right.log_rows});
@@ -259,15 +251,12 @@ private:
 
     void open(int32_t constraint) {
         const Rule& rule = problem_.rule(constraint);
-        const double bits = rule.kind == Kind::spectral ? std::log2(rule.modulus) : 0;
-        add({.name = ~constraint, .bits = bits});
+        add({.name = ~constraint});
         // A graph's state tells both outcomes apart, so its guard need not double the tables.
         const Frontier* frontier = frontier_of(constraint, true);
         if (!frontier && lacks_guard(rule) && !guard_can_wait(constraint))
             introduce(std::abs(rule.guard));
-        if (bits) shapes_[table_].grow(bits);
-        emit(Operation::open, constraint, bits ? branch_work : 0).step =
-            frontier ? &frontier->no_step : nullptr;
+        emit(Operation::open, constraint, 0).step = frontier ? &frontier->no_step : nullptr;
     }
 
     void step(Column& column, int32_t position) {
@@ -299,7 +288,7 @@ private:
         operation.merges_decided = arithmetic_.by_digits && rule.kind == Kind::sum &&
                                    (rule.reified || rule.ranges.size() > 1);
         if (rule.kind == Kind::sum && rule.top == 0) shape.filter(0.75);
-        if (!operation.unread && rule.kind != Kind::spectral && rule.kind != Kind::tally) {
+        if (!operation.unread && rule.kind != Kind::tally) {
             shape.filter(rule.kind == Kind::clause ? 0.9 : 0.7);
         }
     }
@@ -394,8 +383,7 @@ private:
             const auto literals = problem_.literals(constraint);
             if (literals.empty() || literals.size() > columns || checked_at_[constraint] == round_)
                 continue;
-            if (rule.kind == Kind::spectral || rule.kind == Kind::tally || find(~constraint))
-                continue;
+            if (rule.kind == Kind::tally || find(~constraint)) continue;
             if (frontier_of(constraint)) continue;
             if (std::ranges::any_of(literals, absent) || (rule.guard && absent(rule.guard)))
                 continue;
@@ -439,7 +427,7 @@ private:
     std::vector<Shape> shapes_;
     int32_t table_ = -1;
     std::vector<int32_t> place_;  // by column name: its index in the selected table, or -1
-    std::vector<bool> is_read_, is_touched_, is_combined_;
+    std::vector<bool> is_read_, is_touched_;
     std::vector<size_t> checked_at_;
     size_t round_ = 0;
     std::vector<int32_t> finished_;

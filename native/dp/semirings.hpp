@@ -20,16 +20,9 @@ public:
     size_t stride(int64_t) const override { return words; }
     bool structural() const override { return valuation_.builder; }
 
-    bool may_vanish(const Block& weights) const override {
-        for (size_t row = 0; row < weights.rows; ++row) {
-            if (weights.is_zero(row)) return true;
-        }
-        return false;
-    }
-
     void add(Block& target, const Block& source, size_t first, const Factors& factors,
              std::span<const Move> moves) override {
-        assert(!factors.phases && target.stride == words);
+        assert(target.stride == words);
         const uint64_t* terms = source.value(first);
         const uint64_t* other = factors.other ? factors.other->value(0) : nullptr;
         const uint64_t* weights = factors.weights ? factors.weights->value(0) : nullptr;

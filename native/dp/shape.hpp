@@ -19,7 +19,6 @@ struct Column {
 // Log2 of the states that survive in a constraint's column.
 inline double state_bits(const Problem& problem, const Column& column) {
     const Rule& rule = problem.rule(~column.name);
-    if (rule.kind == Kind::spectral) return std::log2(rule.modulus);
     const int64_t remaining = problem.total_weight(~column.name) - column.weight;
     if (!remaining && rule.kind != Kind::tally) return 0;
     int64_t low = 0, high = rule.top;

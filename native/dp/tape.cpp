@@ -1,16 +1,15 @@
 #include "dp/tape.hpp"
 
 #include "common/parallel.hpp"
-#include "dp/convolve.hpp"
 #include "dp/partition.hpp"
-#include "dp/unjoin.hpp"
 
 namespace fptkc::dp {
 
 std::vector<Operand*> Step::operands() const {
-    if (convolved) return {convolved.get()};
     std::vector<Operand*> all;
-    for (const Pass& pass : passes) all.push_back(pass.operand());
+    for (const Pass& pass : passes) {
+        if (pass.other) all.push_back(pass.operand());
+    }
     return all;
 }
 
@@ -41,7 +40,7 @@ void Tape::hold(Step& step, Blocks input) {
     step.input[0].shrink();
     step.bytes = 0;
     for (const Block& block : step.input) step.bytes += block.bytes();
-    for (const Operand* operand : step.operands()) step.bytes += operand ? operand->bytes() : 0;
+    for (const Operand* operand : step.operands()) step.bytes += operand->bytes();
     held_ += step.bytes;
     largest_ = std::max<int64_t>(largest_, step.bytes);
 }
@@ -49,9 +48,7 @@ void Tape::hold(Step& step, Blocks input) {
 void Tape::release(Step& step) {
     if (!step.input.empty()) held_ -= step.bytes;
     step.input = Blocks();
-    for (Operand* operand : step.operands()) {
-        if (operand) operand->clear();
-    }
+    for (Operand* operand : step.operands()) operand->clear();
 }
 
 // Keeps a step that has just run if it is due, and drops every other one while they take too much.
@@ -95,28 +92,6 @@ int64_t Tape::append(Step step, Blocks input, int64_t work) {
     return steps_.size() - 1;
 }
 
-Blocks Tape::replay(const Step& step) {
-    ++replayed_;
-    Blocks result;
-    if (step.convolved) {
-        const auto joined = convolve(step.input, *step.convolved, true, context, meter);
-        if (!joined) throw MemoryExceeded();
-        result.push_back(folded(*joined, *step.convolved, context));
-        return result;
-    }
-    for (size_t part = 0; part < step.input.size(); ++part)
-        result.emplace_back(context.guard, 0, 0);
-    parallel_for(jobs(), result.size(), context.guard, meter.stop, [&](size_t part, int worker) {
-        const Block* source = &step.input[part];
-        for (const Pass& pass : step.passes) {
-            result[part] = apply(pass, {source, 1}, context, meter, workspaces[worker]);
-            source = &result[part];
-        }
-        result[part].shrink();
-    });
-    return result;
-}
-
 // Makes a step's input again from the nearest checkpoints, and leaves new ones on the way.
 void Tape::restore(size_t wanted) {
     if (!steps_[wanted].input.empty()) return;
@@ -128,7 +103,7 @@ void Tape::restore(size_t wanted) {
         if (i) bytes += step.bytes, largest = std::max<int64_t>(largest, step.bytes);
         if (step.source >= 0) needed.push_back(step.source);
         for (const Operand* operand : step.operands()) {
-            if (operand && operand->made_by >= 0) needed.push_back(operand->made_by);
+            if (operand->made_by >= 0) needed.push_back(operand->made_by);
         }
     }
     std::ranges::sort(needed);
@@ -156,13 +131,12 @@ void Tape::restore(size_t wanted) {
             Blocks input = take(step.source);
             for (const Cut& cut : step.cuts)
                 input = partition(input, cut.mask, cut.parts, jobs(), meter);
-            for (Operand* operand : step.operands()) {
-                if (operand) operand->fill(take(operand->made_by));
-            }
+            for (Operand* operand : step.operands()) operand->fill(take(operand->made_by));
             hold(step, std::move(input));
         }
         if (index == wanted) break;
-        made.emplace(index, replay(step));
+        ++replayed_;
+        made.emplace(index, apply_to_parts(step.passes, step.input, context, meter, workspaces));
         if (was_held) {
             sweep.work += step.work;
         } else {
@@ -181,8 +155,7 @@ void Tape::reverse(Blocks last, Reverser& reverser) {
         if (count_rows(after)) {
             restore(index);
             // A cut goes by bits that its passes leave alone, so it also cuts their result.
-            const size_t words =
-                step.convolved ? step.convolved->rows.words : step.passes.back().words;
+            const size_t words = step.passes.back().words;
             if (step.in_parts) {
                 const Cut& cut = step.cuts.back();
                 for (Block& block : after) block.rekey(std::max(words, cut.mask.size()));
@@ -202,11 +175,11 @@ void Tape::reverse(Blocks last, Reverser& reverser) {
                              }
                          });
             pending[step.source] = std::move(after);
-            const std::vector<Operand*> operands = step.operands();
-            for (size_t i = 0; i < operands.size(); ++i) {
+            for (size_t i = 0; i < step.passes.size(); ++i) {
                 Block block = reverser.end(step, i);
-                if (!operands[i] || operands[i]->made_by < 0) continue;
-                pending[operands[i]->made_by].push_back(operands[i]->restored(std::move(block)));
+                const Operand* operand = step.passes[i].operand();
+                if (!operand || operand->made_by < 0) continue;
+                pending[operand->made_by].push_back(operand->restored(std::move(block)));
             }
         }
         if (!std::ranges::binary_search(first_.kept, index, {}, &std::pair<size_t, int64_t>::first))
@@ -217,25 +190,14 @@ void Tape::reverse(Blocks last, Reverser& reverser) {
 Trace::Trace(Tape& tape, const Step& step, const Block& input, int worker)
     : tape_(tape), step_(step), input_(input), workspace_(tape.workspaces[worker]) {
     for (size_t pass = 0; pass + 1 < step.passes.size(); ++pass) {
-        // A pass with many moves for each row, such as a join, is retraced instead.
-        const size_t rows = source(pass).rows;
-        recordings_.push_back({Buffer<Move>(tape.context.guard, 2 * rows), 16 * rows + batch});
-        tables_.push_back(apply(step.passes[pass], {&source(pass), 1}, tape.context, tape.meter,
-                                workspace_, &recordings_.back()));
+        tables_.push_back(
+            apply(step.passes[pass], {&source(pass), 1}, tape.context, tape.meter, workspace_));
     }
 }
 
 void Trace::each_move(size_t pass, Block& last, const MoveSink& sink) {
-    const bool is_last = pass == tables_.size();
-    if (is_last || !recordings_[pass].is_complete()) {
-        return retrace(step_.passes[pass], source(pass), is_last ? last : tables_[pass],
-                       tape_.context, tape_.meter, workspace_, sink);
-    }
-    const Recording& recording = recordings_[pass];
-    for (size_t done = 0; done < recording.count; done += batch) {
-        sink({&recording.moves[done], std::min(batch, recording.count - done)});
-        tape_.meter.spend(4 * batch);
-    }
+    Block& target = pass == tables_.size() ? last : tables_[pass];
+    retrace(step_.passes[pass], source(pass), target, tape_.context, tape_.meter, workspace_, sink);
 }
 
 }  // namespace fptkc::dp

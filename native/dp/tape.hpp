@@ -17,19 +17,18 @@ struct Cut {
     size_t parts;
 };
 
-// Some passes over one table, or one join by transforms.
+// Some passes over one table.
 struct Step {
     int64_t source = -1;    // the step that made the table, or -1 for a new table
     std::vector<Cut> cuts;  // what was done to it first
     bool in_parts = false;  // each part of the last cut went its own way
     std::vector<Pass> passes;
-    std::unique_ptr<Operand> convolved;
 
     Blocks input;      // if it is held, and then the operands are too; one block unless in parts
     size_t bytes = 0;  // of all that
     int64_t work = 0;
 
-    // For each pass its operand or null; for a join by transforms, its operand.
+    // Those of the passes that have one.
     std::vector<Operand*> operands() const;
 };
 
@@ -41,7 +40,7 @@ public:
     virtual void begin(const Step& step) = 0;
     // What goes to one block of the step's input. It is called on any thread.
     virtual Block back(const Step& step, size_t part, Block after, int worker) = 0;
-    // Once all parts are done, for each of `operands()`: what goes to it, keyed like its rows.
+    // Once all parts are done, for each pass: what goes to its operand, keyed like its rows.
     virtual Block end(const Step& step, size_t index) = 0;
 };
 
@@ -78,7 +77,6 @@ private:
     void release(Step& step);
     void offer(Sweep& sweep, size_t index, int64_t allowed);
     void restore(size_t index);
-    Blocks replay(const Step& step);
 
     std::deque<Step> steps_;
     Sweep first_;
@@ -103,19 +101,16 @@ private:
     const Block& input_;
     Workspace& workspace_;
     Blocks tables_;
-    std::vector<Recording> recordings_;
 };
 
-// The derivatives by the literals' weights, given the adjoint of the last row; no words mean 1.
+// The derivatives of the result by the literals' weights.
 // A positive literal that is left out has 0, and a negative one the result less its opposite's.
-Weights gradient(Tape& tape, WordSpan last);
+Weights gradient(Tape& tape);
 
-// One model for each of the `degrees`, which are 0 unless the values are polynomials, as a byte for
-// each variable. The result's coefficient must be positive, and no weight negative.
+// So many models, as a byte for each variable. The result must be positive, and no weight negative.
 //
 // Under an `Optimum` each is a best model. Otherwise they are drawn in proportion to their weights;
 // or with `ranks`, and weights of 0 or 1, they are those at these places of one fixed order.
-Buffer<char> walk(Tape& tape, std::span<const int64_t> degrees, std::span<const int64_t> ranks,
-                  WordSpan seed);
+Buffer<char> walk(Tape& tape, size_t count, std::span<const int64_t> ranks, WordSpan seed);
 
 }  // namespace fptkc::dp

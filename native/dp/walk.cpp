@@ -2,24 +2,22 @@
 // along one of the moves that made it, and a move's label gives the values of some variables.
 #include <array>
 #include <random>
+#include <ranges>
 
-#include "dp/lottery.hpp"
 #include "dp/tape.hpp"
-#include "dp/unjoin.hpp"
 
 namespace fptkc::dp {
 
 namespace {
 
 // Between steps a walker is a row of a block. These are the words of its value.
-enum Word { model_word, degree_word, rank_word, walker_words };
+enum Word { model_word, rank_word, walker_words };
 
 struct Walker {
-    uint32_t row, degree;
+    uint32_t row;
     uint64_t model, rank;
-    Move move{};                // the one that it has chosen so far,
-    uint32_t their_degree = 0;  // and what falls to the operand
-    uint64_t their_rank = 0, our_rank = 0;
+    Move move{};               // the one that it has chosen so far,
+    uint64_t rank_within = 0;  // and its rank among the models of that move
 };
 
 void append(Block& block, const Block& keys, size_t row,
@@ -66,23 +64,19 @@ public:
           random_(random),
           algebra_(tape.context.algebra),
           meter_(tape.meter),
-          first_group_(meter_.guard, rows),
-          lottery_(meter_.guard) {
-        std::ranges::stable_sort(walkers, {},
-                                 [](const Walker& w) { return uint64_t{w.row} << 32 | w.degree; });
-        std::fill_n(first_group_.data(), rows, nobody);
-        for (size_t i = 0; i < walkers.size(); ++i) {
-            const Walker& walker = walkers[i];
-            const bool new_row = first_group_[walker.row] == nobody;
-            if (new_row) first_group_[walker.row] = static_cast<uint32_t>(groups_.size());
-            if (new_row || walker.degree != walkers[i - 1].degree) groups_.push_back({i, i, {}});
-            ++groups_.back().end;
-        }
+          first_walker_(meter_.guard, rows),
+          seen_(walkers.size()),
+          terms_(meter_.guard, 0, source.stride + 1) {
+        std::ranges::stable_sort(walkers, {}, &Walker::row);
+        std::fill_n(first_walker_.data(), rows, nobody);
+        for (size_t i = walkers.size(); i-- > 0;) first_walker_[walkers[i].row] = uint32_t(i);
+        for (const Block* factor : {factors.other, factors.weights})
+            terms_.stride += factor ? factor->stride : 0;
     }
 
     void offer(std::span<const Move> moves) {
         for (const Move& move : moves) {
-            if (first_group_[move.to] != nobody) heap_.push_back(move);
+            if (first_walker_[move.to] != nobody) heap_.push_back(move);
         }
         if (heap_.size() >= most_in_heap) choose();
     }
@@ -92,14 +86,17 @@ public:
             std::ranges::stable_sort(heap_, {}, &Move::to);
         const auto* optimum = dynamic_cast<const Optimum*>(&algebra_);
         for (size_t begin = 0, end = 0; begin < heap_.size(); begin = end) {
-            const uint32_t row = heap_[begin].to;
+            const uint32_t row = heap_[begin].to, first = first_walker_[row];
             while (end < heap_.size() && heap_[end].to == row) ++end;
-            const std::span<const Move> moves(&heap_[begin], end - begin);
-            for (Group& group : std::span(groups_).subspan(first_group_[row])) {
-                if (walkers_[group.begin].row != row) break;
-                optimum ? take_best(*optimum, group, moves) : take_by_weight(group, moves);
-                meter_.spend(20 * (moves.size() + group.end - group.begin));
-            }
+            size_t last = first;
+            while (last < walkers_.size() && walkers_[last].row == row) ++last;
+            const std::span<Walker> group = walkers_.subspan(first, last - first);
+            const std::span<Move> moves(&heap_[begin], end - begin);
+            weigh(moves, seen_[first]);
+            const WordSpan seen = optimum ? take_best(*optimum, group, moves, seen_[first].empty())
+                                          : take_by_weight(group, moves);
+            seen_[first].assign(seen.begin(), seen.end());
+            meter_.spend(20 * (moves.size() + group.size()));
         }
         heap_.clear();
         meter_.guard.poll();
@@ -109,77 +106,57 @@ private:
     static constexpr uint32_t nobody = ~uint32_t{0};
     static constexpr size_t most_in_heap = 1 << 13;
 
-    // The walkers of one row and one degree, and the sum of the moves that they have seen.
-    struct Group {
-        size_t begin, end;
-        Words seen;
-    };
+    WordSpan term(size_t index) const { return {terms_.value(index), terms_.stride}; }
 
-    void take_best(const Optimum& optimum, Group& group, std::span<const Move> moves) {
-        size_t stride = source_.stride;
-        for (const Block* factor : {factors_.other, factors_.weights})
-            stride += factor ? factor->stride : 0;
-        Block term = zeros(meter_.guard, stride, 1);
-        for (const Move& move : moves) {
-            const Move alone{0, move.paired, move.from, 0, move.label};
-            std::fill_n(term.value(0), stride, 0);
-            algebra_.add(term, source_, 0, factors_, {&alone, 1});
-            if (!group.seen.empty() && !optimum.beats({term.value(0), stride}, group.seen))
-                continue;
-            group.seen.assign(term.value(0), term.value(1));
-            for (size_t i = group.begin; i < group.end; ++i) walkers_[i].move = move;
-        }
+    // Term 0 becomes the sum of the row's earlier moves, and term i + 1 what move i adds to it.
+    void weigh(std::span<Move> moves, WordSpan seen) {
+        terms_.reserve(terms_.rows = moves.size() + 1);
+        std::fill(terms_.value(0), terms_.value(terms_.rows), 0);
+        std::ranges::copy(seen, terms_.value(0));
+        for (uint32_t i = 0; i < moves.size(); ++i) moves[i].to = i + 1;
+        algebra_.add(terms_, source_, 0, factors_, moves);
     }
 
-    WordSpan natural(const Block& block, size_t row, size_t degree, Words& limbs) const {
-        algebra_.natural({block.value(row), block.stride}, degree, limbs);
-        return limbs;
+    // Each of these gives the sum of all the terms.
+    WordSpan take_best(const Optimum& optimum, std::span<Walker> group, std::span<const Move> moves,
+                       bool are_first) {
+        size_t best = are_first;
+        for (size_t i = 1; i <= moves.size(); ++i) {
+            if (optimum.beats(term(i), term(best))) best = i;
+        }
+        for (Walker& walker : group) {
+            if (best) walker.move = moves[best - 1];
+        }
+        return term(best);
     }
 
-    void take_by_weight(Group& group, std::span<const Move> moves) {
-        const Block *other = factors_.other, *weights = factors_.weights;
-        const bool shifts = algebra_.lanes();
-        const uint64_t degree = walkers_[group.begin].degree, one = 1;
-        lottery_.start(group.seen);
-        tickets_.clear();
-        for (const Move& move : moves) {
-            const uint64_t shift = shifts && weights ? *weights->value(move.label) : 0;
-            if (shift > degree) continue;
-            const WordSpan weight = weights && !shifts
-                                        ? WordSpan(weights->value(move.label), weights->stride)
-                                        : WordSpan(&one, 1);
-            for (uint32_t theirs = 0; theirs <= (other ? degree - shift : 0); ++theirs) {
-                if (lottery_.add(
-                        natural(source_, move.from, degree - shift - theirs, ours_),
-                        other ? natural(*other, move.paired, theirs, theirs_) : WordSpan(&one, 1),
-                        weight))
-                    tickets_.emplace_back(&move, theirs);
-            }
-            if (tickets_.size() >= most_in_heap) settle(group);
+    WordSpan take_by_weight(std::span<Walker> group, std::span<const Move> moves) {
+        for (size_t i = 0; i < moves.size(); ++i)
+            add_into({terms_.value(i + 1), terms_.stride}, term(i));
+        const WordSpan total = term(moves.size());
+        if (trimmed(total).empty()) return total;
+        const bool has_choice = moves.size() > 1 || !trimmed(term(0)).empty();
+        place_.assign(total.size(), 0);
+        for (Walker& walker : group) {
+            place_[0] = walker.rank;
+            if (!by_rank_ && has_choice) draw_place(total);
+            if (is_less(place_, term(0)) || !is_less(place_, total)) continue;
+            const size_t chosen = *std::ranges::partition_point(
+                std::views::iota(size_t{0}, moves.size()),
+                [&](size_t i) { return !is_less(place_, term(i + 1)); });
+            walker.move = moves[chosen];
+            walker.rank_within = by_rank_ ? walker.rank - term(chosen)[0] : 0;
         }
-        settle(group);
+        return total;
     }
 
-    void settle(Group& group) {
-        if (tickets_.empty()) return;
-        for (Walker& walker : walkers_.subspan(group.begin, group.end - group.begin)) {
-            uint64_t rank = walker.rank;
-            const auto won = by_rank_ ? lottery_.at(rank) : lottery_.draw(random_);
-            if (!won) continue;
-            walker.move = *tickets_[*won].first;
-            walker.their_degree = tickets_[*won].second;
-            walker.our_rank = rank;
-            if (!by_rank_ || !factors_.other) continue;
-            const uint64_t theirs = saturated(
-                natural(*factors_.other, walker.move.paired, walker.their_degree, theirs_));
-            walker.our_rank = rank / theirs;
-            walker.their_rank = rank % theirs;
-        }
-        lottery_.total(group.seen);
-        lottery_.start(group.seen);
-        tickets_.clear();
-        meter_.spend(0);
-        if (group.end - group.begin > 64 || algebra_.lanes()) meter_.guard.poll();
+    // Uniformly below a positive bound, by rejection.
+    void draw_place(WordSpan bound) {
+        const size_t top = trimmed(bound).size() - 1;
+        do {
+            std::generate_n(place_.begin(), top + 1, std::ref(random_));
+            place_[top] >>= std::countl_zero(bound[top]);
+        } while (!is_less(place_, bound));
     }
 
     std::span<Walker> walkers_;
@@ -189,12 +166,11 @@ private:
     std::mt19937_64& random_;
     Algebra& algebra_;
     Meter& meter_;
-    Buffer<uint32_t> first_group_;  // by row
-    std::vector<Group> groups_;
+    Buffer<uint32_t> first_walker_;  // by row
+    std::vector<Words> seen_;        // by a row's first walker: the sum of the row's moves so far
     std::vector<Move> heap_;
-    Lottery lottery_;
-    std::vector<std::pair<const Move*, uint32_t>> tickets_;  // with the operand's degree
-    Words ours_, theirs_;
+    Block terms_;
+    Words place_;
 };
 
 class Walk final : public Reverser {
@@ -213,10 +189,10 @@ public:
         seeds_.resize(step.in_parts ? step.input.size() : 0);
         std::ranges::generate(seeds_, std::ref(random_));
         to_operands_.clear();
-        for (const Operand* operand : step.operands()) {
+        for (const Pass& pass : step.passes) {
             Blocks& blocks = to_operands_.emplace_back();
-            for (size_t part = 0; operand && part < step.input.size(); ++part)
-                blocks.emplace_back(guard_, operand->rows.words, walker_words);
+            for (size_t part = 0; pass.other && part < step.input.size(); ++part)
+                blocks.emplace_back(guard_, pass.other->words, walker_words);
         }
     }
 
@@ -230,30 +206,25 @@ public:
         // Ranks need the moves in the same order whatever the targets are.
         const Block* input = &step.input[part];
         std::optional<Block> few;
-        if (!by_rank_ && !step.convolved && input->rows > 2 * targets.rows)
+        if (!by_rank_ && input->rows > 2 * targets.rows)
             input = &few.emplace(leading_to(targets, step, *input));
 
         Trace trace(tape_, step, *input, worker);
         size_t rows = targets.rows;
         for (size_t index = to_operands_.size(); index-- > 0; rows = trace.source(index).rows) {
-            const Pass* pass = step.convolved ? nullptr : &step.passes[index];
-            const Factors factors{pass ? pass->other : &step.convolved->rows,
-                                  pass && pass->weights ? &*pass->weights : nullptr};
+            const Pass& pass = step.passes[index];
+            const Factors factors{pass.other, pass.weights ? &*pass.weights : nullptr};
             Choice choice(walkers, rows, trace.source(index), factors, by_rank_, random, tape_);
-            const MoveSink sink = [&](std::span<const Move> moves) { choice.offer(moves); };
-            pass ? trace.each_move(index, targets, sink)
-                 : each_pair(step.input[0], *step.convolved, targets, tape_.meter, sink);
+            trace.each_move(index, targets,
+                            [&](std::span<const Move> moves) { choice.offer(moves); });
             choice.choose();
             for (Walker& walker : walkers) {
-                if (factors.other) {
-                    append(to_operands_[index][part], *factors.other, walker.move.paired,
-                           {walker.model, walker.their_degree, walker.their_rank});
-                }
                 follow(walker, pass);
+                if (pass.other) split(walker, *pass.other, to_operands_[index][part]);
             }
         }
         Block before(guard_, input->words, walker_words, walkers.size());
-        for (const Walker& w : walkers) append(before, *input, w.row, {w.model, w.degree, w.rank});
+        for (const Walker& w : walkers) append(before, *input, w.row, {w.model, w.rank});
         return before;
     }
 
@@ -269,23 +240,25 @@ private:
         std::vector<Walker> walkers(after.rows);
         for (size_t i = 0; i < after.rows; ++i) {
             const uint64_t* value = after.value(i);
-            walkers[i] = {index.add(after.key(i)), uint32_t(value[degree_word]), value[model_word],
-                          value[rank_word]};
+            walkers[i] = {index.add(after.key(i)), value[model_word], value[rank_word]};
         }
         return walkers;
     }
 
-    void follow(Walker& walker, const Pass* pass) const {
-        const Move move = walker.move;
-        walker.row = move.from;
-        walker.rank = walker.our_rank;
-        walker.degree -= walker.their_degree;
-        if (!pass) return;
-        if (pass->weights && tape_.context.algebra.lanes())
-            walker.degree -= *pass->weights->value(move.label);
+    void follow(Walker& walker, const Pass& pass) const {
+        walker.row = walker.move.from;
+        walker.rank = walker.rank_within;
         char* const model = models_ + walker.model * tape_.context.problem.variables();
-        for (size_t bit = 0; bit < pass->labelled.size(); ++bit)
-            model[pass->labelled[bit] - 1] = move.label >> bit & 1;
+        for (size_t bit = 0; bit < pass.labelled.size(); ++bit)
+            model[pass.labelled[bit] - 1] = walker.move.label >> bit & 1;
+    }
+
+    // At a join a second walker sets off in the operand, with its part of the rank.
+    void split(Walker& walker, const Block& operand, Block& to_operand) const {
+        const WordSpan count = trimmed({operand.value(walker.move.paired), operand.stride});
+        const uint64_t theirs = by_rank_ && count.size() == 1 ? count[0] : UINT64_MAX;
+        append(to_operand, operand, walker.move.paired, {walker.model, walker.rank % theirs});
+        walker.rank /= theirs;
     }
 
     Tape& tape_;
@@ -299,17 +272,14 @@ private:
 
 }  // namespace
 
-Buffer<char> walk(Tape& tape, std::span<const int64_t> degrees, std::span<const int64_t> ranks,
-                  WordSpan seed) {
+Buffer<char> walk(Tape& tape, size_t count, std::span<const int64_t> ranks, WordSpan seed) {
     const Context& context = tape.context;
-    if (context.period > 1)
-        throw std::invalid_argument("a walk cannot go through a transform domain");
-    assert(ranks.empty() || ranks.size() == degrees.size());
-    Buffer<char> models(context.guard, degrees.size() * context.problem.variables() + 1);
+    assert(ranks.empty() || ranks.size() == count);
+    Buffer<char> models(context.guard, count * context.problem.variables() + 1);
     Blocks last;
-    Block& block = last.emplace_back(context.guard, 1, walker_words, degrees.size());
-    for (uint64_t i = 0; i < degrees.size(); ++i) {
-        const uint64_t value[]{i, uint64_t(degrees[i]), ranks.empty() ? 0 : uint64_t(ranks[i])};
+    Block& block = last.emplace_back(context.guard, 1, walker_words, count);
+    for (uint64_t i = 0; i < count; ++i) {
+        const uint64_t value[]{i, ranks.empty() ? 0 : uint64_t(ranks[i])};
         *block.key(i) = 0;
         block.set_value(block.rows++, value, walker_words);
     }

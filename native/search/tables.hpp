@@ -135,8 +135,7 @@ private:
         if (!schedule.complete || schedule.work > tuning.sparseness * allowed) return std::nullopt;
 
         const auto algebra = make_algebra_({std::move(weights)}, guard);
-        dp::Run run(schedule, {*problem, *algebra, guard, {}, variables + 1, 1}, dp::Joins::pairs,
-                    1);
+        dp::Run run(schedule, {*problem, *algebra, guard, {}}, dp::Joins::pairs, 1);
         solver_.work += tuning.table_setup_work * scopes_.size();
         if (back) run.record(guard.bytes_left() / 4, false);
         const bool done = run.advance(allowed, allowed);

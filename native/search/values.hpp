@@ -85,8 +85,8 @@ public:
     std::optional<Value> by_tables(Outright& outright, uint64_t limit) {
         if constexpr (takes_plain_tables) {
             Weights found;
-            const auto words = outright.tables.count(
-                limit, [&](dp::Tape& tape) { found = dp::gradient(tape, {}); });
+            const auto words =
+                outright.tables.count(limit, [&](dp::Tape& tape) { found = dp::gradient(tape); });
             if (!words) return std::nullopt;
             Value value(Integer::read(*words));
             int32_t number = 0;  // Exact sums carry no derivatives for the negative literals here.
@@ -173,7 +173,7 @@ public:
             auto walk = [&](dp::Tape& tape) {
                 Words bits(4);
                 std::ranges::generate(bits, std::ref(sampler.random()));
-                const auto values = dp::walk(tape, std::array<int64_t, 1>{}, {}, bits);
+                const auto values = dp::walk(tape, 1, {}, bits);
                 const char* next = values.data();
                 outright.residual.each_variable([&](Variable v) { set(v, *next++); });
             };

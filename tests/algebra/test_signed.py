@@ -16,7 +16,7 @@ from fptkc.arithmetic.balls import Balls
 from fptkc.budget import Budget
 from fptkc.engines.question import Method, Question
 from fptkc.engines.tables.candidates import candidates
-from fptkc.engines.tables.plans import Task, plans_along
+from fptkc.engines.tables.plans import Task, plan_along
 from fptkc.engines.tables.runs import TableRun
 from fptkc.solve.answers import count_slice
 
@@ -51,7 +51,7 @@ def test_the_truth_is_within_twice_the_radius(size):
         truth = sum(math.prod(weights[x] for x in literals if value(x, m)) for m in models)
         task = Task.of(formula, algebra := Signed(weights), budget)
         forest = next(candidates(task, Method(), budget)).draw()
-        run = TableRun(plans_along(task, "", forest, Method(), budget)[0], Method(), budget)
+        run = TableRun(plan_along(task, "", forest, Method(), budget), Method(), budget)
         kernel = run._native_run(Balls(size, algebra.integers(budget), budget), 1)
         assert kernel.advance(math.inf, math.inf)
         words = kernel.result().get(0, bytes(32))

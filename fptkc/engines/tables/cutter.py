@@ -12,7 +12,7 @@ from fptkc.constraints.sums import TRUE
 from fptkc.engines.base import Count, Cutter, Slice
 from fptkc.engines.question import Forest, Question
 from fptkc.engines.slices.root import by_assuming
-from fptkc.engines.tables.plans import TablePlan, Task, plans_along
+from fptkc.engines.tables.plans import TablePlan, Task, plan_along
 from fptkc.record import Record
 from fptkc.simplify.units import propagate
 from fptkc.td.forests import forest_of_chains
@@ -67,10 +67,9 @@ class Recipe(Record):
         return self.replace(formula=formula, forest=(order, parent))
 
     def plan(self, budget: Budget) -> TablePlan:
-        """The cheaper of the plans along the forest."""
+        """The plan along the forest."""
         task = Task.of(self.formula, self.question.algebra, budget)
-        plans = plans_along(task, "slice", self.forest, self.question.method, budget)
-        return min(plans, key=lambda plan: (not plan.schedule.complete, plan.schedule.work))
+        return plan_along(task, "slice", self.forest, self.question.method, budget)
 
     def _kept(self, fixed: Sequence[int], budget: Budget) -> Sequence[int]:
         """The constraints that the literals leave open, in the order that `condition` gives."""

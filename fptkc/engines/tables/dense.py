@@ -27,7 +27,7 @@ class Counter(Record):
     ranges: Ranges | None
 
     def sums(self, words: bytes) -> Sums:
-        """The answer, from the last row's planes of digits (see native/dp/lanes.hpp)."""
+        """The answer, from the last row's planes of digits (see native/dp/polynomials.cpp)."""
         digits = array("Q", words)
         planes = [
             digits[start : start + self.length] for start in range(0, len(digits), self.length)
@@ -47,7 +47,7 @@ def dense_form(
     formula: Formula, algebra: Algebra[Any], budget: Budget
 ) -> tuple[Formula, Counter] | None:
     """The algebra's degrees, or else the formula's one dominant sum, as a counter; and the rest."""
-    if algebra.weights or not algebra.subtracts:
+    if algebra.weights or algebra.reads != "sums":
         return None
     if degrees := algebra.degrees:
         shifts = {x: degrees.get(x, 0) for literal in degrees for x in (literal, -literal)}

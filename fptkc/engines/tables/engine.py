@@ -18,7 +18,7 @@ from fptkc.engines.tables.candidates import (
     greedy_price,
 )
 from fptkc.engines.tables.dense import dense_form
-from fptkc.engines.tables.plans import TablePlan, Task, plans_along
+from fptkc.engines.tables.plans import TablePlan, Task, plan_along
 from fptkc.engines.tables.runs import TableRun
 from fptkc.errors import MemoryLimitError
 
@@ -38,7 +38,7 @@ class Tables(Engine):
 
     def __init__(self, question: Question, budget: Budget) -> None:
         super().__init__(question, budget)
-        self._seen: list[tuple[str, bool, float]] = []
+        self._seen: list[tuple[str, float]] = []
         self.sliceable: TablePlan | None = None  # the best plan without a dense counter
         self.runs: list[TableRun] = []  # those that go back
 
@@ -50,8 +50,8 @@ class Tables(Engine):
             algebra = Circuits(form.formula.variables, ())
         task = cache(partial(Task.of, form.formula, algebra, budget))
         if method.forest is not None:
-            plans = plans_along(task(), "given decomposition", method.forest, method, budget)
-            yield from self._runs(form, plans)
+            plan = plan_along(task(), "given decomposition", method.forest, method, budget)
+            yield from self._runs(form, plan)
             if not method.replans:
                 return
 
@@ -76,28 +76,27 @@ class Tables(Engine):
             """The plans along a candidate, and the proposal of the next."""
             if forest := candidate.draw():
                 name = f"{candidate.origin} {origin}".strip()
-                yield from self._runs(form, plans_along(task, name, forest, method, budget))
+                yield from self._runs(form, plan_along(task, name, forest, method, budget))
             after = next(stream)
             yield Proposal(after.price, partial(draw, after), after.family)
 
         return draw(next(stream))
 
-    def _runs(self, form: Form, plans: list[TablePlan]) -> Iterator[Attempt]:
-        for plan in plans:
-            task, schedule, best = plan.task, plan.schedule, self.sliceable
-            if not task.counter and (not best or schedule.work < best.schedule.work):
-                self.sliceable = plan
-            if schedule.joins and task.formula is form.formula and schedule.width < form.width:
-                form.order, form.width = plan.forest[0], schedule.width
-            if self._is_new(plan.origin, plan.transformed, schedule.work + 1):
-                yield _Run(plan, self)
+    def _runs(self, form: Form, plan: TablePlan) -> Iterator[Attempt]:
+        task, schedule, best = plan.task, plan.schedule, self.sliceable
+        if not task.counter and (not best or schedule.work < best.schedule.work):
+            self.sliceable = plan
+        if schedule.joins and task.formula is form.formula and schedule.width < form.width:
+            form.order, form.width = plan.forest[0], schedule.width
+        if self._is_new(plan.origin, schedule.work + 1):
+            yield _Run(plan, self)
 
-    def _is_new(self, origin: str, transformed: bool, work: float) -> bool:
+    def _is_new(self, origin: str, work: float) -> bool:
         """Whether a plan promises anything that an earlier one does not."""
-        for *way, earlier in self._seen:
-            if work == earlier or (way == [origin, transformed] and 0.85 < work / earlier < 1.5):
+        for way, earlier in self._seen:
+            if work == earlier or (way == origin and 0.85 < work / earlier < 1.5):
                 return False
-        self._seen.append((origin, transformed, work))
+        self._seen.append((origin, work))
         return True
 
 
@@ -146,7 +145,7 @@ class _Run(TableRun):
             found = next(x for x in stream if x.origin == FLOW_CUTTER and x.price > worth / 3)
             with suppress(MemoryLimitError):  # The plan in hand stands.
                 if found.price <= 2 * worth and (forest := found.draw()):
-                    other = _Run(plans_along(task, "", forest, method, budget)[0], self._engine)
+                    other = _Run(plan_along(task, "", forest, method, budget), self._engine)
                     if other.advance(0.9 * self.work, budget.jobs) is Status.DONE:
                         best = min(best, other, key=lambda run: run.work)
         self.width = best.width

@@ -8,7 +8,7 @@ from fptkc.algebra.base import Algebra
 from fptkc.budget import Budget
 from fptkc.constraints import Formula, Linear
 from fptkc.constraints.packing import pack
-from fptkc.engines.question import Forest, Method
+from fptkc.engines.question import Forest, Join, Method
 from fptkc.engines.tables.dense import Counter
 from fptkc.engines.tables.graphs import native_graphs
 from fptkc.engines.tables.opaque import stays_native
@@ -44,39 +44,29 @@ class Task(Record):
 
 
 class TablePlan(Record):
-    """One way to run a task. If `transformed`, what it joins stays in the transform domain."""
+    """One way to run a task."""
 
     task: Task
     origin: str
     forest: Forest
     schedule: native.Schedule
-    transformed: bool = False
+    join: Join
 
 
-def plans_along(
+def plan_along(
     task: Task, origin: str, forest: Forest, method: Method, budget: Budget
-) -> list[TablePlan]:
-    """The plans that follow a forest and join as asked; `origin` says how the forest was found."""
+) -> TablePlan:
+    """The plan that follows a forest and joins as asked; `origin` says how the forest was found."""
     # The formula's last constraints may be missing from the forest. They become roots.
     added = range(len(forest[0]), task.formula.variables + len(task.formula))
     forest = forest[0] + array("i", added), forest[1] + array("i", [-1]) * len(added)
-    join = method.join if task.algebra.subtracts else "naive"
+    # Gates and the way back both need the single pairs of rows.
+    join: Join = method.join if task.algebra.reads == "sums" else "naive"
     exact = join == "transform" or not task.algebra.rounds
     transforms = join != "naive" and exact and not task.counter
     lanes = task.counter.length if task.counter else 0
     by_digits = origin.startswith(DIGIT_SWEEP)
-    direct = native.Schedule(
-        task.problem, *forest, array("i"), transforms, lanes, by_digits, budget, task.graphs
+    schedule = native.Schedule(
+        task.problem, *forest, transforms, lanes, by_digits, budget, task.graphs
     )
-    plans = [TablePlan(task, origin, forest, direct)]
-    # A forced transform is that of Theorems 8 and 9, there and back at each join.
-    worthwhile = join == "auto" and direct.work > method.tuning.worth_transforming
-    worthwhile &= method.tuning.uses("transform_domain")
-    walks = task.algebra.reads == "models"  # Rows with signs and phases are no probabilities.
-    if worthwhile and not lanes and not walks and direct.complete and direct.combined:
-        kept = native.Schedule(
-            task.problem, *forest, direct.combined, True, 0, False, budget, task.graphs
-        )
-        if kept.period > 1:
-            plans.append(TablePlan(task, origin, forest, kept, True))
-    return plans
+    return TablePlan(task, origin, forest, schedule, join)

@@ -43,7 +43,7 @@ class TableRun(Attempt):
         self._value: Any = None
         self._earlier = 0.0  # the work at lower precisions
         schedule = plan.schedule
-        self.reason = plan.origin + ", in the transform domain" * plan.transformed
+        self.reason = plan.origin
         self.family, self.width = "tree" if schedule.joins else "sweep", schedule.width
         self.estimate = schedule.work if schedule.complete else math.inf
         self.bytes_estimate = schedule.bytes
@@ -122,12 +122,9 @@ class TableRun(Attempt):
         return self.plan.task.algebra.read(cast(Route, route))
 
     def _start(self, cores: int) -> native.Run:
-        plan, algebra, counter = self.plan, self.plan.task.algebra, self.plan.task.counter
-        subtracts = algebra.subtracts and (plan.transformed or self._method.join == "transform")
-        if subtracts:
-            integers = algebra.integers(self._budget)
-            integers.multiple = math.prod(plan.schedule.moduli)
-            self._semiring = integers
+        algebra, counter = self.plan.task.algebra, self.plan.task.counter
+        if self.plan.join == "transform":
+            self._semiring = algebra.integers(self._budget)
         else:  # A column or the counter keeps the degrees apart.
             self._semiring = (algebra.scalars if algebra.degrees else algebra.first_precision)(
                 self._budget
@@ -137,17 +134,12 @@ class TableRun(Attempt):
         return self._native_run(self._semiring, cores)
 
     def _native_run(self, semiring: Semiring, cores: int) -> native.Run:
-        task, unit = self.plan.task, len(native.vector_units()) - 1
-        # A row that sums to zero can have a derivative, and a join by transforms would drop it.
-        keeps_zeros = task.algebra.reads == "gradient" and (
-            self.plan.transformed or any(w.numerator <= 0 for w in task.algebra.weights.values())
-        )
-        joins = _JOINS[self._method.join if task.algebra.subtracts and not keeps_zeros else "naive"]
-        ask = Transitions(task.formula.others)
-        bits = task.formula.variables + math.prod(self.plan.schedule.moduli).bit_length()
-        run = native.Run(self.plan.schedule, semiring, bits, joins, cores, unit, ask, self._budget)
+        plan, algebra = self.plan, self.plan.task.algebra
+        ask = Transitions(plan.task.formula.others)
+        run = native.Run(plan.schedule, semiring, _JOINS[plan.join], cores, ask, self._budget)
         if self._goes_back:
-            run.record(self._method.tuning.checkpoint_bytes, keeps_zeros)
+            # A row whose value is zero can have a derivative, or hold the best model.
+            run.record(self._method.tuning.checkpoint_bytes, algebra.reads != "models")
         return run
 
     def _work_on(self, run: native.Run, work: float) -> bool:

@@ -1,17 +1,15 @@
 import math
 import random
 
-import numpy
 import pytest
 
 from fptkc import constraints as c
-from fptkc._native import dp as native
 from fptkc.budget import Budget
 from fptkc.engines.base import Status
 from fptkc.engines.question import Method
 from fptkc.engines.tables.candidates import candidates
 from fptkc.engines.tables.dense import dense_form
-from fptkc.engines.tables.plans import Task, plans_along
+from fptkc.engines.tables.plans import Task, plan_along
 from fptkc.engines.tables.runs import TableRun
 
 from algebras import algebra_of, listed
@@ -24,7 +22,7 @@ def dense_counts(formula, algebra):
     rest, counter = dense_form(formula, algebra, budget)
     task = Task.of(rest, algebra, budget, counter)
     for candidate, _ in zip(candidates(task, Method(), budget), range(4), strict=False):
-        (plan,) = plans_along(task, "", candidate.draw(), Method(), budget)
+        plan = plan_along(task, "", candidate.draw(), Method(), budget)
         run = TableRun(plan, Method(), budget)
         assert run.advance(math.inf, 1) is Status.DONE
         yield listed(run.sums())
@@ -54,23 +52,3 @@ def test_coefficients_of_many_digits_survive_sums_and_products():
     formula = c.Formula.of(301, [*clauses, c.clause([301]), c.clause([1, 151, 301])])
     for counts in dense_counts(formula, algebra_of(tally=frozenset(range(1, 301)))):
         assert counts == listed(dict(enumerate(expected)))
-
-
-@pytest.mark.parametrize("unit", range(len(native.vector_units())), ids=native.vector_units())
-@pytest.mark.parametrize(("planes", "source_planes"), [(1, 1), (2, 1), (3, 3), (4, 2), (2, 3)])
-def test_every_vector_unit_adds_like_python(unit, planes, source_planes):
-    rng = random.Random(unit)
-
-    def table(numbers, planes):
-        digits = [[[n >> 63 * p & 2**63 - 1 for n in numbers] for p in range(planes)]]
-        return numpy.array(digits, dtype=numpy.uint64)
-
-    for lanes in (1, 3, 8, 37):
-        a = [
-            rng.choice((rng.getrandbits(63 * planes), -1)) % 2 ** (63 * planes - 1)
-            for _ in range(lanes)
-        ]
-        b = [rng.getrandbits(min(63 * planes - 1, 63 * source_planes)) for _ in range(lanes)]
-        target = table(a, planes)
-        native.add_lanes(unit, target, table(b, source_planes))
-        assert (target == table([x + y for x, y in zip(a, b, strict=True)], planes)).all()

@@ -19,8 +19,7 @@ from fptkc.budget import Budget
 from fptkc.engines.base import Status
 from fptkc.engines.question import Method, Question
 from fptkc.engines.tables.candidates import candidates, sweep
-from fptkc.engines.tables.dense import dense_form
-from fptkc.engines.tables.plans import Task, plans_along
+from fptkc.engines.tables.plans import Task, plan_along
 from fptkc.engines.tables.runs import TableRun
 from fptkc.solve.answers import answer
 from fptkc.td.graphs import incidence_graph
@@ -29,7 +28,7 @@ from fptkc.tuning import TUNING
 
 import truth
 
-FEW_CHECKPOINTS = TUNING.replace(checkpoint_bytes=0, worth_transforming=0)
+FEW_CHECKPOINTS = TUNING.replace(checkpoint_bytes=0)
 
 
 def finished(plan, method, budget, allowance=math.inf):
@@ -40,25 +39,18 @@ def finished(plan, method, budget, allowance=math.inf):
 
 
 def runs(formula, algebra, rng):
-    """With and without a dense counter, along good and bad forests, with each kind of join."""
-    budget = Budget(60, "1G", 1)
-    tasks = [Task.of(formula, algebra, budget)]
-    if dense := dense_form(formula, algebra, budget):
-        tasks.append(Task.of(dense[0], algebra, budget, dense[1]))
-    for task in tasks:
-        forests = [each.draw() for each in islice(candidates(task, Method(), budget), 2)]
-        graph = incidence_graph(task.formula)
-        order = array("i", rng.sample(range(len(graph)), len(graph)))
-        forests.append((order, elimination_tree(graph, order)))
-        parent = array("i", [-1]) * len(graph)
-        for index, vertex in enumerate(order[:-1]):
-            parent[vertex] = rng.choice(order[index + 1 :])
-        for forest in (*forests, (order, parent)):
-            method = Method(tuning=FEW_CHECKPOINTS)
-            for plan in plans_along(task, "", forest, method, budget):
-                yield finished(plan, method, budget)
-                if plan.schedule.combined and not task.counter:
-                    yield finished(plan, method.replace(join="transform"), budget)
+    """Along good and bad forests."""
+    budget, method = Budget(60, "1G", 1), Method(tuning=FEW_CHECKPOINTS)
+    task = Task.of(formula, algebra, budget)
+    forests = [each.draw() for each in islice(candidates(task, Method(), budget), 2)]
+    graph = incidence_graph(formula)
+    order = array("i", rng.sample(range(len(graph)), len(graph)))
+    forests.append((order, elimination_tree(graph, order)))
+    parent = array("i", [-1]) * len(graph)
+    for index, vertex in enumerate(order[:-1]):
+        parent[vertex] = rng.choice(order[index + 1 :])
+    for forest in (*forests, (order, parent)):
+        yield finished(plan_along(task, "", forest, method, budget), method, budget)
 
 
 def cases(seed, count=10):
@@ -158,7 +150,7 @@ def grid(width, length):
 def swept(formula, algebra, jobs=1, memory="1G", tuning=TUNING, allowance=3e6):
     budget, method = Budget(60, memory, jobs), Method(tuning=tuning)
     forest = sweep(range(formula.variables), formula.variables + len(formula))
-    plan = plans_along(Task.of(formula, algebra, budget), "", forest, method, budget)[0]
+    plan = plan_along(Task.of(formula, algebra, budget), "", forest, method, budget)
     return finished(plan, method, budget, allowance)
 
 
@@ -212,7 +204,7 @@ def test_the_cheapest_of_tables_in_parts_is_the_first_of_the_distribution():
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_long_sums_go_back_through_transforms_and_dense_counters(seed):
+def test_long_sums_go_back_through_joins(seed):
     rng, every = random.Random(seed), range(1, 81)
     sums = [
         c.linear([(rng.randint(1, 2), v) for v in every], [(30, 65)]),
@@ -222,8 +214,7 @@ def test_long_sums_go_back_through_transforms_and_dense_counters(seed):
     expected = {x: count(formula, x) for x in (1, -2, 70, -79)}
     gradients, sets = Gradients(Exact(), every), ModelSets(80, every)
     made = list(runs(formula, gradients, rng))
-    assert any(run.native.transformed_joins for run in made)
-    assert any(run.plan.task.counter for run in made)
+    assert any(run.plan.schedule.joins for run in made)
     assert all(expected.items() <= run.value(gradients).by_literal.items() for run in made)
     for run in runs(formula, sets, rng):
         for model in run.value(sets).draw(3, rng):

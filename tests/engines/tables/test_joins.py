@@ -32,7 +32,7 @@ def test_a_forced_transform_is_theorem_8s_join_and_is_chosen_for_full_tables():
     naive, forced, auto = (joined(56, counters, join) for join in ("naive", "transform", "auto"))
     for run in naive, forced, auto:
         assert run.sums() == {0: sum(math.comb(14, k) for k in range(7, 15)) ** 4}
-        assert not run.plan.transformed and run.native.transformed_joins == (run is not naive)
+        assert run.native.transformed_joins == (run is not naive)
     assert 10 * max(forced.work, auto.work) < naive.work
 
 
@@ -40,14 +40,14 @@ def test_small_tables_are_paired():
     counters = [c.linear(terms, [(2, 4)]) for terms in strided(8, 2)]
     run = joined(8, counters, "auto")
     assert run.sums() == {0: 11**2}
-    assert not run.plan.transformed and not run.native.transformed_joins
+    assert not run.native.transformed_joins
 
 
 def test_sparse_tables_of_wide_sums_are_paired():
     rng = random.Random(0)
     terms = [(rng.randint(10_000, 20_000), v) for v in range(1, 17)]
     run = joined(16, [c.linear(terms, [(110_000, 130_000)])], "auto")
-    assert not run.plan.transformed and not run.native.transformed_joins
+    assert not run.native.transformed_joins
 
 
 @pytest.mark.parametrize("kind", ["clause", "modulo"])
@@ -57,7 +57,7 @@ def test_many_clauses_or_moduli_are_transformed(kind):
     else:
         n, constraints = 48, [c.modulo(terms, 4, [(1, 1)]) for terms in strided(48, 6)]
     naive, auto = joined(n, constraints, "naive"), joined(n, constraints, "auto")
-    assert auto.plan.transformed or auto.native.transformed_joins
+    assert auto.native.transformed_joins
     assert auto.sums() == naive.sums() and 10 * auto.work < naive.work
 
 

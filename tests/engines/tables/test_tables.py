@@ -11,24 +11,20 @@ from fptkc.budget import Budget
 from fptkc.engines.base import Status
 from fptkc.engines.question import Method
 from fptkc.engines.tables.candidates import candidates, sweep
-from fptkc.engines.tables.plans import Task, plans_along
+from fptkc.engines.tables.plans import Task, plan_along
 from fptkc.engines.tables.runs import TableRun
 from fptkc.td.graphs import incidence_graph
 from fptkc.td.orders import elimination_tree
-from fptkc.tuning import TUNING
 
 from algebras import algebra_of, listed, summed
 from truth import random_formula, weight
 
-JOINS = ("auto", "naive", "transform", "kept")
+JOINS = ("auto", "naive", "transform")
 
 
 def run(task, forest, join, jobs=1, allowance=math.inf):
-    """The join "kept" stands for the plan that stays in the transform domain, if there is one."""
-    tuning = TUNING.replace(worth_transforming=0 if join == "kept" else math.inf)
-    join = "auto" if join == "kept" else join
-    budget, method = Budget(60, "1G", jobs), Method(join=join, tuning=tuning)
-    made = TableRun(plans_along(task, "", forest, method, budget)[-1], method, budget)
+    budget, method = Budget(60, "1G", jobs), Method(join=join)
+    made = TableRun(plan_along(task, "", forest, method, budget), method, budget)
     while made.advance(allowance, jobs) is Status.RUNNING:
         allowance *= 2
     return made
@@ -114,12 +110,11 @@ def test_a_join_of_long_counters_gives_the_binomial(join):
     assert done.native.transformed_joins == (join != "naive")
 
 
-@pytest.mark.parametrize("join", ["transform", "kept"])
 @pytest.mark.parametrize("modulus", [2, 3, 7, 12, 17, 64, 101])
-def test_transformed_residues_give_the_closed_form(modulus, join):
+def test_transformed_residues_give_the_closed_form(modulus):
     terms = [(1, v) for v in range(1, 301)]
     formula = c.Formula.of(300, [c.modulo(terms, modulus, [(1, 1)]), c.clause(range(1, 301))])
-    done = run(Task.of(formula, algebra_of(), Budget()), halves(formula), join)
+    done = run(Task.of(formula, algebra_of(), Budget()), halves(formula), "transform")
     assert listed(done.sums()) == [sum(math.comb(300, k) for k in range(1, 301, modulus))]
 
 
