@@ -33,6 +33,7 @@ class Run:
 
     progress: float
     work: float
+    most_rows: int
     peak_bytes: int
     def __init__(
         self,
