@@ -45,15 +45,11 @@ REWRITES = {
 
 RULES = {
     "dense_tables": "Bayesian networks and spin models, with factors or with weighted integers",
-    "listing_first": "ciphers, and parity learning in clauses",
     "second_graph": "competition instances, weighted or not",
     "random_min_fill": "flows, and fault trees",
     "russian_dolls": "nearly largest sets without a pattern, and smallest dominating sets",
     "margin": "rosters, and LDPC codes",
-    "drift": "no benchmark, but it bounds the loss to a forecast that keeps growing",
     "stalling": "permanents, and magic squares",
-    "similar_plans": "rosters, and all-interval series",
-    "leading_form": "tables with given margins, and binary constraint networks",
     "paced_search": "two cores, where the tables or the domains win a competition instance",
     "search_first": "two cores, where the search wins a competition instance",
     "better_guide": "weighted random clauses",

@@ -55,8 +55,6 @@ class Tuning(Record):
     trial_share: float = 0.5
     # Each attempt that has run holds its memory, so only this many are kept.
     most_on_trial: int = 8
-    # A plan for the leader's form is likelier to be better, so others count as this much dearer.
-    other_form_surcharge: float = 3
 
     # --- Forecasts
 
@@ -70,12 +68,8 @@ class Tuning(Record):
     least_left: float = 1 / 6
     # It also needs this many times what it has spent since its progress last moved.
     stall_factor: float = 10
-    # A total that has grown by more than this factor is taken to grow as much again.
-    drift_tolerance: float = 3
-    # An estimate is rougher than a forecast, so only growth beyond this factor counts as drift.
-    estimate_error: float = 10
-    # Plans of one family and form whose estimates are within this factor tend to fare alike.
-    similar_ratio: float = 1.3
+    # A leader whose forecast grows by more than this factor pauses, so that planning can go on.
+    growth_tolerance: float = 3
 
     # --- Forms
 
@@ -87,8 +81,6 @@ class Tuning(Record):
     large_literals: int = 3000
     # It gets this much work, since what its solver has learned is lost between calls.
     first_simplifying_if_large: float = 3.5e8
-    # Up to this size, a look for a shorter way first costs at most a twentieth of that.
-    shortcut_literals: int = 50_000
     # Each further simplification is this many times as long as the last.
     simplifying_growth: float = 3
     # A form that has shrunk by less than this part is not worth new plans.

@@ -44,11 +44,6 @@ def test_a_long_at_most_one_has_a_plain_robdd():
     assert diagram.count() == 5_001
 
 
-def test_a_long_at_most_one_has_a_small_tree_with_long_affine_clauses():
-    tree = compile_eadt(system(2_048, [f"{everything(2_048)} <= 1"]), clause_size=1_024)
-    assert tree.count() == 2_049 and tree.size < 4 * 2_048 * 11
-
-
 @pytest.mark.parametrize(("compiler", "n"), [(compile_obdd_and, 10_000), (compile_eadt, 500)])
 def test_a_long_chain_compiles(compiler, n):
     source, count = chain(n)

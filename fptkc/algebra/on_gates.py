@@ -40,8 +40,6 @@ class OnGates(Record):
 
     def sums(self) -> Sums:
         gates, algebra, assumed, budget = self.gates, self.algebra, self.assumed, self.budget
-        if not algebra.weights and max(algebra.degrees.values(), default=0) == 1:
-            return dict(enumerate(queries.count_by_size(gates, algebra.degrees, assumed, budget)))
         if not algebra.needs_gates():
             semiring = algebra.semiring(budget).assuming(assumed)
             return semiring.sums(native.evaluate(gates, semiring, budget))

@@ -28,23 +28,6 @@ def count(
     return from_words(native.evaluate(gates, semiring, budget))
 
 
-def count_by_size(
-    gates: Gates, counted: Collection[int], assumed: Collection[int], budget: Budget
-) -> list[int]:
-    """Entry k is the number of models in which k of the counted literals are true.
-
-    These are the digits of one weighted count, in a base that exceeds them all. That takes a
-    fifth of the instructions of a pass in polynomials.
-    """
-    width = 8 * (count(gates, assumed, budget).bit_length() // 64 + 1)
-    budget.afford(3 * width * len(counted))
-    weights: dict[int, int] = {}
-    for literal in counted:
-        weights[literal] = weights.get(literal, 1) << 8 * width
-    digits = count(gates, assumed, budget, weights).to_bytes(width * (len(counted) + 1), "little")
-    return [int.from_bytes(digits[i : i + width], "little") for i in range(0, len(digits), width)]
-
-
 def evaluate(
     gates: Gates,
     leaf: Callable[[int], Value],

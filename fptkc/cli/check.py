@@ -2,7 +2,6 @@
 
 import math
 from argparse import ArgumentParser, Namespace
-from array import array
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -16,7 +15,6 @@ from fptkc.circuit import (
     check_vtree,
     find_vtree,
 )
-from fptkc.circuit.unused import Used
 from fptkc.cli import options
 from fptkc.cli.inputs import Input
 from fptkc.errors import TimeLimitError
@@ -27,6 +25,7 @@ from fptkc.languages import separability
 
 EXAMPLE = "fptkc check roster.nnf --vtree roster.vtree"
 
+_BYTES_PER_VARIABLE = 300  # for its leaf of the vtree, even if no gate mentions it
 _SECONDS_PER_TEST = 10
 _WORDS = {False: "no", None: "undecided"}
 
@@ -46,19 +45,13 @@ def run(arguments: Namespace, budget: Budget) -> None:
         choices_for("nnf", text, options.choices(arguments))
         listing = nnf.read(text, budget, variables=arguments.vars)
         options.note(arguments, text.notes + listing.notes)
-        variables = listing.gates.variables
-        given = None if given is None else given.restrict(range(1, variables + 1))
-        used = Used.among(variables, budget, listing.gates.labels, given.labels if given else ())
-        gates, lines = used.gates(listing.gates, budget), listing.lines
-        given = given and replace(given, labels=array("i", map(used.new, given.labels)))
+        gates, lines = listing.gates, listing.lines
+        budget.afford(_BYTES_PER_VARIABLE * gates.variables)
+        given = None if given is None else given.restrict(range(1, gates.variables + 1))
     else:
         # The text is already read, and standard input cannot be read twice.
         found = Input(arguments, budget, text)
-        if given is None:
-            circuit, used = found.used_circuit()
-        else:
-            circuit = found.circuit()
-            used = Used.all(circuit.gates.variables)
+        circuit = found.whole_circuit() if given is None else found.circuit()
         gates, lines = circuit._smoothed(budget), None
     structure = find_vtree(gates, budget) if given is None else check_vtree(gates, given, budget)
     faults = {
@@ -93,7 +86,7 @@ def run(arguments: Namespace, budget: Budget) -> None:
     for name, fault in faults.items():
         if fault:
             place = f"line {lines[fault.gate]}" if lines else f"gate {fault.gate}"
-            witnesses[name] = f"{place}: {used.restored(fault.cause)}"
+            witnesses[name] = f"{place}: {fault.cause}"
     if arguments.json:
         import json
 

@@ -24,7 +24,8 @@ def run(arguments: Namespace, budget: Budget) -> None:
     budget.report("writing")
     budget.afford(_BYTES_PER_NAME * len(theory.names))
     if kind == "dimacs" and theory.formula.others:
-        from fptkc.encode.encoding import clauses_for
+        from fptkc.encode.encoding import encode
 
-        theory = theory.replace(formula=clauses_for(theory.formula, budget, keep_clauses=True))
+        encoding = encode(theory.formula, keep_clauses=True, budget=budget)
+        theory = theory.replace(formula=encoding.formula)
     write_theory(theory, arguments.output, budget)

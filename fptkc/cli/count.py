@@ -4,11 +4,9 @@ from argparse import ArgumentParser, Namespace
 from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING
 
-from fptkc.algebra.numbers import Exact
 from fptkc.budget import Budget
 from fptkc.cli import inputs, options, results
 from fptkc.constraints.theory import Theory
-from fptkc.engines.question import Question
 from fptkc.errors import InputError, LimitError
 from fptkc.solve import asking
 from fptkc.solve.answers import Answer
@@ -87,24 +85,6 @@ def _bounded(given: inputs.Input, weights: "Weights | None") -> AbstractContextM
     return asking.bounded(theory, weights)
 
 
-def _weighed(
-    question: Question, given: inputs.Input, weights: "Weights", mentioned: int | None = None
-) -> Question:
-    arguments, theory, show = given.arguments, given.declared, question.show
-    # Only the Boolean variables have a size.
-    booleans = theory.coding.booleans.visible if theory.coding else theory.visible
-    shown = range(1, booleans + 1) if show is None else [v for v in show if v <= booleans]
-    return asking.weighed(
-        question,
-        weights,
-        given.budget,
-        exact=arguments.exact or not weights,
-        sizes=shown if arguments.by_size else None,
-        mentioned=mentioned,
-        up_to=arguments.up_to,
-    )
-
-
 def _count(given: inputs.Input, weights: "Weights", weighted: bool) -> Answer:
     found, arguments, budget = given.source, given.arguments, given.budget
     if isinstance(found, Theory):
@@ -116,15 +96,21 @@ def _count(given: inputs.Input, weights: "Weights", weighted: bool) -> Answer:
         if weighted:
             found, question = asking.without_tables(found, question, budget, keeps_zeros=False)
             weights = found.weights
-        question = _weighed(question, given, weights, len(found.formula.scopes))
+        question = asking.weighed(
+            question,
+            weights,
+            budget,
+            exact=arguments.exact or not weights,
+            sizes=given.new_resolver().booleans if arguments.by_size else None,
+            mentioned=len(found.formula.scopes),
+            up_to=arguments.up_to,
+        )
         if arguments.scheduler is None:
             return asking.count(found, question, budget)
         from fptkc.engines.slices.cluster import connect
 
         with connect(arguments.scheduler, budget, question.method.tuning) as executor:
             return asking.count(found, question.by(executor=executor), budget)
-    from fptkc.algebra.on_gates import evaluate
-
     if (
         arguments.engine not in ("auto", "compile")
         or arguments.join != "auto"
@@ -136,17 +122,11 @@ def _count(given: inputs.Input, weights: "Weights", weighted: bool) -> Answer:
             f"{arguments.file} is compiled already; "
             "leave out --engine, --join, --scheduler, --without and --tune"
         )
-    if not hasattr(found, "_as_circuit"):
-        if arguments.by_size:
-            raise InputError("an affine tree cannot be counted by size; give --by-size the system")
-        budget.report("counting")
-        subject = found._subject(given.new_resolver(), {})
-        return Answer(subject.total(weights, arguments.exact), "eadt", None)
-    circuit, assumed = given.circuit(), given.assumed
-    engine, multiplier = "circuit" if circuit is found else "obdd-and", circuit._multiplier
-    if not arguments.by_size:
-        circuit, used = circuit._without_unused([*assumed, *weights], budget)
-        assumed, multiplier = list(map(used.new, assumed)), multiplier << used.dropped
-        weights = {used.new(literal): weight for literal, weight in weights.items()}
-    algebra = _weighed(Question(Exact(factors=[multiplier])), given, weights).algebra
-    return Answer(evaluate(circuit._smoothed(budget), algebra, assumed, budget), engine, None)
+    if arguments.by_size and found._engine == "eadt":
+        raise InputError("an affine tree cannot be counted by size; give --by-size the system")
+    budget.report("counting")
+    subject = found._subject(resolver := given.new_resolver(), {})
+    if arguments.by_size:
+        sums = subject.sizes(resolver.booleans, weights, arguments.up_to)
+        return Answer(sums, found._engine, None)
+    return Answer(subject.total(weights, arguments.exact), found._engine, None)

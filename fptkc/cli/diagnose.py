@@ -29,11 +29,11 @@ def run(arguments: Namespace, budget: Budget) -> None:
     naming, assumed = given.naming, given.assumed
     with options.naming_errors("--healthy"):
         healthy = naming.literals(" ".join(arguments.healthy))
-    circuit, used = given.used_circuit(healthy)
-    found = diagnose(circuit, map(used.new, healthy), assume=map(used.new, assumed), budget=budget)
-    diagnoses = (map(used.old, faults) for faults in (found._overturned(budget) if found else ()))
+    circuit = given.whole_circuit()
+    found = diagnose(circuit, healthy, assume=assumed, budget=budget)
+    diagnoses = found._overturned(budget) if found else ()
     values = enumerate(map(found.entailed.get, circuit.variables) if found else (), 1)
-    predicted = [used.old(v if value else -v) for v, value in values if value is not None]
+    predicted = [v if value else -v for v, value in values if value is not None]
     predicted = [literal for literal in predicted if abs(literal) <= naming.count]
 
     def named(literals: Iterable[int]) -> dict[Name, bool]:

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from fptkc.budget import Budget
 from fptkc.cli import inputs, options
-from fptkc.encode.encoding import clauses_for, encode, merged_decomposition
+from fptkc.encode.encoding import encode, merged_decomposition
 from fptkc.files.writing import write_together
 from fptkc.formats import pace
 from fptkc.formats.dimacs import writer
@@ -28,9 +28,7 @@ def run(arguments: Namespace, budget: Budget) -> None:
     found = inputs.Input(arguments, budget)
     theory = lowered(found.constraints(clauses=True), budget)
     given, merged = found.decomposition(theory), None
-    if theory.formula.others and given is None and td_out is None:
-        theory = theory.replace(formula=clauses_for(theory.formula, budget))
-    elif theory.formula.others or td_out is not None:
+    if theory.formula.others or td_out is not None:
         encoding = encode(theory.formula, given, budget=budget)
         theory = theory.replace(formula=encoding.formula)
         if td_out is not None:

@@ -1,7 +1,6 @@
 """From a command's FILE and shared options to a theory or a compiled form, and a question."""
 
 from argparse import Action, ArgumentParser, Namespace
-from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -17,7 +16,6 @@ from fptkc.solve.asking import ENGINES, question_for
 from fptkc.tuning import TUNING
 
 if TYPE_CHECKING:
-    from fptkc.circuit.unused import Used
     from fptkc.compiled import Circuit
     from fptkc.modelling.naming import Naming
     from fptkc.questions.resolver import Resolver
@@ -139,21 +137,11 @@ class Input:
         circuit: Circuit = as_circuit(self.budget)
         return circuit
 
-    def used_circuit(self, literals: Sequence[int] = ()) -> "tuple[Circuit, Used]":
-        """`circuit`, less the variables that neither it nor these or the assumed literals use."""
-        from fptkc.circuit.unused import Used
-
-        source, budget, literals = self.source, self.budget, [*literals, *self.assumed]
-        if not isinstance(source, Theory):
-            return self.circuit()._without_unused(literals, budget)
-        if (question := self.question(source)).show is not None:
+    def whole_circuit(self) -> "Circuit":
+        """`circuit`, for a command that needs every variable under its own number."""
+        if isinstance(self.source, Theory) and self.question(self.source).show is not None:
             raise InputError("this command takes no projection; leave it out (--unprojected)")
-        if self.arguments.td:
-            return self.compiled(source, question)._without_unused(literals, budget)
-        used = Used.among(source.formula.variables, budget, source.formula.scopes, literals)
-        theory = Theory(used.formula(source.formula, budget), used.up_to(source.visible))
-        question = question.replace(assumptions=list(map(used.new, self.assumed)))
-        return self.compiled(theory, question), used
+        return self.circuit()
 
     def compiled(self, theory: Theory, question: Question, via: str = "direct") -> "Circuit":
         """A theory's circuit, with the notes about it passed on."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Self, TypeAlias, TypeGuard, TypeVar, Unpack
@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any, Self, TypeAlias, TypeGuard, TypeVar, Unpa
 from fptkc.budget import Budget
 from fptkc.circuit import determinism, properties, queries
 from fptkc.circuit.gates import Gates, forget
-from fptkc.circuit.unused import Used
 from fptkc.circuit.vtree import Vtree
 from fptkc.compiled.form import CompiledForm
 from fptkc.compiled.literal_counts import LiteralCounts
@@ -58,6 +57,7 @@ class Circuit(CompiledForm, Questions):
     `weights` is then keyed by signed number, and `system` is the tag of the variables' system.
     """
 
+    _engine = "circuit"
     _unchecked = False  # for the pickles that lack it
     _coding: Coding | None = None
     _captions: Mapping[str, str] = EMPTY
@@ -79,7 +79,6 @@ class Circuit(CompiledForm, Questions):
         self._vtree = None if vtree is None else vtree.spanning(gates.variables)
         self._unchecked = True
         self._smooth: Gates | None = None
-        self._models: int | None = None
 
     @classmethod
     def _of(
@@ -334,27 +333,8 @@ class Circuit(CompiledForm, Questions):
         budget.report("evaluating the circuit")
         return self._smooth
 
-    def _without_unused(self, literals: Collection[int], budget: Budget) -> tuple[Self, Used]:
-        """The bare gates over their own variables and those of the literals, if that is fewer."""
-        used = Used.among(self._gates.variables, budget, self._gates.labels, literals)
-        # A vtree has a leaf for each variable, and a check must name variables as the user does.
-        if not used.dropped or self._vtree is not None or self._unchecked:
-            return self, Used.all(used.variables)
-        rest = type(self)(used.gates(self._gates, budget))
-        rest._unchecked = False
-        return rest, used
-
     def _count(self, assumed: list[int], budget: Budget) -> int:
-        if self._smooth is None:
-            rest, used = self._without_unused(assumed, budget)
-            if used.dropped:
-                return rest._count(list(map(used.new, assumed)), budget) << used.dropped
-        gates = self._smoothed(budget)
-        if assumed:
-            return queries.count(gates, assumed, budget)
-        if self._models is None:
-            self._models = queries.count(gates, (), budget)
-        return self._models
+        return queries.count(self._smoothed(budget), assumed, budget)
 
     def _restricted(self, conditions: Formula, budget: Budget) -> Self:
         """The models that meet the conditions, over the conditions' helpers too."""
@@ -382,5 +362,5 @@ class Circuit(CompiledForm, Questions):
 
     def _with_smooth(self, gates: Gates) -> Self:
         twin = object.__new__(type(self))
-        twin.__dict__.update(self.__dict__, _gates=gates, _smooth=gates, _models=None)
+        twin.__dict__.update(self.__dict__, _gates=gates, _smooth=gates)
         return twin

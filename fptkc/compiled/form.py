@@ -27,6 +27,8 @@ class CompiledForm(Counts, Drawable):
     Assumed variables stay in the universe.
     """
 
+    _engine: str  # as `fptkc count --json` reports it
+
     @property
     @abstractmethod
     def _naming(self) -> Naming:

@@ -3,7 +3,6 @@
 from fptkc.budget import Budget
 from fptkc.circuit import properties
 from fptkc.circuit.determinism import UndecidedError, find_overlap
-from fptkc.circuit.unused import Used
 from fptkc.compiled.circuit import Circuit
 from fptkc.constraints import Formula
 from fptkc.constraints.theory import Theory
@@ -19,8 +18,7 @@ def read_circuit(text: Text, budget: Budget, *, variables: int | None = None) ->
         raise InputError(f"{text.name}.vars declares {beside.visible} variables; leave out --vars")
     listing = nnf.read(text, budget, variables=beside.visible if beside else variables)
     notes = text.notes + listing.notes + (beside.notes if beside else ())
-    used = Used.among(listing.gates.variables, budget, listing.gates.labels)
-    gates = used.gates(listing.gates, budget)
+    gates = listing.gates
     lacking, fault = "decomposable", properties.check_decomposable(gates, budget)
     try:
         if not fault:
@@ -28,8 +26,8 @@ def read_circuit(text: Text, budget: Budget, *, variables: int | None = None) ->
     except UndecidedError:
         notes += (f"{text.name}: determinism is assumed, not proved; `fptkc check` decides it",)
     if fault:
-        cause = f"the circuit is not {lacking}: {used.restored(fault.cause)}"
+        cause = f"the circuit is not {lacking}: {fault.cause}"
         raise text.error(listing.lines[fault.gate], f"{cause}; compile it to d-DNNF to count it")
     if not beside:
-        beside = Theory(Formula.of(listing.gates.variables, ()), listing.gates.variables)
-    return Circuit._of(listing.gates, beside.replace(notes=notes))
+        beside = Theory(Formula.of(gates.variables, ()), gates.variables)
+    return Circuit._of(gates, beside.replace(notes=notes))

@@ -10,7 +10,6 @@ from typing import Any
 
 from fptkc import limits
 from fptkc.budget import Budget
-from fptkc.circuit.unused import Used
 from fptkc.constraints import Constraint, Formula, clause
 from fptkc.constraints.formula import FormulaLike, as_formula, runs
 from fptkc.encode.from_monoid import constraint_sdnnf
@@ -140,17 +139,6 @@ def encode(
             clauses.extend((*literals, 0))
             steps.append(~own_step[originals + index])
     return Encoding(Formula(variables, clauses), originals, layout, steps)
-
-
-def clauses_for(formula: Formula, budget: Budget, *, keep_clauses: bool = False) -> Formula:
-    """The formula of `encode` alone, for which the unused variables cost nothing."""
-    used = Used.among(formula.variables, budget, formula.scopes)
-    made = encode(used.formula(formula, budget), keep_clauses=keep_clauses, budget=budget).formula
-    if not used.dropped:
-        return made
-    variables = made.variables + used.dropped
-    limits.require(variables, limits.VARIABLES, "variables in the encoding")
-    return Formula(variables, array("i", map(used.old, budget.watch(made.scopes))))
 
 
 def merged_decomposition(encoding: Encoding, budget: Budget) -> TreeDecomposition:

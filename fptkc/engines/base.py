@@ -48,10 +48,10 @@ class Form:
 
     @cached_property
     def structure(self) -> "Structure":
-        """Its sums, domains and so on, given the bits that the question has `declared`."""
+        """Its sums, its matrix and its recovered constraints."""
         from fptkc.structure import Structure
 
-        return Structure(self.formula, self.declared)
+        return Structure(self.formula)
 
     @property
     def size(self) -> int:
@@ -99,9 +99,6 @@ class Attempt(ABC):
 
     form = cast(Form, None)
     """What it works on. The portfolio sets that, unless the attempt has."""
-
-    family = ""
-    """Attempts of one family tend to be good or bad together."""
 
     estimate = math.inf
     bytes_estimate: float = 0
@@ -167,7 +164,6 @@ class Proposal(Record):
 
     price: float
     make: Callable[[], Iterable["Offer"]]
-    family: str = ""
     at_once: bool = False
 
 
@@ -210,9 +206,6 @@ class Engine(ABC):
 
     fallback: "type[Engine] | None" = None
     """The engine that is allowed along with it under a projection."""
-
-    precedes_simplifying = False
-    """Whether it sees a large CNF as given, since it may take less time than simplifying would."""
 
     def __init_subclass__(cls) -> None:
         cls.name = vars(cls).get("name", cls.__name__.lower())

@@ -33,7 +33,7 @@ class Recounting(Engine):
         elif "degrees" not in kind.takes:
             self.numbers = Exact()
         self.inner = kind(question.replace(algebra=self.numbers), budget)
-        self.name, self.precedes_simplifying = kind.name, kind.precedes_simplifying
+        self.name = kind.name
 
     def propose(self, form: Form) -> Iterator[Offer]:
         return self._priced(form, self.inner.offers(form))

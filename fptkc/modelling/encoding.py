@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING
 from fptkc import limits
 from fptkc.budget import Budget
 from fptkc.constraints import Formula
-from fptkc.constraints.ranges import shifted
 from fptkc.constraints.theory import Theory
 from fptkc.modelling import sequences, usage
 from fptkc.modelling.declared import Rules
@@ -29,7 +28,7 @@ from fptkc.modelling.expressions import (
     Remainder,
     Sum,
 )
-from fptkc.modelling.forms import FEW, Bit, Helpers, LinearForm, Selection, bit, combined, member
+from fptkc.modelling.forms import FEW, Bit, Helpers, LinearForm, bit, combined, member
 from fptkc.modelling.integers import Accepted, Distinct, Integer, Labelled, Listed, labels_of
 from fptkc.modelling.lowering import Lowering, linear_terms
 from fptkc.modelling.naming import Naming
@@ -197,18 +196,14 @@ class Encoder:
         # Nodes are known by their ids, so the caller must hold on to them.
         self._forms: dict[int, LinearForm] = {}
         self._conditions: dict[int, Expression] = {}
-        # These get a helper integer only if a comparison of their entries will not do.
-        self._selections: dict[int, Selection] = {}
 
     def require(self, condition: Expression) -> list[int]:
         """Add constraints that hold where the condition does; say which are no definitions."""
         added, draft = list[int](), self._helpers.draft
         for node, sign in self._budget.watch(_conjuncts(condition)):
             made = None
-            if isinstance(node, Comparison) and node.is_valued:
-                made = self._by_entry(node, sign)
-                if made is None and not node.data[1]:
-                    made = self._short(node, sign)
+            if isinstance(node, Comparison) and node.is_valued and not node.data[1]:
+                made = self._short(node, sign)
             elif isinstance(node, Listed | Accepted) and sign > 0:
                 made = self._accepted(node, is_required=True)
             if made is None:
@@ -248,8 +243,9 @@ class Encoder:
 
     def _lower(self, root: Expression) -> None:
         def is_open(node: Expression) -> bool:
-            known = self._forms, self._conditions, self._selections
-            return node.is_valued and not any(id(node) in each for each in known)
+            return (
+                node.is_valued and id(node) not in self._forms and id(node) not in self._conditions
+            )
 
         for node in bottom_up(root, is_open):
             if not is_open(node) or isinstance(node, Sum):
@@ -262,7 +258,8 @@ class Encoder:
             elif isinstance(node, Labelled):
                 self._forms[id(node)] = self._form(node.operands[0])
             elif isinstance(node, Element):
-                self._select(node)
+                forms, axes = list(map(self._form, node.operands)), len(node.data)
+                self._forms[id(node)] = self._helpers.element(node.data, forms[:axes], forms[axes:])
             else:
                 operands = list(map(self._form, node.operands))
                 if isinstance(node, Remainder):
@@ -276,41 +273,12 @@ class Encoder:
             return known
         self._budget.check()
         terms, offset = linear_terms(root)
-        for key in (id(node) for _, node in terms):
-            if key in self._selections:
-                self._forms[key] = self._selections.pop(key).value(self._helpers)
         forms = (
             self._forms.get(id(node))
             or bit(self._helpers.defined(self._conditions.get(id(node), node)))
             for _, node in terms
         )
         return combined(*zip((c for c, _ in terms), forms, strict=True), offset=offset)
-
-    def _select(self, node: Element) -> None:
-        forms, axes = list(map(self._form, node.operands)), len(node.data)
-        selection = Selection(node.data, forms[:axes], forms[axes:])
-        if table := selection.table(self._helpers):
-            self._forms[id(node)] = table
-        else:
-            self._selections[id(node)] = selection
-
-    def _by_entry(self, node: Expression, sign: int) -> Expression | None:
-        """A comparison of an element with at most one other term, as one for each entry."""
-        terms, offset = linear_terms(node.operands[0])
-        terms.sort(key=lambda term: not isinstance(term[1], Element))
-        if not 0 < len(terms) <= 2 or not isinstance(terms[0][1], Element):
-            return None
-        (factor, element), *others = terms
-        rest = combined(*((c, self.form(other)) for c, other in others), offset=offset)
-        self._lower(element)
-        if not (selection := self._selections.get(id(element))):
-            return None
-
-        def holds(entry: LinearForm) -> Condition:
-            made = member(combined((factor, entry), (1, rest)), *node.data)
-            return made if sign > 0 else ~made
-
-        return selection.satisfies(holds, self._helpers)
 
     def _variable(self, domain: Domain) -> LinearForm:
         code, values = self._codes[domain.name], domain.values
@@ -326,28 +294,12 @@ class Encoder:
 
     def _condition(self, node: Expression) -> Expression:
         if isinstance(node, Comparison):
-            made = self._by_entry(node, 1)
-            return member(self._form(node.operands[0]), *node.data) if made is None else made
+            return member(self._form(node.operands[0]), *node.data)
         if isinstance(node, Distinct):
             return sequences.distinct(self._items(node), node.data or (), self._helpers)
         if isinstance(node, Listed | Accepted):
             return self._accepted(node, is_required=False)
-        if isinstance(node, Or) and (made := self._either_side(node)) is not None:
-            return made
         return type(node)(tuple(self._conditions.get(id(o), o) for o in node.operands), node.data)
-
-    def _either_side(self, node: Or) -> Expression | None:
-        """Two comparisons of one wide difference as one, as in `(a + 5 <= b) | (b + 3 <= a)`."""
-        sides = [o for o in node.operands if isinstance(o, Comparison) and not o.data[1]]
-        atoms = (atom for side in sides for _, atom in linear_terms(side.operands[0])[0])
-        is_wide = all(isinstance(atom, Integer) and atom.data.size > FEW for atom in atoms)
-        if not (is_wide and len(sides) == len(node.operands) == 2):
-            return None
-        first, second = (self._form(side.operands[0]) for side in sides)
-        if (both := combined((1, first), (1, second))).parts:
-            return None
-        mirrored = tuple((-high, -low) for low, high in sides[1].data[0])
-        return member(first, sides[0].data[0] + shifted(mirrored, both.offset))
 
     def _items(self, node: Expression) -> list[sequences.Item]:
         return [

@@ -3,7 +3,7 @@
 Each helper has exactly one value under each assignment to the codes, so no count changes.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise, product
 from math import inf
 from typing import TypeAlias
@@ -172,6 +172,46 @@ class Helpers:
             self._made[key] = self._defined(name, operands) if made is None else made
         return self._made[key]
 
+    def element(
+        self, shape: tuple[int, ...], indices: list[LinearForm], entries: list[LinearForm]
+    ) -> LinearForm:
+        """An array's entry at variable indices, which stay inside it. The entries go by rows."""
+
+        def entry_at(values: Sequence[int]) -> int:
+            place = 0
+            for value, size in zip(values, shape, strict=True):
+                # A helper's code may have positions outside the array, which never occur.
+                place = place * size + value % size
+            return entries[place].offset
+
+        is_constant = not any(entry.parts for entry in entries)
+        if is_constant and (made := tabulated(entry_at, indices, self.budget)):
+            return made
+        # Each entry, after conditions of which one holds unless it is the selected one.
+        cases = zip(product(*map(self._elsewhere, indices, shape)), entries, strict=True)
+        listed = [entry.table() if entry.parts else [entry.offset] for entry in entries]
+        values = sorted({value for table in listed for value in table or ()})
+        require = self.lowering.require
+        if not all(listed) or not 1 < len(values) <= FEW:
+            lows, highs = zip(*(entry.bounds() for entry in entries), strict=True)
+            made = self.integer(min(lows), max(highs))
+            for others, entry in cases:
+                require(Or((*others, compared(made, "=", entry))))
+            return made
+        code = self.code("one-hot", len(values))
+        bits = dict(zip(values, code.bits, strict=True))
+        for (others, entry), table in zip(cases, listed, strict=True):
+            for value in dict.fromkeys(table or ()):
+                require(Or((*others, ~member(entry, ((value, value),)), literal(bits[value]))))
+        return LinearForm(((code, tuple(values)),))
+
+    def _elsewhere(self, index: LinearForm, size: int) -> list[Condition]:
+        """For each place of an axis, that the index does not name it."""
+        low, high = index.bounds()
+        if len(index.parts) > 1:
+            index = self.recoded(index, "one-hot" if high - low < FEW else "binary")
+        return [~member(index, ((k, k),)) for k in self.budget.watch(range(size))]
+
     def _defined(self, name: str, operands: list[LinearForm]) -> LinearForm:
         first, last = operands[0], operands[-1]
         if name == "*":
@@ -191,11 +231,6 @@ class Helpers:
         operands = [operand for operand in operands if operand.bounds()[1] >= low]
         if len(operands) == 1:
             return operands[0]
-        if high - low < FEW and all(not o.parts or o.table() is not None for o in operands):
-            watch = self.budget.watch
-            levels = (((value, inf),) for value in range(low + 1, high + 1))
-            reached = (Or(tuple(member(o, level) for o in watch(operands))) for level in levels)
-            return combined(*((1, bit(self.lowering.define(r))) for r in reached), offset=low)
         made = self.integer(low, high) if sign > 0 else combined((-1, self.integer(-high, -low)))
         for operand in operands:
             self.lowering.require(compared(made, ">=", operand))
@@ -284,60 +319,3 @@ def compared(left: LinearForm, relation: str, right: LinearForm) -> Condition:
 def _joined(kind: type[Condition], parts: Iterable[Condition]) -> Condition:
     listed = tuple(parts)
     return listed[0] if len(listed) == 1 else kind(listed)
-
-
-class Selection(Record):
-    """An array's entry at variable indices, as one implication for each place that they can name.
-
-    There is an index for each axis of the `shape`, which stays inside it, and the entries by rows.
-    """
-
-    shape: tuple[int, ...]
-    indices: list[LinearForm]
-    entries: list[LinearForm]
-
-    def table(self, helpers: Helpers) -> LinearForm | None:
-        """The entry without a helper, if the entries are constant and the indices read one code."""
-
-        def entry(values: Sequence[int]) -> int:
-            place = 0
-            for value, size in zip(values, self.shape, strict=True):
-                # A helper's code may have positions outside the array, which never occur.
-                place = place * size + value % size
-            return self.entries[place].offset
-
-        if any(form.parts for form in self.entries):
-            return None
-        return tabulated(entry, self.indices, helpers.budget)
-
-    def satisfies(self, holds: Callable[[LinearForm], Condition], helpers: Helpers) -> Condition:
-        """The selected entry meets a condition."""
-        return And(tuple(Or((*others, holds(entry))) for others, entry in self._cases(helpers)))
-
-    def value(self, helpers: Helpers) -> LinearForm:
-        """A helper integer that equals the selected entry."""
-        cases, require = list(self._cases(helpers)), helpers.lowering.require
-        listed = [entry.table() if entry.parts else [entry.offset] for _, entry in cases]
-        values = sorted({value for table in listed for value in table or ()})
-        if not all(listed) or not 1 < len(values) <= FEW:
-            lows, highs = zip(*(entry.bounds() for _, entry in cases), strict=True)
-            made = helpers.integer(min(lows), max(highs))
-            for others, entry in cases:
-                require(Or((*others, compared(made, "=", entry))))
-            return made
-        code = helpers.code("one-hot", len(values))
-        bits = dict(zip(values, code.bits, strict=True))
-        for (others, entry), table in zip(cases, listed, strict=True):
-            for value in dict.fromkeys(table or ()):
-                require(Or((*others, ~member(entry, ((value, value),)), literal(bits[value]))))
-        return LinearForm(((code, tuple(values)),))
-
-    def _cases(self, helpers: Helpers) -> Iterator[tuple[tuple[Condition, ...], LinearForm]]:
-        """Each entry, after conditions of which one holds unless it is the selected one."""
-        axes = []
-        for given, size in zip(self.indices, self.shape, strict=True):
-            low, high = given.bounds()
-            encoding = "one-hot" if high - low < FEW else "binary"
-            index = helpers.recoded(given, encoding) if len(given.parts) > 1 else given
-            axes.append([~member(index, ((k, k),)) for k in helpers.budget.watch(range(size))])
-        return helpers.budget.watch(zip(product(*axes), self.entries, strict=True))

@@ -1,6 +1,6 @@
 """Checks on expressions over integers, and rewrites that spare them helper variables.
 
-A bound on `abs`, `min`, `max`, a quotient or a remainder is a condition on what is inside it.
+A bound on `abs`, `min`, `max` or a remainder is a condition on what is inside it.
 """
 
 from collections.abc import Callable, Iterator
@@ -222,16 +222,6 @@ def _inside(node: Expression, spans: Spans, depth: int, tick: Tick) -> Expressio
     if node.data == "abs":
         positive = tuple((max(low, 0), high) for low, high in spans if high >= 0)
         return _comparison(first, mirrored(positive, 0) + positive, None, depth, tick)
-    if node.data == "//" and not node.operands[1].operands and isinstance(node.operands[1], Sum):
-        divisor = node.operands[1].data[0]
-        size = abs(divisor)
-        for end in (end for span in spans for end in span if isinstance(end, int)):
-            require_short(end, size)
-        wider = tuple(
-            (low if low == -inf else low * size, high if high == inf else high * size + size - 1)
-            for low, high in spans
-        )
-        return _comparison(first, wider if divisor > 0 else mirrored(wider, 0), None, depth, tick)
     if node.data in ("min", "max") and len(spans) == 1:
         ((low, high),) = spans
         kinds = (And, Or) if node.data == "min" else (Or, And)

@@ -10,10 +10,11 @@ from itertools import islice
 
 from fptkc.budget import Budget
 from fptkc.constraints import Clause, Constraint, Formula, Guarded, Linear, linear
+from fptkc.constraints.ranges import shifted
 from fptkc.constraints.sums import TRUE
 from fptkc.simplify.units import clauses_of
 from fptkc.structure.groups import at_most_one
-from fptkc.structure.sums import Sum, merged, plain_sum, shifted
+from fptkc.structure.sums import Sum, merged, plain_sum
 
 _MOST_COMPARED = 200  # sums that share a rare variable, so that the work stays linear
 

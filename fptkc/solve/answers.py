@@ -5,12 +5,12 @@ from typing import Any
 
 from fptkc.budget import Allotment, Budget
 from fptkc.constraints import Formula
-from fptkc.engines.base import Attempt, Form
+from fptkc.engines.base import Attempt
 from fptkc.engines.question import Question
 from fptkc.errors import LimitError
 from fptkc.record import Record
 from fptkc.simplify.components import Subformula
-from fptkc.solve.choosing import engines_for, shortcut
+from fptkc.solve.choosing import engines_for
 from fptkc.solve.forms import Forms
 from fptkc.solve.parts import questions_of, take_apart
 from fptkc.solve.portfolio import Portfolio
@@ -80,8 +80,6 @@ def portfolio_for(component: Subformula, question: Question, budget: Budget) -> 
     formula, shared = component.formula, Allotment(budget)
     log(budget, f"component of {question.size(formula.variables)}")
     chosen = engines_for(count_slice, question, shared)
-    if quick := shortcut(Form(formula, question.show), chosen, question):
-        chosen, question = [quick], question.by(rewrites=False)
     forms = Forms(formula, question, shared)
 
     def in_slices(whole: Attempt) -> Attempt | None:

@@ -1,12 +1,11 @@
 """Which engines see a component. Each choice goes by what the engines declare, not by a name."""
 
-from collections.abc import Iterable, Iterator
 from functools import cache
 from importlib import import_module
 
 from fptkc import engines
 from fptkc.budget import Budget
-from fptkc.engines.base import Attempt, Count, Engine, Form, Offer, Proposal
+from fptkc.engines.base import Count, Engine
 from fptkc.engines.question import Method, Question
 from fptkc.errors import InputError
 
@@ -62,39 +61,6 @@ def engines_for(count: Count, question: Question, budget: Budget) -> list[Engine
 
             chosen.append(Recounting(kind, count, question, budget))
     return chosen
-
-
-def shortcut(form: Form, chosen: Iterable[Engine], question: Question) -> Engine | None:
-    """An engine with an attempt that needs less than the first simplification of a large CNF."""
-    tuning, literals = question.method.tuning, len(form.formula.scopes)
-    is_large = form.clausal and tuning.large_literals < literals < tuning.shortcut_literals
-    if not (is_large and question.method.rewrites and tuning.uses("listing_first")):
-        return None
-    for engine in chosen:
-        for attempt in _attempts(engine.offers(form)) if engine.precedes_simplifying else ():
-            is_quick = attempt.estimate < tuning.first_simplifying_if_large / 2
-            if is_quick and attempt.bytes_estimate < engine.budget.bytes_left() / 2:
-                return _Given(attempt, question, engine.budget)
-    return None
-
-
-def _attempts(offers: Iterable[Offer]) -> Iterator[Attempt]:
-    for offer in offers:
-        made = offer.make() if isinstance(offer, Proposal) else [offer]
-        yield from (each for each in made if isinstance(each, Attempt))
-
-
-class _Given(Engine):
-    """Offers an attempt that is already made."""
-
-    def __init__(self, attempt: Attempt, question: Question, budget: Budget) -> None:
-        super().__init__(question, budget)
-        self._attempt = attempt
-
-    def offers(self, form: Form) -> Iterator[Attempt]:
-        yield self._attempt
-
-    propose = offers
 
 
 def _allowed(method: Method) -> list[type[Engine]]:

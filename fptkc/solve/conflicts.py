@@ -104,7 +104,7 @@ class _Tester:
     def _encoded(self, budget: Budget) -> "SatSolver":
         """Rule i holds where variable `variables + 1 + i` is true."""
         from fptkc.circuit.sat_solver import SatSolver
-        from fptkc.encode.encoding import clauses_for
+        from fptkc.encode.encoding import encode
 
         fresh = count(self._variables + len(self._rules) + 1)
         constraints = list(self._constraints.values())
@@ -113,7 +113,7 @@ class _Tester:
         formula = Formula.of(next(fresh) - 1, constraints)
         solver = SatSolver(self._budget)
         solver.add_all(
-            clauses_for(formula, budget, keep_clauses=True) if formula.others else formula
+            encode(formula, keep_clauses=True, budget=budget).formula if formula.others else formula
         )
         return solver
 

@@ -1,16 +1,14 @@
 """What a formula says beyond its bits: sums, domains and symmetries."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import wraps
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from fptkc.budget import Budget
 from fptkc.constraints import Formula
-from fptkc.record import EMPTY
 from fptkc.structure.sums import Sum, sum_of
 
 if TYPE_CHECKING:
-    from fptkc.structure.domains import Domain
     from fptkc.structure.matrix import Matrix
 
 _Method = TypeVar("_Method", bound=Callable[..., Any])
@@ -29,15 +27,10 @@ def _once(find: _Method) -> _Method:
 
 
 class Structure:
-    """Each part is found when it is first asked for.
+    """What several engines ask of one formula. Each part is found when it is first asked for."""
 
-    Variables with the same number in `declared` are the bits of one of the user's integers or
-    choices. That only says what to group: the values always come from the constraints. So it stays
-    right whatever conditioning and rewriting have done to those.
-    """
-
-    def __init__(self, formula: Formula, declared: Mapping[int, int] = EMPTY) -> None:
-        self.formula, self.declared = formula, declared
+    def __init__(self, formula: Formula) -> None:
+        self.formula = formula
         self._found: dict[str, Any] = {}
 
     @_once
@@ -59,33 +52,3 @@ class Structure:
         from fptkc.structure.groups import recovered
 
         return recovered(self.formula, budget, one_hot_only=False)
-
-    @_once
-    def one_hot(self, budget: Budget) -> Formula:
-        """The same with only the exactly-one groups, down to those of two literals."""
-        from fptkc.structure.groups import recovered
-
-        return recovered(self.formula, budget, one_hot_only=True)
-
-    @_once
-    def reified(self, budget: Budget) -> Formula:
-        """The formula with each pair of big-M inequalities as one reified sum."""
-        from fptkc.structure.indicators import with_reified_sums
-
-        return with_reified_sums(self.formula, budget)
-
-    @_once
-    def domains(self, budget: Budget) -> "list[Domain] | None":
-        """Domains for all variables that occur, unless too many. One-hot ones may overlap."""
-        from fptkc.structure.domains import domains_of
-
-        return domains_of(self.one_hot(budget), budget)
-
-    @_once
-    def partition(self, budget: Budget) -> list[list[int]]:
-        """Disjoint sets of all variables, each with few values. There must be a `matrix`."""
-        from fptkc.structure.domains import partition_of
-
-        matrix = self.matrix(budget)
-        assert matrix
-        return partition_of(matrix, self.declared, budget)

@@ -96,7 +96,12 @@ def _classes(keys: Mapping[int, int]) -> list[list[int]]:
 
 
 def partition_of(matrix: Matrix, declared: Mapping[int, int], budget: Budget) -> list[list[int]]:
-    """Tied and declared variables, disjoint groups that are as alike as can be, and the others."""
+    """Tied and declared variables, disjoint groups that are as alike as can be, and the others.
+
+    Variables with the same number in `declared` are the bits of one of the user's integers or
+    choices. That only says what to group: the values always come from the constraints. So it stays
+    right whatever conditioning and rewriting have done to those.
+    """
     rows, parts = matrix.rows, _tied(matrix, budget)
     taken = {v for part in parts for v in part}
     for bits in budget.watch(_classes({v: key for v, key in declared.items() if v not in taken})):

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 from fptkc.constraints import Clause, Constraint, Guarded, Linear, Modulo, Xor, linear
-from fptkc.constraints.ranges import Ranges, clipped, complement, contains, first_reaching
+from fptkc.constraints.ranges import Ranges, clipped, complement, contains, first_reaching, shifted
 from fptkc.record import Record
 
 _MOST_LISTED = 8  # A constraint of another kind becomes a sum by listing its assignments.
@@ -143,11 +143,6 @@ def _guarded(body: Sum, guard: int, reified: bool) -> Sum:
     terms = body.terms | {abs(guard): -weight if guard > 0 else weight}
     ranges = clipped(on + shifted(off, weight), 2 * weight)
     return Sum(terms, shifted(ranges, body.least - weight * (guard > 0)), 0)
-
-
-def shifted(ranges: Ranges, shift: int) -> Ranges:
-    """The ranges with a number added to each end."""
-    return tuple([(low + shift, high + shift) for low, high in ranges])
 
 
 def merged(sums: Iterable[Sum]) -> Iterator[Sum]:

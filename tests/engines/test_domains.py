@@ -23,7 +23,6 @@ from fptkc.engines.domains.network import network_of
 from fptkc.engines.question import Question
 from fptkc.errors import InputError, LimitError
 from fptkc.solve.answers import answer
-from fptkc.structure import Structure
 from fptkc.tuning import TUNING
 
 import readings
@@ -77,7 +76,7 @@ def walked(
 ):
     question, budget = Question(algebra).by(tuning=TUNING.replace(quantum=0)), budget or Budget()
     lists = choice.pop("lists", False) and show is not None
-    network = network_of(Structure(formula), TUNING, budget, None if lists else show)
+    network = network_of(formula, TUNING, budget, None if lists else show)
     network = (network.listing(show) if lists else network).replace(**choice)
     tree, owned = Tree(network, unit, budget), network.owned
     choices = Choices(tree, Form(formula, show), "", len(owned), owned.__getitem__)
@@ -96,7 +95,7 @@ def test_a_network_has_the_formulas_models():
     rng, seen = random.Random(1), Counter()
     for _ in range(150):
         formula = random_encoding(rng, 9)
-        if network := network_of(Structure(formula), TUNING, Budget()):
+        if network := network_of(formula, TUNING, Budget()):
             models = sorted(map(true_literals, truth.models(formula)))
             assert sorted(map(sorted, plain_domains.models(network))) == models
             seen[bool(models)] += 1
@@ -112,7 +111,7 @@ def test_weights_degrees_and_projections_agree_with_enumeration(unit):
     rng, counted = random.Random(unit), 0
     for _ in range(80):
         formula = random_encoding(rng, 10)
-        if not network_of(Structure(formula), TUNING, Budget()):
+        if not network_of(formula, TUNING, Budget()):
             continue
         every = range(1, 11)
         show = frozenset(v for v in every if rng.random() < 0.5) if rng.random() < 0.5 else None

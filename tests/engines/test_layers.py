@@ -32,6 +32,7 @@ from fptkc.engines.worths import worths_of
 from fptkc.errors import InputError, MemoryLimitError, TimeLimitError
 from fptkc.solve.answers import answer
 from fptkc.structure import Structure
+from fptkc.structure.domains import partition_of
 from fptkc.structure.symmetry import Graph, chains_of
 from fptkc.tuning import TUNING
 
@@ -116,7 +117,7 @@ def all_steps(formula, algebra, budget):
     worths = worths_of(algebra, matrix.columns, budget)
     graph, orders = (
         Graph(matrix, worths, budget),
-        orders_of(matrix, structure.partition(budget), budget),
+        orders_of(matrix, partition_of(matrix, {}, budget), budget),
     )
     return [steps_of(matrix, worths, x, chains_of(graph, x), budget) for x in orders]
 
@@ -317,7 +318,7 @@ def with_floors(formula, algebra, turns=None):
     worths = worths_of(algebra, matrix.columns, budget)
     if (target := long_sum(matrix)) is None:
         return
-    for order in orders_of(matrix, structure.partition(budget), budget):
+    for order in orders_of(matrix, partition_of(matrix, {}, budget), budget):
         chains = chains_of(Graph(matrix, worths, budget), order)
         steps = steps_of(matrix, worths, order, chains, budget)
         search = raising_floors(steps, target, budget)

@@ -13,7 +13,7 @@ import fptkc
 from fptkc import constraints as c
 from fptkc.budget import Budget
 from fptkc.engines.listing.balls import balls_of
-from fptkc.structure import Structure
+from fptkc.structure.indicators import with_reified_sums
 
 import truth
 
@@ -34,7 +34,7 @@ def test_a_pair_keeps_its_models_whatever_its_m_its_gap_and_its_scale():
             c.linear([*terms, (-other, y)], [(-99, k - gap)]),
         ]
         formula = c.Formula.of(5, rng.sample(pair, 2))
-        after = Structure(formula).reified(Budget())
+        after = with_reified_sums(formula, Budget())
         assert models_of(after) == models_of(formula)
         kinds[gap, any(kind.startswith("reified") for kind in after.kinds()), len(after)] += 1
     assert min(kinds[1, True, 1], kinds[1, True, 2], kinds[2, True, 2]) > 5

@@ -9,13 +9,9 @@ import pytest
 
 import fptkc
 from fptkc import constraints as c
-from fptkc.budget import Budget
 from fptkc.circuit import check_decomposable, check_deterministic
 from fptkc.constraints.theory import Theory
 from fptkc.languages import compile_obdd_and
-from fptkc.languages.descent import Stack
-from fptkc.languages.obdd_and import compiler, conjunction
-from fptkc.languages.obdd_and.store import Store
 
 from circuits import models_of
 from truth import assignments, random_formula, random_literal, value, weight
@@ -98,20 +94,6 @@ def test_the_compiler_gives_the_one_diagram_that_the_definition_allows():
         assert nested(diagram) == by_definition(models, diagram.order, diagram.bound)
         assert diagram == tabled(models, diagram)
         assert hash(diagram) == hash(tabled(models, diagram))
-
-
-def test_the_guided_search_gives_the_same_diagrams():
-    rng = random.Random(2)
-    formulas = [random_formula(rng, 9, statements=8, longest=4)[0] for _ in range(60)]
-    formulas.append(c.Formula.of(3, [c.xor([1, 2]), c.xor([2, 3]), c.xor([1, 3])]))
-    for formula in formulas:
-        store, size = Store(math.inf, Budget()), formula.variables
-        bundles = compiler._bundles(store, formula, {v + 1: v for v in range(size)})
-        for bundle, visible in itertools.product(bundles, (size, size // 2)):
-            expected = conjunction.conjoin(store, [bundle], visible)
-            guided = conjunction._Search(store, visible).guided([bundle])
-            assert Stack(guided, store.budget).advance(math.inf) == expected
-            assert conjunction.conjoin(store, [bundle], visible, turn_seconds=0) == expected
 
 
 def test_queries_agree_with_truth_tables():

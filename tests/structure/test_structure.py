@@ -16,6 +16,8 @@ from fptkc.engines.domains.network import network_of
 from fptkc.solve.asking import question_for
 from fptkc.solve.parts import take_apart
 from fptkc.structure import Structure
+from fptkc.structure.domains import domains_of, partition_of
+from fptkc.structure.groups import recovered
 from fptkc.structure.sums import merged, sum_of, values_of
 from fptkc.structure.symmetry import Graph, chains_of
 from fptkc.tuning import TUNING
@@ -86,8 +88,9 @@ def test_the_matrix_has_the_models_and_its_partition_has_their_values():
     rng, joint = random.Random(3), 0
     for _ in range(80):
         formula = random_bounds(rng)
-        structure = Structure(formula, {v: rng.randrange(3) for v in range(1, 9)})
-        matrix, parts = structure.matrix(Budget()), structure.partition(Budget())
+        declared = {v: rng.randrange(3) for v in range(1, 9)}
+        matrix = Structure(formula).matrix(Budget())
+        parts = partition_of(matrix, declared, Budget())
         models = truth.models(formula)
         for model in truth.assignments(8):
             rows = ((x, sum(x.coefficients(true_variables(model)))) for x in matrix.rows)
@@ -101,14 +104,13 @@ def test_the_matrix_has_the_models_and_its_partition_has_their_values():
     assert Structure(c.Formula.of(3, [c.xor([1, 2, 3])])).matrix(Budget()) is None
 
 
-def test_each_model_takes_one_option_of_each_domain_whatever_is_declared():
+def test_each_model_takes_one_option_of_each_domain():
     rng, sizes = random.Random(4), Counter()
-    for _ in range(200):
+    for _ in range(250):
         formula = rng.choice([random_bounds, planted.cnf, planted.mixed])(rng, 8)
-        declared = {v: rng.randrange(3) for v in range(1, 9) if rng.random() < 0.6}
-        structure, models = Structure(formula, declared), truth.models(formula)
-        domains = structure.domains(Budget())
-        grouped = structure.one_hot(Budget())
+        models = truth.models(formula)
+        grouped = recovered(formula, Budget(), one_hot_only=True)
+        domains = domains_of(grouped, Budget())
         assert truth.models(grouped) == models
         assert {0}.union(*(each.variables for each in domains)) >= set(map(abs, grouped.scopes))
         for each in domains:
@@ -170,4 +172,4 @@ def test_declared_integers_survive_conditioning_and_components(encoding):
 def test_an_engine_counts_on_declared_integers_and_cannot_without_them():
     system = rising("order", 4)
     assert system.count(engine="domains") == math.comb(8, 4) ** 2
-    assert network_of(Structure(system.formula), TUNING, Budget()) is None
+    assert network_of(system.formula, TUNING, Budget()) is None

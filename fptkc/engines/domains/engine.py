@@ -51,7 +51,7 @@ class Domains(Engine):
         if self._has_branched:
             tuning = tuning.replace(domains_most_tuples=tuning.domains_tuples_with_rules)
         with suppress(MemoryLimitError):  # The other engines may need less.
-            if network := network_of(form.structure, tuning, self.budget, None if lists else show):
+            if network := network_of(form.formula, tuning, self.budget, None if lists else show):
                 network = network.listing(show) if lists and show is not None else network
                 attempt, *wider = self._search(network, form)
                 yield from (attempt, *wider)

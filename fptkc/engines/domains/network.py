@@ -14,13 +14,20 @@ from operator import and_, or_
 
 from fptkc.arithmetic.gf2 import ones
 from fptkc.budget import Budget
-from fptkc.constraints import Constraint
+from fptkc.constraints import Constraint, Formula
 from fptkc.constraints.formula import runs
 from fptkc.record import Record
 from fptkc.simplify.units import propagate
-from fptkc.structure import Structure
-from fptkc.structure.domains import MOST_DOMAINS, MOST_OPTIONS, Domain, Literals, Option, in_binary
-from fptkc.structure.groups import at_most_one
+from fptkc.structure.domains import (
+    MOST_DOMAINS,
+    MOST_OPTIONS,
+    Domain,
+    Literals,
+    Option,
+    domains_of,
+    in_binary,
+)
+from fptkc.structure.groups import at_most_one, recovered
 from fptkc.tuning import Tuning
 
 
@@ -53,21 +60,21 @@ class Network(Record):
 
 
 def network_of(
-    structure: Structure, tuning: Tuning, budget: Budget, show: frozenset[int] | None = None
+    formula: Formula, tuning: Tuning, budget: Budget, show: frozenset[int] | None = None
 ) -> Network | None:
     """None if the formula is too large, or is not mostly about two or three domains at a time."""
-    formula = structure.formula
     if (propagated := propagate(formula, (), budget)) is None:
         return Network(8, array("i", [-1] * 8), array("B"), array("i"), [], array("B", [1]))
     fixed, rest = propagated
     unfixed = formula.variables - len(fixed)
-    if fixed:
-        structure = Structure(rest)
-    if unfixed > tuning.domains_most_variables or (found := structure.domains(budget)) is None:
+    if unfixed > tuning.domains_most_variables:
+        return None
+    rest = recovered(rest if fixed else formula, budget, one_hot_only=True)
+    if (found := domains_of(rest, budget)) is None:
         return None
     free = set(range(1, formula.variables + 1))
     free.difference_update(map(abs, fixed), *(each.variables for each in found))
-    domains, rest = [*found, *in_binary(sorted(free))], structure.one_hot(budget)
+    domains = [*found, *in_binary(sorted(free))]
     if 2 * sum(len(each.variables) == 1 for each in domains) > unfixed:
         return None
     scopes = enumerate(budget.watch(runs(rest.scopes)))

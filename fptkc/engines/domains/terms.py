@@ -10,9 +10,8 @@ from itertools import product
 from operator import mul, ne, or_
 from typing import Any, TypeAlias
 
-from fptkc.constraints.ranges import Ranges, clipped, complement
+from fptkc.constraints.ranges import Ranges, clipped, complement, shifted
 from fptkc.modelling.rewriting import function_bounds
-from fptkc.structure.sums import shifted
 
 MOST_VALUES = 4096
 """Those of a variable, and of a set."""

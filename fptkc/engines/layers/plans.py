@@ -15,6 +15,7 @@ from fptkc.engines.layers.steps import Step, steps_of
 from fptkc.engines.question import Question
 from fptkc.engines.worths import worths_of
 from fptkc.errors import MemoryLimitError
+from fptkc.structure.domains import partition_of
 from fptkc.structure.symmetry import Graph, chains_of
 
 _FIRST_ORDERS = 3
@@ -29,8 +30,9 @@ class Planner:
     def __init__(self, form: Form, question: Question, price: float, budget: Budget) -> None:
         self._origin, self._price, self._budget = form.origin, price, budget
         self._algebra, self._tuning = question.algebra, question.method.tuning
-        matrix, domains = form.structure.matrix(budget), form.structure.partition(budget)
+        matrix = form.structure.matrix(budget)
         assert matrix
+        domains = partition_of(matrix, form.declared, budget)
         self._matrix, self._worths = matrix, worths_of(self._algebra, matrix.columns, budget)
         with_ends = self._algebra.reads == "gradient"
         self._graph: Graph | None = Graph(matrix, self._worths, budget, with_ends)

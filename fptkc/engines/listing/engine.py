@@ -12,7 +12,6 @@ class Listing(Engine):
 
     takes = frozenset({"weights", "degrees", "projection"})
     reads = EVERY_QUESTION
-    precedes_simplifying = True
 
     def propose(self, form: Form) -> Iterator[Offer]:
         tuning = self.tuning
@@ -21,8 +20,9 @@ class Listing(Engine):
 
     def _start(self, form: Form, effort: float) -> Iterator[Offer]:
         from fptkc.engines.listing.balls import balls_of, by_places
+        from fptkc.structure.indicators import with_reified_sums
 
-        formula, show, tuning = form.structure.reified(self.budget), form.show, self.tuning
+        formula, show, tuning = with_reified_sums(form.formula, self.budget), form.show, self.tuning
         balls = balls_of(formula, show, self.budget)
         offers = list(self._look(Form(formula, show), effort, None))
 

@@ -1,8 +1,4 @@
-"""Gaussian elimination along a path: equations modulo 2 in reduced row echelon form, with undo.
-
-Counting uses native/common/echelon.hpp. This is for the passes that read the rows of the reduced
-form, which the kernel lacks. On 1,400 XORs of five variables this takes 60 times the instructions.
-"""
+"""Gaussian elimination along a path: equations modulo 2 in reduced row echelon form, with undo."""
 
 from collections import defaultdict
 from collections.abc import Iterable

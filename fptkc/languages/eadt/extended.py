@@ -10,7 +10,7 @@ from itertools import chain, product
 
 from fptkc.budget import Budget
 from fptkc.circuit.union_find import leader
-from fptkc.constraints import Clause, Constraint, Guarded, Linear, Xor
+from fptkc.constraints import Clause, Constraint, Guarded, Xor
 from fptkc.constraints.base import Plain
 from fptkc.constraints.guards import substituted
 from fptkc.constraints.sums import TRUE
@@ -107,15 +107,10 @@ class Ecnf:
             self._add_guarded(constraint)
         elif isinstance(constraint, Plain):
             self.others.append(constraint)
-            if isinstance(constraint, Linear):
-                self.clauses += _forced_by(constraint)
         else:
             # Such a kind cannot merge its variables, so its failing rows are spelled out.
-            scope = constraint.variables
-            for row in budget.watch(product((False, True), repeat=len(scope))):
-                values = dict(zip(scope, row, strict=True))
-                if not constraint.holds(values):
-                    self._add_clause([-v if true else v for v, true in values.items()])
+            for clause in failures(constraint, budget):
+                self._add_clause(clause)
 
     def substituted(self, solved: Equations, budget: Budget) -> "Ecnf":
         """Replace each pivot by its row."""
@@ -212,19 +207,18 @@ class Ecnf:
         self.clauses.append(tuple(sorted(kept)))
 
 
+def failures(constraint: Constraint, budget: Budget) -> Iterator[list[int]]:
+    """A clause against each assignment under which the constraint fails."""
+    for row in budget.watch(product(*((-v, v) for v in constraint.variables))):
+        if not constraint.holds({abs(x): x > 0 for x in row}):
+            yield [-x for x in row]
+
+
 def _switches(constraint: Constraint) -> tuple[int, ...]:
     """The literals that can each meet the constraint, whatever the others are."""
     if isinstance(constraint, Guarded):
         return (constraint.guard,)
     return constraint.literals if isinstance(constraint, Xor) else ()
-
-
-def _forced_by(linear: Linear) -> Iterator[tuple[int, ...]]:
-    for weight, literal in linear.terms if linear.ranges else ():
-        if weight > linear.ranges[-1][1]:
-            yield (-literal,)
-        if weight > linear.total - linear.ranges[0][0]:
-            yield (literal,)
 
 
 def _substituted(constraint: Constraint, images: Mapping[int, int]) -> Iterable[Constraint]:

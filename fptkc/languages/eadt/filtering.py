@@ -4,14 +4,14 @@ The solver sees the extended clauses, and of other constraints only what is shor
 also give up. Either way it finds fewer facts, never a wrong one, and branching does the rest.
 """
 
-from collections.abc import Iterable, Iterator
-from itertools import product
-from random import Random
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations
 
 from fptkc.budget import Budget
 from fptkc.circuit.sat_solver import SatSolver
-from fptkc.constraints import Clause, Constraint, Guarded, Linear
-from fptkc.languages.eadt.extended import ALWAYS, Ecnf
+from fptkc.constraints import Clause, Constraint, Guarded
+from fptkc.languages.eadt.extended import ALWAYS, Ecnf, failures
+from fptkc.structure.groups import at_most_one
 
 _SLICES_FOR_A_MODEL = 20
 _MODELS_KEPT = 200
@@ -28,15 +28,14 @@ class Filter(SatSolver):
 
     def __init__(self, formula: Ecnf, budget: Budget) -> None:
         super().__init__(budget)
-        self.size = len(formula)
         self.path: list[int] = []
-        self._numbering, self._random = formula.numbering, Random(0)
+        self._numbering = formula.numbering
         self.add([true := self.fresh()])
         self._inside = {ALWAYS: true, -ALWAYS: -true}
         for clause in formula.clauses:
             self.add(self._translated(clause))
         for other in budget.watch(formula.others):
-            for implied in _implied_clauses(other):
+            for implied in _implied_clauses(other, budget):
                 self.add(self._translated(implied))
 
     def implied(
@@ -69,7 +68,6 @@ class Filter(SatSolver):
             if satisfiable:
                 witnesses[_MODELS_KEPT:] = [self._witness(candidates)]
                 classes = _refined(classes, witnesses[-1], pairs)
-                self._steer(classes)
             else:
                 facts.append((members[0], members.pop()))
                 if len(members) == 1:
@@ -79,15 +77,6 @@ class Filter(SatSolver):
     def _witness(self, variables: list[int]) -> set[int]:
         true, inside = self.model(), self._inside
         return {ALWAYS, *(v if true[inside[v]] else -v for v in variables)}
-
-    def _steer(self, classes: list[list[int]]) -> None:
-        """Make the next model likely to split many classes."""
-        phases = (
-            -literal if members[0] == ALWAYS or self._random.getrandbits(1) else literal
-            for members in classes
-            for literal in members[1:]
-        )
-        self._solver.set_phases(self._translated(phases))
 
     def _translated(self, literals: Iterable[int]) -> list[int]:
         return [self._inside.get(literal) or self._introduce(literal) for literal in literals]
@@ -116,42 +105,18 @@ def _refined(classes: list[list[int]], witness: set[int], pairs: bool) -> list[l
     return [half for half in halves if len(half) > 1 and (pairs or half[0] == ALWAYS)]
 
 
-def _implied_clauses(constraint: Constraint) -> Iterator[list[int]]:
-    """All of a short constraint; of a long sum, that some literal is true and which pairs clash."""
-    variables = constraint.variables
+def _implied_clauses(constraint: Constraint, budget: Budget) -> Iterator[Sequence[int]]:
+    """All of a short constraint or a clause; of a group, that one is true and which pairs clash."""
+    variables, (group, is_exact) = constraint.variables, at_most_one(constraint)
     if isinstance(constraint, Clause):
-        yield list(constraint.literals)
+        yield constraint.literals
     elif isinstance(constraint, Guarded):
         guard, body = constraint.guard, constraint.body
-        yield from ([-guard, *clause] for clause in _implied_clauses(body))
+        yield from ([-guard, *clause] for clause in _implied_clauses(body, budget))
         if constraint.reified:
-            yield from ([guard, *clause] for clause in _implied_clauses(body.negated()))
-    elif isinstance(constraint, Linear) and _is_one_apart(constraint):
-        yield from _bounds(constraint)
+            yield from ([guard, *clause] for clause in _implied_clauses(body.negated(), budget))
+    elif 0 < len(group) <= _LONGEST_AT_MOST_ONE:
+        yield from [group] * is_exact
+        yield from ([-a, -b] for a, b in combinations(group, 2))
     elif len(variables) <= _LONGEST_SPELLED_OUT:
-        for values in product((False, True), repeat=len(variables)):
-            assignment = dict(zip(variables, values, strict=True))
-            if not constraint.holds(assignment):
-                yield [-v if true else v for v, true in assignment.items()]
-    elif isinstance(constraint, Linear) and constraint.ranges:
-        yield from _bounds(constraint)
-
-
-def _is_one_apart(constraint: Linear) -> bool:
-    """Whether it allows one true literal at most, or one false: then the bounds say all of it."""
-    if constraint.kind != "cardinality":
-        return False
-    low, high = constraint.ranges[0]
-    return high <= 1 or low >= constraint.total - 1
-
-
-def _bounds(constraint: Linear) -> Iterator[list[int]]:
-    for side in (constraint, constraint.flipped()):
-        terms, most = sorted(side.terms, reverse=True), side.ranges[-1][1]
-        if side.ranges[0][0] > 0:
-            yield list(side.literals)
-        yield from ([-literal] for weight, literal in terms if weight > most)
-        if len(terms) <= _LONGEST_AT_MOST_ONE and most:
-            for index, (a, first) in enumerate(terms):
-                if index and a + terms[0][0] > most:
-                    yield from ([-first, -other] for b, other in terms[:index] if a + b > most)
+        yield from failures(constraint, budget)

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from array import array
 from collections.abc import Iterator
 from typing import NoReturn, Unpack
 
-from fptkc._native.eadt import share_of_models
 from fptkc.arithmetic.reals import to_decimal
 from fptkc.arithmetic.wire import Number, ratio, whole_weights
 from fptkc.budget import Budget
@@ -14,7 +12,7 @@ from fptkc.errors import InputError
 from fptkc.languages.base import DecisionForm, Universe, as_term
 from fptkc.languages.eadt import tree as trees
 from fptkc.languages.eadt.decomposability import find_fault
-from fptkc.languages.eadt.queries import models, total_weight
+from fptkc.languages.eadt.queries import count, models, total_weight
 from fptkc.languages.eadt.tree import AND, DECISION, FALSE, OR, TRUE, Builder, Tree
 from fptkc.questions.options import Limits, Options, listing_options
 from fptkc.questions.resolver import Resolver
@@ -34,10 +32,11 @@ class Eadt(DecisionForm):
     exponential time if some decisions have more than two variables.
     """
 
+    _engine = "eadt"
+
     def __init__(self, tree: Tree, universe: Universe) -> None:
         super().__init__(universe)
         self._tree = tree
-        self._packed: tuple[array[int], int, int] | None = None
 
     def __repr__(self) -> str:
         nodes, variables = self._tree.measures[0], self._universe.variables
@@ -77,14 +76,6 @@ class Eadt(DecisionForm):
         """Whether the children of each AND and OR are independent, given the decisions above."""
         with Budget(**limits) as budget:
             return find_fault(self._tree, budget) is None
-
-    def count(self, **options: Unpack[Options]) -> int:
-        """The number of models, by Gaussian elimination along the paths that `assume` leaves."""
-        if self._packed is None or options.keys() - {"assume"}:
-            return super().count(**options)
-        # Setting up a budget would cost more than most counts do.
-        term = as_term(self._naming.literals(options.get("assume", ())))
-        return 0 if term is None else self._count(term, None) * self._universe.multiplier
 
     def negate(self, **limits: Unpack[Limits]) -> Eadt:
         """The tree of the assignments that are no models. It has the same size."""
@@ -131,13 +122,8 @@ class Eadt(DecisionForm):
             numbers = (len(children),) if kind in (AND, OR) else clause
             yield " ".join([LETTERS[kind].upper(), *map(str, numbers)]) + "\n"
 
-    def _count(self, assumed: list[int], budget: Budget | None) -> int:
-        if self._packed is None:
-            largest = max((node.clause[-1] for node in self._tree.nodes if node.clause), default=0)
-            self._packed = (*self._tree.packed(budget or Budget()), largest)
-        numerator, exponent = share_of_models(*self._packed, array("i", assumed), budget)
-        unassumed = self._universe.variables - len(assumed)
-        return int.from_bytes(numerator, "little") << unassumed >> exponent
+    def _count(self, assumed: list[int], budget: Budget) -> int:
+        return count(self._tree, self._universe.variables, assumed, budget)
 
     def _subject(self, resolver: Resolver, options: Options) -> Subject:
         if options.keys() - {"assume", "timeout", "memory"} or len(resolver.conditions()):

@@ -1,7 +1,8 @@
-"""Weighted counts and model enumeration, with the equations of the path in echelon form."""
+"""Counts, weighted counts and model enumeration, with the equations of the path in echelon form."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
 from itertools import product
 from math import prod
 from typing import TypeAlias
@@ -14,6 +15,37 @@ from fptkc.languages.eadt.tree import AND, DECISION, FALSE, TRUE, Tree, restrict
 
 _Goals: TypeAlias = "tuple[int, bool, int, _Goals] | None"
 """A linked list. Each entry is a node, the value it must take, and its first child still open."""
+
+
+def count(tree: Tree, variables: int, term: Sequence[int], budget: Budget) -> int:
+    """The models with the term, from each node's share of models among the solutions of its path.
+
+    A decision that its path does not settle halves those solutions, so its share is the mean of its
+    children's. The children of a gate are independent, so their shares multiply.
+    """
+    path = Equations(term)
+
+    def share(number: int) -> Descent:
+        kind, clause, children = tree.nodes[number]
+        if kind != DECISION:
+            is_and, total = kind in (TRUE, AND), 1
+            for child in children:
+                part = yield share(child)
+                total *= part if is_and else 1 - part
+            return total if is_and else 1 - total
+        free, constant = path.reduced(clause)
+        if not free:
+            return (yield share(children[constant]))
+        total = 0
+        for branch, child in enumerate(children):
+            if child != FALSE:
+                path.push(free, branch != constant)
+                total += yield share(child)
+                path.pop()
+        return Fraction(total, 2)
+
+    found = Fraction(finish(share(tree.root), budget))
+    return found.numerator << variables - len(term) >> found.denominator.bit_length() - 1
 
 
 def total_weight(

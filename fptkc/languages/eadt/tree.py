@@ -5,7 +5,6 @@ Equal subtrees are stored once, but every pass and every size treats them as the
 
 from __future__ import annotations
 
-from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -47,16 +46,6 @@ class Tree(Record, hidden=("nodes",)):
             counts.append(1 + sum(map(counts.__getitem__, children)))
             lengths.append(len(clause) + sum(map(lengths.__getitem__, children)))
         return counts[self.root], lengths[self.root]
-
-    def packed(self, budget: Budget) -> tuple[array[int], int]:
-        """The array that native/eadt/module.cpp reads, and the root's place in it."""
-        words = array("i")
-        places: list[int] = []
-        for kind, clause, children in budget.watch(self.nodes):
-            places.append(len(words))
-            words.fromlist([kind, len(clause), len(children), *clause])
-            words.extend(map(places.__getitem__, children))
-        return words, places[self.root]
 
     def preorder(self) -> Iterator[Node]:
         """Each node before its children, with every copy of a subtree spelled out."""

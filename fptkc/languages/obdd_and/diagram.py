@@ -33,6 +33,7 @@ class ObddAnd(DecisionForm, Questions):
     result in the order and at the bound of the first. Questions go to its `to_circuit()`.
     """
 
+    _engine = "obdd-and"
     _circuit: Circuit | None = None
 
     def __init__(

@@ -37,19 +37,13 @@ def load(store: Store, listed: NodeList) -> int:
 
     def visit(index: int) -> Descent:
         label, *children = listed[index]
-        implied = []
-        # Taken one by one, a run of n implied literals would make ANDs of every size up to n.
-        while store.bound and label >= 0 and FALSITY in (listed[c][0] for c in children):
-            value = listed[children[0]][0] == FALSITY
-            implied.append(store.literal(label, value))
-            label, *children = listed[children[value]]
         for child in children:
             if child not in made:
                 yield visit(child)
         nodes = [made[child] for child in children]
         if label != AND:
             nodes = [FALSE if label == FALSITY else store.decision(label, *nodes)]
-        made[index] = store.join(implied + nodes)
+        made[index] = store.join(nodes)
         return made[index]
 
     return finish(visit(len(listed) - 1), store.budget)

@@ -41,22 +41,11 @@ class Store:
     def __init__(self, bound: float, budget: Budget) -> None:
         self.bound, self.budget = bound, budget
         self.nodes: list[Node] = [(FALSITY,), (AND,)]
-        self.tops, self.spans, self.large = [_BELOW_ALL] * 2, [0, 0], [False, False]
-        # A scope is kept as the levels that it skips, so that a long chain takes linear memory.
-        self._holes = [0, 0]
+        self.tops, self.large = [_BELOW_ALL] * 2, [False, False]
+        self.scopes = [0, 0]  # the levels of each node's variables, based at its top
         self._numbers = {node: number for number, node in enumerate(self.nodes)}
         self._merged: dict[tuple[int, int], int] = {}
         self._restrictions: dict[tuple[int, int, int], dict[int, int]] = {}
-
-    def scope(self, node: int) -> int:
-        """The levels of a node's variables, based at its top."""
-        return (1 << self.spans[node]) - 1 ^ self._holes[node]
-
-    def among(self, node: int, levels: int) -> int:
-        """`levels & scope(node)`, without the cost of making a long scope."""
-        if levels.bit_length() > self.spans[node]:
-            levels &= (1 << self.spans[node]) - 1
-        return levels ^ levels & self._holes[node]
 
     def parts(self, node: int) -> Node:
         """The factors of a node's finest decomposition within the bound."""
@@ -110,7 +99,7 @@ class Store:
         groups: list[tuple[int, int, list[int]]] = []
         seen = base = 0
         for node in self.budget.watch(ordered):
-            top, scope, members = self.tops[node], self.scope(node), [node]
+            top, scope, members = self.tops[node], self.scopes[node], [node]
             seen, base = seen >> top - base, top
             overlap, index = seen & scope, len(groups)
             seen |= scope
@@ -129,7 +118,7 @@ class Store:
     def restrict(self, node: int, base: int, fixed: int, true: int) -> int:
         """A node with the levels in `fixed` replaced by constants: true if also in `true`."""
         top = self.tops[node]
-        fixed = self.among(node, fixed >> top - base)
+        fixed = self.scopes[node] & fixed >> top - base
         if not fixed:
             return node
         true = true >> top - base & fixed
@@ -150,7 +139,7 @@ class Store:
         for index, child in enumerate(children):
             if child in made:
                 children[index] = made[child]
-            elif self.among(child, fixed >> self.tops[child] - base):
+            elif self.scopes[child] & fixed >> self.tops[child] - base:
                 children[index] = yield self._restrict(child, base, fixed, true, made)
         made[node] = self.join(children) if label == AND else self.decision(label, *children)
         return made[node]
@@ -187,25 +176,13 @@ class Store:
         if (number := self._numbers.get(node)) is not None:
             return number
         self.budget.check()
-        label, children = node[0], sorted(node[1:], key=self.tops.__getitem__)
-        top, span, holes = (label, 1, 0) if label >= 0 else (self.tops[children[0]], 0, 0)
-        for child in children:
-            if child <= TRUE:
-                break
-            start, skipped = self.tops[child] - top, self._holes[child]
-            if holes or skipped or start > span:  # Scopes without holes need no masks.
-                self.budget.check()
-                if (filled := holes >> start) and (filled := self.among(child, filled)):
-                    holes ^= filled << start
-                if start > span:
-                    holes |= (1 << start) - (1 << span)
-                if beyond := skipped >> max(span - start, 0):
-                    holes |= beyond << max(span, start)
-            span = max(span, start + self.spans[child])
+        label, children = node[0], [child for child in node[1:] if child > TRUE]
+        top, scope = (label, 1) if label >= 0 else (min(self.tops[x] for x in children), 0)
+        for child in self.budget.watch(children):
+            scope |= self.scopes[child] << self.tops[child] - top
         self.tops.append(top)
-        self.spans.append(span)
-        self._holes.append(holes)
-        self.large.append(span > self.bound and span - holes.bit_count() > self.bound)
+        self.scopes.append(scope)
+        self.large.append(self.bound < scope.bit_length() and self.bound < scope.bit_count())
         number = self._numbers[node] = len(self.nodes)
         self.nodes.append(node)
         return number

@@ -214,7 +214,7 @@ def test_bad_options_are_refused(options):
 
 
 @pytest.mark.parametrize("language", ["eadt", "adt"])
-def test_at_most_ones_are_halved_alone_and_below_other_decisions(compiled, language):
+def test_at_most_ones_compile_alone_and_below_other_decisions(compiled, language):
     rng = random.Random(11)
     for _ in range(60):
         literals = [rng.choice((-1, 1)) * v for v in rng.sample(range(1, 9), rng.randint(2, 8))]
