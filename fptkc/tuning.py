@@ -237,6 +237,8 @@ class Tuning(Record):
     layers_per_term: float = 2e4
     layers_per_pair: float = 50
     layers_per_variable: float = 6e4
+    # An exact cover of more groups has too many for a sum over their signs.
+    signs_most_groups: int = 128
 
     # --- Finite domains
 

@@ -33,7 +33,6 @@ class Run:
 
     progress: float
     work: float
-    most_rows: int
     peak_bytes: int
     def __init__(
         self,

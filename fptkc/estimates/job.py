@@ -58,13 +58,12 @@ class Sampling:
 
     def __call__(self, key: tuple[Any, ...], budget: Budget) -> tuple[Spell, float]:
         """Carry out the `Order` in the key. The number is the seconds that it took to begin."""
-        order, began = key[0], monotonic()
-        self._thread.budget = budget
+        order, self._thread.budget, self._thread.began = key[0], budget, monotonic()
         try:
             drawing = self._drawing.pop((order.way, order.slot), None) or self._begin(order)
         except LimitError:
-            return Spell([]), monotonic() - began
-        ready = monotonic() - began
+            return Spell([]), monotonic() - self._thread.began
+        ready = monotonic() - self._thread.began
         return self._draw(order, drawing) if drawing else Spell(None), ready
 
     def _check(self) -> None:
@@ -78,11 +77,13 @@ class Sampling:
         return Allotment(Budget(memory=max(room, 1), jobs=1), room=room, alarm=self._check)
 
     def _begin(self, order: Order) -> _Drawing | None:
-        self._thread.deadline = monotonic() + order.build_seconds
         if order.way not in self._built:
             with self._building:
+                self._thread.began = monotonic()  # Waiting for another way is not its fault.
+                self._thread.deadline = monotonic() + order.build_seconds
                 self._samplers = self._samplers or Samplers(*self._given, self._lasting_budget())
                 self._built[order.way] = WAYS[order.way](self._samplers)
+        self._thread.deadline = monotonic() + order.build_seconds
         sampler = self._built[order.way]
         return sampler and _Drawing(sampler(self._lasting_budget()))
 
@@ -100,7 +101,7 @@ class Sampling:
             try:
                 run = drawing.draw(drawing.size, 2 * wanted, seed)
             except LimitError:
-                return Spell([*runs, Run(drawing.size, -math.inf)], given_up=True)
+                return Spell([*runs, Run(0, -math.inf)], given_up=True)
             runs += [run] * drawing.is_warm
             drawing.took = max(monotonic() - began, 1e-6)
             drawing.quickest = min(drawing.quickest, drawing.took)

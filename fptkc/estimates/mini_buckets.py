@@ -13,6 +13,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from fptkc.arithmetic.bounds import from_log
 from fptkc.budget import Budget
 from fptkc.constraints import Formula
 from fptkc.constraints.theory import Theory
@@ -35,7 +36,7 @@ class MiniBuckets:
     """Eliminates the variables 0, 1 and so on, in tables of at most so many `cells` if it can."""
 
     def __init__(self, sizes: list[int], tables: list[Table], cells: float, budget: Budget) -> None:
-        self._sizes, self._conditionals = sizes, list[list[Table]]()
+        self._sizes, self._tables, self._conditionals = sizes, tables, list[list[Table]]()
         buckets: list[list[Table]] = [[] for _ in range(len(sizes) + 1)]  # The last has constants.
         for table in tables:
             buckets[min(table[0], default=-1)].append(table)
@@ -76,7 +77,9 @@ class MiniBuckets:
                     )
                     values[variable:], weights = values[variable:, kept], np.ones(size)
         most = self._log_bound + self._error
-        return Run(size, log, log_at_most=most, log_most=math.inf if resamples else most)
+        best = values[:, weights.argmax()]
+        own = math.fsum(float(logs[tuple(best[scope])]) for scope, logs in self._tables)
+        return Run(size, log, from_log(own - self._error), most, math.inf if resamples else most)
 
     def _place(self, scope: list[int], values: NDArray[np.generic]) -> NDArray[np.intp]:
         place = np.zeros(values.shape[1], np.intp)

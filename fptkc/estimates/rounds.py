@@ -1,5 +1,6 @@
 """Shares the time between counting, relaxing and sampling, in rounds that grow fourfold."""
 
+import decimal
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -40,9 +41,8 @@ class Rounds:
         self._whole, self._deadline, self._shown = subject.budget, math.inf, "estimating"
         self._budget = Allotment(self._whole, listener=self._show, alarm=self._alarm)
         subject.budget = self._budget
-        self._proven = bounds.by_declarations(
-            subject.theory.replace(show=subject.question.show), weights
-        )
+        theory = subject.theory.replace(show=subject.question.show)
+        self._proven = bounds.by_declarations(theory, weights)
         self._outside = Bounds.of(1)
         self._parts: list[Sampled] = []  # of the count, beside `_outside`
         self._sampled: list[Sampled] = []  # They share the risk.
@@ -71,9 +71,8 @@ class Rounds:
         elif self._parts:
             risk = (1 - self._confidence) / max(len(self._sampled), 1)
             guesses, intervals = zip(*(each.estimate(risk) for each in self._parts), strict=True)
-            proven = proven.within(
-                bounds.product([self._outside, *(x.bounds for x in self._parts)])
-            )
+            parts = [each.bounds for each in self._parts]
+            proven = proven.within(bounds.product([self._outside, *parts]))
             interval = proven.within(bounds.product([self._outside, *intervals]))
             if None not in guesses:
                 guess = reduce(context().multiply, guesses, self._outside.at_least)
@@ -116,11 +115,8 @@ class Rounds:
 
     def _take_apart(self) -> None:
         """Mini-buckets need the factors as tables, so a theory with factors stays whole."""
-        theory, question, weights = (
-            self._subject.theory,
-            self._subject.question,
-            self._weights or {},
-        )
+        theory, question = self._subject.theory, self._subject.question
+        weights = self._weights or {}
         helpers = range(theory.visible + 1, theory.formula.variables + 1)
         if self._weights is not None and theory.has_tables and question.show is None:
             question = question.replace(algebra=Rounded(weights))
@@ -200,7 +196,7 @@ def _exactly(total: int | Fraction, confidence: float) -> Estimate:
     above, below = (Decimal(str(mpz(x))) for x in (total.numerator, total.denominator))
     wide = context(above.adjusted() + 4 * below.adjusted() + 5)
     value = wide.divide(above, below)
-    if any(flag.__name__ == "Inexact" and is_set for flag, is_set in wide.flags.items()):
+    if wide.flags[decimal.Inexact]:
         ends = Bounds.of(total)
         return Estimate(rounded(total), *ends, *ends, confidence, True)
     return Estimate(value, value, value, value, value, confidence, True)

@@ -26,7 +26,7 @@ class Run(Record):
 class Spell(Record):
     """The runs that one core has made in a row, or None if the sampler does not apply.
 
-    If the last was `given_up`, it counts as 0, since leaving it out could bias the others upward.
+    If the last was `given_up`, it counts as 0 for the low end, which leaving it out could bias.
     """
 
     runs: list[Run] | None

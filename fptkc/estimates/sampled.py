@@ -29,6 +29,11 @@ class Sampled:
         return sum(each.seconds for each in self.evidence.values())
 
     @property
+    def has_ways(self) -> bool:
+        """Whether any sampler applies, and fits in memory."""
+        return any(each.applies for each in self.evidence.values())
+
+    @property
     def leader(self) -> str | None:
         """The way with the best score, if any has found a solution."""
         best = max(self.evidence, key=lambda way: self.evidence[way].score)

@@ -197,6 +197,7 @@ class Samplers:
 
 
 WAYS: dict[str, Callable[[Samplers], Sampler | None]] = {
+    "tiny mini-buckets": lambda of: of.mini_buckets(1e5, resamples=True),
     "small mini-buckets": lambda of: of.mini_buckets(3e6, resamples=True),
     "the first tree over values": lambda of: of.branching(0),
     "capped tables along the best sweep": lambda of: of.tables(0),

@@ -35,13 +35,13 @@ def sample(
         submit: Any = stack.enter_context(workers.running(sampled.job))
         running: dict[int, tuple[Future[Outcome], Order, int]] = {}  # by slot
         stack.callback(lambda: workers.cancel([future for future, _, _ in running.values()]))
-        while (left := end - time.monotonic()) > 0 or running:
-            budget.report("sampling")
+        while (left := (end - time.monotonic()) * sampled.has_ways) > 0 or running:
             workers.watch()
             for slot in (x for x in range(workers.threads) if x not in running and left > 0):
                 order, number = _next_order(sampled, slot, left, horizon, random)
                 running[slot] = submit((order,)), order, number
             time.sleep(_SECONDS_BETWEEN_POLLS)
+            budget.report("sampling")
             for slot in [slot for slot in running if running[slot][0].done()]:
                 future, order, number = running.pop(slot)
                 _enter(sampled, order, number, future.result(), budget)

@@ -27,7 +27,10 @@ class Timer:
             status = Status.TOO_LARGE
         self._seconds, self._started = self._seconds + monotonic() - started, None
         last = self._notes[-1][0] if self._notes else 0
-        if attempt.work < last or status is not Status.RUNNING:
+        # Tables that began far sparser than their estimate may still grow beyond reach.
+        ahead = attempt.forecast() if status is Status.RUNNING else 0
+        is_doubtful = 5 * attempt.work < ahead < attempt.estimate / 1e6 < math.inf
+        if attempt.work < last or status is not Status.RUNNING or is_doubtful:
             self._notes = []
         elif attempt.work > max(1.02 * last, _LEAST_WORK):
             self._notes.append((attempt.work, self._seconds, attempt.work + _work_left(attempt)))

@@ -69,7 +69,6 @@ NB_MODULE(subsets, module) {
         .def("forecast", [](const Execution& e) { return e.run->forecast(); })
         .def_prop_ro("progress", [](const Execution& e) { return e.run->progress(); })
         .def_prop_ro("work", [](const Execution& e) { return e.run->work(); })
-        .def_prop_ro("most_rows", [](const Execution& e) { return e.run->most_rows(); })
         .def_prop_ro("peak_bytes", [](const Execution& e) { return e.guard.peak_bytes(); });
 }
 

@@ -25,7 +25,6 @@ public:
             work_ += product_->work();
             observe(forecast_, pass, product_->work());
             product_.reset();
-            most_rows_ = std::max(most_rows_, made->rows.size());
             is_empty_ = !made->rows.size();
             next_ = is_empty_ ? program_.passes.size() : next_ + 1;
             tables_[pass.table] = std::move(made);
@@ -35,7 +34,6 @@ public:
 
     // Whether there is no model. Otherwise the result table ends with one row.
     bool is_empty() const { return is_empty_; }
-    uint32_t most_rows() const { return most_rows_; }
     double work() const { return work_ + (product_ ? product_->work() : 0); }
 
     double progress() const {
@@ -77,7 +75,6 @@ private:
     dp::Forecast forecast_;
     size_t next_ = 0;
     double work_ = 0;
-    uint32_t most_rows_ = 0;
     bool is_empty_ = false;
 };
 

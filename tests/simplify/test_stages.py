@@ -7,7 +7,7 @@ import planted
 
 from fptkc import constraints as c
 from fptkc.budget import Budget
-from fptkc.languages.eadt.filtering import implied_clauses
+from fptkc.languages.eadt.filtering import _implied_clauses
 from fptkc.simplify import gauss
 from fptkc.simplify.components import components
 from fptkc.simplify.units import propagate, tables_as_clauses
@@ -61,7 +61,7 @@ def test_spelling_tables_out_keeps_the_models():
 def test_implied_clauses_hold_wherever_their_constraint_does():
     for seed in range(80):
         constraints, holds = truth.random_constraints(random.Random(seed), 7, 9)
-        clauses = [clause for each in constraints for clause in implied_clauses(each)]
+        clauses = [clause for each in constraints for clause in _implied_clauses(each, Budget())]
         for model in filter(holds, truth.assignments(7)):
             assert all(any(truth.value(x, model) for x in clause) for clause in clauses)
 

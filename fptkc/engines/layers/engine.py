@@ -21,16 +21,20 @@ class Layers(Engine):
         price += tuning.layers_per_variable * formula.variables
 
         def make() -> Iterable[Offer]:
-            if not (matrix := form.structure.matrix(budget)):
-                yield self.refusal("it takes only clauses and sums with one range each")
-                return
+            if not form.structure.matrix(budget):
+                return [self.refusal("it takes only clauses and sums with one range each")]
             from fptkc.engines.layers.plans import Planner
+
+            return Planner(form, self.question, price, budget).next_order()
+
+        def by_signs() -> Iterable[Offer]:
             from fptkc.engines.layers.signs import signed_sums
 
-            if algebra.reads == "sums" and not algebra.degrees and tuning.uses("sum_over_signs"):
-                yield from signed_sums(matrix, algebra, budget)
-            yield from Planner(form, self.question, price, budget).next_order()
+            return signed_sums(form.structure.matrix(budget), algebra, budget)
 
+        is_small = formula.others and len(formula) <= tuning.signs_most_groups
+        if is_small and algebra.reads == "sums" and not algebra.degrees:
+            yield from [Proposal(price / 8, by_signs, forced)] * tuning.uses("sum_over_signs")
         if sum(self.algebra.costs.values()) > self.most_degree:
             yield self.refusal(f"it takes costs that add up to at most {self.most_degree:,}")
         elif forced or (formula.others and form.vertices <= tuning.layers_most_vertices):

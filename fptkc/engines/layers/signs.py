@@ -17,14 +17,14 @@ from fptkc.engines.pieces import InPieces, Pieces, Totals
 from fptkc.engines.worths import unscaled, worths_of
 from fptkc.structure.matrix import Matrix
 
-_MOST_GROUPS, _MOST_SIGNS, _LANE_BITS, _PIECE_BITS, _LARGEST_RUN = 128, 48, 8, 20, (1 << 31) - 1
+_MOST_SIGNS, _LANE_BITS, _PIECE_BITS, _LARGEST_RUN = 48, 8, 20, (1 << 31) - 1
 
 
-def signed_sums(matrix: Matrix, algebra: Algebra[Any], budget: Budget) -> Iterator[InPieces]:
+def signed_sums(matrix: Matrix | None, algebra: Algebra[Any], budget: Budget) -> Iterator[InPieces]:
     """One for each partition into groups that is found, and that leaves the others no room."""
-    rows, columns = matrix.rows, matrix.columns
-    if len(rows) > _MOST_GROUPS or not all(row.is_group for row in rows):
+    if not matrix or not all(row.is_group for row in matrix.rows):
         return
+    rows, columns = matrix.rows, matrix.columns
     worths = worths_of(algebra, columns, budget)
     for chosen in _partitions(matrix, budget):
         others = {i: 1 << i for i in range(len(rows)) if i not in chosen}

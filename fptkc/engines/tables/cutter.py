@@ -59,8 +59,12 @@ class Recipe(Record):
         if self.question.algebra.degrees:
             places[n + len(self.formula)] = vertices
             vertices += 1
-        forest = _contracted(self.forest, places, vertices, budget)
-        return self.replace(formula=formula, forest=forest)
+        # The vertices that have a place keep their ancestry. The other new ones become roots.
+        order, parent = self.forest
+        nodes = ((v, parent[v], [places[v]] if v in places else []) for v in order)
+        order, parent = forest_of_chains(vertices, nodes, False, budget)
+        order.extend(sorted(set(range(vertices)).difference(order)))
+        return self.replace(formula=formula, forest=(order, parent))
 
     def plan(self, budget: Budget) -> TablePlan:
         """The plan along the forest."""
@@ -84,14 +88,6 @@ class Recipe(Record):
             if (other if values.keys().isdisjoint(other.variables) else other.conditioned(values))
             != TRUE
         ]
-
-
-def _contracted(forest: Forest, places: dict[int, int], vertices: int, budget: Budget) -> Forest:
-    """The forest on the vertices that have a place. The other new vertices become roots."""
-    nodes = ((v, forest[1][v], [places[v]] if v in places else []) for v in forest[0])
-    new_order, new_parent = forest_of_chains(vertices, nodes, False, budget)
-    new_order.extend(sorted(set(range(vertices)).difference(new_order)))
-    return new_order, new_parent
 
 
 class TableCutter(Cutter):

@@ -161,7 +161,7 @@ def test_dominated_states_leave_one_row_for_each_sum():
     run = finished(formula, show, sweep(range(2 * n), 3 * n + 1))
     subsets = product(*((0, i) for i in range(1, n + 1)))
     assert run.sums()[0] == sum(sum(subset) >= 40 for subset in subsets)
-    assert run.native.most_rows <= 2 * 41
+    assert run.work < 4e5
 
 
 def links_of(rows, columns):
