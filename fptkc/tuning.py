@@ -55,6 +55,8 @@ class Tuning(Record):
     trial_share: float = 0.5
     # Each attempt that has run holds its memory, so only this many are kept.
     most_on_trial: int = 8
+    # A plan for the leader's form is likelier to be better, so others count as this much dearer.
+    other_form_surcharge: float = 3
 
     # --- Forecasts
 
@@ -68,8 +70,12 @@ class Tuning(Record):
     least_left: float = 1 / 6
     # It also needs this many times what it has spent since its progress last moved.
     stall_factor: float = 10
-    # A leader whose forecast grows by more than this factor pauses, so that planning can go on.
-    growth_tolerance: float = 3
+    # A total that has grown by more than this factor is taken to grow as much again.
+    drift_tolerance: float = 3
+    # An estimate is rougher than a forecast, so only growth beyond this factor counts as drift.
+    estimate_error: float = 10
+    # Plans of one family and form whose estimates are within this factor tend to fare alike.
+    similar_ratio: float = 1.3
 
     # --- Forms
 

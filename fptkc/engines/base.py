@@ -48,7 +48,7 @@ class Form:
 
     @cached_property
     def structure(self) -> "Structure":
-        """Its sums, its matrix and its recovered constraints."""
+        """Its sums and its matrix."""
         from fptkc.structure import Structure
 
         return Structure(self.formula)
@@ -99,6 +99,9 @@ class Attempt(ABC):
 
     form = cast(Form, None)
     """What it works on. The portfolio sets that, unless the attempt has."""
+
+    family = ""
+    """Attempts of one family tend to be good or bad together."""
 
     estimate = math.inf
     bytes_estimate: float = 0
@@ -164,6 +167,7 @@ class Proposal(Record):
 
     price: float
     make: Callable[[], Iterable["Offer"]]
+    family: str = ""
     at_once: bool = False
 
 

@@ -10,6 +10,7 @@ estimate    An attempt's predicted work before it runs.
 forecast    The work that it has left, predicted from the work that it has done.
 leader      The attempt with the best forecast. The others are its challengers.
 trial       A short run whose purpose is a better forecast.
+drift       The factor by which an attempt's predicted total has grown while it ran.
 horizon     The work beyond which forecasts are too rough to be compared.
 open-ended  Of an attempt that has no forecast, such as a search. It gets a share of the work.
 """

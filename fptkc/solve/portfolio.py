@@ -167,8 +167,10 @@ class Portfolio:
         if self._has_workers and not (self.done or self._is_sliced or self._planning_only):
             self._consider_workers(allowance)
         boost = self._boost()
-        if ranking.leader and (self._is_sliced or not is_waiting):
+        if (leader := ranking.leader) and (self._is_sliced or not is_waiting):
             self._run_leader(allowance / boost)
+            if ranking.leader is not leader and not self.done:
+                self._set_quotas()  # The old leader's drift is no longer a reason to search.
         for each in () if self.done else self._open_ended:
             self._run_open_ended(each, allowance, (is_waiting or boost > 1) and not self._is_sliced)
         statuses = {each.status for each in self._open_ended}
@@ -194,29 +196,29 @@ class Portfolio:
         self._report.form(form)
         for engine in self._engines:
             for offer in engine.offers(form) if self._ranking.left else ():
-                self._enter([offer], form)
+                self._enter([offer], form, object())
 
-    def _enter(self, offers: Iterable[Offer], form: Form) -> None:
+    def _enter(self, offers: Iterable[Offer], form: Form, source: object) -> None:
         ranking = self._ranking
         for offer in offers:
             if isinstance(offer, Refusal):
                 self._report.refused(offer)
             elif isinstance(offer, Proposal):
                 if offer.at_once and offer.price < ranking.left:
-                    self._make(offer, form)
+                    self._make(offer, form, source)
                 else:
-                    ranking.proposals.append((offer, form))
+                    ranking.proposals.append((offer, form, source))
             else:
                 offer.form = offer.form or form
                 if offer.share:
                     self._open_ended.append(OpenEnded(offer, self._tuning, self._budget))
                 elif not self._too_large or self._is_smaller(offer):
                     self._report.entered(offer)
-                    ranking.add(offer)
+                    ranking.add(offer, source)
 
-    def _make(self, proposal: Proposal, form: Form) -> None:
+    def _make(self, proposal: Proposal, form: Form, source: object) -> None:
         self._budget.report("planning")
-        self._enter(proposal.make(), form)
+        self._enter(proposal.make(), form, source)
         self._ranking.spent += proposal.price
 
     def _plan(self, allowance: float, is_waiting: bool) -> None:
@@ -234,7 +236,7 @@ class Portfolio:
     def _run_leader(self, work: float) -> None:
         """Spend that much on whichever leads, unless the forecast grows so that it needs plans."""
         ranking = self._ranking
-        most = self._tuning.growth_tolerance * ranking.left
+        most = self._tuning.drift_tolerance * ranking.left
         while work > 0 and not self.done and (leader := ranking.leader) and leader.left <= most:
             work -= self._advance(leader, work, "counting")
 
@@ -315,7 +317,7 @@ class Portfolio:
         self._ranking.proposals.clear()
         sliced.estimate, self._is_sliced = work, True
         self._report.entered(sliced)
-        self._ranking.add(sliced)
+        self._ranking.add(sliced, None)
         return True
 
     def _set_quotas(self) -> None:
@@ -329,25 +331,29 @@ class Portfolio:
     def _quota(self, share: Share) -> float:
         """An open-ended attempt's share of the leader's expected total."""
         leader, tuning = self._ranking.leader, self._tuning
-        if leader is None or (left := leader.left) == math.inf:
+        if leader is None or (left := leader.left * leader.drift) == math.inf:
             return math.inf
         quota = share.fraction * (leader.attempt.work + left)
         if quota <= share.least or self._allowances <= share.delay:
             return 0
         # While the leader stays below its estimate, its forecast will fall. So do not run ahead.
         if left < min(leader.attempt.estimate, tuning.long_run) and tuning.uses("paced_search"):
-            return min(quota, share.least / 3 + share.fraction * self._allowances)
+            return min(quota, share.least / 3 + share.fraction * leader.drift * self._allowances)
         return quota
 
     def _boost(self) -> float:
         """How many times the leader's work the open-ended attempts get in this round.
 
-        Before a long run they had better have their share first: that costs no more if they lose,
-        and far less if they win.
+        The leader's drift raises their share. And before a long run they had better have it first:
+        that costs no more if they lose, and far less if they win.
         """
-        boosts = [each.share.boost for each in self._open_ended if each.may_work]
-        is_long = self._ranking.left > self._tuning.long_run and not self._is_sliced
-        return max(boosts) if boosts and is_long and self._tuning.uses("search_first") else 1
+        leader, tuning, boost = self._ranking.leader, self._tuning, 1.0
+        for each in self._open_ended:
+            if each.may_work and not self._is_sliced:
+                boost = max(boost, each.share.fraction * (leader.drift if leader else 1))
+                if self._ranking.left > tuning.long_run and tuning.uses("search_first"):
+                    boost = max(boost, each.share.boost)
+        return min(boost, tuning.search_boost)
 
     def _run_open_ended(self, each: OpenEnded, allowance: float, has_priority: bool) -> None:
         """With a core of its own, it is waited for only if it `has_priority`."""

@@ -8,8 +8,8 @@ from fptkc.engines.base import Attempt, Form, Proposal
 from fptkc.solve.forecasts import Forecast
 from fptkc.tuning import Tuning
 
-Pending: TypeAlias = tuple[Proposal, Form]
-"""A proposal, and the form that it passes on to its attempts."""
+Pending: TypeAlias = tuple[Proposal, Form, object]
+"""A proposal, its form, and the source that it passes on to its attempts."""
 
 
 class Ranking:
@@ -19,7 +19,7 @@ class Ranking:
         self._price, self._tuning = price, tuning
         self.forecasts: list[Forecast] = []
         self.proposals: list[Pending] = []
-        self.spent = self._bought = 0.0
+        self.spent = 0.0
 
     @property
     def leader(self) -> Forecast | None:
@@ -31,14 +31,15 @@ class Ranking:
         """The work that the leader has left."""
         return self.forecasts[0].left if self.forecasts else math.inf
 
-    def add(self, attempt: Attempt) -> None:
+    def add(self, attempt: Attempt, source: object) -> None:
         """Rank a new attempt by its estimate."""
-        self.forecasts.append(Forecast(attempt, self._tuning))
+        self.forecasts.append(Forecast(attempt, source, self._tuning))
         self.sort()
 
     def sort(self) -> None:
         """Rank anew, and drop the worst if too many hold memory."""
-        self.forecasts.sort(key=lambda forecast: forecast.pessimistic)
+        tried = [forecast for forecast in self.forecasts if forecast.attempt.work]
+        self.forecasts.sort(key=lambda forecast: forecast.rank_among(tried))
         tried = [forecast for forecast in self.forecasts if forecast.attempt.work]
         self.drop(tried[self._tuning.most_on_trial :])
 
@@ -54,19 +55,20 @@ class Ranking:
 
     def may_plan(self, work: float) -> bool:
         """Whether that much more on proposals and challengers stays within planning's share."""
-        done = self.leader.attempt.work if self.leader else 0
-        return self.spent - done + work <= self._share()
+        if (leader := self.leader) is None:
+            return True
+        done, tuning = leader.attempt.work, self._tuning
+        total = done + math.sqrt(leader.left) * math.sqrt(leader.pessimistic)
+        share = self._price * tuning.planning_share * total
+        share += tuning.least_planning * (self._price - 1)
+        return self.spent - done + work <= share
 
     def affordable(self, most: float) -> Pending | None:
-        """Take out the cheapest proposal, if it costs no more and planning has work to spare.
-
-        Trials are not charged here, or those of many poor plans would keep another engine out.
-        """
-        found = min(self.proposals, key=lambda pending: pending[0].price, default=None)
-        if found is None or found[0].price > min(most, self._share() - self._bought):
+        """Take out the cheapest proposal, if it costs no more and planning has work to spare."""
+        found = min(self.proposals, key=self._charge, default=None)
+        if found is None or (charge := self._charge(found)) > most or not self.may_plan(charge):
             return None
         self.proposals.remove(found)
-        self._bought += found[0].price
         return found
 
     def trials(self, allowance: float, is_waiting: bool) -> list[tuple[Forecast, float]]:
@@ -95,9 +97,14 @@ class Ranking:
             gap = tuning.gap_when_started if work else tuning.gap_when_untried
         return self.left > tuning.horizon or forecast.left < gap * self.left
 
-    def _share(self) -> float:
-        if (leader := self.leader) is None:
-            return math.inf
-        total = leader.attempt.work + math.sqrt(leader.left) * math.sqrt(leader.pessimistic)
-        share = self._price * self._tuning.planning_share * total
-        return share + self._tuning.least_planning * (self._price - 1)
+    def _charge(self, pending: Pending) -> float:
+        """The price, raised for a further plan of another form than the leader's."""
+        (proposal, _, source), leader, tuning = pending, self.leader, self._tuning
+        if (
+            proposal.family
+            and leader
+            and source is not leader.source
+            and tuning.uses("leading_form")
+        ):
+            return proposal.price * tuning.other_form_surcharge
+        return proposal.price

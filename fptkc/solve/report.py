@@ -58,7 +58,8 @@ class Report:
 
     def advanced(self, forecast: Forecast) -> None:
         """An attempt has worked."""
-        text = f"work {forecast.attempt.work:.2g}, forecast {forecast.left:.2g} more"
+        drift = f", drift {forecast.drift:.3g}" * (forecast.drift > 1)
+        text = f"work {forecast.attempt.work:.2g}, forecast {forecast.left:.2g} more{drift}"
         self._say(forecast.attempt, text)
 
     def searched(self, attempt: Attempt) -> None:

@@ -13,6 +13,7 @@ from fptkc.errors import InputError
 from fptkc.td.forests import elimination_tree as elimination_tree
 from fptkc.td.graphs import Graph, GraphLike, labelled, numbered, vertex_array
 
+_WIDEST_TO_IMPROVE = 400
 _LARGEST_TO_CUT = 50_000  # Beyond, a single step of FlowCutter can take seconds.
 _CUT_SECONDS_PER_PAIR = 1e-9  # Even its first step takes time in the square of the size.
 
@@ -82,6 +83,16 @@ def portfolio(
     from fptkc.td.portfolio_run import PortfolioRun
 
     return labelled(PortfolioRun(graph, seconds, seed, budget or Budget()).order(), labels)
+
+
+def annealed(
+    graph: Graph, order: "array[int]", seconds: float, seed: int, budget: Budget
+) -> "array[int]":
+    """An order that is no wider. Annealing counts its work and reads no clock, so it repeats."""
+    if seconds <= 0 or elimination_width(graph, order, budget=budget) > _WIDEST_TO_IMPROVE:
+        return order
+    rows = graph.offsets, graph.neighbours
+    return native.annealed_order(*rows, order, seconds, int(seed) % (1 << 64), budget)
 
 
 def cut(graph: Graph, seconds: float, budget: Budget) -> "array[int] | None":

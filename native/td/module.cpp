@@ -61,6 +61,7 @@ NB_MODULE(td, module) {
     module.def("greedy_order", on_graph<greedy_order, Array<double>, bool, uint64_t>);
     module.def("breadth_first", on_graph<breadth_first, Vertex>);
     module.def("smoothed", on_graph<smoothed, Numbers>);
+    module.def("annealed_order", on_graph<annealed_order, Numbers, double, uint64_t>);
     module.def("elimination_tree", on_graph<elimination_tree, Numbers>);
     module.def("separator_sizes", on_forest<separator_sizes>);
     module.def("separators", on_forest<separators>);

@@ -1,4 +1,4 @@
-// The heuristics that find elimination orders.
+// The heuristics that find elimination orders, and the local search that improves them.
 #pragma once
 
 #include "td/graph.hpp"
@@ -22,5 +22,10 @@ Vertices breadth_first(RowsView graph, Vertex start, Guard& guard);
 // has moved several times to the mean of its constraints' centres. This is FORCE, of Aloul, Markov
 // and Sakallah. It shortens the constraints' spans, which a search's levels leave ragged.
 Vertices smoothed(RowsView graph, std::span<const Vertex> order, Guard& guard);
+
+// Anneals for about `seconds`, converted into counted work so that the result repeats. It is never
+// wider than `order`.
+Vertices annealed_order(RowsView graph, std::span<const Vertex> order, double seconds,
+                        uint64_t seed, Guard& guard);
 
 }  // namespace fptkc::td

@@ -117,6 +117,13 @@ def test_it_gets_nearly_all_the_work_where_the_forecast_is_infeasible(jobs):
     assert infeasible.work <= 1e8
 
 
+def test_a_forecast_that_keeps_drifting_loses_the_lead():
+    drifting = Drifting("drifting", math.inf, estimate=1e9)
+    search = Fake("search", 1e11, share=Share(0.25))
+    assert portfolio(drifting, search).run() is search
+    assert drifting.work < search.work / 3
+
+
 def test_before_a_long_run_it_has_its_share_first():
     known, search = Fake("known", 1e11), Fake("search", 3e10, share=Share(0.4, boost=8))
     assert portfolio(known, search).run() is search
@@ -259,6 +266,16 @@ def test_many_near_equal_attempts_leave_most_work_to_the_leader():
     items = [Fake(str(i), 1e12 + i, estimate=1e12 * 1.5**i) for i in range(12)]
     assert portfolio(*items).run() is items[0]
     assert sum(item.work for item in items[1:]) < items[0].work / 16
+
+
+def test_mirror_images_whose_forecasts_grow_do_not_take_turns():
+    class Growing(Fake):
+        def forecast(self):
+            return min(1e8 + 30 * self.work, self.needs) - self.work
+
+    items = [Growing(name, 1e10, estimate=1e11) for name in "abc"]
+    winner = portfolio(Proposal(1, lambda: items, at_once=True)).run()
+    assert sum(item.work for item in items if item is not winner) < winner.work / 10
 
 
 def test_a_late_estimate_that_is_far_too_low_is_found_out_quickly():

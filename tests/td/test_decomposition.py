@@ -1,14 +1,16 @@
 import itertools
 import random
 import sys
+from array import array
 
 import networkx as nx
 import pytest
 from networkx.algorithms.approximation import treewidth_min_degree
 
 from fptkc import td
+from fptkc.budget import Budget
 from fptkc.errors import InputError
-from fptkc.td import TreeDecomposition
+from fptkc.td import TreeDecomposition, orders
 
 
 def assert_decomposes(decomposition, graph):
@@ -68,6 +70,12 @@ def test_each_nice_node_does_one_thing_and_each_edge_gets_one_clone():
             below |= {"introduce": [bag - one], "forget": [bag | one]}
             assert [cloned.bags[child] for child in node.children] == below[node.kind]
             assert set(node.edge or ()) <= bag
+
+
+def test_local_search_never_widens():
+    for graph, order in random_cases(60):
+        better = orders.annealed(graph, array("i", order), 0.002, 0, Budget())
+        assert td.elimination_width(graph, better) <= td.elimination_width(graph, order)
 
 
 @pytest.mark.parametrize("heuristic", ["auto", "min-fill", "min-degree"])

@@ -60,7 +60,7 @@ def offers(choices: Choices, beam: int, question: Question, budget: Budget) -> I
 class Branching(Attempt):
     """Its first estimate ignores the size of the numbers, which a trial shows."""
 
-    engine = "domains"
+    engine, family = "domains", "branching"
 
     def __init__(
         self, choices: Choices, foreseen: kernel.Forecast, question: Question, budget: Budget

@@ -34,7 +34,7 @@ class Layers(Engine):
 
         is_small = formula.others and len(formula) <= tuning.signs_most_groups
         if is_small and algebra.reads == "sums" and not algebra.degrees:
-            yield from [Proposal(price / 8, by_signs, forced)] * tuning.uses("sum_over_signs")
+            yield from [Proposal(price / 8, by_signs, "", forced)] * tuning.uses("sum_over_signs")
         if sum(self.algebra.costs.values()) > self.most_degree:
             yield self.refusal(f"it takes costs that add up to at most {self.most_degree:,}")
         elif forced or (formula.others and form.vertices <= tuning.layers_most_vertices):

@@ -24,7 +24,7 @@ _CACHED_BYTES, _UNCACHED = 32 << 20, 2
 class Run(Attempt):
     """The estimate is infinite until `sample` has run."""
 
-    engine = "layers"
+    engine = family = "layers"
 
     def __init__(
         self, steps: list[Step], origin: str, algebra: Algebra[object], budget: Budget

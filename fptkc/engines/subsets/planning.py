@@ -68,7 +68,7 @@ class Planner:
         worth = tuning.planning_share * best if best < tuning.horizon else tuning.first_round
         is_first = self._spent == candidate.price  # A tree and a sweep are always drawn.
         if is_first or self._most == math.inf or self._spent + after.price < worth:
-            yield Proposal(after.price, partial(self._draw, after))
+            yield Proposal(after.price, partial(self._draw, after), after.family)
 
     def _along(self, origin: str, forest: Forest) -> Iterator[Attempt]:
         form, budget = self._form, self._budget

@@ -16,6 +16,7 @@ from fptkc.td.graphs import primal_graph
 _PLANNING = 0.2  # of the work that the best plan so far would take
 _LONG_PLANNING = 0.005  # Before a long run the engines should soon have their turn.
 _GREEDY_WORK = 250  # for each vertex and edge
+_ANNEALING = 1e6
 
 
 class Elimination:
@@ -60,6 +61,11 @@ class Elimination:
         yield price, partial(orders.min_degree, graph, weights=self._weights, budget=budget)
         for turn in count(1):
             yield price, partial(self._greedy, seed=seed + turn)
+            if turn > 3:
+                work = _ANNEALING * 1.5**turn
+                start = self._order if turn % 3 else self._greedy(seed=seed - turn)
+                annealed = partial(orders.annealed, graph, start, work / 1e9, seed + turn, budget)
+                yield work + price, annealed
 
     def _swept(self, sweep: Iterable[int]) -> "array[int]":
         """A sweep suits a grid, once the variables are gone whose neighbours are all adjacent."""
@@ -77,5 +83,5 @@ class Elimination:
         plan = Plan(self.sizes, self._scopes, order, self._budget)
         work, most, total = plan.cost(self._bits)
         if work * self._passes <= self.work:
-            self.plan, self.work = plan, work * self._passes
+            self._order, self.plan, self.work = order, plan, work * self._passes
             self.bytes = total + most if self._passes > 1 else 1.2 * most

@@ -78,7 +78,7 @@ class Tables(Engine):
                 name = f"{candidate.origin} {origin}".strip()
                 yield from self._runs(form, plan_along(task, name, forest, method, budget))
             after = next(stream)
-            yield Proposal(after.price, partial(draw, after))
+            yield Proposal(after.price, partial(draw, after), after.family)
 
         return draw(next(stream))
 

@@ -44,7 +44,7 @@ class TableRun(Attempt):
         self._earlier = 0.0  # the work at lower precisions
         schedule = plan.schedule
         self.reason = plan.origin
-        self.width = schedule.width
+        self.family, self.width = "tree" if schedule.joins else "sweep", schedule.width
         self.estimate = schedule.work if schedule.complete else math.inf
         self.bytes_estimate = schedule.bytes
         self.gains_by_slices = not plan.origin.startswith(DIGIT_SWEEP)
