@@ -48,7 +48,7 @@ class Form:
 
     @cached_property
     def structure(self) -> "Structure":
-        """Its sums and its matrix."""
+        """Its sums, its matrix and its recovered constraints."""
         from fptkc.structure import Structure
 
         return Structure(self.formula)

@@ -19,7 +19,7 @@ class Ranking:
         self._price, self._tuning = price, tuning
         self.forecasts: list[Forecast] = []
         self.proposals: list[Pending] = []
-        self.spent = 0.0
+        self.spent = self._bought = 0.0
 
     @property
     def leader(self) -> Forecast | None:
@@ -55,20 +55,19 @@ class Ranking:
 
     def may_plan(self, work: float) -> bool:
         """Whether that much more on proposals and challengers stays within planning's share."""
-        if (leader := self.leader) is None:
-            return True
-        done, tuning = leader.attempt.work, self._tuning
-        total = done + math.sqrt(leader.left) * math.sqrt(leader.pessimistic)
-        share = self._price * tuning.planning_share * total
-        share += tuning.least_planning * (self._price - 1)
-        return self.spent - done + work <= share
+        done = self.leader.attempt.work if self.leader else 0
+        return self.spent - done + work <= self._share()
 
     def affordable(self, most: float) -> Pending | None:
-        """Take out the cheapest proposal, if it costs no more and planning has work to spare."""
+        """Take out the cheapest proposal, if it costs no more and planning has work to spare.
+
+        Trials are not charged here, or those of many poor plans would keep another engine out.
+        """
         found = min(self.proposals, key=self._charge, default=None)
-        if found is None or (charge := self._charge(found)) > most or not self.may_plan(charge):
+        if found is None or self._charge(found) > min(most, self._share() - self._bought):
             return None
         self.proposals.remove(found)
+        self._bought += found[0].price
         return found
 
     def trials(self, allowance: float, is_waiting: bool) -> list[tuple[Forecast, float]]:
@@ -96,6 +95,13 @@ class Ranking:
         else:
             gap = tuning.gap_when_started if work else tuning.gap_when_untried
         return self.left > tuning.horizon or forecast.left < gap * self.left
+
+    def _share(self) -> float:
+        if (leader := self.leader) is None:
+            return math.inf
+        total = leader.attempt.work + math.sqrt(leader.left) * math.sqrt(leader.pessimistic)
+        share = self._price * self._tuning.planning_share * total
+        return share + self._tuning.least_planning * (self._price - 1)
 
     def _charge(self, pending: Pending) -> float:
         """The price, raised for a further plan of another form than the leader's."""
