@@ -170,7 +170,7 @@ class _Conflicts:
         self._against = defaultdict[Literals, int](int)
         for literal, bits in self._having.items():
             self._against[literal,] = bits
-        self._forbidden = set[frozenset[Option]]()
+        self._failing = list[list[list[Option]]]()  # for each clause on three domains
         self.tuples = 0
 
     def add_clause(self, first: Literals, second: Literals) -> None:
@@ -181,7 +181,7 @@ class _Conflicts:
         """A clause on three domains. One option may stand in several of them."""
         failing = [[x for x in each.options if x.isdisjoint(part)] for each, part in parts]
         self.tuples += math.prod(map(len, failing))
-        self._forbidden.update(map(frozenset, product(*failing)))
+        self._failing.append(failing)
 
     def add_at_most_one(self, literals: Literals) -> None:
         for side in (literals, literals[::-1]):
@@ -197,6 +197,7 @@ class _Conflicts:
     def network(self, owner: dict[int, int], fixed: list[int], shown: list[bool]) -> Network:
         """An option that conflicts with itself is left out."""
         width, against, watch = self._width, self._against, self._budget.watch
+        forbidden = {frozenset(x) for failing in self._failing for x in watch(product(*failing))}
         places = [x for each in self._domains for x in [*each.options, *[None] * width][:width]]
         conflicts = {
             option: reduce(or_, (against[-x,] for x in option), 0) for option in watch(self._bits)
@@ -205,7 +206,7 @@ class _Conflicts:
             for place in ones(self._falsifying(literals)) if len(literals) != 1 else ():
                 if (option := places[place]) is not None:
                     conflicts[option] |= bits
-        for each in watch(self._forbidden):
+        for each in watch(forbidden):
             for option in each if len(each) < 3 else ():
                 conflicts[option] |= sum(self._bits[x] for x in each - {option} or each)
         live = [option for option, bits in self._bits.items() if not conflicts[option] & bits]
@@ -220,7 +221,7 @@ class _Conflicts:
         options = array("i", [-1 if x is None else numbers.get(x, -1) for x in places])
         triples = sorted(
             sorted(numbers[x] for x in each)
-            for each in watch(self._forbidden)
+            for each in watch(forbidden)
             if len(each) == 3 and each <= numbers.keys()
         )
         return Network(
