@@ -19,7 +19,7 @@ Number: TypeAlias = Any
 """An int, a Fraction, or where rounding is allowed a Decimal."""
 
 Weights: TypeAlias = "Mapping[int, Fraction]"
-Bounds: TypeAlias = tuple[Number, Number]
+Enclosure: TypeAlias = tuple[Number, Number]
 
 
 def to_words(number: int) -> bytes:

@@ -13,7 +13,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 from fptkc.algebra.base import Algebra, Route, Sums, Value
-from fptkc.arithmetic.wire import Bounds
+from fptkc.arithmetic.wire import Enclosure
 from fptkc.budget import Budget
 from fptkc.constraints import Formula
 from fptkc.engines.question import Question
@@ -134,7 +134,7 @@ class Attempt(ABC):
         """The most memory that it will hold."""
         return self.bytes_estimate
 
-    def bounds(self) -> "Bounds | None":
+    def bounds(self) -> "Enclosure | None":
         """Proven bounds on a sum of weights of which none is negative, even after an error."""
         return None
 

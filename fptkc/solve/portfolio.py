@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from typing import Protocol
 
-from fptkc.arithmetic.wire import Bounds
+from fptkc.arithmetic.wire import Enclosure
 from fptkc.budget import Allotment
 from fptkc.engines.base import Attempt, Engine, Form, Offer, Proposal, Refusal, Share, Status
 from fptkc.engines.question import Question
@@ -57,7 +57,7 @@ class Portfolio:
         self._report = Report(self._tuning, budget)
         self._too_large: Forecast | None = None  # the smallest that did not fit
         self.done: Attempt | None = None
-        self._proven: list[Bounds | None] = []  # by attempts that were released
+        self._proven: list[Enclosure | None] = []  # by attempts that were released
         self._is_sliced = False
         self._allowances = 0.0  # of the rounds so far
         self._waited = 0.0  # for the open-ended attempts
@@ -93,7 +93,7 @@ class Portfolio:
             attempt = self._in_slices(attempt) or attempt
         return attempt, total, size
 
-    def bounds(self) -> "Bounds | None":
+    def bounds(self) -> "Enclosure | None":
         """The best of its attempts' bounds, also after a limit. All forms have the same value."""
         live = [x.attempt for x in self._ranking.forecasts] + [x.attempt for x in self._open_ended]
         found = list(filter(None, self._proven + [attempt.bounds() for attempt in live]))

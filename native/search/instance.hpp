@@ -2,6 +2,7 @@
 #pragma once
 
 #include "numbers/limbs.hpp"
+#include "sat/loading.hpp"
 #include "sat/solver.hpp"
 #include "search/guide.hpp"
 #include "search/tuning.hpp"
@@ -9,17 +10,6 @@
 namespace fptkc::search {
 
 using sat::Sum, sat::Term, sat::Trail;
-
-inline std::vector<Range> complement(const std::vector<Range>& ranges, int64_t last) {
-    std::vector<Range> gaps;
-    int64_t low = 0;
-    for (const Range& range : ranges) {
-        if (low < range.low) gaps.push_back({low, range.low - 1});
-        low = range.high + 1;
-    }
-    if (low <= last) gaps.push_back({low, last});
-    return gaps;
-}
 
 // Variables count from 0.
 struct Instance {
@@ -62,20 +52,8 @@ struct Instance {
                     return i < literals.size() ? inner(literals[i]) : ~truth;
                 };
                 pairs.emplace_back(at(0), at(1));
-            } else if (rule.kind == Kind::sum || rule.kind == Kind::modulo) {
-                const int64_t total = problem.total_weight(c);
-                const int64_t last = rule.modulus ? rule.modulus - 1 : total;
-                Sum sum{{},           rule.guard ? inner(rule.guard) : truth,
-                        rule.reified, rule.modulus,
-                        total,        {complement(rule.ranges, last), rule.ranges}};
-                for (size_t i = 0; i < literals.size(); ++i) {
-                    if (rule.weight(i)) sum.terms.push_back({rule.weight(i), inner(literals[i])});
-                }
-                std::ranges::stable_sort(sum.terms, std::greater{}, &Term::weight);
-                sums.push_back(std::move(sum));
             } else {
-                throw std::invalid_argument(
-                    "the search takes clauses, sums and modulo constraints");
+                sums.push_back(sat::sum_of(problem, c, truth, inner));
             }
         }
     }

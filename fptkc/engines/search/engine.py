@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, cast
 
 from fptkc.algebra.base import Algebra, Route, Value
-from fptkc.arithmetic.wire import Bounds
+from fptkc.arithmetic.wire import Enclosure
 from fptkc.budget import Allotment
 from fptkc.constraints import Linear
 from fptkc.constraints.packing import FEW_DIGITS, body_of, is_hard_to_encode
@@ -77,7 +77,7 @@ class _Search(Attempt):
         self.gains_by_slices = 100 * run.native.renamed_hits <= run.native.decisions
         return Status.DONE if done else Status.RUNNING
 
-    def bounds(self) -> "Bounds | None":
+    def bounds(self) -> "Enclosure | None":
         return run.bounds() if (run := self._run) else None
 
     def release(self) -> None:

@@ -8,7 +8,7 @@ from fptkc._native import search as native
 from fptkc.algebra.base import Algebra, Models, Sums
 from fptkc.algebra.numbers import Exact
 from fptkc.arithmetic.semirings import Integers, Semiring
-from fptkc.arithmetic.wire import Bounds, whole_weights
+from fptkc.arithmetic.wire import Enclosure, whole_weights
 from fptkc.budget import Budget
 from fptkc.constraints import Formula
 from fptkc.constraints.packing import body_of, is_arithmetic, pack
@@ -75,7 +75,7 @@ class SearchRun:
                 return False
         return True
 
-    def bounds(self) -> "Bounds | None":
+    def bounds(self) -> "Enclosure | None":
         """See `Attempt`. After an exception they are those of a recent pause."""
         from fractions import Fraction
 

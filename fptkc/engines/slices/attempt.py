@@ -10,7 +10,7 @@ from functools import partial
 from typing import Any
 
 from fptkc.algebra.numbers import Exact
-from fptkc.arithmetic.wire import Bounds
+from fptkc.arithmetic.wire import Enclosure
 from fptkc.budget import Allotment, Budget
 from fptkc.engines.base import Attempt, Count, Cutter, Form, Slice, Status
 from fptkc.engines.question import Method, Question
@@ -47,7 +47,7 @@ class Sliced(Attempt):
                 return Status.RUNNING
         return Status.DONE
 
-    def bounds(self) -> "Bounds | None":
+    def bounds(self) -> "Enclosure | None":
         """The finished slices, if their values add up to the count."""
         algebra, values = self._question.algebra, list(self._values.values())
         if (
