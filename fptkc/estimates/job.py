@@ -47,7 +47,7 @@ class Sampling:
     def __init__(
         self, source: Formula | Theory, question: Question, helpers: frozenset[int]
     ) -> None:
-        self._given = source, question.by(executor=None), helpers
+        self._given = source, question.by(executor=None, engine="auto", without=()), helpers
         self._building, self._thread = Lock(), local()
         self._samplers: Samplers | None = None
         self._built: dict[str, Sampler | None] = {}
