@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from fptkc import limits
 from fptkc.budget import Budget
 from fptkc.constraints import Formula
+from fptkc.constraints.ranges import shifted
 from fptkc.constraints.theory import Theory
 from fptkc.modelling import sequences, usage
 from fptkc.modelling.declared import Rules
@@ -299,7 +300,22 @@ class Encoder:
             return sequences.distinct(self._items(node), node.data or (), self._helpers)
         if isinstance(node, Listed | Accepted):
             return self._accepted(node, is_required=False)
+        if isinstance(node, Or) and (made := self._either_side(node)) is not None:
+            return made
         return type(node)(tuple(self._conditions.get(id(o), o) for o in node.operands), node.data)
+
+    def _either_side(self, node: Or) -> Expression | None:
+        """Two comparisons of one wide difference as one, as in `(a + 5 <= b) | (b + 3 <= a)`."""
+        sides = [o for o in node.operands if isinstance(o, Comparison) and not o.data[1]]
+        atoms = (atom for side in sides for _, atom in linear_terms(side.operands[0])[0])
+        is_wide = all(isinstance(atom, Integer) and atom.data.size > FEW for atom in atoms)
+        if not (is_wide and len(sides) == len(node.operands) == 2):
+            return None
+        first, second = (self._form(side.operands[0]) for side in sides)
+        if (both := combined((1, first), (1, second))).parts:
+            return None
+        mirrored = tuple((-high, -low) for low, high in sides[1].data[0])
+        return member(first, sides[0].data[0] + shifted(mirrored, both.offset))
 
     def _items(self, node: Expression) -> list[sequences.Item]:
         return [
