@@ -31,6 +31,7 @@ import fptkc
 from fptkc.engines.base import Engine
 
 CONFIDENCE = 0.9
+SIZES = (70, 180, 70), (150, 450, 25), (120, 300, 120), (300, 900, 300), (150, 450, 50)
 
 
 class Hopeless(Engine):
@@ -146,7 +147,7 @@ def approxmc(clauses, show):
 
 
 def generated():
-    for variables, clauses, shown in ((120, 300, 120), (300, 900, 300), (150, 450, 50)):
+    for variables, clauses, shown in SIZES:
         x = random_clauses(s := fptkc.System(), variables, clauses)
         s.set_show(x[:shown])
         yield f"3-SAT {variables}/{clauses}, {shown} shown", s
