@@ -61,6 +61,7 @@ RULES = {
     "renaming": "graphs without a triangle, and Latin squares as clauses",
     "backbone_branching": "random 3-SAT near its threshold",
     "interchangeable_values": "colourings with many colours, and passwords",
+    "implied_equations": "magic squares and hexagons",
     "lookahead": "projected competition instances",
     "blocked_clauses": "projected competition instances",
     "autarkies": "projected competition instances",

@@ -14,7 +14,7 @@ namespace fptkc::domains {
 
 // Each begins with x = c * r[a] + d * r[b] + k. A set has `q` words, and `p` is its earlier state.
 struct Instruction {
-    enum Code : int64_t { sum, lookup, within, differ, times, quotient, rest, least, greatest, require, mask, exclude, insert } code;
+    enum Code : int64_t { sum, lookup, within, differ, times, quotient, rest, least, greatest, require, cover, mask, exclude, insert } code;
     int64_t out, a, b, c, d, k, p, q, used, used_words;
 };
 
@@ -81,6 +81,11 @@ struct Program {
                 case least: *out = std::min(a, b); continue;
                 case greatest: *out = std::max(a, b); continue;
                 case require: left = x; break;
+                case cover:
+                    for (int64_t j = i.p; j < i.q; j += 2) left |= tables[j + 1] & -int64_t{!(tables[j] & a)};
+                    left = (left | b) == x;
+                    work += (i.q - i.p) / 4;
+                    break;
                 case mask:
                     for (int64_t j = 0; j < i.q; ++j) left |= out[j] = r[i.p + j] & tables[x + j];
                     break;

@@ -61,7 +61,7 @@ class Planner:
                 continue
             tried.append(order)
             compiler = Compiler(model, order, groups, masks)
-            program = compiler.program(len(shown), budget)
+            program = compiler.program(len(shown), tuning.uses("implied_equations"), budget)
             names = ", ".join([x.name for x in order[:4]] + ["..."] * (len(order) > 4))
             options = [(x, p) for x in order for p in range(x.term.high + 1)]
             tree, literals = Tree(program, budget), partial(self._literals, options)

@@ -6,10 +6,10 @@ can tell which. What a subtree reads from above is its context, under which its 
 """
 
 from array import array
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
-from itertools import accumulate, chain, groupby, pairwise
-from math import prod
+from itertools import accumulate, chain, groupby, pairwise, product
+from math import gcd, prod
 from operator import or_
 from typing import Any, TypeAlias
 
@@ -19,9 +19,10 @@ from fptkc.engines.domains.model import ValueModel, Variable
 from fptkc.engines.domains.terms import Term, outside, reach, tabulated
 from fptkc.record import Record
 
-_NAMES = "sum lookup within != * // % min max require mask exclude insert"
+_NAMES = "sum lookup within != * // % min max require cover mask exclude insert"
 _OPERATIONS = {name: code for code, name in enumerate(_NAMES.split())}
 _LARGEST_TABLE, _ALL_TABLES = 1 << 14, 1 << 18  # entries that Python works out
+_MOST_EQUATIONS, _LARGEST_FACTOR = 100, 1000
 _DIGITS = bytes.maketrans(b"\0\1", b"01")
 
 Form: TypeAlias = tuple[int, int, int, int, int]
@@ -78,9 +79,10 @@ class Compiler:
         # By level: at which earlier level and by which instruction its variable loses values.
         self._losses: list[list[tuple[int, str, Form, int]]] = [[] for _ in self._instructions]
 
-    def program(self, shown: int, budget: Budget) -> Program:
-        """The levels as a tree, each below the last one that shares a condition with it."""
-        model, conditions = self._model, self._model.conditions
+    def program(self, shown: int, has_implied: bool, budget: Budget) -> Program:
+        """With the equations that elimination gives, if it `has_implied` ones."""
+        model = self._model
+        conditions = [*model.conditions, *(self._implied() if has_implied else ())]
         for condition in budget.watch(dict.fromkeys(conditions)):
             self._require(self._stage(condition, is_required=True))
         for items in budget.watch(model.distinct):
@@ -113,6 +115,23 @@ class Compiler:
         if term not in self._levels:
             self._levels[term] = max(map(self._level, term.operands), default=0)
         return self._levels[term]
+
+    def _implied(self) -> Iterator[Term]:
+        """Combinations of the equations that end as early as can be: their echelon form."""
+        terms, pivots = self._terms, dict[Term, Term]()
+        tests = (x for x in self._model.conditions if x.kind == "within" and len(x.data) == 1)
+        equations = [x for x in tests if x.data[0][0] == x.data[0][1]]
+        for equation in equations if len(equations) <= _MOST_EQUATIONS else ():
+            row = given = terms.sum([(1, equation.operands[0])], -equation.data[0][0])
+            while row.operands and max(abs(c) for c, _ in row.pairs) <= _LARGEST_FACTOR:
+                c, last = max(row.pairs, key=lambda pair: self._level(pair[1]))
+                if (pivot := pivots.setdefault(last, row)) is row:
+                    yield from [terms.within(row, [(0, 0)])] * (row is not given)
+                    break
+                d = next(d for d, x in pivot.pairs if x is last)
+                before, row = row, terms.sum([(d // gcd(c, d), row), (-c // gcd(c, d), pivot)])
+                if self._level(row) >= self._level(before):
+                    break
 
     def _stage(self, term: Term, is_required: bool = False) -> Term:
         """An equal term, none of whose parts has more than two operands."""
@@ -213,6 +232,7 @@ class Compiler:
         used = empty = self._slot(words, group, 0)
         given = sorted(given, key=self._level)
         last = self._level(given[-1])
+        covers = max(x.high for x in given) < base + 63 and self._covers(given, base)
         for level, run in groupby(given, self._level):
             before, items, own = used, list(run), self._order[level - 1].term
             for item in items:
@@ -224,6 +244,35 @@ class Compiler:
                         return
                 a, b, c, d, k = self._form(self._stage(item))
                 used = self._emit(level, "insert", (a, b, c, d, k - base), used, words)
+            if covers and level < last:
+                blocked, everything, *table = covers
+                self._emit(level, "cover", (blocked[level], used, 0, 0, everything), *table)
+
+    def _covers(self, items: Sequence[Term], base: int) -> tuple[list[int], int, int, int] | None:
+        """For items that must take all their values, and each read two of some distinct variables.
+
+        A value that is left needs two values of theirs that no finished variable has. This gives
+        the set of those by level, the items' values, and the ends of a table of pairs and values.
+        """
+        pairs = [[self._model.variables[i].term for i in ones(x.scope)] for x in items]
+        ends = {x: self._level(item) for item, own in zip(items, pairs, strict=True) for x in own}
+        are_small = all(x.high < 63 and x not in self._groups for x in ends)
+        is_suited = are_small and {*map(len, pairs)} == {2}
+        if not (is_suited and any(ends.keys() <= set(each) for each in self._model.distinct)):
+            return None
+        found = set[tuple[int, int]]()
+        for item, (x, y) in zip(items, pairs, strict=True):
+            rows = zip(product(x.values, y.values), tabulated(item, [x, y]), strict=True)
+            found.update((1 << a | 1 << b, 1 << v - base) for (a, b), v in rows if a != b)
+            if (everything := sum({bit for _, bit in found})).bit_count() > len(items):
+                return None
+        blocked = [self._slot(1, contents=0)]
+        for level in range(1, len(self._order) + 1):
+            blocked.append(blocked[-1])
+            for x in (x for x in ends if ends[x] == level):
+                blocked[-1] = self._emit(level, "insert", self._form(x), blocked[-1], 1)
+        self._tables.extend(x for row in found for x in row)
+        return blocked, everything, len(self._tables) - 2 * len(found), len(self._tables)
 
     def _width(self, variable: Term) -> int:
         """The words of a set of its values."""
