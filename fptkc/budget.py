@@ -110,8 +110,16 @@ class Budget:
         """Hold all of the process's memory against the limit, not only what it takes from now."""
         self._baseline = -min(self.memory // 12, _GROWTH_BETWEEN_LOOKS)
 
-    def with_alarm(self, alarm: Callable[[], None]) -> "Budget":
-        """The same limits, under which each check also calls `alarm`, which may raise."""
+    def within(
+        self, seconds: float, cause: str, kind: type[Exception] = TimeLimitError
+    ) -> "Budget":
+        """The same limits, under which a check also raises `kind(cause)` after so many seconds."""
+        end = monotonic() + seconds
+
+        def alarm() -> None:
+            if monotonic() > end:
+                raise kind(cause)
+
         return Allotment(self, alarm=alarm)
 
     def afford(self, size: int) -> None:

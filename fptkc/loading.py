@@ -65,7 +65,7 @@ def circuit_of(
 
     if vtree is not None:
         theory, question = following(vtree, theory, question, via, budget)
-    theory, question = without_tables(theory, question, budget)
+    theory, question = without_tables(theory, question, budget, keeps_zeros=True)
     compiled = compile_theory(theory, question, via, budget).value
     notes = [] if compiled.vtree is not None else [_UNSTRUCTURED]
     if question.show is not None:

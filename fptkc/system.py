@@ -16,7 +16,7 @@ from fptkc.loading import circuit_of, load
 from fptkc.modelling.arguments import integer
 from fptkc.modelling.expressions import And, Expression, Reference
 from fptkc.modelling.model import Model
-from fptkc.questions.options import Options, listing_options
+from fptkc.questions.options import Limits, Options, listing_options
 from fptkc.questions.public import Questions
 from fptkc.questions.resolver import Resolver
 from fptkc.questions.subject import OfTheory, narrowed
@@ -196,20 +196,14 @@ class System(Model, Questions):
             theory, question = subject.theory, subject.question
             return circuit_of(theory, question, via, resolver.budget, self._tag, vtree)
 
-    def write(
-        self,
-        path: str | os.PathLike[str],
-        *,
-        timeout: float | None = None,
-        memory: int | str | None = None,
-    ) -> None:
+    def write(self, path: str | os.PathLike[str], **limits: Unpack[Limits]) -> None:
         """Write .cons, .cnf or .opb, as the extension says. The file has the same count.
 
         >>> fptkc.parse("a | b").write("either.opb")
         >>> fptkc.read("either.opb").count()
         3
         """
-        with Budget(timeout, memory) as budget:
+        with Budget(**limits) as budget:
             write_theory(self._encoding(budget) if self._declared else self.theory(), path, budget)
 
     def _condition(self, item: object) -> Expression:

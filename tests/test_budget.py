@@ -7,8 +7,8 @@ import sys
 import pytest
 
 from fptkc import machine
-from fptkc.budget import Budget
-from fptkc.errors import MemoryLimitError
+from fptkc.budget import Allotment, Budget
+from fptkc.errors import MemoryLimitError, TimeLimitError
 
 # Every hundredth block stays, so the allocator returns none of the others by itself.
 SCATTERED = """
@@ -41,7 +41,15 @@ def test_a_process_that_shrinks_gets_no_more_than_its_limit(monkeypatch):
 
 def test_each_check_calls_the_alarm():
     calls = []
-    budget = Budget(60).with_alarm(lambda: calls.append(1))
+    budget = Allotment(Budget(60), alarm=lambda: calls.append(1))
     budget.check()
     budget.check()
     assert (calls, budget.timeout) == ([1, 1], 60)
+
+
+def test_the_end_of_a_share_leaves_the_whole_budget():
+    whole = Budget(60)
+    whole.within(60, "late").check()
+    with pytest.raises(TimeLimitError, match="late"):
+        whole.within(-1, "late").check()
+    whole.check()

@@ -131,9 +131,6 @@ class Algebra(ABC, Generic[Value]):
     restores_halves = False
     """Whether `restored` brings back even a kept variable, if it is true in half of the weight."""
 
-    subtracts = True
-    """Whether the route may subtract, as transforms do. It then needs `integers`."""
-
     rounds = False
     """Whether its `scalars` are floats, so that exactness costs extra."""
 

@@ -25,7 +25,7 @@ class Circuits(Algebra[Compilation]):
     """
 
     reads = "circuit"
-    subtracts = sliceable = False
+    sliceable = False
     repeatable = True
     price = 100  # to build, tidy and store the gates
 

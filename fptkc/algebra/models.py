@@ -44,7 +44,7 @@ class OfModels(Algebra[Value | None]):
     def on(self, variables: Sequence[int]) -> Self:
         wanted = renumbered_set(self._wanted, variables)
         part = type(self)(len(variables), wanted, renumbered(self._by_literal, variables))
-        part.draws = self.draws
+        part.draws, part.sliceable = self.draws, self.sliceable
         return part
 
     def zero(self) -> None:
@@ -62,11 +62,7 @@ class ModelSets(OfModels[Models]):
     ) -> None:
         super().__init__(variables, wanted, weights)
         self.weights, self.numbers, self.draws = weights, Exact(weights), draws
-
-    @property
-    def sliceable(self) -> bool:  # type: ignore[override]
-        """Samples come from slices that are counted first."""
-        return self.draws > 0
+        self.sliceable = draws > 0  # Samples come from slices that are counted first.
 
     def restored(
         self, value: Models | None, steps: Sequence[Step], budget: Budget

@@ -6,7 +6,7 @@ from operator import mul
 
 from fptkc.algebra.base import Algebra, Loose, Route, renumbered
 from fptkc.arithmetic.semirings import Integers, Semiring
-from fptkc.arithmetic.wire import Number, Weights, in_pairs
+from fptkc.arithmetic.wire import Number, Weights, has_signs, in_pairs
 from fptkc.budget import Budget
 from fptkc.record import EMPTY
 
@@ -62,7 +62,7 @@ class Rounded(Exact):
 
     def on(self, variables: Sequence[int]) -> Exact:
         weights = renumbered(self.weights, variables)
-        return (Signed if any(w.numerator < 0 for w in weights.values()) else Rounded)(weights)
+        return (Signed if has_signs(weights) else Rounded)(weights)
 
     def integers(self, budget: Budget) -> Integers:
         from fptkc.arithmetic.reals import to_decimal
@@ -102,10 +102,10 @@ class Signed(Exact):
         return at_least(1, self.integers(budget), budget)
 
 
-def uneven(
-    weights: Weights, show: Collection[int] | None, budget: Budget
-) -> tuple[Weights, list[Number]]:
-    """The weights that tell the two values of a shown variable apart, and the others' factors."""
+def total_weight(
+    weights: Weights, multiplier: int, show: Collection[int] | None, exact: bool, budget: Budget
+) -> Exact:
+    """Under the shown variables' weights. One that both values share becomes a factor."""
     kept, factors = {}, []
     for literal, weight in budget.watch(weights.items()):
         if show is not None and abs(literal) not in show:
@@ -114,4 +114,4 @@ def uneven(
             kept[literal] = weight
         elif literal > 0 and weight != 1:
             factors.append(weight)
-    return kept, factors
+    return (Exact if exact else Rounded)(kept, [*factors, multiplier])

@@ -19,15 +19,14 @@ if TYPE_CHECKING:
 
 
 def evaluate(
-    gates: Gates, algebra: Algebra[Value], assumed: Sequence[int], budget: Budget
+    gates: Gates, own: Sequence[int], algebra: Algebra[Value], assumed: list[int], budget: Budget
 ) -> Value:
-    """The sum over the models that have the assumed literals."""
-    everything = range(1, gates.variables + 1)
-    own = algebra.on(everything)
-    value = own.read(OnGates(gates, own, assumed, budget))
-    if own.is_zero(value):
+    """The sum over the models that have the assumed literals. Variable i is `own[i - 1]`."""
+    part = algebra.on(own)
+    value = part.read(OnGates(gates, part, assumed, budget))
+    if part.is_zero(value):
         return algebra.zero()
-    return algebra.multiply([value], Loose((), 0, [everything]), budget)
+    return algebra.multiply([value], Loose((), 0, [own]), budget)
 
 
 class OnGates(Record):

@@ -17,8 +17,6 @@ from fptkc.simplify.result import Step, restored
 
 
 class _Optimal(OfModels[Best]):
-    subtracts = False
-
     def witnessed(self, budget: Budget) -> Semiring:
         return _Optima(self, self._variables, budget)
 

@@ -40,6 +40,11 @@ def in_pairs(items: list[Item], combine: Callable[[Item, Item], Item], budget: B
     return items[0]
 
 
+def has_signs(weights: Weights) -> bool:
+    """Whether terms can cancel."""
+    return any(weight.numerator < 0 for weight in weights.values())
+
+
 def whole_weights(
     weights: "Mapping[int, Fraction | int]", budget: Budget, assumed: Iterable[int] = ()
 ) -> tuple[dict[int, int], int]:

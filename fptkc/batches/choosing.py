@@ -2,7 +2,6 @@
 
 import math
 from contextlib import suppress
-from time import monotonic
 
 from fptkc.batches.contraction import Contraction, steps_of
 from fptkc.batches.program import Leaves, Program, of_gates
@@ -11,7 +10,7 @@ from fptkc.batches.tables import tables_of
 from fptkc.budget import Budget, format_bytes, format_seconds
 from fptkc.constraints.theory import Theory
 from fptkc.engines.question import Question
-from fptkc.errors import LimitError, TimeLimitError
+from fptkc.errors import LimitError
 from fptkc.solve.asking import without_tables
 from fptkc.solve.plan import plan
 from fptkc.solve.routes import compile_theory, shown_in
@@ -30,12 +29,8 @@ def program_for(theory: Theory, question: Question, leaves: Leaves, budget: Budg
     """Refuses a theory that is too wide, with its forecast. A forced engine has no rival."""
 
     def compiled(question: Question, seconds: float) -> Program:
-        def alarm() -> None:
-            if monotonic() > end:
-                raise TimeLimitError(f"no circuit was found in {seconds:g} s")
-
-        end, own = monotonic() + seconds, budget.with_alarm(alarm)
-        plain, question = without_tables(theory, question, own, keeps_zeros=False)
+        own = budget.within(seconds, f"no circuit was found in {seconds:g} s")
+        plain, question = without_tables(theory, question, own)
         made = compile_theory(plain, question, "direct", own).value
         weighed = leaves.replace(weights={**leaves.weights, **plain.factor_weights})
         program = of_gates(made.gates, shown_in(plain, question), weighed, (), budget)
@@ -48,9 +43,8 @@ def program_for(theory: Theory, question: Question, leaves: Leaves, budget: Budg
         seconds = _PATIENCE if budget.timeout == math.inf else math.inf
         try:
             if is_sparse:
-                narrow = plan(
-                    *without_tables(theory, question.by(engine=tuple(_WAYS)), budget), budget
-                )
+                sparse = question.by(engine=tuple(_WAYS))
+                narrow = plan(*without_tables(theory, sparse, budget, keeps_zeros=True), budget)
                 size = narrow.seconds * _GATE_BYTES_PER_SECOND
                 seconds = math.inf if size < budget.bytes_left() else seconds
                 forecast += [f"sparse tables have width {narrow.width}"]

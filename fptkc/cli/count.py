@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING
 
+from fptkc.algebra.numbers import total_weight
 from fptkc.budget import Budget
 from fptkc.cli import inputs, options, results
 from fptkc.constraints.theory import Theory
@@ -94,17 +95,16 @@ def _count(given: inputs.Input, weights: "Weights", weighted: bool) -> Answer:
 
             return Factored(given.new_resolver(), found, question).answer(weights, arguments.exact)
         if weighted:
-            found, question = asking.without_tables(found, question, budget, keeps_zeros=False)
+            found, question = asking.without_tables(found, question, budget)
             weights = found.weights
-        question = asking.weighed(
-            question,
-            weights,
-            budget,
-            exact=arguments.exact or not weights,
-            sizes=given.new_resolver().booleans if arguments.by_size else None,
-            mentioned=len(found.formula.scopes),
-            up_to=arguments.up_to,
-        )
+        exact = arguments.exact or not weights
+        numbers = total_weight(weights, found.multiplier, question.show, exact, budget)
+        question = question.replace(algebra=numbers)
+        if arguments.by_size:
+            from fptkc.algebra.polynomials import by_size
+
+            own = given.new_resolver().booleans, len(found.formula.scopes), arguments.up_to
+            question = question.replace(algebra=by_size(numbers, *own, budget))
         if arguments.scheduler is None:
             return asking.count(found, question, budget)
         from fptkc.engines.slices.cluster import connect

@@ -5,9 +5,10 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 
 from fptkc import plot
+from fptkc.algebra.numbers import total_weight
 from fptkc.budget import Budget
 from fptkc.cli import inputs, options
-from fptkc.solve.asking import weighed, without_tables
+from fptkc.solve.asking import without_tables
 from fptkc.solve.plan import plan
 
 EXAMPLE = "fptkc plan examples/roster.cons --memory 4G"
@@ -36,9 +37,10 @@ def run(arguments: Namespace, budget: Budget) -> None:
             if (dense := Dense(theory, question, budget)).plan(theory.weights, "sums", False):
                 options.answer(arguments, [str(dense)])
                 return
-        theory, question = without_tables(theory, question, budget, keeps_zeros=False)
+        theory, question = without_tables(theory, question, budget)
     if theory.weights and not arguments.unweighted:
-        question = weighed(question, theory.weights, budget, exact=False)
+        algebra = total_weight(theory.weights, theory.multiplier, question.show, False, budget)
+        question = question.replace(algebra=algebra)
     made = plan(theory, question, budget)
     if arguments.plot:
         plot.write(made, arguments.plot, budget=budget)

@@ -21,7 +21,7 @@ from fptkc.errors import InputError
 from fptkc.modelling.answers import Name
 from fptkc.modelling.naming import Naming
 from fptkc.modelling.spelling import label_of
-from fptkc.questions.options import Options, listing_options
+from fptkc.questions.options import Limits, Options, listing_options
 from fptkc.questions.public import Questions
 from fptkc.questions.resolver import Resolver
 from fptkc.questions.subject import Subject
@@ -38,7 +38,6 @@ if TYPE_CHECKING:
 Value = TypeVar("Value")
 _Path: TypeAlias = str | os.PathLike[str]
 
-_NOTHING: Mapping[int, Any] = MappingProxyType({})
 _BYTES_PER_VARIABLE = 100  # for the four gates that smoothing gives an unused one
 
 
@@ -66,8 +65,8 @@ class Circuit(CompiledForm, Questions):
         self,
         gates: Gates,
         *,
-        names: Mapping[int, str] = _NOTHING,
-        weights: Mapping[int, Fraction] = _NOTHING,
+        names: Mapping[int, str] = EMPTY,
+        weights: Mapping[int, Fraction] = EMPTY,
         vtree: Vtree | None = None,
         multiplier: int = 1,
         notes: Iterable[str] = (),
@@ -158,8 +157,7 @@ class Circuit(CompiledForm, Questions):
         multiply: Callable[[Value, Value], Value],
         zero: Value,
         one: Value,
-        timeout: float | None = None,
-        memory: int | str | None = None,
+        **limits: Unpack[Limits],
     ) -> Value:
         """In a commutative semiring, add up each model's product of `leaf(variable, value)`.
 
@@ -182,33 +180,26 @@ class Circuit(CompiledForm, Questions):
                 return one
             return leaf(self._names.get(abs(literal), abs(literal)), literal > 0)
 
-        with Budget(timeout, memory) as budget:
+        with Budget(**limits) as budget:
             gates = self._smoothed(budget)
             value = queries.evaluate(gates, value_of, add, multiply, zero, one, budget)
             return queries.repeated(value, self._multiplier, add, zero, budget)
 
-    def literal_counts(
-        self, *, assume: object = (), timeout: float | None = None, memory: int | str | None = None
-    ) -> LiteralCounts:
+    def literal_counts(self, *, assume: object = (), **limits: Unpack[Limits]) -> LiteralCounts:
         """The counts after asserting, retracting or flipping any one literal, from one pass.
 
         >>> fptkc.parse("a -> b").compile().literal_counts(assume="a ~b").retracting("a")
         1
         """
-        with self._asking({"assume": assume, "timeout": timeout, "memory": memory}) as resolver:
-            return LiteralCounts(self._narrowed(resolver), resolver.assumed, resolver.budget)
+        with Budget(**limits) as budget:
+            return LiteralCounts(*self._assuming(assume, budget), budget)
 
     def is_consistent(self, *, assume: object = ()) -> bool:
         """Whether there is a model."""
         return self.minimum_cardinality((), assume=assume) is not None
 
     def minimum_cardinality(
-        self,
-        literals: object = None,
-        *,
-        assume: object = (),
-        timeout: float | None = None,
-        memory: int | str | None = None,
+        self, literals: object = None, *, assume: object = (), **limits: Unpack[Limits]
     ) -> int | None:
         """The fewest of the literals that a model makes false; None if there is no model.
 
@@ -216,17 +207,12 @@ class Circuit(CompiledForm, Questions):
         literal that is given twice counts once.
         """
         wanted = self._literals_or_all(literals)
-        with self._asking({"assume": assume, "timeout": timeout, "memory": memory}) as resolver:
-            gates = self._narrowed(resolver)._dnnf(resolver.budget)
-            return queries.least_false(gates, wanted, resolver.assumed, resolver.budget)
+        with Budget(**limits) as budget:
+            circuit, assumed = self._assuming(assume, budget)
+            return queries.least_false(circuit._dnnf(budget), wanted, assumed, budget)
 
     def minimize(
-        self,
-        literals: object = None,
-        *,
-        assume: object = (),
-        timeout: float | None = None,
-        memory: int | str | None = None,
+        self, literals: object = None, *, assume: object = (), **limits: Unpack[Limits]
     ) -> Circuit:
         """The circuit of the models that make the fewest of the literals false.
 
@@ -237,22 +223,21 @@ class Circuit(CompiledForm, Questions):
         [{'a': False, 'b': True, 'c': True}]
         """
         wanted = self._literals_or_all(literals)
-        with self._asking({"assume": assume, "timeout": timeout, "memory": memory}) as resolver:
-            return self._narrowed(resolver)._minimized(wanted, resolver.assumed, resolver.budget)
+        with Budget(**limits) as budget:
+            circuit, assumed = self._assuming(assume, budget)
+            return circuit._minimized(wanted, assumed, budget)
 
-    def condition(
-        self, literals: object, *, timeout: float | None = None, memory: int | str | None = None
-    ) -> Circuit:
+    def condition(self, literals: object, **limits: Unpack[Limits]) -> Circuit:
         """The circuit of the models that meet literals or conditions, over the same variables.
 
         >>> fptkc.parse("a | b").compile().condition("a != b").count()
         2
         """
-        return self.minimize((), assume=literals, timeout=timeout, memory=memory)
+        return self.minimize((), assume=literals, **limits)
 
-    def smooth(self, *, timeout: float | None = None, memory: int | str | None = None) -> Circuit:
+    def smooth(self, **limits: Unpack[Limits]) -> Circuit:
         """The same models, from smooth gates that mention every variable and keep the vtree."""
-        with Budget(timeout, memory) as budget:
+        with Budget(**limits) as budget:
             return self._with_smooth(self._dnnf(budget))
 
     def write(
@@ -260,11 +245,10 @@ class Circuit(CompiledForm, Questions):
         path: str | os.PathLike[str],
         *,
         vtree: str | os.PathLike[str] | None = None,
-        timeout: float | None = None,
-        memory: int | str | None = None,
+        **limits: Unpack[Limits],
     ) -> None:
         """Write smooth c2d .nnf, any names and weights to PATH.vars, and the vtree if asked."""
-        with Budget(timeout, memory) as budget:
+        with Budget(**limits) as budget:
             self._write(path, vtree, budget)
 
     def _write(self, path: _Path, vtree_path: _Path | None, budget: Budget) -> None:
@@ -356,6 +340,12 @@ class Circuit(CompiledForm, Questions):
         if twin._gates.variables == self._gates.variables:
             return twin
         return twin._with_smooth(forget(twin._gates, self._gates.variables, resolver.budget))
+
+    def _assuming(self, conditions: object, budget: Budget) -> tuple[Self, list[int]]:
+        """The circuit under those that are no literals, and the literals."""
+        resolver = self._new_resolver(budget)
+        resolver.assume(conditions)
+        return self._narrowed(resolver), resolver.assumed
 
     def _minimized(self, wanted: list[int], assumed: list[int], budget: Budget) -> Self:
         return self._with_smooth(queries.minimize(self._dnnf(budget), wanted, assumed, budget))

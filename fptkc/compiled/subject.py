@@ -47,7 +47,7 @@ class _OfGates(Subject):
     def value(self, algebra: Algebra[Any]) -> Any:
         circuit, budget = self._circuit, self.budget
         gates = circuit._dnnf(budget) if algebra.reads == "heaviest" else circuit._smoothed(budget)
-        return evaluate(gates, algebra, self._assumed, budget)
+        return evaluate(gates, range(1, self.variables + 1), algebra, self._assumed, budget)
 
     def total(self, weights: Weights, exact: bool = True) -> Any:
         if weights:

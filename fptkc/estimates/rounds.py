@@ -1,7 +1,6 @@
 """Shares the time between counting, relaxing and sampling, in rounds that grow fourfold."""
 
 import decimal
-import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from decimal import Decimal
@@ -10,7 +9,7 @@ from functools import partial, reduce
 from random import Random
 from time import monotonic
 
-from fptkc.algebra.numbers import Exact, Rounded, uneven
+from fptkc.algebra.numbers import Rounded, total_weight
 from fptkc.arithmetic.bounds import Bounds, text
 from fptkc.arithmetic.inexact import Inexact
 from fptkc.arithmetic.reals import context, rounded
@@ -38,9 +37,8 @@ class Rounds:
         if not (hasattr(confidence, "__float__") and 0 < confidence < 1):
             raise InputError(f"the confidence must lie between 0 and 1, not {confidence!r}")
         self._subject, self._weights, self._confidence = subject, weights, float(confidence)
-        self._whole, self._deadline, self._shown = subject.budget, math.inf, "estimating"
-        self._budget = Allotment(self._whole, listener=self._show, alarm=self._alarm)
-        subject.budget = self._budget
+        self._whole, self._shown = subject.budget, "estimating"
+        self._budget = Allotment(self._whole, listener=self._show)
         theory = subject.theory.replace(show=subject.question.show)
         self._proven = bounds.by_declarations(theory, weights)
         self._outside = Bounds.of(1)
@@ -116,18 +114,17 @@ class Rounds:
     def _take_apart(self) -> None:
         """Mini-buckets need the factors as tables, so a theory with factors stays whole."""
         theory, question = self._subject.theory, self._subject.question
-        weights = self._weights or {}
+        weights, exact = self._weights or {}, self._weights is None
         helpers = range(theory.visible + 1, theory.formula.variables + 1)
-        if self._weights is not None and theory.has_tables and question.show is None:
+        if not exact and theory.has_tables and question.show is None:
             question = question.replace(algebra=Rounded(weights))
             self._parts = [Sampled(Sampling(theory, question, frozenset()), self._proven)]
             return
-        if self._weights is not None:
-            theory, question = without_tables(theory, question, self._budget, keeps_zeros=False)
+        if not exact:
+            theory, question = without_tables(theory, question, self._budget)
             weights = {**weights, **theory.factor_weights}
-        kept, factors = uneven(weights, question.show, self._budget)
-        algebra = (Exact if self._weights is None else Rounded)(kept, [*factors, theory.multiplier])
-        formula, question = theory.formula, question.replace(algebra=algebra)
+        algebra = total_weight(weights, theory.multiplier, question.show, exact, self._budget)
+        formula, question, kept = theory.formula, question.replace(algebra=algebra), algebra.weights
         if (parts := take_apart(formula, question, self._budget)) is None:
             self._total = 0
             return
@@ -156,8 +153,8 @@ class Rounds:
         end, components = monotonic() + seconds, self._components()
         for component in components:
             if (left := end - monotonic()) > 0:
-                with self._for(left / (1 if component is components[-1] else 2)):
-                    act(component, self._budget)
+                with self._for(left / (1 if component is components[-1] else 2)) as share:
+                    act(component, share)
 
     def _make_exact(self) -> None:
         """A rounded count is no exact one, so fractions get a few times as long as it took."""
@@ -167,18 +164,12 @@ class Rounds:
                 self._total = self._subject.total(weights, True)
 
     @contextmanager
-    def _for(self, seconds: float) -> Iterator[None]:
-        self._deadline = monotonic() + seconds
-        try:
-            with suppress(LimitError, MemoryError):
-                yield
-        finally:
-            self._deadline = math.inf
+    def _for(self, seconds: float) -> Iterator[Budget]:
+        """A share of the time, to which the subject keeps too. Its end stops only the block."""
+        self._subject.budget = self._budget.within(seconds, "its share of the time has passed")
+        with suppress(LimitError, MemoryError):
+            yield self._subject.budget
         self._whole.check()
-
-    def _alarm(self) -> None:
-        if monotonic() > self._deadline:
-            raise TimeLimitError("its share of the time has passed")
 
     def _show(self, stage: str, fraction: float | None) -> None:
         if (now := monotonic()) > self._due and self._sampled:

@@ -124,9 +124,7 @@ class Samplers:
     def _lowered(self) -> tuple[Formula, Question]:
         if isinstance(self._source, Formula):
             return self._source, self._question
-        theory, question = without_tables(
-            self._source, self._question, self._budget, keeps_zeros=False
-        )
+        theory, question = without_tables(self._source, self._question, self._budget)
         formula = theory.formula.extended(clause([x]) for x in question.assumptions)
         weights = {**question.algebra.weights, **theory.factor_weights}
         if theory.multiplier != 1:  # One more variable holds it.

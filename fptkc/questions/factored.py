@@ -6,22 +6,19 @@ far faster than dense tables, so before a long run they get a share of its forec
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from copy import copy
-from decimal import Decimal, localcontext
-from fractions import Fraction
+from decimal import Decimal
 from itertools import islice
-from time import monotonic
 from typing import Any, TypeVar
 
-from fptkc.algebra.base import Algebra, Derivatives, Sums
-from fptkc.arithmetic.reals import context, rounded
+from fptkc.algebra.base import Algebra, Derivatives
+from fptkc.algebra.numbers import Exact, Rounded
 from fptkc.arithmetic.wire import Number, Weights
 from fptkc.budget import Budget
 from fptkc.engines.tables import contraction
 from fptkc.engines.tables.dense_way import Dense
 from fptkc.engines.tables.network import weights_of
-from fptkc.errors import InputError, LimitError, TimeLimitError
+from fptkc.errors import InputError, LimitError
 from fptkc.modelling.domains import Code
-from fptkc.questions.costs import Cost
 from fptkc.questions.subject import NO_MODEL, OfTheory
 from fptkc.solve import asking
 from fptkc.solve.answers import Answer
@@ -42,9 +39,7 @@ class Factored(OfTheory):
     def expanded(self, weights: Weights, budget: Budget | None = None) -> tuple[OfTheory, Weights]:
         resolver = copy(self.resolver)
         resolver.budget = budget = budget or self.budget
-        theory, question = asking.without_tables(
-            self.theory, self.question, budget, keeps_zeros=False
-        )
+        theory, question = asking.without_tables(self.theory, self.question, budget)
         if theory is not self.theory:
             resolver.theory, resolver.show, resolver.is_weighted = theory, question.show, True
         return OfTheory(resolver, theory, question), {**weights, **theory.factor_weights}
@@ -53,8 +48,7 @@ class Factored(OfTheory):
         """The weighted count, and how it was found."""
 
         def plainly(plain: OfTheory, weights: Weights) -> Answer:
-            question = plain.question.replace(algebra=plain._numbers(weights, exact))
-            return asking.count(plain._keeping(question.algebra), question, plain.budget)
+            return plain._answer(plain._numbers(weights, exact))
 
         def densely(dense: Dense) -> Answer:
             return Answer(dense.sums()[0][0], "dp", dense.chosen.plan.width, dense.chosen.bytes)
@@ -64,24 +58,14 @@ class Factored(OfTheory):
     def total(self, weights: Weights, exact: bool = True) -> Number:
         return self.answer(weights, exact).value
 
-    def sizes(self, counted: Collection[int], weights: Weights, up_to: int | None) -> Sums:
-        plain, weights = self.expanded(weights)
-        return plain.sizes(counted, weights, up_to)
-
-    def distribution(
-        self, costs: Sequence[Cost], weights: Weights, exact: bool = True
-    ) -> dict[tuple[int, ...], Any]:
-        plain, weights = self.expanded(weights)
-        return plain.distribution(costs, weights, exact)
-
     def marginals(self, weights: Weights, exact: bool) -> tuple[list[Number], Number]:
         def densely(dense: Dense) -> tuple[list[Number], Number]:
             [total], *rows = dense.sums()
-            number = rounded if (is_rounded := isinstance(total, Decimal)) else Fraction
-            with localcontext(context()):
+            numbers = Rounded() if (is_rounded := isinstance(total, Decimal)) else Exact()
+            with numbers.arithmetic():
                 for row, code in zip(rows, dense.network.codes, strict=False):
                     if own := weights_of(code, weights):
-                        row[:] = [part * number(w) for part, w in zip(row, own, strict=True)]
+                        row[:] = [x * numbers.number(w) for x, w in zip(row, own, strict=True)]
                     if is_rounded and total:  # No rounding may leave a probability above 1.
                         row[:] = map((total / sum(row)).__mul__, row)
             self._by_value = rows[: len(self.theory.coding.codes)]
@@ -161,14 +145,9 @@ class Factored(OfTheory):
             return plainly(*self.expanded(weights))
         log(budget, str(dense))
         if seconds := dense.engines_share():
-            end = monotonic() + seconds
-
-            def alarm() -> None:
-                if monotonic() > end:
-                    raise TimeLimitError("the engines have had their share")
-
+            share = budget.within(seconds, "the engines have had their share")
             try:
-                return plainly(*self.expanded(weights, budget.with_alarm(alarm)))
+                return plainly(*self.expanded(weights, share))
             except LimitError as error:
                 budget.check()
                 log(budget, f"back to dense tables: {error}")

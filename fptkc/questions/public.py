@@ -12,6 +12,7 @@ from fptkc.budget import Budget
 from fptkc.errors import InputError
 from fptkc.modelling.answers import ByLiteral, ByVariable
 from fptkc.modelling.arguments import flattened
+from fptkc.modelling.naming import Naming
 from fptkc.questions import quotients
 from fptkc.questions.options import Options, budget_of, listing_options
 from fptkc.questions.resolver import Resolver
@@ -214,7 +215,8 @@ class Questions(Counts):
             given, subject = resolver.weights(weights, exact), self._subject(resolver, options)
             parts, total = subject.marginals(given, exact)
             shares = partial(quotients.shares, whole=total, exact=exact, budget=resolver.budget)
-            found = resolver.by_variable(shares(parts[: len(resolver.booleans)]))
+            names = resolver.names
+            found = ByVariable(zip(names, shares(parts[: len(names)]), strict=True))
             found.update(_converted(subject.tables(parts, given, exact), shares))
             return found
 
@@ -239,7 +241,8 @@ class Questions(Counts):
             *values, whole = plain([*map(found.__getitem__, literals), total])
             by_bit = (found[v] for v in resolver.shown)
             tables = _converted(subject.tables(by_bit, given, exact), plain)
-            return resolver.by_literal(dict(zip(literals, values, strict=True)), whole, tables)
+            naming = Naming(resolver.naming.count, resolver.naming.names, resolver.naming.system)
+            return ByLiteral(dict(zip(literals, values, strict=True)), whole, naming, tables)
 
     def sample(
         self, n: int = 1, *, weights: Any = None, **options: Unpack[Options]

@@ -3,14 +3,14 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 from fptkc.budget import Budget
 from fptkc.constraints import Constraint, Formula
 from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
 from fptkc.modelling import expressions
-from fptkc.modelling.answers import ByLiteral, ByVariable, Name
+from fptkc.modelling.answers import ByVariable, Name
 from fptkc.modelling.arguments import flattened, scalar, warn_if_decided
 from fptkc.modelling.draft import HELPERS, Draft
 from fptkc.modelling.expressions import Expression, Literal, Reference, Remainder
@@ -26,8 +26,6 @@ if TYPE_CHECKING:
     from fptkc.modelling.domains import Code
     from fptkc.modelling.encoding import Encoder
     from fptkc.questions.values import Values
-
-Value = TypeVar("Value")
 
 _LARGEST_MODULUS = 1 << 12  # A remainder's lowest bit is a condition of half as many ranges.
 
@@ -169,12 +167,9 @@ class Resolver:
     @cached_property
     def booleans(self) -> Sequence[int]:
         """The user's Boolean variables that answers list."""
-        count = self.naming.count
-        return (
-            sorted(v for v in self.show if v <= count)
-            if self.show is not None
-            else range(1, count + 1)
-        )
+        if self.show is None:
+            return range(1, self.naming.count + 1)
+        return sorted(v for v in self.show if v <= self.naming.count)
 
     @cached_property
     def names(self) -> list[Name]:
@@ -183,30 +178,18 @@ class Resolver:
 
     def values(self, model: bytes) -> Iterable[int]:
         """The bytes of the `booleans`."""
-        return (
-            model[: self.naming.count]
-            if self.show is None
-            else [model[v - 1] for v in self.booleans]
-        )
+        if self.show is None:
+            return model[: self.naming.count]
+        return [model[v - 1] for v in self.booleans]
 
     def models(self, models: Iterable[bytes]) -> Iterator[ByVariable[Any]]:
         """Models by name."""
         for model in models:
-            found: ByVariable[Any] = self.by_variable(map(bool, self.values(model)))
+            truths = map(bool, self.values(model))
+            found: ByVariable[Any] = ByVariable(zip(self.names, truths, strict=True))
             if self.valued:
                 found.update(zip(self.valued.shown, self.valued.of(model), strict=True))
             yield found
-
-    def by_variable(self, values: Iterable[Value]) -> ByVariable[Value]:
-        """A value for each of the `booleans`, by name."""
-        return ByVariable(zip(self.names, values, strict=True))
-
-    def by_literal(
-        self, values: Mapping[int, Value], total: Value, tables: Mapping[str, Any]
-    ) -> ByLiteral[Value]:
-        """Values by signed number, for any spelling of a literal to look up."""
-        naming = Naming(self.naming.count, self.naming.names, self.naming.system)
-        return ByLiteral(values, total, naming, tables)
 
     @cached_property
     def _lowering(self) -> Lowering:

@@ -1,5 +1,6 @@
 """Each question as the value of an algebra, in signed numbers, whoever computes that value."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
@@ -7,9 +8,9 @@ from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 from fptkc.algebra.base import Algebra, Best, Derivatives, Sums
-from fptkc.algebra.numbers import Exact, Rounded, uneven
-from fptkc.algebra.polynomials import Polynomials
-from fptkc.arithmetic.wire import Number
+from fptkc.algebra.numbers import Exact, Rounded, total_weight
+from fptkc.algebra.polynomials import Polynomials, by_size
+from fptkc.arithmetic.wire import Number, has_signs
 from fptkc.arithmetic.wire import Weights as Weights
 from fptkc.constraints.theory import Theory
 from fptkc.engines.question import Question
@@ -17,6 +18,7 @@ from fptkc.errors import InputError
 from fptkc.questions.costs import Cost, Digits
 from fptkc.questions.resolver import Resolver
 from fptkc.solve import asking
+from fptkc.solve.answers import Answer
 
 if TYPE_CHECKING:
     from fptkc.batches.program import Leaves, Program
@@ -34,7 +36,7 @@ class Subject(ABC):
     A model has a byte for each of the `variables`, helpers included.
     """
 
-    mentioned: int | None = None  # At most so many variables are in some constraint.
+    mentioned = math.inf  # At most so many variables are in some constraint.
 
     def __init__(self, resolver: Resolver, variables: int, multiplier: int) -> None:
         self.resolver, self.budget = resolver, resolver.budget
@@ -54,8 +56,7 @@ class Subject(ABC):
 
     def total(self, weights: Weights, exact: bool = True) -> Number:
         """The weighted count."""
-        total: Number = self.value(self._numbers(weights, exact))
-        return total
+        return self.value(self._numbers(weights, exact))
 
     def bounded(self, weights: "Weights | None") -> AbstractContextManager[None]:
         """Gives a limit's error the bounds of the count, or with `weights` of the weighted one."""
@@ -63,27 +64,23 @@ class Subject(ABC):
 
     def sizes(self, counted: Collection[int], weights: Weights, up_to: int | None) -> Sums:
         """The weighted count by the number of these literals that are true."""
-        plain = Question(Exact(factors=[self.multiplier]), show=self.resolver.show)
-        by_size = asking.weighed(
-            plain, weights, self.budget, sizes=counted, mentioned=self.mentioned, up_to=up_to
-        )
-        sums: Sums = self.value(by_size.algebra)
+        if (show := self.resolver.show) is not None and not show.issuperset(map(abs, counted)):
+            raise InputError("sizes can be counted only over variables that are shown")
+        plain, weights = self.expanded(weights)
+        numbers = plain._numbers(weights, True)
+        sums: Sums = plain.value(by_size(numbers, counted, plain.mentioned, up_to, self.budget))
         return sums
 
     def marginals(self, weights: Weights, exact: bool) -> tuple[list[Number], Number]:
         """For each shown variable the weight of the solutions that have it, and that of all."""
         numbers = self._numbers(weights, exact)
         found = self._derivatives(numbers)
-        parts, kept = [found.by_literal[v] for v in self.resolver.shown], numbers.weights
-        if kept:
-            from operator import mul
-
-            from fptkc.arithmetic.reals import context, rounded
-
-            wide = context()
-            times = mul if exact else lambda a, b: wide.multiply(rounded(a), rounded(b))
+        parts = [found.by_literal[v] for v in self.resolver.shown]
+        if kept := numbers.weights:
             pairs = self.budget.watch(zip(self.resolver.shown, parts, strict=True))
-            parts = [times(part, kept[v]) if v in kept else part for v, part in pairs]
+            with numbers.arithmetic():
+                number = numbers.number
+                parts = [number(x) * number(kept[v]) if v in kept else x for v, x in pairs]
         return parts, found.total
 
     def tables(
@@ -145,10 +142,11 @@ class Subject(ABC):
         self, costs: Sequence[Cost], weights: Weights, exact: bool = True
     ) -> dict[tuple[int, ...], Any]:
         """The weighted count for each combination of the costs' values that has one, in order."""
-        digits, numbers = Digits(costs), self._numbers(weights, exact)
+        plain, weights = self.expanded(weights)
+        digits, numbers = Digits(costs), plain._numbers(weights, exact)
         lowest, step = digits.whole.lowest, digits.whole.step
         algebra = Polynomials(digits.whole.degrees, numbers.weights, numbers.factors)
-        sums: Sums = self.value(algebra if exact else algebra.rounded())
+        sums: Sums = plain.value(algebra if exact else algebra.rounded())
         found = self.budget.watch(sorted(sums))
         return {digits.split(lowest + step * d): sums[d] for d in found if sums[d]}
 
@@ -159,9 +157,9 @@ class Subject(ABC):
 
         if not n:
             return iter(())
-        kept, factors = uneven(weights, None, self.budget)
-        models = all(factors) and self.value(ModelSets(self.variables, self._wanted(), kept, n))
-        if not models:
+        numbers = total_weight(weights, 1, None, True, self.budget)
+        algebra = ModelSets(self.variables, self._wanted(), numbers.weights, n)
+        if not (models := all(numbers.factors) and self.value(algebra)):
             raise InputError(NO_MODEL)
         random = Random(None if seed is None else hex(seed))
         batch = min(_BYTES_PER_DRAW // (self.variables + 1) + 1, _SAMPLES_PER_DRAW)
@@ -169,8 +167,7 @@ class Subject(ABC):
         return chain.from_iterable(models.draw(size, random) for size in sizes)
 
     def _numbers(self, weights: Weights, exact: bool) -> Exact:
-        kept, factors = uneven(weights, self.resolver.show, self.budget)
-        return (Exact if exact else Rounded)(kept, [*factors, self.multiplier])
+        return total_weight(weights, self.multiplier, self.resolver.show, exact, self.budget)
 
     def _derivatives(self, numbers: Exact) -> Derivatives:
         from fptkc.algebra.gradients import Gradients
@@ -197,8 +194,7 @@ class Subject(ABC):
         return weights if show is None else {x: w for x, w in weights.items() if abs(x) in show}
 
     def _probabilities(self, weights: Weights) -> Weights:
-        weights = self._of_shown(weights)
-        if any(weight.numerator < 0 for weight in weights.values()):
+        if has_signs(weights := self._of_shown(weights)):
             raise InputError(
                 "a negative weight is no probability; leave out the weights or mend it"
             )
@@ -213,12 +209,17 @@ class OfTheory(Subject):
         self.theory, self.question, self.mentioned = theory, question, len(theory.formula.scopes)
 
     def value(self, algebra: Algebra[Any]) -> Any:
+        return self._answer(algebra).value
+
+    def _answer(self, algebra: Algebra[Any]) -> Answer:
         theory, method = self.theory, self.question.method
         if method.executor is not None and not algebra.sliceable:
             raise InputError("models are listed in this process; leave out the executor")
-        if method.compiles:
-            theory = self._keeping(algebra)
-        return asking.count(theory, self.question.replace(algebra=algebra), self.budget).value
+        if method.compiles and max(algebra.marked(), default=0) > theory.visible:
+            theory = theory.replace(
+                visible=self.variables
+            )  # The circuit must keep a cost's helpers.
+        return asking.count(theory, self.question.replace(algebra=algebra), self.budget)
 
     def bounded(self, weights: "Weights | None") -> AbstractContextManager[None]:
         return asking.bounded(self.theory.replace(show=self.question.show), weights)
@@ -229,11 +230,6 @@ class OfTheory(Subject):
         # The coding holds the factors, which apply only with the weights.
         theory = self.theory if self.resolver.is_weighted else self.theory.replace(coding=None)
         return program_for(theory, self.question, leaves, self.budget)
-
-    def _keeping(self, algebra: Algebra[Any]) -> Theory:
-        """The theory to compile. The circuit must keep the helpers of a cost."""
-        has_helpers = max(algebra.marked(), default=0) > self.theory.visible
-        return self.theory.replace(visible=self.variables) if has_helpers else self.theory
 
 
 def narrowed(theory: Theory, resolver: Resolver, *, has_decomposition: bool) -> Theory:

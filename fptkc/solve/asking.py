@@ -1,12 +1,11 @@
 """From a theory and a user's options to a question, and to its answer."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from fptkc import engines
-from fptkc.algebra.base import Algebra
-from fptkc.algebra.numbers import Exact, Rounded, uneven
+from fptkc.algebra.numbers import Exact
 from fptkc.arithmetic.wire import Weights
 from fptkc.budget import Budget
 from fptkc.constraints.theory import Theory
@@ -18,8 +17,6 @@ from fptkc.tuning import TUNING, Tuning
 
 if TYPE_CHECKING:
     from fptkc.td import TreeDecomposition
-
-_BYTES_PER_SIZE = 200  # for a variable's degree, and for its entry in the answer
 
 ENGINES = ("auto", "compile", *engines.MODULES)
 """What a user can force. "compile" counts on a circuit."""
@@ -71,42 +68,8 @@ def _listed(given: object) -> tuple[object, ...]:
     return tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
 
 
-def weighed(
-    question: Question,
-    weights: Weights,
-    budget: Budget,
-    *,
-    exact: bool = True,
-    sizes: Collection[int] | None = None,
-    mentioned: int | None = None,
-    up_to: int | None = None,
-) -> Question:
-    """A plain count under weights, and by the number of true literals among `sizes`.
-
-    At most `mentioned` variables are in some constraint. No size above `up_to` is wanted.
-    """
-    assert isinstance(question.algebra, Exact)
-    weights, factors = uneven(weights, question.show, budget)
-    scaled = [*factors, *question.algebra.factors]
-    algebra: Algebra[Any] = (Exact if exact else Rounded)(weights, scaled)
-    if sizes is not None:
-        from fptkc.algebra.polynomials import Polynomials, afford_binomials, sizes_of
-
-        if up_to is not None and (not hasattr(up_to, "__index__") or up_to < 0):
-            raise InputError(f"up_to must be a whole number, 0 or more, not {up_to!r}")
-        up_to = None if up_to is None else int(up_to)
-        if question.show is not None and not question.show.issuperset(map(abs, sizes)):
-            raise InputError("sizes can be counted only over variables that are shown")
-        if isinstance(sizes, range) and mentioned is not None:
-            afford_binomials(len(sizes) - mentioned, budget, up_to)
-        budget.afford(_BYTES_PER_SIZE * len(sizes))
-        degrees, lowest = sizes_of(sizes, budget)
-        algebra = Polynomials(degrees, weights, scaled, lowest, up_to)
-    return question.replace(algebra=algebra)
-
-
 def without_tables(
-    theory: Theory, question: Question, budget: Budget, *, keeps_zeros: bool = True
+    theory: Theory, question: Question, budget: Budget, *, keeps_zeros: bool = False
 ) -> tuple[Theory, Question]:
     """The same, with any factors as weights of further variables."""
     if not theory.has_tables:

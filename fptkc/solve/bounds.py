@@ -7,7 +7,7 @@ from functools import reduce
 from fptkc.algebra.numbers import Exact, Rounded
 from fptkc.arithmetic.bounds import Bounds
 from fptkc.arithmetic.reals import rounded
-from fptkc.arithmetic.wire import Number, Weights
+from fptkc.arithmetic.wire import Number, Weights, has_signs
 from fptkc.budget import Budget
 from fptkc.constraints.theory import Theory
 from fptkc.engines.question import Question
@@ -24,11 +24,6 @@ def product(factors: Iterable[Bounds]) -> Bounds:
 def up_to(bounds: Bounds, *, is_signed: bool) -> Bounds:
     """The bounds of any sum whose terms' magnitudes add up to no more than that."""
     return Bounds(bounds.at_most.copy_negate() if is_signed else rounded(0), bounds.at_most)
-
-
-def has_signs(weights: Weights) -> bool:
-    """Whether terms can cancel."""
-    return any(weight.numerator < 0 for weight in weights.values())
 
 
 def unconstrained(variables: Collection[int], weights: Weights) -> Bounds:

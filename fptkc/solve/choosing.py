@@ -1,6 +1,5 @@
 """Which engines see a component. Each choice goes by what the engines declare, not by a name."""
 
-from functools import cache
 from importlib import import_module
 
 from fptkc import engines
@@ -8,6 +7,8 @@ from fptkc.budget import Budget
 from fptkc.engines.base import Count, Engine
 from fptkc.engines.question import Method, Question
 from fptkc.errors import InputError
+
+_BY_SUMS = "sums", "gradient", "models"  # Only their routes may subtract, as transforms do.
 
 
 def check_choice(method: Method) -> None:
@@ -49,7 +50,7 @@ def engines_for(count: Count, question: Question, budget: Budget) -> list[Engine
             x.fallback for x in kinds if x.fallback and not _is_excluded(x.fallback, method)
         ]
         kinds = list(dict.fromkeys(kinds + fallbacks))
-    elif method.forest is not None or (method.join != "auto" and algebra.subtracts):
+    elif method.forest is not None or (method.join != "auto" and algebra.reads in _BY_SUMS):
         kinds = [kind for kind in kinds if "joins" in kind.takes] or kinds
     chosen: list[Engine] = []
     for kind in kinds:
@@ -67,7 +68,8 @@ def _allowed(method: Method) -> list[type[Engine]]:
     kinds: list[type[Engine]] = []
     for each in method.engines:
         if isinstance(each, str):
-            kinds += map(_built_in, [each] if each in engines.MODULES else engines.MODULES)
+            names = [each] if each in engines.MODULES else engines.MODULES
+            kinds += (import_module(engines.MODULES[name]).ENGINE for name in names)
         else:
             kinds.append(each)
     return [kind for kind in dict.fromkeys(kinds) if not _is_excluded(kind, method)]
@@ -75,9 +77,3 @@ def _allowed(method: Method) -> list[type[Engine]]:
 
 def _is_excluded(kind: type[Engine], method: Method) -> bool:
     return kind in method.without or kind.name in method.without
-
-
-@cache
-def _built_in(name: str) -> type[Engine]:
-    kind: type[Engine] = import_module(engines.MODULES[name]).ENGINE
-    return kind

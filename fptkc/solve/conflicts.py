@@ -5,13 +5,12 @@ Over-Constrained Problems". Each test goes to a SAT solver and to the counter in
 quick on clauses, and the counter on parity and counting arguments, which the solver cannot make.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import count
-from time import monotonic
 from typing import TYPE_CHECKING
 
-from fptkc.budget import Allotment, Budget
+from fptkc.budget import Budget
 from fptkc.constraints import Constraint, Formula, Guarded, clause, guarded
 from fptkc.constraints.base import Plain
 from fptkc.engines.question import Question
@@ -72,22 +71,13 @@ class _Tester:
         seconds, self.core = self._question.method.tuning.first_test_seconds, []
         while True:
             for by_counter in (self._counter_first, not self._counter_first):
-                turn = Allotment(self._budget, alarm=self._alarm(seconds))
+                turn = self._budget.within(seconds, "the turn is over", _OutOfTimeError)
                 with suppress(_OutOfTimeError, MemoryLimitError):
                     found = (self._count if by_counter else self._solve)(chosen, turn)
                     self._counter_first = by_counter
                     return found
                 self._budget.afford(0)
             seconds *= 3
-
-    def _alarm(self, seconds: float) -> Callable[[], None]:
-        end = monotonic() + seconds
-
-        def alarm() -> None:
-            if monotonic() > end:
-                raise _OutOfTimeError
-
-        return alarm
 
     def _count(self, chosen: list[int], budget: Budget) -> bool:
         kept = [*self._constraints.values(), *(c for index in chosen for c in self._rules[index])]

@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from fptkc.algebra.base import Loose
 from fptkc.algebra.circuits import Circuits, Compilation
-from fptkc.algebra.on_gates import OnGates
+from fptkc.algebra.on_gates import evaluate
 from fptkc.budget import Budget
 from fptkc.circuit.gates import forget
 from fptkc.constraints import Formula
@@ -77,12 +76,5 @@ def _along(
 def count_on_circuit(theory: Theory, question: Question, budget: Budget) -> Answer:
     """What the engine "compile" does."""
     found = compile_theory(theory, question, "direct", budget)
-    algebra, shown = question.algebra, shown_in(theory, question)
-    own = algebra.on(shown)
-    part = own.read(OnGates(found.value.gates, own, (), budget))
-    value = (
-        algebra.zero()
-        if own.is_zero(part)
-        else algebra.multiply([part], Loose((), 0, [shown]), budget)
-    )
+    value = evaluate(found.value.gates, shown_in(theory, question), question.algebra, [], budget)
     return Answer(value, "compile", found.width)

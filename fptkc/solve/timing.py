@@ -33,7 +33,7 @@ class Timer:
         if attempt.work < last or status is not Status.RUNNING or is_doubtful:
             self._notes = []
         elif attempt.work > max(1.02 * last, _LEAST_WORK):
-            self._notes.append((attempt.work, self._seconds, attempt.work + _work_left(attempt)))
+            self._notes.append((attempt.work, self._seconds, attempt.work + _left(attempt, ahead)))
         return status
 
     def seconds_left(self) -> float:
@@ -47,8 +47,8 @@ class Timer:
         return left if left > 0 and max(totals) < _MOST_SPREAD * min(totals) else math.inf
 
 
-def _work_left(attempt: Attempt) -> float:
-    """The tables' forecast tends to be too high, and what their progress implies too low."""
-    own, done = attempt.forecast(), attempt.progress
+def _left(attempt: Attempt, own: float) -> float:
+    """The tables' `own` forecast tends to be too high, and what their progress implies too low."""
+    done = attempt.progress
     implied = attempt.work * max(1 - done, 0) / done if done else own
     return implied if own == math.inf else min(max(math.sqrt(own * implied), own / 4), 4 * own)

@@ -56,7 +56,7 @@ class Case:
     def value(self, algebra):
         if self.kernel == "circuit":
             gates = answer(self.formula, Question(Circuits(SIZE, self.shown)), Budget()).value.gates
-            return evaluate(gates, algebra, (), Budget())
+            return evaluate(gates, range(1, gates.variables + 1), algebra, [], Budget())
         show = frozenset(self.shown) if self.kernel == "subsets" else None
         question = Question(algebra, show=show).by(engine=self.kernel, rewrites=False)
         return answer(self.formula, question, Budget()).value

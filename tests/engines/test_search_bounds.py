@@ -9,7 +9,7 @@ import pytest
 from fptkc import constraints as c
 from fptkc.algebra.circuits import Circuits
 from fptkc.algebra.numbers import Exact, Rounded
-from fptkc.budget import Budget
+from fptkc.budget import Allotment, Budget
 from fptkc.engines.question import Method, Question
 from fptkc.engines.search.runs import SearchRun, without_opaque
 from fptkc.errors import TimeLimitError
@@ -124,7 +124,7 @@ def test_a_portfolio_has_bounds_after_it_is_stopped(jobs, error):
             raise error("stopped")
 
     portfolio, checks = None, count()
-    budget = Budget(jobs=jobs, timeout=120).with_alarm(stop)
+    budget = Allotment(Budget(jobs=jobs, timeout=120), alarm=stop)
     portfolio = portfolio_for(Subformula(formula, range(1, 151)), question, budget)
     with pytest.raises(error, match="stopped"):
         portfolio.run()

@@ -8,7 +8,7 @@ from fptkc._native import search as native
 from fptkc.algebra.base import Algebra, Models, Sums
 from fptkc.algebra.numbers import Exact
 from fptkc.arithmetic.semirings import Integers, Semiring
-from fptkc.arithmetic.wire import Enclosure, whole_weights
+from fptkc.arithmetic.wire import Enclosure, has_signs, whole_weights
 from fptkc.budget import Budget
 from fptkc.constraints import Formula
 from fptkc.constraints.packing import body_of, is_arithmetic, pack
@@ -83,8 +83,8 @@ class SearchRun:
 
         algebra, semiring = self._algebra, self.semiring
         is_number = semiring.kind in ("integers", "floats") and algebra.reads == "sums"
-        is_signed = any(weight.numerator < 0 for weight in algebra.weights.values())
-        if not is_number or is_signed or algebra.degrees or not (found := self.native.bounds()):
+        is_monotone = is_number and not algebra.degrees and not has_signs(algebra.weights)
+        if not is_monotone or not (found := self.native.bounds()):
             return None
         low, high = enclosure(*found)
         if not isinstance(semiring, Integers):

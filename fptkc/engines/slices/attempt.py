@@ -10,7 +10,7 @@ from functools import partial
 from typing import Any
 
 from fptkc.algebra.numbers import Exact
-from fptkc.arithmetic.wire import Enclosure
+from fptkc.arithmetic.wire import Enclosure, has_signs
 from fptkc.budget import Allotment, Budget
 from fptkc.engines.base import Attempt, Count, Cutter, Form, Slice, Status
 from fptkc.engines.question import Method, Question
@@ -50,15 +50,9 @@ class Sliced(Attempt):
     def bounds(self) -> "Enclosure | None":
         """The finished slices, if their values add up to the count."""
         algebra, values = self._question.algebra, list(self._values.values())
-        if (
-            not values
-            or not isinstance(algebra, Exact)
-            or type(self._cutter).total is not Cutter.total
-        ):
+        if not values or not isinstance(algebra, Exact) or has_signs(algebra.weights):
             return None
-        if any(weight.numerator < 0 for weight in algebra.weights.values()):
-            return None
-        return algebra.add(values), math.inf
+        return (algebra.add(values), math.inf) if type(self._cutter).total is Cutter.total else None
 
     def release(self) -> None:
         self._counted.close()
