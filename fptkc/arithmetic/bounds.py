@@ -5,13 +5,12 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from functools import cache
 from typing import NamedTuple
 
-from fptkc.arithmetic.reals import context, rounded
+from fptkc.arithmetic.reals import context, rounded, text
 from fptkc.arithmetic.wire import Number
 
 _DIGITS = 34
-_FLOAT_ERROR = Decimal(
-    "1e-9"
-)  # covers ten million roundings of a double, and far more of a wide float
+# This covers ten million roundings of a double, and far more of a wide float.
+_FLOAT_ERROR = Decimal("1e-9")
 _CONVERSION_ERROR = Decimal("1e-28")
 
 
@@ -67,12 +66,6 @@ class Bounds(NamedTuple):
     def __str__(self) -> str:
         at_least, at_most = map(text, self.shortened())
         return f"at least {at_least} and at most {at_most}"
-
-
-def text(number: Decimal) -> str:
-    """All its digits, with an exponent only if it is far from 1."""
-    short = context(max(len(number.as_tuple().digits), 1)).normalize(number)
-    return format(short, "f" if -5 < short.adjusted() < 7 else "e") if short else "0"
 
 
 def log_of(number: Decimal) -> float:

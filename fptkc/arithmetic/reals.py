@@ -51,6 +51,12 @@ def rounded(number: Decimal | Fraction | int) -> Decimal:
     return number if isinstance(number, Decimal) else to_decimal(*number.as_integer_ratio())
 
 
+def text(number: Decimal, places: int = 7) -> str:
+    """All its digits, with an exponent only if it is tiny or has more `places` before the point."""
+    short = context(max(len(number.as_tuple().digits), 1)).normalize(number)
+    return format(short, "f" if -5 < short.adjusted() < places else "e") if short else "0"
+
+
 def to_words(weight: Fraction | int) -> bytes:
     """The nearest wide float to a weight of at least 0."""
     return _to_words(*weight.as_integer_ratio())

@@ -84,20 +84,15 @@ class Contraction:
         )
         graph = Graph.of(size, pairs, budget=budget)
         bits = {a: math.log2(len(x)) for table in self._tables for a, x in table.axes.items()}
-        weights, sweeps = (
-            [bits.get(axis, 1) for axis in range(size)],
-            len(bits) < len(self._holders),
-        )
+        weights = [bits.get(axis, 1) for axis in range(size)]
+        sweeps = len(bits) < len(self._holders)
         yield orders.breadth_first(graph, budget=budget), sweeps
         for seed in range(_MOST_ORDERS):
             yield orders.min_fill(graph, weights=weights, seed=seed, budget=budget), False
-            if sweeps and seed < 4:
-                yield (
-                    orders.breadth_first(graph, start=size * seed // 4, budget=budget)
-                    if seed
-                    else range(size),
-                    True,
-                )
+            if sweeps and not seed:
+                yield range(size), True
+            elif sweeps and seed < 4:
+                yield orders.breadth_first(graph, start=size * seed // 4, budget=budget), True
 
     def _along(self, order: Sequence[int], sweeps: bool, bound: int) -> Table | None:
         """Bucket elimination. A sweep hands each product to the very next bucket."""
@@ -184,13 +179,8 @@ def steps_of(product: Table, budget: Budget) -> list[Step]:
             cut += 1
         masks = (1 << len(a.basis)) - 1, (1 << len(b.basis)) - 1
         places = (numbers.get(id(a), 0), a.cell), (numbers.get(id(b), 0), b.cell)
-        arrays = (
-            offsets(terms, masks),
-            np.array(masks, np.int32),
-            offsets(cells[:cut], masks),
-            offsets(cells[cut:], masks),
-        )
-        steps.append(
-            Step((numbers[id(table)], 0), table.cells, places, (a.reads, b.reads), *arrays)
-        )
+        low, high = offsets(cells[:cut], masks), offsets(cells[cut:], masks)
+        arrays = offsets(terms, masks), np.array(masks, np.int32), low, high
+        out = numbers[id(table)], 0
+        steps.append(Step(out, table.cells, places, (a.reads, b.reads), *arrays))
     return steps

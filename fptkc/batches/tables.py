@@ -78,10 +78,8 @@ def tables_of(
             tables.append(table([], 0, [axis]))  # Cells 0 and 1 add 1 to the sum.
     listed = {axis[0] for axes, _ in network.tables for axis in axes}
     for variable, code in enumerate(budget.watch(network.codes)):
-        first, is_free = (
-            code.bits.start,
-            variable not in listed and len(network.kept[variable]) == 2,
-        )
+        first = code.bits.start
+        is_free = variable not in listed and len(network.kept[variable]) == 2
         if is_free and len(code.bits) == 1 and first in parities:
             tables.append(table([], 2 * first, parities.pop(first), first))
         else:

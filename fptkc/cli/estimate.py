@@ -4,7 +4,8 @@ import json
 from argparse import ArgumentParser, Namespace
 from contextlib import ExitStack
 
-from fptkc.arithmetic.bounds import Bounds, text
+from fptkc.arithmetic.bounds import Bounds
+from fptkc.arithmetic.reals import text
 from fptkc.budget import Budget
 from fptkc.cli import options
 from fptkc.cli.assignments import Asked

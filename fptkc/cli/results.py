@@ -13,10 +13,9 @@ def number_text(number: Number, exact: bool, budget: Budget) -> str:
     if exact:
         parts = [number.numerator] + [number.denominator] * (number.denominator != 1)
         return "/".join([format_integer(part, budget) for part in parts])
-    from fptkc.arithmetic.reals import context, rounded
+    from fptkc.arithmetic.reals import context, rounded, text
 
-    short = context(15).normalize(rounded(number))
-    return format(short, "f" if -5 < short.adjusted() < 15 else "e") if short else "0"
+    return text(context(15).plus(rounded(number)), 15)
 
 
 def size_lines(sums: dict[int, Number], exact: bool, budget: Budget) -> list[str]:

@@ -7,7 +7,7 @@ of Bounded Random Variables by Betting".
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 _STAKES = (0.95, 0.5, 0.1)
 _TILTS = [2 ** (3 - k / 2) for k in range(32)]
@@ -31,8 +31,13 @@ def low_end(runs: Sequence[float], risk: float) -> float:
                     return True
         return False
 
-    most = max(runs, default=-math.inf)
-    return _last(refutes, most - 60, most) if most > -math.inf else most
+    high = max(runs, default=-math.inf)
+    if high == -math.inf or not refutes(low := high - 60):
+        return -math.inf
+    while high - low > 1e-4:  # Bisect for the greatest mean that is seen to be refuted.
+        middle = (low + high) / 2
+        low, high = (middle, high) if refutes(middle) else (low, middle)
+    return low
 
 
 def both_ends(hits: float, tries: float, risk: float) -> tuple[float, float]:
@@ -48,13 +53,3 @@ def both_ends(hits: float, tries: float, risk: float) -> tuple[float, float]:
 
     low, high = max(map(end, _TILTS)), min(end(-tilt) for tilt in _TILTS)
     return math.log(low) if low > 0 else -math.inf, math.log(min(high, 1))
-
-
-def _last(holds: Callable[[float], bool], low: float, high: float) -> float:
-    """By bisection, the greatest number for which a falling predicate is seen to hold."""
-    if not holds(low):
-        return -math.inf
-    while high - low > 1e-4:
-        middle = (low + high) / 2
-        low, high = (middle, high) if holds(middle) else (low, middle)
-    return low

@@ -6,7 +6,6 @@ and Ihler, "Probabilistic Variational Bounds for Graphical Models"). All tables 
 """
 
 import math
-from array import array
 from functools import reduce
 from typing import TypeAlias
 
@@ -15,14 +14,13 @@ from numpy.typing import NDArray
 
 from fptkc.arithmetic.bounds import from_log
 from fptkc.budget import Budget
-from fptkc.constraints import Formula
 from fptkc.constraints.theory import Theory
 from fptkc.engines.question import Question
+from fptkc.engines.tables.elimination import weighted_graph
 from fptkc.engines.tables.network import Axis, Network, TooLargeError
 from fptkc.estimates.runs import Run
 from fptkc.modelling.factors import Entries
 from fptkc.td import orders
-from fptkc.td.graphs import primal_graph
 
 Logs: TypeAlias = NDArray[np.float64]
 Table: TypeAlias = tuple[list[int], Logs]
@@ -92,10 +90,8 @@ class MiniBuckets:
         parts: list[tuple[set[int], list[Table]]] = []
         for table in sorted(bucket, key=lambda table: -table[1].size):
             for scope, part in parts:
-                if (
-                    scope.issuperset(table[0])
-                    or math.prod(self._sizes[v] for v in scope.union(table[0])) <= cells
-                ):
+                both = scope.union(table[0])
+                if both == scope or math.prod(self._sizes[v] for v in both) <= cells:
                     scope.update(table[0])
                     part.append(table)
                     break
@@ -125,10 +121,8 @@ def mini_buckets(
         return None
     network.weigh(question.algebra.weights, each=False)
     sizes = [len(kept) for kept in network.kept]
-    scopes = [[x[0] for x in axes if sizes[x[0]] > 1] for axes, _ in network.tables]
-    flat = array("i", [v + 1 for scope in scopes for v in (*scope, -1)])
-    graph = primal_graph(Formula(len(sizes), flat, {}), budget=budget)
-    order = orders.min_fill(graph, weights=[math.log2(max(x, 2)) for x in sizes], budget=budget)
+    graph, bits = weighted_graph(network, budget)
+    order = orders.min_fill(graph, weights=bits, budget=budget)
     places = {v: place for place, v in enumerate(v for v in order if sizes[v] > 1)}
     tables = [_table(axes, entries, places) for axes, entries in budget.watch(network.tables)]
     return MiniBuckets([sizes[v] for v in places], tables, cells / max(len(places), 1), budget)
@@ -137,12 +131,8 @@ def mini_buckets(
 def _table(axes: list[Axis], entries: Entries, places: dict[int, int]) -> Table:
     """A variable may stand on several axes, and one with a single value stands on none."""
     if entries.floats is None:
-        logs = np.array(
-            [
-                math.log(x.numerator) - math.log(x.denominator) if x else -math.inf
-                for x in entries.exact
-            ]
-        )
+        ratios = (x.as_integer_ratio() for x in entries.exact)
+        logs = np.array([math.log(p) - math.log(q) if p else -math.inf for p, q in ratios])
     else:
         with np.errstate(divide="ignore"):
             logs = np.log(entries.floats)

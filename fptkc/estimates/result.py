@@ -2,7 +2,8 @@
 
 from decimal import Decimal
 
-from fptkc.arithmetic.bounds import Bounds, text
+from fptkc.arithmetic.bounds import Bounds
+from fptkc.arithmetic.reals import text
 from fptkc.record import Record
 
 

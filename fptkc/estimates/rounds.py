@@ -10,9 +10,9 @@ from random import Random
 from time import monotonic
 
 from fptkc.algebra.numbers import Rounded, total_weight
-from fptkc.arithmetic.bounds import Bounds, text
+from fptkc.arithmetic.bounds import Bounds
 from fptkc.arithmetic.inexact import Inexact
-from fptkc.arithmetic.reals import context, rounded
+from fptkc.arithmetic.reals import context, rounded, text
 from fptkc.arithmetic.wire import Number, Weights
 from fptkc.budget import Allotment, Budget
 from fptkc.errors import InputError, LimitError, TimeLimitError

@@ -76,10 +76,8 @@ class Columns:
             return bits
         found, first = np.empty((len(bits), len(self.codes))), 0
         for column, (name, code) in enumerate(zip(self.names, self.codes, strict=True)):
-            own, numbers = (
-                bits[:, first : (first := first + len(code.bits))],
-                self._values[column].numbers,
-            )
+            own = bits[:, first : (first := first + len(code.bits))]
+            numbers = self._values[column].numbers
             is_range = isinstance(numbers, range)
             if max(map(abs, (numbers[0], numbers[-1]) if is_range else numbers)) >> 52:
                 raise InputError(f"the values of {quote(name)} are too long for doubles")
@@ -114,11 +112,8 @@ class _Values(dict[Any, bytes]):
     """
 
     def __init__(self, name: str, domain: Domain | None, code: Code) -> None:
-        self._domain, self._code, self._is_boolean = (
-            domain or Domain(name, range(2)),
-            code,
-            not domain,
-        )
+        self._domain = domain or Domain(name, range(2))
+        self._code, self._is_boolean = code, not domain
         values: Any = self._domain.values
         spelled: Any = values if isinstance(values, range) else list(map(_whole, values))
         is_whole = spelled is values or len(set(spelled) - {None}) == code.size

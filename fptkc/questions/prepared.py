@@ -62,10 +62,8 @@ class Prepared:
             if len(set(columns.bits)) < len(columns.bits):
                 twice = next(x for x in columns.names if columns.names.count(x) > 1)
                 raise InputError(f"`{name}` lists {quote(twice)} twice; keep one")
-        shown, stored = (
-            {*resolver.shown, *self._given.bits},
-            theory.weights if resolver.is_weighted else {},
-        )
+        shown = {*resolver.shown, *self._given.bits}
+        stored = theory.weights if resolver.is_weighted else {}
         if show is not None:
             stored = {**{x: stored[x] for x in stored if abs(x) in show}, **theory.factor_weights}
             resolver.reveal(self._given.bits)  # Each has one value in a row.

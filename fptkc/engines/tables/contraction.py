@@ -83,12 +83,8 @@ class Maximum:
     def __init__(
         self, chosen: Elimination, network: Network, last: Collection[int], budget: Budget
     ) -> None:
-        self._plan, self._tables, self._last, self._budget = (
-            chosen.plan,
-            network.tables,
-            last,
-            budget,
-        )
+        self._plan, self._tables = chosen.plan, network.tables
+        self._last, self._budget = last, budget
         self._steps = dict(enumerate(chosen.plan.steps(), len(network.tables) + 1))
         # The last value is for the steps without a sum.
         self._values = array("i", [0]) * (len(chosen.sizes) + 1)

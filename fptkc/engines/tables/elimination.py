@@ -11,12 +11,21 @@ from fptkc.budget import Budget
 from fptkc.constraints import Formula
 from fptkc.engines.tables.network import Network
 from fptkc.td import orders
-from fptkc.td.graphs import primal_graph
+from fptkc.td.graphs import Graph, primal_graph
 
 _PLANNING = 0.2  # of the work that the best plan so far would take
 _LONG_PLANNING = 0.005  # Before a long run the engines should soon have their turn.
 _GREEDY_WORK = 250  # for each vertex and edge
 _ANNEALING = 1e6
+
+
+def weighted_graph(network: Network, budget: Budget) -> tuple[Graph, list[float]]:
+    """The graph of the variables that still have several values, and the bits that those take."""
+    sizes = [len(kept) for kept in network.kept]
+    scopes = ([x[0] for x in axes if sizes[x[0]] > 1] for axes, _ in network.tables)
+    flat = array("i", [v + 1 for scope in scopes for v in (*scope, -1)])
+    graph = primal_graph(Formula(len(sizes), flat, {}), budget=budget)
+    return graph, [math.log2(max(size, 2)) for size in sizes]
 
 
 class Elimination:
@@ -31,12 +40,10 @@ class Elimination:
     ) -> None:
         tables = budget.watch(network.tables if exact else ())
         bits = [max(map(abs, entries.whole[0])).bit_length() for _, entries in tables]
-        self.sizes = sizes = [len(kept) for kept in network.kept]
-        self._scopes = [[x[0] for x in axes if sizes[x[0]] > 1] for axes, _ in network.tables]
+        self.sizes = [len(kept) for kept in network.kept]
+        self._scopes = [[axis[0] for axis in axes] for axes, _ in network.tables]
         self._last, self._bits, self._passes, self._budget = last, bits, passes, budget
-        flat = array("i", [v + 1 for scope in self._scopes for v in (*scope, -1)])
-        self._graph = primal_graph(Formula(len(sizes), flat, {}), budget=budget)
-        self._weights = [math.log2(max(size, 2)) for size in sizes]
+        self._graph, self._weights = weighted_graph(network, budget)
         self._greedy = partial(orders.min_fill, self._graph, weights=self._weights, budget=budget)
         self.work = math.inf
         self._offer(self._greedy())

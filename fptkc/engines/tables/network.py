@@ -95,9 +95,8 @@ class Network:
                     uses[parent] -= 1
                     pending.append(parent)
                     if not uses[parent]:  # It is still to be summed over.
-                        self.tables.append(
-                            ([self._axes[parent]], _entries((1,) * self._axes[parent][1]))
-                        )
+                        axis = self._axes[parent]
+                        self.tables.append(([axis], _entries((1,) * axis[1])))
         self.tables = [table for index, table in enumerate(self.tables) if index not in dropped]
 
     def roundings(self) -> int:
