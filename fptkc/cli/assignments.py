@@ -1,5 +1,6 @@
 """What the commands share that ask a question about the solutions of FILE."""
 
+import json
 from argparse import Namespace
 from collections.abc import Iterable, Iterator, Sequence
 from operator import getitem
@@ -47,8 +48,6 @@ class Asked(Input):
         """A line for each model as it comes: its literals and values, or with --json an object."""
         resolver = self.resolver
         if self.arguments.json:
-            import json
-
             return map(json.dumps, resolver.models(models))
         spell = resolver.naming.spell
         words = [(spell(-v), spell(v)) for v in resolver.budget.watch(resolver.booleans)]
@@ -72,8 +71,6 @@ def table_lines(
 ) -> Iterator[str]:
     """A row for each variable, name first, as CSV or JSON. An empty cell is JSON's null."""
     if as_json:
-        import json
-
         table = [(variable, *(x or None for x in cells)) for variable, cells in rows]
         yield json.dumps([dict(zip(columns, row, strict=True)) for row in table])
         return

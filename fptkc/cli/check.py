@@ -1,5 +1,6 @@
 """`fptkc check`: which properties a circuit has, with a witness for each that it lacks."""
 
+import json
 import math
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
@@ -88,17 +89,13 @@ def run(arguments: Namespace, budget: Budget) -> None:
             place = f"line {lines[fault.gate]}" if lines else f"gate {fault.gate}"
             witnesses[name] = f"{place}: {fault.cause}"
     if arguments.json:
-        import json
-
-        options.answer(arguments, [json.dumps({**verdicts, "witnesses": witnesses})])
+        answer = [json.dumps({**verdicts, "witnesses": witnesses})]
     else:
-        options.answer(
-            arguments,
-            (
-                f"{name}: yes" if holds else f"{name}: {_WORDS[holds]} ({witnesses[name]})"
-                for name, holds in verdicts.items()
-            ),
-        )
+        answer = [
+            f"{name}: yes" if holds else f"{name}: {_WORDS[holds]} ({witnesses[name]})"
+            for name, holds in verdicts.items()
+        ]
+    options.answer(arguments, answer)
 
 
 def _check_dual(gates: Gates, budget: Budget) -> Violation | None:

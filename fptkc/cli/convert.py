@@ -23,9 +23,4 @@ def run(arguments: Namespace, budget: Budget) -> None:
     theory = inputs.Input(arguments, budget).constraints(clauses=kind != "cons")
     budget.report("writing")
     budget.afford(_BYTES_PER_NAME * len(theory.names))
-    if kind == "dimacs" and theory.formula.others:
-        from fptkc.encode.encoding import encode
-
-        encoding = encode(theory.formula, keep_clauses=True, budget=budget)
-        theory = theory.replace(formula=encoding.formula)
     write_theory(theory, arguments.output, budget)

@@ -1,6 +1,5 @@
 """`fptkc decompose`: a PACE decomposition of a graph, or of a system's incidence graph."""
 
-import re
 from argparse import ArgumentParser, Namespace
 
 from fptkc.budget import Budget
@@ -41,9 +40,6 @@ def run(arguments: Namespace, budget: Budget) -> None:
     text = read_text(arguments.file, budget)
     if detect(text) == "gr":
         choices_for("gr", text, options.choices(arguments))
-        # Building a graph of very many isolated vertices would be long, and in vain.
-        if header := re.search(r"(?im)^[ \t]*p[ \t]+[a-z]+[ \t]+(\d{1,9})\b", text.content):
-            budget.afford(BYTES_PER_VERTEX * int(header[1]))
         graph, notes = pace.read_graph(text, budget), text.notes
     else:
         theory = read_theory(text, budget, unweighted=True, **options.choices(arguments))

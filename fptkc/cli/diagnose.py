@@ -1,5 +1,6 @@
 """`fptkc diagnose`: the fewest faults that explain an observation, and what they predict."""
 
+import json
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable
 from itertools import chain
@@ -43,8 +44,6 @@ def run(arguments: Namespace, budget: Budget) -> None:
         return " ".join(map(naming.spell, literals)) or "(none)"
 
     if arguments.json:
-        import json
-
         fields = {
             "faults": found.cardinality if found else None,
             "diagnoses": list(map(named, diagnoses)),

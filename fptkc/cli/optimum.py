@@ -1,15 +1,15 @@
 """`fptkc optimum`: the best value of a cost, how many solutions reach it, and one of them."""
 
+import json
 from argparse import ArgumentParser, Namespace
 
 from fptkc.budget import Budget
 from fptkc.cli import options
 from fptkc.cli.assignments import Asked
 from fptkc.cli.results import number_text
-from fptkc.constraints.theory import Objective
 from fptkc.errors import InputError
 from fptkc.formats.numbers import format_integer
-from fptkc.modelling.expressions import And, Expression, Reference, weighted_sum
+from fptkc.modelling.expressions import term_of, weighted_sum
 
 EXAMPLE = 'fptkc optimum examples/roster.cons --minimize "8 cat1 + 6 cat2"'
 
@@ -33,47 +33,42 @@ def run(arguments: Namespace, budget: Budget) -> None:
     option = "--maximize" if maximize else "--minimize"
     if given is None:
         if not (objective := asked.declared.objective):
-            options.answer(arguments, _most_probable(asked))
+            _most_probable(asked)
             return
-        given, option = _expression(objective), arguments.file
+        given = weighted_sum(*((c, term_of(literals)) for c, literals in objective.terms))
+        option = arguments.file
         maximize, places = objective.maximize, objective.places
     with options.naming_errors(option):
         cost = asked.resolver.cost(given)
-    value = count = model = None
     if best := asked.subject().optimum(cost, maximize):
         value, count = _decimal(int(best.value), places, budget), format_integer(best.count, budget)
-        model = next(asked.lines([best.model]))
-    if arguments.json:
-        fields = (f'"{value}"', count, model) if best else ("null", 0, "null")
-        lines = ['{{"value": {}, "count": "{}", "model": {}}}'.format(*fields)]
+        _print(asked, best.model, value=value, count=count)
     else:
-        lines = (
-            [f"value: {value}", f"count: {count}", f"model: {model}"] if best else ["no solution"]
-        )
-    options.answer(arguments, lines)
+        _print(asked, None, value=None, count="0")
 
 
-def _most_probable(asked: Asked) -> list[str]:
+def _most_probable(asked: Asked) -> None:
     arguments, resolver = asked.arguments, asked.resolver
     if not (asked.declared.weights or asked.declared.has_tables):
         raise InputError(f"{arguments.file} has no objective; give --minimize or --maximize")
     weights = resolver.weights(None)
-    if (best := asked.subject().heaviest(weights)) is None:
-        return ['{"weight": null, "model": null}' if arguments.json else "no solution"]
-    asked.assumed = resolver.assumed = [v if best[v - 1] else -v for v in resolver.shown]
-    weight = number_text(asked.subject().total(weights, False), False, asked.budget)
-    model = next(asked.lines([best]))
-    if arguments.json:
-        return [f'{{"weight": "{weight}", "model": {model}}}']
-    return [f"weight: {weight}", f"model: {model}"]
+    weight = None
+    if (best := asked.subject().heaviest(weights)) is not None:
+        asked.assumed = resolver.assumed = [v if best[v - 1] else -v for v in resolver.shown]
+        weight = number_text(asked.subject().total(weights, False), False, asked.budget)
+    _print(asked, best, weight=weight)
 
 
-def _expression(objective: Objective) -> Expression:
-    def product(literals: tuple[int, ...]) -> Expression:
-        factors = tuple(Reference((), literal) for literal in literals)
-        return factors[0] if len(factors) == 1 else And(factors)
-
-    return weighted_sum(*((weight, product(literals)) for weight, literals in objective.terms))
+def _print(asked: Asked, model: bytes | None, **fields: str | None) -> None:
+    if asked.arguments.json:
+        named = None if model is None else next(asked.resolver.models([model]))
+        lines = [json.dumps({**fields, "model": named})]
+    elif model is None:
+        lines = ["no solution"]
+    else:
+        fields["model"] = next(asked.lines([model]))
+        lines = [f"{name}: {text}" for name, text in fields.items()]
+    options.answer(asked.arguments, lines)
 
 
 def _decimal(number: int, places: int, budget: Budget) -> str:

@@ -12,7 +12,7 @@ from fptkc.errors import InputError
 from fptkc.files.text import Text, excerpt
 from fptkc.formats.records import Line, records
 from fptkc.td.decomposition import TreeDecomposition
-from fptkc.td.graphs import Graph
+from fptkc.td.graphs import BYTES_PER_VERTEX, Graph
 from fptkc.td.incidence import of_incidence_graph
 from fptkc.td.validation import validate
 
@@ -21,6 +21,8 @@ def read_graph(text: Text, budget: Budget) -> Graph:
     """Read a .gr file, or DIMACS's `p edge`. Loops and parallel edges are legal, and dropped."""
     lines = records(text, budget)
     header, (vertices, declared) = _header(text, lines, "p tw VERTICES EDGES", "p td", "p edge")
+    # Building a graph of very many isolated vertices would be long, and in vain.
+    budget.afford(BYTES_PER_VERTEX * vertices)
 
     def edges() -> Iterator[tuple[int, int]]:
         found = 0

@@ -304,6 +304,12 @@ def constant(value: object) -> Condition:
     return And() if value else Or()
 
 
+def term_of(literals: Iterable[int]) -> Condition:
+    """The conjunction of some signed numbers. One of them stands alone."""
+    parts = tuple(Reference((), literal) for literal in literals)
+    return parts[0] if len(parts) == 1 else And(parts)
+
+
 def condition(value: object) -> Condition:
     """An operand of a logical operator."""
     if isinstance(value, Condition):

@@ -14,7 +14,7 @@ from fptkc.files.text import excerpt
 from fptkc.formats.numbers import parse_weight
 from fptkc.formats.uvl.features import Tree
 from fptkc.formats.uvl.files import File, Statement
-from fptkc.modelling.expressions import And, Condition, Reference, compare, constant, weighted_sum
+from fptkc.modelling.expressions import Condition, compare, constant, term_of, weighted_sum
 from fptkc.record import Record
 
 _CONSTANT = frozenset[int]()
@@ -86,7 +86,7 @@ class _Parser:
         if len(parts) == 1 and keyword in ("true", "false") and not self._feature(parts[0]):
             return constant(keyword == "true")
         feature, key = self._reference(parts)
-        return Reference((), feature) if key is None else self._total(key, [feature])
+        return term_of([feature]) if key is None else self._total(key, [feature])
 
     def _feature(self, name: str) -> int | None:
         return self._tree.names.number(self._file.prefix + name)
@@ -211,7 +211,7 @@ class _Parser:
             self._require_short(scale := math.lcm(scale, value.denominator))
         scale *= 1 if difference.factor > 0 else -1  # Against 0, only the factor's sign matters.
         terms = [
-            (int(value * scale), _selected(features))
+            (int(value * scale), term_of(sorted(features)) if features else 1)
             for features, value in budget.watch(difference.terms.items())
             if value
         ]
@@ -234,8 +234,3 @@ class _Parser:
 def _constant(number: Number) -> Fraction | None:
     """The value, if it depends on no feature."""
     return number.terms[_CONSTANT] * number.factor if number.terms.keys() == {_CONSTANT} else None
-
-
-def _selected(features: frozenset[int]) -> Condition | int:
-    each = tuple(Reference((), feature) for feature in sorted(features))
-    return And(each) if len(each) > 1 else each[0] if each else 1
