@@ -87,6 +87,10 @@ def _solve(
 def _violation(gates: Gates, gate: int, values: bytes, budget: Budget) -> Violation:
     scope = sorted({abs(gates.labels[leaf]) for leaf in budget.watch(gates.below([gate]))} - {0})
     literals = tuple(variable if values[variable - 1] else -variable for variable in scope)
-    shown = " ".join(map(str, literals[:20])) + " ..." * (len(literals) > 20)
-    cause = f"two children of this OR hold under {shown or 'any assignment'}"
+    cause = f"two children of this OR hold under {listed(literals) or 'any assignment'}"
     return Violation(gate, cause, literals)
+
+
+def listed(literals: Sequence[int]) -> str:
+    """The first few, for a message."""
+    return " ".join(map(str, literals[:20])) + " ..." * (len(literals) > 20)

@@ -13,7 +13,7 @@ from fptkc._native import circuit as native
 from fptkc.arithmetic.semirings import Semiring
 from fptkc.arithmetic.wire import from_words
 from fptkc.budget import Budget
-from fptkc.circuit.gates import AND, GateList, Gates
+from fptkc.circuit.gates import AND, OR, GateList, Gates
 from fptkc.errors import InputError
 from fptkc.record import EMPTY
 
@@ -41,10 +41,10 @@ def evaluate(
 
     def value_of(gate: int, inputs: list[Value]) -> Value:
         budget.check()
+        if label := gates.labels[gate]:
+            return leaf(label)
         combine, neutral = (multiply, one) if gates.kinds[gate] == AND else (add, zero)
-        return (
-            leaf(label) if (label := gates.labels[gate]) else reduce(combine, inputs or [neutral])
-        )
+        return reduce(combine, inputs or [neutral])
 
     return at_root(gates, value_of, budget)
 
@@ -112,16 +112,10 @@ def cheapest(
     gates = cheapest(gates, {}, assumed, budget)  # Now no gate below the root is false.
     kept, least = GateList(), list[int]()  # Costs beyond a machine word.
     for gate, label in budget.watch(enumerate(gates.labels)):
-        inputs = gates.inputs(gate)
-        if label:
-            least.append(costs.get(label, 0))
-            kept.literal(label)
-        elif gates.kinds[gate] == AND:
-            least.append(sum(least[child] for child in inputs))
-            kept.conjoin(inputs)
-        else:
-            least.append(min((least[child] for child in inputs), default=0))
-            kept.disjoin(child for child in inputs if least[child] == least[-1])
+        kind, inputs = gates.kinds[gate], gates.inputs(gate)
+        below = [least[child] for child in inputs]
+        least.append(min(below, default=0) if kind == OR else sum(below, costs.get(label, 0)))
+        kept._append(kind, label, (x for x in inputs if kind != OR or least[x] == least[-1]))
     return kept.finish(gates.variables, len(gates) - 1, budget)
 
 

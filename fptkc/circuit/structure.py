@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from fptkc.budget import Budget
-from fptkc.circuit.gates import AND, Gates, require_gates
+from fptkc.circuit.gates import AND, Gates
 from fptkc.circuit.properties import Violation, check_decomposable, check_vtree
 from fptkc.circuit.union_find import leader
 from fptkc.circuit.vtree import Vtree, VtreeNodes
@@ -20,7 +20,6 @@ Demand = tuple[int, Sequence[int]]
 
 def find_vtree(gates: Gates, budget: Budget | None = None) -> Vtree | Violation:
     """A vtree that the circuit follows, or an AND with variables that no vtree can split."""
-    require_gates(gates)
     budget = budget or Budget()
     budget.report("looking for a vtree")
     if fault := check_decomposable(gates, budget):

@@ -7,17 +7,16 @@ from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 from fptkc.budget import Budget
 from fptkc.constraints.base import number_of
 from fptkc.errors import InputError
 from fptkc.files import read_text, write_text
 from fptkc.plot import Drawable
+from fptkc.plot.graphs import graph_panel
+from fptkc.plot.panels import Panel
 from fptkc.record import Named
-
-if TYPE_CHECKING:
-    from fptkc.plot.panels import Panel
 
 Nested: TypeAlias = "int | tuple[Nested, Nested] | tuple[()]"
 
@@ -57,8 +56,6 @@ class Vtree(Named, Drawable):
         return f"Vtree.from_nested({self.nested()})"
 
     def _panels(self, budget: Budget) -> list[Panel]:
-        from fptkc.plot.graphs import graph_panel
-
         top = self.root
         labels = enumerate(reversed(self.labels))
         nodes = ((i, "variable", self._name(v)) if v else (i, "inner", "") for i, v in labels)

@@ -2,7 +2,6 @@
 
 from array import array
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import count
@@ -10,7 +9,7 @@ from typing import Any
 
 from fptkc import limits
 from fptkc.budget import Budget
-from fptkc.constraints import Constraint, Formula, clause
+from fptkc.constraints import Formula, clause
 from fptkc.constraints.formula import FormulaLike, as_formula, runs
 from fptkc.encode.from_monoid import constraint_sdnnf
 from fptkc.encode.tseitin_cnf import tseitin
@@ -119,7 +118,11 @@ def encode(
     encoded = dict(formula.others)
     if encoded and not keep_clauses:
         longest = max(forest_width(graph, *forest, budget) + 1, _SHORT_CLAUSE)
-        encoded.update(_longer_clauses(formula, longest, budget))
+        for index, literals in enumerate(budget.watch(runs(formula.scopes))):
+            is_long = len(literals) > longest and index not in formula.others
+            # Literals may repeat, or be opposite.
+            if is_long and len((whole := clause(literals)).variables) > longest:
+                encoded[index] = whole
     scopes = {index: constraint.variables for index, constraint in encoded.items()}
     layout = lay_out(originals, scopes, with_joins, budget)
     own_step = {vertex: step for step, vertex in enumerate(layout.forgotten)}
@@ -147,13 +150,3 @@ def merged_decomposition(encoding: Encoding, budget: Budget) -> TreeDecompositio
     graph = incidence_graph(encoding.formula, budget=budget)
     forest = encoding.elimination_forest(budget=budget)
     return TreeDecomposition.from_forest(graph, *forest, budget=budget)
-
-
-def _longer_clauses(
-    formula: Formula, longest: int, budget: Budget
-) -> Iterator[tuple[int, Constraint]]:
-    for index, literals in enumerate(budget.watch(runs(formula.scopes))):
-        if len(literals) > longest and index not in formula.others:
-            whole = clause(literals)
-            if len(whole.variables) > longest:  # Literals may repeat, or be opposite.
-                yield index, whole

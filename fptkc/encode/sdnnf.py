@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from fptkc.budget import Budget
 from fptkc.circuit.gates import GateList
@@ -12,9 +12,8 @@ from fptkc.constraints.base import number_of
 from fptkc.errors import InputError, require_kind
 from fptkc.modelling.spelling import label_of
 from fptkc.plot import Drawable
-
-if TYPE_CHECKING:
-    from fptkc.plot.panels import Panel
+from fptkc.plot.graphs import graph_panel
+from fptkc.plot.panels import Panel
 
 
 @dataclass(frozen=True, repr=False)
@@ -32,10 +31,8 @@ class Sdnnf(Drawable):
     def __repr__(self) -> str:
         return f"<Sdnnf of width {self.width} and size {self.size}>"
 
-    def _panels(self, budget: Budget) -> "list[Panel]":
+    def _panels(self, budget: Budget) -> list[Panel]:
         """An OR of one input is drawn as that input."""
-        from fptkc.plot.graphs import graph_panel
-
         vtree, made, numbers = self.vtree, GateList(), list[list[int]]()
         for node, gates in enumerate(budget.watch(self.gates)):
             if variable := vtree.labels[node]:

@@ -19,7 +19,7 @@ from typing import Any
 
 from fptkc.arithmetic.gf2 import ones
 from fptkc.budget import Budget
-from fptkc.circuit.determinism import check_deterministic
+from fptkc.circuit.determinism import check_deterministic, listed
 from fptkc.circuit.gates import AND, LITERAL, OR, GateList, Gates, require_gates
 from fptkc.circuit.properties import Violation, check_decomposable
 from fptkc.circuit.queries import at_root, upwards
@@ -40,8 +40,6 @@ __all__ = [
     "ct",
     "to_ddnnf",
 ]
-
-_LITERALS_SHOWN = 20
 
 
 def co(gates: Gates, budget: Budget | None = None) -> bool:
@@ -100,7 +98,6 @@ def _possible(gates: Gates, false: Container[int], budget: Budget) -> bytearray:
 
 def check_co(gates: Gates, budget: Budget | None = None) -> Violation | None:
     """An AND that hides the lack of any model from `co`, if there is one. This is NP-complete."""
-    require_gates(gates)
     budget = budget or Budget()
     budget.report("checking CO-separability")
     if not check_decomposable(gates, budget) or not co(gates, budget):
@@ -134,7 +131,6 @@ def check_lnnf(gates: Gates, budget: Budget | None = None) -> Violation | None:
 
     It may take exponentially many calls of a SAT solver, so give a budget.
     """
-    require_gates(gates)
     budget = budget or Budget()
     budget.report("checking for LNNF")
     if fault := _first_fault(gates, budget):
@@ -152,10 +148,7 @@ def _hidden_clause(gate: int, clause: tuple[int, ...]) -> Violation:
 
 
 def _spelled(kind: str, literals: Sequence[int]) -> str:
-    shown = " ".join(map(str, literals[:_LITERALS_SHOWN]))
-    return (
-        f"{kind} {shown}{' ...' * (len(literals) > _LITERALS_SHOWN)}" if shown else f"empty {kind}"
-    )
+    return f"{kind} {listed(literals)}" if literals else f"empty {kind}"
 
 
 def _first_fault(gates: Gates, budget: Budget) -> tuple[int, tuple[int, ...]] | None:
@@ -247,7 +240,6 @@ def to_ddnnf(gates: Gates, budget: Budget | None = None) -> Gates:
     Each gate is rebuilt once, without the literals that it implies; an OR, or the root, puts them
     back. Conditioning the children of each AND in turn would copy shared gates again and again.
     """
-    require_gates(gates)
     budget = budget or Budget()
     if fault := check_ct(gates, budget):
         raise InputError(f"gate {fault.gate}: {fault.cause}, so the formula is not in CT-LSNNF")
@@ -276,7 +268,6 @@ def to_ddnnf(gates: Gates, budget: Budget | None = None) -> Gates:
 
 def count_dual(gates: Gates, budget: Budget | None = None) -> int:
     """The models of a formula whose complement is in CT-LSNNF, as is that of any dual d-DNNF."""
-    require_gates(gates)
     budget, negation = budget or Budget(), complement(gates)
     if fault := check_ct(negation, budget):
         raise InputError(f"gate {fault.gate} of the complement: {fault.cause}, so it has no count")
@@ -299,12 +290,8 @@ def _without_dead(gates: Gates, alive: bytearray, budget: Budget) -> Gates:
         return gates
     made = GateList()
     for gate, label in budget.watch(enumerate(gates.labels)):
-        if label:
-            made.literal(label)
-        elif alive[gate] and gates.kinds[gate] == AND:
-            made.conjoin(gates.inputs(gate))
-        else:
-            made.disjoin(child for child in gates.inputs(gate) if alive[gate] and alive[child])
+        inputs = (child for child in gates.inputs(gate) if alive[gate] and alive[child])
+        made._append(gates.kinds[gate] if alive[gate] else OR, label, inputs)
     return made.verbatim(gates.variables, len(gates) - 1)
 
 

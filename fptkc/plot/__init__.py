@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from fptkc.budget import Budget
 from fptkc.errors import InputError, LimitError
+from fptkc.files import write_text
 
 if TYPE_CHECKING:
     from fptkc.plot.panels import Panel
@@ -45,8 +46,6 @@ def svg(subject: Any, *, budget: Budget | None = None) -> str:
 
 def write(subject: Any, path: str | os.PathLike[str], *, budget: Budget | None = None) -> None:
     """Write the picture that `svg` gives to an .svg file, whole or not at all."""
-    from fptkc.files import write_text
-
     prepare(path)
     write_text(path, [svg(subject, budget=budget)])
 

@@ -33,20 +33,13 @@ def load(store: Store, listed: NodeList) -> int:
 
     From a smaller bound this is DECOMPOSE, and from a greater one CONVERTDOWN.
     """
-    made: dict[int, int] = {}
-
-    def visit(index: int) -> Descent:
-        label, *children = listed[index]
-        for child in children:
-            if child not in made:
-                yield visit(child)
+    made: list[int] = []
+    for label, *children in store.budget.watch(listed):
         nodes = [made[child] for child in children]
         if label != AND:
             nodes = [FALSE if label == FALSITY else store.decision(label, *nodes)]
-        made[index] = store.join(nodes)
-        return made[index]
-
-    return finish(visit(len(listed) - 1), store.budget)
+        made.append(store.join(nodes))
+    return made[-1]
 
 
 def load_reordered(store: Store, listed: NodeList, levels: Sequence[int]) -> int:
