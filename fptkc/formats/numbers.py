@@ -10,13 +10,12 @@ from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any
 
 from fptkc import limits
+from fptkc.budget import Budget
 from fptkc.errors import InputError
 from fptkc.files.text import excerpt
 
 if TYPE_CHECKING:
     from fractions import Fraction
-
-    from fptkc.budget import Budget
 
 # Both lie below the least digit limit that Python can be set to, 640.
 _SHORT_DIGITS = 600
@@ -46,7 +45,7 @@ def parse_integer(token: str, place: str = "") -> int:
     return int(mpz(token.removeprefix("+"), 10))
 
 
-def format_integer(number: int, budget: "Budget | None" = None) -> str:
+def format_integer(number: int, budget: Budget | None = None) -> str:
     """Write an integer in decimal. The budget is checked between the divisions."""
     bits = number.bit_length()
     if bits <= _SHORT_BITS:

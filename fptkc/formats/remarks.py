@@ -27,6 +27,11 @@ _BYTES_PER_WEIGHT = 120
 
 COMPLEX = "complex weights are not read; write each weight as one real number, like 0.3 or 3/10"
 
+_REAL = r"[-+]?[\d.][\d./]*+(?:e[-+]?\d++)?"
+_COMPLEX_WEIGHT = (
+    rf"(?:(?:{_REAL} ?)?(?:[-+] ?)?(?:{_REAL} ?\*? ?)?[ij]|{_REAL} (?!0$){_REAL}"
+    rf"|\({_REAL}, ?{_REAL}\))(?: 0)?"
+)
 _KNOWN = ("show", "optshow", "weight")
 # Headers that were commented out, and a hint to Arjun that changes no count.
 _HARMLESS = r"[a-z]*nf\+?|edge|col|sat|tw|no-touch"
@@ -116,8 +121,8 @@ class Remarks:
         self.weigh(line, self.literal(line, words[0]), words[1], dialect)
 
     def require_real(self, line: int, words: Sequence[str]) -> None:
-        """Refuse the words of a weight if they are a complex number."""
-        if _is_complex(words):
+        """Refuse the words of a weight if they are complex, as `0+1i` or two real ones are."""
+        if re.fullmatch(_COMPLEX_WEIGHT, " ".join(words).lower()):
             raise self.text.error(line, COMPLEX)
 
     def weigh(self, line: int, literal: int, token: str, dialect: Dialect) -> None:
@@ -242,15 +247,6 @@ def remark_lines(theory: Theory, mark: str, weight_line: str) -> Iterator[str]:
 def is_prose(words: Sequence[str]) -> bool:
     """Whether the words after a keyword and a number go on as a sentence, as in `w 3 is odd`."""
     return bool(re.match(r"(?i)(?:[-=:] )?(?!nan\b|inf\b|infinity\b)[^\W\d_]{2}", " ".join(words)))
-
-
-def _is_complex(words: Sequence[str]) -> bool:
-    """Whether the words are a complex number: `0+1i`, or two real ones. A final 0 may follow."""
-    real = r"[-+]?[\d.][\d./]*+(?:e[-+]?\d++)?"
-    forms = (
-        rf"(?:{real} ?)?(?:[-+] ?)?(?:{real} ?\*? ?)?[ij]|{real} (?!0$){real}|\({real}, ?{real}\)"
-    )
-    return bool(re.fullmatch(rf"(?:{forms})(?: 0)?", " ".join(words).lower()))
 
 
 def _misspelling(keyword: str, words: Sequence[str]) -> str | None:

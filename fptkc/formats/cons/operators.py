@@ -116,18 +116,12 @@ def compared(left: Operand, relation: str, right: Operand) -> Operand:
     return Operand(made, None, sides, relations, True)
 
 
-def member(left: Operand, spans: Spans, modulus: int | None, negated: bool) -> Operand:
+def member(left: Operand, spans: Spans, modulus: int | None) -> Condition:
     """Apply `in {...}`, perhaps with `mod`."""
     if left.sides:
         raise InputError("`in` cannot continue a comparison; add parentheses or split the line")
     value = _number(left)
-    made = within(value, spans) if modulus is None else _congruent(value, spans, modulus)
-    return closed(~made if negated else made, left)
-
-
-def closed(membership: Condition, left: Operand) -> Operand:
-    """The operand for `left in {...}`."""
-    return Operand(membership, None, (left, Operand(0)), ("in",), True)
+    return within(value, spans) if modulus is None else _congruent(value, spans, modulus)
 
 
 def modular(left: Operand, modulus: int) -> Operand:

@@ -229,25 +229,22 @@ class Parser(Cursor):
 
     def _membership(self, negated: bool) -> None:
         self._reduce(_COMPARISON - 1)
-        if is_choice(choice := self._operands[-1].value):
-            inside = choice.isin(self.labels("{", "}"))
-            self._operands[-1] = operators.closed(
-                ~inside if negated else inside, self._operands[-1]
-            )
-            self._end_comparison()
-            return
-        self.expect("{", "a set such as {0, 3}")
-        spans = []
-        while not self.accept("}"):
-            low = self.integer()
-            spans.append((low, self.integer() if self.accept("..") else low))
-            if spans[-1][1] < low:
-                raise InputError("a range in a set must count upwards, as in {1..3}")
-            if self.token[0] != "}":
-                self.expect(",", "a comma or }")
-        modulus = self.integer() if self.accept("mod") else None
-        self._operands[-1] = operators.member(self._operands[-1], tuple(spans), modulus, negated)
+        left = self._operands.pop()
+        if is_choice(left.value):
+            inside = left.value.isin(self.labels("{", "}"))
+        else:
+            self.expect("{", "a set such as {0, 3}")
+            spans = tuple(self.listed(self._span, "}", needs_commas=True))
+            inside = operators.member(left, spans, self.integer() if self.accept("mod") else None)
+        made = ~inside if negated else inside
+        self._operands.append(Operand(made, None, (left, Operand(0)), ("in",), True))
         self._end_comparison()
+
+    def _span(self) -> tuple[int, int]:
+        low = self.integer()
+        if (high := self.integer() if self.accept("..") else low) < low:
+            raise InputError("a range in a set must count upwards, as in {1..3}")
+        return low, high
 
     def _end_comparison(self) -> None:
         if _BINDING.get(self.token[0], 0) >= _COMPARISON:
@@ -311,58 +308,39 @@ class Parser(Cursor):
         items = list(flattened(self._arguments(name)))
         if name in ("table", "automaton"):
             self.expect(":", "a comma, or a colon and the rows")
-            return self._table(items) if name == "table" else self._automaton(items)
+        if name == "table":
+            columns = [weighted_sum((1, x)) if isinstance(x, int) else x for x in items]
+            return table(columns, self.listed(self._row, ")"))
         if name not in _FUNCTIONS:
             from fptkc.formats.cons import graphs
 
             return graphs.read(name, [operators.truth(Operand(item)) for item in items], self)
         from fptkc.modelling import integers
 
+        if name == "automaton":
+            steps, start = self.listed(self._step, ":"), self.label()
+            self.expect(":", "a colon and the accepting states")
+            return integers.automaton(items, steps, start, self.listed(self.label, ")"))
         if name == "distinct" and self.accept(":"):
-            return integers.all_different(items, ignoring=self._last_labels())
+            return integers.all_different(items, ignoring=self.listed(self.label, ")"))
         self.expect(")", "a comma or a closing bracket")
         if name == "sum":
             return weighted_sum(*((1, item) for item in items))
         if name in ("any", "all"):
             return (any_of if name == "any" else all_of)(map(operators.truth, map(Operand, items)))
+        if name == "distinct":
+            return integers.all_different(items)
         if name != "abs":
-            made = {
-                "distinct": integers.all_different,
-                "min": integers.min_of,
-                "max": integers.max_of,
-            }
-            return made[name](items)
+            return (integers.min_of if name == "min" else integers.max_of)(items)
         if len(items) != 1:
             raise InputError("abs takes one value")
         return function("abs", *items)
 
-    def _table(self, columns: list[Any]) -> Condition:
-        rows: list[Any] = []
-        while not self.accept(")"):
-            is_tuple = self.token[0] == "("
-            rows.append(
-                self.labels("(", ")") if is_tuple else self.expect("number", "a row such as 011")
-            )
-            self.accept(",")
-        return table([weighted_sum((1, c)) if isinstance(c, int) else c for c in columns], rows)
+    def _row(self) -> Any:
+        is_tuple = self.token[0] == "("
+        return self.labels("(", ")") if is_tuple else self.expect("number", "a row such as 011")
 
-    def _automaton(self, items: list[Any]) -> Condition:
-        from fptkc.modelling.integers import automaton
-
-        steps = []
-        while not self.accept(":"):
-            steps.append(self.labels("(", ")"))
-            if len(steps[-1]) != 3:
-                raise InputError("a step is (state, value, next state)")
-            self.accept(",")
-        start = self.label()
-        self.expect(":", "a colon and the accepting states")
-        return automaton(items, steps, start, self._last_labels())
-
-    def _last_labels(self) -> list[str | int]:
-        """The labels up to and with a function's closing bracket."""
-        labels = []
-        while not self.accept(")"):
-            labels.append(self.label())
-            self.accept(",")
-        return labels
+    def _step(self) -> list[str | int]:
+        if len(step := self.labels("(", ")")) != 3:
+            raise InputError("a step is (state, value, next state)")
+        return step

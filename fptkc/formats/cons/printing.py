@@ -1,6 +1,5 @@
 """Single expressions and constraints in the .cons language, for people to read."""
 
-from fptkc.constraints import Formula
 from fptkc.constraints.theory import Theory
 from fptkc.formats.cons.rules import Statements
 from fptkc.formats.cons.writer import Words, over_texts, statements
@@ -20,14 +19,14 @@ def expression_text(root: Expression) -> str:
         return f"~{quote(node.data[1:])}" if node.data.startswith("~") else quote(node.data)
 
     names = [node.name for node in bottom_up(root) if hasattr(node, "name")]
-    stem = Words(Theory(Formula.of(0, ()), 0), names).stem
+    stem = Words({}, 0, names).stem
     return "".join(Statements(stem, leaf, over_texts).lines(And((root,)))).rstrip()
 
 
 def vertex_name(theory: Theory, vertex: int) -> str:
     """A vertex of the incidence graph: a variable, or in brackets a constraint's name or text."""
     formula, names = theory.formula, theory.captioned()
-    words = Words(Theory(formula, theory.visible), names.values())
+    words = Words({}, theory.visible, names.values())
     if (index := vertex - formula.variables) < 0:
         return names.get(vertex + 1) or words[vertex + 1]
     coding = theory.coding

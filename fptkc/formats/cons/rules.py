@@ -104,10 +104,8 @@ class Statements:
             is_call = isinstance(node, Distinct | Listed | Accepted | Element | Labelled | Not) or (
                 isinstance(node, Function) and node.data.isalpha()
             )
-            self._texts[id(node)], depths[id(node)] = (
-                text if is_bare or is_call else f"({text})",
-                depth,
-            )
+            self._texts[id(node)] = text if is_bare or is_call else f"({text})"
+            depths[id(node)] = depth
         for factor in factors:
             shape, texts = shape_of(factor.operands), list(map(format_weight, factor.entries.exact))
             length, gap = max(shape[-1:], default=1), "\n    " if len(texts) > 8 else " "

@@ -1,9 +1,9 @@
 """Lines, and the tokens of the statement that starts on one."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from fptkc import limits
 from fptkc.budget import Budget
@@ -166,11 +166,17 @@ class Cursor:
     def labels(self, opening: str, closing: str) -> list[str | int]:
         """A list of labels in brackets."""
         self.expect(opening, f"values such as {opening}red, green{closing}")
+        return self.listed(self.label, closing, needs_commas=True)
+
+    def listed(
+        self, item: Callable[[], Any], closing: str, needs_commas: bool = False
+    ) -> list[Any]:
+        """What `item` reads, again and again, up to and with the `closing` token."""
         found = []
         while not self.accept(closing):
-            found.append(self.label())
-            if self.token[0] != closing:
-                self.expect(",", f"a comma or {closing}")
+            found.append(item())
+            if not self.accept(",") and needs_commas and self.token[0] != closing:
+                raise unexpected(self.token, f"a comma or {closing}")
         return found
 
 

@@ -1,35 +1,22 @@
 """A theory as .cons text that reads back with the same variables, names, weights and counts."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
-from typing import TYPE_CHECKING
 
 from fptkc.budget import Budget
-from fptkc.constraints import (
-    Clause,
-    Constraint,
-    Custom,
-    Formula,
-    Guarded,
-    Linear,
-    Modulo,
-    Table,
-    Xor,
-)
+from fptkc.constraints import Clause, Constraint, Custom, Guarded, Linear, Modulo, Table, Xor
 from fptkc.constraints.ranges import Ranges
 from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
+from fptkc.formats.cons.rules import Statements, declarations, weights
 from fptkc.formats.numbers import format_integer, format_weight
+from fptkc.modelling.declared import Rules
 from fptkc.modelling.draft import HELPERS, definitions
 from fptkc.modelling.expressions import Expression, Literal
-from fptkc.modelling.factors import lowered
+from fptkc.modelling.factors import Factor, lowered
 from fptkc.modelling.naming import Naming
 from fptkc.modelling.spelling import quote
-
-if TYPE_CHECKING:
-    from fptkc.modelling.declared import Rules
-    from fptkc.modelling.factors import Factor
 
 _WIDTH = 100
 _LONGEST_HELPER = 200
@@ -38,17 +25,15 @@ _LONGEST_HELPER = 200
 def write(theory: Theory) -> Iterator[str]:
     """The lines of the file. Helper variables become `let` names, so they stay out of answers."""
     if (coding := theory.coding) is None or coding.formula is not theory.formula:
-        return _booleans(lowered(theory, Budget()), Words(theory))
+        return _booleans(lowered(theory, Budget()), Words(theory.names, theory.visible))
     return with_rules(coding.booleans, coding.rules)
 
 
 def statements(
-    booleans: Theory, rules: "Rules", conditions: Expression, factors: "Sequence[Factor]" = ()
+    booleans: Theory, rules: Rules, conditions: Expression, factors: Sequence[Factor] = ()
 ) -> Iterator[str]:
     """The lines for some of the conditions over integers, which are the operands."""
-    from fptkc.formats.cons.rules import Statements
-
-    words, naming = Words(booleans, rules.domains), Naming(booleans.visible, booleans.names)
+    words, naming = Words(booleans.names, booleans.visible, rules.domains), Naming.of(booleans)
 
     def leaf(node: Expression) -> str:
         number = node.number if isinstance(node, Literal) else node.data
@@ -62,7 +47,7 @@ def statements(
 
 def over_texts(constraint: Constraint, texts: list[str]) -> str:
     """A constraint whose variable i is written as the i-th text."""
-    own = Words(Theory(Formula.of(0, ()), 0))
+    own = Words({}, 0)
     for number, text in enumerate(texts, 1):
         own[number], own[-number] = text, "~" + text
     return own.constraint(constraint)
@@ -70,7 +55,7 @@ def over_texts(constraint: Constraint, texts: list[str]) -> str:
 
 def spelled(theory: Theory, indices: Iterable[int]) -> str:
     """Some constraints as one text for people, with each helper replaced by what it stands for."""
-    formula, words = theory.formula, Words(theory)
+    formula, words = theory.formula, Words(theory.names, theory.visible)
     constraints = list(formula)
     for helper, (_, value) in definitions(formula, theory.visible).items():
         if len(meaning := words.readable(value, inside=True)) <= _LONGEST_HELPER:
@@ -79,12 +64,10 @@ def spelled(theory: Theory, indices: Iterable[int]) -> str:
     return parts[0] if len(parts) == 1 else " & ".join(f"({part})" for part in parts)
 
 
-def with_rules(booleans: Theory, rules: "Rules") -> Iterator[str]:
+def with_rules(booleans: Theory, rules: Rules) -> Iterator[str]:
     """The lines for the Boolean part of a system, and for its integers, choices and factors."""
-    from fptkc.formats.cons.rules import declarations, weights
-
     yield from declarations(rules.domains.values())
-    yield from _booleans(booleans, Words(booleans, rules.domains))
+    yield from _booleans(booleans, Words(booleans.names, booleans.visible, rules.domains))
     yield from statements(booleans, rules, rules.condition, rules.factors)
     yield from weights(rules)
     if booleans.show is not None and rules.shown:
@@ -120,10 +103,10 @@ def _booleans(theory: Theory, words: "Words") -> Iterator[str]:
 class Words(dict[int, str]):
     """How each literal is written, and from that each constraint."""
 
-    def __init__(self, theory: Theory, others: Iterable[str] = ()) -> None:
-        self._names, self._visible = theory.names, theory.visible
-        taken = set(theory.names.values())
-        if len(taken) < len(theory.names):
+    def __init__(self, names: Mapping[int, str], visible: int, others: Iterable[str] = ()) -> None:
+        self._names, self._visible = names, visible
+        taken = set(names.values())
+        if len(taken) < len(names):
             raise InputError("two variables have the same name, so a .cons file would merge them")
         self.stem = "h"
         """What the names of helpers start with. One more underscore gives further free names."""
