@@ -57,7 +57,10 @@ class Formula(Record, hidden=("scopes", "others")):
 
     def extended(self, constraints: Iterable[Constraint], variables: int = 0) -> "Formula":
         """This formula with further constraints, and that many further variables."""
-        more = Formula.of(self.variables + variables, constraints)
+        return self._joined(Formula.of(self.variables + variables, constraints))
+
+    def _joined(self, more: "Formula") -> "Formula":
+        """The constraints of both formulas, over the variables of the second."""
         moved = {len(self) + index: constraint for index, constraint in more.others.items()}
         return Formula(more.variables, self.scopes + more.scopes, {**self.others, **moved})
 

@@ -1,12 +1,11 @@
 """How variables appear in the answers to queries."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 from fptkc.errors import InputError
-
-if TYPE_CHECKING:
-    from fptkc.modelling.naming import Naming
+from fptkc.modelling.expressions import Literal
+from fptkc.modelling.naming import Naming
 
 Value = TypeVar("Value")
 
@@ -38,7 +37,7 @@ class ByLiteral(Mapping[Any, Value]):
     """
 
     def __init__(
-        self, values: Mapping[int, Value], total: Value, naming: "Naming", tables: Mapping[str, Any]
+        self, values: Mapping[int, Value], total: Value, naming: Naming, tables: Mapping[str, Any]
     ) -> None:
         self._values, self.total, self._naming, self._tables = values, total, naming, tables
 
@@ -80,8 +79,6 @@ def looked_up(find: Callable[[Any], Any], keys: Any) -> Any:
 def _name(key: Any) -> Any:
     if isinstance(key, str | int):
         return key
-    from fptkc.modelling.expressions import Literal
-
     if not isinstance(key, Literal):
         return key.name if hasattr(key, "isin") and hasattr(key, "name") else key
     number, name = key.data

@@ -5,11 +5,10 @@ from typing import Any
 
 from fptkc import limits
 from fptkc.constraints import Formula
-from fptkc.constraints.ranges import COMPARISONS, shifted
+from fptkc.constraints.sums import compared
 from fptkc.errors import InputError
 from fptkc.modelling.arguments import integer
 from fptkc.modelling.draft import Draft
-from fptkc.modelling.lowering import restricted
 
 
 def clause_formula(source: Any, variables: int | None) -> Formula:
@@ -48,7 +47,7 @@ def clause_formula(source: Any, variables: int | None) -> Formula:
         coefficients = list(map(integer, weights[0])) if weights else [1] * len(literals)
         if len(coefficients) != len(literals):
             raise InputError("a weighted constraint needs one weight for each literal")
-        draft.add(restricted(coefficients, literals, shifted(COMPARISONS["<="], integer(bound))))
+        draft.add(compared(list(zip(coefficients, literals, strict=True)), "<=", integer(bound)))
     count = max(largest, getattr(source, "nv", 0)) if variables is None else integer(variables)
     if count < largest:
         raise InputError(f"the clauses need {largest} variables; raise `variables` or leave it out")

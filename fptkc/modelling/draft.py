@@ -63,12 +63,6 @@ class Draft:
         return moved(formula, HELPERS, variables)
 
 
-def joined(first: Formula, second: Formula) -> Formula:
-    """The constraints of both formulas, over the variables of the second."""
-    others = {len(first) + index: other for index, other in second.others.items()}
-    return Formula(second.variables, first.scopes + second.scopes, {**first.others, **others})
-
-
 def moved(formula: Formula, visible: int, target: int) -> Formula:
     """The formula with its helpers, which follow variable `visible`, following `target`."""
     shift = target - visible

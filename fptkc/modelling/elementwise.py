@@ -200,7 +200,9 @@ class Array(np.ndarray[Any, np.dtype[np.object_]]):
         return objects.view(cls) if objects.ndim else objects.item()
 
     def _product(self, left: Any, right: Any) -> Any:
-        return self._result(_matrix_product(_plain(left), _plain(right)))
+        """`left @ right`, with numbers that may be sparse. Only the nonzero entries are read."""
+        a, b = _plain(left), _plain(right)
+        return self._result(_times(b.T, a.T).T if a.dtype == object else _times(a, b))
 
     def _expressions(self, result: Any) -> Any:
         """A result with expressions for its numbers. An array changes in place, as `out=` needs."""
@@ -220,7 +222,7 @@ def _is_sparse_matrix(value: object) -> bool:
     return any(kind.__name__ == "spmatrix" for kind in type(value).__mro__)
 
 
-def _plain(value: object) -> object:
+def _plain(value: object) -> Any:
     return value.view(np.ndarray) if isinstance(value, Array) else value
 
 
@@ -238,11 +240,6 @@ def _is_product(left: Any, right: Any) -> bool:
         return False
     kinds = sorted((left.dtype.kind, right.dtype.kind))
     return kinds[0] == "O" and kinds[1] in "biuf" and left.shape[-1] == len(right)
-
-
-def _matrix_product(left: Any, right: Any) -> Any:
-    """`left @ right`, with numbers that may be sparse. Only the nonzero entries are read."""
-    return _times(right.T, left.T).T if left.dtype == object else _times(left, right)
 
 
 def _times(matrix: Any, array: Any) -> Any:

@@ -15,7 +15,7 @@ from fptkc.constraints.theory import Theory
 from fptkc.modelling import sequences, usage
 from fptkc.modelling.declared import Rules
 from fptkc.modelling.domains import Code, Domain
-from fptkc.modelling.draft import HELPERS, Draft, joined, moved
+from fptkc.modelling.draft import HELPERS, Draft, moved
 from fptkc.modelling.expressions import (
     And,
     Comparison,
@@ -85,14 +85,10 @@ class Coding(Record, hidden=("formula", "booleans", "rules", "stated", "axes")):
         """Those of the Booleans, and for each bit what it says of its integer or choice."""
         names = dict(self.booleans.names)
         for name, code in self.codes.items():
-            values, sign = (
-                self.rules.domains[name].values,
-                "=" if code.encoding == "one-hot" else ">",
-            )
+            values = self.rules.domains[name].values
+            sign = {"one-hot": "=", "order": ">"}.get(code.encoding)
             for i, v in enumerate(code.bits):
-                names[v] = (
-                    f"{name} bit {i}" if code.encoding == "binary" else f"{name}{sign}{values[i]}"
-                )
+                names[v] = f"{name}{sign}{values[i]}" if sign else f"{name} bit {i}"
         return names
 
     def declarations(self, variables: int) -> "Coding":
@@ -126,7 +122,9 @@ def encoded(
     columns = {x.data.name: x.data for x in operands if isinstance(x, Integer)}
     indicated = {*indicated, *(name for name in listable(columns) if columns[name].size > 2)}
     asked = [*asked, *(x for x in operands if not isinstance(x, Integer))]
-    nodes = (node for root in (rules.condition, *asked) for node in bottom_up(root, _is_valued))
+    nodes = (
+        x for root in (rules.condition, *asked) for x in bottom_up(root, lambda x: x.is_valued)
+    )
     chosen = usage.encodings(rules.domains.values(), nodes, {*indicated, *rules.weights}, budget)
     if last and all(code.encoding == chosen[name] for name, code in last.coding.codes.items()):
         return last
@@ -157,7 +155,7 @@ def encoded(
 
     axes = [tuple(map(axis, factor.operands)) for factor in budget.watch(rules.factors)]
     stated = [[first + i for i in encoder.require(each)] for each in rules.condition.operands]
-    formula = joined(moved(booleans.formula, booleans.visible, visible), draft.formula(visible))
+    formula = moved(booleans.formula, booleans.visible, visible)._joined(draft.formula(visible))
     weights = {**booleans.weights, **bit_weights(codes, rules.weights)}
     show = booleans.show
     if show is not None:
@@ -287,11 +285,9 @@ class Encoder:
             return LinearForm((), values[0] if domain.is_numeric else 0)
         if isinstance(values, range) or not domain.is_numeric:
             return LinearForm(((code, 1),), values[0] if domain.is_numeric else 0)
-        if code.encoding != "binary":
-            return LinearForm(((code, values),))
-        return LinearForm(
-            ((self._helpers.recoded(LinearForm(((code, 1),)), "one-hot").parts[0][0], values),)
-        )
+        if code.encoding == "binary":
+            [(code, _)] = self._helpers.recoded(LinearForm(((code, 1),)), "one-hot").parts
+        return LinearForm(((code, values),))
 
     def _condition(self, node: Expression) -> Expression:
         if isinstance(node, Comparison):
@@ -347,10 +343,6 @@ class Encoder:
         if len(spans) == 1 and spans[0][0] == spans[0][1]:
             return sequences.apart(form, [spans[0][0]], is_equal=sign > 0)
         return None
-
-
-def _is_valued(node: Expression) -> bool:
-    return node.is_valued
 
 
 def _conjuncts(root: Expression) -> Iterator[tuple[Expression, int]]:

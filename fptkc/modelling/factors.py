@@ -13,7 +13,7 @@ from fptkc.constraints import Formula
 from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
 from fptkc.modelling.domains import Code
-from fptkc.modelling.draft import HELPERS, Draft, definitions, joined
+from fptkc.modelling.draft import HELPERS, Draft, definitions
 from fptkc.modelling.expressions import Condition, Expression, Literal, Reference, constant
 from fptkc.modelling.integers import Integer
 from fptkc.modelling.naming import Naming, exact_weight
@@ -185,7 +185,7 @@ def lowered(theory: Theory, budget: Budget, *, keeps_zeros: bool = True) -> Theo
                 draft.add_clause([-last, literal])
     added = draft.formula(HELPERS)
     return theory.replace(
-        formula=joined(theory.formula, Formula(last, added.scopes, added.others)),
+        formula=theory.formula._joined(Formula(last, added.scopes, added.others)),
         visible=last,
         weights={**theory.weights, **weights},
         show=None if theory.show is None else theory.show.union(range(first + 1, last + 1)),

@@ -143,10 +143,9 @@ class Helpers:
         """A new code. A binary one is left unbounded, since its definition bounds it."""
         code = Code.starting(HELPERS + self.draft.helpers + 1, encoding, size)
         self.draft.helpers += len(code.bits)
-        if encoding == "binary":
-            return code
-        for rule in self.budget.watch(code.rules()):
-            self.draft.add(rule)
+        if encoding != "binary":
+            for rule in self.budget.watch(code.rules()):
+                self.draft.add(rule)
         return code
 
     def defined(self, condition: Expression) -> int:

@@ -14,7 +14,7 @@ from fptkc import constraints, limits
 from fptkc.budget import Budget
 from fptkc.constraints import Clause, Constraint
 from fptkc.constraints.base import Plain
-from fptkc.constraints.ranges import Spans, shifted
+from fptkc.constraints.ranges import shifted
 from fptkc.constraints.sums import TRUE
 from fptkc.modelling.arguments import require_short
 from fptkc.modelling.draft import HELPERS, Draft
@@ -63,7 +63,7 @@ class Lowering:
         try:
             yield
         except BaseException:
-            self.definitions -= set(range(mark[2], self._draft.mark()[2]))
+            self.definitions -= set(range(mark[2], self._draft.size))
             self._draft.undo(mark)
             while len(self._by_node) > nodes:
                 self._by_node.popitem()
@@ -166,7 +166,7 @@ class Lowering:
         if body not in self._by_body:
             self._draft.helpers += 1
             self._by_body[body] = helper = HELPERS + self._draft.helpers
-            self.definitions.add(self._draft.mark()[2])
+            self.definitions.add(self._draft.size)
             self._draft.add(*constraints.reified(helper, body))
         return self._by_body[body]
 
@@ -229,7 +229,11 @@ def _comparison(node: Expression) -> Recipe:
     terms, offset = linear_terms(node.operands[0])
     parts, factors = [_stripped(inner, 1) for _, inner in terms], [factor for factor, _ in terms]
     spans, modulus = shifted(node.data[0], -offset), node.data[1]
-    return parts, lambda literals: restricted(factors, literals, spans, modulus)
+    if modulus is not None:
+        return parts, lambda xs: constraints.modulo(zip(factors, xs, strict=True), modulus, spans)
+    reach = sum(map(abs, factors))
+    ranges = [(max(low, -reach), min(high, reach)) for low, high in spans]
+    return parts, lambda xs: constraints.linear(zip(factors, xs, strict=True), ranges)
 
 
 def linear_terms(root: Expression) -> tuple[list[tuple[int, Expression]], int]:
@@ -250,14 +254,3 @@ def linear_terms(root: Expression) -> tuple[list[tuple[int, Expression]], int]:
             for coefficient, operand in zip(inner.data, inner.operands, strict=False):
                 factors[id(operand)] += factor * coefficient
     return [(factors[id(inner)], inner) for inner in nodes if not isinstance(inner, Sum)], offset
-
-
-def restricted(
-    coefficients: list[int], literals: list[int], spans: Spans, modulus: int | None = None
-) -> Plain:
-    """The weighted sum of the literals lies in the spans, or is congruent to a value in them."""
-    terms = zip(coefficients, literals, strict=True)
-    if modulus is not None:
-        return constraints.modulo(terms, modulus, spans)
-    reach = sum(map(abs, coefficients))
-    return constraints.linear(terms, [(max(low, -reach), min(high, reach)) for low, high in spans])

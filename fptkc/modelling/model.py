@@ -16,7 +16,8 @@ from fptkc.constraints.theory import Theory
 from fptkc.errors import InputError
 from fptkc.modelling.arguments import flattened, scalar, shape_of, warn_if_decided
 from fptkc.modelling.clauses import clause_formula
-from fptkc.modelling.draft import Draft, joined, moved
+from fptkc.modelling.domains import among, between, declared
+from fptkc.modelling.draft import Draft, moved
 from fptkc.modelling.expressions import Expression, Literal, Reference, condition, refused
 from fptkc.modelling.lowering import Lowering
 from fptkc.modelling.names import Names
@@ -116,9 +117,7 @@ class Model:
         >>> s.count(assume=s.integer("n", 1, 100) % 7 == 0)
         14
         """
-        from fptkc.modelling.domains import between
-
-        return cast("Integer", self._values([_checked(name)], between(low, high), encoding)[0])
+        return cast("Integer", self._values(between(low, high), encoding, [_checked(name)])[0])
 
     def integers(
         self,
@@ -130,11 +129,7 @@ class Model:
         encoding: str | None = None,
     ) -> "Array":
         """Declare a NumPy array of integers, as `vars` and `integer` do."""
-        from fptkc.modelling.domains import between
-
-        return self._array(
-            name, shape, partial(self._values, values=between(low, high), encoding=encoding)
-        )
+        return self._array(name, shape, partial(self._values, between(low, high), encoding))
 
     @overload
     def choice(self, name: str, labels: Iterable[int], *, encoding: Any = None) -> "Integer": ...
@@ -147,9 +142,7 @@ class Model:
         >>> s.count(assume=s.choice("c", ["red", "green", "blue"]) != "red")
         2
         """
-        from fptkc.modelling.domains import among
-
-        return self._values([_checked(name)], among(labels), encoding)[0]
+        return self._values(among(labels), encoding, [_checked(name)])[0]
 
     def choices(
         self,
@@ -160,11 +153,7 @@ class Model:
         encoding: str | None = None,
     ) -> "Array":
         """Declare a NumPy array of choices, as `vars` and `choice` do."""
-        from fptkc.modelling.domains import among
-
-        return self._array(
-            name, shape, partial(self._values, values=among(labels), encoding=encoding)
-        )
+        return self._array(name, shape, partial(self._values, among(labels), encoding))
 
     def subgraph(self, name: str, graph: Any, *, induced: bool = False) -> "Subgraph":
         """Declare a variable for each edge of a NetworkX graph, or if `induced` for each node.
@@ -231,10 +220,10 @@ class Model:
         self._rules[0].extend(ends)
         self._rules[1].extend([name] * len(ends))
         if valued:
-            declared = self._changing()
+            rules = self._changing()
             for index in range(len(valued)) if name else ():
-                declared.places[len(declared.conditions) + index] = str(name), ""
-            declared.conditions += valued
+                rules.places[len(rules.conditions) + index] = str(name), ""
+            rules.conditions += valued
         if factors:
             self._changing().factors += factors
         self._theory = self._encoded = None
@@ -321,7 +310,7 @@ class Model:
         if self._theory is None:
             visible = self._naming.count
             formula = moved(self._base.formula, self._base.visible, visible)
-            formula = joined(formula, self._draft.formula(formula.variables))
+            formula = formula._joined(self._draft.formula(formula.variables))
             names, origins = self._naming.names, self._base.origins
             if self._rules:
                 added = Stretch(self._rules[0][:], self._rules[1][:], "", len(self._base.formula))
@@ -382,8 +371,7 @@ class Model:
         indices = itertools.product(*(map(str, range(size * all(sizes))) for size in sizes))
         return Array._shaped(declare([f"{stem}[{','.join(index)}]" for index in indices]), sizes)
 
-    def _values(self, names: list[str], values: Any, encoding: str | None) -> list[Any]:
-        from fptkc.modelling.domains import declared
+    def _values(self, values: Any, encoding: str | None, names: list[str]) -> list[Any]:
         from fptkc.modelling.integers import variable
 
         domains = {name: declared(name, values, encoding) for name in names}

@@ -83,13 +83,11 @@ def bounds(root: Expression) -> Bounds:
     found: dict[int, Bounds] = {}
     for node in bottom_up(root, lambda node: isinstance(node, Sum | Function | Element)):
         if isinstance(node, Sum):
+            low = high = node.data[-1]
             for c, operand in zip(node.data, node.operands, strict=False):
                 require_short(c, max(found[id(operand)], key=abs))
-            ends = [
-                sorted(c * end for end in found[id(operand)])
-                for c, operand in zip(node.data, node.operands, strict=False)
-            ]
-            low, high = (node.data[-1] + sum(end[side] for end in ends) for side in (0, 1))
+                least, most = sorted(c * end for end in found[id(operand)])
+                low, high = low + least, high + most
         elif isinstance(node, Function):
             low, high = function_bounds(node.data, [found[id(o)] for o in node.operands])
             if node.data == "*" and node.operands[0] is node.operands[1]:
@@ -99,8 +97,8 @@ def bounds(root: Expression) -> Bounds:
             low, high = min(lows), max(highs)
         elif isinstance(node, Integer | Labelled):
             values = node.data.values if node.data.is_numeric else range(node.data.size)
-            ends = [[values[0], values[-1]] if isinstance(values, range) else values]
-            low, high = min(ends[0]), max(ends[0])
+            ends = [values[0], values[-1]] if isinstance(values, range) else values
+            low, high = min(ends), max(ends)
         else:
             low, high = 0, node.data - 1 if isinstance(node, Remainder) else 1
         found[id(node)] = low, high
@@ -182,17 +180,10 @@ def _comparison(
         return Comparison((operand,), (spans, modulus))
     terms, offset = linear_terms(operand)
     remainders = [i for i, (_, node) in enumerate(terms) if isinstance(node, Remainder)]
-    if depth and modulus and any(terms[i][1].data % modulus == 0 for i in remainders):
-        inside = (
-            (
-                c,
-                node.operands[0]
-                if isinstance(node, Remainder) and not node.data % modulus
-                else node,
-            )
-            for c, node in terms
-        )
-        return _comparison(weighted_sum(*inside, (1, offset)), spans, modulus, depth - 1, tick)
+    if depth and modulus and (idle := [i for i in remainders if not terms[i][1].data % modulus]):
+        for i in idle:
+            terms[i] = terms[i][0], terms[i][1].operands[0]
+        return _comparison(weighted_sum(*terms, (1, offset)), spans, modulus, depth - 1, tick)
     plain = Comparison((operand,), (spans, modulus))
     if modulus or not depth:
         return plain

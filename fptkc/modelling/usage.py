@@ -48,20 +48,14 @@ def encodings(
             groups = [(use, terms)]
             for element in (atom for _, atom in terms if isinstance(atom, Element)):
                 groups.append((use, [(1, e) for e in element.operands[len(element.data) :]]))
-        elif isinstance(node, Element):
-            sums = [linear_terms(index)[0] for index in node.operands[: len(node.data)]]
-            is_table = len(sums) == 1 and not any(
-                x.operands or x.is_valued for x in node.operands[1:]
-            )
-            use = "table" if is_table else "each"
-            groups = [(use if len(terms) == 1 else "sum", terms) for terms in sums]
-        elif isinstance(node, Distinct | Listed | Accepted | Function | Remainder):
-            sums = [linear_terms(operand)[0] for operand in budget.watch(node.operands)]
-            is_unary = len({id(atom) for terms in sums for _, atom in terms}) == 1
+        elif isinstance(node, Element | Distinct | Listed | Accepted | Function | Remainder):
+            read = node.operands[: len(node.data)] if isinstance(node, Element) else node.operands
+            sums, use = [linear_terms(operand)[0] for operand in budget.watch(read)], "each"
             if isinstance(node, Function | Remainder):
+                is_unary = len({id(atom) for terms in sums for _, atom in terms}) == 1
                 use = "bound" if is_unary or node.data in ("min", "max") else "sum"
-            else:
-                use = "each"
+            elif isinstance(node, Element) and len(sums) == 1:
+                use = use if any(x.operands or x.is_valued for x in node.operands[1:]) else "table"
             groups = [(use if len(terms) == 1 else "sum", terms) for terms in sums]
         else:
             continue
