@@ -2,31 +2,18 @@ from array import array
 from collections.abc import Callable
 from typing import Any
 
-from fptkc._native.dp import Graph, Problem
+from fptkc._native.dp import Schedule
 from fptkc.arithmetic.semirings import Semiring
 from fptkc.budget import Budget
 
 class Program:
-    """The passes along a forest. `work` is infinite, and it cannot run, if that is above `most`."""
+    """The passes of a schedule. `work` is infinite, and it cannot run, if that is above `most`."""
 
     work: float
     bytes: float
-    width: int
-    joins: int
     def __init__(
-        self,
-        problem: Problem,
-        order: array[int],
-        parent: array[int],
-        show: array[int],
-        by_digits: bool,
-        most: float,
-        budget: Budget,
-        graphs: list[Graph],
-        /,
+        self, schedule: Schedule, show: array[int], most: float, budget: Budget, /
     ) -> None: ...
-    def vtree(self) -> tuple[array[int], array[int], array[int]]:
-        """Over all variables, the hidden ones too."""
 
 class Run:
     """An error ends it."""

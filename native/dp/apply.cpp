@@ -43,8 +43,6 @@ public:
         }
     }
 
-    size_t stored = 0;
-
 private:
     uint64_t* level(size_t depth) {
         auto& levels = workspace_.levels;
@@ -179,7 +177,7 @@ private:
         Move* const moves = workspace_.moves.data();
         const size_t length = words();
         const size_t before = target_.rows;
-        stored += count;
+        meter_.stored += count;
         uint32_t rows[batch];
         if (index_) {
             index_->prepare(count);
@@ -210,16 +208,22 @@ private:
     size_t first_ = 0, move_work_, most_at_once_;
 };
 
-template <class Task>
-void by_words(size_t words, Task&& task) {
-    if (words == 1) return task.template operator()<1>();
-    if (words == 2) return task.template operator()<2>();
-    if (words == 3) return task.template operator()<3>();
-    if (words == 4) return task.template operator()<4>();
-    task.template operator()<0>();
-}
-
 }  // namespace
+
+Feed feed_into(Block& target, size_t rows, const Pass& pass, const Context& context, Meter& meter,
+               Workspace& workspace, const MoveSink* sink) {
+    assert(target.words == pass.words);
+    auto feed = [&]<size_t Fixed>() -> Feed {
+        return std::bind_front(
+            &Pipeline<Fixed>::run,
+            std::make_shared<Pipeline<Fixed>>(pass, context, meter, workspace, target, rows, sink));
+    };
+    if (pass.words == 1) return feed.operator()<1>();
+    if (pass.words == 2) return feed.operator()<2>();
+    if (pass.words == 3) return feed.operator()<3>();
+    if (pass.words == 4) return feed.operator()<4>();
+    return feed.operator()<0>();
+}
 
 void drop_zeros(Block& block) {
     size_t kept = 0;
@@ -245,12 +249,8 @@ Block apply(const Pass& pass, std::span<const Block> blocks, const Context& cont
     // The rows that add up to one differ only in touched bits.
     bits += pass.growth_bits + std::min<int64_t>(pass.touched_bits, std::bit_width(rows));
     Block target(context.guard, pass.words, context.algebra.stride(bits), rows + rows / 4 + 4);
-    by_words(pass.words, [&]<size_t Fixed>() {
-        Pipeline<Fixed> pipeline(pass, context, meter, workspace, target, rows, nullptr);
-        for (const Block& block : blocks) pipeline.run(block);
-        meter.stored += pipeline.stored;
-        meter.kept += target.rows;
-    });
+    std::ranges::for_each(blocks, feed_into(target, rows, pass, context, meter, workspace));
+    meter.kept += target.rows;
     assert(context.algebra.bits(target) <= bits + 1);
     if (pass.weights && !context.keeps_zeros) drop_zeros(target);
     return target;
@@ -270,14 +270,6 @@ Blocks apply_to_parts(std::span<const Pass> passes, const Blocks& parts, const C
         result[part].shrink();
     });
     return result;
-}
-
-void retrace(const Pass& pass, const Block& source, Block& target, const Context& context,
-             Meter& meter, Workspace& workspace, const MoveSink& sink) {
-    assert(target.words == pass.words);
-    by_words(pass.words, [&]<size_t Fixed>() {
-        Pipeline<Fixed>(pass, context, meter, workspace, target, target.rows, &sink).run(source);
-    });
 }
 
 }  // namespace fptkc::dp

@@ -42,8 +42,10 @@ Blocks apply_to_parts(std::span<const Pass> passes, const Blocks& parts, const C
 using MoveSink = std::function<void(std::span<const Move>)>;
 constexpr size_t batch = 512;
 
-// Gives the moves that end in one of the target's keys, and touches no value.
-void retrace(const Pass& pass, const Block& source, Block& target, const Context& context,
-             Meter& meter, Workspace& workspace, const MoveSink& sink);
+// Takes one block after another through the pass, into a target that is to have about `rows` rows.
+// A `sink` gets the moves that end in one of the target's keys, and then the target is left alone.
+using Feed = std::function<void(const Block&)>;
+Feed feed_into(Block& target, size_t rows, const Pass& pass, const Context& context, Meter& meter,
+               Workspace& workspace, const MoveSink* sink = nullptr);
 
 }  // namespace fptkc::dp

@@ -25,8 +25,7 @@ struct Field {
     bool operator==(const Field&) const = default;
 };
 
-// Which bits of a key are taken. The others are 0 in every key.
-struct KeyBits {
+struct Layout {
     Field allocate(uint64_t largest) {
         Field field{0, 0, static_cast<uint8_t>(std::bit_width(largest))};
         assert(field.bits < 64);
@@ -51,10 +50,7 @@ struct KeyBits {
         return count;
     }
 
-    std::vector<uint64_t> used{0};
-};
-
-struct Layout : KeyBits {
+    std::vector<uint64_t> used{0};  // the bits that are taken; the others are 0 in every key
     std::unordered_map<int32_t, Field> columns;  // by name: a variable, or ~constraint
     // Between a join and its combines: the other side's states.
     std::unordered_map<int32_t, Field> incoming;

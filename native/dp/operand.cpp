@@ -58,7 +58,7 @@ Operand::Operand(const Problem& problem, Layout& layout, const Layout& theirs, G
         const auto [ours, is_new] = layout.columns.try_emplace(name);
         if (!is_new && name > 0) {
             match[ours->second.word] |= ours->second.mask();
-            moves_.emplace_back(from, ours->second);
+            moves.emplace_back(from, ours->second);
             continue;
         }
         Field& to = is_new ? ours->second : layout.incoming[name];
@@ -66,7 +66,7 @@ Operand::Operand(const Problem& problem, Layout& layout, const Layout& theirs, G
         if (!is_new)
             states.push_back({&problem.rule(~name % problem.constraints()), ours->second, to});
         new_fields.push_back(to);
-        moves_.emplace_back(from, to);
+        moves.emplace_back(from, to);
     }
     rows.words = layout.words();
 }
@@ -82,7 +82,7 @@ void Operand::clear() {
 Block Operand::restored(Block block) const {
     Guard& guard = starts.guard();
     std::vector<std::pair<Field, Field>> back;
-    for (const auto& [from, to] : moves_) back.emplace_back(to, from);
+    for (const auto& [from, to] : moves) back.emplace_back(to, from);
     const Relocation relocation(back, their_words_, block.rows);
     Buffer<uint64_t> keys(guard, block.rows * their_words_);
     for (size_t row = 0; row < block.rows; ++row, guard.tick(20))
@@ -95,7 +95,7 @@ Block Operand::restored(Block block) const {
 void Operand::fill(Blocks blocks) {
     Guard& guard = starts.guard();
     const size_t count = count_rows(blocks), words = rows.words;
-    const Relocation relocation(moves_, words, count);
+    const Relocation relocation(moves, words, count);
     rows = Block(guard, words, widest_stride(blocks), count);
     rows.rows = count;
     index = std::make_unique<RowIndex<0>>(

@@ -32,6 +32,7 @@ struct Operand {
         Field ours, theirs;
     };
     std::vector<SharedState> states;
+    std::vector<std::pair<Field, Field>> moves;  // the other table's columns, and where they go
     std::vector<Field> new_fields;
     std::vector<uint64_t> match;  // the bits that must agree
     Block rows;                   // group by group
@@ -42,7 +43,6 @@ struct Operand {
     int64_t made_by = -1;  // the other table's last step on the tape
 
 private:
-    std::vector<std::pair<Field, Field>> moves_;
     size_t their_words_;
 };
 

@@ -8,11 +8,8 @@ constexpr int most_branches = 12;
 
 class Compiler {
 public:
-    Compiler(const Context& context, Table& table)
-        : context_(context),
-          problem_(context.problem),
-          layout_(table.layout),
-          rows_(count_rows(table.blocks)) {
+    Compiler(const Context& context, Layout& layout, size_t rows)
+        : context_(context), problem_(context.problem), layout_(layout), rows_(rows) {
         pass_.words = layout_.words();
     }
 
@@ -327,7 +324,7 @@ Pass compile_pass(const Context& context, std::span<const Operation> operations,
                   std::unordered_map<int32_t, Table>& tables,
                   const std::function<bool(const Operation&)>& is_barrier) {
     const int32_t table = operations[begin].table;
-    Compiler compiler(context, tables.at(table));
+    Compiler compiler(context, tables.at(table).layout, count_rows(tables.at(table).blocks));
     size_t end = begin;
     for (; end < operations.size() && operations[end].table == table; ++end) {
         const Operation& operation = operations[end];
@@ -341,6 +338,13 @@ Pass compile_pass(const Context& context, std::span<const Operation> operations,
         }
     }
     return compiler.finish(end);
+}
+
+Pass compile_all(const Context& context, std::span<const Operation> operations, Layout& layout,
+                 size_t rows) {
+    Compiler compiler(context, layout, rows);
+    for (const Operation& operation : operations) compiler.add(operation), context.guard.tick(200);
+    return compiler.finish(operations.size());
 }
 
 }  // namespace fptkc::dp

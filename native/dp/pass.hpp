@@ -137,4 +137,8 @@ Pass compile_pass(const Context& context, std::span<const Operation> operations,
                   std::unordered_map<int32_t, Table>& tables,
                   const std::function<bool(const Operation&)>& is_barrier);
 
+// The same for just these operations, of which none is a join, on a table of so many rows.
+Pass compile_all(const Context& context, std::span<const Operation> operations, Layout& layout,
+                 size_t rows);
+
 }  // namespace fptkc::dp

@@ -197,7 +197,8 @@ Trace::Trace(Tape& tape, const Step& step, const Block& input, int worker)
 
 void Trace::each_move(size_t pass, Block& last, const MoveSink& sink) {
     Block& target = pass == tables_.size() ? last : tables_[pass];
-    retrace(step_.passes[pass], source(pass), target, tape_.context, tape_.meter, workspace_, sink);
+    feed_into(target, target.rows, step_.passes[pass], tape_.context, tape_.meter, workspace_,
+              &sink)(source(pass));
 }
 
 }  // namespace fptkc::dp

@@ -1,8 +1,7 @@
 // fptkc._native.subsets: projected counts along the tables' schedules. See its .pyi.
 #include <nanobind/stl/shared_ptr.h>
-#include <nanobind/stl/vector.h>
 
-#include "dp/python.hpp"
+#include "numbers/python.hpp"
 #include "subsets/run.hpp"
 
 namespace fptkc::subsets {
@@ -26,7 +25,7 @@ struct Execution : Summation {
     }
 
     nb::object result() {
-        return value_of(run->is_empty() ? Words() : values->total(program->schedule.result));
+        return value_of(run->is_empty() ? Words() : values->total(program->schedule->result));
     }
 
     // A third is left for the allocator's waste, and for the old copy of an array that grows.
@@ -44,22 +43,14 @@ NB_MODULE(subsets, module) {
     translate_errors();
     nb::class_<Program>(module, "Program")
         .def("__init__",
-             [](Program* self, std::shared_ptr<Problem> problem, Array<int32_t> order,
-                Array<int32_t> parent, Array<int32_t> show, bool by_digits, double most,
-                nb::handle budget, const std::vector<dp::Graph>& graphs) {
+             [](Program* self, std::shared_ptr<dp::Schedule> schedule, Array<int32_t> show,
+                double most, nb::handle budget) {
                  run_guarded(budget, [&](Guard& guard) {
-                     std::vector<bool> shown(problem->variables() + size_t{1});
-                     for (const int32_t variable : view(show)) shown.at(variable) = true;
-                     auto schedule = dp::make_schedule(problem, view(order), view(parent),
-                                                       {.by_digits = by_digits}, guard, graphs);
-                     new (self) Program(std::move(schedule), shown, most, guard);
+                     new (self) Program(schedule, view(show), most, guard);
                  });
              })
         .def_ro("work", &Program::work)
-        .def_ro("bytes", &Program::bytes)
-        .def_prop_ro("width", [](const Program& p) { return p.schedule.width; })
-        .def_prop_ro("joins", [](const Program& p) { return p.schedule.joins; })
-        .def("vtree", [](const Program& p) { return dp::vtree_of(p.schedule, INT32_MAX); });
+        .def_ro("bytes", &Program::bytes);
 
     nb::class_<Execution>(module, "Run")
         .def(nb::init<std::shared_ptr<Program>, nb::handle, nb::object, nb::object>())

@@ -3,17 +3,38 @@
 #pragma once
 
 #include <array>
-#include <optional>
 
 #include "common/bits.hpp"
 #include "common/interned.hpp"
-#include "subsets/steps.hpp"
+#include "dp/apply.hpp"
 #include "subsets/values.hpp"
 
 namespace fptkc::subsets {
 
 constexpr size_t states_at_once = 128, rows_at_once = 16;
 constexpr size_t most_dominators = 64;  // Keeping a dominated state is sound, so this may bound.
+
+// Takes states through the tables' own passes. In the place of their values it notes the moves,
+// whose labels tell the shown variable that is forgotten.
+struct Stepper final : dp::Algebra {
+    Stepper(const Program& program, dp::OpaqueTransition transition, Guard& guard)
+        : shown(program.shown), context{*program.schedule->problem, *this, guard, transition} {}
+
+    Words one() const override { return {}; }
+    size_t stride(int64_t) const override { return 0; }
+    bool weighs(int32_t variable) const override { return shown[variable]; }
+    dp::Labels label(std::span<const int32_t>, Guard& guard) override { return {{guard, 0, 0}, 0}; }
+    void add(dp::Block&, const dp::Block&, size_t, const dp::Factors&,
+             std::span<const dp::Move> more) override {
+        moves.insert(moves.end(), more.begin(), more.end());
+    }
+
+    const std::vector<bool>& shown;
+    const dp::Context context;
+    dp::Meter meter{.guard = context.guard, .limit = INT64_MAX};
+    dp::Workspace workspace;
+    std::vector<dp::Move> moves;
+};
 
 struct Table {
     explicit Table(Guard& guard) : memory(guard), rows(guard) {}
@@ -30,6 +51,7 @@ struct Table {
     const uint64_t* state(size_t number) const { return &states[number * words]; }
 
     MemoryClaim memory;
+    dp::Layout layout;
     size_t words = 1;
     Words states;
     std::vector<uint8_t> in_use;  // by state: whether a row has it
@@ -38,33 +60,42 @@ struct Table {
 
 class Product {
 public:
-    Product(const Problem& problem, const Pass& pass, std::unique_ptr<Table> table,
-            std::unique_ptr<Table> other, Values& values, const Ask& ask, Guard& guard)
+    Product(const Pass& pass, std::unique_ptr<Table> table, std::unique_ptr<Table> other,
+            Stepper& stepper, Values& values)
         : pass_(pass),
           table_(std::move(table)),
           other_(std::move(other)),
-          values_(values),
-          guard_(guard),
-          memory_(guard),
-          stepper_(problem, pass, ask),
-          found_(guard) {
-        const size_t theirs = other_->in_use.size();
-        memory_.add(8 * theirs * (pass.words + 1));
-        moved_.resize(theirs * pass.words);
-        for (size_t state = 0; state < theirs; ++state) {
-            for (const auto& [from, to] : pass.moves) {
-                to.set(&moved_[state * pass.words], from.get(other_->state(state)));
-            }
-            guard.tick(2 * pass.moves.size());
+          stepper_(stepper),
+          values_(values) {
+        const dp::Context& context = stepper.context;
+        dp::Layout& layout = table_->layout;
+        const dp::Operand operand(context.problem, layout, other_->layout, guard_);
+        matched_shown_ = operand.match;
+        for (const auto& [name, field] : other_->layout.columns) {
+            if (name < 0 || stepper.shown[name]) continue;
+            const dp::Field ours = layout.columns.at(name);
+            if (ours.word < matched_shown_.size()) matched_shown_[ours.word] &= ~ours.mask();
         }
-        work_ += 3.0 * theirs * pass.moves.size();
+        const size_t ours = table_->in_use.size(), theirs = other_->in_use.size();
+        steps_ = dp::compile_all(context, pass.operations, layout, ours);
+        if (pass.introduced != pass.forgotten && pass.introduced)
+            introduced_ = layout.columns.at(pass.introduced);
+        const size_t words = paired_.words = found_.words = steps_.words;
+        feed_ = dp::feed_into(found_, ours, steps_, context, stepper.meter, stepper.workspace);
+        memory_.add(8 * theirs * (words + 1));
+        moved_.resize(theirs * words);
+        for (size_t state = 0; state < theirs; ++state) {
+            for (const auto& [from, to] : operand.moves) {
+                to.set(&moved_[state * words], from.get(other_->state(state)));
+            }
+            guard_.tick(2 * operand.moves.size());
+        }
+        work_ += 3.0 * theirs * operand.moves.size();
         pair_up(
-            pass.matched, table_->in_use.size(),
+            operand.match, ours,
             [&](size_t state) { return table_->in_use[state] ? table_->state(state) : nullptr; },
             theirs,
-            [&](size_t state) {
-                return other_->in_use[state] ? &moved_[state * pass.words] : nullptr;
-            });
+            [&](size_t state) { return other_->in_use[state] ? &moved_[state * words] : nullptr; });
     }
 
     // Works until `work()` reaches the limit. Gives the new table once it is complete.
@@ -117,6 +148,7 @@ private:
         uint32_t from;  // this table's state; in `image_`, the next of its list
         uint32_t code;  // the new state, above the two bits of the tag
     };
+    static constexpr uint32_t introduced_true = 1, forgotten_true = 2;
     static constexpr uint32_t none = ~uint32_t{0};
 
     template <class Ours, class Theirs>
@@ -149,32 +181,47 @@ private:
     }
 
     void step_states(std::span<const uint32_t> states) {
-        const size_t words = pass_.words, stride = words + 1;
         while (successors_.size() < pairs_.theirs) successors_.end_row();
-        entries_.resize(states.size() * stride);
-        uint64_t* entry = entries_.data();
-        for (const uint32_t state : states) {
-            std::copy_n(&moved_[pairs_.theirs * words], words, entry);
+        paired_.reserve(paired_.rows = states.size());
+        for (size_t row = 0; row < states.size(); ++row) {
+            paired_.set_key(row, &moved_[pairs_.theirs * paired_.words], paired_.words);
             for (size_t word = 0; word < table_->words; ++word)
-                entry[word] |= table_->state(state)[word];
-            entry[words] = uint64_t{state} << 32;
-            entry += stride;
+                paired_.key(row)[word] |= table_->state(states[row])[word];
         }
-        work_ += 100 + stepper_.run(entries_);
-        memory_.make_room(successors_.items, entries_.size() / stride);
-        for (size_t at = 0; at < entries_.size(); at += stride) {
-            const uint64_t tag = entries_[at + words];
-            const uint32_t state = found_->add({&entries_[at], pass_.kept_words});
-            successors_.items.push_back({uint32_t(tag >> 32), state << 2 | uint32_t(tag)});
+        stepper_.moves.clear();
+        feed_(paired_);
+        if (found_.rows >> 30) throw MemoryExceeded();
+        memory_.make_room(successors_.items, stepper_.moves.size());
+        for (const auto [to, paired, from, label] : stepper_.moves) {
+            const uint32_t side =
+                pass_.introduced == pass_.forgotten ? label : introduced_.get(found_.key(to));
+            successors_.items.push_back({states[from], to << 2 | label * forgotten_true | side});
         }
-        work_ += 20.0 * entries_.size();
+        work_ += 100 + 20.0 * (pass_.operations.size() + stepper_.moves.size()) +
+                 3.0 * stepper_.meter.work.exchange(0);
+    }
+
+    // Of two states that differ only in `ordered_` columns, the one that is nowhere lower, once the
+    // `falling_` bits are inverted, has every future of the other. Those of several bits are
+    // `wide_`.
+    void mark_ordered(const dp::Layout& layout) {
+        ordered_ = falling_ = Words(layout.words());
+        for (const int32_t constraint : pass_.ordered) {
+            const dp::Field field = layout.columns.at(~constraint);
+            ordered_[field.word] |= field.mask();
+            if (direction(stepper_.context.problem, constraint) < 0)
+                falling_[field.word] |= field.mask();
+            if (field.bits > 1) wide_.push_back(field);
+        }
     }
 
     // Kin become neighbours, and each comes before the states that it dominates.
     void number_states() {
         while (successors_.size() < other_->in_use.size()) successors_.end_row();
-        const size_t count = found_->size(), words = pass_.kept_words;
+        feed_ = {};
         made_ = std::make_unique<Table>(guard_);
+        mark_ordered(made_->layout = std::move(table_->layout));
+        const size_t count = found_.rows, words = made_->layout.words();
         made_->memory.add(count * (8 * words + 1));
         memory_.add(21 * count + 4 * table_->in_use.size());
         made_->words = words;
@@ -182,22 +229,22 @@ private:
         made_->states.reserve(count * words);
         std::vector<uint32_t> order(count), numbers(count);
         std::iota(order.begin(), order.end(), 0);
-        if (!std::ranges::all_of(pass_.ordered, std::logical_not{})) {
+        if (!std::ranges::all_of(ordered_, std::logical_not{})) {
             Interned<uint64_t> keys(guard_);
             Words key(words);
             for (const uint32_t state : order) {
                 guard_.tick(20);
-                for (size_t w = 0; w < words; ++w) key[w] = (*found_)[state][w] & ~pass_.ordered[w];
+                for (size_t w = 0; w < words; ++w) key[w] = found_.key(state)[w] & ~ordered_[w];
                 numbers[state] = keys.add(key);
             }
             std::ranges::sort(order, [&](uint32_t a, uint32_t b) {
                 guard_.tick(5);
                 work_ += 8;
                 if (numbers[a] != numbers[b]) return numbers[a] < numbers[b];
-                const auto first = (*found_)[a], second = (*found_)[b];
+                const uint64_t *first = found_.key(a), *second = found_.key(b);
                 size_t w = 0;
                 while (w + 1 < words && first[w] == second[w]) ++w;
-                return (first[w] ^ pass_.falling[w]) > (second[w] ^ pass_.falling[w]);
+                return (first[w] ^ falling_[w]) > (second[w] ^ falling_[w]);
             });
             kin_.reserve(count);
             for (const uint32_t state : order) kin_.push_back(numbers[state]);
@@ -205,19 +252,19 @@ private:
         for (uint32_t number = 0; number < count; ++number) {
             guard_.tick(10);
             numbers[order[number]] = number;
-            for (const uint64_t word : (*found_)[order[number]]) made_->states.push_back(word);
+            std::copy_n(found_.key(order[number]), words, std::back_inserter(made_->states));
         }
         for (Successor& each : successors_.items)
             each.code = numbers[each.code >> 2] << 2 | (each.code & 3);
         work_ += 15.0 * count + 3.0 * successors_.items.size();
-        found_.reset();
+        found_ = {guard_, 0, 0};
         first_.assign(table_->in_use.size(), none);
         marks_.resize(2 * (count / 64 + 1));
         members_.resize(2 * (count + 1));
         pair_up(
-            pass_.matched_shown, table_->rows.size(),
+            matched_shown_, table_->rows.size(),
             [&](size_t row) { return table_->state(table_->rows[row][0]); }, other_->rows.size(),
-            [&](size_t row) { return &moved_[other_->rows[row][0] * pass_.words]; });
+            [&](size_t row) { return &moved_[other_->rows[row][0] * steps_.words]; });
     }
 
     void load_image(uint32_t their_row) {
@@ -241,7 +288,7 @@ private:
 
     void step_rows(std::span<const uint32_t> rows) {
         if (loaded_ != pairs_.theirs) load_image(pairs_.theirs);
-        arcs_.clear();
+        moves_.clear();
         // One half of each is for either value of the shown variable that is introduced.
         const size_t half_marks = marks_.size() / 2, half_members = members_.size() / 2;
         for (const uint32_t row : rows) {
@@ -269,11 +316,11 @@ private:
                 if (!kin_.empty()) count = drop_dominated(members, count);
                 const uint32_t known = made_->rows.size(), to = made_->rows.add({members, count});
                 for (size_t i = 0; to == known && i < count; ++i) made_->in_use[members[i]] = true;
-                arcs_.push_back({to, row, loaded_, (tags[side] & forgotten_true) != 0});
+                moves_.push_back({to, loaded_, row, (tags[side] & forgotten_true) != 0});
                 work_ += 60 + 4.0 * count;
             }
         }
-        work_ += 100 + values_.add(pass_, arcs_);
+        work_ += 100 + values_.add(pass_, moves_);
     }
 
     void sort_and_unmark(uint32_t* members, size_t count, uint64_t* marks) {
@@ -311,10 +358,9 @@ private:
     // Of two kin. Wide columns are compared by value, and then their bits have no say.
     bool dominates(const uint64_t* first, const uint64_t* second) const {
         for (size_t word = 0; word < made_->words; ++word) {
-            const uint64_t a = first[word] ^ pass_.falling[word],
-                           b = second[word] ^ pass_.falling[word];
+            const uint64_t a = first[word] ^ falling_[word], b = second[word] ^ falling_[word];
             uint64_t lacking = b & ~a;
-            for (auto field = pass_.wide.begin(); lacking && field != pass_.wide.end(); ++field) {
+            for (auto field = wide_.begin(); lacking && field != wide_.end(); ++field) {
                 const uint64_t mask = field->word == word ? field->mask() : 0;
                 if ((a & mask) >= (b & mask)) lacking &= ~mask;
             }
@@ -325,18 +371,24 @@ private:
 
     const Pass& pass_;
     const std::unique_ptr<Table> table_, other_;
+    Stepper& stepper_;
     Values& values_;
-    Guard& guard_;
-    MemoryClaim memory_;
-    Stepper stepper_;
+    Guard& guard_ = stepper_.context.guard;
+    MemoryClaim memory_{guard_};
     double work_ = work_per_pass;
     Pairs pairs_;
 
-    Words moved_;  // the other table's states, in the layout of the pass
-    Words entries_;
-    std::optional<Interned<uint64_t>> found_;  // the new states, until they are numbered
-    Rows<Successor> successors_;               // by the other table's state
+    dp::Pass steps_;
+    dp::Field introduced_;  // the shown variable, unless it is forgotten again
+    Words matched_shown_;   // the shown variables that both tables have
+    Words moved_;           // the other table's states, in the layout of the pass
+    dp::Block paired_{guard_, 0, 0};
+    dp::Block found_{guard_, 0, 0};  // the new states, until they are numbered
+    dp::Feed feed_;
+    Rows<Successor> successors_;  // by the other table's state
 
+    Words ordered_, falling_;
+    std::vector<dp::Field> wide_;
     std::unique_ptr<Table> made_;
     std::vector<uint32_t> kin_;    // by new state: equal if they differ only in ordered columns
     uint32_t loaded_ = none;       // the other table's row, for which `first_` and `image_` list
@@ -344,7 +396,7 @@ private:
     std::vector<Successor> image_;
     Words marks_;
     std::vector<uint32_t> members_;
-    std::vector<Arc> arcs_;
+    std::vector<dp::Move> moves_;
 };
 
 }  // namespace fptkc::subsets

@@ -5,53 +5,32 @@
 // "Tractable QBF by Knowledge Compilation". The states of a row agree on the shown columns.
 #pragma once
 
-#include <optional>
-
-#include "dp/connectivity.hpp"
-#include "dp/layout.hpp"
 #include "dp/schedule.hpp"
-#include "numbers/limbs.hpp"
 
 namespace fptkc::subsets {
 
-using dp::Field;
-
-struct Step {
-    const dp::Operation* operation;
-    bool shown = false;           // of the variable that is introduced or forgotten
-    Field field{};                // that variable, or the state of a constraint
-    Field input{}, guard{};       // what a constraint reads
-    std::vector<Field> clause{};  // the variables of a clause that is checked
-    std::optional<dp::GraphFilter> graph{};
-};
-
-// Operations on one table, of which at most the first is a join. At most one shown variable is
+// Operations on one table, after any join with the `other`. At most one shown variable is
 // introduced, so a row has at most two successors, and at most one is forgotten.
 struct Pass {
     int32_t table, other = -1;
-    std::vector<Step> steps{};
-    int32_t forgotten = 0;             // the shown variable, if any
-    size_t words = 1, kept_words = 1;  // of a state during the pass, and after it
-
-    std::vector<std::pair<Field, Field>> moves{};  // the other table's columns, and where they go
-    Words matched{}, matched_shown{};              // the variables that both tables have
-
-    // Of two states that differ only in `ordered` columns, the one that is nowhere lower, once the
-    // `falling` bits are inverted, has every future of the other. Those of several bits are `wide`.
-    Words ordered{}, falling{};
-    std::vector<Field> wide{};
-
-    double log_work = 0;  // an estimate, in units of `work_unit`
+    std::span<const dp::Operation> operations{};
+    int32_t introduced = 0, forgotten = 0;  // the shown variables, if any
+    std::vector<int32_t> ordered{};  // the open constraints with a `direction` and hidden reads
+    double log_work = 0;             // an estimate, in units of `work_unit`
 };
+
+// 1 if a larger state is never worse for the constraint, -1 if a smaller one, and otherwise 0.
+int direction(const Problem& problem, int32_t constraint);
 
 constexpr double work_unit = 64, work_per_pass = 3000;
 
 struct Program {
-    // `shown` is indexed by variable. A schedule that is estimated above `most` gets no passes.
-    Program(dp::Schedule schedule, const std::vector<bool>& shown, double most, Guard& guard);
-    Program(const Program&) = delete;  // The steps point into the schedule.
+    // A schedule that is estimated above `most` gets no passes.
+    Program(std::shared_ptr<const dp::Schedule> schedule, std::span<const int32_t> show,
+            double most, Guard& guard);
 
-    const dp::Schedule schedule;
+    const std::shared_ptr<const dp::Schedule> schedule;
+    std::vector<bool> shown;  // by variable
     std::vector<Pass> passes;
     double work = 0, bytes = 0;  // estimates; the work is infinite if there are no passes
 };

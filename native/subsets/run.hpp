@@ -8,18 +8,16 @@ namespace fptkc::subsets {
 
 class Run {
 public:
-    Run(const Program& program, Values& values, Ask ask, Guard& guard)
-        : program_(program), values_(values), ask_(std::move(ask)), guard_(guard) {}
+    Run(const Program& program, Values& values, dp::OpaqueTransition transition, Guard& guard)
+        : program_(program), values_(values), stepper_(program, transition, guard) {}
 
     // Does about that much work, and says whether the run is done.
     bool advance(double allowance) {
         const double limit = work() + allowance;
         while (next_ < program_.passes.size()) {
             const Pass& pass = program_.passes[next_];
-            if (!product_) {
-                product_.emplace(*program_.schedule.problem, pass, take(pass.table),
-                                 take(pass.other), values_, ask_, guard_);
-            }
+            if (!product_)
+                product_.emplace(pass, take(pass.table), take(pass.other), stepper_, values_);
             auto made = product_->advance(limit - work_);
             if (!made) return false;
             work_ += product_->work();
@@ -63,13 +61,12 @@ private:
 
     std::unique_ptr<Table> take(int32_t table) {
         auto found = tables_.extract(table);
-        return found ? std::move(found.mapped()) : Table::unit(guard_);
+        return found ? std::move(found.mapped()) : Table::unit(stepper_.context.guard);
     }
 
     const Program& program_;
     Values& values_;
-    const Ask ask_;
-    Guard& guard_;
+    Stepper stepper_;
     std::unordered_map<int32_t, std::unique_ptr<Table>> tables_;
     std::optional<Product> product_;
     dp::Forecast forecast_;

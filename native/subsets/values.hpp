@@ -1,22 +1,18 @@
-// What the rows are worth, in any semiring. Gates follow dp::vtree_of, less its hidden variables.
+// What the rows are worth, in any semiring. Gates follow the schedule's vtree.
 #pragma once
 
+#include "dp/algebra.hpp"
 #include "numbers/semirings.hpp"
 #include "subsets/program.hpp"
 
 namespace fptkc::subsets {
 
-// new[to] += table[from] * other[paired] * (the literal of the forgotten variable with this value)
-struct Arc {
-    uint32_t to, from, paired;
-    bool value;
-};
-
 class Values {
 public:
     virtual ~Values() = default;
-    // Returns the work. A new row's number is one more than the largest so far.
-    virtual double add(const Pass& pass, std::span<const Arc> arcs) = 0;
+    // Returns the work. A label is the value of the forgotten variable, and a new row's number is
+    // one more than the largest so far.
+    virtual double add(const Pass& pass, std::span<const dp::Move> moves) = 0;
     // The new rows take the place of the table's, and the other table is used up.
     virtual void finish(const Pass& pass) = 0;
     // The value of a table that has one row.
@@ -30,7 +26,7 @@ public:
 
     ValuesIn(const Valuation& given, Guard& guard) : semiring_{given, guard}, guard_(guard) {}
 
-    double add(const Pass& pass, std::span<const Arc> arcs) override {
+    double add(const Pass& pass, std::span<const dp::Move> moves) override {
         if (!made_) made_ = std::make_unique<Column>(guard_);
         const auto &table = rows_of(pass.table), &other = rows_of(pass.other);
         Value literals[2] = {Semiring::one(), Semiring::one()};
@@ -38,19 +34,19 @@ public:
             literals[false] = semiring_.weight(-pass.forgotten);
             literals[true] = semiring_.weight(pass.forgotten);
         }
-        made_->memory.make_room(made_->rows, arcs.size());
+        made_->memory.make_room(made_->rows, moves.size());
         double work = 0;
-        for (const Arc& arc : arcs) {
-            Value term = table[arc.from];
+        for (const dp::Move& move : moves) {
+            Value term = table[move.from];
             double factor_bytes = 0;
             auto multiply = [&](const Value& factor) {
                 semiring_.multiply(term, factor);
                 factor_bytes += Semiring::heap_bytes(factor);
             };
-            if (pass.other >= 0) multiply(other[arc.paired]);
-            if (pass.forgotten) multiply(literals[arc.value]);
-            if (arc.to == made_->rows.size()) made_->rows.emplace_back();
-            Value& sum = made_->rows[arc.to];
+            if (pass.other >= 0) multiply(other[move.paired]);
+            if (pass.forgotten) multiply(literals[move.label]);
+            if (move.to == made_->rows.size()) made_->rows.emplace_back();
+            Value& sum = made_->rows[move.to];
             const int64_t before = Semiring::heap_bytes(sum);
             semiring_.add(sum, term);
             const int64_t after = Semiring::heap_bytes(sum);

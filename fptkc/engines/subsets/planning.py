@@ -13,7 +13,7 @@ from fptkc.engines.base import Attempt, Form, Proposal
 from fptkc.engines.question import Forest, Question
 from fptkc.engines.subsets.runs import SubsetRun
 from fptkc.engines.tables.candidates import Candidate, candidates, digit_sweeps, greedy_price
-from fptkc.engines.tables.plans import DIGIT_SWEEP, Task
+from fptkc.engines.tables.plans import DIGIT_SWEEP, Task, plan_along
 from fptkc.td.forests import one_chain
 
 
@@ -71,13 +71,11 @@ class Planner:
             yield Proposal(after.price, partial(self._draw, after), after.family)
 
     def _along(self, origin: str, forest: Forest) -> Iterator[Attempt]:
-        form, budget = self._form, self._budget
-        added = range(len(forest[0]), form.vertices)  # Assumptions came after a given forest.
-        order, parent = forest[0] + array("i", added), forest[1] + array("i", [-1]) * len(added)
-        options = self._show, origin.startswith(DIGIT_SWEEP), self._most
-        program = Program(self._task.problem, order, parent, *options, budget, self._task.graphs)
+        method, budget = self._question.method.replace(join="naive"), self._budget
+        plan = plan_along(self._task, origin, forest, method, budget)
+        program = Program(plan.schedule, self._show, self._most, budget)
         if program.work < math.inf:
-            run = SubsetRun(program, origin, self._task.formula, self._show, self._question, budget)
+            run = SubsetRun(plan, program, self._show, self._question.algebra, budget)
             if run.estimate < self._estimates.get(run.family, math.inf):
                 self._estimates[run.family] = run.estimate
                 yield run

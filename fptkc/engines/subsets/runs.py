@@ -1,16 +1,15 @@
 """A projected count in progress on the native kernel."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from fptkc._native import subsets as native
 from fptkc.algebra.base import Algebra, Sums, Value
 from fptkc.arithmetic.semirings import Semiring
 from fptkc.budget import Budget
-from fptkc.constraints import Formula
 from fptkc.engines.base import Attempt, Status
-from fptkc.engines.question import Question
 from fptkc.engines.tables.opaque import Transitions
+from fptkc.engines.tables.plans import TablePlan
 
 if TYPE_CHECKING:
     from fptkc.circuit.gates import Gates
@@ -26,18 +25,18 @@ class SubsetRun(Attempt):
 
     def __init__(
         self,
+        plan: TablePlan,
         program: native.Program,
-        reason: str,
-        formula: Formula,
         show: Sequence[int],
-        question: Question,
+        algebra: Algebra[Any],
         budget: Budget,
     ) -> None:
-        self._program, self._formula, self._show, self._budget = program, formula, show, budget
-        self._algebra = question.algebra
+        self._program, self._show, self._algebra, self._budget = program, show, algebra, budget
+        self._formula, self._schedule = plan.task.formula, plan.schedule
         self.native: native.Run | None = None
-        self.reason, self.family = reason, "tree" if program.joins else "sweep"
-        self.width, self.estimate, self.bytes_estimate = program.width, program.work, program.bytes
+        self.reason, self.family = plan.origin, "tree" if plan.schedule.joins else "sweep"
+        self.width, self.estimate = plan.schedule.width, program.work
+        self.bytes_estimate = program.bytes
 
     def advance(self, work: float, cores: int) -> Status:
         run, self.native = self.native or self._start(), None  # An error ends the run.
@@ -76,7 +75,8 @@ class SubsetRun(Attempt):
         from fptkc.circuit.gates import forget
         from fptkc.circuit.vtree import Vtree
 
-        vtree = Vtree(*self._program.vtree()).restrict(v for v in self._show if v <= visible)
+        vtree = Vtree(*self._schedule.vtree(self._formula.variables))
+        vtree = vtree.restrict(v for v in self._show if v <= visible)
         return forget(self._gates(), visible, self._budget), vtree
 
     def _gates(self) -> "Gates":
