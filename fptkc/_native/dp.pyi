@@ -1,14 +1,9 @@
 from array import array
 from collections.abc import Callable
-from enum import Enum
 
 from fptkc.arithmetic.semirings import Semiring
 from fptkc.budget import Budget
-
-class Joins(Enum):
-    CHEAPEST = 0
-    PAIRS = 1
-    TRANSFORMS = 2
+from fptkc.engines.question import Join
 
 def count_zeros(scopes: array[int], /) -> int: ...
 
@@ -60,7 +55,7 @@ class Run:
         self,
         schedule: Schedule,
         semiring: Semiring,
-        joins: Joins,
+        join: Join,
         jobs: int,
         oracle: Callable[[int, int, int, bool | None, int, int, int], int],
         budget: Budget,

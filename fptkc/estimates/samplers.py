@@ -162,7 +162,7 @@ class Samplers:
     def _capped(self, plan: TablePlan, budget: Budget, size: int, seconds: float, seed: int) -> Run:
         def total(rows: int, scales: bool) -> Decimal:
             ask = Transitions(plan.task.formula.others)
-            run = dp.Run(plan.schedule, self._floats, dp.Joins.PAIRS, 1, ask, budget)
+            run = dp.Run(plan.schedule, self._floats, "naive", 1, ask, budget)
             run.cap(rows, scales, seed)
             run.advance(math.inf, math.inf)
             return from_words(run.result().get(0, bytes(16)))

@@ -43,7 +43,7 @@ nb::tuple vtree_of(const Schedule& schedule, int32_t visible) {
 
 // A run with all that it refers to.
 struct Execution : Summation {
-    Execution(std::shared_ptr<Schedule> schedule, nb::handle semiring, Joins joins, int jobs,
+    Execution(std::shared_ptr<Schedule> schedule, nb::handle semiring, std::string join, int jobs,
               nb::object ask, nb::object budget)
         : Summation(semiring, budget), schedule(schedule), ask(ask), algebra(take_algebra()) {
         guard.expect_many_blocks(jobs);
@@ -55,6 +55,9 @@ struct Execution : Summation {
             return nb::cast<int64_t>(this->ask(operation.subject, operation.seen, operation.unread,
                                                wanted, state, operation.position, input));
         };
+        const Joins joins = join == "auto"    ? Joins::cheapest
+                            : join == "naive" ? Joins::pairs
+                                              : Joins::transforms;
         run.emplace(*schedule, Context{*schedule->problem, *algebra, guard, opaque_transition},
                     joins, jobs);
     }
@@ -88,11 +91,6 @@ struct Execution : Summation {
 
 NB_MODULE(dp, module) {
     translate_errors();
-    nb::enum_<Joins>(module, "Joins")
-        .value("CHEAPEST", Joins::cheapest)
-        .value("PAIRS", Joins::pairs)
-        .value("TRANSFORMS", Joins::transforms);
-
     module.def("count_zeros",
                [](Array<int32_t> scopes) { return std::ranges::count(view(scopes), 0); });
 
@@ -136,7 +134,8 @@ NB_MODULE(dp, module) {
         .def("vtree", &vtree_of);
 
     nb::class_<Execution>(module, "Run")
-        .def(nb::init<std::shared_ptr<Schedule>, nb::handle, Joins, int, nb::object, nb::object>())
+        .def(nb::init<std::shared_ptr<Schedule>, nb::handle, std::string, int, nb::object,
+                      nb::object>())
         .def("advance",
              [](Execution& e, double allowance, double limit) {
                  return e.resume([&] { return e.run->advance(allowance / step, limit / step); });

@@ -18,11 +18,6 @@ if TYPE_CHECKING:
     from fptkc.circuit.vtree import Vtree
     from fptkc.plot.panels import Panel
 
-_JOINS = {
-    "auto": native.Joins.CHEAPEST,
-    "naive": native.Joins.PAIRS,
-    "transform": native.Joins.TRANSFORMS,
-}
 _WORK_BETWEEN_REPORTS = 1e8
 
 
@@ -136,7 +131,7 @@ class TableRun(Attempt):
     def _native_run(self, semiring: Semiring, cores: int) -> native.Run:
         plan, algebra = self.plan, self.plan.task.algebra
         ask = Transitions(plan.task.formula.others)
-        run = native.Run(plan.schedule, semiring, _JOINS[plan.join], cores, ask, self._budget)
+        run = native.Run(plan.schedule, semiring, plan.join, cores, ask, self._budget)
         if self._goes_back:
             # A row whose value is zero can have a derivative, or hold the best model.
             run.record(self._method.tuning.checkpoint_bytes, algebra.reads != "models")
