@@ -14,18 +14,16 @@ struct Execution : Summation {
               nb::object budget)
         : Summation(semiring, budget), program(program), ask(ask) {
         if (program->passes.empty()) throw std::invalid_argument("there are no passes");
-        with_semiring([&]<class S>() { values = std::make_unique<ValuesIn<S>>(valuation, guard); });
         auto transition = [this](const dp::Operation& at, bool on, int64_t state, int64_t input) {
             const nb::gil_scoped_acquire acquired;
             const nb::object wanted = at.awaits_guard ? nb::none() : nb::cast(on);
             return nb::cast<int64_t>(
                 this->ask(at.subject, at.seen, at.unread, wanted, state, at.position, input));
         };
-        run.emplace(*program, *values, transition, guard);
-    }
-
-    nb::object result() {
-        return value_of(run->is_empty() ? Words() : values->total(program->schedule->result));
+        with_semiring([&]<class S>() {
+            run.emplace(*program, std::make_unique<ValuesIn<S>>(S{valuation, guard}, 0, guard),
+                        transition, guard);
+        });
     }
 
     // A third is left for the allocator's waste, and for the old copy of an array that grows.
@@ -33,7 +31,6 @@ struct Execution : Summation {
 
     std::shared_ptr<Program> program;
     nb::object ask;
-    std::unique_ptr<Values> values;
     std::optional<Run> run;
 };
 
@@ -56,7 +53,7 @@ NB_MODULE(subsets, module) {
         .def(nb::init<std::shared_ptr<Program>, nb::handle, nb::object, nb::object>())
         .def("advance", [](Execution& e,
                            double work) { return e.resume([&] { return e.run->advance(work); }); })
-        .def("result", &Execution::result)
+        .def("result", [](Execution& e) { return e.value_of(e.run->result()); })
         .def("forecast", [](const Execution& e) { return e.run->forecast(); })
         .def_prop_ro("progress", [](const Execution& e) { return e.run->progress(); })
         .def_prop_ro("work", [](const Execution& e) { return e.run->work(); })

@@ -37,36 +37,37 @@ struct Stepper final : dp::Algebra {
 };
 
 struct Table {
-    explicit Table(Guard& guard) : memory(guard), rows(guard) {}
+    Table(std::unique_ptr<Values> values, size_t words, size_t count, Guard& guard)
+        : memory(guard, count),
+          states(guard, words, 0, count),
+          in_use(count),
+          rows(guard),
+          values(std::move(values)) {}
 
     // One row of one state, without columns.
-    static std::unique_ptr<Table> unit(Guard& guard) {
-        auto table = std::make_unique<Table>(guard);
-        table->states = {0};
+    static std::unique_ptr<Table> unit(const Values& kind, Guard& guard) {
+        auto table = std::make_unique<Table>(kind.fresh(1), 1, 1, guard);
+        *table->states.key(0) = 0;
         table->in_use = {true};
         table->rows.add(std::array{uint32_t{0}});
         return table;
     }
 
-    const uint64_t* state(size_t number) const { return &states[number * words]; }
+    const uint64_t* state(size_t number) const { return states.key(number); }
 
     MemoryClaim memory;
     dp::Layout layout;
-    size_t words = 1;
-    Words states;
+    dp::Block states;
     std::vector<uint8_t> in_use;  // by state: whether a row has it
     Interned<uint32_t> rows;      // each in rising order
+    std::unique_ptr<Values> values;
 };
 
 class Product {
 public:
     Product(const Pass& pass, std::unique_ptr<Table> table, std::unique_ptr<Table> other,
-            Stepper& stepper, Values& values)
-        : pass_(pass),
-          table_(std::move(table)),
-          other_(std::move(other)),
-          stepper_(stepper),
-          values_(values) {
+            Stepper& stepper)
+        : pass_(pass), table_(std::move(table)), other_(std::move(other)), stepper_(stepper) {
         const dp::Context& context = stepper.context;
         dp::Layout& layout = table_->layout;
         const dp::Operand operand(context.problem, layout, other_->layout, guard_);
@@ -103,10 +104,7 @@ public:
         do {
             const double before = work_;
             const auto some = pairs_.next(made_ ? rows_at_once : states_at_once);
-            if (some.empty() && made_) {
-                values_.finish(pass_);
-                return std::move(made_);
-            }
+            if (some.empty() && made_) return std::move(made_);
             some.empty() ? number_states() : made_ ? step_rows(some) : step_states(some);
             guard_.tick(static_cast<uint64_t>(work_ - before));
         } while (work_ < limit);
@@ -156,7 +154,7 @@ private:
                  Theirs&& their_state) {
         const bool all_agree = std::ranges::all_of(mask, std::logical_not{});
         Interned<uint64_t> keys(guard_);
-        Words key(table_->words);
+        Words key(table_->states.words);
         auto group = [&](const uint64_t* state) {
             guard_.tick(10);
             if (!state || all_agree) return state ? 0 : none;
@@ -185,7 +183,7 @@ private:
         paired_.reserve(paired_.rows = states.size());
         for (size_t row = 0; row < states.size(); ++row) {
             paired_.set_key(row, &moved_[pairs_.theirs * paired_.words], paired_.words);
-            for (size_t word = 0; word < table_->words; ++word)
+            for (size_t word = 0; word < table_->states.words; ++word)
                 paired_.key(row)[word] |= table_->state(states[row])[word];
         }
         stepper_.moves.clear();
@@ -219,14 +217,11 @@ private:
     void number_states() {
         while (successors_.size() < other_->in_use.size()) successors_.end_row();
         feed_ = {};
-        made_ = std::make_unique<Table>(guard_);
-        mark_ordered(made_->layout = std::move(table_->layout));
-        const size_t count = found_.rows, words = made_->layout.words();
-        made_->memory.add(count * (8 * words + 1));
+        const size_t count = found_.rows, words = table_->layout.words();
+        made_ = std::make_unique<Table>(table_->values->fresh(0), words, count, guard_);
+        made_->layout = std::move(table_->layout);
+        mark_ordered(made_->layout);
         memory_.add(21 * count + 4 * table_->in_use.size());
-        made_->words = words;
-        made_->in_use.resize(count);
-        made_->states.reserve(count * words);
         std::vector<uint32_t> order(count), numbers(count);
         std::iota(order.begin(), order.end(), 0);
         if (!std::ranges::all_of(ordered_, std::logical_not{})) {
@@ -252,7 +247,7 @@ private:
         for (uint32_t number = 0; number < count; ++number) {
             guard_.tick(10);
             numbers[order[number]] = number;
-            std::copy_n(found_.key(order[number]), words, std::back_inserter(made_->states));
+            made_->states.set_key(number, found_.key(order[number]), words);
         }
         for (Successor& each : successors_.items)
             each.code = numbers[each.code >> 2] << 2 | (each.code & 3);
@@ -320,7 +315,7 @@ private:
                 work_ += 60 + 4.0 * count;
             }
         }
-        work_ += 100 + values_.add(pass_, moves_);
+        work_ += 100 + made_->values->add(pass_, *table_->values, *other_->values, moves_);
     }
 
     void sort_and_unmark(uint32_t* members, size_t count, uint64_t* marks) {
@@ -357,7 +352,7 @@ private:
 
     // Of two kin. Wide columns are compared by value, and then their bits have no say.
     bool dominates(const uint64_t* first, const uint64_t* second) const {
-        for (size_t word = 0; word < made_->words; ++word) {
+        for (size_t word = 0; word < made_->states.words; ++word) {
             const uint64_t a = first[word] ^ falling_[word], b = second[word] ^ falling_[word];
             uint64_t lacking = b & ~a;
             for (auto field = wide_.begin(); lacking && field != wide_.end(); ++field) {
@@ -372,7 +367,6 @@ private:
     const Pass& pass_;
     const std::unique_ptr<Table> table_, other_;
     Stepper& stepper_;
-    Values& values_;
     Guard& guard_ = stepper_.context.guard;
     MemoryClaim memory_{guard_};
     double work_ = work_per_pass;

@@ -8,16 +8,16 @@ namespace fptkc::subsets {
 
 class Run {
 public:
-    Run(const Program& program, Values& values, dp::OpaqueTransition transition, Guard& guard)
-        : program_(program), values_(values), stepper_(program, transition, guard) {}
+    Run(const Program& program, std::unique_ptr<Values> kind, dp::OpaqueTransition transition,
+        Guard& guard)
+        : program_(program), kind_(std::move(kind)), stepper_(program, transition, guard) {}
 
     // Does about that much work, and says whether the run is done.
     bool advance(double allowance) {
         const double limit = work() + allowance;
         while (next_ < program_.passes.size()) {
             const Pass& pass = program_.passes[next_];
-            if (!product_)
-                product_.emplace(pass, take(pass.table), take(pass.other), stepper_, values_);
+            if (!product_) product_.emplace(pass, take(pass.table), take(pass.other), stepper_);
             auto made = product_->advance(limit - work_);
             if (!made) return false;
             work_ += product_->work();
@@ -30,8 +30,10 @@ public:
         return true;
     }
 
-    // Whether there is no model. Otherwise the result table ends with one row.
-    bool is_empty() const { return is_empty_; }
+    // The result table ends with one row, unless there is no model.
+    Words result() const {
+        return is_empty_ ? Words() : tables_.at(program_.schedule->result)->values->first();
+    }
     double work() const { return work_ + (product_ ? product_->work() : 0); }
 
     double progress() const {
@@ -61,11 +63,11 @@ private:
 
     std::unique_ptr<Table> take(int32_t table) {
         auto found = tables_.extract(table);
-        return found ? std::move(found.mapped()) : Table::unit(stepper_.context.guard);
+        return found ? std::move(found.mapped()) : Table::unit(*kind_, stepper_.context.guard);
     }
 
     const Program& program_;
-    Values& values_;
+    const std::unique_ptr<Values> kind_;
     Stepper stepper_;
     std::unordered_map<int32_t, std::unique_ptr<Table>> tables_;
     std::optional<Product> product_;

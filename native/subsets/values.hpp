@@ -7,34 +7,39 @@
 
 namespace fptkc::subsets {
 
+// Those of one table, by row.
 class Values {
 public:
     virtual ~Values() = default;
+    // Those of a new table in the same semiring, with so many rows that are worth one.
+    virtual std::unique_ptr<Values> fresh(size_t rows) const = 0;
     // Returns the work. A label is the value of the forgotten variable, and a new row's number is
     // one more than the largest so far.
-    virtual double add(const Pass& pass, std::span<const dp::Move> moves) = 0;
-    // The new rows take the place of the table's, and the other table is used up.
-    virtual void finish(const Pass& pass) = 0;
-    // The value of a table that has one row.
-    virtual Words total(int32_t table) const = 0;
+    virtual double add(const Pass& pass, const Values& table, const Values& other,
+                       std::span<const dp::Move> moves) = 0;
+    virtual Words first() const = 0;
 };
 
 template <class Semiring>
 class ValuesIn final : public Values {
 public:
-    using Value = typename Semiring::Value;
+    ValuesIn(Semiring semiring, size_t rows, Guard& guard)
+        : semiring_(semiring), guard_(guard), memory_(guard), rows_(rows, Semiring::one()) {}
 
-    ValuesIn(const Valuation& given, Guard& guard) : semiring_{given, guard}, guard_(guard) {}
+    std::unique_ptr<Values> fresh(size_t rows) const override {
+        return std::make_unique<ValuesIn>(semiring_, rows, guard_);
+    }
 
-    double add(const Pass& pass, std::span<const dp::Move> moves) override {
-        if (!made_) made_ = std::make_unique<Column>(guard_);
-        const auto &table = rows_of(pass.table), &other = rows_of(pass.other);
+    double add(const Pass& pass, const Values& ours, const Values& theirs,
+               std::span<const dp::Move> moves) override {
+        const auto& table = static_cast<const ValuesIn&>(ours).rows_;
+        const auto& other = static_cast<const ValuesIn&>(theirs).rows_;
         Value literals[2] = {Semiring::one(), Semiring::one()};
         if (pass.forgotten && semiring_.weighs(pass.forgotten)) {
             literals[false] = semiring_.weight(-pass.forgotten);
             literals[true] = semiring_.weight(pass.forgotten);
         }
-        made_->memory.make_room(made_->rows, moves.size());
+        memory_.make_room(rows_, moves.size());
         double work = 0;
         for (const dp::Move& move : moves) {
             Value term = table[move.from];
@@ -45,42 +50,27 @@ public:
             };
             if (pass.other >= 0) multiply(other[move.paired]);
             if (pass.forgotten) multiply(literals[move.label]);
-            if (move.to == made_->rows.size()) made_->rows.emplace_back();
-            Value& sum = made_->rows[move.to];
+            if (move.to == rows_.size()) rows_.emplace_back();
+            Value& sum = rows_[move.to];
             const int64_t before = Semiring::heap_bytes(sum);
             semiring_.add(sum, term);
             const int64_t after = Semiring::heap_bytes(sum);
-            if (after != before) made_->memory.add(after - before);
+            if (after != before) memory_.add(after - before);
             work += (after ? 100 : 20) + after * (0.5 + factor_bytes / 128);
             guard_.tick(20 + after);
         }
         return work;
     }
 
-    void finish(const Pass& pass) override {
-        tables_.erase(pass.other);
-        tables_[pass.table] = made_ ? std::move(made_) : std::make_unique<Column>(guard_);
-    }
-
-    Words total(int32_t table) const override { return words_of<Semiring>(rows_of(table).at(0)); }
+    Words first() const override { return words_of<Semiring>(rows_.at(0)); }
 
 private:
-    // A table that no pass has touched has one row, worth one.
-    const std::vector<Value>& rows_of(int32_t table) const {
-        return tables_.contains(table) ? tables_.at(table)->rows : unit_;
-    }
-
-    struct Column {
-        explicit Column(Guard& guard) : memory(guard) {}
-        MemoryClaim memory;
-        std::vector<Value> rows;
-    };
+    using Value = typename Semiring::Value;
 
     Semiring semiring_;
     Guard& guard_;
-    const std::vector<Value> unit_{Semiring::one()};
-    std::unordered_map<int32_t, std::unique_ptr<Column>> tables_;
-    std::unique_ptr<Column> made_;
+    MemoryClaim memory_;
+    std::vector<Value> rows_;
 };
 
 }  // namespace fptkc::subsets
