@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "common/guard.hpp"
+#include "numbers/limbs.hpp"
 
 namespace fptkc::dp {
 
@@ -109,6 +110,12 @@ struct Block {
         uint64_t* target = value(row);
         const uint64_t extension = static_cast<int64_t>(source[length - 1]) >> 63;
         for (size_t i = 0; i < stride; ++i) target[i] = i < length ? source[i] : extension;
+    }
+
+    void append(WordSpan key, WordSpan value) {
+        reserve(rows + 1);
+        set_key(rows, key.data(), key.size());
+        set_value(rows++, value.data(), value.size());
     }
 
     size_t rows = 0, words, stride;

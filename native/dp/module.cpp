@@ -41,6 +41,12 @@ nb::tuple vtree_of(const Schedule& schedule, int32_t visible) {
     return nb::make_tuple(to_array(labels), to_array(lefts), to_array(rights));
 }
 
+nb::dict to_dict(const auto& numbers) {
+    nb::dict found;
+    for (const auto& [key, words] : numbers) found[nb::int_(key)] = to_bytes(words);
+    return found;
+}
+
 // A run with all that it refers to.
 struct Execution : Summation {
     Execution(std::shared_ptr<Schedule> schedule, nb::handle semiring, std::string join, int jobs,
@@ -141,13 +147,7 @@ NB_MODULE(dp, module) {
                  return e.resume([&] { return e.run->advance(allowance / step, limit / step); });
              })
         .def("result",
-             [](Execution& e) {
-                 nb::dict rows;
-                 for (const auto& [state, words] : e.resume([&] { return e.run->result(); })) {
-                     rows[nb::int_(state)] = to_bytes(words);
-                 }
-                 return rows;
-             })
+             [](Execution& e) { return to_dict(e.resume([&] { return e.run->result(); })); })
         .def("gates",
              [](Execution& e) {
                  const auto rows = e.run->result();
@@ -157,15 +157,9 @@ NB_MODULE(dp, module) {
                           bool keeps_zeros) { e.run->record(least_room, keeps_zeros); })
         .def("cap", [](Execution& e, size_t rows, bool scales,
                        uint64_t seed) { e.run->cap({rows, scales, std::mt19937_64(seed)}); })
-        .def("gradient",
-             [](Execution& e) {
-                 nb::dict by_literal;
-                 for (const auto& [literal, words] :
-                      e.resume([&] { return gradient(e.run->tape()); })) {
-                     by_literal[nb::int_(literal)] = to_bytes(words);
-                 }
-                 return by_literal;
-             })
+        .def(
+            "gradient",
+            [](Execution& e) { return to_dict(e.resume([&] { return gradient(e.run->tape()); })); })
         .def("walk",
              [](Execution& e, size_t count, Array<int64_t> ranks, nb::bytes seed) {
                  const Words words = to_words(seed);

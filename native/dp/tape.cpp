@@ -15,9 +15,7 @@ std::vector<Operand*> Step::operands() const {
 
 Blocks one_row(WordSpan value, Guard& guard) {
     Blocks blocks;
-    Block& block = blocks.emplace_back(guard, 1, value.size(), 1);
-    block.key(block.rows++)[0] = 0;
-    block.set_value(0, value.data(), value.size());
+    blocks.emplace_back(guard, 1, value.size()).append({}, value);
     return blocks;
 }
 

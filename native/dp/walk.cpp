@@ -20,13 +20,6 @@ struct Walker {
     uint64_t rank_within = 0;  // and its rank among the models of that move
 };
 
-void append(Block& block, const Block& keys, size_t row,
-            const std::array<uint64_t, walker_words>& value) {
-    block.reserve(block.rows + 1);
-    block.set_key(block.rows, keys.key(row), keys.words);
-    block.set_value(block.rows++, value.data(), value.size());
-}
-
 // The rows that can lead to one of the targets, by the bits that no pass changes, and a few more.
 Block leading_to(const Block& targets, const Step& step, const Block& input) {
     Words mask(std::min(input.words, targets.words), ~uint64_t{0});
@@ -43,10 +36,8 @@ Block leading_to(const Block& targets, const Step& step, const Block& input) {
     Block kept(input.keys.guard(), input.words, input.stride);
     for (size_t row = 0; row < input.rows; ++row) {
         if (row % 4096 == 4095) input.keys.guard().poll();
-        if (!slot(input.key(row))) continue;
-        kept.reserve(kept.rows + 1);
-        kept.set_key(kept.rows, input.key(row), input.words);
-        kept.set_value(kept.rows++, input.value(row), input.stride);
+        if (slot(input.key(row)))
+            kept.append({input.key(row), input.words}, {input.value(row), input.stride});
     }
     return kept;
 }
@@ -224,7 +215,8 @@ public:
             }
         }
         Block before(guard_, input->words, walker_words, walkers.size());
-        for (const Walker& w : walkers) append(before, *input, w.row, {w.model, w.rank});
+        for (const Walker& w : walkers)
+            before.append({input->key(w.row), input->words}, std::array{w.model, w.rank});
         return before;
     }
 
@@ -257,7 +249,8 @@ private:
     void split(Walker& walker, const Block& operand, Block& to_operand) const {
         const WordSpan count = trimmed({operand.value(walker.move.paired), operand.stride});
         const uint64_t theirs = by_rank_ && count.size() == 1 ? count[0] : UINT64_MAX;
-        append(to_operand, operand, walker.move.paired, {walker.model, walker.rank % theirs});
+        to_operand.append({operand.key(walker.move.paired), operand.words},
+                          std::array{walker.model, walker.rank % theirs});
         walker.rank /= theirs;
     }
 
@@ -278,11 +271,8 @@ Buffer<char> walk(Tape& tape, size_t count, std::span<const int64_t> ranks, Word
     Buffer<char> models(context.guard, count * context.problem.variables() + 1);
     Blocks last;
     Block& block = last.emplace_back(context.guard, 1, walker_words, count);
-    for (uint64_t i = 0; i < count; ++i) {
-        const uint64_t value[]{i, ranks.empty() ? 0 : uint64_t(ranks[i])};
-        *block.key(i) = 0;
-        block.set_value(block.rows++, value, walker_words);
-    }
+    for (uint64_t i = 0; i < count; ++i)
+        block.append({}, std::array{i, ranks.empty() ? 0 : uint64_t(ranks[i])});
     Walk reverser(tape, models.data(), !ranks.empty(), seed);
     tape.reverse(std::move(last), reverser);
     return models;
