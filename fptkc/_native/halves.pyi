@@ -43,7 +43,7 @@ def count_within(
     jobs: int,
     budget: Budget,
     /,
-) -> list[array[int]]:
+) -> list[list[int]]:
     """The count for each run of `axes` bounds. See native/halves/inequalities.hpp from here on."""
 
 def subsets_up_to(
@@ -55,7 +55,7 @@ def subsets_up_to(
     jobs: int,
     budget: Budget,
     /,
-) -> list[array[int]]:
+) -> list[list[int]]:
     """For each modulus, the residue for each bound."""
 
 # The guards, the start and the takes in turn; the words of each; and the vector unit.

@@ -1,5 +1,6 @@
 // fptkc._native.halves. See fptkc/_native/halves.pyi.
 #include <nanobind/stl/array.h>
+#include <nanobind/stl/vector.h>
 
 #include "common/parallel.hpp"
 #include "common/vector_unit.hpp"
@@ -72,30 +73,24 @@ nb::bytes at_most(const Threshold& self, Array<uint64_t> numbers, int jobs, nb::
     return nb::bytes(&total, sizeof total);
 }
 
-nb::list to_arrays(const std::vector<Words>& rows) {
-    nb::list found;
-    for (const Words& each : rows) found.append(to_array(each));
-    return found;
-}
-
-nb::list within(Array<int64_t> columns, Array<int64_t> bounds, size_t axes, bool tallies,
-                size_t unit, int jobs, nb::handle budget) {
+auto within(Array<int64_t> columns, Array<int64_t> bounds, size_t axes, bool tallies, size_t unit,
+            int jobs, nb::handle budget) {
     std::vector<Words> counts(bounds.size() / axes);
     in_parallel(counts.size(), jobs, budget, [&](size_t i, int, Guard& guard, auto& stop) {
         const auto own = view(bounds).subspan(i * axes, axes);
         counts[i] = count_within(view(columns), own, tallies, unit, guard, stop);
     });
-    return to_arrays(counts);
+    return counts;
 }
 
-nb::list by_series(Array<uint64_t> weights, Array<uint64_t> bounds, Array<uint64_t> moduli,
-                   bool tallies, size_t unit, int jobs, nb::handle budget) {
+auto by_series(Array<uint64_t> weights, Array<uint64_t> bounds, Array<uint64_t> moduli,
+               bool tallies, size_t unit, int jobs, nb::handle budget) {
     std::vector<Words> counts(moduli.size());
     in_parallel(moduli.size(), jobs, budget, [&](size_t i, int, Guard& guard, auto& stop) {
         counts[i] =
             subsets_up_to(view(weights), view(bounds), tallies, moduli(i), unit, guard, stop);
     });
-    return to_arrays(counts);
+    return counts;
 }
 
 // The tuple keeps its array alive.

@@ -68,19 +68,15 @@ class Series(Way):
         weights, bounds, moduli = given
         asked = self._tallies, self.vector_unit, cores, budget
         found = native.subsets_up_to(weights, bounds, moduli, *asked)
-        totals, own = (
-            Counter[tuple[int, int]](),
-            dict(enumerate(weights, 1) if self._tallies else ()),
-        )
+        places = {weight: i for i, weight in enumerate(weights if self._tallies else (), 1)}
+        totals, stride = Counter[tuple[int, int]](), 1 + len(weights) * self._tallies
         for modulus, residues in zip(moduli, found, strict=True):
             for i, (sign, is_flipped) in enumerate(zip(self._signs, self._flips, strict=True)):
-                count = residues[start := i * (len(own) + 1)]
-                totals[modulus, 0] += sign * count
-                totals[modulus, -1] += sign * count * is_flipped
-                for weight, place in {weight: place for place, weight in own.items()}.items():
-                    totals[modulus, weight] += (-sign if is_flipped else sign) * residues[
-                        start + place
-                    ]
+                own = residues[i * stride : (i + 1) * stride]
+                totals[modulus, 0] += sign * own[0]
+                totals[modulus, -1] += sign * own[0] * is_flipped
+                for weight, place in places.items():
+                    totals[modulus, weight] += (-sign if is_flipped else sign) * own[place]
         return totals
 
     def sums(self, totals: Totals, budget: Budget) -> Sums:
