@@ -64,82 +64,25 @@ inline std::vector<int32_t> ordered_inputs(const Support& support,
     return inputs;
 }
 
-class Translator {
-public:
-    Translator(const Problem& problem, Network& network)
-        : problem_(problem), network_(network), of_variable_(problem.variables() + size_t{1}) {}
-
-    Signal of(int32_t literal) const { return of_variable_[std::abs(literal)] ^ (literal < 0); }
-    void set(int32_t literal, Signal x) { of_variable_[std::abs(literal)] = x ^ (literal < 0); }
-
-    // A variable counts as false until it is set, so this also gives a parity's missing one.
-    Signal mismatch(const Definition& parity) {
-        return network_.odd(of(parity.literals)) ^ parity.value;
-    }
-
-    void define(int32_t v, const Definition& by) {
-        switch (by.shape) {
-            case Definition::conjunction:
-                return set(by.output, network_.all(of(by.literals)));
-            case Definition::table:
-                return set(by.output, network_.table(of(by.literals), by.value));
-            case Definition::reified:
-                return set(by.output, body(by.covers[0]));
-            case Definition::parity:
-                return set(v, mismatch(by));
-        }
-    }
-
-    Signal holds(int32_t c) {
-        const Rule& rule = problem_.rule(c);
-        if (!rule.guard) return body(c);
-        const Signals sides{of(-rule.guard), body(c)};
-        return rule.reified ? network_.odd(sides) : network_.any(sides);
-    }
-
-private:
-    Signals of(std::span<const int32_t> literals) const {
-        Signals signals;
-        for (const int32_t x : literals) signals.push_back(of(x));
-        return signals;
-    }
-
-    Signal body(int32_t c) {
-        const Rule& rule = problem_.rule(c);
-        const Signals signals = of(problem_.literals(c));
-        if (rule.kind == Kind::clause) return network_.any(signals);
-        if (rule.kind != Kind::sum && rule.kind != Kind::modulo) {
-            throw std::invalid_argument("only clauses and sums can be listed");
-        }
-        std::vector<Term> terms;
-        for (const Signal x : signals) terms.push_back({rule.weight(terms.size()), x});
-        return network_.within(terms, rule.modulus, rule.ranges);
-    }
-
-    const Problem& problem_;
-    Network& network_;
-    Signals of_variable_;
-};
-
 struct Translation {
     Translation(const Problem& problem, const Support& support, std::span<const Tally> tallies,
                 std::span<const int32_t> reported, Guard& guard)
         : inputs(ordered_inputs(support, readings(problem, support, tallies))),
-          network(inputs.size(), guard) {
-        Translator translator(problem, network);
-        for (size_t i = 0; i < inputs.size(); ++i) translator.set(inputs[i], Network::input(i));
+          network(inputs.size(), guard),
+          problem_(problem),
+          of_variable_(problem.variables() + size_t{1}) {
+        for (size_t i = 0; i < inputs.size(); ++i) set(inputs[i], Network::input(i));
         for (size_t i = inputs.size(); i < lane_inputs; ++i)
             checks.push_back(Network::input(i) ^ 1);
-        for (const auto [v, d] : support.steps) translator.define(v, support.definitions[d]);
+        for (const auto [v, d] : support.steps) define(v, support.definitions[d]);
         for (const uint32_t d : support.parities) {
-            checks.push_back(translator.mismatch(support.definitions[d]) ^ 1);
+            checks.push_back(mismatch(support.definitions[d]) ^ 1);
         }
-        for (const int32_t c : left_to_check(problem, support))
-            checks.push_back(translator.holds(c));
-        for (const int32_t v : reported) columns.push_back(translator.of(v));
+        for (const int32_t c : left_to_check(problem, support)) checks.push_back(holds(c));
+        for (const int32_t v : reported) columns.push_back(of(v));
         for (const Tally& tally : tallies) {
             std::vector<Term> terms;
-            for (const auto& [weight, x] : tally) terms.push_back({weight, translator.of(x)});
+            for (const auto& [weight, x] : tally) terms.push_back({weight, of(x)});
             const Signals sum = network.sum(terms);
             key.insert(key.end(), sum.begin(), sum.end());
             digits.push_back(sum.size());
@@ -152,6 +95,56 @@ struct Translation {
     Signals key;                  // the binary digits of all tallies, in a row
     Signals columns;              // the values of the `reported` variables
     std::vector<int32_t> digits;  // how many each tally has
+
+private:
+    Signal of(int32_t literal) const { return of_variable_[std::abs(literal)] ^ (literal < 0); }
+    void set(int32_t literal, Signal x) { of_variable_[std::abs(literal)] = x ^ (literal < 0); }
+
+    // A variable counts as false until it is set, so this also gives a parity's missing one.
+    Signal mismatch(const Definition& parity) {
+        return network.odd(of(parity.literals)) ^ parity.value;
+    }
+
+    void define(int32_t v, const Definition& by) {
+        switch (by.shape) {
+            case Definition::conjunction:
+                return set(by.output, network.all(of(by.literals)));
+            case Definition::table:
+                return set(by.output, network.table(of(by.literals), by.value));
+            case Definition::reified:
+                return set(by.output, body(by.covers[0]));
+            case Definition::parity:
+                return set(v, mismatch(by));
+        }
+    }
+
+    Signal holds(int32_t c) {
+        const Rule& rule = problem_.rule(c);
+        if (!rule.guard) return body(c);
+        const Signals sides{of(-rule.guard), body(c)};
+        return rule.reified ? network.odd(sides) : network.any(sides);
+    }
+
+    Signals of(std::span<const int32_t> literals) const {
+        Signals signals;
+        for (const int32_t x : literals) signals.push_back(of(x));
+        return signals;
+    }
+
+    Signal body(int32_t c) {
+        const Rule& rule = problem_.rule(c);
+        const Signals signals = of(problem_.literals(c));
+        if (rule.kind == Kind::clause) return network.any(signals);
+        if (rule.kind != Kind::sum && rule.kind != Kind::modulo) {
+            throw std::invalid_argument("only clauses and sums can be listed");
+        }
+        std::vector<Term> terms;
+        for (const Signal x : signals) terms.push_back({rule.weight(terms.size()), x});
+        return network.within(terms, rule.modulus, rule.ranges);
+    }
+
+    const Problem& problem_;
+    Signals of_variable_;
 };
 
 }  // namespace fptkc::listing
