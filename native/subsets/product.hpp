@@ -200,8 +200,7 @@ private:
     }
 
     // Of two states that differ only in `ordered_` columns, the one that is nowhere lower, once the
-    // `falling_` bits are inverted, has every future of the other. Those of several bits are
-    // `wide_`.
+    // `falling_` bits are inverted, has every future of the other. `wide_` ones have several bits.
     void mark_ordered(const dp::Layout& layout) {
         ordered_ = falling_ = Words(layout.words());
         for (const int32_t constraint : pass_.ordered) {
