@@ -62,6 +62,7 @@ RULES = {
     "backbone_branching": "random 3-SAT near its threshold",
     "interchangeable_values": "colourings with many colours, and passwords",
     "implied_equations": "magic squares and hexagons",
+    "gauss_jordan": "random clauses, independent sets and covers, beside long XORs",
     "lookahead": "projected competition instances",
     "blocked_clauses": "projected competition instances",
     "autarkies": "projected competition instances",

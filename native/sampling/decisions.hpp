@@ -28,7 +28,7 @@ public:
         };
 
         std::unique_ptr<sat::Solver> solver;
-        std::optional<Oracle> oracle;
+        std::unique_ptr<Oracle> oracle;
         std::vector<Node> nodes;  // by level
         std::vector<Literal> path;
         std::vector<Beliefs::Outlook> outlooks;
@@ -86,7 +86,7 @@ public:
             ++child.place;
         const bool is_partial = trail.literals.size() <= instance_.variables;
         if (prunes_ || (child.place == order_.size() && is_partial)) {
-            if (!s.oracle) s.oracle.emplace(instance_, s.guard);
+            if (!s.oracle) s.oracle = std::make_unique<Oracle>(instance_, s.guard);
             const bool is_known = node.model && (*node.model)[{option}] > 0;
             if (!is_known && !(node.other && (*node.other)[{option}] > 0))
                 node.other = s.oracle->solve(s.path), work += 10'000;

@@ -17,6 +17,8 @@ Literals Solver::antecedents(Literal literal) {
     scratch_.clear();
     if (reason.kind == Reason::pair) {
         scratch_.push_back({reason.index});
+    } else if (reason.index == Reason::all_parities) {
+        parities_.explain(literal, scratch_);
     } else {
         sums_.explain(reason.index, literal, scratch_);
         work += 5 * sums_.terms(reason.index);

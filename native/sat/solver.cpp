@@ -3,12 +3,14 @@
 
 namespace fptkc::sat {
 
-Solver::Solver(Variable last, Literal truth, std::span<const Sum> sums, Guard& guard)
+Solver::Solver(Variable last, Literal truth, std::span<const Sum> sums, Guard& guard,
+               bool eliminates)
     : guard_(guard),
       truth_(truth),
       has_sums_(!sums.empty()),
       trail_(last),
       sums_(sums, truth, trail_),
+      parities_(sums, truth, trail_, eliminates),
       partners_(last),
       watches_(last),
       marks_(trail_.origins.size()),
@@ -70,6 +72,18 @@ void Solver::watch(uint32_t clause) {
 }
 
 bool Solver::propagate() {
+    while (propagate_each()) {
+        scratch_.clear();
+        if (!parities_.propagate(eliminated_, scratch_, work)) return conflict_ = scratch_, false;
+        eliminated_ = propagated_;
+        if (scratch_.empty()) return true;
+        for (const Literal literal : scratch_) assign(literal, {Reason::sum, Reason::all_parities});
+    }
+    return false;
+}
+
+// Each constraint on its own, which is cheaper and gives shorter reasons.
+bool Solver::propagate_each() {
     if (contradictory_) return false;
     const int8_t* const values = trail_.values.data();
     size_t paired = propagated_;
@@ -169,10 +183,10 @@ void Solver::backtrack(uint32_t level) {
     for (const Literal literal : trail_.since(level + 1)) {
         assert(trail_.is_true(literal) && trail_.origin(literal).level > level);
         trail_.values[literal] = trail_.values[~literal] = 0;
-        if (has_sums_) sums_.count(literal, -1);
+        if (has_sums_) sums_.count(literal, -1), parities_.toggle(literal);
     }
     assert(propagated_ >= trail_.starts[level]);
-    propagated_ = trail_.starts[level];
+    eliminated_ = propagated_ = trail_.starts[level];
     trail_.literals.resize(propagated_);
     trail_.starts.resize(level);
 }

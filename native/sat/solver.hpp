@@ -5,7 +5,7 @@
 // could have been, because a counter's levels must stay; that loses implications, nothing more.
 #pragma once
 
-#include "sat/sums.hpp"
+#include "sat/parities.hpp"
 
 namespace fptkc::sat {
 
@@ -14,7 +14,9 @@ public:
     static constexpr uint32_t no_clause = ~uint32_t{0};
 
     // On the variables 0 to `last`, one of which is the constant `truth`. The sums must outlive it.
-    Solver(Variable last, Literal truth, std::span<const Sum> sums, Guard& guard);
+    // If it `eliminates`, it also propagates the XORs among them together.
+    Solver(Variable last, Literal truth, std::span<const Sum> sums, Guard& guard,
+           bool eliminates = true);
     // One more variable, for a solver without sums.
     Variable add_variable();
 
@@ -29,6 +31,7 @@ public:
 
     const Trail& trail() const { return trail_; }
     const Sums& sums() const { return sums_; }
+    bool eliminates() const { return !parities_.empty(); }
 
     void open_level() { trail_.starts.push_back(static_cast<uint32_t>(trail_.literals.size())); }
     void decide(Literal literal) { open_level(), assign(literal, {}); }
@@ -39,7 +42,7 @@ public:
         trail_.origins[literal.variable()] = {
             trail_.level(), static_cast<uint32_t>(trail_.literals.size()), reason};
         trail_.literals.push_back(literal);
-        if (has_sums_) sums_.count(literal, 1);
+        if (has_sums_) sums_.count(literal, 1), parities_.toggle(literal);
     }
 
     // Returns false on a conflict. One at level 0 is final.
@@ -85,6 +88,7 @@ private:
     }
 
     void watch(uint32_t clause);
+    bool propagate_each();
     bool propagate_clauses(Literal falsified);
     bool propagate_sum(uint32_t sum);
     Literals antecedents(Literal literal);
@@ -95,10 +99,12 @@ private:
     const bool has_sums_;
     Trail trail_;
     Sums sums_;
+    Parities parities_;
     ByLiteral<std::vector<Literal>> partners_;  // the other halves of its pairs
     ByLiteral<std::vector<Watch>> watches_;
     std::vector<Literal> store_;
     size_t first_movable_ = 0, learned_words_ = 0, claimed_words_ = 0, propagated_ = 0;
+    size_t eliminated_ = 0;  // the literals that `parities_` has propagated
     bool contradictory_ = false;
 
     std::vector<Literal> conflict_, learned_, scratch_, pending_;

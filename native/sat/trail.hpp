@@ -7,6 +7,7 @@ namespace fptkc::sat {
 
 struct Reason {
     enum Kind : uint32_t { decision, pair, clause, sum };
+    static constexpr uint32_t all_parities = (1 << 30) - 1;  // in place of a sum's number
     Kind kind : 2 = decision;
     uint32_t index : 30 = 0;  // the pair's other literal, the clause's place, or the sum's number
     bool operator==(const Reason&) const = default;

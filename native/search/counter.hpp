@@ -26,7 +26,7 @@ public:
           guard_(guard),
           memory_(guard),
           values_(instance, valuation, arithmetic_guard),
-          solver_(instance.variables, instance.truth, instance.sums, guard),
+          solver_(instance.variables, instance.truth, instance.sums, guard, tuning_.gauss_jordan),
           residual_(instance, shown, solver_, guard),
           branching_(instance, guide, residual_, solver_),
           finder_(instance, solver_, residual_, branching_),

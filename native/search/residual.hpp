@@ -89,6 +89,7 @@ public:
           sum_word_(clause_word_ + words_for(instance.clauses.size())),
           words_(sum_word_ + words_for(instance.sums.size())),
           shown_(words_),
+          parities_(words_),
           alive_(words_),
           shortened_(words_),
           gathered_(words_),
@@ -114,6 +115,8 @@ public:
         for (uint32_t s = 0; s < instance.sums.size(); ++s) {
             link(64 * sum_word_ + s, instance.sums[s].guard);
             for (const Term& term : instance.sums[s].terms) link(64 * sum_word_ + s, term.literal);
+            if (solver.eliminates() && sat::is_parity(instance.sums[s], instance.truth))
+                parities_[sum_word_ + s / 64] |= uint64_t{1} << s % 64;
         }
         neighbours_ = as_bits(std::move(neighbours), guard);
         clauses_with_ = as_bits(std::move(clauses_with), guard);
@@ -246,6 +249,11 @@ public:
         }
         return false;
     }
+    bool has_other_sums_than_parities() const {
+        return std::ranges::any_of(loaded_, [&](const ComponentWord& entry) {
+            return holds_sums(entry) && alive_[entry.word] & ~parities_[entry.word];
+        });
+    }
     bool is_in_sum(Variable variable) const {
         return std::ranges::any_of(solver_.sums().uses(variable),
                                    [&](const sat::Sums::Use& use) { return has_sum(use.sum); });
@@ -261,11 +269,12 @@ public:
                                    [&](Literal other) { return has(other.variable()); });
     }
 
-    // How many constraints that are left mention the variable.
+    // How many constraints that are left mention the variable, but for the XORs that the solver
+    // eliminates: those are as well served by any decision.
     uint32_t degree(Variable variable) const {
         uint32_t degree = 0;
         for (const auto& [mask, word] : neighbours_[variable])
-            degree += count_bits(mask & alive_[word]);
+            degree += count_bits(mask & alive_[word] & ~parities_[word]);
         solver_.work += 3 * neighbours_[variable].size();
         return degree;
     }
@@ -404,7 +413,7 @@ private:
     Rows<SetWord> neighbours_;    // by vertex
     Rows<SetWord> clauses_with_;  // by literal
     Rows<Literal> partners_;      // by literal: the other halves of its pairs
-    Words shown_, alive_, shortened_, gathered_;
+    Words shown_, parities_, alive_, shortened_, gathered_;
     ComponentWords loaded_;
     Parts parts_;
     std::vector<SetWord> queue_;

@@ -22,7 +22,7 @@ public:
     Shortcuts(const Instance& instance, const Weights& weights, Leaves<Semiring>& values,
               Residual& residual, sat::Solver& solver, Guard& guard)
         : outright{residual,
-                   {instance.variables, residual, solver.work},
+                   {instance, residual, solver},
                    {instance, residual, solver, dp::make_algebra<Tabulated>,
                     is_anonymous ? weights : no_weights, guard}},
           values_(values),
@@ -46,10 +46,15 @@ public:
             hidden |= entry.mask & ~residual_.shown(entry.word);
         }
         const bool plain = !weighted && !residual_.holds_sums(residual_.loaded().back());
-        const bool small = record.variables <= TruthTable::most_variables;
+        // Gates come back to a truth table later, when the states of the sums are gone.
+        const bool has_only_parities = !weighted && !hidden &&
+                                       !std::is_same_v<Semiring, Circuits> &&
+                                       !residual_.has_other_sums_than_parities();
+        const bool truth_table_fits =
+            record.variables <= TruthTable::most_variables && (plain || has_only_parities);
         const bool tables_fit =
             is_anonymous ? dp::takes<Value> : Leaves<Semiring>::takes_plain_tables && plain;
-        const auto [method, limit] = chooser_.choose(record.variables, plain && small,
+        const auto [method, limit] = chooser_.choose(record.variables, truth_table_fits,
                                                      tables_fit && with_tables && !hidden, work_);
         record.method = method;
         std::optional<Value> value;

@@ -20,9 +20,18 @@ constexpr auto columns = [] {
     return columns;
 }();
 
+template <class Rows>
+[[gnu::always_inline]] inline void keep(Rows& rows, const Block& kept) {
+    for (size_t i = 0; i < rows.size(); ++i) {
+        typename Rows::value_type part;
+        __builtin_memcpy(&part, kept.words.data() + i * sizeof part / 8, sizeof part);
+        rows[i] &= part;
+    }
+}
+
 // Among the hidden variables, `found` gathers the rows that some values of theirs satisfy, and
 // the search goes on for the other rows only. The limit is on filters and steps together.
-// `visit(values, rows)` hears of each block that has models, until it returns false.
+// `visit(values, rows)` hears of each block that may have models, until it returns false.
 template <class Vector, class Visit>
 [[gnu::always_inline]] inline uint64_t walk(const TruthTable::Plan& plan, uint64_t limit,
                                             Visit& visit) {
@@ -34,7 +43,11 @@ template <class Vector, class Visit>
     auto report = [&]() __attribute__((always_inline)) {
         Vector some = found[0];
         for (size_t i = 1; i < parts; ++i) some |= found[i];
-        const bool goes_on = !any(some) || visit(values, found);
+        if (!any(some)) return true;
+        for (const auto& [rows, mask] : plan.parities)
+            keep(found, rows[std::popcount(values & mask) & 1]);
+        steps += plan.parities.size();
+        const bool goes_on = visit(values, found);
         found = Rows{};
         return goes_on;
     };
@@ -44,14 +57,8 @@ template <class Vector, class Visit>
         for (size_t i = 0; i < parts; ++i) rows[i] = open[depth][i] & ~found[i];
         const auto& filters = plan.filters[2 * depth + (values >> depth & 1)];
         steps += 4 + filters.size();
-        for (const auto& [mask, failing, index] : filters) {
-            const Block& kept = plan.rows[(values & mask) == failing ? index : 0];
-            for (size_t i = 0; i < parts; ++i) {
-                Vector part;
-                __builtin_memcpy(&part, kept.words.data() + i * 8 / parts, sizeof part);
-                rows[i] &= part;
-            }
-        }
+        for (const auto& [mask, failing, index] : filters)
+            keep(rows, plan.rows[(values & mask) == failing ? index : 0]);
         if (depth + 1 == plan.tried) {
             for (size_t i = 0; i < parts; ++i) found[i] |= rows[i];
         } else {
@@ -76,13 +83,10 @@ template <class Vector, class Visit>
 
 // The rows that are in both.
 template <class Rows>
-[[gnu::always_inline]] inline uint64_t ones(const Rows& rows, const Block& mask) {
-    typename Rows::value_type sum{}, part;
-    for (size_t i = 0; i < rows.size(); ++i) {
-        __builtin_memcpy(&part, mask.words.data() + i * sizeof part / 8, sizeof part);
-        count_ones(part &= rows[i]);
-        sum += part;
-    }
+[[gnu::always_inline]] inline uint64_t ones(Rows rows, const Block& mask) {
+    keep(rows, mask);
+    typename Rows::value_type sum{};
+    for (auto& part : rows) count_ones(part), sum += part;
     uint64_t count = 0;
     for (size_t i = 0; i < sizeof sum / 8; ++i) count += sum[i];
     return count;
@@ -90,8 +94,12 @@ template <class Rows>
 
 }  // namespace
 
-TruthTable::TruthTable(size_t variables, const Residual& residual, uint64_t& work)
-    : residual_(residual), work_(work), places_(variables) {}
+TruthTable::TruthTable(const Instance& instance, const Residual& residual, sat::Solver& solver)
+    : instance_(instance),
+      trail_(solver.trail()),
+      residual_(residual),
+      work_(solver.work),
+      places_(instance.variables) {}
 
 // The variables in most clauses are tried first, since they prune most. The last fill the block.
 void TruthTable::place_variables() {
@@ -114,6 +122,7 @@ void TruthTable::place_variables() {
     for (size_t i = 0; i < 2 * plan_.tried; ++i) plan_.filters[i].clear();
     plan_.start.words.fill(~uint64_t{0});
     plan_.rows.assign(1, plan_.start);
+    plan_.parities.clear();
     for (size_t spare = along; spare < block_variables; ++spare) {
         for (size_t i = 0; i < 8; ++i) plan_.start.words[i] &= columns[2 * spare].words[i];
     }
@@ -143,10 +152,28 @@ void TruthTable::add(Literals clause) {
     }
 }
 
+void TruthTable::add(const Sum& parity) {
+    Parity& own = plan_.parities.emplace_back();
+    bool is_odd = false;
+    sat::each_in_parity(parity, instance_.truth, [&](Variable v) {
+        if (!residual_.has(v)) {
+            is_odd ^= trail_.is_true(Literal::of(v));
+        } else if (const int place = places_[v]; place >= 0) {
+            own.mask ^= uint64_t{1} << place;
+        } else {
+            for (size_t i = 0; i < 8; ++i) own.rows[1].words[i] ^= columns[2 * ~place].words[i];
+        }
+    });
+    for (size_t i = 0; i < 8; ++i) own.rows[0].words[i] = ~own.rows[1].words[i];
+    if (is_odd) std::swap(own.rows[0], own.rows[1]);
+    work_ += 30 + 4 * parity.terms.size();
+}
+
 template <class Found>
 bool TruthTable::run(uint64_t limit, Found&& found) {
     place_variables();
     residual_.each_clause([&](Literals clause) { add(clause); });
+    residual_.each_sum([&](uint32_t sum) { add(instance_.sums[sum]); });
     // The shortest walks take the narrower units, which keeps them tested on every machine.
     const size_t unit = std::min<size_t>(vector_units().size() - 1, plan_.tried / 2);
     const uint64_t steps = on_vector_unit(unit, [&](auto vectors) {

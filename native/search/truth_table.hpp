@@ -2,6 +2,7 @@
 //
 // Nine shown variables run along the bits of a block. The others are tried one by one, the hidden
 // ones last, and each clause strikes out its rows when the last of its literals among them fails.
+// XORs, which it takes only without hidden variables, strike out theirs at the end.
 #pragma once
 
 #include <array>
@@ -15,7 +16,7 @@ class TruthTable {
 public:
     static constexpr size_t most_variables = 63;
 
-    TruthTable(size_t variables, const Residual& residual, uint64_t& work);
+    TruthTable(const Instance& instance, const Residual& residual, sat::Solver& solver);
 
     // The projected count of the loaded component, unless that takes more work than `limit`.
     std::optional<uint64_t> count(uint64_t limit);
@@ -37,10 +38,17 @@ public:
         uint32_t rows;
     };
 
+    // An XOR: it keeps `rows[1]` where an odd number of the tried variables in `mask` are true.
+    struct Parity {
+        Block rows[2];
+        uint64_t mask;
+    };
+
     struct Plan {
         uint32_t tried, shown;  // the shown ones of the tried variables come first
         Block start;
         std::vector<Block> rows;
+        std::vector<Parity> parities;
         std::array<std::vector<Filter>, 2 * most_variables> filters;  // by 2 * depth + value
     };
 
@@ -49,7 +57,10 @@ private:
     bool run(uint64_t limit, Found&& found);
     void place_variables();
     void add(Literals clause);
+    void add(const Sum& parity);
 
+    const Instance& instance_;
+    const Trail& trail_;
     const Residual& residual_;
     uint64_t& work_;
     std::vector<int8_t> places_;  // by variable: its depth, or the complement of its block variable

@@ -12,7 +12,7 @@ struct Tuning {
 
     bool truth_tables = uses("truth_tables"), renaming = uses("renaming");
     bool autarkies = uses("autarkies"), blocked_clauses = uses("blocked_clauses");
-    bool backbone_branching = uses("backbone_branching");
+    bool backbone_branching = uses("backbone_branching"), gauss_jordan = uses("gauss_jordan");
     bool lookahead = uses("lookahead"), tables_in_search = uses("tables_in_search");
 
     double always_by_truth_table = get("always_by_truth_table");

@@ -33,10 +33,10 @@ inline std::vector<Variable> active_variables(const Cnf& cnf) {
 // Decisions and their consequences. Variable 0, which no formula has, is the constant.
 class Propagator : public sat::Solver {
 public:
-    Propagator(Variable variables, Effort& effort)
-        : sat::Solver(claimed(variables, effort), Literal::of(0), {}, effort.guard()),
+    Propagator(Variable variables, Effort& effort, std::span<const sat::Sum> sums = {})
+        : sat::Solver(claimed(variables, effort), Literal::of(0), sums, effort.guard()),
           effort_(effort) {
-        propagate();
+        contradictory = !propagate();
     }
 
     // Adds the clauses of a settled formula. Gives the place of each long clause.
@@ -103,8 +103,9 @@ protected:
 class Solver : private Propagator {
 public:
     // Without clauses. It decides the `open` variables, which must include all that clauses name.
-    Solver(Variable variables, std::vector<Variable> open, Effort& effort)
-        : Propagator(variables, effort),
+    Solver(Variable variables, std::vector<Variable> open, Effort& effort,
+           std::span<const sat::Sum> sums = {})
+        : Propagator(variables, effort, sums),
           heap_(variables + size_t{1}, activity_decay),
           open_variables_(std::move(open)),
           order_(open_variables_),
@@ -197,7 +198,7 @@ public:
     bool is_fixed(Variable v) const { return value(Literal::of(v)) && !trail().origins[v].level; }
 
     using Propagator::conflicts, Propagator::export_units;
-    using Propagator::value;  // in the model, after a yes
+    using Propagator::trail, Propagator::value;  // in the model, after a yes
 
 private:
     void undo(size_t level) {

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, cast
 from fptkc.algebra.base import Algebra, Route, Value
 from fptkc.arithmetic.wire import Enclosure
 from fptkc.budget import Allotment
-from fptkc.constraints import Linear
+from fptkc.constraints import Linear, Xor
 from fptkc.constraints.packing import FEW_DIGITS, body_of, is_hard_to_encode
 from fptkc.engines.base import EVERY_READING, Attempt, Engine, Form, Share, Status
 
@@ -34,6 +34,12 @@ class Search(Engine):
             self._attempt.newest = form
 
 
+def _has_clauses_and_xors(form: Form) -> bool:
+    """Whether it has more clauses than XORs, which the search eliminates, and nothing else."""
+    others = form.formula.others.values()
+    return 2 * len(others) < len(form.formula) and all(isinstance(x, Xor) for x in others)
+
+
 def _has_wide_numbers(form: Form) -> bool:
     """The clauses that bound them can outnumber the sums, which are still the work."""
     bodies = map(body_of, form.formula.others.values())
@@ -54,7 +60,7 @@ class _Search(Attempt):
         least = tuning.worth_losing_the_vtree if for_reuse else tuning.long_trial
         if any(map(is_hard_to_encode, form.formula.others.values())):
             self.share = Share(tuning.search_share_on_sums, tuning.long_run, least)
-        elif form.clausal and not _has_wide_numbers(form):
+        elif (form.clausal or _has_clauses_and_xors(form)) and not _has_wide_numbers(form):
             delay = tuning.long_trial * for_reuse
             self.share = Share(tuning.search_share_on_clauses, least, delay, tuning.search_boost)
         else:
