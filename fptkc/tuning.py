@@ -89,6 +89,8 @@ class Tuning(Record):
     first_simplifying_if_large: float = 3.5e8
     # Each further simplification is this many times as long as the last.
     simplifying_growth: float = 3
+    # It may take this part of the forecast; after one that was in vain, only planning's share.
+    simplifying_share: float = 0.5
     # A form that has shrunk by less than this part is not worth new plans.
     least_gain: float = 0.02
     # Factoring exclusions takes up to this much for each literal.

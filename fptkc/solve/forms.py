@@ -25,7 +25,7 @@ class Forms:
         self.simplest = given = Form(formula, question.show, declared=question.declared)
         self._clausal = given.clausal
         self.finished = self._fixed = self._method.forest is not None or not self._method.rewrites
-        self.spent = 0.0
+        self.spent, self._simplifying_share = 0.0, tuning.simplifying_share
         literals = len(formula.scopes)
         self._next_effort = tuning.first_simplifying + tuning.simplifying_per_literal * literals
         self._unplanned: list[Form] = []
@@ -132,7 +132,7 @@ class Forms:
             worth = tuning.long_run if elapsed > worth else math.inf
         share = tuning.simplifying_growth if self._has_spare_core else 1
         is_due = self._next_effort <= 4 * tuning.first_simplifying + share * elapsed
-        pays = not self.spent or 2 * self._next_effort < forecast
+        pays = not self.spent or self._next_effort < self._simplifying_share * forecast
         return not self.finished and forecast > worth and is_due and pays
 
     def _simplify(self) -> bool:
@@ -157,6 +157,8 @@ class Forms:
             or (gain and self._clausal and not before.origin)
         ):
             self.simplest = after
+        else:
+            self._simplifying_share = self._tuning.planning_share
         return self.simplest is not before
 
 

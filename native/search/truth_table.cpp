@@ -83,7 +83,8 @@ template <class Vector, class Visit>
 
 // The rows that are in both.
 template <class Rows>
-[[gnu::always_inline]] inline uint64_t ones(Rows rows, const Block& mask) {
+[[gnu::always_inline]] inline uint64_t ones(const Rows& given, const Block& mask) {
+    Rows rows = given;
     keep(rows, mask);
     typename Rows::value_type sum{};
     for (auto& part : rows) count_ones(part), sum += part;
