@@ -164,18 +164,10 @@ class Tuning(Record):
     averaged_components: int = 64
     # The losing method is retried after this multiple of its cost, so at about half a percent.
     longest_wait: int = 200
-    # Tables repay their planning only where branching costs this much for each variable.
-    least_work_for_tables: float = 1e4
     # Tries that fail may take this share of all work, so that a method can prove itself.
     least_waste: float = 0.01
     # They may also take half the work of the tries that succeeded, up to this share of all.
     most_waste: float = 0.05
-    # Planning a table run costs this for each literal, and so does compiling its passes.
-    table_setup_work: int = 500
-    # A step of the tables takes about as long as this much work of the search.
-    table_step_work: int = 3
-    # Estimates ignore how sparse tables are, so a plan this many times over the limit still runs.
-    sparseness: int = 20
     # A smaller component is counted in less time than its canonical key takes.
     least_renamed: int = 12
     # A multiple of the symmetry that such keys need, which is about a matrix's. Branching for

@@ -32,7 +32,7 @@ public:
           finder_(instance, solver_, residual_, branching_),
           blocked_(instance, residual_, solver_),
           autarky_(instance, residual_, finder_),
-          shortcuts_(instance, valuation.weights, values_, residual_, solver_, guard),
+          shortcuts_(instance, values_, residual_, solver_, guard),
           renaming_(instance, guide.width, valuation.weights, residual_, solver_.work, cache,
                     guard),
           cache_(cache),

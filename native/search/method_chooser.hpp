@@ -42,9 +42,7 @@ public:
         for (size_t below = 0; below < std::min<size_t>(index, 4); ++below) {
             is_promising |= classes_[index - below].prefers(by_truth_table);
         }
-        const bool fits[] = {
-            true, truth_table_fits && is_promising,
-            tables_fit && branching.mean > tuning_.least_work_for_tables * variables};
+        const bool fits[] = {true, truth_table_fits && is_promising, tables_fit};
         Method best = by_branching;
         for (const Method method : {by_truth_table, by_tables}) {
             if (fits[method] && size.prefers(method) &&

@@ -1,7 +1,6 @@
 // The ways of counting a component without branching, as far as the kind of value allows them.
 #pragma once
 
-#include "dp/semirings.hpp"
 #include "search/method_chooser.hpp"
 #include "search/values.hpp"
 
@@ -19,12 +18,11 @@ class Shortcuts {
 public:
     using Value = typename Semiring::Value;
 
-    Shortcuts(const Instance& instance, const Weights& weights, Leaves<Semiring>& values,
-              Residual& residual, sat::Solver& solver, Guard& guard)
+    Shortcuts(const Instance& instance, Leaves<Semiring>& values, Residual& residual,
+              sat::Solver& solver, Guard& guard)
         : outright{residual,
                    {instance, residual, solver},
-                   {instance, residual, solver, dp::make_algebra<Tabulated>,
-                    is_anonymous ? weights : no_weights, guard}},
+                   {instance.variables, residual, solver.work, guard}},
           values_(values),
           residual_(residual),
           work_(solver.work),
@@ -45,22 +43,25 @@ public:
             weighted |= entry.mask & weighted_[entry.word];
             hidden |= entry.mask & ~residual_.shown(entry.word);
         }
-        const bool plain = !weighted && !residual_.holds_sums(residual_.loaded().back());
+        const bool is_small = record.variables <= TruthTable::most_variables;
+        const bool has_sums = residual_.holds_sums(residual_.loaded().back());
         // Gates come back to a truth table later, when the states of the sums are gone.
-        const bool has_only_parities = !weighted && !hidden &&
-                                       !std::is_same_v<Semiring, Circuits> &&
-                                       !residual_.has_other_sums_than_parities();
-        const bool truth_table_fits =
-            record.variables <= TruthTable::most_variables && (plain || has_only_parities);
-        const bool tables_fit =
-            is_anonymous ? dp::takes<Value> : Leaves<Semiring>::takes_plain_tables && plain;
-        const auto [method, limit] = chooser_.choose(record.variables, truth_table_fits,
-                                                     tables_fit && with_tables && !hidden, work_);
+        const bool takes_sums = has_sums && !hidden && !std::is_same_v<Semiring, Circuits> &&
+                                !residual_.has_other_sums_than_parities();
+        const bool truth_table_fits = is_small && !weighted && (!has_sums || takes_sums);
+        const bool tables_fit = is_small && !has_sums && !hidden && (!weighted || is_number);
+        const auto [method, limit] =
+            chooser_.choose(record.variables, truth_table_fits, tables_fit && with_tables, work_);
         record.method = method;
         std::optional<Value> value;
         if (method == by_truth_table)
-            truth_tables += bool(value = values_.by_truth_table(outright, limit));
-        if (method == by_tables) table_runs += bool(value = values_.by_tables(outright, limit));
+            value = values_.counted_by(outright.truth_table, limit, residual_.loaded());
+        if (method == by_tables && !weighted)
+            value = values_.counted_by(outright.tables, limit, residual_.loaded());
+        if constexpr (is_number) {
+            if (method == by_tables && weighted) value = values_.summed_by(outright.tables, limit);
+        }
+        (method == by_tables ? table_runs : truth_tables) += value.has_value();
         chooser_.record_try(work_ - record.start, value.has_value());
         return value;
     }
@@ -73,9 +74,7 @@ public:
     uint64_t truth_tables = 0, table_runs = 0;
 
 private:
-    static constexpr bool is_anonymous = Leaves<Semiring>::is_anonymous;
-    using Tabulated = std::conditional_t<is_anonymous, Semiring, Numbers<Integer>>;
-    static inline const Weights no_weights;
+    static constexpr bool is_number = std::is_same_v<Value, Integer> || std::is_same_v<Value, Real>;
 
     Leaves<Semiring>& values_;
     const Residual& residual_;

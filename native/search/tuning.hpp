@@ -19,12 +19,8 @@ struct Tuning {
     double longest_try = get("longest_try");
     double averaged_components = get("averaged_components");
     double longest_wait = get("longest_wait");
-    double least_work_for_tables = get("least_work_for_tables");
     double least_waste = get("least_waste");
     double most_waste = get("most_waste");
-    double table_setup_work = get("table_setup_work");
-    double table_step_work = get("table_step_work");
-    double sparseness = get("sparseness");
     double least_renamed = get("least_renamed");
     double trusted_components = get("trusted_components");
     double least_symmetry = get("least_symmetry");

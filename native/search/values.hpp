@@ -23,8 +23,6 @@ public:
     using Value = typename Semiring::Value;
     // Whether isomorphic components have the same value.
     static constexpr bool is_anonymous = !is_witnessed<Value>;
-    // If not, whether the tables' counts of plain components will do.
-    static constexpr bool takes_plain_tables = std::is_same_v<Value, Gradient<Integer>>;
 
     Leaves(const Instance& instance, const Valuation& valuation, Guard& guard)
         : Semiring{valuation, guard}, places_(instance.variables, unweighted) {
@@ -50,7 +48,7 @@ public:
         return product;
     }
 
-    // Whether a truth table may have the variable: both its values must weigh one.
+    // Whether a count will do for the variable: both its values must weigh one.
     bool is_plain(Variable v) const {
         if constexpr (is_witnessed<Value>) {
             if (is_weighted(v))
@@ -59,9 +57,8 @@ public:
         return !is_weighted(v);
     }
 
-    // The value of the loaded component, whose variables are plain.
-    std::optional<Value> by_truth_table(Outright& outright, uint64_t limit) {
-        TruthTable& table = outright.truth_table;
+    // The value of the loaded component, whose variables are plain, by a truth table or tables.
+    std::optional<Value> counted_by(auto& table, uint64_t limit, ComponentWords) {
         std::vector<std::pair<Literal, uint64_t>> tallies;
         auto note = [&](Variable v, uint64_t models) {
             if (is_weighted(v)) tallies.emplace_back(Literal::of(v), models);
@@ -82,22 +79,10 @@ public:
         return value;
     }
 
-    std::optional<Value> by_tables(Outright& outright, uint64_t limit) {
-        if constexpr (takes_plain_tables) {
-            Weights found;
-            const auto words =
-                outright.tables.count(limit, [&](dp::Tape& tape) { found = dp::gradient(tape); });
-            if (!words) return std::nullopt;
-            Value value(Integer::read(*words));
-            int32_t number = 0;  // Exact sums carry no derivatives for the negative literals here.
-            outright.residual.each_variable([&](Variable v) {
-                const Integer models = Integer::read(found[++number]);
-                if (is_weighted(v)) value.add_models_with(of(Literal::of(v)), models);
-            });
-            return value;
-        }
-        const auto words = outright.tables.count(limit);
-        return words ? std::optional(Semiring::read(*words)) : std::nullopt;
+    // The same for any variables, if the values are numbers.
+    std::optional<Value> summed_by(Tables& tables, uint64_t limit) {
+        return tables.sum<Value>(
+            limit, [&](Literal x) { return is_weighted(x.variable()) ? of(x) : Value::one(); });
     }
 
 private:
@@ -116,7 +101,7 @@ private:
 template <>
 class Leaves<Circuits> : public Circuits {
 public:
-    static constexpr bool is_anonymous = false, takes_plain_tables = true;
+    static constexpr bool is_anonymous = false;
 
     Leaves(const Instance& instance, const Valuation& valuation, Guard& guard)
         : Circuits(valuation, guard),
@@ -145,15 +130,17 @@ public:
         return valuation_.to_draw && !valuation_.weights.contains(instance_.names[v]);
     }
 
-    std::optional<Gate> by_truth_table(Outright& outright, uint64_t limit) {
-        const auto count = outright.truth_table.count(limit);
-        return count ? std::optional(deferred(outright, *count, false)) : std::nullopt;
-    }
-
-    std::optional<Gate> by_tables(Outright& outright, uint64_t limit) {
-        const auto words = outright.tables.count(limit);
-        return words ? std::optional(deferred(outright, Integer::read(*words), true))
-                     : std::nullopt;
+    template <class Table>
+    std::optional<Gate> counted_by(Table& table, uint64_t limit, ComponentWords component) {
+        const auto count = table.count(limit);
+        if (!count) return std::nullopt;
+        memory_.make_room(components_.items, component.size());
+        memory_.make_room(counts_, 1);
+        components_.items.insert(components_.items.end(), component.begin(), component.end());
+        components_.end_row();
+        counts_.push_back(*count);
+        is_by_tables_.push_back(std::is_same_v<Table, Tables>);
+        return builder.literal(visible + counts_.size());
     }
 
     // So many models below a gate, a byte for each variable; none if they all weigh nothing.
@@ -167,24 +154,14 @@ public:
         circuit::Sampler sampler(builder.up_to(root), visible, std::move(weights), seed, 0, guard);
         const circuit::Expand expand = [&](int32_t literal, circuit::Model& model) {
             const size_t i = literal - visible - 1;
-            auto set = [&](Variable v, bool value) {
-                if (weighs(instance_.names[v])) model[instance_.names[v] - 1] = value;
+            auto set = [&](Literal x) {
+                const int32_t name = instance_.names[x.variable()];
+                if (weighs(name)) model[name - 1] = x.positive();
             };
-            auto walk = [&](dp::Tape& tape) {
-                Words bits(4);
-                std::ranges::generate(bits, std::ref(sampler.random()));
-                const auto values = dp::walk(tape, 1, {}, bits);
-                const char* next = values.data();
-                outright.residual.each_variable([&](Variable v) { set(v, *next++); });
-            };
+            const uint64_t rank = Integer::below(counts_[i], sampler.random()).limbs()[0];
             outright.residual.load(components_[i]);
-            if (!is_by_tables_[i]) {
-                const uint64_t rank = Integer::below(counts_[i], sampler.random()).limbs()[0];
-                outright.truth_table.pick(rank,
-                                          [&](Literal x) { set(x.variable(), x.positive()); });
-            } else if (!outright.tables.count(UINT64_MAX / 64, walk)) {
-                throw MemoryExceeded();
-            }
+            is_by_tables_[i] ? outright.tables.pick(rank, set)
+                             : outright.truth_table.pick(rank, set);
             outright.residual.unload();
         };
         std::vector<uint8_t> models;
@@ -194,17 +171,6 @@ public:
     }
 
 private:
-    Gate deferred(const Outright& outright, Integer count, bool is_by_tables) {
-        const ComponentWords component = outright.residual.loaded();
-        memory_.make_room(components_.items, component.size());
-        memory_.make_room(counts_, 1);
-        components_.items.insert(components_.items.end(), component.begin(), component.end());
-        components_.end_row();
-        counts_.push_back(std::move(count));
-        is_by_tables_.push_back(is_by_tables);
-        return builder.literal(visible + counts_.size());
-    }
-
     const Instance& instance_;
     const Valuation& valuation_;
     MemoryClaim memory_;
