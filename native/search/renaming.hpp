@@ -25,7 +25,7 @@ inline uint64_t scrambled(uint64_t number) {
 
 class Renaming {
 public:
-    Renaming(const Instance& instance, int32_t width, const Weights& weights,
+    Renaming(const Instance& instance, int32_t width, const WeightsIn<Words>& weights,
              const Residual& residual, uint64_t& work, Cache& cache, Guard& guard)
         : instance_(instance),
           tuning_(instance.tuning),
@@ -221,7 +221,7 @@ private:
     const Instance& instance_;
     const Tuning& tuning_;
     const int32_t width_;  // of the first guide
-    const Weights& weights_;
+    const WeightsIn<Words>& weights_;
     const Residual& residual_;
     uint64_t& work_;
     Cache& cache_;

@@ -49,7 +49,7 @@ public:
         const bool takes_sums = has_sums && !hidden && !std::is_same_v<Semiring, Circuits> &&
                                 !residual_.has_other_sums_than_parities();
         const bool truth_table_fits = is_small && !weighted && (!has_sums || takes_sums);
-        const bool tables_fit = is_small && !has_sums && !hidden && (!weighted || is_number);
+        const bool tables_fit = is_small && !has_sums && (!weighted || is_number);
         const auto [method, limit] =
             chooser_.choose(record.variables, truth_table_fits, tables_fit && with_tables, work_);
         record.method = method;

@@ -1,7 +1,8 @@
 // Counts a small component of clauses by bucket elimination on dense tables, in a min-fill order.
 //
 // A set of variables is one word. A variable's bit is the higher the earlier it is eliminated, so
-// it is the highest of its bucket's table, and summing it out adds the table's halves.
+// it is the highest of its bucket's table, and summing it out adds the table's halves. The hidden
+// variables go first, and for them either half will do.
 #pragma once
 
 #include <optional>
@@ -18,14 +19,12 @@ public:
     Tables(size_t variables, const Residual& residual, uint64_t& work, Guard& guard)
         : residual_(residual), work_(work), guard_(guard), memory_(guard), bits_(variables) {}
 
-    // These three are as in a `TruthTable`, for a loaded component that is all shown.
+    // These three are as in a `TruthTable`.
     std::optional<uint64_t> count(uint64_t limit) {
         if (!plan(limit, sizeof(uint64_t), 1)) return std::nullopt;
         memory_.make_room(counts_, entries_ - std::min(entries_, counts_.size()));
         counts_.resize(std::max(entries_, counts_.size()));
-        auto multiply = [](uint64_t& a, uint64_t b) { a *= b; };
-        auto add = [](uint64_t& a, uint64_t b) { a += b; };
-        return eliminate(counts_.data(), [](Literal) { return uint64_t{1}; }, multiply, add);
+        return eliminate(counts_.data(), [](Literal) { return uint64_t{1}; });
     }
 
     // From the root down, each entry comes to count all the models that agree with it.
@@ -34,7 +33,7 @@ public:
         const auto total = count(limit);
         if (!total) return std::nullopt;
         counts_[buckets_[0].sums] = 1;
-        for (const Bucket& bucket : buckets_) {
+        for (const Bucket& bucket : std::span(buckets_).first(shown_)) {
             uint64_t *const table = &counts_[bucket.start], models = 0;
             const uint64_t* const outside = &counts_[bucket.sums];
             for (size_t i = 0; i < bucket.half; ++i)
@@ -56,7 +55,7 @@ public:
     void pick(uint64_t rank, const std::function<void(Literal)>& visit) {
         if (!count(UINT64_MAX)) throw MemoryExceeded();
         uint64_t values = 0, ranks[most_variables]{rank};
-        for (size_t own = 0; own < buckets_.size(); ++own) {
+        for (size_t own = 0; own < shown_; ++own) {
             const Bucket& bucket = buckets_[own];
             const uint64_t if_false = counts_[bucket.start + packed(values, bucket.scope)];
             if ((rank = ranks[own]) >= if_false) rank -= if_false, values |= uint64_t{1} << own;
@@ -69,9 +68,12 @@ public:
         }
     }
 
-    // The same sum of numbers, where `weight(literal)` gives one.
+    // The same sum of numbers, where `shown(literal)` gives the weight of a shown one.
     template <class Number>
-    std::optional<Number> sum(uint64_t limit, auto&& weight) {
+    std::optional<Number> sum(uint64_t limit, auto&& shown) {
+        auto weight = [&](Literal x) {
+            return residual_.is_shown(x.variable()) ? shown(x) : Number::one();
+        };
         size_t bytes = sizeof(Number);  // of the product of all weights
         residual_.each_variable([&](Variable v) {
             bytes += (is_trivial<Number> ? 0 : 8) * !weight(Literal::of(v)).is_one();
@@ -80,8 +82,7 @@ public:
         if (!plan(limit, bytes, 2 + bytes / 8)) return std::nullopt;
         const MemoryClaim claim(guard_, entries_ * bytes);
         std::vector<Number> numbers(entries_);
-        auto multiply = [&](Number& a, const Number& b) { a.multiply(b, guard_); };
-        return eliminate(numbers.data(), weight, multiply, [](Number& a, auto& b) { a.add(b); });
+        return eliminate(numbers.data(), weight);
     }
 
 private:
@@ -125,15 +126,16 @@ private:
         uint64_t around[most_variables]{}, left = (uint64_t{1} << buckets_.size()) - 1;
         for (const Clause& clause : clauses_)
             each_bit(clause.scope, [&](size_t v) { around[v] |= clause.scope; });
+        const std::vector<Bucket> given = buckets_;
         uint32_t scores[most_variables];
         auto score = [&](size_t v) {
             uint32_t fill = 0;
             each_bit(around[v], [&](size_t u) { fill += count_bits(around[v] & ~around[u]); });
-            scores[v] = (fill << 6 | count_bits(around[v])) << 6 | v;
+            const uint32_t is_shown = residual_.is_shown(given[v].variable);
+            scores[v] = is_shown << 30 | fill << 12 | count_bits(around[v]) << 6 | v;
             work_ += 10 + 3 * count_bits(around[v]);
         };
         each_bit(left, score);
-        const std::vector<Bucket> given = buckets_;
         for (auto next = buckets_.rbegin(); left; ++next, work_ += 60) {
             const size_t v = *std::min_element(scores, scores + given.size()) % 64;
             *next = given[v], scores[v] = UINT32_MAX, left ^= uint64_t{1} << v;
@@ -145,8 +147,9 @@ private:
 
     // Says whether the tables fit, given the bytes of an entry and the work of a step on it.
     bool plan(uint64_t limit, size_t bytes, size_t step) {
-        buckets_.clear();
-        residual_.each_variable([&](Variable v) { buckets_.push_back({v}); });
+        buckets_.clear(), shown_ = 0;
+        residual_.each_variable(
+            [&](Variable v) { buckets_.push_back({v}), shown_ += residual_.is_shown(v); });
         assert(buckets_.size() <= most_variables);
         read_clauses(), order_by_min_fill(), read_clauses();
         std::ranges::sort(clauses_, {}, &Clause::scope);
@@ -186,8 +189,15 @@ private:
         return std::span(places_).first(size);
     }
 
+    static bool is_zero(uint64_t x) { return !x; }
+    static void add(uint64_t& sum, uint64_t term) { sum += term; }
+    void multiply(uint64_t& product, uint64_t factor) { product *= factor; }
+    static bool is_zero(const auto& x) { return x.is_zero(); }
+    static void add(auto& sum, const auto& term) { sum.add(term); }
+    void multiply(auto& product, const auto& factor) { product.multiply(factor, guard_); }
+
     template <class Number>
-    Number eliminate(Number* entries, auto&& weight, auto&& multiply, auto&& add) {
+    Number eliminate(Number* entries, auto&& weight) {
         auto clause = clauses_.rbegin();
         for (size_t own = buckets_.size(); own--;) {
             const Bucket& bucket = buckets_[own];
@@ -205,7 +215,10 @@ private:
                 const auto places = project(bucket, buckets_[bit]);
                 for (size_t i = 0; i < 2 * half; ++i) multiply(table[i], factors[places[i]]);
             });
-            for (size_t i = 0; i < half; ++i) add(sums[i] = table[i], table[half + i]);
+            for (size_t i = 0; i < half && own < shown_; ++i)
+                add(sums[i] = table[i], table[half + i]);
+            for (size_t i = 0; i < half && own >= shown_; ++i)
+                sums[i] = table[is_zero(table[i]) ? half + i : i];
         }
         return entries[buckets_[0].sums];
     }
@@ -219,7 +232,7 @@ private:
     Words bits_;                   // by variable
     std::vector<Bucket> buckets_;  // by bit
     std::vector<Clause> clauses_;
-    size_t entries_ = 0;
+    size_t shown_ = 0, entries_ = 0;
     Words counts_;
     std::vector<uint32_t> places_;
 };

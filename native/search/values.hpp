@@ -8,8 +8,6 @@
 
 namespace fptkc::search {
 
-using Weights = WeightsIn<Words>;
-
 // The ways to count the loaded component without branching.
 struct Outright {
     Residual& residual;
