@@ -4,13 +4,7 @@ import os
 import pickle
 from collections.abc import Callable, Iterator
 from concurrent import futures
-from concurrent.futures import (
-    BrokenExecutor,
-    Executor,
-    Future,
-    ProcessPoolExecutor,
-    ThreadPoolExecutor,
-)
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from enum import Enum
 from threading import Event
@@ -112,7 +106,7 @@ class Workers:
                 )
             finally:
                 wanted.clear()
-        elif isinstance(self._executor, ProcessPoolExecutor):
+        elif isinstance(self._executor, futures.ProcessPoolExecutor):  # Its import takes 2 MB.
             from tempfile import NamedTemporaryFile
 
             with NamedTemporaryFile(prefix="fptkc-") as file:
