@@ -162,7 +162,8 @@ class Proposal(Record):
     """Attempts that take work to find, such as along a decomposition.
 
     `make` gives them, and any further proposals. It is called once the `price` is worth paying, or
-    `at_once` unless an attempt in hand would finish for less.
+    `at_once` unless an attempt in hand would finish for less. One with a `family` tries for a
+    better plan of that kind, and waits longer unless its earlier plans have the lead.
     """
 
     price: float

@@ -53,7 +53,7 @@ class Listing(Engine):
         yield attempt
         effort *= self.tuning.listing_effort_growth
         if effort < attempt.estimate:
-            yield Proposal(effort, partial(self._look, form, effort, job.inputs))
+            yield Proposal(effort, partial(self._look, form, effort, job.inputs), "inputs")
 
 
 ENGINE = Listing
