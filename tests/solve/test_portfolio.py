@@ -291,3 +291,12 @@ def test_a_far_better_estimate_gets_a_trial_after_planning_has_had_its_share():
         return [better, Proposal(2e9, list, at_once=True)]
 
     assert portfolio(first, Proposal(1e8, costly)).run() is better
+
+
+def test_the_leader_s_further_plan_goes_before_cheaper_ones_of_others():
+    def in_vain():
+        return [Proposal(9e7, in_vain, "other")]
+
+    better = Fake("better", 1e6)
+    first = Proposal(1, lambda: [Fake("first", 1e10), Proposal(1e8, lambda: [better])])
+    assert portfolio(first, *in_vain()).run() is better

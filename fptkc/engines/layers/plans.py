@@ -64,7 +64,7 @@ class Planner:
         pays = self._price < self._tuning.planning_share * self._to_beat
         in_reach = self._to_beat < self._tuning.infeasible
         at_once = pays and in_reach and len(self._tried) < _FIRST_ORDERS
-        yield Proposal(self._price, self.next_order, at_once=at_once)
+        yield Proposal(self._price, self.next_order, "layers", at_once)
 
     def _with_floors(self, search: Iterator[float], effort: float) -> Iterator[Attempt | Proposal]:
         """The best order after that much more of the search for its floors."""
