@@ -126,7 +126,16 @@ def dense(n, rng):
     return sums
 
 
+def hashed(n, rng):
+    """Random clauses beside XORs, short or long, which the search eliminates as it goes."""
+    lengths = (rng.choice((4, n // 4, n // 2)) for _ in range(rng.randint(2, n // 3)))
+    xors = [count_of(rng.sample(range(1, n + 1), length), 1, 1, 2) for length in lengths]
+    scopes = (rng.sample(range(1, n + 1), 3) for _ in range(int(n * rng.uniform(1.5, 3))))
+    return xors + [count_of([rng.choice((-1, 1)) * v for v in scope], 1) for scope in scopes]
+
+
 FAMILIES = [
+    *[(hashed, 30, 44)] * 2,
     *[(dense, 18, 28)] * 3,
     *[(domains, 12, 22)] * 2,
     *[(mixed, 40, 60)] * 4,

@@ -5,7 +5,6 @@
 
 #include <cmath>
 
-#include "search/lookahead.hpp"
 #include "search/residual.hpp"
 
 namespace fptkc::search {
@@ -72,6 +71,26 @@ public:
     }
 
 private:
+    // How much of the loaded component a variable settles: the geometric mean, over both values, of
+    // the degrees of all that they assign. A shown variable often has few clauses of its own, and
+    // matters by the hidden ones that it fixes. If one value fails there is only one branch.
+    double reach(Variable variable) {
+        double product = 1;
+        for (const bool value : {false, true}) {
+            const uint32_t level = solver_.trail().level();
+            solver_.decide(Literal::of(variable, value));
+            const bool consistent = solver_.propagate();
+            uint64_t degrees = 0;
+            for (const Literal x : solver_.trail().since(level + 1)) {
+                if (residual_.has(x.variable())) degrees += residual_.degree(x.variable());
+            }
+            solver_.backtrack(level);
+            if (!consistent) return INFINITY;
+            product *= degrees;
+        }
+        return std::sqrt(product);
+    }
+
     // Of the candidates that stand best, the reach takes the place of the degree.
     Variable choose_by_looking(double scale) {
         auto standing = [&](Variable v) { return closeness_[v] + scale * conflicts_[v]; };
@@ -84,7 +103,7 @@ private:
         std::ranges::partial_sort(candidates_, candidates_.begin() + tried, std::greater{});
         std::pair<double, Variable> best{-1, candidates_[0].second};
         for (const auto& [_, v] : std::span(candidates_).first(tried > 1 ? tried : 0)) {
-            best = std::max(best, {standing(v) + reach(v, solver_, residual_), v});
+            best = std::max(best, {standing(v) + reach(v), v});
             if (std::isinf(best.first)) break;
         }
         return best.second;

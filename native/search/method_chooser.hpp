@@ -4,11 +4,9 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <cassert>
 #include <cstddef>
 #include <cstdint>
-#include <vector>
 
 #include "search/tuning.hpp"
 
@@ -27,7 +25,6 @@ public:
 
     Choice choose(size_t variables, bool truth_table_fits, bool tables_fit, uint64_t work_so_far) {
         const size_t index = class_of(variables);
-        if (index >= classes_.size()) classes_.resize(index + 1);
         truth_table_fits &= tuning_.truth_tables;
         tables_fit &= tuning_.tables_in_search;
         if (truth_table_fits && variables <= tuning_.always_by_truth_table)
@@ -74,9 +71,7 @@ public:
 
     // `work` is all that the component took, with the branching after a method gave up.
     void record(size_t variables, Method method, uint64_t work) {
-        const size_t index = class_of(variables);
-        if (index >= classes_.size()) classes_.resize(index + 1);
-        Record& record = classes_[index].records[method];
+        Record& record = classes_[class_of(variables)].records[method];
         record.mean +=
             (work - record.mean) / std::min<double>(++record.samples, tuning_.averaged_components);
     }
@@ -84,11 +79,10 @@ public:
     void record_try(uint64_t work, bool succeeded) { (succeeded ? well_spent_ : wasted_) += work; }
 
 private:
-    // Exact up to 32, and then eight classes to each doubling.
+    // Exact up to 32, and then by fours. The last class is too large for any shortcut.
+    static constexpr size_t last_class = 40;
     static size_t class_of(size_t variables) {
-        if (variables < 32) return variables;
-        const int shift = std::bit_width(variables) - 4;
-        return 8 + 8 * shift + (variables >> shift);
+        return std::min({variables, 24 + variables / 4, last_class});
     }
 
     struct Record {
@@ -104,7 +98,7 @@ private:
     };
 
     const Tuning& tuning_;
-    std::vector<SizeClass> classes_;
+    std::array<SizeClass, last_class + 1> classes_;
     uint64_t wasted_ = 0, well_spent_ = 0;
 };
 

@@ -70,8 +70,7 @@ def test_no_family_counts_again(engine, monkeypatch):
 def test_the_search_differentiates_and_draws_through_its_shortcuts(seed, shortcut):
     rng, n, tuning = random.Random(seed), 34, TUNING
     if shortcut == "table_runs":
-        cheap = {"least_work_for_tables": 0, "table_setup_work": 0, "table_step_work": 0.01}
-        tuning = TUNING.replace(**cheap, off=frozenset({"truth_tables"}))
+        tuning = TUNING.replace(off=frozenset({"truth_tables"}))
     formula, every = c.Formula.of(n, clauses(rng, n)), range(1, n + 1)
     weights = {x: Fraction(rng.randint(0, 3) + (x < 0), 3) for v in every[:4] for x in (v, -v)}
 

@@ -208,7 +208,7 @@ def test_learning_and_forgetting_agree_with_the_tables():
 
 
 @pytest.mark.parametrize(("lowest", "exact"), [(-3, True), (1, False)])
-def test_residues_that_go_to_the_tables_keep_their_sums_and_weights(lowest, exact):
+def test_components_that_go_to_the_tables_keep_their_weights(lowest, exact):
     rng, table_runs = random.Random(9), 0
     for _ in range(6):
         formula = local_formula(rng, 44, 13, 0.8, clauses=0.5)
