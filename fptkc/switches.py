@@ -56,7 +56,6 @@ RULES = {
     "paced_search": "two cores, where the tables or the domains win a competition instance",
     "search_first": "two cores, where the search wins a competition instance",
     "better_guide": "weighted random clauses",
-    "truth_tables": "clauses beside a few long XORs, and projected competition instances",
     "tables_in_search": "random clauses, and competition instances, weighted or projected",
     "renaming": "graphs without a triangle, and Latin squares as clauses",
     "backbone_branching": "random 3-SAT near its threshold",

@@ -156,9 +156,7 @@ class Tuning(Record):
 
     # --- Within the search. Its kernel reads these by name; see native/search/tuning.hpp.
 
-    # Up to this many variables a truth table is a few blocks, and beats any branching.
-    always_by_truth_table: int = 12
-    # A truth table, a table run or a canonical key cannot pause, so each stays below this work.
+    # A run of dense tables or a canonical key cannot pause, so each stays below this work.
     longest_try: float = 2e8
     # Costs change as clauses are learned, so a method's cost is a mean over so many components.
     averaged_components: int = 64

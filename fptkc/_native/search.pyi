@@ -18,7 +18,6 @@ class Search:
     hits: int
     renamed_hits: int
     evictions: int
-    truth_tables: int
     handovers: int
     table_runs: int
     def __init__(

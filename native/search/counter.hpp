@@ -112,7 +112,7 @@ public:
     }
 
     std::vector<uint8_t> draw(Gate root, size_t count, std::span<const int32_t> seed) {
-        return values_.draw(root, count, seed, shortcuts_.outright, guard_);
+        return values_.draw(root, count, seed, residual_, shortcuts_.tables, guard_);
     }
 
     void follow(const Guide& guide) { branching_.follow(guide); }
@@ -166,7 +166,6 @@ public:
         total.conflicts += solver_.conflicts;
         total.hits += hits_;
         total.renamed_hits += renaming_.hits;
-        total.truth_tables += shortcuts_.truth_tables;
         total.table_runs += shortcuts_.table_runs;
     }
 

@@ -115,7 +115,6 @@ NB_MODULE(search, module) {
         .def_prop_ro("hits", [](const Execution& e) { return e.statistics.hits; })
         .def_prop_ro("renamed_hits", [](const Execution& e) { return e.statistics.renamed_hits; })
         .def_prop_ro("evictions", [](const Execution& e) { return e.statistics.evictions; })
-        .def_prop_ro("truth_tables", [](const Execution& e) { return e.statistics.truth_tables; })
         .def_prop_ro("handovers", [](const Execution& e) { return e.statistics.handovers; })
         .def_prop_ro("table_runs", [](const Execution& e) { return e.statistics.table_runs; });
 }

@@ -7,8 +7,7 @@
 namespace fptkc::search {
 
 struct Statistics {
-    uint64_t work, decisions, conflicts, hits, evictions, truth_tables, table_runs, handovers;
-    uint64_t renamed_hits;
+    uint64_t work, decisions, conflicts, hits, renamed_hits, evictions, table_runs, handovers;
 };
 
 class Search {

@@ -10,12 +10,11 @@ struct Tuning {
     std::function<double(const char*)> get;
     std::function<bool(const char*)> uses;
 
-    bool truth_tables = uses("truth_tables"), renaming = uses("renaming");
+    bool renaming = uses("renaming");
     bool autarkies = uses("autarkies"), blocked_clauses = uses("blocked_clauses");
     bool backbone_branching = uses("backbone_branching"), gauss_jordan = uses("gauss_jordan");
     bool lookahead = uses("lookahead"), tables_in_search = uses("tables_in_search");
 
-    double always_by_truth_table = get("always_by_truth_table");
     double longest_try = get("longest_try");
     double averaged_components = get("averaged_components");
     double longest_wait = get("longest_wait");

@@ -4,16 +4,8 @@
 #include "circuit/models.hpp"
 #include "numbers/witnessed.hpp"
 #include "search/tables.hpp"
-#include "search/truth_table.hpp"
 
 namespace fptkc::search {
-
-// The ways to count the loaded component without branching.
-struct Outright {
-    Residual& residual;
-    TruthTable truth_table;
-    Tables tables;
-};
 
 template <class Semiring>
 class Leaves : public Semiring {
@@ -21,6 +13,9 @@ public:
     using Value = typename Semiring::Value;
     // Whether isomorphic components have the same value.
     static constexpr bool is_anonymous = !is_witnessed<Value>;
+    static constexpr bool has_derivatives = requires { typename Value::Scalar; };
+    // Whether the tables must pick models, which they cannot under XORs.
+    static constexpr bool picks = is_witnessed<Value> && !has_derivatives;
 
     Leaves(const Instance& instance, const Valuation& valuation, Guard& guard)
         : Semiring{valuation, guard}, places_(instance.variables, unweighted) {
@@ -55,13 +50,13 @@ public:
         return !is_weighted(v);
     }
 
-    // The value of the loaded component, whose variables are plain, by a truth table or tables.
-    std::optional<Value> counted_by(auto& table, uint64_t limit, ComponentWords) {
+    // The value of the loaded component, whose variables are plain.
+    std::optional<Value> counted_by(Tables& tables, uint64_t limit, ComponentWords) {
         std::vector<std::pair<Literal, uint64_t>> tallies;
         auto note = [&](Variable v, uint64_t models) {
             if (is_weighted(v)) tallies.emplace_back(Literal::of(v), models);
         };
-        const auto count = has_derivatives ? table.tally(limit, note) : table.count(limit);
+        const auto count = has_derivatives ? tables.tally(limit, note) : tables.count(limit);
         if (!count) return std::nullopt;
         Value value(*count);
         if constexpr (has_derivatives) {
@@ -69,8 +64,8 @@ public:
                 value.add_models_with(of(x), typename Value::Scalar(models));
                 value.add_models_with(of(~x), typename Value::Scalar(*count - models));
             }
-        } else if constexpr (is_witnessed<Value>) {
-            table.pick(0, [&](Literal x) {
+        } else if constexpr (picks) {
+            tables.pick(0, [&](Literal x) {
                 if (is_weighted(x.variable())) this->multiply(value, of(x));
             });
         }
@@ -85,7 +80,6 @@ public:
 
 private:
     static constexpr uint32_t unweighted = ~uint32_t{0};
-    static constexpr bool has_derivatives = requires { typename Value::Scalar; };
     const Value& of(Literal x) const { return factors_[places_[x.variable()] + !x.positive()]; }
     bool is_weighted(Variable variable) const { return places_[variable] != unweighted; }
 
@@ -99,7 +93,7 @@ private:
 template <>
 class Leaves<Circuits> : public Circuits {
 public:
-    static constexpr bool is_anonymous = false;
+    static constexpr bool is_anonymous = false, picks = true;
 
     Leaves(const Instance& instance, const Valuation& valuation, Guard& guard)
         : Circuits(valuation, guard),
@@ -128,22 +122,20 @@ public:
         return valuation_.to_draw && !valuation_.weights.contains(instance_.names[v]);
     }
 
-    template <class Table>
-    std::optional<Gate> counted_by(Table& table, uint64_t limit, ComponentWords component) {
-        const auto count = table.count(limit);
+    std::optional<Gate> counted_by(Tables& tables, uint64_t limit, ComponentWords component) {
+        const auto count = tables.count(limit);
         if (!count) return std::nullopt;
         memory_.make_room(components_.items, component.size());
         memory_.make_room(counts_, 1);
         components_.items.insert(components_.items.end(), component.begin(), component.end());
         components_.end_row();
         counts_.push_back(*count);
-        is_by_tables_.push_back(std::is_same_v<Table, Tables>);
         return builder.literal(visible + counts_.size());
     }
 
     // So many models below a gate, a byte for each variable; none if they all weigh nothing.
     std::vector<uint8_t> draw(Gate root, size_t count, std::span<const int32_t> seed,
-                              Outright& outright, Guard& guard) const {
+                              Residual& residual, Tables& tables, Guard& guard) const {
         const MemoryClaim memory(guard, 150 * counts_.size() + count * visible);
         WeightsIn<Integer> weights;
         for (const auto& [literal, words] : valuation_.weights)
@@ -157,10 +149,9 @@ public:
                 if (weighs(name)) model[name - 1] = x.positive();
             };
             const uint64_t rank = Integer::below(counts_[i], sampler.random()).limbs()[0];
-            outright.residual.load(components_[i]);
-            is_by_tables_[i] ? outright.tables.pick(rank, set)
-                             : outright.truth_table.pick(rank, set);
-            outright.residual.unload();
+            residual.load(components_[i]);
+            tables.pick(rank, set);
+            residual.unload();
         };
         std::vector<uint8_t> models;
         for (std::optional<circuit::Model> model; count-- && (model = sampler.next(guard, expand));)
@@ -174,7 +165,6 @@ private:
     MemoryClaim memory_;
     Rows<ComponentWord> components_;  // those that were counted outright
     std::vector<Integer> counts_;
-    std::vector<bool> is_by_tables_;
     std::vector<Gate> either_, inputs_;
 };
 

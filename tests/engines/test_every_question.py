@@ -65,19 +65,16 @@ def test_no_family_counts_again(engine, monkeypatch):
             readings.assert_reading(ask(formula, algebra, engine=engine), algebra, models, rng)
 
 
-@pytest.mark.parametrize("shortcut", ["truth_tables", "table_runs"])
 @pytest.mark.parametrize("seed", range(2))
-def test_the_search_differentiates_and_draws_through_its_shortcuts(seed, shortcut):
-    rng, n, tuning = random.Random(seed), 34, TUNING
-    if shortcut == "table_runs":
-        tuning = TUNING.replace(off=frozenset({"truth_tables"}))
+def test_the_search_differentiates_and_draws_through_its_tables(seed):
+    rng, n = random.Random(seed), 34
     formula, every = c.Formula.of(n, clauses(rng, n)), range(1, n + 1)
     weights = {x: Fraction(rng.randint(0, 3) + (x < 0), 3) for v in every[:4] for x in (v, -v)}
 
     def searched(algebra, threads=1):
-        run = SearchRun(formula, algebra, Method(tuning=tuning), Budget(60))
+        run = SearchRun(formula, algebra, Method(), Budget(60))
         assert run.advance(math.inf, threads)
-        assert getattr(run.native, shortcut) or algebra.rounds or algebra.costs
+        assert run.native.table_runs or algebra.rounds or algebra.costs
         return run
 
     expected = ask(formula, algebra := Gradients(Exact(weights), every), engine="dp")

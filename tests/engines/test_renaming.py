@@ -23,7 +23,7 @@ from algebras import assert_sums
 
 NEVER = TUNING.replace(off=frozenset({"renaming"}))
 ALWAYS = TUNING.replace(
-    least_renamed=1, least_symmetry=0, off=frozenset({"truth_tables"}), least_slice=1
+    least_renamed=1, least_symmetry=0, off=frozenset({"tables_in_search"}), least_slice=1
 )
 FLAWS = ["none", "weight", "degree", "shown", "sign", "literal", "clause"]
 
@@ -180,7 +180,7 @@ def test_a_weighted_projection_of_permutations_has_its_closed_form(cache_bytes):
 def test_judging_clauses_without_symmetry_takes_little_of_the_work():
     rng = random.Random(1)
     clauses = [c.clause(signed_shuffle(rng, range(1, 51))[:3]) for _ in range(120)]
-    shortcuts = {"truth_tables", "tables_in_search"}
+    shortcuts = {"tables_in_search"}
     plain, run = (
         searched(c.Formula.of(50, clauses), tuning=tuning.replace(off=tuning.off | shortcuts))
         for tuning in (NEVER, TUNING)

@@ -226,7 +226,7 @@ def test_components_that_go_to_the_tables_keep_their_weights(lowest, exact):
 
 @pytest.mark.parametrize("clauses", [1, 0.9])
 def test_projections_too_large_to_enumerate_agree_with_the_tables_models(clauses):
-    rng, truth_tables = random.Random(7), 0
+    rng, table_runs = random.Random(7), 0
     for _ in range(12):
         formula = local_formula(rng, 22, rng.randint(8, 22), rng.uniform(2.2, 3.6), clauses)
         show = frozenset(rng.sample(range(1, 23), rng.randint(6, 20)))
@@ -239,20 +239,20 @@ def test_projections_too_large_to_enumerate_agree_with_the_tables_models(clauses
         assert run.sums() == {0: expected}
         gates = compile_by_search(formula, show)
         assert queries.count(gates, (), Budget()) == expected
-        truth_tables += run.native.truth_tables
-    assert truth_tables > 10
+        table_runs += run.native.table_runs
+    assert table_runs > 5
 
 
-def test_truth_tables_of_many_variables_agree_with_branching_alone():
-    rng, truth_tables = random.Random(10), 0
+def test_tables_of_many_variables_agree_with_branching_alone():
+    rng, table_runs = random.Random(10), 0
     for _ in range(8):
         formula = local_formula(rng, 42, 42, rng.uniform(3, 4.5), clauses=1)
         show = rng.choice((None, frozenset(range(1, 30))))
         run = searched(formula, algebra_of(), show=show)
         gates = compile_by_search(formula, show)
         assert run.sums() == {0: queries.count(gates, (), Budget())}
-        truth_tables += run.native.truth_tables
-    assert truth_tables > 100
+        table_runs += run.native.table_runs
+    assert table_runs > 100
 
 
 def pigeons(count, holes):
@@ -366,7 +366,7 @@ def test_threads_that_have_learned_different_clauses_agree_with_one():
 def test_a_new_guide_does_not_trust_a_model_that_violates_dropped_clauses(seed):
     rng = random.Random(seed)
     formula, show = local_formula(rng, 50, 15, 3), frozenset(rng.sample(range(1, 51), 20))
-    tuning = TUNING.replace(off=frozenset({"truth_tables"}), least_slice=1)
+    tuning = TUNING.replace(off=frozenset({"tables_in_search"}), least_slice=1)
     run = SearchRun(formula, algebra_of(), Method(tuning=tuning), Budget(), show=show)
     for _ in range(30):
         if run.advance(rng.randint(10_000, 200_000)):

@@ -20,7 +20,7 @@ from fptkc.tuning import TUNING
 import truth
 from algebras import algebra_of
 
-BRANCHING = TUNING.replace(least_slice=300, off=frozenset({"truth_tables", "tables_in_search"}))
+BRANCHING = TUNING.replace(least_slice=300, off=frozenset({"tables_in_search"}))
 
 
 def random_weights(rng, variables):

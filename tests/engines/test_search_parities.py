@@ -1,4 +1,4 @@
-"""Clauses beside XORs, which the search propagates together and takes into its truth tables."""
+"""Clauses beside XORs, which the search propagates together and takes into its dense tables."""
 
 import random
 from fractions import Fraction
@@ -8,10 +8,12 @@ import pytest
 
 import fptkc
 from fptkc import constraints as c
+from fptkc.algebra.gradients import Gradients
 from fptkc.algebra.numbers import Exact
 from fptkc.budget import Budget
-from fptkc.engines.question import Method
+from fptkc.engines.question import Method, Question
 from fptkc.engines.search.runs import SearchRun
+from fptkc.solve.answers import answer
 from fptkc.tuning import TUNING
 
 
@@ -83,5 +85,16 @@ def test_elimination_saves_most_conflicts():
     assert 10 * together.native.conflicts < apart.native.conflicts
 
 
-def test_truth_tables_take_the_xors():
-    assert searched(hashed(2, 28, 50, 4)).native.truth_tables > 0
+@pytest.mark.parametrize("seed", range(6))
+def test_the_tables_count_and_tally_under_xors(seed):
+    rng, every = random.Random(seed), range(1, 23)
+    constraints = [c.clause(signed(rng, 22, 3)) for _ in range(30)]
+    constraints += (c.xor(signed(rng, 22, size), rng.random() < 0.5) for size in (3, 5, 12))
+    constraints += c.reified(rng.choice(every), c.xor(signed(rng, 22, 6), True))
+    formula, algebra = c.Formula.of(22, constraints), Gradients(Exact(), every)
+    eager = TUNING.replace(longest_wait=0, least_waste=1)
+    run = SearchRun(formula, algebra, Method(tuning=eager), Budget())
+    assert run.advance()
+    assert run.native.table_runs > 3
+    expected = answer(formula, Question(algebra).by(engine="listing"), Budget()).value
+    assert run.semiring.value(run.native.result()) == expected

@@ -16,7 +16,7 @@ from fptkc.tuning import TUNING
 import truth
 from algebras import algebra_of, listed, summed
 
-BRANCHING = TUNING.replace(off=frozenset({"truth_tables"}), least_slice=1)
+BRANCHING = TUNING.replace(off=frozenset({"tables_in_search"}), least_slice=1)
 
 
 def random_circuit(rng, inputs, gates):

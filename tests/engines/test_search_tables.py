@@ -20,7 +20,7 @@ from readings import assert_drawn_by_weight
 
 VARIABLES = 28
 # The tables are tried often, though they seldom pay on so few variables.
-EAGER = TUNING.replace(off=frozenset({"truth_tables"}), longest_wait=0, least_waste=1)
+EAGER = TUNING.replace(longest_wait=0, least_waste=1)
 
 
 def models_of(clauses):

@@ -25,7 +25,7 @@ from suited import formula_for
 
 VARIABLES = 12
 STEPS = ["advance"] * 4 + ["pause", "release", "restart", "cancel"]
-SMALL_PIECES = TUNING.replace(off=frozenset({"truth_tables"}), least_slice=1)
+SMALL_PIECES = TUNING.replace(off=frozenset({"tables_in_search"}), least_slice=1)
 
 
 class Driver:

@@ -107,7 +107,7 @@ class SearchRun:
         return [table[start : start + size] for start in range(0, len(table), size)]
 
     def __iter__(self) -> NoReturn:
-        raise NotImplementedError("gates with truth tables in them are only to draw from")
+        raise NotImplementedError("gates with counted components in them are only to draw from")
 
     def gates(self) -> "Gates":
         """A smooth d-DNNF, not structured. The other variables must be functions of its own."""
