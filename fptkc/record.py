@@ -44,7 +44,8 @@ class Record:
         pass
 
     def _values(self) -> tuple[Any, ...]:
-        return tuple(map(self.__dict__.__getitem__, self._fields))
+        # A field that an earlier release's pickle lacks has its default, as a class attribute.
+        return tuple(map(self.__getattribute__, self._fields))
 
     def replace(self, **changes: Any) -> Self:
         """A copy with other values in some fields."""

@@ -32,3 +32,10 @@ def test_each_field_is_given_once(values, named):
 def test_a_record_is_frozen():
     with pytest.raises(AttributeError, match="cannot be changed"):
         Clause((1,)).literals = ()
+
+
+def test_a_field_that_an_old_pickle_lacks_has_its_default():
+    old = Xor((1, 2))
+    del vars(old)["odd"]
+    loaded = pickle.loads(pickle.dumps(old))
+    assert loaded == loaded.replace() == Xor((1, 2), odd=True)

@@ -65,7 +65,3 @@ class Theory(Record, hidden=("origins", "captions")):
     def factor_weights(self) -> "Mapping[int, Fraction]":
         """Those of the weights that stand for factors. Other weights do not replace them."""
         return self.coding.factor_weights if self.coding else EMPTY
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        # A pickle from an earlier release lacks the fields that came later.
-        vars(self).update(self._defaults | state)
