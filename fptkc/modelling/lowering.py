@@ -6,8 +6,7 @@ solution extends to the helpers in exactly one way and no count changes.
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import TypeAlias
 
 from fptkc import constraints, limits
@@ -55,21 +54,6 @@ class Lowering:
         self._shared: set[int] = set()
         self.definitions: set[int] = set()
         """The places in the draft of the constraints that define helpers."""
-
-    @contextmanager
-    def all_or_nothing(self) -> Iterator[None]:
-        """Leave no trace of what is added inside, if it ends in an exception."""
-        mark, nodes, bodies = self._draft.mark(), len(self._by_node), len(self._by_body)
-        try:
-            yield
-        except BaseException:
-            self.definitions -= set(range(mark[2], self._draft.size))
-            self._draft.undo(mark)
-            while len(self._by_node) > nodes:
-                self._by_node.popitem()
-            while len(self._by_body) > bodies:
-                self._by_body.popitem()
-            raise
 
     def require(self, condition: Expression) -> None:
         """Add constraints that hold exactly where the condition does."""

@@ -196,8 +196,8 @@ class Model:
         items = [item for item in items if not hasattr(item, "entries")]
         start, ends = self._draft.size, []
         self._lowering = self._lowering or Lowering(self._draft, self._resolve)
-        valued = []
-        with self._lowering.all_or_nothing():
+        valued, mark = [], self._draft.mark()
+        try:
             for item in items:
                 warn_if_decided(item)
                 if isinstance(item, Constraint):
@@ -215,6 +215,10 @@ class Model:
                 else:
                     self._lowering.require(stated)
                 ends.append(self._draft.size)
+        except BaseException:
+            self._lowering = None  # It may know helpers that are dropped.
+            self._draft.undo(mark)
+            raise
         if self._rules is None:
             self._rules = array("q", [start]), []
         self._rules[0].extend(ends)
