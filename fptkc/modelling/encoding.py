@@ -232,7 +232,7 @@ class Encoder:
 
     def literal(self, root: Expression) -> int:
         """A literal that is equivalent to a condition."""
-        return self._helpers.defined(self.condition(root))
+        return self._lowering.define(self.condition(root))
 
     def form(self, root: Expression) -> LinearForm:
         """The value of a numeric expression."""
@@ -274,7 +274,7 @@ class Encoder:
         terms, offset = linear_terms(root)
         forms = (
             self._forms.get(id(node))
-            or bit(self._helpers.defined(self._conditions.get(id(node), node)))
+            or bit(self._lowering.define(self._conditions.get(id(node), node)))
             for _, node in terms
         )
         return combined(*zip((c for c, _ in terms), forms, strict=True), offset=offset)

@@ -17,7 +17,6 @@ from fptkc.modelling.expressions import (
     And,
     Comparison,
     Condition,
-    Expression,
     Or,
     Reference,
     Sum,
@@ -147,12 +146,6 @@ class Helpers:
             for rule in self.budget.watch(code.rules()):
                 self.draft.add(rule)
         return code
-
-    def defined(self, condition: Expression) -> int:
-        """A literal that is equivalent to the condition."""
-        return (
-            int(condition.data) if isinstance(condition, Bit) else self.lowering.define(condition)
-        )
 
     def recoded(self, form: LinearForm, encoding: str) -> LinearForm:
         """The same value in a code of its own."""

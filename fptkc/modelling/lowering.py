@@ -67,7 +67,8 @@ class Lowering:
 
     def define(self, condition: Expression) -> int:
         """A literal that is equivalent to the condition."""
-        self._find_shared(condition)
+        if condition.operands:
+            self._find_shared(condition)
         return self._literal(_stripped(condition, 1))
 
     def _add_flat(self, condition: Expression) -> bool:

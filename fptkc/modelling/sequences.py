@@ -90,7 +90,7 @@ def accepted(
 
     If the condition `is_required`, the state from which all is rejected is left out.
     """
-    budget = helpers.budget
+    budget, define = helpers.budget, helpers.lowering.define
     layers = _layers(items, *automaton, budget)
     if layers is None:
         return constant(False)
@@ -98,7 +98,7 @@ def accepted(
     for given, layer in zip(items, layers, strict=True):
         item = _in_one_code(given, helpers)
         values = dict.fromkeys(value for moves in layer.values() for value in moves)
-        reads.append({value: helpers.defined(item.equals(value)) for value in budget.watch(values)})
+        reads.append({value: define(item.equals(value)) for value in budget.watch(values)})
         is_listed = item.labels or _is_small(item.form)
         are_all.append(bool(is_listed) and len(values) == len(list(item.values())))
     clauses = _windows(layers, reads, budget)
