@@ -15,7 +15,10 @@ if TYPE_CHECKING:
 
 
 class Forms:
-    """Makes forms as the work ahead comes to justify them. `simplest` is the most simplified."""
+    """Makes forms as the work ahead comes to justify them. `simplest` is the most simplified.
+
+    `spent` is the work of making them.
+    """
 
     def __init__(self, formula: Formula, question: Question, budget: Budget) -> None:
         self._method, self._budget = question.method, budget

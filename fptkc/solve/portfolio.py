@@ -10,7 +10,6 @@ by the clock.
 import math
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from typing import Protocol
 
 from fptkc.arithmetic.wire import Enclosure
 from fptkc.budget import Allotment
@@ -18,20 +17,10 @@ from fptkc.engines.base import Attempt, Engine, Form, Offer, Proposal, Refusal, 
 from fptkc.engines.question import Question
 from fptkc.errors import CancelledError, LimitError, MemoryLimitError
 from fptkc.solve.forecasts import Forecast
+from fptkc.solve.forms import Forms
 from fptkc.solve.open_ended import OpenEnded
 from fptkc.solve.ranking import Ranking
 from fptkc.solve.report import Report
-
-
-class FormSource(Protocol):
-    """The forms of a component. `spent` is the work of making them."""
-
-    simplest: Form
-    finished: bool
-    spent: float
-
-    def more(self, forecast: float, elapsed: float) -> Sequence[Form]:
-        """The new forms that are worth making, given the work ahead and the work so far."""
 
 
 class Portfolio:
@@ -43,7 +32,7 @@ class Portfolio:
     def __init__(
         self,
         engines: Sequence[Engine],
-        forms: FormSource,
+        forms: Forms,
         in_slices: Callable[[Attempt], Attempt | None],
         question: Question,
         budget: Allotment,
