@@ -20,7 +20,6 @@ from typing import TYPE_CHECKING
 from fptkc._native import dp
 from fptkc._native.sampling import Decisions, Tour
 from fptkc.algebra.numbers import Rounded
-from fptkc.arithmetic import gf2
 from fptkc.arithmetic.bounds import log_of
 from fptkc.arithmetic.reals import from_words
 from fptkc.arithmetic.semirings import Floats
@@ -37,6 +36,7 @@ from fptkc.engines.tables.candidates import candidates
 from fptkc.engines.tables.opaque import Transitions
 from fptkc.engines.tables.plans import TablePlan, Task, plan_along
 from fptkc.estimates.runs import Run, Sampler
+from fptkc.simplify import gauss
 from fptkc.solve.asking import without_tables
 from fptkc.solve.bounds import unconstrained
 from fptkc.td import orders
@@ -229,18 +229,11 @@ def _tour(tour: Tour, size: int, seconds: float, seed: int) -> Run:
 
 def _with_xors_in_echelon(formula: Formula, order: list[int], budget: Budget) -> Formula:
     """No two XORs end on the same variable, so propagation never finds one of them broken."""
-    xors = [each for each in formula.others.values() if isinstance(each, Xor)]
-    if len(xors) < 2:
+    if len(xors := gauss.xors_of(formula)) < 2:
         return formula
-    place = {v: index for index, v in enumerate(order, 1)}  # Place 0 has the parity.
-    rows = (
-        sum(1 << place[abs(x)] for x in each.literals)
-        | (each.odd + sum(x < 0 for x in each.literals)) % 2
-        for each in xors
-    )
-    reduced = [
-        xor([order[p - 1] for p in gf2.ones(row & ~1)], odd=bool(row & 1))
-        for row in budget.watch(gf2.echelon(rows, budget).values())
-    ]
+    rows = gauss.echelon(Formula.of(formula.variables, xors), order, True, budget)
+    if rows is None:
+        return Formula.of(formula.variables, [clause([])])
+    reduced = [xor((order[p] for p in places), odd) for places, odd in budget.watch(rows)]
     rest = (each for each in budget.watch(formula) if not isinstance(each, Xor))
     return Formula.of(formula.variables, [*rest, *reduced])
