@@ -178,8 +178,7 @@ class _Recounts(Attempt):
             if not best and not self._under(literals):
                 continue
             if (v := self._next(literals)) is None:
-                weight = math.prod(gains.get(x, 1) for x in literals)
-                best = Best(weight, 1, self._model(literals))
+                best = Best.weighed(self._model(literals), gains, self._engine.budget)
                 continue
             pending += ([*literals, x] for x in sorted((v, -v), key=lambda x: gains.get(x, 1)))
         return best

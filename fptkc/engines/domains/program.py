@@ -15,6 +15,7 @@ from typing import Any, TypeAlias
 
 from fptkc.arithmetic.gf2 import ones
 from fptkc.budget import Budget
+from fptkc.engines.codes.code import packed
 from fptkc.engines.domains.model import ValueModel, Variable
 from fptkc.engines.domains.terms import Term, outside, reach, tabulated
 from fptkc.record import Record
@@ -69,7 +70,7 @@ class Compiler:
         classes = [[sum(1 << p for p in each) for each in own] for _, own in groups]
         self._levels = {each.term: level for level, each in enumerate(order, 1)}
         self._words = [max(each).bit_length() + 63 >> 6 for each in classes]
-        self._classes = [(n, _packed(x, n)) for n, x in zip(self._words, classes, strict=True)]
+        self._classes = [(n, packed(x, n)) for n, x in zip(self._words, classes, strict=True)]
         self._initial, self._tables = array("Q", [0]), array("q")
         self._slots: dict[int, Slot] = {}
         self._instructions: list[list[tuple[int, ...]]] = [[] for _ in range(len(order) + 1)]
@@ -214,7 +215,7 @@ class Compiler:
         if is_new:
             self._entries += rows
             self._registers[key, words] = len(self._tables)
-            self._tables.frombytes(_packed(self._masks[key], words))
+            self._tables.frombytes(packed(self._masks[key], words))
         when, start = max(map(self._level, inputs), default=0), self._registers[key, words]
         a = b = c = d = 0
         for x in reversed(inputs):  # The place in the table, by two inputs at a time.
@@ -325,7 +326,7 @@ class Compiler:
         """New registers for a number or a set, or those that hold such constant `contents`."""
         if (words, group, contents) not in self._registers or contents is None:
             self._registers[words, group, contents] = first = len(self._initial)
-            self._initial.frombytes(_packed([contents or 0], max(words, 1)))
+            self._initial.frombytes(packed([contents or 0], max(words, 1)))
             self._slots[first] = first, words, group
         return self._registers[words, group, contents]
 
@@ -346,7 +347,3 @@ class Compiler:
 def _is_linear(term: Term) -> bool:
     """Whether it is a sum that its bounds do not clamp."""
     return term.kind == "sum" and (term.low, term.high) == reach(term.pairs, term.offset)
-
-
-def _packed(sets: Sequence[int], words: int) -> bytes:
-    return b"".join(each.to_bytes(8 * words, "little") for each in sets)

@@ -9,6 +9,7 @@ from fptkc._native.subsets import Program
 from fptkc.algebra.numbers import Exact
 from fptkc.budget import Budget
 from fptkc.constraints import Formula
+from fptkc.constraints.formula import runs
 from fptkc.engines.base import Attempt, Form, Proposal
 from fptkc.engines.question import Forest, Question
 from fptkc.engines.subsets.runs import SubsetRun
@@ -89,11 +90,7 @@ def through_constraints(formula: Formula, sweep: Forest, budget: Budget) -> Fore
     """
     n = formula.variables
     place = dict(zip(sweep[0], range(len(sweep[0])), strict=True))
-    last = [-1]
-    for literal in budget.watch(formula.scopes):
-        if literal:
-            last[-1] = max(last[-1], place[abs(literal) - 1])
-        else:
-            last.append(-1)
+    scopes = budget.watch(runs(formula.scopes))
+    last = [max((place[abs(x) - 1] for x in scope), default=-1) for scope in scopes]
     order = sorted(range(n, len(place)), key=lambda vertex: last[vertex - n])
     return one_chain(order, range(n))
