@@ -106,7 +106,7 @@ def test_every_general_engine_takes_a_projection():
 def test_a_further_plan_challenges_the_winner_and_the_circuit_still_repeats(monkeypatch):
     tuning = TUNING.replace(least_replanning=0, most_replanning=1e8, planning_share=1e9)
     calls, cut = [], orders.cut
-    monkeypatch.setattr(orders, "cut", lambda *a: calls.append(cut(*a)) or calls[-1])
+    monkeypatch.setattr(orders, "cut", lambda *a, **k: calls.append(cut(*a, **k)) or calls[-1])
     grid = fptkc.System()
     cells = grid.vars("x", (6, 6))
     grid.add(cells[1:] + cells[:-1] <= 1, cells[:, 1:] + cells[:, :-1] <= 1)

@@ -96,12 +96,6 @@ def candidates(task: Task, method: Method, budget: Budget) -> Iterator[Candidate
         width = 0 if task.graphs else orders.forest_width(graph(0), *forest, budget)
         return min(max(width / tuning.promising_width, 1), 4) ** 3
 
-    def portfolio(short: int, seconds: float, seed: int) -> "Forest | None":
-        return tree(short, lambda g: orders.portfolio(g, seconds, seed=seed, budget=budget))
-
-    def flow_cutter(short: int, seconds: float) -> "Forest | None":
-        return tree(short, lambda g: orders.cut(g, seconds, budget))
-
     def breadth_first(smooth: bool) -> Forest:
         order = [v for v in orders.breadth_first(graph(0), budget=budget) if v < n]
         return sweep(orders.smoothed(graph(0), order, budget) if smooth else order, vertices)
@@ -137,11 +131,12 @@ def candidates(task: Task, method: Method, budget: Budget) -> Iterator[Candidate
         work = max(tuning.first_decomposing, 10 * price) * 3**attempt
         seconds, short = work * tuning.seconds_per_work, unusual if attempt % 3 == 2 else usual
         if task.algebra.repeatable or budget.jobs == 1:
-            draw = partial(flow_cutter, short, seconds)
-            yield Candidate(FLOW_CUTTER, surcharge() * (work + tuning.first_decomposing), draw)
+            origin, find = FLOW_CUTTER, partial(orders.cut, seconds=seconds, budget=budget)
         else:
-            draw = partial(portfolio, short, seconds, seed)
-            yield Candidate("goatd", surcharge() * (work + tuning.first_decomposing), draw)
+            origin = "goatd"
+            find = partial(orders.portfolio, seconds=seconds, seed=seed, budget=budget)
+        draw = partial(tree, short, find)
+        yield Candidate(origin, surcharge() * (work + tuning.first_decomposing), draw)
 
 
 def digit_sweeps(form: Form, tuning: Tuning, budget: Budget) -> Iterator[Candidate]:

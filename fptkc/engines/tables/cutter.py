@@ -66,11 +66,6 @@ class Recipe(Record):
         order.extend(sorted(set(range(vertices)).difference(order)))
         return self.replace(formula=formula, forest=(order, parent))
 
-    def plan(self, budget: Budget) -> TablePlan:
-        """The plan along the forest."""
-        task = Task.of(self.formula, self.question.algebra, budget)
-        return plan_along(task, "slice", self.forest, self.question.method, budget)
-
     def _kept(self, fixed: Sequence[int], budget: Budget) -> Sequence[int]:
         """The constraints that the literals leave open, in the order that `condition` gives."""
         formula = self.formula
@@ -106,7 +101,8 @@ class TableCutter(Cutter):
     def slice(self, key: tuple[int, ...]) -> Slice | None:
         if (tables := self._tables.under(key, self._budget)) is None:
             return None
-        plan = tables.plan(self._budget)
+        task = Task.of(tables.formula, tables.question.algebra, self._budget)
+        plan = plan_along(task, "slice", tables.forest, tables.question.method, self._budget)
         schedule = plan.schedule
         if not schedule.complete:
             return Slice(key, 1e300, (), math.inf, 1000)
