@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from fptkc.simplify.result import Step
     from fptkc.structure import Structure
 
+WORK_BETWEEN_REPORTS = 1e8
+
 
 class Form:
     """A formula with the component's value under the projection `show`, and how it came about.

@@ -12,12 +12,10 @@ from typing import Any, TypeAlias
 
 from fptkc.algebra.base import Algebra, Sums, Value
 from fptkc.budget import Budget
-from fptkc.engines.base import Attempt, Count, Cutter, Slice, Status
+from fptkc.engines.base import WORK_BETWEEN_REPORTS, Attempt, Count, Cutter, Slice, Status
 
 Totals: TypeAlias = Mapping[Any, int]
 """What some pieces have found. The totals of two ranges add, key by key."""
-
-_WORK_BETWEEN_REPORTS = 1e8
 
 
 class Pieces(ABC):
@@ -60,7 +58,7 @@ class InPieces(Attempt):
         self._budget.afford(int(job.bytes - self.bytes))
         while self._next < job.pieces and self.work < end:
             self._budget.report(self._budget.stage, self.progress)
-            step = min(end - self.work, cores * _WORK_BETWEEN_REPORTS) / self._each
+            step = min(end - self.work, cores * WORK_BETWEEN_REPORTS) / self._each
             stop = min(self._next + cores * math.ceil(step / cores), job.pieces)
             self._totals.update(job.run(self._next, stop, cores, self._budget))
             self._next, self.bytes = stop, job.bytes

@@ -9,13 +9,13 @@ from typing import cast
 from fptkc._native import layers as native
 from fptkc.algebra.base import Algebra, Route, Sums, Value
 from fptkc.budget import Budget
-from fptkc.engines.base import Attempt, Status
+from fptkc.engines.base import WORK_BETWEEN_REPORTS, Attempt, Status
 from fptkc.engines.layers.checkpoints import Checkpoints
 from fptkc.engines.layers.packing import SIGN, Layout, label_of
 from fptkc.engines.layers.steps import Step
 from fptkc.engines.worths import unscaled
 
-_WORK_BETWEEN_REPORTS, _WORK_PER_STEP, _MOST_STATES = 1e8, 2e4, 1e30
+_WORK_PER_STEP, _MOST_STATES = 2e4, 1e30
 _BYTES_PER_WORD = 24  # Tables are about half full, and a part of the last layer is still there.
 # Beyond the caches, misses and fresh pages make each unit that the kernel counts this much dearer.
 _CACHED_BYTES, _UNCACHED = 32 << 20, 2
@@ -71,9 +71,8 @@ class Run(Attempt):
             kernel, self._next = self._start(), 0
         while self._next < len(self._steps) and self.work < end:
             self._budget.report(self._budget.stage, self.progress)
-            self._budget.check()
             before, price = kernel.work, self._price(kernel.rows)
-            more = min(end - self.work, cores * _WORK_BETWEEN_REPORTS) / price
+            more = min(end - self.work, cores * WORK_BETWEEN_REPORTS) / price
             if kernel.advance(self._packed(self._next), more, cores):
                 self._next += 1
                 if self._checkpoints and self._next < len(self._steps):

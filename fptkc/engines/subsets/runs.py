@@ -7,15 +7,13 @@ from fptkc._native import subsets as native
 from fptkc.algebra.base import Algebra, Sums, Value
 from fptkc.arithmetic.semirings import Semiring
 from fptkc.budget import Budget
-from fptkc.engines.base import Attempt, Status
+from fptkc.engines.base import WORK_BETWEEN_REPORTS, Attempt, Status
 from fptkc.engines.tables.opaque import Transitions
 from fptkc.engines.tables.plans import TablePlan
 
 if TYPE_CHECKING:
     from fptkc.circuit.gates import Gates
     from fptkc.circuit.vtree import Vtree
-
-_WORK_BETWEEN_REPORTS = 1e8
 
 
 class SubsetRun(Attempt):
@@ -44,7 +42,7 @@ class SubsetRun(Attempt):
         try:
             while not done and run.work < end:
                 self._budget.report(self._budget.stage, run.progress)
-                done = run.advance(min(end - run.work, _WORK_BETWEEN_REPORTS))
+                done = run.advance(min(end - run.work, WORK_BETWEEN_REPORTS))
         finally:
             self.work, self.progress, self.bytes = run.work, run.progress, run.peak_bytes
         self.native = run

@@ -8,7 +8,7 @@ from fptkc._native import dp as native
 from fptkc.algebra.base import Algebra, Route, Sums, Value
 from fptkc.arithmetic.semirings import Semiring
 from fptkc.budget import Budget
-from fptkc.engines.base import Attempt, Status
+from fptkc.engines.base import WORK_BETWEEN_REPORTS, Attempt, Status
 from fptkc.engines.question import Method
 from fptkc.engines.tables.opaque import Transitions
 from fptkc.engines.tables.plans import DIGIT_SWEEP, TablePlan
@@ -17,8 +17,6 @@ if TYPE_CHECKING:
     from fptkc.circuit.gates import Gates
     from fptkc.circuit.vtree import Vtree
     from fptkc.plot.panels import Panel
-
-_WORK_BETWEEN_REPORTS = 1e8
 
 
 class TableRun(Attempt):
@@ -141,6 +139,6 @@ class TableRun(Attempt):
         start = run.work
         while (left := start + work - run.work) > 0:
             self._budget.report(self._budget.stage, run.progress)
-            if run.advance(min(left, _WORK_BETWEEN_REPORTS), left + work):
+            if run.advance(min(left, WORK_BETWEEN_REPORTS), left + work):
                 return True
         return False
