@@ -25,6 +25,10 @@ class Pieces(ABC):
     work_per_piece: float
     bytes: float = 0
     reason = ""
+    kernel: Any = None  # Each process makes its own, so it is not pickled.
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"kernel": None}
 
     @abstractmethod
     def run(self, start: int, stop: int, cores: int, budget: Budget) -> Totals:

@@ -1,7 +1,5 @@
 """What all ways of meeting in the middle share."""
 
-from typing import Any
-
 from fptkc._native import halves as native
 from fptkc.algebra.base import Algebra, Derivatives, Sums
 from fptkc.budget import Budget
@@ -10,20 +8,13 @@ from fptkc.engines.worths import derivatives_of, unscaled
 
 
 class Way(Pieces):
-    """Its totals are by degree, under whole weights. It has no pieces if it cannot take the rows.
-
-    Each process makes its own `kernel`, so that is not pickled.
-    """
+    """Its totals are by degree, under whole weights. Without pieces it cannot take the rows."""
 
     pieces = 0
     unit = -1
-    kernel: Any = None
 
     def __init__(self, algebra: Algebra[object]) -> None:
         self._algebra = algebra
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "kernel": None}
 
     @property
     def vector_unit(self) -> int:

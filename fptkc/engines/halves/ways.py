@@ -80,5 +80,5 @@ class Meeting(InPieces):
         return super().value(algebra)
 
     def release(self) -> None:
-        if isinstance(self._job, Way) and self._job.kernel:
+        if self._job.kernel:
             self._job.kernel, self.bytes = None, 0

@@ -3,7 +3,7 @@
 from array import array
 from typing import Any
 
-from fptkc._native import listing as kernel
+from fptkc._native import listing as native
 from fptkc.algebra.base import Algebra
 from fptkc.budget import Budget
 from fptkc.constraints import Formula
@@ -18,7 +18,7 @@ _WORK_OF_PIECE = 2e6
 class InputRanges(Visiting):
     """It has no `pieces` if no small support is found among the shown variables.
 
-    The kernel's program is not pickled. A worker makes it again from the same arguments.
+    A worker makes the `kernel` again from the same arguments.
     """
 
     pieces = 0
@@ -32,7 +32,7 @@ class InputRanges(Visiting):
         columns = array("i", sorted(algebra.marked()) if algebra.reads != "sums" else ())
         problem = formula.variables, formula.scopes, pack(formula, budget)
         self._arguments = *problem, allowed, self.keys.terms, columns, effort
-        self._made = made = self._prepared(budget)
+        self.kernel = made = self._prepared(budget)
         if made is None:
             return
         self.lay_out(columns, made.digits)
@@ -50,19 +50,16 @@ class InputRanges(Visiting):
             self.pieces, self._bits = 2 * self.pieces, self._bits - 1
         self.bytes = 2 * made.bytes + size
 
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_made": None}
-
     def visit(
         self, start: int, stop: int, request: Request, cores: int, budget: Budget
     ) -> Findings:
-        made = self._made = self._made or self._prepared(budget)
+        made = self.kernel = self.kernel or self._prepared(budget)
         if made is None or made.inputs != self._order:
             raise RuntimeError("a worker found other inputs; it must run the same build of fptkc")
         return made.visit(start, stop, self._bits, request, cores, budget)
 
-    def _prepared(self, budget: Budget) -> kernel.Lister | None:
-        return kernel.prepare(*self._arguments, len(kernel.vector_units()) - 1, budget)
+    def _prepared(self, budget: Budget) -> native.Lister | None:
+        return native.prepare(*self._arguments, len(native.vector_units()) - 1, budget)
 
 
 def _as_sums(formula: Formula, budget: Budget) -> Formula | None:
