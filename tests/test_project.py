@@ -69,7 +69,7 @@ def test_the_portfolio_knows_no_engine():
     known = {
         path.name
         for path in modules_run_by(ROOT / "fptkc/solve/portfolio.py")
-        if "engines" in path.parts
+        if path.is_relative_to(ROOT / "fptkc/engines")
     }
     assert known == {"base.py", "question.py"}
 
