@@ -69,15 +69,6 @@ Gate GateBuilder::literal(int32_t literal) {
     return leaves_[index];
 }
 
-Gate GateBuilder::conjoin_in_pairs(std::vector<Gate> inputs) {
-    for (size_t step = 1; step < inputs.size(); step *= 2) {
-        for (size_t i = 0; i + step < inputs.size(); i += 2 * step) {
-            inputs[i] = conjoin(inputs[i], inputs[i + step]);
-        }
-    }
-    return inputs.empty() ? truth : inputs[0];
-}
-
 Gate GateBuilder::fold(GateKind kind, std::span<const Gate> inputs) {
     const Gate neutral = kind == and_gate ? truth : falsity;
     kept_.clear();

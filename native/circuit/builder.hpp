@@ -31,9 +31,6 @@ public:
     Gate conjoin(std::span<const Gate> inputs) { return fold(and_gate, inputs); }
     Gate disjoin(std::span<const Gate> inputs) { return fold(or_gate, inputs); }
 
-    // Binary ANDs that pair neighbours, round after round: the shape of `Vtree.joined`.
-    Gate conjoin_in_pairs(std::vector<Gate> inputs);
-
     Gate size() const { return Gate(gates_.kinds.size()); }
 
     // The gates up to `root` as they are, with the dead ones.

@@ -85,11 +85,62 @@ nb::tuple combine(nb::list parts, nb::handle budget) {
         for (auto [gates, images] : views) {
             roots.push_back(substitute(gates, images, builder, guard));
         }
-        return builder.finish(builder.conjoin_in_pairs(roots));
+        return builder.finish(conjoin_narrowly(builder, roots, 2));
     }));
 }
 
-void bind_properties(nb::module_& module) {
+template <class Number>
+Number root_value(nb::handle source, nb::handle semiring, nb::handle budget) {
+    const auto weights = weights_of<Number>(semiring);
+    return run_on(source, budget, [&](GatesView gates, int32_t, Guard& guard) {
+        MemoryClaim memory(guard);
+        return std::move(evaluate(gates, weights, true, memory, guard).back());
+    });
+}
+
+template <class Number>
+nb::tuple gradient(nb::handle source, nb::handle semiring, nb::handle budget) {
+    const auto weights = weights_of<Number>(semiring);
+    const GatesView gates = gates_of(source);
+    const auto [total, derivatives] = run_guarded(budget, [&](Guard& guard) {
+        MemoryClaim memory(guard);
+        const auto values = evaluate(gates, weights, false, memory, guard);
+        return std::pair(values.back(), differentiate(gates, values, memory, guard));
+    });
+    Guard guard = guard_of(budget);
+    nb::dict by_literal, known;  // Many literals have the same derivative, and share its bytes.
+    for (Gate gate = 0; gate < gates.size(); ++gate) {
+        if (!gates.labels[gate]) continue;
+        const nb::bytes words = bytes_of(derivatives[gate]);
+        guard.tick(100 + words.size());
+        if (!known.contains(words)) {
+            guard.claim(100 + words.size());
+            known[words] = words;
+        }
+        by_literal[nb::int_(gates.labels[gate])] = known[words];
+    }
+    return nb::make_tuple(bytes_of(total), by_literal);
+}
+
+// A sampler with one guard for all its draws: making one costs more than a small draw.
+struct GuardedSampler {
+    GuardedSampler(nb::handle gates, nb::handle semiring, Array<int32_t> seed, double caution,
+                   nb::handle budget)
+        : guard(guard_of(budget)),
+          sampler(gates_of(gates), variables_of(gates), weights_of<Integer>(semiring), view(seed),
+                  caution, guard) {}
+
+    Guard guard;
+    Sampler sampler;
+};
+
+}  // namespace
+
+NB_MODULE(circuit, module) {
+    translate_errors();
+    module.def("flaw", &flaw);
+    module.def("combine", &combine);
+    module.def("c2d_lines", &c2d_lines);
     module.def("examine", [](nb::handle source, nb::handle budget) {
         return run_on(source, budget, [](GatesView gates, int32_t variables, Guard& guard) {
             const Scopes scopes(gates, variables, guard);
@@ -133,42 +184,7 @@ void bind_properties(nb::module_& module) {
         if (!found) return nb::object(nb::none());
         return nb::object(nb::make_tuple(found->first, model_to_python(found->second)));
     });
-}
 
-template <class Number>
-Number root_value(nb::handle source, nb::handle semiring, nb::handle budget) {
-    const auto weights = weights_of<Number>(semiring);
-    return run_on(source, budget, [&](GatesView gates, int32_t, Guard& guard) {
-        MemoryClaim memory(guard);
-        return std::move(evaluate(gates, weights, true, memory, guard).back());
-    });
-}
-
-template <class Number>
-nb::tuple gradient(nb::handle source, nb::handle semiring, nb::handle budget) {
-    const auto weights = weights_of<Number>(semiring);
-    const GatesView gates = gates_of(source);
-    const auto [total, derivatives] = run_guarded(budget, [&](Guard& guard) {
-        MemoryClaim memory(guard);
-        const auto values = evaluate(gates, weights, false, memory, guard);
-        return std::pair(values.back(), differentiate(gates, values, memory, guard));
-    });
-    Guard guard = guard_of(budget);
-    nb::dict by_literal, known;  // Many literals have the same derivative, and share its bytes.
-    for (Gate gate = 0; gate < gates.size(); ++gate) {
-        if (!gates.labels[gate]) continue;
-        const nb::bytes words = bytes_of(derivatives[gate]);
-        guard.tick(100 + words.size());
-        if (!known.contains(words)) {
-            guard.claim(100 + words.size());
-            known[words] = words;
-        }
-        by_literal[nb::int_(gates.labels[gate])] = known[words];
-    }
-    return nb::make_tuple(bytes_of(total), by_literal);
-}
-
-void bind_passes(nb::module_& module) {
     auto value = [](nb::handle source, nb::handle semiring, nb::handle budget) {
         return with_number(kind_of(semiring), [&]<class N>() {
             return bytes_of(root_value<N>(source, semiring, budget));
@@ -196,21 +212,7 @@ void bind_passes(nb::module_& module) {
         });
         return model_to_python(model);
     });
-}
 
-// A sampler with one guard for all its draws: making one costs more than a small draw.
-struct GuardedSampler {
-    GuardedSampler(nb::handle gates, nb::handle semiring, Array<int32_t> seed, double caution,
-                   nb::handle budget)
-        : guard(guard_of(budget)),
-          sampler(gates_of(gates), variables_of(gates), weights_of<Integer>(semiring), view(seed),
-                  caution, guard) {}
-
-    Guard guard;
-    Sampler sampler;
-};
-
-void bind_classes(nb::module_& module) {
     nb::class_<GuardedSampler>(module, "Sampler")
         .def(nb::init<nb::handle, nb::handle, Array<int32_t>, double, nb::handle>(),
              nb::keep_alive<1, 2>(), nb::keep_alive<1, 6>())
@@ -227,16 +229,4 @@ void bind_classes(nb::module_& module) {
         });
 }
 
-}  // namespace
 }  // namespace fptkc::circuit
-
-NB_MODULE(circuit, module) {
-    using namespace fptkc::circuit;
-    fptkc::translate_errors();
-    module.def("flaw", &flaw);
-    module.def("combine", &combine);
-    module.def("c2d_lines", &c2d_lines);
-    bind_properties(module);
-    bind_passes(module);
-    bind_classes(module);
-}

@@ -18,11 +18,13 @@ namespace fptkc::circuit {
 // Splitting wider ANDs keeps products balanced, and spares a recount the factors that stay.
 constexpr size_t widest_and = 16;
 
-inline Gate conjoin_narrowly(GateBuilder& builder, std::vector<Gate>& inputs) {
-    while (inputs.size() > widest_and) {
+// Groups neighbours, round after round. In pairs, that is the shape of `Vtree.joined`.
+inline Gate conjoin_narrowly(GateBuilder& builder, std::vector<Gate>& inputs,
+                             size_t widest = widest_and) {
+    while (inputs.size() > widest) {
         size_t groups = 0;
         for (std::span<const Gate> rest = inputs; !rest.empty();) {
-            const size_t taken = std::min(rest.size(), widest_and);
+            const size_t taken = std::min(rest.size(), widest);
             inputs[groups++] = builder.conjoin(rest.first(taken));
             rest = rest.subspan(taken);
         }
