@@ -62,7 +62,6 @@ double least_hub(RowsView graph) {
 }  // namespace
 
 Vertices breadth_first(RowsView graph, Vertex start, Guard& guard) {
-    if (start < -1 || start >= graph.size()) throw std::invalid_argument("no such start vertex");
     guard.claim(24 * int64_t{graph.size()});
     const double hub_degree = least_hub(graph);
     std::vector<uint8_t> seen(graph.size());

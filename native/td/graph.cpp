@@ -3,39 +3,28 @@
 namespace fptkc::td {
 namespace {
 
-// Appends rows without repeats or loops.
-class GraphBuilder {
-public:
-    GraphBuilder(Vertex vertices, Guard& guard) : guard_(guard) {
-        guard.claim(20 * int64_t{vertices});
-        last_row_.assign(vertices, -1);
+// Sorted rows without repeats or loops. `list(v, add)` calls `add` on spans of v's neighbours.
+template <class List>
+Rows graph_of(Vertex vertices, Guard& guard, List list) {
+    guard.claim(20 * int64_t{vertices});
+    Rows rows;
+    Vertices last_row(vertices, -1);
+    for (Vertex row = 0; row < vertices; ++row) {
+        list(row, [&](std::span<const Vertex> neighbours) {
+            for (const Vertex v : neighbours) {
+                if (v != row && last_row[v] != row) rows.items.push_back(v);
+                last_row[v] = row;
+            }
+            guard.tick(2 * neighbours.size());
+        });
+        const auto first = rows.items.begin() + rows.offsets.back();
+        std::sort(first, rows.items.end());
+        guard.claim(8 * (rows.items.end() - first));
+        guard.tick(10);
+        rows.end_row();
     }
-
-    void add(std::span<const Vertex> neighbours) {
-        for (const Vertex v : neighbours) {
-            if (v != row_ && last_row_[v] != row_) rows_.items.push_back(v);
-            last_row_[v] = row_;
-        }
-        guard_.tick(2 * neighbours.size());
-    }
-
-    void end_row() {
-        const auto first = rows_.items.begin() + rows_.offsets.back();
-        std::sort(first, rows_.items.end());
-        guard_.claim(8 * (rows_.items.end() - first));
-        guard_.tick(10);
-        rows_.end_row();
-        ++row_;
-    }
-
-    Rows finish() { return std::move(rows_); }
-
-private:
-    Guard& guard_;
-    Rows rows_;
-    Vertices last_row_;
-    Vertex row_ = 0;
-};
+    return rows;
+}
 
 Rows distinct_variables(Vertex variables, std::span<const int32_t> scopes, Guard& guard) {
     guard.claim(4 * int64_t{variables} + 8 * std::ssize(scopes));
@@ -67,12 +56,7 @@ Rows graph_of_edges(Vertex vertices, std::span<const Vertex> ends, Guard& guard)
     const Rows repeated = Rows::grouped(vertices, [&](auto emit) {
         for (size_t i = 0; i < ends.size(); ++i, guard.tick(2)) emit(ends[i], ends[i ^ 1]);
     });
-    GraphBuilder builder(vertices, guard);
-    for (Vertex v = 0; v < vertices; ++v) {
-        builder.add(repeated[v]);
-        builder.end_row();
-    }
-    return builder.finish();
+    return graph_of(vertices, guard, [&](Vertex v, auto add) { add(repeated[v]); });
 }
 
 Rows graph_of_scopes(Vertex variables, std::span<const int32_t> scopes, int64_t clique_limit,
@@ -90,23 +74,17 @@ Rows graph_of_scopes(Vertex variables, std::span<const int32_t> scopes, int64_t 
         if (is_clique(c) && 8 * size * size > guard.bytes_left()) throw MemoryExceeded();
     }
     const Vertex constraints = constraint_vertices ? scope.size() : 0;
-    GraphBuilder builder(variables + constraints, guard);
-    for (Vertex v = 0; v < variables; ++v) {
+    return graph_of(variables + constraints, guard, [&](Vertex v, auto add) {
+        if (v >= variables) {
+            if (!is_clique(v - variables)) add(scope[v - variables]);
+            return;
+        }
         for (const Vertex c : occurrences[v]) {
             const Vertex own = variables + c;
-            if (is_clique(c)) {
-                builder.add(scope[c]);
-            } else if (constraint_vertices) {
-                builder.add({&own, 1});
-            }
+            assert(constraint_vertices || is_clique(c));
+            add(is_clique(c) ? scope[c] : std::span(&own, 1));
         }
-        builder.end_row();
-    }
-    for (Vertex c = 0; c < constraints; ++c) {
-        if (!is_clique(c)) builder.add(scope[c]);
-        builder.end_row();
-    }
-    return builder.finish();
+    });
 }
 
 }  // namespace fptkc::td

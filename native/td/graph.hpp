@@ -32,7 +32,7 @@ Rows graph_of_edges(Vertex vertices, std::span<const Vertex> ends, Guard& guard)
 
 // `scopes` holds runs of literals, each ended by 0. A run over at most `clique_limit` variables
 // becomes a clique; a longer one is joined to its own vertex. Those vertices follow the
-// variables, and exist only if `constraint_vertices` is set.
+// variables, and exist only if `constraint_vertices` is set; if not, all runs must be cliques.
 Rows graph_of_scopes(Vertex variables, std::span<const int32_t> scopes, int64_t clique_limit,
                      bool constraint_vertices, Guard& guard);
 

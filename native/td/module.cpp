@@ -17,17 +17,6 @@ nb::object to_python(const td::Rows& rows) {
     return nb::make_tuple(to_array(rows.offsets), to_array(rows.items));
 }
 
-template <class Kernel>
-nb::object run(nb::handle budget, Kernel kernel) {
-    try {
-        return to_python(run_guarded(budget, kernel));
-    } catch (const std::invalid_argument& error) {
-        PyErr_SetString(nb::module_::import_("fptkc.errors").attr("InputError").ptr(),
-                        error.what());
-        throw nb::python_error();
-    }
-}
-
 // Kernels take a view of an array, and anything else as it is.
 template <class T>
 auto argument(const Array<T>& array) {
@@ -37,7 +26,14 @@ auto argument(auto number) { return number; }
 
 template <auto kernel, class... Arguments>
 constexpr auto on = [](Arguments... arguments, nb::handle budget) {
-    return run(budget, [&](Guard& guard) { return kernel(argument(arguments)..., guard); });
+    const auto run = [&](Guard& guard) { return kernel(argument(arguments)..., guard); };
+    try {
+        return to_python(run_guarded(budget, run));
+    } catch (const std::invalid_argument& error) {
+        PyErr_SetString(nb::module_::import_("fptkc.errors").attr("InputError").ptr(),
+                        error.what());
+        throw nb::python_error();
+    }
 };
 
 template <auto kernel, class... Arguments>
