@@ -6,6 +6,7 @@
 #include <queue>
 
 #include "common/bits.hpp"
+#include "common/rows.hpp"
 #include "simplify/gates.hpp"
 #include "simplify/solver.hpp"
 #include "simplify/techniques.hpp"
@@ -120,8 +121,8 @@ private:
         auto in_gate = [&](ClauseId c) {
             return gate.empty() || std::ranges::binary_search(gate, c);
         };
-        resolvents_.clear();
-        ends_.assign(1, 0);
+        resolvents_.items.clear();
+        resolvents_.offsets.resize(1);
         bool bounded = true;
         for (const ClauseId first : cnf_.occurrences(pivot)) {
             const bool first_in_gate = in_gate(first);
@@ -130,7 +131,7 @@ private:
             for (const ClauseId second : cnf_.occurrences(~pivot)) {
                 cnf_.effort.spend(8);
                 if (first_in_gate || in_gate(second))
-                    bounded = append(first, second, v) && ends_.size() <= most + 1;
+                    bounded = append(first, second, v) && resolvents_.size() <= most;
                 if (!bounded) break;
             }
             for (const Literal x : cnf_.literals(first)) marks_[x] = false;
@@ -145,19 +146,15 @@ private:
         cnf_.effort.spend(10 + 2 * b.size());
         if (std::ranges::any_of(b, [&](Literal x) { return marks_[~x]; })) return true;
         for (const Literal x : a) {
-            if (x.variable() != v) resolvents_.push_back(x);
+            if (x.variable() != v) resolvents_.items.push_back(x);
         }
         for (const Literal x : b) {
-            if (x.variable() != v && !marks_[x]) resolvents_.push_back(x);
+            if (x.variable() != v && !marks_[x]) resolvents_.items.push_back(x);
         }
-        const size_t size = resolvents_.size() - ends_.back();
+        const size_t size = resolvents_.items.size() - resolvents_.offsets.back();
         cnf_.effort.spend(10 + 3 * size);
-        ends_.push_back(resolvents_.size());
+        resolvents_.end_row();
         return size <= std::max({long_clause, a.size(), b.size()});
-    }
-
-    Literals resolvent(size_t i) const {
-        return Literals(resolvents_).subspan(ends_[i], ends_[i + 1] - ends_[i]);
     }
 
     // The resolvents join variables that shared no clause before. If one variable is in all the new
@@ -165,7 +162,7 @@ private:
     bool stays_narrow(Variable v) {
         if (bounds_.fill >= 64 * 64) return true;
         neighbours_.clear();
-        for (const Literal x : resolvents_) {
+        for (const Literal x : resolvents_.items) {
             if (places_[x.variable()]) continue;
             neighbours_.push_back(x.variable());
             places_[x.variable()] = uint32_t(neighbours_.size());
@@ -194,8 +191,8 @@ private:
                 }
             }
         };
-        for (size_t r = 0; r + 1 < ends_.size(); ++r) {
-            const uint64_t bits = members(resolvent(r));
+        for (size_t r = 0; r < resolvents_.size(); ++r) {
+            const uint64_t bits = members(resolvents_[r]);
             each_bit(bits, [&](int i) { fresh[i] |= bits; });
         }
         discount(v);
@@ -229,7 +226,7 @@ private:
         }
         cnf_.facts(v).removed = true;
         ++cnf_.eliminations;
-        for (size_t r = 0; r + 1 < ends_.size(); ++r) cnf_.add(resolvent(r), rank);
+        for (size_t r = 0; r < resolvents_.size(); ++r) cnf_.add(resolvents_[r], rank);
         cnf_.settle();
         for (const Variable neighbour : neighbours_) enqueue(neighbour);
     }
@@ -245,8 +242,7 @@ private:
     std::vector<uint8_t> queued_, asked_;
     std::vector<uint32_t> places_;  // 1 + the index among `neighbours_`
     std::vector<Variable> neighbours_;
-    std::vector<Literal> resolvents_;
-    std::vector<size_t> ends_;
+    Rows<Literal> resolvents_;
     bool complete_ = true;
 };
 

@@ -12,22 +12,16 @@ namespace {
 class TwoCopies {
 public:
     TwoCopies(Cnf& cnf, Role shared)
-        : solver(2 * cnf.variables(), both(cnf, shared), cnf.effort), cnf_(cnf), shared_(shared) {
+        : solver(2 * cnf.variables(), both(cnf, shared), cnf.effort), cnf_(cnf) {
         std::vector<Literal> copy;
-        auto add = [&](Literals literals) {
-            copy.clear();
-            for (const Literal literal : literals) copy.push_back(in_second_copy(literal));
-            solver.add(literals);
-            if (!std::ranges::equal(copy, literals)) solver.add(copy);
-        };
         for (ClauseId c = 0; c < cnf.end(); ++c) {
-            if (cnf.clause(c).live) add(cnf.literals(c));
+            if (!cnf.clause(c).live) continue;
+            copy.clear();
+            for (const Literal x : cnf.literals(c))
+                copy.push_back(cnf.facts(x.variable()).role >= shared ? x : copy_of(x));
+            solver.add(cnf.literals(c));
+            if (!std::ranges::equal(copy, cnf.literals(c))) solver.add(copy);
         }
-    }
-
-    Literal in_second_copy(Literal literal) const {
-        const bool is_shared = cnf_.facts(literal.variable()).role >= shared_;
-        return is_shared ? literal : copy_of(literal);
     }
 
     Literal copy_of(Literal literal) const { return {literal.index + 2 * cnf_.variables()}; }
@@ -53,7 +47,6 @@ private:
     }
 
     Cnf& cnf_;
-    const Role shared_;
 };
 
 std::vector<Variable> active_with(Cnf& cnf, Role role) {
