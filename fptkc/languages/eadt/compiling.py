@@ -21,6 +21,7 @@ from fptkc.simplify.units import propagate
 
 _LANGUAGES = ("eadt", "adt", "edt", "dt")
 _DEEPEST_PAIRS = 5  # Implied equivalences are sought down to this depth, as in the paper.
+_SOLVER_FROM = 8  # Parts of so many constraints or more get a SAT solver.
 
 _Forced = list[tuple[Sequence[int], bool]]
 """Equations, in order: some variables, and their sum."""
@@ -49,14 +50,9 @@ def compile_eadt(
 
 
 def compile_source(
-    source: Source,
-    budget: Budget,
-    *,
-    language: str = "eadt",
-    clause_size: int = 2,
-    solver_from: int = 8,
+    source: Source, budget: Budget, *, language: str = "eadt", clause_size: int = 2
 ) -> Eadt:
-    """`compile_eadt` under a running budget. Parts of size `solver_from` up get a SAT solver."""
+    """`compile_eadt` under a running budget."""
     if language not in _LANGUAGES:
         raise InputError(f"there is no language {language!r}; choose from {', '.join(_LANGUAGES)}")
     if not hasattr(clause_size, "__index__") or clause_size < 1:
@@ -65,16 +61,14 @@ def compile_source(
     budget.report(f"compiling to {language.upper()}")
     affine, splits = language in ("eadt", "adt"), language in ("eadt", "edt")
     numbering = AffineClauses(theory.formula.variables, theory.visible)
-    compiler = _Compiler(numbering, clause_size if affine else 1, splits, solver_from, budget)
+    compiler = _Compiler(numbering, clause_size if affine else 1, splits, budget)
     return Eadt(compiler.compile(theory.formula, affine), universe)
 
 
 class _Compiler:
-    def __init__(
-        self, numbering: AffineClauses, bound: int, splits: bool, solver_from: int, budget: Budget
-    ) -> None:
+    def __init__(self, numbering: AffineClauses, bound: int, splits: bool, budget: Budget) -> None:
         self._numbering, self._bound, self._splits, self._budget = numbering, bound, splits, budget
-        self._builder, self._solver_from = Builder(), solver_from
+        self._builder = Builder()
 
     def compile(self, formula: Formula, affine: bool) -> Tree:
         budget, root = self._budget, FALSE
@@ -115,7 +109,7 @@ class _Compiler:
             return self._any_of(formula.clauses[0]) if formula.clauses else TRUE
         # A tree needs no solver, and one variable cuts it where a sum of two would only shorten it.
         is_tree = self._splits and formula.is_tree(self._budget)
-        if is_tree or len(formula) < self._solver_from:
+        if is_tree or len(formula) < _SOLVER_FROM:
             solver = None
         elif solver is None:
             return (yield self._expand(formula, 0, Filter(formula, self._budget), [], depth))

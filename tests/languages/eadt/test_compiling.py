@@ -26,10 +26,12 @@ SETTINGS = [("eadt", 1), ("eadt", 2), ("eadt", 4), ("adt", 3), ("edt", 2), ("dt"
 
 
 @pytest.fixture(params=[1, 1000], ids=["with a solver", "without"])
-def compiled(request):
+def compiled(request, monkeypatch):
+    monkeypatch.setattr(compiling, "_SOLVER_FROM", request.param)
+
     def compiled(source, **options):
         theory, _ = theory_of(source)
-        return compiling.compile_source(theory, Budget(), solver_from=request.param, **options)
+        return compiling.compile_source(theory, Budget(), **options)
 
     return compiled
 
