@@ -1,7 +1,7 @@
 """Places for the nodes of a small acyclic graph, in layers, by Sugiyama's method."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from statistics import fmean
 
 from fptkc.budget import Budget
@@ -19,7 +19,6 @@ class Layout(Record):
 
     centres: list[Point]
     paths: list[list[Point]]
-    width: float
     height: float
 
 
@@ -53,7 +52,6 @@ def lay_out(sizes: Sequence[Point], edges: Sequence[Edge], budget: Budget) -> La
             y[node], tallest[node] = height + thickness / 2, thickness
         height += thickness
     left = min(centre - width / 2 for centre, (width, _) in zip(x, boxes, strict=True))
-    right = max(centre + width / 2 for centre, (width, _) in zip(x, boxes, strict=True))
 
     def at(node: int, side: int) -> Point:
         # Edges slant only between layers, so that they pass behind no box. Dots need no such care.
@@ -64,7 +62,7 @@ def lay_out(sizes: Sequence[Point], edges: Sequence[Edge], budget: Budget) -> La
     for first, *between, last in routes:
         bends = [at(node, side) for node in between for side in (-1, 1)]
         paths.append([at(first, 0), at(first, 1), *bends, at(last, -1), at(last, 0)])
-    return Layout([at(node, 0) for node in range(len(sizes))], paths, right - left, height)
+    return Layout([at(node, 0) for node in range(len(sizes))], paths, height)
 
 
 def _ordered(above: list[list[int]], below: list[list[int]], budget: Budget) -> list[list[int]]:
@@ -99,9 +97,8 @@ def _spread(
 
 def _apart(wanted: list[float], widths: list[float]) -> list[float]:
     """The places nearest to those wanted that keep boxes in order, by pooling those that clash."""
-    offsets = [0.0]
-    for first, second in pairwise(widths):
-        offsets.append(offsets[-1] + (first + second) / 2 + _GAP)
+    distances = ((first + second) / 2 + _GAP for first, second in pairwise(widths))
+    offsets = list(accumulate(distances, initial=0.0))
     pools: list[list[float]] = []
     for place, offset in zip(wanted, offsets, strict=True):
         pools.append([place - offset])

@@ -15,25 +15,22 @@ _LARGEST_TABLE_AS_CLAUSES = 256
 def propagate(
     formula: Formula, assumptions: Iterable[int], budget: Budget
 ) -> "tuple[array[int], Formula] | None":
-    """The assumed and forced literals with the formula that is left; None if it has no model."""
+    """The assumed and forced literals, and the formula without them; None if it has no model."""
     records = pack(formula, budget)
     given = array("i", assumptions)
     fixed = native.propagate(formula.variables, formula.scopes, records, given, budget)
     if fixed is None:
         return None
-    return fixed, condition(formula, fixed, budget) if fixed else formula
-
-
-def condition(formula: Formula, literals: Sequence[int], budget: Budget) -> Formula:
-    """The formula under consistent literals, whose variables then occur nowhere."""
-    values = {abs(literal): literal > 0 for literal in literals} if formula.others else {}
+    if not fixed:
+        return fixed, formula
+    values = {abs(literal): literal > 0 for literal in fixed} if formula.others else {}
     others = (
         constraint
         if values.keys().isdisjoint(constraint.variables)
         else constraint.conditioned(values)
         for constraint in budget.watch(formula.others.values())
     )
-    return clauses_of(formula, budget, literals).extended(c for c in others if c != TRUE)
+    return fixed, clauses_of(formula, budget, fixed).extended(c for c in others if c != TRUE)
 
 
 def clauses_of(formula: Formula, budget: Budget, literals: Sequence[int] = ()) -> Formula:

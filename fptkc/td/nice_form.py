@@ -84,7 +84,6 @@ def with_clones(
     In an incidence graph, the tree contracted to the clones of one constraint is its vtree.
     """
     graph = as_graph(graph, budget)
-    require_kind(decomposition, TreeDecomposition, "decomposition")
     budget = budget or Budget()
     nodes: list[NiceNode] = []
     moved: list[int] = []

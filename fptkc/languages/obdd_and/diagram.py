@@ -11,8 +11,8 @@ from fptkc.budget import Budget
 from fptkc.compiled import Circuit
 from fptkc.errors import InputError
 from fptkc.languages.base import DecisionForm, Universe
-from fptkc.languages.obdd_and import node_lists
 from fptkc.languages.obdd_and.conjunction import conjoin
+from fptkc.languages.obdd_and.node_lists import gates_of, load, load_reordered, negation, node_list
 from fptkc.languages.obdd_and.store import FALSE, NodeList, Store, kind_of
 from fptkc.modelling.answers import Name
 from fptkc.questions.options import Limits, Options, listing_options
@@ -121,7 +121,7 @@ class ObddAnd(DecisionForm, Questions):
         chosen = completed_order(self._universe, order, self._order)
         with Budget(**limits) as budget:
             store = Store(self._bound, budget)
-            listed = node_lists.node_list(store, self._load(store, chosen))
+            listed = node_list(store, self._load(store, chosen))
             return ObddAnd(listed, chosen, self._bound, self._universe)
 
     def conjoin(self, other: ObddAnd, **limits: Unpack[Limits]) -> ObddAnd:
@@ -135,7 +135,7 @@ class ObddAnd(DecisionForm, Questions):
         """The other assignments. It goes by way of bound 0, so it may be exponential."""
         with Budget(**limits) as budget:
             plain = Store(0, budget)
-            return self._from(plain, _negation(plain, self._load(plain)))._at(self._bound, budget)
+            return self._from(plain, negation(plain, self._load(plain)))._at(self._bound, budget)
 
     def disjoin(self, other: ObddAnd, **limits: Unpack[Limits]) -> ObddAnd:
         """The models of either. It goes by way of bound 0, so it may be exponential."""
@@ -180,7 +180,7 @@ class ObddAnd(DecisionForm, Questions):
     def _as_circuit(self, budget: Budget) -> Circuit:
         """It is kept for the next question."""
         if self._circuit is None:
-            gates = node_lists.gates_of(self._listing, self._order, budget)
+            gates = gates_of(self._listing, self._order, budget)
             self._circuit = Circuit._of(gates, self._declarations(), self._universe.system)
         return self._circuit
 
@@ -201,12 +201,12 @@ class ObddAnd(DecisionForm, Questions):
     def _load(self, store: Store, order: tuple[int, ...] | None = None) -> int:
         store.budget.report("transforming the diagram")
         if order is None or order == self._order:
-            return node_lists.load(store, self._listing)
+            return load(store, self._listing)
         levels = {variable: level for level, variable in enumerate(order)}
-        return node_lists.load_reordered(store, self._listing, [levels[v] for v in self._order])
+        return load_reordered(store, self._listing, [levels[v] for v in self._order])
 
     def _from(self, store: Store, root: int, universe: Universe | None = None) -> ObddAnd:
-        listed = node_lists.node_list(store, root)
+        listed = node_list(store, root)
         return ObddAnd(listed, self._order, store.bound, universe or self._universe)
 
     def _at(self, bound: float, budget: Budget) -> ObddAnd:
@@ -226,12 +226,8 @@ class ObddAnd(DecisionForm, Questions):
         return store.restrict(node, 0, fixed, true)
 
     def _disjunction(self, plain: Store, first: int, second: int) -> int:
-        negations = [_negation(plain, first), _negation(plain, second)]
-        return _negation(plain, conjoin(plain, negations, len(self._order)))
-
-
-def _negation(plain: Store, node: int) -> int:
-    return node_lists.load(plain, node_lists.negated(node_lists.node_list(plain, node)))
+        negations = [negation(plain, first), negation(plain, second)]
+        return negation(plain, conjoin(plain, negations, len(self._order)))
 
 
 def checked_bound(bound: Any) -> float:

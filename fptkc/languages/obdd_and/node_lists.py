@@ -68,10 +68,10 @@ def load_reordered(store: Store, listed: NodeList, levels: Sequence[int]) -> int
     return FALSE if root == FALSE else finish(visit(root), store.budget)
 
 
-def negated(listed: NodeList) -> NodeList:
-    """A plain ROBDD with its leaves swapped."""
+def negation(plain: Store, root: int) -> int:
+    """The node of a plain ROBDD with its leaves swapped."""
     swapped: dict[Node, Node] = {(FALSITY,): (AND,), (AND,): (FALSITY,)}
-    return tuple(swapped.get(node, node) for node in listed)
+    return load(plain, tuple(swapped.get(node, node) for node in node_list(plain, root)))
 
 
 def gates_of(listed: NodeList, order: Sequence[int], budget: Budget) -> Gates:
