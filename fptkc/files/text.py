@@ -3,12 +3,11 @@
 import re
 from collections.abc import Iterator
 
+from fptkc._native.text import Lines
 from fptkc.budget import Budget
 from fptkc.errors import InputError
 from fptkc.record import Record
 
-_LONG_LINE = 1 << 16
-_BYTES_PER_CHARACTER = 16
 _LOOK_ALIKES = {
     "\x85\u2028\u2029": "\n",
     "\f\v\xa0\u1680\u202f\u205f\u3000" + "".join(map(chr, range(0x2000, 0x200B))): " ",
@@ -52,10 +51,8 @@ class Text(Record, hidden=("content", "is_tidy", "binary")):
 
     def lines(self, budget: Budget) -> Iterator[tuple[int, str]]:
         """Each line's number and text. The budget must have room for a line and its words."""
-        for number, line in enumerate(budget.watch(re.finditer(r"(?m)^(?!\Z).*", self.content)), 1):
-            if (length := line.end() - line.start()) > _LONG_LINE:
-                budget.afford(length * _BYTES_PER_CHARACTER)
-            yield number, line[0]
+        for number, line in enumerate(iter(Lines(self.content, budget).next, ""), 1):
+            yield number, line.removesuffix("\n")
 
     def error(self, line: int, cause: str) -> InputError:
         """The error to raise for a fault in that line."""
