@@ -14,7 +14,6 @@ from fptkc.formats.records import Line, records
 from fptkc.td.decomposition import TreeDecomposition
 from fptkc.td.graphs import BYTES_PER_VERTEX, Graph
 from fptkc.td.incidence import of_incidence_graph
-from fptkc.td.validation import validate
 
 
 def read_graph(text: Text, budget: Budget) -> Graph:
@@ -40,16 +39,11 @@ def read_graph(text: Text, budget: Budget) -> Graph:
 
 
 def read_decomposition(
-    text: Text, budget: Budget, *, graph: Graph | None = None, formula: Formula | None = None
+    text: Text, budget: Budget, *, formula: Formula | None = None
 ) -> TreeDecomposition:
-    """Read a .td file. Check it against a `graph`, or fit it to a `formula`."""
+    """Read a .td file. With a `formula`, check it and fit it to the incidence graph."""
     lines = records(text, budget)
     header, (size, largest, vertices) = _header(text, lines, "s td BAGS WIDTH+1 VERTICES")
-    if graph is not None and vertices != len(graph):
-        raise text.error(
-            header,
-            f"this decomposes a graph of {vertices} vertices, but the graph has {len(graph)}",
-        )
     if formula is not None and vertices - formula.variables not in (0, len(formula)):
         raise text.error(
             header,
@@ -74,8 +68,6 @@ def read_decomposition(
     found = TreeDecomposition(tuple(bags[node] for node in range(size)), tuple(edges))
     try:
         found.bottom_up(budget=budget)
-        if graph is not None:
-            validate(found, graph, first=1, budget=budget)
         fitted = found if formula is None else of_incidence_graph(found, formula, budget, first=1)
     except InputError as error:
         raise text.error(header, str(error)) from None

@@ -24,7 +24,8 @@ def inputs(tmp_path, monkeypatch):
 def test_decompose_prints_a_decomposition_of_a_graph(flags, capsys):
     assert main(["decompose", "cycle.gr", *flags]) == 0
     graph = pace.read_graph(Text("cycle.gr", CYCLE), Budget())
-    found = pace.read_decomposition(Text("out", capsys.readouterr().out), Budget(), graph=graph)
+    found = pace.read_decomposition(Text("out", capsys.readouterr().out), Budget())
+    td.validate(found, graph)
     assert found.width == 2
     assert (frozenset() in found.bags) == ("--nice" in flags)
 
@@ -33,7 +34,8 @@ def test_encode_follows_a_decomposition_and_writes_the_merged_one():
     assert main(["decompose", "four.knf", "-o", "in.td"]) == 0
     assert main(["encode", "four.knf", "--td", "in.td", "-o", "f.cnf", "--td-out", "f.td"]) == 0
     formula = read_theory(read_text("f.cnf")).formula
-    merged = pace.read_decomposition(read_text("f.td"), Budget(), graph=td.incidence_graph(formula))
+    merged = pace.read_decomposition(read_text("f.td"), Budget())
+    td.validate(merged, td.incidence_graph(formula))
     assert not formula.others
     assert count_plain(formula, merged) == sum(math.comb(6, k) for k in (4, 5, 6))
 

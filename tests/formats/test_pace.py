@@ -1,6 +1,7 @@
 import pytest
 
 from fptkc import Budget, td
+from fptkc.constraints import Formula, clause
 from fptkc.errors import InputError, LimitError
 from fptkc.files import Text
 from fptkc.formats import pace
@@ -24,14 +25,12 @@ def test_graphs_are_read_with_comments_loops_and_parallel_edges(content):
 def test_what_is_written_reads_back(graph):
     nice = td.nice(td.decompose(graph))
     text = Text("g.td", "".join(pace.write_decomposition(nice)))
-    again = pace.read_decomposition(text, Budget(), graph=graph)
+    again = pace.read_decomposition(text, Budget())
     assert (again.bags, again.edges) == (nice.bags, nice.edges)
 
 
 def test_the_empty_graph_may_have_no_bags():
-    found = pace.read_decomposition(
-        Text("g.td", "s td 0 0 0\n"), Budget(), graph=td.Graph.of(0, [])
-    )
+    found = pace.read_decomposition(Text("g.td", "s td 0 0 0\n"), Budget())
     assert (found.width, len(td.nice(found).nodes)) == (-1, 1)
 
 
@@ -65,8 +64,9 @@ def test_a_bad_graph_is_refused_with_its_line(content, message):
     ],
 )
 def test_a_bad_decomposition_is_refused_with_its_line(content, message):
+    path = Formula.of(3, [clause([1, 2]), clause([2, 3])])
     with pytest.raises(InputError, match=f"^g.td:{message}"):
-        pace.read_decomposition(Text("g.td", content), Budget(), graph=PATH)
+        pace.read_decomposition(Text("g.td", content), Budget(), formula=path)
 
 
 def test_a_huge_header_meets_the_limit():
