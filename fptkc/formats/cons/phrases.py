@@ -98,8 +98,8 @@ def _split(text: str, separator: str, budget: Budget) -> list[str]:
 
 def _read(text: str, naming: Naming, budget: Budget) -> tuple[list[Token], Scope]:
     source = Source(composed(text.strip()), budget)
-    tokens = list(source.tokens(next(source.lines(), "")))[:-1]
-    if not tokens or next(source.lines(), None):
+    tokens = list(source.tokens(source.next_line()))[:-1]
+    if not tokens or source.next_line():
         raise InputError("expected one line of the .cons language, such as a + 2 b")
     return tokens, _Known(source, naming)
 

@@ -81,7 +81,7 @@ class _Reader:
                 lines += taken.places
                 source.offset, source.lines_read = usual.offset, usual.number
                 continue
-            line = next(source.lines())
+            line = source.next_line()
             if (number := source.line) in declarations:
                 source.skip_to(declarations[number])
             else:
@@ -115,7 +115,7 @@ class _Reader:
         source = self.source
         for start in source.lines_opening("vars", "integer", "choice"):
             source.skip_to(start)
-            line, number = next(source.lines()), source.line
+            line, number = source.next_line(), source.line
             # Handling the usual line here avoids compiling the token pattern for a small file.
             if usual := re.fullmatch(rf"vars {_PLAIN_ITEM}\s*", line):
                 items: Iterator[tuple[str, str, str | None]] = iter([("name", usual[1], usual[2])])

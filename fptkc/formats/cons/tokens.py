@@ -63,14 +63,13 @@ class Source:
         self.quoted: set[str] = set()
         """The names that have stood in quotes, which are therefore no arrays or their entries."""
 
-    def lines(self) -> Iterator[str]:
-        """The lines from the cursor on. Other readers may take some in between."""
-        content = self.content
-        while (start := self.offset) < len(content):
-            self.offset = end = content.find("\n", start) + 1 or len(content)
+    def next_line(self) -> str:
+        """Move on by one line and give it, with its line end; empty at the end of the text."""
+        if (start := self.offset) < len(self.content):
+            self.offset = self.content.find("\n", start) + 1 or len(self.content)
             self.line = self.first_line = self.lines_read = self.lines_read + 1
             self.budget.check()
-            yield content[start:end]
+        return self.content[start : self.offset]
 
     def lines_opening(self, *words: str) -> Iterator[int]:
         """The offsets of the lines ahead that open with one of the words, in any case."""
@@ -94,7 +93,7 @@ class Source:
         """
         opened: list[tuple[str, int]] = []
         token, last = ("name", ""), self.line
-        more, first = self.lines(), self.line
+        first = self.line
         while True:
             for found in self.budget.watch(_pattern().finditer(line)):
                 if found.lastindex:
@@ -112,7 +111,7 @@ class Source:
             if not opened and token[0] in _MAY_END:
                 yield END
                 return
-            line, self.first_line = next(more, ""), first
+            line, self.first_line = self.next_line(), first
             if not line:
                 break
         if opened:

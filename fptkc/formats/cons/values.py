@@ -96,7 +96,7 @@ class Values:
             if re.search("[0-9],[0-9]", text):
                 raise InputError("a comma between digits could mark decimals; put a space after it")
             numbers += map(parse_entry, source.budget.watch(text.replace(",", " ").split()))
-            if (text and text[-1] != ",") or not (line := next(source.lines(), "")):
+            if (text and text[-1] != ",") or not (line := source.next_line()):
                 break
             text, source.first_line = line.partition("#")[0].strip(), first
         if len(numbers) == len(operands) == 1 and isinstance(operands[0], Condition):
