@@ -6,7 +6,7 @@ from fptkc.files.text import Text, excerpt
 
 _READ = (
     ".cons, DIMACS (CNF, DNF, KNF, CNF+), OPB, alist, 0/1 matrices, Open-PSA fault trees, "
-    "UVL and FeatureIDE feature models, Stim's detector error models, "
+    "UVL and FeatureIDE feature models, BIF and UAI networks, Stim's detector error models, "
     ".nnf circuits, and fptkc's .eadt and .obdd-and"
 )
 UNKNOWN = f"the format was not recognised; the formats read are {_READ}"

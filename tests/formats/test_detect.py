@@ -56,7 +56,7 @@ def test_notes_on_the_decoding_reach_the_theory():
         ("c two variables\nsdd 1\nL 0 0 1", "sentential"),
         ("3 2 4\n2 2\n1 2 1\n", "binary"),
         ("4 2 3\n\n0 1 -1 0\n2 -1 0 1\n", "format was not recognised.*DIMACS"),
-        ("GIBBS\n2\n2 2\n", "format was not recognised"),
+        ("GIBBS\n2\n2 2\n", "format was not recognised.*BIF and UAI"),
         ('{\n "clauses": [[1, 2]]\n}', "format was not recognised"),
         ("<html><p>a | b</p></html>", "format was not recognised"),
         ("(set-logic QF_BV)\n(assert (and a b))", "format was not recognised"),
