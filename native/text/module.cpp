@@ -8,6 +8,11 @@ namespace {
 
 using namespace nb::literals;
 
+nb::object checked(PyObject* made) {
+    if (!made) throw nb::python_error();
+    return nb::steal(made);
+}
+
 class Lines {
 public:
     Lines(nb::str content, nb::object budget, size_t stride)

@@ -6,7 +6,7 @@
 
 #include "common/guard.hpp"
 #include "text/cursor.hpp"
-#include "text/objects.hpp"
+#include "text/sums.hpp"
 
 namespace fptkc::text {
 
@@ -39,12 +39,12 @@ inline Relation relation_at(Cursor& at) {
 
 inline void compare(Sum& sum, Relation relation, int64_t bound) {
     if (relation == unequal) {
-        sum.ranges = {-unbounded, bound - 1, bound + 1, unbounded};
+        sum.ranges = {{-unbounded, bound - 1}, {bound + 1, unbounded}};
         return;
     }
     const bool is_strict = !(relation & equal);
-    sum.ranges = {relation & less ? -unbounded : bound + is_strict,
-                  relation & more ? unbounded : bound - is_strict};
+    sum.ranges = {{relation & less ? -unbounded : bound + is_strict,
+                   relation & more ? unbounded : bound - is_strict}};
 }
 
 // In DIMACS, blanks part the numbers.
@@ -200,7 +200,7 @@ private:
         compare(sum_, relation, bound);
         if (has_low) {
             if (relation != at_most) return false;
-            sum_.ranges[0] = low;
+            sum_.ranges[0].first = low;
         } else if (relation == equal && at.take("mod")) {
             if (!at.follows_blank() || !at.natural(sum_.modulus) || !sum_.modulus) return false;
             sum_.kind = Sum::Kind::modulo;
@@ -235,7 +235,7 @@ private:
     // Adds the sum, once it is `made`.
     void add_sum(const nb::object& constraint) {
         const bool is_clause = sum_.kind == Sum::Kind::clause;
-        if (!is_clause) batch.others[number(first_ + batch.places.size())] = constraint;
+        if (!is_clause) batch.others[nb::int_(first_ + batch.places.size())] = constraint;
         claim_.make_room(batch.scopes, sum_.terms.size() + 1);
         for (const Term& term : sum_.terms)
             batch.scopes.push_back(is_clause ? term.literal : std::abs(term.literal));

@@ -1,11 +1,7 @@
-// The normal forms of fptkc/constraints/sums.py, for the usual sums that fit machine words.
+// A constraint as a line has it, and its object of fptkc/constraints/sums.py.
 #pragma once
 
-#include <algorithm>
-#include <cstdint>
-#include <cstdlib>
-#include <numeric>
-#include <vector>
+#include "common/python.hpp"
 
 namespace fptkc::text {
 
@@ -19,83 +15,49 @@ struct Term {
     int32_t literal;
 };
 
-// A constraint as it is written, until `normalise` has run. Its vectors serve line after line.
+// Its vectors serve line after line.
 struct Sum {
     enum class Kind { clause, parity, linear, modulo };
 
     Kind kind;
     std::vector<Term> terms;
-    // The two ends of each range, in rising order. A modulo sum has one range of one value.
-    std::vector<int64_t> ranges;
+    // In rising order. A modulo sum has one range of one value.
+    std::vector<std::pair<int64_t, int64_t>> ranges;
     int64_t modulus;
     bool odd;
 
-    // The sum of the coefficients' magnitudes, or `largest_sum` if that is less.
-    int64_t reach() const {
+    bool fits() const {
         int64_t total = 0;
         for (const Term& term : terms)
             total = std::min(total + std::abs(term.coefficient), largest_sum);
-        return total;
+        return total < largest_sum;
     }
+};
 
-    bool fits() const { return reach() < largest_sum; }
-
-    // Becomes what `xor` or `linear` would return, if it has distinct variables and one range.
-    // Any other sum, and one that cannot hold, stays as it is and gives false.
-    bool normalise() {
-        if (kind == Kind::clause) return true;
-        if (kind == Kind::modulo || has_repeats()) return false;
-        return kind == Kind::parity ? normalise_parity() : normalise_linear();
+class Objects {
+public:
+    // The sum's normal form, with whose literals it is left. A clause needs no object.
+    nb::object make(Sum& sum) {
+        if (sum.kind == Sum::Kind::clause) return {};
+        nb::list terms, ranges;
+        const bool is_xor = sum.kind == Sum::Kind::parity;
+        for (const auto& [coefficient, x] : sum.terms)
+            is_xor ? terms.append(x) : terms.append(nb::make_tuple(coefficient, x));
+        for (const auto& [low, high] : sum.ranges) ranges.append(nb::make_tuple(low, high));
+        const nb::object made = is_xor ? xor_(terms, sum.odd)
+                                : sum.kind == Sum::Kind::linear
+                                    ? linear_(terms, ranges)
+                                    : modulo_(terms, sum.modulus, ranges);
+        sum.terms.clear();
+        for (nb::handle x : made.attr("literals")) sum.terms.push_back({1, nb::cast<int32_t>(x)});
+        if (made.type().is(clause_)) sum.kind = Sum::Kind::clause;
+        return made;
     }
 
 private:
-    bool has_repeats() {
-        variables_.clear();
-        for (const Term& term : terms) variables_.push_back(std::abs(term.literal));
-        std::ranges::sort(variables_);
-        return std::ranges::adjacent_find(variables_) != variables_.end();
-    }
-
-    bool normalise_parity() {
-        if (terms.size() < 2) return false;
-        for (Term& term : terms) {
-            odd ^= term.literal < 0;
-            term.literal = std::abs(term.literal);
-        }
-        return true;
-    }
-
-    bool normalise_linear() {
-        int64_t constant = 0, divisor = 0, least = largest_sum;
-        for (const Term& term : terms) {
-            constant += std::min<int64_t>(term.coefficient, 0);
-            divisor = std::gcd(divisor, term.coefficient);
-            least = std::min(least, std::abs(term.coefficient));
-        }
-        if (ranges.size() > 2 || !divisor || !least || ranges[1] < constant) return false;
-        least /= divisor;
-        const int64_t total = reach() / divisor;
-        const int64_t low = (std::max<int64_t>(ranges[0] - constant, 0) + divisor - 1) / divisor;
-        const int64_t high = std::min((ranges[1] - constant) / divisor, total);
-        if (low > high) return false;
-        if (low == 0 && high == total) {  // True is the even XOR of nothing.
-            kind = Kind::parity;
-            odd = false;
-            terms.clear();
-            return true;
-        }
-        const bool some_true = high == total && low <= least;
-        const bool some_false = !some_true && low == 0 && total - high <= least;
-        for (auto& [coefficient, literal] : terms) {
-            if ((coefficient < 0) != some_false) literal = -literal;
-            coefficient = std::abs(coefficient) / divisor;
-        }
-        ranges = {low, high};
-        if (some_true || some_false) kind = Kind::clause;
-        return true;
-    }
-
-    std::vector<int32_t> variables_;
+    const nb::object sums_ = nb::module_::import_("fptkc.constraints.sums");
+    const nb::object clause_ = sums_.attr("Clause"), xor_ = sums_.attr("xor"),
+                     linear_ = sums_.attr("linear"), modulo_ = sums_.attr("modulo");
 };
 
 }  // namespace fptkc::text
