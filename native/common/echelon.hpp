@@ -1,6 +1,5 @@
-// Gaussian elimination over GF(2): equations in row echelon form, of which the last can be taken
-// back. A row's pivot is its largest variable. Rows hold only their nonzero words, which suits
-// sparse and dense systems alike.
+// Gaussian elimination over GF(2): equations in row echelon form. A row's pivot is its largest
+// variable. Rows hold only their nonzero words, which suits sparse and dense systems alike.
 #pragma once
 
 #include <span>
@@ -44,15 +43,6 @@ public:
         rows_.end_row();
         values_.push_back(value);
         row_of_[largest(sum_.back())] = static_cast<uint32_t>(rank());
-    }
-
-    void flip_last() { values_.back() ^= true; }
-
-    void pop() {
-        row_of_[largest(rows_.items.back())] = 0;
-        values_.pop_back();
-        rows_.offsets.pop_back();
-        rows_.items.resize(rows_.offsets.back());
     }
 
     size_t rank() const { return values_.size(); }

@@ -30,14 +30,6 @@ inline void count_ones(Unit<16>::Vector& x) {
 #endif
 }
 
-// A full adder at each bit: adds `carry` and `other` to `sum`, and leaves the carry in `carry`.
-template <class Vector>
-void add_bits(Vector& sum, Vector& carry, const Vector& other) {
-    const Vector odd = carry ^ other;
-    carry = (carry & other) | (odd & sum);
-    sum ^= odd;
-}
-
 template <class Vector>
 bool any(const Vector& x) {
     uint64_t all = 0;
@@ -60,14 +52,6 @@ bool any(const Vector& x) {
 
 [[gnu::target("avx512f,avx512vpopcntdq")]] inline void count_ones(Unit<64>::Vector& x) {
     x = (Unit<64>::Vector)_mm512_popcnt_epi64((__m512i)x);
-}
-
-[[gnu::target("avx512f")]] inline void add_bits(Unit<64>::Vector& sum, Unit<64>::Vector& carry,
-                                                const Unit<64>::Vector& other) {
-    const __m512i a = (__m512i)sum, b = (__m512i)other;
-    const __m512i odd = _mm512_ternarylogic_epi64((__m512i)carry, a, b, 0x96);
-    sum = (Unit<64>::Vector)odd;
-    carry = (Unit<64>::Vector)_mm512_ternarylogic_epi64(a, b, odd, 0xd4);  // a == b ? a : ~odd
 }
 
 [[gnu::target("avx512f")]] inline bool any(const Unit<64>::Vector& x) {
