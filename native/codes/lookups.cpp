@@ -115,7 +115,7 @@ private:
 // Montgomery's products a * b / 2^32, in each lane. The `inverse` is the prime's, modulo 2^32.
 template <class Vector>
 void multiply(Vector& a, const Vector& b, uint32_t prime, uint32_t inverse) {
-    using Pairs = typename VectorOf<sizeof(Vector)>::type;
+    using Pairs = typename Unit<sizeof(Vector)>::Vector;
     const uint64_t low = UINT32_MAX, wide = prime;
     const Pairs x = Pairs(a), y = Pairs(b), multiple = Pairs(a * b * inverse);
     // The low halves of these differences are 0.

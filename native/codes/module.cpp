@@ -29,11 +29,8 @@ Cosets cosets_of(nb::handle cosets) {
     return {{limbs, to_words(cosets[1])}, {limbs, to_words(cosets[2])}};
 }
 
-// The tuple keeps its arrays alive.
 Code code_of(nb::handle code, uint64_t start, uint64_t stop) {
-    auto numbers = [&](const char* name) {
-        return view(nb::cast<Array<int32_t>>(code.attr(name)));
-    };
+    const auto numbers = std::bind_front(field<int32_t>, code);
     return {nb::cast<uint32_t>(code.attr("modulus")),
             numbers("widths"),
             numbers("offset"),

@@ -20,6 +20,12 @@ std::span<const T> view(const Array<T>& array) {
     return {array.data(), array.size()};
 }
 
+// The record keeps its arrays alive.
+template <class T>
+std::span<const T> field(nb::handle record, const char* name) {
+    return view(nb::cast<Array<T>>(record.attr(name)));
+}
+
 template <class T>
 std::vector<T> to_vector(const Array<T>& array) {
     return {array.data(), array.data() + array.size()};

@@ -10,17 +10,17 @@
 
 namespace fptkc {
 
-// So many bytes of words, with the compiler's elementwise operators.
-template <size_t Bytes>
-struct VectorOf {
-    typedef uint64_t type __attribute__((vector_size(Bytes)));
+// So many bytes of items, with the compiler's elementwise operators.
+template <class Item, size_t Bytes>
+struct LanesOf {
+    typedef Item type __attribute__((vector_size(Bytes)));
 };
 
 // What a loop is told of its instruction set. The portable one is SSE2 on x86-64, and NEON on ARM.
 template <size_t Bytes>
 struct Unit {
     static constexpr size_t bytes = Bytes, words = Bytes / 8;
-    using Vector = typename VectorOf<Bytes>::type;
+    using Vector = typename LanesOf<uint64_t, Bytes>::type;
 };
 
 // The names of those that this processor has, the narrowest first. An index selects one.

@@ -1,4 +1,4 @@
-// Vectors of any lanes, and the instructions on them that the compiler does not find by itself.
+// The instructions on vectors that the compiler does not find by itself.
 #pragma once
 
 #include "common/vector_unit.hpp"
@@ -10,11 +10,6 @@
 #endif
 
 namespace fptkc {
-
-template <class Item, size_t Bytes>
-struct LanesOf {
-    typedef Item type __attribute__((vector_size(Bytes)));
-};
 
 // Replaces each 64-bit lane by its number of ones.
 inline void count_ones(Unit<16>::Vector& x) {

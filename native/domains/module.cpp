@@ -19,12 +19,6 @@ namespace {
 
 constexpr int64_t work_between_polls = 1 << 20;
 
-// The record keeps its arrays alive.
-template <class Item>
-std::span<const Item> field(nb::handle record, const char* name) {
-    return view(nb::cast<Array<Item>>(record.attr(name)));
-}
-
 // A field whose items are tuples of numbers, in the order of a struct's members.
 template <class Item, class Number>
 std::vector<Item> structs(nb::handle record, const char* name) {

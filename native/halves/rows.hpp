@@ -1,6 +1,8 @@
 // Constraints as exact sums of any length, tested on an assignment.
 #pragma once
 
+#include <ranges>
+
 #include "common/bits.hpp"
 #include "numbers/limbs.hpp"
 
@@ -33,17 +35,11 @@ public:
             each_bit(word, (values & scope_) >> 64 * word,
                      [&](size_t v) { add_into(sum, {&coefficients_[v * limbs_], limbs_}); });
         }
-        size_t low = 0;
-        for (size_t high = cuts_.size() / limbs_; low < high;) {
-            const size_t middle = (low + high) / 2;
-            const auto cut = WordSpan(cuts_).subspan(middle * limbs_, limbs_);
-            if (is_less(sum, cut)) {
-                high = middle;
-            } else {
-                low = middle + 1;
-            }
-        }
-        return low & 1;
+        auto is_reached = [&](size_t cut) {
+            return !is_less(sum, WordSpan(cuts_).subspan(cut * limbs_, limbs_));
+        };
+        const auto cuts = std::views::iota(size_t{0}, cuts_.size() / limbs_);
+        return (std::ranges::partition_point(cuts, is_reached) - cuts.begin()) % 2;
     }
 
 private:

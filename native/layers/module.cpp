@@ -20,11 +20,8 @@ struct Held : Resumable {
     Sweep sweep;
 };
 
-// The record keeps its arrays alive.
 Step step_of(nb::handle packed) {
-    auto words = [&](const char* name) {
-        return view(nb::cast<Array<uint64_t>>(packed.attr(name)));
-    };
+    const auto words = std::bind_front(field<uint64_t>, packed);
     return {words("opens"),     words("floors"),
             words("guards"),    words("offsets"),
             words("overflows"), words("keeps"),

@@ -59,11 +59,6 @@ public:
     }
 
 private:
-    static void negate(std::span<uint64_t> limbs) {
-        bool carry = true;
-        for (uint64_t& limb : limbs) limb = ~limb + carry, carry &= !limb;
-    }
-
     bool is_unit() const {
         return mantissa_.back() == 1 && exponent_ == 1 - int64_t{Limbs} && radius_.is_zero() &&
                trimmed(WordSpan(mantissa_).first(Limbs - 1)).empty();

@@ -8,11 +8,6 @@ namespace {
 
 constexpr size_t karatsuba_limbs = 32;
 
-void negate(std::span<uint64_t> twos_complement) {
-    bool carry = true;
-    for (uint64_t& limb : twos_complement) carry &= !(limb = ~limb + carry);
-}
-
 void subtract_from(std::span<uint64_t> rest, WordSpan term) {
     uint64_t borrow = 0;
     size_t i = 0;

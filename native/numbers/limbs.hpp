@@ -48,6 +48,11 @@ inline uint64_t scale(std::span<uint64_t> limbs, uint64_t factor, uint64_t term)
     return term;
 }
 
+inline void negate(std::span<uint64_t> twos_complement) {
+    bool carry = true;
+    for (uint64_t& limb : twos_complement) carry &= !(limb = ~limb + carry);
+}
+
 // Limbs without the zeros at their top.
 inline WordSpan trimmed(WordSpan limbs) {
     while (!limbs.empty() && !limbs.back()) limbs = limbs.first(limbs.size() - 1);
