@@ -5,7 +5,7 @@
 // only where it first turns up. A sum then depends on the whole path, so that is its key.
 #pragma once
 
-#include <numeric>
+#include <array>
 
 #include "domains/network.hpp"
 
@@ -33,13 +33,10 @@ public:
     Checked(std::span<const uint8_t> shown, Rows<uint64_t> marks, auto&&... network)
         : network_(shown.size(), network...),
           shown_(shown.begin(), shown.end()),
-          marks_(std::move(marks)),
-          levels_(size() + 1) {
-        std::iota(levels_.begin(), levels_.end(), 0);
-    }
+          marks_(std::move(marks)) {}
 
     size_t size() const { return network_.lanes + 2; }
-    std::span<const uint32_t> children(uint32_t level) const { return {&levels_[level + 1], 1}; }
+    std::array<uint32_t, 1> children(uint32_t level) const { return {level + 1}; }
     bool has_classes(uint32_t) const { return false; }
     bool is_leaf(uint32_t level, const State& s) const { return s.nodes[level].kind == Node::leaf; }
     bool is_hidden(uint32_t level, const State& s) const {
@@ -149,7 +146,6 @@ private:
     const Network network_;
     const std::vector<uint8_t> shown_;
     const Rows<uint64_t> marks_;
-    std::vector<uint32_t> levels_;
 };
 
 }  // namespace fptkc::domains

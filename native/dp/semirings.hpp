@@ -47,15 +47,12 @@ private:
     Semiring semiring_;
 };
 
-template <class Value>
-constexpr bool takes = std::is_trivially_copyable_v<Value> || std::is_same_v<Value, Integer>;
-
 template <class Semiring>
 std::unique_ptr<Algebra> make_algebra(Valuation valuation, Guard& guard) {
     using Value = typename Semiring::Value;
     if constexpr (std::is_same_v<Value, Integer>) {
         return make_integers(std::move(valuation.weights));
-    } else if constexpr (takes<Value>) {
+    } else if constexpr (std::is_trivially_copyable_v<Value>) {
         return std::make_unique<FixedSize<Semiring>>(std::move(valuation), guard);
     }
     throw std::invalid_argument("the tables take no values that vary in size, but for integers");

@@ -4,7 +4,7 @@
 // hidden: a path that leaves some open ends in a leaf only if a model has that path.
 #pragma once
 
-#include <numeric>
+#include <array>
 
 #include "sampling/beliefs.hpp"
 #include "sampling/oracle.hpp"
@@ -43,9 +43,7 @@ public:
         : weights(std::move(weights)),
           instance_(problem, guard),
           order_(order.begin(), order.end()),
-          levels_(size() + 1),
           prunes_(prunes) {
-        std::iota(levels_.begin(), levels_.end(), 0);
         if (trust)
             log_factors_ = beliefs_.emplace(instance_, this->weights, trust, guard).log_factors;
         for (size_t v = log_factors_.size(); v <= instance_.variables; ++v) {
@@ -56,7 +54,7 @@ public:
     }
 
     size_t size() const { return order_.size() + 2; }
-    std::span<const uint32_t> children(uint32_t level) const { return {&levels_[level + 1], 1}; }
+    std::array<uint32_t, 1> children(uint32_t level) const { return {level + 1}; }
     bool has_classes(uint32_t) const { return false; }
     bool is_hidden(uint32_t, const State&) const { return false; }
     bool is_leaf(uint32_t level, const State& s) const {
@@ -160,7 +158,6 @@ private:
 
     const Instance instance_;
     const std::vector<Variable> order_;
-    std::vector<uint32_t> levels_;
     std::vector<double> log_factors_;  // by variable: what it is worth while it is open
     const bool prunes_;
     std::optional<Beliefs> beliefs_;
