@@ -154,7 +154,8 @@ struct Checking {
         }
         work += 25 + count * (end - trail) / 2 + network.lanes * 24 / Unit::bytes;
         uint32_t best = least_score(network, child, scores);
-        if (network.choice.in_order && best < infinity) best = *std::ranges::find_if(scores, is_bound);
+        if (network.choice.in_order && best < infinity)
+            best = *std::ranges::find_if(scores, is_bound);
         child.lane = best % Network::most_lanes;
         if (best < infinity) child.kind = Node::inner;
         return end;
@@ -167,7 +168,8 @@ struct Checking {
         Scores candidates;
         auto end = std::copy_if(scores.begin(), scores.begin() + network.lanes, candidates.begin(),
                                 is_bound);
-        const auto last = candidates.begin() + std::min<size_t>(end - candidates.begin(), network.choice.looks);
+        const auto last =
+            candidates.begin() + std::min<size_t>(end - candidates.begin(), network.choice.looks);
         std::nth_element(candidates.begin(), last - 1, end);
         std::sort(candidates.begin(), last);
         work += 8 * network.lanes + 20 * network.choice.looks;

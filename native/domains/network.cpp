@@ -12,8 +12,8 @@ size_t blocks_for(size_t bits) { return (bits + 511) / 512; }
 }  // namespace
 
 Network::Network(size_t lanes, size_t width, std::span<const int32_t> options,
-                 std::span<const uint8_t> compatible, std::span<const int32_t> triples, Choice choice, size_t unit,
-                 Guard& guard)
+                 std::span<const uint8_t> compatible, std::span<const int32_t> triples,
+                 Choice choice, size_t unit, Guard& guard)
     : choice(choice),
       width(width),
       lanes(lanes),
@@ -38,7 +38,8 @@ Network::Network(size_t lanes, size_t width, std::span<const int32_t> options,
     std::memset(&rows_[nothing_ * row_blocks], 255, bytes);
     for (size_t place = 0; place < options.size(); ++place) {
         if (options[place] < 0) continue;
-        const bool is_forced = place % width == 0 && std::ranges::max(options.subspan(place + 1, width - 1)) < 0;
+        const bool is_forced =
+            place % width == 0 && std::ranges::max(options.subspan(place + 1, width - 1)) < 0;
         if (!closes_[options[place]]++ && !is_forced) key_words = place / 64 + 1;
         whole_[place / 512].bytes[place / 8 % 64] |= 1 << place % 8;
     }

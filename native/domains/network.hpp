@@ -33,7 +33,8 @@ struct Node {
 };
 
 // The domain to branch on has the fewest options for its degree. Or it is the best of so many that
-// `looks` ahead tries, which suits a tree of dead ends; or the first `in_order`, so that paths meet.
+// `looks` ahead tries, which suits a tree of dead ends; or the first `in_order`, so that paths
+// meet.
 struct Choice {
     size_t looks;
     bool in_order;
@@ -47,8 +48,8 @@ public:
     // of lanes for each option, which is 0 in its own domains. The relation must be symmetric.
     // The `triples` are of different options.
     Network(size_t lanes, size_t width, std::span<const int32_t> options,
-            std::span<const uint8_t> compatible, std::span<const int32_t> triples, Choice choice, size_t unit,
-            Guard& guard);
+            std::span<const uint8_t> compatible, std::span<const int32_t> triples, Choice choice,
+            size_t unit, Guard& guard);
 
     // Makes the root. All the options taken, forced ones too, are appended to `trail`, which needs
     // room for one for each lane. Both return the new end of the trail, and add to `work`.

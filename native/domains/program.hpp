@@ -14,7 +14,22 @@ namespace fptkc::domains {
 
 // Each begins with x = c * r[a] + d * r[b] + k. A set has `q` words, and `p` is its earlier state.
 struct Instruction {
-    enum Code : int64_t { sum, lookup, within, differ, times, quotient, rest, least, greatest, require, cover, mask, exclude, insert } code;
+    enum Code : int64_t {
+        sum,
+        lookup,
+        within,
+        differ,
+        times,
+        quotient,
+        rest,
+        least,
+        greatest,
+        require,
+        cover,
+        mask,
+        exclude,
+        insert
+    } code;
     int64_t out, a, b, c, d, k, p, q, used, used_words;
 };
 
@@ -68,21 +83,41 @@ struct Program {
             work += 4;
             switch (i.code) {
                 using enum Instruction::Code;
-                case sum: *out = std::clamp(x, i.p, i.q); continue;
-                case lookup: *out = tables[x]; continue;
+                case sum:
+                    *out = std::clamp(x, i.p, i.q);
+                    continue;
+                case lookup:
+                    *out = tables[x];
+                    continue;
                 case within:
-                    for (int64_t j = i.p; j < i.q; j += 2) left |= (tables[j] <= x) & (x <= tables[j + 1]);
+                    for (int64_t j = i.p; j < i.q; j += 2)
+                        left |= (tables[j] <= x) & (x <= tables[j + 1]);
                     *out = left;
                     continue;
-                case differ: *out = a != b; continue;
-                case times: *out = a * b; continue;
-                case quotient: *out = b ? a / b - (a % b && (a < 0) != (b < 0)) : 0; continue;
-                case rest: *out = b ? a % b + (a % b && (a < 0) != (b < 0)) * b : 0; continue;
-                case least: *out = std::min(a, b); continue;
-                case greatest: *out = std::max(a, b); continue;
-                case require: left = x; break;
+                case differ:
+                    *out = a != b;
+                    continue;
+                case times:
+                    *out = a * b;
+                    continue;
+                case quotient:
+                    *out = b ? a / b - (a % b && (a < 0) != (b < 0)) : 0;
+                    continue;
+                case rest:
+                    *out = b ? a % b + (a % b && (a < 0) != (b < 0)) * b : 0;
+                    continue;
+                case least:
+                    *out = std::min(a, b);
+                    continue;
+                case greatest:
+                    *out = std::max(a, b);
+                    continue;
+                case require:
+                    left = x;
+                    break;
                 case cover:
-                    for (int64_t j = i.p; j < i.q; j += 2) left |= tables[j + 1] & -int64_t{!(tables[j] & a)};
+                    for (int64_t j = i.p; j < i.q; j += 2)
+                        left |= tables[j + 1] & -int64_t{!(tables[j] & a)};
                     left = (left | b) == x;
                     work += (i.q - i.p) / 4;
                     break;
@@ -91,7 +126,8 @@ struct Program {
                     break;
                 case exclude:
                     for (int64_t j = 0; j < i.q; ++j)
-                        left |= out[j] = r[i.p + j] & ~bits_from(x + 64 * j, r + i.used, i.used_words);
+                        left |= out[j] =
+                            r[i.p + j] & ~bits_from(x + 64 * j, r + i.used, i.used_words);
                     break;
                 case insert:
                     for (int64_t j = 0; j < i.q; ++j) out[j] = r[i.p + j] | word_of(x, j);
@@ -110,7 +146,8 @@ struct Program {
         for (const Slot& slot : levels[level].context) {
             const uint64_t* const held = &s[slot.first];
             if (slot.group < 0) {
-                for (int32_t j = 0; j < std::max(slot.words, 1); ++j) append(held[j] << 1 ^ int64_t(held[j]) >> 63, found.key);
+                for (int32_t j = 0; j < std::max(slot.words, 1); ++j)
+                    append(held[j] << 1 ^ int64_t(held[j]) >> 63, found.key);
                 continue;
             }
             const auto& [words, whole] = classes[slot.group];
@@ -140,7 +177,8 @@ struct Program {
         const auto [first, words, _] = own.domain;
         found.branches.clear();
         for (int32_t j = 0; !by_class && j < words; ++j)
-            each_bit(j, s[first + j], [&](uint32_t value) { found.branches.push_back({own.first + value}); });
+            each_bit(j, s[first + j],
+                     [&](uint32_t value) { found.branches.push_back({own.first + value}); });
         for (size_t at = 0; by_class && at < found.classes.size(); at += words) {
             Branch branch{0, 0};
             for (int32_t j = words; j--;) {
@@ -165,7 +203,9 @@ struct Program {
     }
 
 private:
-    static uint64_t word_of(uint64_t member, uint64_t word) { return uint64_t{word == member / 64} << member % 64; }
+    static uint64_t word_of(uint64_t member, uint64_t word) {
+        return uint64_t{word == member / 64} << member % 64;
+    }
 
     // The 64 bits of a set from any place on, even one outside it.
     static uint64_t bits_from(int64_t place, const int64_t* set, uint64_t words) {

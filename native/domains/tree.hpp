@@ -1,10 +1,11 @@
 // What the search and the forecast ask of a tree of choices: a `Program` or a `Checked` network.
 //
-// A tree has `size()` levels, of which 0 is the root with the one option 0. A thread's `State` holds
-// the path to a level. There, `list` gives the options, `take` goes on by one of them, and the sums
-// of the `children` multiply. `each_taken` tells which options that step took, to be weighed. A
-// level that `is_hidden` only asks for one solution, and one that `is_leaf` is the product of
-// `each_domain`. `describe` makes the key, and `saved` and `restore` move a level between states.
+// A tree has `size()` levels, of which 0 is the root with the one option 0. A thread's `State`
+// holds the path to a level. There, `list` gives the options, `take` goes on by one of them, and
+// the sums of the `children` multiply. `each_taken` tells which options that step took, to be
+// weighed. A level that `is_hidden` only asks for one solution, and one that `is_leaf` is the
+// product of `each_domain`. `describe` makes the key, and `saved` and `restore` move a level
+// between states.
 #pragma once
 
 #include "numbers/limbs.hpp"

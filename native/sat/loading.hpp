@@ -24,9 +24,8 @@ inline Sum sum_of(const Problem& problem, int32_t constraint, Literal truth, aut
     const auto literals = problem.literals(constraint);
     const int64_t total = problem.total_weight(constraint);
     const int64_t last = rule.modulus ? rule.modulus - 1 : total;
-    Sum sum{{},           rule.guard ? inner(rule.guard) : truth,
-            rule.reified, rule.modulus,
-            total,        {complement(rule.ranges, last), rule.ranges}};
+    Sum sum{{},    rule.guard ? inner(rule.guard) : truth,      rule.reified, rule.modulus,
+            total, {complement(rule.ranges, last), rule.ranges}};
     for (size_t i = 0; i < literals.size(); ++i) {
         if (rule.weight(i)) sum.terms.push_back({rule.weight(i), inner(literals[i])});
     }
