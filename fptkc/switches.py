@@ -26,7 +26,6 @@ WAYS = {
 """The ways of an engine. Each is named by words from the reason that its attempts give."""
 
 REWRITES = {
-    "probe": "planning problems, and weighted competition instances",
     "merge_equivalences": "planning problems, and feature models",
     "subsume": "scan circuits, and competition instances",
     "vivify": "sorting networks, and competition instances",
@@ -64,7 +63,6 @@ RULES = {
     "gauss_jordan": "random clauses, independent sets and covers, beside long XORs",
     "lookahead": "projected competition instances",
     "blocked_clauses": "projected competition instances",
-    "autarkies": "projected competition instances",
 }
 """The rules of planning, of scheduling, and within the search."""
 

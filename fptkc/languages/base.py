@@ -64,9 +64,6 @@ class Universe(Record):
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in self.__dict__.items() if key != "naming"}
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(self._defaults | state)  # An earlier release had no captions.
-
     @cached_property
     def naming(self) -> Naming:
         """What resolves the literals that users pass."""

@@ -79,7 +79,7 @@ private:
             return false;
         };
         if (!residual_.occurs(~literal)) {
-            residual_.any_clause(literal, enqueue_all);
+            residual_.find_vertex(literal, enqueue_all);
             return residual_.satisfy(literal);
         }
         const int64_t first = occurrences_.offsets[literal.index],

@@ -2,10 +2,10 @@
 // The stack is explicit, so a search can pause after any step.
 #pragma once
 
-#include "search/autarky.hpp"
 #include "search/blocked.hpp"
 #include "search/cache.hpp"
 #include "search/job.hpp"
+#include "search/model_finder.hpp"
 #include "search/renaming.hpp"
 #include "search/search.hpp"
 #include "search/shortcuts.hpp"
@@ -31,7 +31,6 @@ public:
           branching_(instance, guide, residual_, solver_),
           finder_(instance, solver_, residual_, branching_),
           blocked_(instance, residual_, solver_),
-          autarky_(instance, residual_, finder_),
           shortcuts_(instance, values_, residual_, solver_, guard),
           renaming_(instance, guide.width, valuation.weights, residual_, solver_.work, cache,
                     guard),
@@ -235,7 +234,6 @@ private:
         Frame& frame = frames_.back();
         residual_.apply(solver_.trail().since(frame.level));
         if (projects_ && tuning_.blocked_clauses) blocked_.remove();
-        if (projects_ && tuning_.autarkies) autarky_.remove();
         const Parts& parts = residual_.split();
         frame.product = values_.leaf(parts.fixed, parts.free);
         for (const size_t end : parts.ends) starts_.push_back(component_words_.size() + end);
@@ -334,7 +332,6 @@ private:
     Branching branching_;
     ModelFinder finder_;
     BlockedClauses blocked_;
-    Autarky autarky_;
     Shortcuts<Semiring> shortcuts_;
     Renaming renaming_;
     Cache& cache_;

@@ -297,11 +297,6 @@ public:
         return find_long(literal, test);
     }
 
-    template <class Test>
-    bool any_clause(Literal literal, Test&& test) const {
-        return find_vertex(literal, test) != no_vertex;
-    }
-
     // These visit what is left of the loaded component.
     template <class Visit>
     void each_variable(Visit&& visit) const {

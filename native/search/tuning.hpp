@@ -10,8 +10,7 @@ struct Tuning {
     std::function<double(const char*)> get;
     std::function<bool(const char*)> uses;
 
-    bool renaming = uses("renaming");
-    bool autarkies = uses("autarkies"), blocked_clauses = uses("blocked_clauses");
+    bool renaming = uses("renaming"), blocked_clauses = uses("blocked_clauses");
     bool backbone_branching = uses("backbone_branching"), gauss_jordan = uses("gauss_jordan");
     bool lookahead = uses("lookahead"), tables_in_search = uses("tables_in_search");
 

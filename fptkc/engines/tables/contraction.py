@@ -6,7 +6,7 @@ wide floats, or on whole numbers where values are to be compared.
 
 import math
 from array import array
-from collections.abc import Collection, Generator, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
@@ -17,6 +17,7 @@ from fptkc._native import dense
 from fptkc.arithmetic import reals
 from fptkc.arithmetic.wire import Number, from_words, to_words
 from fptkc.budget import Budget
+from fptkc.descent import Descent, finish
 from fptkc.engines.tables.elimination import Elimination
 from fptkc.engines.tables.network import Axis, Network
 from fptkc.modelling.factors import Entries
@@ -123,21 +124,12 @@ class Maximum:
         return [value for value, term in enumerate(terms) if term and term >= least]
 
     def _exact(self, table: int) -> int:
-        """A table's entry at the values. The recursion is too deep for Python's own stack."""
-        stack, found = [self._entry(table)], None
-        while stack:
-            self._budget.check()
-            if len(self._known) > self._most_known:
-                raise OverflowError("too many ties")
-            try:
-                stack.append(self._entry(stack[-1].send(found)))  # type: ignore[arg-type]
-                found = None
-            except StopIteration as stop:
-                found = stop.value
-                stack.pop()
-        return int(found or 0)
+        return finish(self._entry(table), self._budget)
 
-    def _entry(self, table: int) -> Generator[int, int, int]:
+    def _entry(self, table: int) -> Descent:
+        """A table's entry at the values."""
+        if len(self._known) > self._most_known:
+            raise OverflowError("too many ties")
         values = self._values
         if table not in self._steps:
             (axes, entries), index = self._tables[table - 1], 0
@@ -149,7 +141,7 @@ class Maximum:
             terms = [0]
             for value in self._candidates(table):
                 values[variable] = value
-                terms.append((yield first) * (yield second))
+                terms.append((yield self._entry(first)) * (yield self._entry(second)))
             self._known[key] = max(terms) if variable in self._last else sum(terms)
         return self._known[key]
 

@@ -9,9 +9,9 @@ from typing import Literal
 
 from fptkc.budget import Budget
 from fptkc.constraints import Formula
+from fptkc.descent import Descent, finish
 from fptkc.errors import InputError
 from fptkc.languages.base import Source, theory_of
-from fptkc.languages.descent import Descent, finish
 from fptkc.languages.eadt.equations import Equations
 from fptkc.languages.eadt.extended import ALWAYS, AffineClauses, Ecnf
 from fptkc.languages.eadt.filtering import Filter, Witnesses

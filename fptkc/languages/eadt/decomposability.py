@@ -6,7 +6,7 @@ touches two children. That is too weak: x ^ a and x ^ b pass, yet they tie a to 
 """
 
 from fptkc.budget import Budget
-from fptkc.languages.descent import Descent, finish
+from fptkc.descent import Descent, finish
 from fptkc.languages.eadt.equations import Equations
 from fptkc.languages.eadt.tree import DECISION, Tree, below
 

@@ -8,7 +8,7 @@ from math import prod
 from typing import TypeAlias
 
 from fptkc.budget import Budget
-from fptkc.languages.descent import Descent, finish
+from fptkc.descent import Descent, finish
 from fptkc.languages.eadt.decomposability import variables_below
 from fptkc.languages.eadt.equations import Equations
 from fptkc.languages.eadt.tree import AND, DECISION, FALSE, TRUE, Tree, restricted

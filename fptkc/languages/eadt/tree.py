@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from fptkc.budget import Budget
-from fptkc.languages.descent import Descent, finish
+from fptkc.descent import Descent, finish
 from fptkc.languages.eadt.equations import Equations
 from fptkc.record import Record
 

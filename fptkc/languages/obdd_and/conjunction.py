@@ -6,7 +6,7 @@ is decided on its top variable. Since nodes are canonical, a set of factors is i
 
 from collections.abc import Sequence
 
-from fptkc.languages.descent import Descent, finish
+from fptkc.descent import Descent, finish
 from fptkc.languages.obdd_and.store import AND, BUNDLE, FALSE, Node, Store
 
 

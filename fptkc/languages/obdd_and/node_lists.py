@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from fptkc.budget import Budget
 from fptkc.circuit.gates import GateList, Gates
-from fptkc.languages.descent import Descent, finish
+from fptkc.descent import Descent, finish
 from fptkc.languages.obdd_and.store import AND, FALSE, FALSITY, Node, NodeList, Store
 
 

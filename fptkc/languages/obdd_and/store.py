@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable
 from typing import TypeAlias
 
 from fptkc.budget import Budget
-from fptkc.languages.descent import Descent, finish
+from fptkc.descent import Descent, finish
 
 Node: TypeAlias = tuple[int, ...]
 """A label, then the children. A decision has its level as label, and its low child first."""
