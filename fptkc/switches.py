@@ -26,6 +26,7 @@ WAYS = {
 """The ways of an engine. Each is named by words from the reason that its attempts give."""
 
 REWRITES = {
+    "probe": "planning problems, and competition instances",
     "merge_equivalences": "planning problems, and feature models",
     "subsume": "scan circuits, and competition instances",
     "vivify": "sorting networks, and competition instances",
@@ -54,7 +55,6 @@ RULES = {
     "leading_form": "tables with given margins, and binary constraint networks",
     "paced_search": "two cores, where the tables or the domains win a competition instance",
     "search_first": "two cores, where the search wins a competition instance",
-    "better_guide": "weighted random clauses",
     "tables_in_search": "random clauses, and competition instances, weighted or projected",
     "renaming": "graphs without a triangle, and Latin squares as clauses",
     "backbone_branching": "random 3-SAT near its threshold",

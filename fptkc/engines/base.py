@@ -6,7 +6,6 @@ are in the unit of `fptkc.tuning`.
 
 import math
 from abc import ABC, abstractmethod
-from array import array
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from enum import Enum
 from functools import cached_property
@@ -30,9 +29,8 @@ WORK_BETWEEN_REPORTS = 1e8
 class Form:
     """A formula with the component's value under the projection `show`, and how it came about.
 
-    It is a `variant` if it was made for some engines' sake, and is not the simplest so far. Engines
-    share the narrowest branching decomposition that any has found, as an `order` and its `width`.
-    Its `steps` lead back from its models to the component's.
+    It is a `variant` if it was made for some engines' sake, and is not the simplest so far. Its
+    `steps` lead back from its models to the component's.
     """
 
     def __init__(
@@ -45,8 +43,7 @@ class Form:
         steps: "Sequence[Step]" = (),
     ) -> None:
         self.formula, self.show, self.origin, self.variant = formula, show, origin, variant
-        self.order: array[int] | None = None
-        self.width, self.declared, self.steps = math.inf, declared, steps
+        self.declared, self.steps = declared, steps
 
     @cached_property
     def structure(self) -> "Structure":

@@ -45,6 +45,9 @@ class TechniqueRunner:
         """The cheap techniques, then those that search."""
         cnf = self._cnf
         self.run_cheap()
+        self._run(0.1, cnf.probe)
+        self._cut_short.discard(cnf.probe)  # The backbones include all that it could find.
+        self._merge_and_subsume()
         self._remove_hidden(())
         # Backbones make all the rest cheaper, and what their solver learns is lost when it stops.
         # Where they are out of reach, so are proofs of definitions.

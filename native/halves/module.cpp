@@ -5,8 +5,10 @@
 #include "common/parallel.hpp"
 #include "common/vector_unit.hpp"
 #include "common/visiting.hpp"
-#include "halves/inequalities.hpp"
+#include "halves/dominance.hpp"
 #include "halves/match.hpp"
+#include "halves/series.hpp"
+#include "halves/slack.hpp"
 #include "halves/threshold.hpp"
 
 namespace fptkc::halves {

@@ -24,12 +24,8 @@ public:
         for (Variable v = 0; v < instance.variables; ++v)
             full_degree_.push_back(residual.degree(v));
         // A separator with hidden variables in it is never assigned in full.
-        residual.each_hidden([&](Variable) { guide_weight_ = 10; });
+        const double guide_weight = residual.has_hidden() ? 10 : 100;
         residual.unload();
-        follow(guide);
-    }
-
-    void follow(const Guide& guide) {
         // Simplifying leaves pinned variables behind, which must not make the guide seem narrow.
         const double variables =
             1 + std::ranges::count_if(full_degree_, [](double d) { return d > 0; });
@@ -37,8 +33,7 @@ public:
         for (Variable v = 0; v < instance_.variables; ++v)
             deepest = std::max(deepest, guide.depth[v]);
         const double narrowness = std::min(variables / (guide.width + 1), 30.0);
-        const double weight =
-            std::clamp(guide_weight_ * std::exp(narrowness) / variables, 0.0, 1e7);
+        const double weight = std::clamp(guide_weight * std::exp(narrowness) / variables, 0.0, 1e7);
         for (Variable v = 0; v < instance_.variables; ++v) {
             closeness_[v] = weight * (deepest - guide.depth[instance_.names[v] - 1]) / deepest;
         }
@@ -114,7 +109,6 @@ private:
     const Residual& residual_;
     std::vector<double> closeness_, conflicts_, full_degree_;
     std::vector<std::pair<double, Variable>> candidates_;
-    double guide_weight_ = 100;
     double step_ = 1;  // what a conflict adds; it grows, so that the older ones fade
 };
 

@@ -43,7 +43,6 @@ public:
     void start() {
         const bool consistent = solver_.propagate();
         open_root(residual_.whole());
-        if (projects_) finder_.forget();  // An earlier branch's model may violate what it dropped.
         if (consistent) seek_model();
     }
 
@@ -104,17 +103,10 @@ public:
         return given;
     }
 
-    void give_up() {
-        if (std::exchange(seeking_, false)) residual_.unload();
-        solver_.backtrack(0);
-        frames_.clear();
-    }
-
     std::vector<uint8_t> draw(Gate root, size_t count, std::span<const int32_t> seed) {
         return values_.draw(root, count, seed, residual_, shortcuts_.tables, guard_);
     }
 
-    void follow(const Guide& guide) { branching_.follow(guide); }
     bool is_busy() const { return !frames_.empty(); }
     bool can_hand_over() const { return frames_.size() > 1; }
     const Value& result() const { return result_; }

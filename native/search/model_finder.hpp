@@ -54,7 +54,6 @@ public:
         for (size_t i = std::min(end, flips.size()); i-- > kept;)
             model[flips[i]] = 0, model[~flips[i]] = 1;
     }
-    void forget() { has_model_ = false; }
     // For another finder's model, of what is left under the trail.
     void adopt(const ByLiteral<int8_t>& model) { model_ = model, has_model_ = true; }
 

@@ -17,7 +17,7 @@ struct Execution : Summation {
             [=](const char* name) { return nb::cast<bool>(tuning.attr("uses")(name)); }};
         const nb::gil_scoped_release released;
         problem.emplace(variables, view(scopes), view(records), guard);
-        const Guide guide = guide_along(view(order));
+        const Guide guide = guide_along(view(scopes), view(order));
         instance.emplace(*problem, guide, numbers, guard);
         std::vector<bool> is_hidden(variables + size_t{1}), shown;
         for (const int32_t variable : view(hidden)) is_hidden.at(variable) = true;
@@ -29,9 +29,10 @@ struct Execution : Summation {
     }
 
     // What making a guide claims is free again once it is made.
-    Guide guide_along(std::span<const int32_t> order) {
+    Guide guide_along(std::span<const int32_t> scopes, std::span<const int32_t> order) {
         const int64_t before = guard.bytes_left();
-        Guide guide = make_guide(*problem, order, guard);
+        const td::Rows graph = td::graph_of_scopes(problem->variables(), scopes, 0, true, guard);
+        Guide guide = make_guide(graph, problem->variables(), order, guard);
         guard.release(before - guard.bytes_left());
         width = guide.width;
         return guide;
@@ -87,10 +88,6 @@ NB_MODULE(search, module) {
              [](Execution& e, double allowance, int threads) {
                  if (e.builder) threads = 1;  // The gates go into one builder.
                  return e.step([&] { return e.search->advance(allowance, threads); });
-             })
-        .def("follow",
-             [](Execution& e, Array<int32_t> order) {
-                 e.step([&] { return e.search->follow(e.guide_along(view(order))), true; });
              })
         .def("result",
              [](Execution& e) { return e.value_of(e.step([&] { return e.search->result(); })); })

@@ -23,8 +23,7 @@ public:
           valuation_(valuation),
           cache_(cache_bytes, guard),
           guard_(guard) {
-        workers_.emplace_back(*this);
-        start();
+        workers_.emplace_back(*this).counter.start();
     }
 
     bool advance(double allowance, int threads) override {
@@ -39,14 +38,6 @@ public:
         left_ = std::clamp(allowance, 1.0, 1e18);
         parallel_for(threads_, threads_, guard_, stop_, [&](size_t index, int) { work(index); });
         return result_.has_value();
-    }
-
-    void follow(Guide guide) override {
-        guide_ = std::move(guide);
-        for (Worker& worker : workers_) worker.counter.follow(guide_);
-        // A counter that is still at the top may be deep in the search for a first model.
-        if (!result_ && (workers_[0].target.partial || workers_[0].counter.can_hand_over()))
-            start();
     }
 
     Words result() const override {
@@ -133,18 +124,6 @@ private:
         bool is_running = false;
     };
 
-    void start() {
-        queue_.clear();
-        partials_.clear();
-        for (Worker& worker : workers_) {
-            worker.counter.give_up();
-            worker.target = {};
-        }
-        workers_[0].share = 1;
-        workers_[0].counter.start();
-        open_jobs_ = 1;
-    }
-
     void work(size_t thread) {
         // Taking up a job may assign all variables, so a large instance has longer slices.
         const double slice =
@@ -230,7 +209,7 @@ private:
     }
 
     const Instance& instance_;
-    Guide guide_;
+    const Guide guide_;
     const std::vector<bool> shown_;
     const Valuation& valuation_;
     Cache cache_;
@@ -242,7 +221,7 @@ private:
     std::deque<std::pair<Job, Target>> queue_;
     std::deque<PartialResult> partials_;
     std::optional<Value> result_;
-    size_t threads_ = 1, open_jobs_ = 0;
+    size_t threads_ = 1, open_jobs_ = 1;
     double left_ = 0;  // of the allowance
     uint64_t handovers_ = 0;
     std::atomic<bool> stop_ = false;

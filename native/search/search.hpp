@@ -2,7 +2,6 @@
 #pragma once
 
 #include "search/bounds.hpp"
-#include "search/guide.hpp"
 
 namespace fptkc::search {
 
@@ -17,8 +16,6 @@ public:
     // Works for about that many nanoseconds' worth, on all threads together, and says whether it
     // is done.
     virtual bool advance(double allowance, int threads) = 0;
-    // Starts again from the top under a new guide, with all that was cached and learned.
-    virtual void follow(Guide guide) = 0;
 
     virtual Words result() const = 0;
     // Once it has made gates: so many models, or none if all weigh nothing.

@@ -92,6 +92,7 @@ NB_MODULE(simplify, module) {
                  }));
              })
         .def("merge_equivalences", method(merge_equivalences))
+        .def("probe", method(probe))
         .def("subsume", method(subsume))
         .def("vivify", method(vivify))
         .def("find_backbones", method(find_backbones))

@@ -1,4 +1,4 @@
-// The shared solver on a Cnf: for vivifying, and for thousands of easy questions about one formula.
+// The shared solver on a Cnf: for probing, and for thousands of easy questions about one formula.
 #pragma once
 
 #include <utility>

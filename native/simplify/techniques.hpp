@@ -9,6 +9,9 @@ namespace fptkc::simplify {
 // Merges the literals on each cycle of binary clauses.
 bool merge_equivalences(Cnf& cnf);
 
+// Fixes failed literals, and fixes or merges what both values of a variable decide.
+bool probe(Cnf& cnf);
+
 // Drops the clauses that contain another, and the literals that one resolution step removes.
 bool subsume(Cnf& cnf);
 

@@ -18,6 +18,7 @@ import truth
 
 TECHNIQUES = [
     ("merge_equivalences",),
+    ("probe",),
     ("subsume",),
     ("vivify",),
     ("find_backbones", 1),
@@ -74,8 +75,7 @@ def test_a_cycle_of_implications_is_merged():
 
 
 def test_a_failed_literal_is_fixed():
-    given = [[-1, 2], [-1, 3], [-1, -2, -3], [1, 2, 3]]
-    assert after(("find_backbones", 1), given) == [[-1], [2, 3]]
+    assert after(("probe",), [[-1, 2], [-1, 3], [-1, -2, -3], [1, 2, 3]]) == [[-1], [2, 3]]
 
 
 def test_clauses_are_subsumed_and_strengthened():

@@ -1,6 +1,6 @@
 """Several tight inequalities, which leave fewer assignments than two halves would have pairs.
 
-The heaviest variables are set first, since they end the most branches. See native/halves/slack.cpp.
+The heaviest variables are set first, since they end the most branches. See native/halves/slack.hpp.
 """
 
 import math

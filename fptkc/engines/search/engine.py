@@ -1,4 +1,4 @@
-"""One search for each component. It moves on to simpler forms and narrower orders as they come."""
+"""One search for each component. It moves on to simpler forms as they come."""
 
 import math
 from array import array
@@ -54,7 +54,6 @@ class _Search(Attempt):
         self._question = question = engine.question
         self._budget, self._alone = engine.budget, engine.alone
         self._run: SearchRun | None = None
-        self._followed: float = 0  # the width of the order that it follows
         self._encoding_work: float = 0
         tuning, for_reuse = question.method.tuning, question.algebra.reads == "circuit"
         least = tuning.worth_losing_the_vtree if for_reuse else tuning.long_trial
@@ -71,12 +70,8 @@ class _Search(Attempt):
             self.form, self._run = newest, None
         if not self._run and not self._start():
             return Status.RUNNING
-        run, form = self._run, self.form
+        run = self._run
         assert run
-        is_narrower = form.width < 0.9 * self._followed and run.native.progress <= 0.75
-        if form.order and is_narrower and self._question.method.tuning.uses("better_guide"):
-            self._followed = form.width
-            run.native.follow(form.order)
         done = run.advance(work, cores)
         self.work, self.progress = self._encoding_work + run.native.work, run.native.progress
         self.width, self.bytes = run.native.width, run.native.peak_bytes
@@ -141,7 +136,6 @@ class _Search(Attempt):
             order = order + array("i", range(len(order), form.vertices))
         budget, algebra = Allotment(self._budget, room=room), self._question.algebra
         self._run = SearchRun(plain, algebra, method, budget, show=form.show, order=order)
-        self._followed = self._run.native.width if plain is form.formula else 0
         return True
 
 

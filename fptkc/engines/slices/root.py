@@ -3,7 +3,6 @@
 Under a projection only shown variables are fixed, since only then do the halves share no model.
 """
 
-from collections.abc import Sequence
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -28,10 +27,8 @@ class RootCutter(Cutter):
         formula, method = form.formula, question.method
         self._formula, self._budget = formula, budget
         self.job = self.job_for(form, question, count)
-        order: Sequence[int] | None = form.order
-        if order is None:
-            graph = mixed_graph(formula, method.tuning.clique_literals, budget=budget)
-            order = orders.min_fill(graph, seed=method.seed, budget=budget)
+        graph = mixed_graph(formula, method.tuning.clique_literals, budget=budget)
+        order = orders.min_fill(graph, seed=method.seed, budget=budget)
         variables = (vertex + 1 for vertex in reversed(order) if vertex < formula.variables)
         self._from_root = [v for v in variables if form.show is None or v in form.show]
 

@@ -51,7 +51,7 @@ class Tables(Engine):
         task = cache(partial(Task.of, form.formula, algebra, budget))
         if method.forest is not None:
             plan = plan_along(task(), "given decomposition", method.forest, method, budget)
-            yield from self._runs(form, plan)
+            yield from self._runs(plan)
             if not method.replans:
                 return
 
@@ -76,18 +76,16 @@ class Tables(Engine):
             """The plans along a candidate, and the proposal of the next."""
             if forest := candidate.draw():
                 name = f"{candidate.origin} {origin}".strip()
-                yield from self._runs(form, plan_along(task, name, forest, method, budget))
+                yield from self._runs(plan_along(task, name, forest, method, budget))
             after = next(stream)
             yield Proposal(after.price, partial(draw, after), after.family)
 
         return draw(next(stream))
 
-    def _runs(self, form: Form, plan: TablePlan) -> Iterator[Attempt]:
+    def _runs(self, plan: TablePlan) -> Iterator[Attempt]:
         task, schedule, best = plan.task, plan.schedule, self.sliceable
         if not task.counter and (not best or schedule.work < best.schedule.work):
             self.sliceable = plan
-        if schedule.joins and task.formula is form.formula and schedule.width < form.width:
-            form.order, form.width = plan.forest[0], schedule.width
         if self._is_new(plan.origin, schedule.work + 1):
             yield _Run(plan, self)
 

@@ -1,14 +1,26 @@
 // Tight inequalities, by branching. A state is the slack of all of them, in fields of some words.
 // It is dropped once a slack is negative, and counted once the other variables cannot use any up.
+#pragma once
+
 #include <cstring>
 #include <random>
 
+#include "common/accumulator.hpp"
 #include "common/parallel.hpp"
 #include "common/vectors.hpp"
-#include "halves/inequalities.hpp"
 
 namespace fptkc::halves {
-namespace {
+
+// Each field has a guard bit on top, which is set in a state, and above all that is taken from it.
+struct Slacks {
+    // A multiple of eight words each. Some slack of `start` must be in doubt.
+    WordSpan guards, start;
+    // For each variable: what it takes if false, if true, and the most that the later ones take.
+    WordSpan takes;
+    size_t unit;
+
+    size_t variables() const { return takes.size() / guards.size() / 3; }
+};
 
 constexpr size_t cached_states = 128;
 
@@ -48,15 +60,16 @@ Words children(Unit, const Slacks& slacks, size_t depth, WordSpan states, Accumu
     return kept;
 }
 
-void deepen(const Slacks& slacks, size_t depth, Words& states, Accumulator* found, Guard& guard) {
+inline void deepen(const Slacks& slacks, size_t depth, Words& states, Accumulator* found,
+                   Guard& guard) {
     states = on_vector_unit(
         slacks.unit, [&](auto unit) { return children(unit, slacks, depth, states, found); });
     guard.poll();
 }
 
 // Breadth first while the states stay in the cache, and else one half after the other.
-void follow(const Slacks& slacks, size_t depth, Words states, Accumulator& found, Guard& guard,
-            const std::atomic<bool>& stop) {
+inline void follow(const Slacks& slacks, size_t depth, Words states, Accumulator& found,
+                   Guard& guard, const std::atomic<bool>& stop) {
     const size_t words = slacks.guards.size();
     for (; !states.empty() && !stop; deepen(slacks, depth++, states, &found, guard)) {
         if (states.size() <= cached_states * words) continue;
@@ -66,9 +79,8 @@ void follow(const Slacks& slacks, size_t depth, Words states, Accumulator& found
     }
 }
 
-}  // namespace
-
-double sampled_states(const Slacks& slacks, size_t size, Guard& guard) {
+// About how many states are visited, by following at most `size` of each depth.
+inline double sampled_states(const Slacks& slacks, size_t size, Guard& guard) {
     const size_t words = slacks.guards.size();
     const MemoryClaim claim(guard, 32 * size * words);
     Words states(slacks.start.begin(), slacks.start.end());
@@ -90,8 +102,11 @@ double sampled_states(const Slacks& slacks, size_t size, Guard& guard) {
     return total;
 }
 
-void visit_free_states(const Slacks& slacks, size_t least, size_t start, size_t end, size_t pieces,
-                       Accumulators& found, Guard& guard) {
+// Visits the states that hold whatever follows. The key is the number of variables that are left,
+// and the row is the state's last words. The states of the first depth that has `least` are dealt
+// out to so many `pieces`, of which those from `start` up to `end` are done.
+inline void visit_free_states(const Slacks& slacks, size_t least, size_t start, size_t end,
+                              size_t pieces, Accumulators& found, Guard& guard) {
     const size_t words = slacks.guards.size();
     const MemoryClaim claim(guard, 32 * least * words);
     Words frontier(slacks.start.begin(), slacks.start.end());

@@ -1,18 +1,20 @@
 // One sum of many small terms. Each half is a power series, the product of its (1 + x^weight), and
 // a dot product joins them. Residues have no carries, and one series of them stays in the cache.
+#pragma once
+
 #include <cstring>
 #include <memory>
 
+#include "common/guard.hpp"
 #include "common/vector_unit.hpp"
-#include "halves/inequalities.hpp"
+#include "numbers/limbs.hpp"
 
 namespace fptkc::halves {
-namespace {
 
 // In words: a cache line, and what is done between polls.
 constexpr int64_t line = 8, stretch = 1 << 16;
 
-int64_t whole_lines(int64_t words) { return (words + line - 1) / line * line; }
+inline int64_t whole_lines(int64_t words) { return (words + line - 1) / line * line; }
 
 // The first `length` coefficients of a product of factors 1 + x^weight.
 class Series {
@@ -88,10 +90,11 @@ private:
     std::unique_ptr<uint64_t[]> words_;
 };
 
-}  // namespace
-
-Words subsets_up_to(WordSpan weights, WordSpan bounds, bool tallies, uint64_t modulus, size_t unit,
-                    Guard& guard, const std::atomic<bool>& stop) {
+// For each bound, how many subsets of the weights add up to no more, modulo a number up to 2^62.
+// The weights must be positive, and their total below 2^63. They are best given in rising order.
+// With `tallies`, each number is followed by how many of those subsets have each weight.
+inline Words subsets_up_to(WordSpan weights, WordSpan bounds, bool tallies, uint64_t modulus,
+                           size_t unit, Guard& guard, const std::atomic<bool>& stop) {
     if (bounds.empty()) return {};
     assert(modulus > 1 && modulus <= uint64_t{1} << 62);
     const uint64_t length = std::ranges::max(bounds) + 1;

@@ -1,15 +1,17 @@
 // Several inequalities: the pairs of points in which the left is nowhere larger than the right.
 // After Bentley, "Multidimensional divide-and-conquer".
+#pragma once
+
 #include <array>
 #include <cstring>
 #include <numeric>
 
 #include "common/bits.hpp"
+#include "common/guard.hpp"
 #include "common/vector_unit.hpp"
-#include "halves/inequalities.hpp"
+#include "numbers/limbs.hpp"
 
 namespace fptkc::halves {
-namespace {
 
 using Points = std::span<uint32_t>;
 
@@ -151,10 +153,11 @@ struct Pairs {
     Words coordinates{};
 };
 
-}  // namespace
-
-Words count_within(std::span<const int64_t> columns, std::span<const int64_t> bounds, bool tallies,
-                   size_t unit, Guard& guard, const std::atomic<bool>& stop) {
+// The assignments to at most 48 variables under which no sum is above its bound. `columns` has, for
+// each variable, its coefficient in each of the at most 64 sums. No partial sum may pass 2^61.
+// With `tallies`, there follows for each variable of the second half how many of them have it.
+inline Words count_within(std::span<const int64_t> columns, std::span<const int64_t> bounds,
+                          bool tallies, size_t unit, Guard& guard, const std::atomic<bool>& stop) {
     const size_t axes = bounds.size(), middle = columns.size() / axes / 2 * axes;
     assert(axes && axes <= 64 && columns.size() <= 48 * axes);
     Cloud left(columns.first(middle), std::vector<int64_t>(axes), 1, guard);
