@@ -110,6 +110,10 @@ class Budget:
         """Hold all of the process's memory against the limit, not only what it takes from now."""
         self._baseline = -min(self.memory // 12, _GROWTH_BETWEEN_LOOKS)
 
+    def with_alarm(self, alarm: Callable[[], None]) -> "Budget":
+        """The same limits, under which each check also calls `alarm`, which may raise."""
+        return Allotment(self, alarm=alarm)
+
     def within(
         self, seconds: float, cause: str, kind: type[Exception] = TimeLimitError
     ) -> "Budget":
@@ -120,7 +124,7 @@ class Budget:
             if monotonic() > end:
                 raise kind(cause)
 
-        return Allotment(self, alarm=alarm)
+        return self.with_alarm(alarm)
 
     def afford(self, size: int) -> None:
         """Raise a `LimitError` unless `size` more bytes fit."""

@@ -127,7 +127,7 @@ class _Search(Attempt):
                 raise _OutOfWorkError
 
         try:
-            plain = without_opaque(form.formula, Allotment(self._budget, alarm=spend))
+            plain = without_opaque(form.formula, self._budget.with_alarm(spend))
         except _OutOfWorkError:
             self.work = self._encoding_work
             return False

@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 
 from fptkc import __version__, machine
 from fptkc._native import build_digest
-from fptkc.budget import Allotment, Budget
+from fptkc.budget import Budget
 from fptkc.engines.base import Job
 from fptkc.engines.slices.workers import Outcome, Submit, Workers, run_slice
 from fptkc.errors import Error, InputError, LimitError
@@ -165,7 +165,7 @@ class Cluster(Workers):
 
     def _ask(self, call: Callable[[], Result]) -> Result:
         return _within(
-            Allotment(self._budget, alarm=self._check_connection),
+            self._budget.with_alarm(self._check_connection),
             call,
             self._tuning.deserted_seconds,
         )

@@ -67,7 +67,7 @@ class Recipe(Record):
         return self.replace(formula=formula, forest=(order, parent))
 
     def _kept(self, fixed: Sequence[int], budget: Budget) -> Sequence[int]:
-        """The constraints that the literals leave open, in the order that `condition` gives."""
+        """The constraints that the literals leave open, in the order that `propagate` gives."""
         formula = self.formula
         if not fixed:
             return range(len(formula))
