@@ -18,7 +18,7 @@ WAYS = {
     "compared_on_each_sum": "knapsacks in two and in five dimensions",
     "biased_coins": "samples of knapsacks",
     "branching_on_values": "magic squares, Costas arrays, and self-avoiding walks",
-    "domains_in_order": "Sudokus with many solutions, and tilings",
+    "domains_in_order": "a competition instance, and binary constraints within a band",
     "looking_ahead": "colourings of sparse graphs that have few",
     "listing_solutions": "projections of colourings and puzzles that have few solutions",
     "slacks_at_once": "knapsacks in many dimensions, and tomography",
