@@ -32,6 +32,11 @@ def from_words(words: bytes) -> int:
     return int.from_bytes(words, "little", signed=True)
 
 
+def packed(numbers: Iterable[int], length: int = 1) -> bytes:
+    """Natural numbers, each in that many words."""
+    return b"".join(number.to_bytes(8 * length, "little") for number in numbers)
+
+
 def in_pairs(items: list[Item], combine: Callable[[Item, Item], Item], budget: Budget) -> Item:
     """Combine at least one item in a balanced tree, so that long numbers meet their equals."""
     while len(items) > 1:

@@ -4,6 +4,8 @@ from array import array
 from collections import defaultdict
 from collections.abc import Iterable
 
+from fptkc.arithmetic.wire import packed
+
 
 class Fields:
     """The place of each sum's field, of which none straddles two words. They take `bits` in all."""
@@ -32,4 +34,4 @@ class Fields:
 
 def as_words(numbers: Iterable[int], length: int) -> "array[int]":
     """Each number in that many words."""
-    return array("Q", b"".join(number.to_bytes(8 * length, "little") for number in numbers))
+    return array("Q", packed(numbers, length))

@@ -1,6 +1,6 @@
 """Cosets of binary linear codes. A word is an int, and its bit p is its place p."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from fptkc.arithmetic.gf2 import null_space, parity
 from fptkc.budget import Budget
@@ -46,8 +46,3 @@ def gray_order(offset: int, basis: Sequence[int], start: int, stop: int) -> Iter
 def limbs_for(length: int) -> int:
     """How many 64-bit limbs the kernels take for a word."""
     return max(-(-length // 64), 1)
-
-
-def packed(words: Iterable[int], limbs: int = 1) -> bytes:
-    """Words as the kernels take them."""
-    return b"".join(word.to_bytes(8 * limbs, "little") for word in words)

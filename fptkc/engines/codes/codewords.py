@@ -9,9 +9,10 @@ from typing import Any
 from fptkc._native import codes as native
 from fptkc.algebra.base import Algebra, Sums
 from fptkc.arithmetic.gf2 import echelon, parity
+from fptkc.arithmetic.wire import packed
 from fptkc.budget import Budget
 from fptkc.engines.codes import MOST_BITS
-from fptkc.engines.codes.code import gray_order, limbs_for, packed, split_off
+from fptkc.engines.codes.code import gray_order, limbs_for, split_off
 from fptkc.engines.codes.enumerator import Enumerator
 from fptkc.engines.codes.places import WeightedCode
 from fptkc.engines.pieces import Pieces, Totals

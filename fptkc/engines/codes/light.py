@@ -12,8 +12,9 @@ from random import Random
 from fptkc._native import codes as native
 from fptkc.algebra.base import Sums
 from fptkc.arithmetic.gf2 import parity, reduced_echelon
+from fptkc.arithmetic.wire import packed
 from fptkc.budget import Budget
-from fptkc.engines.codes.code import gray_order, limbs_for, packed
+from fptkc.engines.codes.code import gray_order, limbs_for
 from fptkc.engines.codes.places import WeightedCode
 from fptkc.engines.pieces import Pieces, Totals
 from fptkc.record import Record

@@ -14,8 +14,8 @@ from operator import or_
 from typing import Any, TypeAlias
 
 from fptkc.arithmetic.gf2 import ones
+from fptkc.arithmetic.wire import packed
 from fptkc.budget import Budget
-from fptkc.engines.codes.code import packed
 from fptkc.engines.domains.model import ValueModel, Variable
 from fptkc.engines.domains.terms import Term, outside, reach, tabulated
 from fptkc.record import Record
