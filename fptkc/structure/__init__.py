@@ -16,7 +16,7 @@ class Structure:
     def __init__(self, formula: Formula) -> None:
         self.formula = formula
         self._sums: list[Sum | None] = []
-        self._matrix: Matrix | None = None
+        self._matrix: list[Matrix | None] = []  # in a list, so that None is kept too
         self._recovered: Formula | None = None
 
     def sums(self, budget: Budget) -> list[Sum] | None:
@@ -28,8 +28,8 @@ class Structure:
         """The constraints as bounds, if all are such. Its symmetries are in `symmetry.py`."""
         from fptkc.structure.matrix import matrix_of
 
-        self._matrix = self._matrix or matrix_of(self.formula, budget)
-        return self._matrix
+        self._matrix = self._matrix or [matrix_of(self.formula, budget)]
+        return self._matrix[0]
 
     def recovered(self, budget: Budget) -> Formula:
         """The formula with the XORs and groups that its clauses spell as single constraints."""
