@@ -17,7 +17,11 @@ struct Execution : Summation {
             [=](const char* name) { return nb::cast<bool>(tuning.attr("uses")(name)); }};
         const nb::gil_scoped_release released;
         problem.emplace(variables, view(scopes), view(records), guard);
-        const Guide guide = guide_along(view(scopes), view(order));
+        const int64_t before = guard.bytes_left();
+        const Guide guide = make_guide(td::graph_of_scopes(variables, view(scopes), 0, true, guard),
+                                       variables, view(order), guard);
+        guard.release(before - guard.bytes_left());  // What making it claimed is free again.
+        width = guide.width;
         instance.emplace(*problem, guide, numbers, guard);
         std::vector<bool> is_hidden(variables + size_t{1}), shown;
         for (const int32_t variable : view(hidden)) is_hidden.at(variable) = true;
@@ -26,16 +30,6 @@ struct Execution : Summation {
             search = std::make_unique<ParallelSearch<S>>(*instance, guide, shown, valuation,
                                                          cache_bytes, guard);
         });
-    }
-
-    // What making a guide claims is free again once it is made.
-    Guide guide_along(std::span<const int32_t> scopes, std::span<const int32_t> order) {
-        const int64_t before = guard.bytes_left();
-        const td::Rows graph = td::graph_of_scopes(problem->variables(), scopes, 0, true, guard);
-        Guide guide = make_guide(graph, problem->variables(), order, guard);
-        guard.release(before - guard.bytes_left());
-        width = guide.width;
-        return guide;
     }
 
     // The cache would take all there is, so it never gets more than there was at the start.

@@ -220,7 +220,7 @@ private:
 
     const Instance& instance_;
     const Tuning& tuning_;
-    const int32_t width_;  // of the first guide
+    const int32_t width_;  // of the guide
     const WeightsIn<Words>& weights_;
     const Residual& residual_;
     uint64_t& work_;

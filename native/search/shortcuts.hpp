@@ -36,15 +36,16 @@ public:
         record = {.start = work_};
         uint64_t weighted = 0, sums = 0;
         for (const ComponentWord& entry : residual_.loaded()) {
-            if (residual_.holds_sums(entry)) sums += count_bits(entry.mask);
-            if (!residual_.holds_variables(entry)) continue;
+            if (!residual_.holds_variables(entry)) break;
             record.variables += count_bits(entry.mask);
             weighted |= entry.mask & weighted_[entry.word];
         }
         if (!allowed || !tuning_.tables_in_search || (weighted && !is_number) ||
-            record.variables + sums > Tables::most_variables)
+            record.variables > Tables::most_variables)
             return std::nullopt;
-        if (sums && (weighted || Leaves<Semiring>::picks || residual_.has_hidden() ||
+        residual_.each_sum([&](uint32_t) { ++sums; });
+        if (sums && (record.variables + sums > Tables::most_variables || weighted ||
+                     Leaves<Semiring>::picks || residual_.has_hidden() ||
                      residual_.has_other_sums_than_parities()))
             return std::nullopt;
         const uint64_t limit = allowance(classes_[class_of(record.variables)]);

@@ -49,7 +49,7 @@ public:
             const uint64_t models =
                 std::inner_product(above, above + bucket.half, table + bucket.half, uint64_t{0});
             if (!is_dual(bucket.variable)) visit(bucket.variable, models >> duals_);
-            each_bit(bucket.children, [&](size_t bit) {
+            each_bit(bucket.children & ((uint64_t{1} << shown_) - 1), [&](size_t bit) {
                 fill(bucket, bucket.children ^ uint64_t{1} << bit, counts_.data(), one);
                 const auto places = project(bucket, buckets_[bit]);
                 for (size_t i = 0; i < places.size(); ++i)
@@ -178,9 +178,9 @@ private:
     // Says whether the tables fit, given the bytes of an entry and the work of a step on it.
     bool plan(uint64_t limit, size_t bytes, size_t step) {
         buckets_.clear(), shown_ = duals_ = 0;
-        auto add = [&](Variable v) { buckets_.push_back({v}), shown_ += is_summed(v); };
-        residual_.each_variable(add);
-        residual_.each_sum([&](uint32_t) { add(instance_.variables + duals_++); });
+        auto open = [&](Variable v) { buckets_.push_back({v}), shown_ += is_summed(v); };
+        residual_.each_variable(open);
+        residual_.each_sum([&](uint32_t) { open(instance_.variables + duals_++); });
         assert(buckets_.size() <= most_variables && (!duals_ || shown_ == buckets_.size()));
         read_factors(), order_by_min_fill(), read_factors();
         std::ranges::sort(factors_, {}, &Factor::scope);
