@@ -14,7 +14,6 @@ from fptkc.circuit.properties import Violation
 from fptkc.errors import InputError
 
 _SMALL_EDGES = 50_000
-_QUICK_PROPAGATIONS = 2_000_000
 
 
 class UndecidedError(Exception):
@@ -36,7 +35,9 @@ def require_deterministic(gates: Gates, budget: Budget) -> None:
         )
 
 
-def find_overlap(gates: Gates, budget: Budget, *, quick: bool) -> Violation | None:
+def find_overlap(
+    gates: Gates, budget: Budget, *, quick: bool, quick_propagations: int = 2_000_000
+) -> Violation | None:
     """As `check_deterministic`. If `quick`, it takes about linear time or gives up."""
     budget.report("checking determinism")
     effort = (100 if quick else 10_000) * (gates.edges + 200_000)
@@ -47,7 +48,7 @@ def find_overlap(gates: Gates, budget: Budget, *, quick: bool) -> Violation | No
         return _violation(gates, *found, budget)
     if quick and gates.edges > _SMALL_EDGES:
         raise UndecidedError
-    return _solve(gates, suspects, _QUICK_PROPAGATIONS if quick else math.inf, budget)
+    return _solve(gates, suspects, quick_propagations if quick else math.inf, budget)
 
 
 def _solve(

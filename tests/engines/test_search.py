@@ -227,7 +227,7 @@ def test_components_that_go_to_the_tables_keep_their_weights(lowest, exact):
 @pytest.mark.parametrize("clauses", [1, 0.9])
 def test_projections_too_large_to_enumerate_agree_with_the_tables_models(clauses):
     rng, table_runs = random.Random(7), 0
-    for _ in range(12):
+    for _ in range(24):
         formula = local_formula(rng, 22, rng.randint(8, 22), rng.uniform(2.2, 3.6), clauses)
         show = frozenset(rng.sample(range(1, 23), rng.randint(6, 20)))
         circuit = compile_theory(
@@ -240,7 +240,7 @@ def test_projections_too_large_to_enumerate_agree_with_the_tables_models(clauses
         gates = compile_by_search(formula, show)
         assert queries.count(gates, (), Budget()) == expected
         table_runs += run.native.table_runs
-    assert table_runs > 5
+    assert table_runs > 10
 
 
 def test_tables_of_many_variables_agree_with_branching_alone():

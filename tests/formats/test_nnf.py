@@ -100,7 +100,7 @@ def test_variable_counts_are_checked():
         parse(f"nnf 1 0 {10**12}\nA 0")
 
 
-def test_determinism_that_is_not_proved_is_noted(monkeypatch):
+def test_determinism_that_is_not_proved_is_noted():
     # (1 <-> 2) & (3 <-> 4) | 2 & ~3 & (1 <-> 4): disjoint, but no part excludes another.
     leaves = "".join(f"L {v}\nL {-v}\n" for v in range(1, 5))
     same = "".join(
@@ -109,9 +109,8 @@ def test_determinism_that_is_not_proved_is_noted(monkeypatch):
     )
     content = f"nnf 20 0 4\n{leaves}{same}A 2 10 13\nA 3 2 5 16\nO 0 2 17 18\n"
     assert (parse(content).count(), parse(content).notes) == (6, ())
-    with monkeypatch.context() as patch:
-        patch.setattr(determinism, "_QUICK_PROPAGATIONS", -1)
-        assert parse(content).notes
+    with pytest.raises(determinism.UndecidedError):
+        determinism.find_overlap(parse(content).gates, Budget(), quick=True, quick_propagations=-1)
     # Conjoined with many more literals, the circuit is too large for the solver to be tried.
     more = 60_000
     large = content.replace("nnf 20 0 4", f"nnf {21 + more} 0 {4 + more}")
